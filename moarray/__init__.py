@@ -1,0 +1,55 @@
+"""A pluggable testbed for multiobjective optimization."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .algorithm import Algorithm
+from .errors import InputError
+from .function_problem import from_function
+from .population import Population
+from .problem import Problem
+from .registry import algorithm_names, get_algorithm, get_problem, problem_names
+from .run import Result, minimize
+from .task import Task
+
+if TYPE_CHECKING:
+    from . import indicators, testing
+    from .study.results import Results, load_results
+    from .study.runner import run_study
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Algorithm",
+    "InputError",
+    "Population",
+    "Problem",
+    "Result",
+    "Results",
+    "Task",
+    "algorithm_names",
+    "from_function",
+    "get_algorithm",
+    "get_problem",
+    "indicators",
+    "load_results",
+    "minimize",
+    "problem_names",
+    "run_study",
+    "testing",
+]
+
+# Imported on first use, so that the command line and the workers start fast.
+_DEFERRED = {
+    "Results": ".study.results",
+    "load_results": ".study.results",
+    "run_study": ".study.runner",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("indicators", "testing"):
+        return import_module(f".{name}", __name__)
+    if name in _DEFERRED:
+        return getattr(import_module(_DEFERRED[name], __name__), name)
+    raise AttributeError(f"module 'moarray' has no attribute {name!r}")

@@ -1,0 +1,78 @@
+"""A problem made from a plain Python function."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats
+from .errors import validated
+from .problem import Problem
+
+
+class FunctionProblem(Problem):
+    """A plain function with bounds."""
+
+    function: Callable[..., Any]
+    lower: list[float]
+    upper: list[float]
+    objective_names: tuple[str, ...]
+    constraint_names: tuple[str, ...]
+    vectorized: bool
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return self.objective_names
+
+    @property
+    def constraints(self) -> tuple[str, ...]:
+        return self.constraint_names
+
+    def bounds(self) -> tuple[ArrayLike, ArrayLike]:
+        return self.lower, self.upper
+
+    def compute(self, X: Floats) -> Any:
+        if self.vectorized:
+            return self.function(X.copy())
+        rows = [self.function(x) for x in X.copy()]
+        if self.constraints and all(isinstance(row, tuple) and len(row) == 2 for row in rows):
+            return [f for f, _ in rows], [g for _, g in rows]
+        return rows
+
+
+def from_function(
+    function: Callable[..., Any],
+    xl: ArrayLike,
+    xu: ArrayLike,
+    *,
+    objectives: int | Sequence[str] = 1,
+    constraints: int | Sequence[str] = 0,
+    vectorized: bool = False,
+) -> Problem:
+    """A problem whose `function` maps a design to its objectives, or to (objectives, constraints).
+
+    `objectives` and `constraints` are counts or names. With `vectorized`, the function gets
+    all designs at once, one in each row.
+
+    >>> problem = from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5], objectives=2)
+    >>> problem.describe([3])
+    {'f1': 9.0, 'f2': 1.0}
+    """
+    values = {
+        "function": function,
+        "lower": np.atleast_1d(xl).tolist(),
+        "upper": np.atleast_1d(xu).tolist(),
+        "objective_names": numbered("f", objectives) if isinstance(objectives, int) else objectives,
+        "constraint_names": (
+            numbered("g", constraints) if isinstance(constraints, int) else constraints
+        ),
+        "vectorized": vectorized,
+    }
+    problem: Problem = validated(FunctionProblem, values, "parameter")
+    problem.check_definition()
+    return problem
+
+
+def numbered(letter: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{letter}{k + 1}" for k in range(count))

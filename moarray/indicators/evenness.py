@@ -1,0 +1,82 @@
+"""How evenly a set is spread. Alone, these say nothing of how good its points are."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from ..arrays import Floats
+from ..matching import match_even_targets
+from ..polyline import along_front, arc_lengths, resample_pieces
+from .points import collapsed, finite_rows, with_front
+
+_UNDEFINED = np.array([np.nan])
+
+
+def expectation(F: ArrayLike) -> float:
+    """Mean distance, along the set's own polyline, to evenly spaced targets (Han et al. 2017).
+
+    Two objectives, in raw units, with equal points kept. NaN below three distinct points.
+
+    >>> round(expectation([[0, 1], [0.1, 0.9], [0.2, 0.8], [1, 0]]), 7)
+    0.2474874
+    """
+    return float(_errors_on_own_front(F).mean())
+
+
+def variance(F: ArrayLike) -> float:
+    """The variance of the distances that `expectation` averages (Han et al. 2017).
+
+    >>> round(variance([[0, 1], [0.1, 0.9], [0.2, 0.8], [1, 0]]), 7)
+    0.1081944
+    """
+    return float(_errors_on_own_front(F).var())
+
+
+def expectation_to_front(F: ArrayLike, front: ArrayLike) -> float:
+    """As `expectation`, by Euclidean distance to targets spread evenly on a continuous front."""
+    return float(_errors_to_front(F, front).mean())
+
+
+def variance_to_front(F: ArrayLike, front: ArrayLike) -> float:
+    """The variance of the distances that `expectation_to_front` averages."""
+    return float(_errors_to_front(F, front).var())
+
+
+def spacing(F: ArrayLike) -> float:
+    """Sample standard deviation of city-block distances to the nearest neighbour (Schott 1995).
+
+    Equal points count once, or doubling every point would give a perfect score.
+
+    >>> spacing([[0, 2], [1, 1], [2, 0]])
+    0.0
+    """
+    points = np.unique(finite_rows(F), axis=0)
+    if collapsed(points):
+        return np.nan
+    return float(KDTree(points).query(points, k=2, p=1)[0][:, 1].std(ddof=1))
+
+
+def _errors_on_own_front(F: ArrayLike) -> Floats:
+    points = finite_rows(F, 2)
+    if collapsed(points):
+        return _UNDEFINED
+    lengths = arc_lengths(along_front(points))
+    return match_even_targets(lengths, len(points), lengths[-1])
+
+
+def _errors_to_front(F: ArrayLike, front: ArrayLike) -> Floats:
+    points, targets = with_front(finite_rows(F, 2), front)
+    if collapsed(points) or len(targets) < 2:
+        return _UNDEFINED
+    if len(targets) != len(points):
+        targets = resample_pieces(targets, len(points))
+    errors = []
+    while len(points):
+        # Pairs that are each other's nearest are the ones that a greedy matching takes.
+        distance, target = KDTree(targets).query(points)
+        mutual = KDTree(points).query(targets)[1][target] == np.arange(len(points))
+        if not mutual.any():  # Ties can hide them all.
+            mutual[np.argmin(distance)] = True
+        errors.append(distance[mutual])
+        points, targets = points[~mutual], np.delete(targets, target[mutual], axis=0)
+    return np.concatenate(errors)

@@ -1,0 +1,66 @@
+"""Greedy matching of points to even targets on a line (Han et al. 2017, section 2.3)."""
+
+import numpy as np
+
+from .arrays import Floats, Indices
+from .compiled import inline_kernel, kernel
+
+
+@kernel
+def match_even_targets(positions: Floats, n_targets: int, length: float) -> Floats:
+    """Each point's distance to its target, and infinity for points that are left over.
+
+    `positions` are sorted, and the `n_targets` ≤ len(positions) targets run evenly from 0 to
+    `length`. The closest unmatched pair is matched first. Two that are each other's nearest
+    are such a pair sooner or later, so following nearest neighbours until two meet gives the
+    same matching in about linear time, with no matrix and no heap.
+    """
+    n = len(positions)
+    step = length / (n_targets - 1) if n_targets > 1 else 0.0
+    # One array holds both rows, each between infinite ends: points from 1, targets from `first`.
+    first, size = n + 3, n + n_targets + 4
+    place = np.empty(size)
+    place[0], place[n + 1], place[n + 2], place[size - 1] = -np.inf, np.inf, -np.inf, np.inf
+    for i in range(n):
+        place[i + 1] = positions[i]
+    for k in range(n_targets):
+        place[first + k] = k * step
+
+    opposite = np.empty(size, np.int64)  # the last node of the other row that lies to the left
+    point, target = 1, first
+    for _ in range(n + n_targets):
+        point_next = place[point] <= place[target]
+        node = point if point_next else target
+        opposite[node] = (target if point_next else point) - 1
+        point += point_next
+        target += not point_next
+
+    left, right = np.arange(size), np.arange(size)  # lead to the nearest unmatched node
+    errors = np.full(n, np.inf)
+    chain = np.empty(size, np.int64)
+    for start in range(first, first + n_targets):
+        depth = int(left[start] == start)
+        chain[0] = start
+        while depth > 0:
+            node = chain[depth - 1]
+            below, above = _unmatched(left, opposite[node]), _unmatched(right, opposite[node] + 1)
+            down, up = place[node] - place[below], place[above] - place[node]
+            # Ties go left, which makes "nearest" a strict order that cannot cycle.
+            nearest = below if down <= up else above
+            if depth > 1 and nearest == chain[depth - 2]:
+                errors[min(node, nearest) - 1] = min(down, up)
+                left[node], right[node] = node - 1, node + 1
+                left[nearest], right[nearest] = nearest - 1, nearest + 1
+                depth -= 2
+            else:
+                chain[depth] = nearest
+                depth += 1
+    return errors
+
+
+@inline_kernel
+def _unmatched(link: Indices, node: int) -> int:
+    while link[node] != node:
+        link[node] = link[link[node]]
+        node = link[node]
+    return node

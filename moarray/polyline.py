@@ -1,0 +1,42 @@
+"""Lengths along a two-objective front, and even steps along it."""
+
+import numpy as np
+
+from .arrays import Floats
+
+FRONT_POINTS = 1000
+
+
+def along_front(F: Floats) -> Floats:
+    """The rows of F by rising f1, and falling f2 where f1 ties."""
+    return F[np.lexsort((-F[:, 1], F[:, 0]))]
+
+
+def arc_lengths(points: Floats) -> Floats:
+    """The length of the polyline up to each point."""
+    return np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))])
+
+
+def resample(points: Floats, n_points: int | None = None) -> Floats:
+    """`n_points` points at even steps along the polyline through a front."""
+    points = along_front(points)
+    lengths = arc_lengths(points)
+    targets = np.linspace(0, lengths[-1], n_points or FRONT_POINTS)
+    return np.column_stack([np.interp(targets, lengths, column) for column in points.T])
+
+
+def resample_pieces(points: Floats, n_points: int) -> Floats:
+    """As `resample`, for a densely sampled front whose gaps count for nothing."""
+    points = along_front(points)
+    steps = np.diff(arc_lengths(points))
+    gap = steps > 10 * np.median(steps)
+    # A gap keeps a sliver of length, so that the lengths still rise; no target falls inside.
+    lengths = np.concatenate([[0.0], np.cumsum(np.where(gap, 1e-12 * steps.sum(), steps))])
+    targets = np.linspace(0, lengths[-1], n_points)
+    return np.column_stack([np.interp(targets, lengths, column) for column in points.T])
+
+
+def knee(F: Floats) -> int:
+    """The row with the least sum of objectives, each scaled by its range over F."""
+    spread = np.ptp(F, axis=0)
+    return int(np.argmin(((F - F.min(axis=0)) / np.where(spread > 0, spread, 1)).sum(axis=1)))

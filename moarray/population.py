@@ -1,0 +1,141 @@
+"""Designs with their objectives and constraints, as whole arrays."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Mask
+from .clock import untimed
+from .compiled import kernel
+from .errors import InputError
+
+
+class Population:
+    """Rows of `X` (designs), `F` (objectives, minimized) and `G` (constraints, met if ≤ 0).
+
+    `violation` is the sum of the positive G, and infinite where a value is not finite.
+    `a + b` joins two populations; `a[rows]` picks from one, and `a[rows] = b` writes into it.
+    """
+
+    __slots__ = ("F", "G", "X", "violation")
+
+    X: Floats
+    F: Floats
+    G: Floats
+    violation: Floats
+
+    def __init__(self, X: ArrayLike, F: ArrayLike, G: ArrayLike | None = None) -> None:
+        self.X = np.ascontiguousarray(X, dtype=float)
+        self.F = np.ascontiguousarray(F, dtype=float)
+        self.G = np.empty((len(self.F), 0)) if G is None else np.ascontiguousarray(G, dtype=float)
+        if not (
+            self.X.ndim == self.F.ndim == self.G.ndim == 2
+            and len(self.X) == len(self.F) == len(self.G)
+        ):
+            raise InputError(
+                "a Population needs X, F and G with a row for each design, not the shapes "
+                f"{self.X.shape}, {self.F.shape} and {self.G.shape}."
+            )
+        self.violation = _violation(self.F, self.G)
+
+    def __len__(self) -> int:
+        return len(self.X)
+
+    def __repr__(self) -> str:
+        return f"<Population of {len(self)}, {self.feasible.sum()} feasible>"
+
+    def __add__(self, other: "Population") -> "Population":
+        return _assembled(
+            np.concatenate((self.X, other.X)),
+            np.concatenate((self.F, other.F)),
+            np.concatenate((self.G, other.G)),
+            np.concatenate((self.violation, other.violation)),
+        )
+
+    def __getitem__(self, rows: Any) -> "Population":
+        """A copy of the rows that an index, a slice, a mask or an array of indices names."""
+        if not (isinstance(rows, np.ndarray) and rows.dtype.kind == "i"):
+            rows = np.atleast_1d(np.arange(len(self))[rows])
+        return _assembled(
+            self.X.take(rows, 0), self.F.take(rows, 0), self.G.take(rows, 0), self.violation[rows]
+        )
+
+    def __setitem__(self, rows: Any, other: "Population") -> None:
+        if isinstance(rows, int | np.integer):
+            rows = [rows]
+        self.X[rows], self.F[rows], self.G[rows] = other.X, other.F, other.G
+        self.violation[rows] = other.violation
+
+    @property
+    def feasible(self) -> Mask:
+        return self.violation == 0
+
+    def nondominated(self) -> "Population":
+        """The feasible members that no other dominates, equal points included.
+
+        If none is feasible, the least violating one.
+        """
+        feasible = np.flatnonzero(self.feasible)
+        if len(feasible) == 0:
+            return self.best()
+        return self[feasible[is_nondominated(self.F[feasible])]]
+
+    def best(self) -> "Population":
+        """The one member with the least violation and then the least first objective."""
+        return self[np.lexsort((self.F[:, 0], self.violation))[:1]]
+
+    def better_than(self, other: "Population") -> Mask:
+        """Row by row: less violation, or equal violation and a dominating F."""
+        return _better(self.F, self.violation, other.F, other.violation)
+
+
+def is_nondominated(F: Floats) -> Mask:
+    """Which rows of a finite F no other row dominates. Equal rows are all kept."""
+    if F.shape[1] == 1:
+        return np.asarray(F[:, 0] == F.min(initial=np.inf))
+    if len(F) == 0:
+        return np.zeros(0, dtype=bool)
+    return np.asarray(_moocore().is_nondominated(F, keep_weakly=True))
+
+
+@cache
+def _moocore() -> Any:
+    with untimed():
+        import moocore
+    return moocore
+
+
+def _assembled(X: Floats, F: Floats, G: Floats, violation: Floats) -> Population:
+    population = object.__new__(Population)
+    population.X, population.F, population.G, population.violation = X, F, G, violation
+    return population
+
+
+@kernel
+def _violation(F: Floats, G: Floats) -> Floats:
+    violation = np.zeros(len(F))
+    for i in range(len(F)):
+        for j in range(F.shape[1]):
+            if not np.isfinite(F[i, j]):
+                violation[i] = np.inf
+        for j in range(G.shape[1]):
+            violation[i] += max(G[i, j], 0.0) if np.isfinite(G[i, j]) else np.inf
+    return violation
+
+
+@kernel
+def _better(F: Floats, violation: Floats, other_F: Floats, other_violation: Floats) -> Mask:
+    if len(other_F) != len(F) and len(other_F) != 1:
+        raise ValueError("better_than needs a population of the same size, or of one member")
+    better = np.empty(len(F), np.bool_)
+    for i in range(len(F)):
+        k = i if len(other_F) > 1 else 0
+        no_worse, some_better = True, False
+        for j in range(F.shape[1]):
+            no_worse &= F[i, j] <= other_F[k, j]
+            some_better |= F[i, j] < other_F[k, j]
+        tied = violation[i] == other_violation[k] and violation[i] < np.inf
+        better[i] = violation[i] < other_violation[k] or (tied and no_worse and some_better)
+    return better

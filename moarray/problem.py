@@ -1,0 +1,211 @@
+"""The interface that every problem shares."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import limits
+from .arrays import Floats
+from .errors import InputError
+from .plugin import Plugin
+from .population import Population
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Problem(Plugin):
+    """Name the `objectives`, and write `bounds` and `compute`. Annotated fields are parameters."""
+
+    if TYPE_CHECKING:
+        # A subclass may give any of these as a constant or as a property.
+        n_var: int = 0
+        n_obj: int = 0
+
+        @property
+        def objectives(self) -> tuple[str, ...]: ...
+        @property
+        def constraints(self) -> tuple[str, ...]: ...
+        @property
+        def continuous_front(self) -> bool: ...
+        @property
+        def hv_reference(self) -> Sequence[float] | None: ...
+        @property
+        def objective_floors(self) -> Sequence[float] | None: ...
+    else:
+        objectives: ClassVar[tuple[str, ...]] = ()
+        constraints: ClassVar[tuple[str, ...]] = ()
+        # False if nothing lies between the points of the reference front.
+        continuous_front: ClassVar[bool] = True
+        # The hypervolume's reference point in raw units, in place of 1.1 on the normalized front.
+        hv_reference: ClassVar[Sequence[float] | None] = None
+        # Values below which an objective earns nothing more.
+        objective_floors: ClassVar[Sequence[float] | None] = None
+
+        def __getattr__(self, name: str) -> Any:
+            # Not properties, so that a subclass is free to make either a parameter.
+            if name == "n_var":
+                return len(self.xl)
+            if name == "n_obj":
+                return len(self.objectives)
+            return super().__getattr__(name)
+
+    def bounds(self) -> tuple[ArrayLike, ArrayLike]:
+        """The lower and the upper limit of each variable."""
+        raise InputError(f"{type(self).__name__} needs a method bounds(self).")
+
+    def compute(self, X: Floats) -> ArrayLike | tuple[ArrayLike, ArrayLike]:
+        """F with a row for each row of X, or (F, G) when `constraints` names some."""
+        raise InputError(f"{type(self).__name__} needs a method compute(self, X).")
+
+    def reference_front(self, n_points: int | None = None) -> Floats | None:
+        """The true or best-known front (one row, for a single objective), or None."""
+        return None
+
+    def best_known(self) -> Floats | None:
+        """The best designs known, one in each row, or None."""
+        return None
+
+    def starting_design(self) -> Floats | None:
+        """A design that optimizers should start from, or None."""
+        return None
+
+    def start_box(self) -> tuple[Floats, Floats] | None:
+        """The part of the bounds in which to draw the first population, or None for all."""
+        return None
+
+    def describe(self, x: ArrayLike) -> dict[str, float]:
+        """One design in its field's terms."""
+        member = self.evaluate(self.as_design(x))
+        values = [*member.F[0].tolist(), *member.G[0].tolist()]
+        return dict(zip((*self.objectives, *self.constraints), values))
+
+    def plot(self, x: Floats, figure: "Figure") -> None:
+        """Draw one design on a matplotlib figure. Reports call it where a subclass defines it."""
+        axes = figure.subplots()
+        axes.plot(np.arange(1, len(x) + 1), x, "o")
+        axes.set(xlabel="variable", ylabel="value")
+
+    def data_files(self) -> list[Path]:
+        """Files whose change makes stored runs stale; by default, the `Path` parameters."""
+        return [value for value in self.parameters().values() if isinstance(value, Path)]
+
+    @property
+    def n_constr(self) -> int:
+        return len(self.constraints)
+
+    @property
+    def xl(self) -> Floats:
+        return self._box[0]
+
+    @property
+    def xu(self) -> Floats:
+        return self._box[1]
+
+    def evaluate(self, X: ArrayLike) -> Population:
+        """Objectives and constraints for the rows of X."""
+        n_var, n_obj, n_constr = self._sizes
+        try:
+            X = np.array(X, dtype=float, order="C", ndmin=2)
+        except (TypeError, ValueError):
+            raise InputError(f"X must be an array of numbers with shape (n, {n_var}).") from None
+        if X.ndim != 2 or X.shape[1] != n_var:
+            raise InputError(
+                f"X has shape {X.shape}, but {type(self).__name__} takes (n, {n_var})."
+            )
+        if len(X) == 0:
+            return Population(X, np.empty((0, n_obj)), np.empty((0, n_constr)))
+        values = self.compute(X)
+        if n_constr == 0:
+            return Population(X, self._columns(values, "F", len(X), n_obj))
+        if not (isinstance(values, tuple) and len(values) == 2):
+            raise InputError(
+                f"{type(self).__name__} names constraints, so compute must return F, G."
+            )
+        F = self._columns(values[0], "F", len(X), n_obj)
+        return Population(X, F, self._columns(values[1], "G", len(X), n_constr))
+
+    def as_design(self, x: ArrayLike) -> Floats:
+        """`x` as a vector, after a check of its length."""
+        design = np.array(x, dtype=float).reshape(-1)
+        if len(design) != len(self.xl):
+            raise InputError(f"a design has {len(self.xl)} variables here, not {len(design)}.")
+        return design
+
+    def single_objective(
+        self, minimize: str, limits: Mapping[str, float] | None = None
+    ) -> "Problem":
+        """This problem with one objective minimized and upper limits on others."""
+        from .single_objective import SingleObjective
+
+        return SingleObjective.of(self, minimize, limits or {})
+
+    def to_pymoo(self) -> Any:
+        """This problem as pymoo's own `minimize` takes it."""
+        from .pymoo_view import PymooView
+
+        return PymooView(self, self.evaluate, self.reference_front)
+
+    def check_definition(self) -> None:
+        """Raise InputError unless the names and the bounds make sense."""
+        name = type(self).__name__
+        for kind in ("objectives", "constraints"):
+            names = getattr(self, kind)
+            if not isinstance(names, tuple | list) or not all(isinstance(n, str) for n in names):
+                raise InputError(f'{name}.{kind} must be a tuple of names, such as ("a",).')
+        if not self.objectives:
+            raise InputError(f'{name} names no objectives. Add objectives = ("f1", "f2").')
+        if self.n_var != len(self.xl):
+            raise InputError(f"{name} has n_var {self.n_var}, but bounds for {len(self.xl)}.")
+
+    @cached_property
+    def _sizes(self) -> tuple[int, int, int]:
+        self.check_definition()
+        return len(self.xl), len(self.objectives), len(self.constraints)
+
+    @cached_property
+    def _box(self) -> tuple[Floats, Floats]:
+        name, given = f"{type(self).__name__}.bounds()", self.bounds()
+        try:
+            lower, upper = (np.array(side, dtype=float, ndmin=1) for side in given)
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must return two lists of numbers: lower, upper.") from None
+        if lower.ndim != 1 or lower.shape != upper.shape or len(lower) == 0:
+            raise InputError(
+                f"{name} gave the shapes {lower.shape} and {upper.shape}. "
+                "Give one lower and one upper limit for each variable."
+            )
+        limits.refuse_above(limits.VARIABLES, len(lower), "the number of variables", "Use fewer.")
+        if not (np.isfinite(lower).all() and np.isfinite(upper).all()):
+            raise InputError(f"{name} must be finite, because optimizers sample between them.")
+        if (lower > upper).any():
+            k = int(np.argmax(lower > upper))
+            raise InputError(
+                f"{name} is reversed for variable {k}: the lower bound {lower[k]:g} is above "
+                f"the upper bound {upper[k]:g}. Swap them."
+            )
+        lower.flags.writeable = upper.flags.writeable = False
+        return lower, upper
+
+    def _columns(self, values: Any, symbol: str, rows: int, columns: int) -> Floats:
+        try:
+            array = np.array(values, dtype=float, order="C")
+        except (TypeError, ValueError):
+            array = np.empty(0)
+        if array.shape == (rows, columns) and not (
+            isinstance(values, tuple) and rows == columns > 1
+        ):
+            return array
+        if columns == 1 and array.shape == (rows,):
+            return array[:, None]
+        kind = "objectives" if symbol == "F" else "constraints"
+        got = "a tuple" if isinstance(values, tuple) else f"the shape {array.shape}"
+        raise InputError(
+            f"{type(self).__name__}.compute gave {got} for {symbol}, where {rows} designs and "
+            f"{columns} {kind} need the shape ({rows}, {columns}). Join the columns with "
+            "np.column_stack, and list every objective and constraint by name."
+        )
