@@ -1,0 +1,1 @@
+"""Bundled studies, with the published values that they are compared with."""

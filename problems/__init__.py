@@ -1,0 +1,1 @@
+"""Problems that come with moarray. It finds them through entry points, like any others."""

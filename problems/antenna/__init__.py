@@ -1,0 +1,1 @@
+"""Antenna-array problems. Lengths are in wavelengths and angles in degrees."""
