@@ -1,0 +1,32 @@
+"""The operators that the bundled optimizers share, for plugins to build on.
+
+All work on whole arrays, draw only from the generator they are given, and leave their inputs
+unchanged.
+"""
+
+from .differential import differential_trials, distinct_others, reflect
+from .genetic import polynomial_mutation, sbx, tournament
+from .local_search import random_walk
+from .ranking import dynamic_objectives, nondominated_ranks
+from .scope import Scope, check_scope, in_scope
+from .survival import crowding_distance, survive_by_crowding, survive_by_uniform_front
+from .weights import even_weights
+
+__all__ = [
+    "Scope",
+    "check_scope",
+    "crowding_distance",
+    "differential_trials",
+    "distinct_others",
+    "dynamic_objectives",
+    "even_weights",
+    "in_scope",
+    "nondominated_ranks",
+    "polynomial_mutation",
+    "random_walk",
+    "reflect",
+    "sbx",
+    "survive_by_crowding",
+    "survive_by_uniform_front",
+    "tournament",
+]

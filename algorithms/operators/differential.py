@@ -1,0 +1,78 @@
+"""Differential mutation with binomial crossover (Storn and Price 1997)."""
+
+import numpy as np
+from numpy.random import Generator
+
+from moarray import InputError
+from moarray.arrays import Floats, Indices
+from moarray.compiled import kernel
+
+
+def distinct_others(n: int, count: int, rng: Generator, standing: Floats | None = None) -> Indices:
+    """For each of `n` members, a row of `count` different other members.
+
+    With `standing` (lower is better), the best of each row is moved to its front.
+    """
+    if count >= n or (standing is not None and len(standing) != n):
+        raise InputError(f"{count} others need more than {count} members, with a standing each.")
+    return _draw_others(rng.random((n, count)), np.zeros(n) if standing is None else standing)
+
+
+def differential_trials(
+    X: Floats, donors: Indices, F: float | Floats, CR: float | Floats, rng: Generator
+) -> Floats:
+    """A trial for each row of X, which may lie outside the bounds.
+
+    Each row of `donors` names a base and a pair: the mutant is base + F (first − second).
+    A variable comes from the mutant with probability CR, and one always does.
+    F and CR are numbers, or arrays with a value for each row.
+    """
+    n, n_var = X.shape
+    return _trials(X, donors, np.full(n, F), np.full(n, CR), rng.random((n, n_var + 1)))
+
+
+def reflect(X: Floats, xl: Floats, xu: Floats) -> Floats:
+    """X mirrored at the bounds that it passes, and clipped if it then passes the other."""
+    mirrored = np.where(xl > X, 2 * xl - X, np.where(xu < X, 2 * xu - X, X))
+    return np.minimum(np.maximum(mirrored, xl), xu)
+
+
+@kernel
+def _draw_others(draws: Floats, standing: Floats) -> Indices:
+    n, count = draws.shape
+    others = np.empty((n, count), np.int64)
+    taken = np.empty(count + 1, np.int64)  # kept sorted, so that a draw can step over them
+    for i in range(n):
+        taken[0] = i
+        for k in range(count):
+            pick = int(draws[i, k] * (n - 1 - k))
+            for t in range(k + 1):
+                pick += pick >= taken[t]
+            others[i, k] = pick
+            for t in range(k + 1):
+                taken[t], pick = min(taken[t], pick), max(taken[t], pick)
+            taken[k + 1] = pick
+        best = 0
+        for k in range(1, count):
+            best = k if standing[others[i, k]] < standing[others[i, best]] else best
+        others[i, 0], others[i, best] = others[i, best], others[i, 0]
+    return others
+
+
+@kernel
+def _trials(X: Floats, donors: Indices, F: Floats, CR: Floats, draws: Floats) -> Floats:
+    n, n_var = X.shape
+    if len(donors) != n or donors.shape[1] != 3:
+        raise ValueError("donors needs three members for each row of X")
+    trials = np.empty((n, n_var))
+    for i in range(n):
+        for k in range(3):
+            if not 0 <= donors[i, k] < n:
+                raise ValueError("donors names a row that X does not have")
+        base, first, second = X[donors[i, 0]], X[donors[i, 1]], X[donors[i, 2]]
+        own, draw, trial, scale, rate = X[i], draws[i], trials[i], F[i], CR[i]
+        forced = int(draw[n_var] * n_var)
+        for j in range(n_var):
+            mutant, kept = base[j] + scale * (first[j] - second[j]), own[j]
+            trial[j] = mutant if (draw[j] < rate) | (j == forced) else kept
+    return trials
