@@ -89,8 +89,10 @@ def _select(
             break
         partial = len(front) > room
         scoped = partial and len(preferred) > 0
-        if scoped and len(inside := _among(front, preferred)) >= room:
-            front, scoped = inside, False
+        if scoped:
+            inside = _among(front, preferred)
+            if len(inside) >= room:
+                front, scoped = inside, False
 
         # The lowest keys survive.
         if violation[front[0]] == np.inf or (uniform and not partial):
