@@ -1,0 +1,39 @@
+"""Designs from a file: one in each row, or a single one down a column."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from .numbers import is_number
+from .table import read_array, read_table
+
+
+def read_designs(path: Path, n_var: int) -> Floats:
+    """An array of shape (designs, n_var). A first column of names or of 1, 2, 3 ... is skipped."""
+    if path.suffix == ".npy":
+        values = np.atleast_2d(read_array(path))
+    else:
+        table = read_table(path, one_column=n_var != 2)
+        columns = table.data_columns()
+        if len(columns) > 1 and not any(is_number(row[columns[0]]) for row in table.rows):
+            columns = columns[1:]
+        values = table.numbers(columns)
+        if not np.isfinite(values).all():
+            line = table.lines[int(np.argmin(np.isfinite(values).all(axis=1)))]
+            raise InputError(f"{path}, line {line}: a design cannot hold NaN or infinity.")
+    if values.ndim != 2 or not np.isfinite(values).all():
+        raise InputError(f"{path} must hold finite numbers in the shape (designs, {n_var}).")
+    counter = np.arange(len(values))
+    counted = any(np.array_equal(values[:, 0], counter + start) for start in (0, 1))
+    if counted and values.shape[1] not in (1, n_var):
+        values = values[:, 1:]
+    if values.shape[1] == n_var:
+        return values
+    if len(values) == n_var:
+        return np.ascontiguousarray(values.T)
+    raise InputError(
+        f"{path} has {len(values)} rows of {values.shape[1]} values, but a design has {n_var} "
+        "variables here. Give one design in each row, or change the problem's size with --set."
+    )
