@@ -47,6 +47,10 @@ def untimed() -> Iterator[None]:
         _CLOCK.resume()
 
 
+def is_paused() -> bool:
+    return _CLOCK.depth > 0
+
+
 def report_pauses(listener: Callable[[bool], None]) -> None:
     """Call `listener(True)` whenever the clock stops, and `listener(False)` when it goes on."""
     _CLOCK.on_pause = listener

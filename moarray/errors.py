@@ -31,7 +31,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise (error if place is None else InputError(f"{place}: {error}")) from None
 
 
 def validated(model: Any, values: dict[str, Any], kind: str = "key") -> Any:

@@ -20,6 +20,10 @@ TRACE_POINTS = 20
 IDLE_STEPS = 10_000
 
 
+class Idle(InputError):
+    """A search keeps yielding without evaluating."""
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The feasible, nondominated members of the last population; for one objective, the best.
@@ -100,7 +104,7 @@ def steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
                 if idle == IDLE_STEPS and task.remaining == 0:
                     return
                 if idle == IDLE_STEPS:
-                    raise InputError(
+                    raise Idle(
                         f"{name}.search took {IDLE_STEPS:,} steps without evaluating. "
                         "Call task.evaluate in its loop, or return when it has finished."
                     )

@@ -1,0 +1,55 @@
+"""The command line. Exit codes: 0 done, 1 some runs or checks failed, 2 bad input."""
+
+import io
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..errors import InputError
+from . import files, plugins, studies
+from .output import warn
+
+app = typer.Typer(
+    help="A pluggable testbed for multiobjective optimization.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (studies.run, studies.report, studies.reproduce, studies.export):
+    app.command()(command)
+app.command("list")(plugins.list_installed)
+for other in (plugins.show, plugins.new, plugins.check, files.evaluate, files.score):
+    app.command()(other)  # type: ignore[type-var]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"moarray {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A narrow code page must not end a command.
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: warn(f"warning: {message}")
+        try:
+            app(arguments, prog_name="moarray")
+        except InputError as error:
+            warn(f"error: {error}")
+            sys.exit(2)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..files import write_atomically
 from .table import Table, read_array, read_table
 
 # Only the plain multi-run format gives a blank line a meaning.
@@ -34,11 +35,11 @@ def read_runs(path: Path, objectives: Sequence[str] | None = None) -> list[Float
 def write_runs(path: Path, runs: Iterable[Floats]) -> None:
     """Write the multi-run format: a row for each point, and a blank line between runs."""
     blocks = []
-    for F in runs:
+    for number, F in enumerate(runs, 1):
         # A run without a feasible point must still count as a run.
         rows = [map(repr, row) for row in F.tolist()] or [[_EMPTY_RUN] * F.shape[1]]
-        blocks.append("".join(" ".join(row) + "\n" for row in rows))
-    path.write_text("\n".join(blocks), encoding="utf-8", newline="\n")
+        blocks.append(f"# run {number}\n" + "".join(" ".join(row) + "\n" for row in rows))
+    write_atomically(path, "\n".join(blocks))
 
 
 def _files(path: Path) -> list[Path]:
@@ -74,7 +75,7 @@ def _text_runs(path: Path, objectives: Sequence[str] | None) -> list[Floats]:
         groups = [row[run_column] for row in table.rows]
     elif table.separator not in " \t" or _ONE_RUN.fullmatch(path.name):
         return [values]
-    elif double_spaced and not np.isnan(values).any():
+    elif double_spaced and not table.has_inner_comments:
         raise InputError(
             f"{path}, line {table.lines[0] + 1}: a blank line follows every point, so this could "
             "be one run or many. Remove the blank lines, or add a header with a column `run`."

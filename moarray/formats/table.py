@@ -30,6 +30,7 @@ class Table:
     lines: list[int]
     blocks: list[int]
     separator: str
+    has_inner_comments: bool
 
     def numbers(self, columns: Sequence[int] | None = None) -> Floats:
         chosen = range(len(self.rows[0])) if columns is None else columns
@@ -93,6 +94,7 @@ def read_table(path: Path, *, one_column: bool = False) -> Table:
         [numbers[k] for k in kept],
         [blocks[k] for k in kept],
         separator,
+        any(map(_is_comment, lines[numbers[start] : numbers[-1]])),
     )
 
 

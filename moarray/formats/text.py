@@ -23,13 +23,18 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+def read_raw(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
         limits.refuse_above(limit, path.stat().st_size, f"the size of {path}", "Split the file.")
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            return file.read(limit + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+
+
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+    """The file's bytes, unpacked if it is compressed."""
+    data = read_raw(path, limit)
     for magic, codec in _COMPRESSED.items():
         if data.startswith(magic):
             try:

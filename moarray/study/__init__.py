@@ -1,0 +1,1 @@
+"""Study file → cells → stored runs → a row of indicators for each run."""
