@@ -7,6 +7,7 @@ from pydantic import Field
 
 from moarray import Problem, limits
 from moarray.arrays import Floats
+from moarray.compiled import kernel
 from moarray.polyline import FRONT_POINTS, arc_lengths
 
 
@@ -30,7 +31,7 @@ class ZDT(Problem):
         return first
 
     def g(self, rest: Floats) -> Floats:
-        return 1 + 9 / (self.n_var - 1) * np.einsum("ij->i", rest)
+        return 1 + 9 / (self.n_var - 1) * _row_sums(rest)
 
     def f2(self, f1: Floats, g: Floats | float) -> Floats:
         return g - np.sqrt(f1 * g)
@@ -117,3 +118,13 @@ class ZDT6(ZDT2):
     def pieces(self) -> list[tuple[float, float]]:
         lowest_at = np.arctan(9 * np.pi) / (6 * np.pi)  # where df1/dx is first 0
         return [(float(self.f1(lowest_at)), 1.0)]
+
+
+@kernel
+def _row_sums(rows: Floats) -> Floats:
+    """Several times faster than NumPy's sum on rows this short."""
+    sums = np.zeros(len(rows))
+    for j in range(rows.shape[1]):
+        for i in range(len(rows)):
+            sums[i] += rows[i, j]
+    return sums

@@ -3,7 +3,8 @@
 import numpy as np
 
 from moarray import Population, Task
-from moarray.arrays import Floats
+from moarray.arrays import Floats, Mask
+from moarray.compiled import kernel
 
 
 def random_walk(members: Population, task: Task, steps: int = 5, size: float = 0.05) -> Population:
@@ -12,21 +13,38 @@ def random_walk(members: Population, task: Task, steps: int = 5, size: float = 0
     A better point is kept with its direction, and the step returns to `size`, a share of each
     variable's range. A worse one halves the step. Any other than a better one turns the walk.
     """
-    members = members[:]
-    span = task.xu - task.xl
-    step = np.full((len(members), 1), size)
-    direction = _directions(len(members), task)
-    for _ in range(steps):
-        trial = task.evaluate(task.clip(members.X + step * direction * span))
+    members, step = members[:], np.full(len(members), size)
+    z = task.rng.standard_normal((steps + 1, *members.X.shape))
+    direction, *spares = z / np.sqrt((z * z).sum(axis=2, keepdims=True))
+    for spare in spares:
+        trial = task.evaluate(_tries(members.X, step, direction, task.xl, task.xu))
         better = trial.better_than(members)
-        step[members.better_than(trial)] /= 2
-        direction = np.where(better[:, None], direction, _directions(len(members), task))
-        if better.any():
+        if _steer(step, direction, spare, better, members.better_than(trial), size):
             members[better] = trial[better]
-            step[better] = size
     return members
 
 
-def _directions(n: int, task: Task) -> Floats:
-    z = task.rng.standard_normal((n, task.n_var))
-    return z / np.sqrt((z * z).sum(axis=1, keepdims=True))
+@kernel
+def _tries(X: Floats, step: Floats, direction: Floats, xl: Floats, xu: Floats) -> Floats:
+    if X.shape[1] != len(xl):
+        raise ValueError("the members are not of this task")
+    tries = np.empty_like(X)
+    for i in range(len(X)):
+        for j in range(len(xl)):
+            moved = X[i, j] + step[i] * direction[i, j] * (xu[j] - xl[j])
+            tries[i, j] = min(max(moved, xl[j]), xu[j])
+    return tries
+
+
+@kernel
+def _steer(
+    step: Floats, direction: Floats, spare: Floats, better: Mask, worse: Mask, size: float
+) -> int:
+    """Update steps and directions in place, and count the members that improved."""
+    improved = 0
+    for i in range(len(step)):
+        step[i] = size if better[i] else step[i] / 2 if worse[i] else step[i]
+        improved += better[i]
+        for j in range(direction.shape[1]):
+            direction[i, j] = direction[i, j] if better[i] else spare[i, j]
+    return improved

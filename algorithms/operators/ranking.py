@@ -5,7 +5,7 @@ import numpy as np
 from moarray.arrays import Floats, Indices
 from moarray.compiled import inline_kernel, kernel
 
-_BLOCK = 32
+from .sorting import column, sorted_by
 
 
 def nondominated_ranks(F: Floats, violation: Floats | None = None) -> Indices:
@@ -131,45 +131,3 @@ def _lexicographic(F: Floats, rows: Indices) -> Indices:
                     rows[start + k] = tied[place]
         start = end
     return rows
-
-
-@kernel
-def column(F: Floats, rows: Indices, j: int) -> Floats:
-    values = np.empty(len(rows))
-    for k in range(len(rows)):
-        values[k] = F[rows[k], j]
-    return values
-
-
-@kernel
-def sorted_by(key: Floats, rows: Indices) -> Indices:
-    """`rows` in a stable order of `key[rows]`, which holds no NaN.
-
-    A merge sort without data-dependent branches: at these sizes, mispredicted branches are
-    most of what a library sort costs.
-    """
-    n = len(rows)
-    keys, order = np.empty(n + _BLOCK), np.empty(n + 1, np.int64)
-    spare_keys, spare = np.empty(n + _BLOCK), np.empty(n + 1, np.int64)
-    for i in range(n + _BLOCK):
-        spare_keys[i] = key[rows[i]] if i < n else np.inf
-    for first in range(0, n, _BLOCK):  # A block is placed by counting, which vectorizes.
-        block = spare_keys[first : first + _BLOCK]
-        for i in range(min(_BLOCK, n - first)):
-            value, place = block[i], first
-            for j in range(_BLOCK):
-                place += (block[j] < value) | ((block[j] == value) & (j < i))
-            keys[place], order[place] = value, rows[first + i]
-    width = _BLOCK
-    while width < n:
-        for first in range(0, n, 2 * width):
-            middle, end = min(first + width, n), min(first + 2 * width, n)
-            a, b = first, middle
-            for k in range(first, end):
-                from_a = (a < middle) & ((b >= end) | (keys[a] <= keys[b]))
-                source = a if from_a else b
-                spare_keys[k], spare[k] = keys[source], order[source]
-                a, b = a + from_a, b + (not from_a)
-        keys, spare_keys, order, spare = spare_keys, keys, spare, order
-        width *= 2
-    return order[:n]

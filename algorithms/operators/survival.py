@@ -12,7 +12,8 @@ from moarray import InputError, Population
 from moarray.arrays import Floats, Indices, Mask
 from moarray.compiled import kernel
 
-from .ranking import column, sort_fronts, sorted_by
+from .ranking import sort_fronts
+from .sorting import column, sorted_by
 from .uniform_front import matching_errors
 
 _NO_SCOPE = np.zeros(0, dtype=bool)

@@ -6,7 +6,7 @@ from moarray.arrays import Floats, Indices
 from moarray.compiled import kernel
 from moarray.matching import match_even_targets
 
-from .ranking import column, sorted_by
+from .sorting import column, sorted_by
 
 
 @kernel

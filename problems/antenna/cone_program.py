@@ -12,6 +12,7 @@ from moarray import InputError
 from moarray.arrays import Complexes, Floats, Mask
 
 _LAWSON_GAP_DB = 0.03
+_EXPONENT = 0.75  # Lawson's own is 0.5; near 1 the weights oscillate.
 _ACTIVE_DB = 0.15
 _VIOLATION_DB = 0.003
 
@@ -73,25 +74,29 @@ def _solve(offset: Complexes, basis: Complexes, radius: float) -> Complexes:
 def _lawson(offset: Complexes, basis: Complexes, radius: float) -> tuple[Complexes, float]:
     """Reweighted least squares. Its weighted mean is a lower bound on the optimum."""
     share = np.full(len(basis), 1 / len(basis))
+    # It only picks the directions, for which single precision is enough.
+    offset, basis = offset.astype(np.complex64), basis.astype(np.complex64)
     for _ in range(2000):
         rows = np.flatnonzero(share > 1e-4 * share.max())
-        weighted = basis[rows].conj().T * share[rows]
-        Y = _capped_least_squares(weighted @ basis[rows], weighted @ offset[rows], radius)
-        size = np.linalg.norm(offset + basis @ Y, axis=1)
-        bound_db = 10 * np.log10(share[rows] @ size[rows] ** 2 / share[rows].sum() + 1e-300)
-        if 20 * np.log10(size.max() + 1e-150) - bound_db < _LAWSON_GAP_DB:
+        near = basis[rows]
+        weighted = near.conj().T * share[rows].astype(np.float32)
+        Y = _capped_least_squares(weighted @ near, weighted @ offset[rows], radius)
+        parts = (offset + basis @ Y.astype(np.complex64)).view(np.float32)
+        power = np.einsum("ij,ij->i", parts, parts).astype(float) + 1e-300
+        bound = share[rows] @ power[rows] / share[rows].sum()
+        if 10 * np.log10(power.max() / bound) < _LAWSON_GAP_DB:
             break
         # The floor lets a direction that was left out come back when its level rises.
-        share = np.maximum(share, 5e-5 * share.max()) * size
+        share = np.maximum(share, 5e-5 * share.max()) * power**_EXPONENT
         share /= share.sum()
-    return Y, float(bound_db)
+    return Y, float(10 * np.log10(bound))
 
 
 def _capped_least_squares(normal: Complexes, slope: Complexes, radius: float) -> Complexes:
     from scipy.optimize import brentq
 
-    values, vectors = np.linalg.eigh(normal)
-    values = np.maximum(values, 1e-14 * values[-1])
+    values, vectors = np.linalg.eigh(normal.astype(complex))
+    values = np.maximum(values, 1e-7 * values[-1])
     rotated = vectors.conj().T @ slope
     power = (np.abs(rotated) ** 2).sum(axis=1)
 
