@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from .algorithm import Algorithm
 from .arrays import Floats
 from .clock import cpu_seconds
@@ -123,8 +121,7 @@ def _feasible_front(population: Population) -> Floats:
 
 
 def _whole(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not (
-        isinstance(value, Real) and np.isfinite(float(value)) and value % 1 == 0 and least <= value
-    ):
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and value % 1 == 0 and value >= least):
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-    return int(float(value)) if isinstance(value, float) else int(value)  # type: ignore[call-overload]
+    return int(value)

@@ -43,7 +43,7 @@ class ZDT(Problem):
     def reference_front(self, n_points: int | None = None) -> Floats:
         """Points at even steps of arc length, the gaps between pieces not counted."""
         # Even steps in √f1 follow the vertical start of the convex fronts.
-        roots = [np.linspace(*np.sqrt(piece), 20_001) for piece in self.pieces()]
+        roots = [np.linspace(start**0.5, end**0.5, 20_001) for start, end in self.pieces()]
         lengths = [arc_lengths(self._front_at(root**2)) for root in roots]
         offsets = np.cumsum([0, *(length[-1] for length in lengths)])
         targets = np.linspace(0, offsets[-1], n_points or FRONT_POINTS)

@@ -51,7 +51,8 @@ def dynamic_objectives(F: Floats, violation: Floats, alpha: float) -> Floats:
 def sort_fronts(F: Floats, violation: Floats) -> tuple[Indices, Indices]:
     """Rows grouped by front: front k is `members[starts[k]:starts[k + 1]]`, by rising f1."""
     n = len(F)
-    feasible, infeasible = np.empty(n, np.int64), np.empty(n, np.int64)
+    feasible: Indices = np.empty(n, np.int64)
+    infeasible: Indices = np.empty(n, np.int64)
     n_feasible = 0
     for i in range(n):
         feasible[n_feasible] = infeasible[i - n_feasible] = i
@@ -66,8 +67,8 @@ def sort_fronts(F: Floats, violation: Floats) -> tuple[Indices, Indices]:
         ranks[row] = n_fronts - 1
 
     starts = np.zeros(n_fronts + 2, np.int64)
-    for row in range(n):
-        starts[ranks[row] + 2] += 1
+    for i in range(n):
+        starts[ranks[i] + 2] += 1
     for front in range(n_fronts):
         starts[front + 2] += starts[front + 1]
     members = np.empty(n, np.int64)

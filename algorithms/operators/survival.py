@@ -145,9 +145,8 @@ def _crowding(F: Floats, front: Indices, along_front: bool) -> Floats:
     if len(front) == 0:
         return distance
     for j in range(F.shape[1]):
-        values, order = column(F, front, j), np.arange(len(front))
-        if not along_front:
-            order = sorted_by(values, order)
+        values, places = column(F, front, j), np.arange(len(front))
+        order = places if along_front else sorted_by(values, places)
         spread = values[order[-1]] - values[order[0]]
         if spread != 0 and np.isfinite(spread):
             for k in range(1, len(front) - 1):

@@ -172,15 +172,16 @@ def _inspect(population: Population, problem: Problem, task: _WatchedTask) -> di
     X = population.X
     if X.shape[1] == problem.n_var and not ((problem.xl <= X) & (problem.xu >= X)).all():
         return {BOUNDS: "it yielded a design outside the bounds. Use task.clip before evaluating."}
-    for x, values in zip(X, np.hstack([population.F, population.G])):
-        true = task.seen.get(_key(x))
-        if true is None or not (
-            true.shape == values.shape and np.allclose(true, values, 1e-9, 0, True)
-        ):
-            return {
-                HONEST: "it yielded a design with objectives or constraints that task.evaluate did "
-                "not give for it. Copy X before you change it, and scale a copy of F."
-            }
+    claimed = np.hstack([population.F, population.G])
+    true = [task.seen.get(_key(x)) for x in X]
+    known = [values for values in true if values is not None]
+    if len(X) and (
+        np.shape(known) != claimed.shape or not np.allclose(known, claimed, 1e-9, 0, equal_nan=True)
+    ):
+        return {
+            HONEST: "it yielded a design with objectives or constraints that task.evaluate did "
+            "not give for it. Copy X before you change it, and scale a copy of F."
+        }
     return {}
 
 

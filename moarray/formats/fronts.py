@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from ..arrays import Floats
 from ..errors import InputError
 from ..files import write_atomically
@@ -37,7 +35,7 @@ def write_runs(path: Path, runs: Iterable[Floats]) -> None:
     blocks = []
     for number, F in enumerate(runs, 1):
         # A run without a feasible point must still count as a run.
-        rows = [map(repr, row) for row in F.tolist()] or [[_EMPTY_RUN] * F.shape[1]]
+        rows = [list(map(repr, row)) for row in F.tolist()] or [[_EMPTY_RUN] * F.shape[1]]
         blocks.append(f"# run {number}\n" + "".join(" ".join(row) + "\n" for row in rows))
     write_atomically(path, "\n".join(blocks))
 

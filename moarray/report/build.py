@@ -118,7 +118,8 @@ def _pictures(
         title = f"{label}: the {'best' if n_obj == 1 else 'knee'} design"
         try:
             figure = designs.design_figure(problem, design.x, title)
-            caption = f"From {design.algorithm}, seed {design.seed}: {designs.described(problem, design.x)}."
+            figures = designs.described(problem, design.x)
+            caption = f"From {design.algorithm}, seed {design.seed}: {figures}."
         except Exception as error:  # A plugin's plot must not cost the report.
             remarks.append(f"The plot of {label} raised {type(error).__name__}: {error}")
         else:

@@ -25,8 +25,10 @@ def fronts(results: Results, problem: str) -> tuple[Figure, str]:
     reference = np.empty((0, len(names))) if yardstick.front is None else yardstick.front
     reference = reference[:: len(reference) // 2000 + 1]
     options = {"projection": "3d"} if len(names) == 3 else {}
-    size = {2: (2.6, 2.3), 3: (3.1, 2.9)}.get(len(names), (max(2.8, 0.4 * len(names)), 2.3))
-    figure, grid = panels(len(algorithms), *size, **options)
+    width, height = {2: (2.6, 2.3), 3: (3.1, 2.9)}.get(
+        len(names), (max(2.8, 0.4 * len(names)), 2.3)
+    )
+    figure, grid = panels(len(algorithms), width, height, **options)
     best = results.settings.shown_run == "best"
     by = results.indicators(problem)[0] if best else results.leading(problem)
     for axes, algorithm in zip(grid, algorithms):
@@ -34,6 +36,8 @@ def fronts(results: Results, problem: str) -> tuple[Figure, str]:
         draw = {2: _plane, 3: _space}.get(len(names), _parallel)
         draw(axes, F, reference, names, look(results.algorithms.index(algorithm))["color"])
         axes.set_title(text(marked(results, algorithm, [problem])) + "\n(no points)" * (not len(F)))
+    if len(names) != 3:
+        _share_limits(grid)
     figure.suptitle(text(problem, 28 * min(len(grid), 2)))
     origin = "pooled" if yardstick.pooled else "reference"
     return figure, f"The {results.settings.shown_run} run by {by}, over the {origin} front in grey."
@@ -52,6 +56,7 @@ def attainment(results: Results, problem: str) -> tuple[Figure, str]:
         x, y = map(text, yardstick.problem.objectives)
         axes.set(xlabel=x, ylabel=y, title=text(marked(results, algorithm, [problem])))
         axes.locator_params(nbins=4)
+    _share_limits(grid)
     figure.suptitle(text(problem, 28 * min(len(grid), 2)))
     caption = "What half of the runs attain (line), between what the best and all of them do."
     capped = any(len(sets) == ATTAINMENT_RUNS for sets in runs)
@@ -67,6 +72,16 @@ def attainment_surface(sets: list[Floats], runs: int) -> Floats:
     share = 100 * (runs - 0.5) / len(filled)
     corners = moocore.eaf(np.vstack(filled), sets=labels, percentiles=[share])[:, :2]
     return corners[np.argsort(corners[:, 0])]
+
+
+def _share_limits(grid: list[Any]) -> None:
+    """One scale for all panels, except those so far out that they would squash the rest."""
+    limits = np.array([[axes.get_xlim(), axes.get_ylim()] for axes in grid])
+    spans = np.ptp(limits, axis=2)
+    near = (spans <= 3 * np.median(spans, axis=0)).all(axis=1)
+    for k in np.flatnonzero(near):
+        (left, bottom), (right, top) = limits[near].min(axis=(0, 2)), limits[near].max(axis=(0, 2))
+        grid[k].set(xlim=(left, right), ylim=(bottom, top))
 
 
 def _surfaces(axes: Any, sets: list[Floats], colour: str) -> None:

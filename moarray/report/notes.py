@@ -65,4 +65,4 @@ def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]
         yield f"{scored.dominated:,} dominated rows of its files are left out."
     spent = scored.values("evaluations")
     if cell.evaluations and len(spent) and np.mean(spent) < 0.9 * cell.evaluations:
-        yield f"it stopped after {np.mean(spent):,.0f} of {cell.evaluations:,} evaluations on average."
+        yield f"it stopped after {np.mean(spent):,.0f} of {cell.evaluations:,} evaluations (mean)."

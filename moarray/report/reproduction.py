@@ -1,7 +1,7 @@
 """Our figure and a verdict for each published value."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -66,7 +66,7 @@ def _measured(table: Published, results: Results, added: list[str]) -> Iterator[
             for algorithm in (a for a in added if (problem, a) in results.cells):
                 line = _line(table, results, problem, algorithm, best)
                 remark = "; ".join(filter(None, ["added: against the row's best", line.remark]))
-                yield Line(**vars(line) | {"added": True, "remark": remark})
+                yield replace(line, added=True, remark=remark)
 
 
 def _line(
@@ -103,7 +103,7 @@ def _line(
         objective = np.array([F.min(initial=np.inf) for F in results.fronts(problem, algorithm)])
         ours = Estimate(float(values[np.argmin(np.where(np.isfinite(values), objective, np.inf))]))
     line = _judged(table, problem, algorithm, published, ours, _unit(table, table.measure))
-    return Line(**vars(line) | {"remark": "; ".join(remarks), "design": design})
+    return replace(line, remark="; ".join(filter(None, [line.remark, *remarks])), design=design)
 
 
 def _rate(table: Published, row: str, name: str, published: int, successes: int, runs: int) -> Line:
@@ -124,7 +124,8 @@ def _judged(
         verdict = judge(Estimate(ours.value), published, 0.25 * published, "lower")
     else:
         verdict = judge(ours, published, tolerance(published, unit), _direction(table, row))
-    return Line(row, name, published, ours, verdict)
+    unclear = verdict == "not comparable" and not table.not_comparable
+    return Line(row, name, published, ours, verdict, "our runs vary too much to tell" * unclear)
 
 
 def _samples(

@@ -11,7 +11,7 @@ from ..study.results import Results
 from .design_figures import described, design_figure
 from .page import Section, render_page
 from .reproduction import Line, compare, shown
-from .style import house_style, save
+from .style import Picture, house_style, save
 from .table import Table, latex_document, to_csv, to_latex, to_markdown
 from .tables import number
 from .verdicts import RULES, VERDICTS
@@ -33,7 +33,7 @@ def write_reproduction(plan: Plan, results: Results, notes: list[str]) -> Reprod
 
     problems = {cell.record.problem: cell.problem.plugin for cell in plan.cells}
     drawn = [line for table, lines in compared if table.plot for line in lines]
-    pictures = []
+    pictures: list[Picture] = []
     with house_style():
         for line in drawn:
             if line.design is not None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import matplotlib
+import matplotlib.rcsetup
 import seaborn
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -55,7 +55,7 @@ def house_style() -> Iterator[None]:
     settings = {
         **seaborn.axes_style("whitegrid", {"grid.color": "0.92", "font.family": "DejaVu Sans"}),
         **seaborn.plotting_context("paper"),
-        "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
         "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
         "text.usetex": False,
     }

@@ -124,7 +124,7 @@ def _latex_sign(sign: str, after: str) -> str:
     if sign in _GREEK:
         name = unicodedata.name(sign).split()[-1]
         return f"$\\{name.title() if sign.isupper() else name.lower()}$"
-    letter, *marks = unicodedata.normalize("NFD", sign)
+    letter, *marks = list(unicodedata.normalize("NFD", sign))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(sign):04X}{{]}}"

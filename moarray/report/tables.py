@@ -145,7 +145,7 @@ def legend(comparison: Comparison, problems: list[str], tables: list[dict[str, S
     if any(cell.scoped for row in cells for cell in row):
         parts.append("† Scoped: covers part of the front only.")
     if any(len({cell.evaluations for cell in row}) > 1 for row in cells):
-        parts.append("The budgets are not known to be equal.")
+        parts.append("Budgets are unequal or unknown.")
     if pooled := [p for p in problems if results.yardstick(p).pooled]:
         parts.append(f"Reference pooled from the runs: {', '.join(pooled)}.")
     scored = [results.scored[cell.problem, cell.algorithm] for row in cells for cell in row]

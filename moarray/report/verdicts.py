@@ -15,7 +15,8 @@ RULES = (
     "means with our deviation. A best of n runs agrees within the tolerance, or within the "
     "distance from our best to our third best. A success rate agrees unless Fisher's exact test "
     "rejects at 5 %. A ratio of CPU times agrees within 25 %. A single value agrees within the "
-    "tolerance. What does not agree is better or worse."
+    "tolerance. What agrees only through a margin wider than the published value is not "
+    "comparable. What does not agree is better or worse."
 )
 
 
@@ -46,8 +47,11 @@ def best_estimate(values: Floats, higher_is_better: bool = False) -> Estimate:
 
 def judge(ours: Estimate, published: float, allowed: float, better: str | float) -> str:
     """`better` is "lower", "higher", "equal" (any difference is worse), or a target to be near."""
-    if abs(ours.value - published) <= max(ours.margin, allowed):
+    if abs(ours.value - published) <= allowed:
         return "agrees"
+    if abs(ours.value - published) <= ours.margin:
+        # A margin that wide would agree with nearly anything.
+        return "agrees" if ours.margin < abs(published) else "not comparable"
     if not isinstance(better, str):
         wins = abs(ours.value - better) < abs(published - better)
     else:

@@ -42,7 +42,8 @@ class ClusterPool:
 
         if not self._threads():  # A batch queue can take hours, so there is no limit.
             self.say(f"Waiting for a worker to join {self.address}.")
-        pending, running, arrivals = iter(jobs), {}, as_completed(loop=self.client.loop)
+        running: dict[str, Job] = {}
+        pending, arrivals = iter(jobs), as_completed(loop=self.client.loop)
         while True:
             for job in islice(pending, max(2 * self._threads() + 2 - len(running), 0)):
                 bare = replace(job, problem=_EMPTY, algorithm=None)

@@ -19,7 +19,7 @@ def external_cell(
     path: Path, label: str, problem: ProblemRecord, evaluations: int | None = None
 ) -> tuple[CellRecord, list[Floats]]:
     fronts = read_runs(path, problem.objectives)
-    content = [hashlib.sha256(np.ascontiguousarray(F)).hexdigest() for F in fronts]
+    content = [hashlib.sha256(F.tobytes()).hexdigest() for F in fronts]
     record = CellRecord(
         problem=problem.label,
         algorithm=label,

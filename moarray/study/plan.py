@@ -140,7 +140,7 @@ def _cells(
                     cells[pair] = cell
     for label in unfit.keys() - {algorithm for _, algorithm in cells}:
         if label in added_labels or not cells:
-            raise InputError(f"{label} fits none of the problems: {[*unfit[label].values()][0]}")
+            raise InputError(f"{label} fits none of the problems: {min(unfit[label].values())}")
     count = sum(map(len, unfit.values()))
     note = f"{count} pairs are left out, because the algorithm cannot handle the problem."
     return list(cells.values()), [note] if count else []

@@ -54,8 +54,8 @@ def _check(table: Published, manifest: Manifest) -> None:
         raise InputError(
             "The key 'algorithms' is missing; list the labels that the values are for."
         )
-    for row, values in table.values.items():
-        count = len(values) if isinstance(values, list) else 1
+    for row, given in table.values.items():
+        count = len(given) if isinstance(given, list) else 1
         if count != max(len(table.algorithms), 1):
             raise InputError(
                 f"values: {row} has {count} numbers for {len(table.algorithms)} algorithms. "

@@ -10,7 +10,7 @@ import tempfile
 import threading
 import traceback
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from queue import SimpleQueue
@@ -112,7 +112,7 @@ def main() -> None:
     with suppress(BrokenPipeError):
         while True:
             job = jobs.get()
-            clock.report_pauses(lambda paused, timed=job.timeout: timed and send(outbox, paused))  # type: ignore[misc,arg-type]
+            clock.report_pauses(partial(send, outbox) if job.timeout else lambda paused: None)
             send(outbox, session.perform(job))
     os._exit(0)
 

@@ -145,7 +145,7 @@ class PolarizedThinning(PlanarArray, Problem):
         Q, R = np.linalg.qr(rows.conj().T)
         shares = Q.conj()[:, :, None] * np.hstack([self.full_weights, Q])[:, None, :]
         products = np.ascontiguousarray(shares.reshape(len(Q), -1)).view(float)
-        return Q.conj().T, np.linalg.solve(R.conj().T, targets), products
+        return Q.conj().T, np.linalg.solve(R.conj().T, targets).astype(complex), products
 
     @cached_property
     def _factor(self) -> PlanarFactor:

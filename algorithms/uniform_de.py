@@ -1,0 +1,96 @@
+"""uniform-de: adaptive differential evolution with re-measured uniform-front selection."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from moarray import Algorithm, Population, Task
+from moarray.arrays import Floats, Indices
+
+from .operators import Scope, check_scope, in_scope
+from .operators.move_pool import MOVES, Move, MovePool
+from .operators.success_history import SuccessHistory, towards_the_best
+from .operators.survival import crowded_rows, uniform_rows
+
+_FINAL_SIZE = 20
+
+
+class UniformDE(Algorithm):
+    """Adaptive differential evolution that spreads its front evenly.
+
+    With one objective it is a success-history DE. With three or more, crowding distance
+    stands in for the uniform front.
+    """
+
+    pop_size: int = Field(100, ge=4, description="population size; with one objective, at first")
+    scope: Scope = Field(default_factory=dict)
+    moves: tuple[Move, ...] = Field(
+        MOVES, min_length=1, description="the variations to choose from"
+    )
+    adapt: bool = Field(True, description="learn which moves, or which F and CR, succeed")
+    selection: Literal["remeasured", "uniform", "crowding"] = Field(
+        "remeasured", description="within the last front"
+    )
+    keep_repeats: bool = Field(False, description="let members with equal objectives both survive")
+
+    def check(self, task: Task) -> None:
+        super().check(task)
+        check_scope(self.scope, task)
+
+    def search(self, task: Task) -> Iterator[Population]:
+        first = task.evaluate(task.initial(self.pop_size))
+        yield from (self.descend if task.n_obj == 1 else self.spread)(first, task)
+
+    def spread(self, population: Population, task: Task) -> Iterator[Population]:
+        n, pool = self.pop_size, MovePool(self.moves)
+        rows, standing = self.survivors(population, task)
+        population = population[rows]
+        while True:
+            yield population
+            X, made_by = pool.vary(population, np.floor(standing), task)
+            candidates = population + task.evaluate(X)
+            rows, standing = self.survivors(candidates, task)
+            population = candidates[rows]
+            if self.adapt:
+                pool.learn(tried=made_by, survived=made_by[rows[rows >= n] - n])
+
+    def survivors(self, candidates: Population, task: Task) -> tuple[Indices, Floats]:
+        entered: Indices = np.arange(len(candidates))
+        if not self.keep_repeats:
+            entered = _without_repeats(candidates, self.pop_size)
+        field = candidates if len(entered) == len(candidates) else candidates[entered]
+        preferred = in_scope(field.F, self.scope, task)
+        if task.n_obj > 2 or self.selection == "crowding":
+            rows, standing = crowded_rows(field, self.pop_size, preferred)
+        else:
+            remeasure = self.selection == "remeasured"
+            rows, standing = uniform_rows(field, self.pop_size, preferred, remeasure)
+        return entered[rows], standing
+
+    def descend(self, population: Population, task: Task) -> Iterator[Population]:
+        """After L-SHADE (Tanabe and Fukunaga 2014), with constraints by violation first."""
+        history, archive = SuccessHistory(), population.X[:0]
+        while True:
+            yield population
+            n = round(self.pop_size - max(self.pop_size - _FINAL_SIZE, 0) * task.progress)
+            population = population[np.lexsort((population.F[:, 0], population.violation))[:n]]
+            F, CR = history.draw(n, task.rng)
+            trials = task.evaluate(towards_the_best(population.X, archive, F, CR, task))
+            won, kept = trials.better_than(population), population.better_than(trials)
+            if self.adapt:
+                history.learn(F[won], CR[won])
+            archive = np.vstack([archive, population.X[won]])
+            archive = archive[task.rng.permutation(len(archive))[: 2 * n]]
+            population[~kept] = trials[~kept]
+
+
+def _without_repeats(candidates: Population, least: int) -> Indices:
+    """Of members with equal values the newest stays, so that a design can drift on a plateau."""
+    values = np.column_stack([candidates.F, candidates.violation])
+    order = np.lexsort(values.T)
+    repeats = order[:-1][(values[order[:-1]] == values[order[1:]]).all(axis=1)]
+    stays = np.ones(len(values), dtype=bool)
+    stays[repeats[: len(values) - least]] = False
+    return np.flatnonzero(stays)

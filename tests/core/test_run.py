@@ -1,0 +1,91 @@
+import numpy as np
+import plain
+import pytest
+from hypothesis import given
+from hypothesis.extra.numpy import arrays
+from hypothesis.strategies import integers
+
+import moarray
+from moarray import InputError, Population
+
+
+class Counting(moarray.Algorithm):
+    pop_size: int = 30
+
+    def search(self, task):
+        while True:
+            yield task.evaluate(task.sample(self.pop_size))
+
+
+def test_a_batch_past_the_budget_is_never_evaluated():
+    calls = []
+    problem = moarray.from_function(lambda x: calls.append(x) or x[0], [0], [1])
+    assert moarray.minimize(problem, Counting(), evaluations=100).evaluations == len(calls) == 90
+
+
+def test_the_trace_has_about_twenty_fronts_and_ends_with_the_result():
+    result = moarray.minimize("zdt1", "nsga2", evaluations=10_000)
+    assert [spent for spent, _ in result.trace] == [100, *range(500, 10_001, 500)]
+    assert np.array_equal(result.trace[-1][1], result.F)
+
+
+@pytest.mark.parametrize(
+    "name", ["nsga2", "insga2", "mode", "moead", "uniform-de", "pymoo-nsga2", "deap-nsga2"]
+)
+def test_points_that_are_not_finite_are_counted_and_never_kept(name):
+    def holed(X):
+        F = np.column_stack([X[:, 0], 1 - X[:, 0] + X[:, 1]])
+        F[X[:, 0] < 0.3] = np.nan
+        F[X[:, 0] > 0.9, 1] = -np.inf
+        return F
+
+    problem = moarray.from_function(holed, [0, 0], [1, 1], objectives=2, vectorized=True)
+    result = moarray.minimize(problem, moarray.get_algorithm(name, pop_size=20), evaluations=400)
+    assert result.non_finite > 0
+    assert len(result.F) > 3
+    assert np.isfinite(result.F).all()
+
+
+def test_without_a_feasible_point_the_least_violating_one_is_the_result():
+    problem = moarray.from_function(lambda x: ([x[0]], [2 - x[0]]), [0], [1], constraints=1)
+    result = moarray.minimize(problem, "ga", evaluations=600)
+    assert not result.feasible
+    assert result.X.shape == (1, 1)
+    assert result.X[0, 0] > 0.99
+
+
+@given(arrays(float, (12, 3), elements=integers(0, 3)))
+def test_nondominated_keeps_equal_points(F):
+    assert np.array_equal(Population(F, F).nondominated().F, F[plain.ranks(F) == 0])
+
+
+def test_violation_sums_the_positive_constraints():
+    population = Population(
+        np.zeros((3, 1)), [[0], [0], [np.nan]], [[1, -5, 2], [0, -1, -1], [0] * 3]
+    )
+    assert population.violation.tolist() == [3, 0, np.inf]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: moarray.get_algorithm("nsag2"), "Did you mean 'nsga2'"),
+        (lambda: moarray.get_algorithm("nsga2", popsize=5), "Did you mean 'pop_size'"),
+        (lambda: moarray.get_problem("zdt1").evaluate(np.zeros((2, 3))), r"takes \(n, 30\)"),
+        (lambda: moarray.from_function(sum, [1], [0]), "reversed"),
+        (lambda: moarray.minimize("zdt1", "nsga2", evaluations=99), "below the 100"),
+        (lambda: moarray.minimize("zdt1", "pso", evaluations=999), "exactly 1 objective"),
+        (lambda: moarray.minimize("pymoo:bnh", "pymoo-moead", evaluations=999), "constraints"),
+        (lambda: moarray.minimize("zdt1", Counting(pop_size=10**8), evaluations=10**9), "limit"),
+        (lambda: moarray.get_problem("zdt1", minimize="f3"), "unknown objective"),
+    ],
+)
+def test_bad_input_names_the_mend(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_one_objective_with_a_limit_on_the_other():
+    problem = moarray.get_problem("zdt1", n_var=3, minimize="f2", limits={"f1": 0.25})
+    assert problem.reference_front()[0, 0] == pytest.approx(0.5, abs=1e-3)
+    assert moarray.minimize(problem, "ga", evaluations=9000).F[0, 0] == pytest.approx(0.5, abs=0.01)

@@ -1,0 +1,40 @@
+import pandas as pd
+import pytest
+
+from moarray.study.plan import plan_study
+from moarray.study.schema import study_names
+from moarray_experiments import printed_designs
+
+
+@pytest.mark.parametrize("name", study_names())
+def test_a_bundled_study_is_valid(name):
+    plan = plan_study(name, {})
+    assert plan.cells
+    assert bool(plan.published) == (name not in ("quickstart", "leaderboard", "ablation"))
+
+
+def test_the_leaderboard_has_every_algorithm_at_equal_budgets():
+    import moarray
+
+    cells = plan_study("leaderboard", {}).manifest.cells
+    assert {cell.algorithm for cell in cells} == set(moarray.algorithm_names())
+    assert len({(cell.problem, cell.evaluations) for cell in cells}) == len(
+        {c.problem for c in cells}
+    )
+
+
+def test_printed_designs():
+    assert printed_designs.han_table_5(None)["sll_db"] == pytest.approx(-24.08436, abs=1e-3)
+    assert printed_designs.yang_designs(None)["bayliss40", "sll_db"] == pytest.approx(
+        -18.2312, abs=1e-4
+    )
+    assert printed_designs.aslan_single_mode(None)["45°", "lobe_db"] == pytest.approx(
+        -0.161768, abs=1e-6
+    )
+
+
+def test_reproduce_polarized(cli):
+    assert cli("reproduce", "polarized", "--runs", 1, "--no-report")[0] == 0
+    verdicts = pd.read_csv("results/polarized/reproduction/verdicts.csv")
+    assert verdicts["ours"][:4].tolist() == pytest.approx([-16.64, -50, -18.02, -60], abs=3)
+    assert verdicts["verdict"][:3].tolist() == ["better", "agrees", "not comparable"]

@@ -1,0 +1,52 @@
+import numpy as np
+import plain
+import pytest
+
+import moarray
+from moarray_problems.antenna.stored import stored
+
+TABLE_5 = ".340 .434 .311 .490 .320 .498 .326 .518 .508 .534 .503 .827 .769 .801"
+
+
+@pytest.mark.parametrize(
+    ("gaps", "sll_db", "null_db"),
+    [
+        (np.full(14, 0.5), -13.22413, -25.68455),
+        (np.linspace(0.3, 0.9, 14), -16.36380, -23.07484),
+        (np.array(TABLE_5.split(), float), -24.08436, -50.03557),
+    ],
+)
+def test_golden_values(gaps, sll_db, null_db):
+    found = moarray.get_problem("linear-position").describe(gaps)
+    assert found == pytest.approx({"sll_db": sll_db, "null_db": null_db}, abs=2e-4)
+
+
+@pytest.mark.parametrize("elements", [8, 10, 28, 50, 120, 200])
+def test_sidelobes_are_within_5_thousandths_of_a_db_of_a_dense_grid(rng, elements):
+    problem = moarray.get_problem("linear-position", elements=elements)
+    X = rng.uniform(0.25, 1, (12, elements // 2))
+    X[:4] = rng.choice([0.25, 1], X[:4].shape)
+    X[4], X[5] = 0.25, 1
+    dense = [plain.linear_levels(x[None], 0.6 / elements, 4.76 * 28 / elements)[0] for x in X]
+    assert np.abs(problem.evaluate(X).F - dense).max() < 0.005
+
+
+def test_stored_designs_give_their_stored_values():
+    problem, designs = (
+        moarray.get_problem("linear-position"),
+        stored("linear-position")["best_known"],
+    )
+    F = problem.evaluate(problem.best_known()).F
+    assert np.abs(F - [[d["sll_db"], d["null_db"]] for d in designs]).max() < 0.002
+    assert F[F[:, 1] <= -59.999, 0].min() == pytest.approx(-24.194, abs=1e-3)
+    assert problem.reference_front(77).shape == (77, 2)
+    assert problem.replace(nulls=(40,)).reference_front() is None
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [({"nulls": [3]}, "inside the main lobe"), ({"elements": 27}, "multiple of 2")],
+)
+def test_impossible_arrays_are_refused(keys, cause):
+    with pytest.raises(moarray.InputError, match=cause):
+        moarray.get_problem("linear-position", **keys)
