@@ -14,8 +14,6 @@ from .operators.move_pool import MOVES, Move, MovePool
 from .operators.success_history import SuccessHistory, towards_the_best
 from .operators.survival import crowded_rows, uniform_rows
 
-_FINAL_SIZE = 20
-
 
 class UniformDE(Algorithm):
     """Adaptive differential evolution that spreads its front evenly.
@@ -24,7 +22,7 @@ class UniformDE(Algorithm):
     stands in for the uniform front.
     """
 
-    pop_size: int = Field(100, ge=4, description="population size; with one objective, at first")
+    pop_size: int = Field(100, ge=4, description="population size")
     scope: Scope = Field(default_factory=dict)
     moves: tuple[Move, ...] = Field(
         MOVES, min_length=1, description="the variations to choose from"
@@ -43,24 +41,28 @@ class UniformDE(Algorithm):
         first = task.evaluate(task.initial(self.pop_size))
         yield from (self.descend if task.n_obj == 1 else self.spread)(first, task)
 
-    def spread(self, population: Population, task: Task) -> Iterator[Population]:
-        n, pool = self.pop_size, MovePool(self.moves)
-        rows, standing = self.survivors(population, task)
-        population = population[rows]
+    def spread(self, candidates: Population, task: Task) -> Iterator[Population]:
+        n, pool, made_by = self.pop_size, MovePool(self.moves), None
         while True:
+            older, newer = _repeats(candidates)
+            rows, standing = self.survivors(candidates, older, task)
+            population = candidates[rows]
             yield population
+            if self.adapt and made_by is not None:
+                succeeded = np.zeros(len(candidates), dtype=bool)
+                succeeded[rows] = True
+                succeeded[newer] = False  # Or a move that changes nothing would always win.
+                pool.learn(tried=made_by, survived=made_by[succeeded[n:]])
             X, made_by = pool.vary(population, np.floor(standing), task)
             candidates = population + task.evaluate(X)
-            rows, standing = self.survivors(candidates, task)
-            population = candidates[rows]
-            if self.adapt:
-                pool.learn(tried=made_by, survived=made_by[rows[rows >= n] - n])
 
-    def survivors(self, candidates: Population, task: Task) -> tuple[Indices, Floats]:
-        entered: Indices = np.arange(len(candidates))
-        if not self.keep_repeats:
-            entered = _without_repeats(candidates, self.pop_size)
-        field = candidates if len(entered) == len(candidates) else candidates[entered]
+    def survivors(
+        self, candidates: Population, repeated: Indices, task: Task
+    ) -> tuple[Indices, Floats]:
+        """A repeat replaces its older twin, so that a design can drift along a plateau."""
+        dropped = repeated[: 0 if self.keep_repeats else len(candidates) - self.pop_size]
+        entered = np.delete(np.arange(len(candidates)), dropped)
+        field = candidates[entered] if len(dropped) else candidates
         preferred = in_scope(field.F, self.scope, task)
         if task.n_obj > 2 or self.selection == "crowding":
             rows, standing = crowded_rows(field, self.pop_size, preferred)
@@ -70,12 +72,11 @@ class UniformDE(Algorithm):
         return entered[rows], standing
 
     def descend(self, population: Population, task: Task) -> Iterator[Population]:
-        """After L-SHADE (Tanabe and Fukunaga 2014), with constraints by violation first."""
-        history, archive = SuccessHistory(), population.X[:0]
+        """After SHADE (Tanabe and Fukunaga 2013), with constraints by violation first."""
+        n, history, archive = self.pop_size, SuccessHistory(), population.X[:0]
         while True:
             yield population
-            n = round(self.pop_size - max(self.pop_size - _FINAL_SIZE, 0) * task.progress)
-            population = population[np.lexsort((population.F[:, 0], population.violation))[:n]]
+            population = population[np.lexsort((population.F[:, 0], population.violation))]
             F, CR = history.draw(n, task.rng)
             trials = task.evaluate(towards_the_best(population.X, archive, F, CR, task))
             won, kept = trials.better_than(population), population.better_than(trials)
@@ -86,11 +87,9 @@ class UniformDE(Algorithm):
             population[~kept] = trials[~kept]
 
 
-def _without_repeats(candidates: Population, least: int) -> Indices:
-    """Of members with equal values the newest stays, so that a design can drift on a plateau."""
+def _repeats(candidates: Population) -> tuple[Indices, Indices]:
+    """The older and the newer row of each pair with equal objectives and violation."""
     values = np.column_stack([candidates.F, candidates.violation])
     order = np.lexsort(values.T)
-    repeats = order[:-1][(values[order[:-1]] == values[order[1:]]).all(axis=1)]
-    stays = np.ones(len(values), dtype=bool)
-    stays[repeats[: len(values) - least]] = False
-    return np.flatnonzero(stays)
+    equal = (values[order[:-1]] == values[order[1:]]).all(axis=1)
+    return order[:-1][equal], order[1:][equal]

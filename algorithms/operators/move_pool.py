@@ -15,9 +15,10 @@ Move = Literal["coupled", "sparse", "genetic", "exchange", "slide"]
 MOVES: tuple[Move, ...] = get_args(Move)
 
 # Small steps survive most often and achieve least, so bold moves are owed a share regardless.
-_LEAST = {"coupled": 0.2, "sparse": 0.1, "genetic": 0.1, "exchange": 0.05, "slide": 0.3}
+_LEAST = {"coupled": 0.25, "sparse": 0.08, "genetic": 0.08, "exchange": 0.08, "slide": 0.3}
 # Sliding fills a front at once, and a full front has no room for the children that advance it.
-_SLIDE_FROM = 0.8
+_SLIDE_FROM = 0.7
+_SLIDE_DECADES = 2
 _FADING = 0.95
 
 
@@ -81,7 +82,9 @@ def _slide(population: Population, ranks: Floats, rows: Indices, task: Task) -> 
     order, rng = np.argsort(population.F[:, 0], kind="stable"), task.rng
     side, sign = 2 * rng.integers(2, size=(2, len(rows))) - 1
     own, neighbour = population.X[order[np.clip([rows, rows + side], 0, len(order) - 1)]]
-    return own + (sign * 10 ** rng.uniform(-3, 0, len(rows)))[:, None] * (neighbour - own)
+    return own + (sign * 10 ** rng.uniform(-_SLIDE_DECADES, 0, len(rows)))[:, None] * (
+        neighbour - own
+    )
 
 
 _VARIATIONS = dict(zip(MOVES, (_coupled, _sparse, _genetic, _exchange, _slide)))

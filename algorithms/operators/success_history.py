@@ -9,7 +9,7 @@ from moarray.arrays import Floats
 from .differential import distinct_others
 
 _MEMORY = 6
-_ELITE_SHARE = 0.25
+_ELITE_SHARE = 0.4
 
 
 class SuccessHistory:

@@ -17,6 +17,7 @@ from .text import read_bytes, read_text
 _SPOILED_NUMBER = re.compile(
     r"[-+]?\w?[.,]\d\S*|[-+]?\d\S*|n/?a|null|none|#\w+\S*|-?", re.IGNORECASE
 )
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+#(?!N/A|[A-Z/0]+[!?]).*")
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 
 
@@ -78,6 +79,14 @@ def read_table(path: Path, *, one_column: bool = False) -> Table:
         raise InputError(f"{path} holds no rows of numbers. Check that it is the right file.")
     width = len(rows[start])
     header = rows[start - 1] if start else None
+    if start > 1 and separator != " " and len(rows[start - 2]) == width and _are_units(header):
+        header = rows[start - 2]
+    if (
+        header
+        and width < len(header) == lines[numbers[start] - 1].count(separator) + 1
+        and separator != " "
+    ):
+        raise InputError(f"{path}, line {numbers[start]}: {header[-1]!r} has no value. Add it.")
     if header and len(header) == width - 1 and rows[start][0] == "1" and width > 2:
         header = ["", *header]  # R names no column for its row numbers.
     kept = [k for k in range(start, len(rows)) if rows[k] != header]  # Joined files repeat it.
@@ -117,6 +126,7 @@ def _is_comment(line: str) -> bool:
 
 
 def _separator(lines: list[str], one_column: bool) -> str:
+    lines = [_TRAILING_COMMENT.sub("", line) for line in lines]
     data = [line.strip() for line in lines if not re.search(r"[^\W\d_]{2}", line)] or lines[-1:]
     data = [line for line in data if re.search(r"\d", line)][-200:]
     for mark in ";|":
@@ -136,7 +146,8 @@ def _separator(lines: list[str], one_column: bool) -> str:
 
 
 def _split(line: str, separator: str) -> list[str]:
-    if separator == " " or (separator == "\t" and "\t" not in line.strip(" ")):
+    line = _TRAILING_COMMENT.sub("", line)
+    if separator == " " or (separator == "\t" and not _tabs_matter(line)):
         cells = re.findall(r'"[^"]*"|\S+', line)
     else:
         try:
@@ -149,6 +160,14 @@ def _split(line: str, separator: str) -> list[str]:
     return cells
 
 
+def _tabs_matter(line: str) -> bool:
+    """Plain numbers may stand between any mix of blanks; words and "1 234" need their tabs."""
+    words = line.split()
+    numbered_header = line.startswith("\t") and words == list(map(str, range(len(words))))
+    grouped = re.search(r"(^|\t)-?\d{1,3} \d{3}", line) is not None
+    return "\t" in line and (numbered_header or grouped or not all(map(is_number, words)))
+
+
 def _starts_data(rows: list[list[str]]) -> bool:
     """A first row with a typing error must count as data, or it would pass for a header."""
     first = rows[0]
@@ -157,7 +176,15 @@ def _starts_data(rows: list[list[str]]) -> bool:
         return False
     if all(known or _SPOILED_NUMBER.fullmatch(cell) for known, cell in zip(numeric, first)):
         return True
-    if len(rows) == 1:
+    if len(rows) == 1 or numeric == [is_number(cell) for cell in rows[1]]:
         return True
-    alike = numeric == [is_number(cell) for cell in rows[1]]
-    return alike or (len(first) == len(rows[1]) and (numeric[0] or sum(numeric) > len(first) / 2))
+    has_decimals = any(known and not cell.isdigit() for known, cell in zip(numeric, first))
+    return len(first) == len(rows[1]) and (
+        has_decimals or numeric[0] or 2 * sum(numeric) > len(first)
+    )
+
+
+def _are_units(cells: list[str] | None) -> bool:
+    return all(
+        re.fullmatch(r"|-|[(\[].*|deg\w*|°|dBi?|mm|[kg]?m|kg|s|%", cell) for cell in cells or ()
+    )

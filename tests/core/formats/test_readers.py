@@ -26,6 +26,8 @@ def saved(folder, data, name="front.csv"):
         *(CLEAN.replace(",", mark) for mark in (" ", "\t", ";", ", ", " | ")),
         ("Größe,Güte\n" + CLEAN).encode("cp1252"),
         "Results 2024\n\nf1,f2\n" + CLEAN,
+        CLEAN.replace("25\n", "25 # a; b\n"),
+        "\t\t0.5 -1.25\n1.5\t \t-2000.5\n2\t-3e-4\t\n",
         "sep=;\n" + GERMAN,
         GERMAN.replace("2000", "2.000"),
         GERMAN.replace(";", "\t"),
@@ -49,6 +51,8 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, data):
         ("1.5,2\n#N/A,4\n", "line 2"),
         ("1.5,,2\n3.5,4,1\n", "line 1: a cell is empty"),
         ("1,5;2\n1.234;4\n", "line 2.*decimals or thousands"),
+        ("f1,f2\nabout 1,2.5\n3.5,4\n", "line 2: 'about 1' is not"),
+        ("f1,f2\n1.5,\n3.5,\n", "line 2: 'f2' has no value"),
         ("f1,f2\n", "no rows of numbers"),
         (b"PK\x03\x04", "workbook"),
         (lzma.compress(CLEAN.encode())[:-20], "damaged archive"),
@@ -103,6 +107,7 @@ def test_npy_is_read_without_pickle(tmp_path):
         "gap\n0,3\n0,45\n0,5",
         "n;gap\n1;0,3\n2;0,45\n3;0,5",
         "name,a,b,c\nHan,.3,.45,.5",
+        "gap,n,note\n.3,1,x\n.45,2,x\n.5,3,x",
     ],
 )
 def test_a_design_may_lie_along_a_row_or_a_column(tmp_path, text):
