@@ -1,8 +1,11 @@
 """The error for bad input, and the wording that its messages share."""
 
+import os
+import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -57,3 +60,18 @@ def _sentence(model: Any, kind: str, key: object, detail: Any) -> str:
     if key is None:
         return message if message.endswith("?") else f"{message}."
     return f"{key}: {message} (got {repr(detail['input'])[:60]})."
+
+
+def explained(error: BaseException) -> str:
+    """An exception in one line, with the last place that is not in a library."""
+    if isinstance(error, InputError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    package = f"{Path(__file__).parent}{os.sep}"
+    own = [
+        f
+        for f in frames
+        if "site-packages" not in f.filename and not f.filename.startswith(package)
+    ]
+    place = f" in line {own[-1].lineno} of {Path(own[-1].filename).name}" if own else ""
+    return f"it raised {type(error).__name__}{place}: {error}. Mend that."

@@ -89,9 +89,10 @@ def find_class(use: str, folder: Path = Path()) -> tuple[str, type[Plugin]]:
     if ":" not in use and not use.endswith(".py"):
         raise unknown("plugin", use, [*problem_names(), *algorithm_names()])
     found = load_attribute(use, folder)
+    model = found if isinstance(found, type) else type(_adapted(found))
     for kind, base in BASES.items():
-        if isinstance(found, type) and issubclass(found, base):
-            return kind, found
+        if issubclass(model, base):
+            return kind, model
     raise InputError(f"{use} is neither a moarray.Problem nor a moarray.Algorithm subclass.")
 
 

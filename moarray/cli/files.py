@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..errors import InputError, explained
 from ..registry import get_problem
 from . import options
 from .output import print_table, say, warn
@@ -24,7 +24,6 @@ def evaluate(
     no_plot: Annotated[bool, Option("--no-plot", help="Only print the table.")] = False,
 ) -> None:
     """Describe and plot designs from a file."""
-    from ..conformance.check import explained
     from ..files import file_stems
     from ..formats import read_designs
     from ..report.table import Table

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 
 from ..algorithm import Algorithm
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, explained
 from ..function_problem import numbered
 from ..population import Population
 from ..problem import Problem
 from ..run import Idle, steps
 from ..task import BudgetSpent, Task
-from .check import Check, explained
+from .check import Check
 from .watchdog import Stalled, watchdog
 
 DECLARED = "handles what it declares"

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import explained
 from ..problem import Problem
-from .check import Check, explained
+from .check import Check
 
 
 def problem_checks(problem: Problem) -> list[Check]:

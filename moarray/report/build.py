@@ -91,7 +91,7 @@ def _pictures(
 ) -> Iterator["Picture"]:
     from . import design_figures as designs
     from . import front_figures, score_figures
-    from .style import save
+    from .style import Picture, save
 
     n_obj = len(results.problems[label].objectives)
     kinds = {
@@ -110,7 +110,10 @@ def _pictures(
             remarks.append(f"The {kind} of {label} cannot be drawn: {error}")
 
     problem = problem or designs.installed_problem(results.problems[label])
-    if (
+    kept = results.folder / "figures" / f"design_{stem}.png"
+    if problem is None and kept.is_file():  # Only the plugin can draw it, and a report loads none.
+        yield Picture(kept.stem, "The design drawn when the study last ran.", kept.read_bytes())
+    elif (
         problem
         and designs.draws_designs(problem)
         and (design := designs.chosen_design(results, label))

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
-from ..errors import InputError, located, validated
+from ..errors import InputError, explained, located, validated
 from ..registry import build, registered
 from .fingerprint import Fingerprint, as_json, class_name
 from .parcel import Parcel
@@ -111,7 +111,7 @@ def _built(kind: str, use: Any, parameters: dict[str, Any], folder: Path) -> Any
     except InputError:
         raise
     except Exception as error:  # from the plugin's own bounds or validators
-        raise InputError(f"{use} cannot be built: {type(error).__name__}: {error}") from None
+        raise InputError(f"{use} cannot be built: {explained(error)}") from None
 
 
 def _external(keys: EntryKeys, results: Path | dict[str, Path], folder: Path) -> Entry:

@@ -6,6 +6,7 @@ A stored run is reused only if both match. When in doubt they differ, which cost
 import hashlib
 import json
 import math
+import os
 import re
 import sys
 from functools import cached_property, partial
@@ -94,6 +95,9 @@ class Fingerprint:
             return [value.co_code.hex(), value.co_names, self._value(value.co_consts)]
         if isinstance(value, Plugin):
             self.files.update(map(Path, getattr(value, "data_files", list)()))
+            # A file's name may also have been declared as plain text.
+            names = [v for v in value.parameters().values() if isinstance(v, str) and "." in v]
+            self.files.update(map(Path, filter(os.path.isfile, names)))
             return [self._value(type(value)), self._value(value.parameters())]
         if isinstance(value, partial):
             return self._value([value.func, value.args, value.keywords])

@@ -10,7 +10,7 @@ import numpy as np
 from .. import limits
 from ..algorithm import Unfit
 from ..arrays import Floats
-from ..errors import InputError, located, unknown, validated
+from ..errors import InputError, explained, located, unknown, validated
 from ..task import Task
 from .entries import Entry, assign_labels, build_entries, count_entries
 from .external import external_cell
@@ -167,7 +167,12 @@ def _cell(problem: Entry, algorithm: Entry, block: Block, record: ProblemRecord)
         cell, fronts = external_cell(path, str(algorithm.label), record, algorithm.evaluations)
         return Cell(cell, problem, algorithm, fronts)
     budget = algorithm.evaluations or problem.evaluations or block.evaluations or 0
-    algorithm.plugin.check(Task(problem.plugin, budget, seed=0))
+    try:
+        algorithm.plugin.check(Task(problem.plugin, budget, seed=0))
+    except InputError:
+        raise
+    except Exception as error:  # from a plugin's own check, start or first_batch
+        raise InputError(explained(error)) from None
     settings = short_hash([problem.settings_key, algorithm.settings_key, budget])
     cell = CellRecord(
         problem=record.label,
@@ -196,7 +201,7 @@ def problem_record(entry: Entry) -> ProblemRecord:
         try:
             front = problem.reference_front()
         except Exception as error:
-            raise InputError(f"reference_front() raised {type(error).__name__}: {error}") from None
+            raise InputError(f"reference_front(): {explained(error)}") from None
         front = None if front is None else np.asarray(front, dtype=float)
         if front is not None and not (
             front.shape[1:] == (problem.n_obj,) and len(front) and np.isfinite(front).all()
