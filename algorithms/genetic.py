@@ -22,10 +22,14 @@ class GeneticSettings(Algorithm):
     def mutation_rate(self, task: Task) -> float:
         return 1 / task.n_var if self.mutation_probability is None else self.mutation_probability
 
-    def vary(self, parents: Floats, task: Task, keep: slice = slice(None)) -> Floats:
+    def vary(
+        self, parents: Floats, task: Task, keep: slice = slice(None), along_line: bool = False
+    ) -> Floats:
         """SBX on consecutive rows, then polynomial mutation of the children to `keep`."""
         xl, xu, rng = task.xl, task.xu, task.rng
-        children = sbx(parents, xl, xu, rng, self.crossover_eta, self.crossover_probability)[keep]
+        children = sbx(
+            parents, xl, xu, rng, self.crossover_eta, self.crossover_probability, along_line
+        )
         return polynomial_mutation(
-            children, xl, xu, rng, self.mutation_eta, self.mutation_probability
+            children[keep], xl, xu, rng, self.mutation_eta, self.mutation_probability
         )

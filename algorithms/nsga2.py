@@ -14,12 +14,14 @@ from .operators import Scope, check_scope, in_scope, survive_by_crowding, tourna
 class NSGA2(GeneticSettings):
     """NSGA-II: survival by rank and crowding distance."""
 
+    line_crossover: bool = Field(False, description="cross all variables by one factor")
+
     def search(self, task: Task) -> Iterator[Population]:
         population, standing = self.survive(task.evaluate(task.initial(self.pop_size)), task)
         while True:
             yield population
             parents = population.X.take(tournament(standing, self.pop_size, task.rng), axis=0)
-            offspring = task.evaluate(self.vary(parents, task))
+            offspring = task.evaluate(self.vary(parents, task, along_line=self.line_crossover))
             population, standing = self.survive(population + offspring, task)
 
     def survive(self, candidates: Population, task: Task) -> tuple[Population, Floats]:

@@ -23,14 +23,18 @@ def sbx(
     rng: Generator,
     eta: float = 20.0,
     probability: float = 1.0,
+    along_line: bool = False,
 ) -> Floats:
     """Two children of each pair of rows (0 and 1, 2 and 3, ...), clipped to the bounds.
 
     A pair is crossed with `probability`, and then each variable with probability ½.
-    An odd last row is copied.
+    `along_line` crosses all its variables by one factor instead, which keeps the children on
+    the line through their parents. An odd last row is copied.
     """
     parents = as_designs(parents, xl, xu)
     draws = rng.random((len(parents) // 2, parents.shape[1]))
+    if along_line:
+        draws[:] = 0.5 + draws[:, :1] / 2  # The upper half of the draws means "cross".
     if probability < 1:
         draws[rng.random(len(draws)) >= probability] = 0
     return _cross(parents, _spread_factors(draws, 1 / (eta + 1)), xl, xu)

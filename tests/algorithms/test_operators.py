@@ -110,6 +110,13 @@ def test_sbx_keeps_its_distribution(rng, eta):
     assert stats.kstest(np.abs(beta), cdf).pvalue > 0.001
 
 
+def test_line_crossover_keeps_children_on_their_parents_line(rng):
+    parents, wide = np.tile([[-1.0, -2, -3], [1, 2, 3]], (2000, 1)), np.full(3, 1e9)
+    beta = operators.sbx(parents, -wide, wide, rng, along_line=True)[1::2] / (1, 2, 3)
+    assert np.allclose(beta, beta[:, :1])
+    assert np.mean(np.abs(beta) < 1) == pytest.approx(0.5, abs=0.04)
+
+
 def test_mutation_keeps_its_rate_and_distribution(rng):
     X = operators.polynomial_mutation(np.zeros((20_000, 10)), np.full(10, -1.0), np.ones(10), rng)
 
