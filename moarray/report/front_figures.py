@@ -116,11 +116,11 @@ def _plane(axes: Any, F: Floats, reference: Floats, names: list[str], colour: st
 
 
 def _space(axes: Any, F: Floats, reference: Floats, names: list[str], colour: str) -> None:
-    axes.scatter(*reference.T, s=2, color=REFERENCE_COLOUR, linewidths=0, rasterized=True)
+    axes.scatter(*reference.T, s=3, color="0.6", linewidths=0, depthshade=False, rasterized=True)
     axes.scatter(*F.T, s=8, color=colour, linewidths=0)
     axes.set(xlabel=names[0], ylabel=names[1], zlabel=names[2])
     axes.view_init(25, 45)
-    axes.set_box_aspect(None, zoom=0.82)
+    axes.set_box_aspect(None, zoom=0.9)
     axes.locator_params(nbins=3)
 
 

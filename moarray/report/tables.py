@@ -116,9 +116,9 @@ def _cell(summary: Summary | None, name: str, results: Results) -> str:
         spread = number(summary.spread, 2)
         text += f" ± {spread}" if results.settings.summary == "mean" else f" ({spread})"
     if summary.defined < summary.runs:
-        text += f" [{summary.defined}/{summary.runs}]"
+        text += f" in {summary.defined}/{summary.runs}"
     if summary.verdict and name != "seconds":
-        text += f" {_MARKS[summary.verdict]} {summary.a12:.2f}"
+        text += f" [{_MARKS[summary.verdict]} {summary.a12:.2f}]"
     return Best(text) if summary.best else text
 
 
@@ -134,13 +134,13 @@ def legend(comparison: Comparison, problems: list[str], tables: list[dict[str, S
     ]
     if baselines := " or ".join(dict.fromkeys(s.baseline for s in summaries if s.baseline)):
         parts.append(
-            f"+ better than, ≈ no different from, − worse than {baselines} (rank-sum test, "
-            "Holm's correction, 5 %), then the chance that a run beats it (A12)."
+            f"In brackets: + better than, ≈ no different from, − worse than {baselines} "
+            "(rank-sum test, Holm's correction, 5 %), then the chance that a run beats it (A12)."
         )
     if any(summary.verdict == "too few runs" for summary in summaries):
         parts.append("? Too few runs for the test.")
     if any(summary.defined < summary.runs for summary in summaries):
-        parts.append("[k/n] Defined in k of n runs; the others rank last in the test.")
+        parts.append("Where a value is defined in k/n runs, the others rank last in the test.")
     cells = [[results.cells[p, a] for a in results.algorithms_on(p)] for p in problems]
     if any(cell.scoped for row in cells for cell in row):
         parts.append("† Scoped: covers part of the front only.")
