@@ -13,7 +13,12 @@ RATIOS = []
 
 
 @pytest.fixture
-def compare(benchmark):
+def record():
+    return lambda *line: RATIOS.append(line)
+
+
+@pytest.fixture
+def compare(benchmark, record):
     """Record peer / ours, each the least CPU time of its rounds, with the two taking turns."""
 
     def measure(name, ours, peer, target, rounds=5, repeat=1, clock=time.process_time):
@@ -33,7 +38,7 @@ def compare(benchmark):
                 rounds=rounds,
             )
         benchmark.extra_info["peer / ours"] = min(other) / min(own)
-        RATIOS.append((name, min(own), min(other), target))
+        record(name, min(own), min(other), target)
 
     return measure
 
@@ -41,13 +46,11 @@ def compare(benchmark):
 def pytest_terminal_summary(terminalreporter):
     terminalreporter.section("ratios")
     terminalreporter.line(
-        f"{'first against second':58}{'first':>11}{'second':>11}{'ratio':>9}  target"
+        f"{'first against second':58}{'first, ms':>11}{'second, ms':>11}{'ratio':>9}  target"
     )
     for name, own, other, (sign, limit) in RATIOS:
         # "faster" targets read second / first, and "at most" targets first / second.
         ratio = other / own if sign == "faster" else own / other
         met = ratio >= limit if sign == "faster" else ratio <= limit
         goal = f"{'≥' if sign == 'faster' else '≤'} {limit}{'' if met else '  MISSED'}"
-        terminalreporter.line(
-            f"{name:58}{own * 1e3:8.4g} ms{other * 1e3:8.4g} ms{ratio:8.2f}×  {goal}"
-        )
+        terminalreporter.line(f"{name:58}{own * 1e3:11.3f}{other * 1e3:11.3f}{ratio:8.2f}×  {goal}")
