@@ -34,11 +34,11 @@ def array(elements):
 
 
 CASES = {
-    "ranking, points": (ranking, 10_000, 20),
-    "uniform-front selection, points": (selection, 10_000, 20),
-    "nsga2, population": (lambda n: sized_run("nsga2", n), 1000, 20),
-    "insga2, population": (lambda n: sized_run("insga2", n), 1000, 20),
-    "nsga2, variables": (lambda n: sized_run("nsga2", 100, n), 100, 20),
+    "ranking, points": (ranking, 10_000, 15),
+    "uniform-front selection, points": (selection, 10_000, 15),
+    "nsga2, population": (lambda n: sized_run("nsga2", n), 1000, 15),
+    "insga2, population": (lambda n: sized_run("insga2", n), 1000, 15),
+    "nsga2, variables": (lambda n: sized_run("nsga2", 100, n), 100, 15),
     # Ten times the elements make ten times the lobes, each with ten times the terms.
     "linear-position, elements": (array, 28, 100),
 }
