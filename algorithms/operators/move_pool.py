@@ -19,6 +19,7 @@ _LEAST = {"coupled": 0.25, "sparse": 0.08, "genetic": 0.08, "exchange": 0.08, "s
 # Sliding fills a front at once, and a full front has no room for the children that advance it.
 _SLIDE_FROM = 0.7
 _SLIDE_DECADES = 2
+_PAIRS_TO_CHOOSE_FROM = 4
 _FADING = 0.95
 
 
@@ -56,10 +57,9 @@ def _coupled(population: Population, ranks: Floats, rows: Indices, task: Task) -
 
 
 def _sparse(population: Population, ranks: Floats, rows: Indices, task: Task) -> Floats:
-    """DE with long steps in a few variables."""
-    n, rng = len(ranks), task.rng
-    F, CR = rng.uniform(0.5, 1, n), task.n_var ** -rng.uniform(0.2, 1, n)
-    return differential_trials(population.X, distinct_others(n, 3, rng, ranks), F, CR, rng)[rows]
+    """MODE's variation: long steps in a few variables, which keep a population diverse."""
+    donors = distinct_others(len(ranks), 3, task.rng, ranks)
+    return differential_trials(population.X, donors, 0.8, 0.3, task.rng)[rows]
 
 
 def _genetic(population: Population, ranks: Floats, rows: Indices, task: Task) -> Floats:
@@ -70,9 +70,10 @@ def _genetic(population: Population, ranks: Floats, rows: Indices, task: Task) -
 
 
 def _exchange(population: Population, ranks: Floats, rows: Indices, task: Task) -> Floats:
-    """Two variables trade values: the smallest change to an order that keys encode."""
+    """Two distant values trade places: a small but real change to an order that keys encode."""
     X, child = population.X[tournament(ranks, len(rows), task.rng)], np.arange(len(rows))
-    i, j = task.rng.integers(task.n_var, size=(2, len(rows)))
+    pairs = task.rng.integers(task.n_var, size=(2, _PAIRS_TO_CHOOSE_FROM, len(rows)))
+    i, j = pairs[:, np.abs(X[child, pairs[0]] - X[child, pairs[1]]).argmax(axis=0), child]
     X[child, i], X[child, j] = X[child, j], X[child, i]
     return X
 
