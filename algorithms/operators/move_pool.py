@@ -18,6 +18,8 @@ MOVES: tuple[Move, ...] = get_args(Move)
 _LEAST = {"coupled": 0.25, "sparse": 0.08, "genetic": 0.08, "exchange": 0.08, "slide": 0.3}
 # Sliding fills a front at once, and a full front has no room for the children that advance it.
 _SLIDE_FROM = 0.7
+# Each advance knocks a gap into a full front, and this late there is no time to close it.
+_SETTLE_FROM = 0.93
 _SLIDE_DECADES = 2
 _PAIRS_TO_CHOOSE_FROM = 4
 _FADING = 0.95
@@ -29,7 +31,10 @@ class MovePool:
         self.least = np.array([_LEAST[move] for move in self.moves])
         self.tried, self.survived = np.zeros(len(self.moves)), np.zeros(len(self.moves))
 
-    def shares(self, task: Task) -> Floats:
+    def shares(self, task: Task, front_is_full: bool) -> Floats:
+        sliding = np.array([move == "slide" for move in self.moves], dtype=float)
+        if front_is_full and task.n_obj == 2 and task.progress >= _SETTLE_FROM and sliding.any():
+            return sliding
         slides = len(self.moves) == 1 or (task.n_obj == 2 and task.progress >= _SLIDE_FROM)
         is_open = np.array([slides or move != "slide" for move in self.moves])
         least, rates = self.least * is_open, (self.survived + 1e-3) / (self.tried + 1) * is_open
@@ -37,7 +42,8 @@ class MovePool:
 
     def vary(self, population: Population, ranks: Floats, task: Task) -> tuple[Floats, Indices]:
         """A child for each member, within the bounds, and the move that made each."""
-        made_by = np.searchsorted(np.cumsum(self.shares(task))[:-1], task.rng.random(len(ranks)))
+        shares = self.shares(task, front_is_full=not ranks.any())
+        made_by = np.searchsorted(np.cumsum(shares)[:-1], task.rng.random(len(ranks)))
         X = np.empty_like(population.X)
         for k, move in enumerate(self.moves):
             rows = np.flatnonzero(made_by == k)
