@@ -8,7 +8,7 @@ import pytest
 
 # A process for each size, so that its peak memory is its own.
 STUDY = """
-import json, resource, sys, time
+import json, sys, time
 import moarray
 from moarray.report import write_report
 
@@ -19,7 +19,8 @@ moarray.run_study(
     out=sys.argv[2], report=False, quiet=True,
 )
 ran = time.perf_counter()
-memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+# Not ru_maxrss, which a process inherits from its parent.
+memory = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 write_report(moarray.load_results(sys.argv[2]))
 print(json.dumps([ran - started, memory / 1024, time.perf_counter() - ran]))
 """
