@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moarray.arrays import Complexes
-from moarray_problems.antenna.polarized_array import LinearArray, PlanarArray
-from moarray_problems.antenna.polarized_thinning import PolarizedThinning
+from moarray.base.arrays import Complexes
+from moarray_problems.antenna.polarized.polarized_array import LinearArray, PlanarArray
+from moarray_problems.antenna.polarized.polarized_thinning import PolarizedThinning
 
 if TYPE_CHECKING:
     from moarray import Results

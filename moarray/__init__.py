@@ -4,18 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .algorithm import Algorithm
-from .errors import InputError
+from .base.errors import InputError
 from .function_problem import from_function
+from .moved import MOVED
+from .plugins.registry import algorithm_names, get_algorithm, get_problem, problem_names
 from .population import Population
 from .problem import Problem
-from .registry import algorithm_names, get_algorithm, get_problem, problem_names
-from .run import Result, minimize
+from .search import Result
 from .task import Task
+from .workflows.single_run import minimize
 
 if TYPE_CHECKING:
     from . import indicators, testing
-    from .study.results import Results, load_results
-    from .study.runner import run_study
+    from .analysis.results import Results, load_results
+    from .workflows.study import run_study
 
 __version__ = "0.1.0"
 
@@ -40,15 +42,12 @@ __all__ = [
 ]
 
 # Imported on first use, so that the command line and the workers start fast.
-_DEFERRED = {
-    "Results": ".study.results",
-    "load_results": ".study.results",
-    "run_study": ".study.runner",
-}
+_DEFERRED = dict.fromkeys(("Results", "load_results"), ".analysis.results")
+_DEFERRED |= {"run_study": ".workflows.study"}
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("indicators", "testing"):
+    if name in ("indicators", "testing") or f"moarray.{name}" in MOVED:
         return import_module(f".{name}", __name__)
     if name in _DEFERRED:
         return getattr(import_module(_DEFERRED[name], __name__), name)

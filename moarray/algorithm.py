@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from . import limits
-from .errors import InputError
-from .plugin import Plugin
+from .base import limits
+from .base.errors import InputError
+from .parameters import Plugin
 from .population import Population
 from .task import Task
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .errors import validated
+from .base.arrays import Floats
+from .base.errors import validated
 from .problem import Problem
 
 

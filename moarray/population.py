@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Mask
-from .clock import untimed
-from .compiled import kernel
-from .errors import InputError
+from .base.arrays import Floats, Mask
+from .base.clock import untimed
+from .base.compiled import kernel
+from .base.errors import InputError
 
 
 class Population:
@@ -97,11 +97,11 @@ def is_nondominated(F: Floats) -> Mask:
         return np.asarray(F[:, 0] == F.min(initial=np.inf))
     if len(F) == 0:
         return np.zeros(0, dtype=bool)
-    return np.asarray(_moocore().is_nondominated(F, keep_weakly=True))
+    return np.asarray(lazy_moocore().is_nondominated(F, keep_weakly=True))
 
 
 @cache
-def _moocore() -> Any:
+def lazy_moocore() -> Any:
     with untimed():
         import moocore
     return moocore

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
 
-from .arrays import Floats
+from .base.arrays import Floats
 from .population import Population
 
 # NaN silently empties pymoo's fronts, so points that are not finite get this in every column.

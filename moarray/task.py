@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .compiled import kernel
-from .errors import InputError
+from .base.arrays import Floats
+from .base.compiled import kernel
+from .base.errors import InputError
 from .population import Population
 from .problem import Problem
 

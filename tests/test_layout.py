@@ -4,6 +4,11 @@ import importlib
 import pkgutil
 import subprocess
 import sys
+import tomllib
+from collections import Counter
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
+from importlib.util import resolve_name
 
 import pytest
 from studies import ROOT
@@ -15,24 +20,107 @@ PACKAGES = {
 }
 
 
-@pytest.mark.parametrize("folder", PACKAGES)
-def test_imports_run_one_way(folder):
-    forbidden = {
-        "moarray_problems",
-        "moarray_algorithms",
-        "moarray_experiments",
-        "problems",
-        "algorithms",
-    }
-    imported = set()
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_bytes())):
+# A folder may import only those before it. "" is the top level, which a plugin's author meets.
+ORDER = ["base", "", "formats", "plugins", "records", "indicators", "testing"]
+ORDER += ["planning", "execution", "store", "analysis", "report", "workflows", "cli"]
+STAGES = {"planning", "execution", "store", "analysis", "report"}
+READS = {("analysis", "store"), ("report", "analysis")}  # A stage may read what came before it.
+FACADES = {"moarray", "moarray.__main__"}
+
+
+@cache
+def sources():
+    found = {}
+    for folder, package in PACKAGES.items():
+        for path in (ROOT / folder).rglob("*.py"):
+            parts = path.relative_to(ROOT / folder).with_suffix("").parts
+            found[".".join([package, *parts])] = path.read_text("utf-8")
+    return found
+
+
+def import_graph(modules):
+    """Imports in functions and under TYPE_CHECKING count too."""
+    graph = {}
+    for module, text in modules.items():
+        names = []
+        for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.Import):
-                imported |= {alias.name.partition(".")[0] for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and node.level == 0:
-                imported.add(node.module.partition(".")[0])
-    assert "numpy" in imported
-    assert not imported & forbidden
+                names += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                base = resolve_name("." * node.level + (node.module or ""), folder_of(module))
+                for alias in node.names:
+                    full = f"{base}.{alias.name}"
+                    names.append(full if {full, f"{full}.__init__"} & modules.keys() else base)
+        own = (name for name in names if name.startswith("moarray"))
+        graph[module] = {name if name in modules else f"{name}.__init__" for name in own}
+    return graph
+
+
+def folder_of(module):
+    return module.rpartition(".")[0]
+
+
+def faults(modules):
+    graph = {
+        module: imported
+        for module, imported in import_graph(modules).items()
+        if module.removesuffix(".__init__") not in FACADES
+    }
+    folders = {}
+    for module, imported in graph.items():
+        folders.setdefault(folder_of(module), set()).update(map(folder_of, imported))
+        for target in imported:
+            if target not in modules or not allowed(module, target):
+                yield f"{module} imports {target}"
+    for name, edges in (("modules", graph), ("folders", folders)):
+        try:
+            TopologicalSorter({node: after - {node} for node, after in edges.items()}).prepare()
+        except CycleError as error:
+            yield f"a ring of {name}: {error.args[1]}"
+
+
+def allowed(module, target):
+    (package, *path, _), (other, *other_path, _) = module.split("."), target.split(".")
+    if package != "moarray":
+        return other in (package, "moarray")
+    pair = own, theirs = "".join(path[:1]), "".join(other_path[:1])
+    if other != "moarray" or (target == "moarray.__init__" and own != "cli"):
+        return False
+    if own != theirs and {own, theirs} <= STAGES:
+        return pair in READS
+    return ORDER.index(theirs) <= ORDER.index(own)
+
+
+def test_imports_run_one_way():
+    assert list(faults(sources())) == []
+
+
+@pytest.mark.parametrize(
+    ("module", "line"),
+    [
+        ("moarray.store.folder", "def f():\n    from ..analysis import results"),
+        ("moarray.execution.pool", "from ..store.folder import Store"),
+        ("moarray.task", "if TYPE_CHECKING:\n    from .search import Result"),
+        ("moarray.base.errors", "import moarray_problems"),
+        ("moarray_problems.suites.zdt", "from moarray_algorithms import operators"),
+        ("moarray_algorithms.operators.survival", "from ..single_objective import ga"),
+        ("moarray_algorithms.settings", "from moarray.errors import unknown"),
+    ],
+)
+def test_a_backward_import_is_found(module, line):
+    assert list(faults(sources() | {module: f"{sources()[module]}\n{line}"}))
+
+
+def test_folders_are_small_and_file_names_unique():
+    modules = [name for name in sources() if not name.endswith("__")]
+    assert max(Counter(map(folder_of, modules)).values()) <= 14
+    stems = Counter(name.rpartition(".")[2] for name in modules)
+    assert [stem for stem, count in stems.items() if count > 1] == []
+
+
+def test_every_folder_is_installed():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    assert set(map(folder_of, sources())) <= set(settings["tool"]["setuptools"]["packages"])
 
 
 @pytest.mark.parametrize("package", PACKAGES.values())

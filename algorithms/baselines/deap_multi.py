@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from moarray import InputError, Population, Task
-from moarray.clock import untimed
+from moarray.base.clock import untimed
 
-from ..genetic import GeneticSettings
 from ..operators import even_weights
+from ..settings import GeneticSettings
 from .shared import feasible_first, seeded_globals
 
 

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from moarray import Algorithm, Population, Task
-from moarray.arrays import Floats
-from moarray.clock import untimed
+from moarray.base.arrays import Floats
+from moarray.base.clock import untimed
 
 from .shared import BestSoFar, feasible_first, seeded_globals
 

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from moarray import Algorithm, Task
 
-from ..genetic import GeneticSettings
 from ..operators import even_weights
+from ..settings import GeneticSettings
 from .pymoo_adapter import PymooAlgorithm
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from moarray import Algorithm, InputError, Population, Task
-from moarray.clock import untimed
+from moarray.base.clock import untimed
 
 from .shared import BestSoFar, feasible_first, seeded_globals
 

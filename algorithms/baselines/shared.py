@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from moarray import Population, Task
-from moarray.arrays import Floats
+from moarray.base.arrays import Floats
 
 _INFEASIBLE = 1e30
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.random import Generator
 
 from moarray import InputError
-from moarray.arrays import Floats, Indices
-from moarray.compiled import kernel
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import kernel
 
 
 def distinct_others(n: int, count: int, rng: Generator, standing: Floats | None = None) -> Indices:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from moarray.arrays import Floats, Indices
-from moarray.compiled import inline_kernel, kernel
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import inline_kernel, kernel
 
 from .shapes import as_designs
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from moarray.arrays import Floats, Indices
-from moarray.compiled import inline_kernel, kernel
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import inline_kernel, kernel
 
 from .sorting import column, sorted_by
 

@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from moarray import InputError, Task
-from moarray.arrays import Floats, Mask
-from moarray.errors import located, unknown
+from moarray.base.arrays import Floats, Mask
+from moarray.base.errors import located, unknown
 
 _Limit: TypeAlias = Annotated[float, Field(allow_inf_nan=True)]
 Scope: TypeAlias = Annotated[

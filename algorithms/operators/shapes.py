@@ -3,7 +3,7 @@
 import numpy as np
 
 from moarray import InputError
-from moarray.arrays import Floats
+from moarray.base.arrays import Floats
 
 
 def as_designs(X: Floats, xl: Floats, xu: Floats) -> Floats:

@@ -5,8 +5,8 @@ At a population's size, mispredicted branches are most of what a library sort co
 
 import numpy as np
 
-from moarray.arrays import Floats, Indices
-from moarray.compiled import kernel
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import kernel
 
 _BLOCK = 32
 

@@ -9,8 +9,8 @@ first. As a constraint on the ranking it would cut off the way to the front.
 import numpy as np
 
 from moarray import InputError, Population
-from moarray.arrays import Floats, Indices, Mask
-from moarray.compiled import kernel
+from moarray.base.arrays import Floats, Indices, Mask
+from moarray.base.compiled import kernel
 
 from .ranking import sort_fronts
 from .sorting import column, sorted_by

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from moarray.arrays import Floats, Indices
-from moarray.compiled import kernel
-from moarray.matching import match_even_targets
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import kernel
+from moarray.base.matching import match_even_targets
 
 from .sorting import column, sorted_by
 

@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from moarray.arrays import Floats
+from moarray.base.arrays import Floats
 
 
 def even_weights(n: int, n_obj: int) -> Floats:

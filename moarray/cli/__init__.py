@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..errors import InputError
-from . import files, plugins, studies
+from ..base.errors import InputError
+from . import file_commands, plugin_commands, study_commands
 from .output import warn
 
 app = typer.Typer(
@@ -20,10 +20,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (studies.run, studies.report, studies.reproduce, studies.export):
+for command in (
+    study_commands.run,
+    study_commands.report,
+    study_commands.reproduce,
+    study_commands.export,
+):
     app.command()(command)
-app.command("list")(plugins.list_installed)
-for other in (plugins.show, plugins.new, plugins.check, files.evaluate, files.score):
+app.command("list")(plugin_commands.list_installed)
+for other in (
+    plugin_commands.show,
+    plugin_commands.new,
+    plugin_commands.check,
+    file_commands.evaluate,
+    file_commands.score,
+):
     app.command()(other)  # type: ignore[type-var]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 Out = Annotated[Path | None, Option(metavar="DIR", help="Results folder.  [default: results/NAME]")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Processes.  [default: all cores]")]
@@ -33,14 +33,14 @@ def split_names(given: list[str] | None) -> list[str] | None:
 
 def as_entry(use: str) -> Any:
     """A name, or a study's inline table."""
-    from ..study.schema import parse_toml
+    from ..planning.study_file import parse_toml
 
     return parse_toml(f"entry = {use}", use)["entry"] if use.lstrip().startswith("{") else use
 
 
 def as_parameters(pairs: list[str] | None) -> dict[str, Any]:
     """Values are TOML, and text where they are not."""
-    from ..study.schema import parse_toml
+    from ..planning.study_file import parse_toml
 
     parameters = {}
     for pair in pairs or []:

@@ -11,7 +11,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 if TYPE_CHECKING:
-    from ..report.table import Table
+    from ..report.tables.markup import Table
 
 _PIPE_WIDTH = 160
 
@@ -46,22 +46,17 @@ def print_rows(title: str, rows: Iterable[Iterable[str]], header: Iterable[str] 
 
 def print_table(table: "Table", with_note: bool = True) -> None:
     """In as many parts as it takes for no number to wrap."""
-    from ..report.table import Best
+    from ..report.tables.markup import Best
 
     console = _console()
     widths = [max(map(len, column)) + 3 for column in zip(table.header, *table.rows)]
     labels, values = sum(min(w, 40) for w in widths[: table.labels]), widths[table.labels :]
-    columns = next(
-        (
-            count
-            for count in range(len(values), 1, -1)
-            if all(
-                labels + sum(values[k : k + count]) <= console.width
-                for k in range(0, len(values), count)
-            )
-        ),
-        1,
-    )
+    columns = max(len(values), 1)
+    while columns > 1 and any(
+        labels + sum(values[k : k + columns]) > console.width
+        for k in range(0, len(values), columns)
+    ):
+        columns -= 1
     say(table.title, "bold")
     # Where bold is lost, a star marks the best.
     star = "" if console.is_terminal else " *"

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from .delimited import read_array, read_table
 from .numbers import is_number
-from .table import read_array, read_table
 
 
 def read_designs(path: Path, n_var: int) -> Floats:

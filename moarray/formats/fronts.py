@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..files import write_atomically
-from .table import Table, read_array, read_table
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..base.writing import write_atomically
+from .delimited import Table, read_array, read_table
 
 # Only the plain multi-run format gives a blank line a meaning.
 _ONE_RUN = re.compile(r"FUN\b.*|.*\.(csv|tsv|pf)(\.(xz|gz|bz2))?", re.IGNORECASE)

@@ -1,10 +1,10 @@
 """How close a set comes to a reference front, by moocore. Only `hv` normalizes."""
 
-import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..base.arrays import Floats
+from ..population import lazy_moocore
 from .points import collapsed, with_front
 
 
@@ -24,13 +24,13 @@ def hv(F: ArrayLike, front: ArrayLike, reference_point: ArrayLike | None = None)
     corner: Floats = np.full(len(ideal), 1.1)
     if reference_point is not None:
         corner = (np.asarray(reference_point, dtype=float) - ideal) / spread
-    return float(moocore.hypervolume((points - ideal) / spread, ref=corner))
+    return float(lazy_moocore().hypervolume((points - ideal) / spread, ref=corner))
 
 
 def igd(F: ArrayLike, front: ArrayLike) -> float:
     """Mean distance from the front's points to the nearest of F (Coello and Reyes 2004)."""
     points, reference = with_front(F, front)
-    return float(moocore.igd(points, reference)) if len(points) else np.inf
+    return float(lazy_moocore().igd(points, reference)) if len(points) else np.inf
 
 
 def igd_plus(F: ArrayLike, front: ArrayLike) -> float:
@@ -40,7 +40,7 @@ def igd_plus(F: ArrayLike, front: ArrayLike) -> float:
     2.0
     """
     points, reference = with_front(F, front)
-    return float(moocore.igd_plus(points, reference)) if len(points) else np.inf
+    return float(lazy_moocore().igd_plus(points, reference)) if len(points) else np.inf
 
 
 def gd(F: ArrayLike, front: ArrayLike) -> float:
@@ -53,10 +53,10 @@ def gd(F: ArrayLike, front: ArrayLike) -> float:
         return np.inf
     if collapsed(points) and not collapsed(reference):
         return np.nan
-    return float(moocore.igd(reference, points))
+    return float(lazy_moocore().igd(reference, points))
 
 
 def epsilon(F: ArrayLike, front: ArrayLike) -> float:
     """The least shift of all objectives after which F covers the front (Zitzler et al. 2003)."""
     points, reference = with_front(F, front)
-    return float(moocore.epsilon_additive(points, reference)) if len(points) else np.inf
+    return float(lazy_moocore().epsilon_additive(points, reference)) if len(points) else np.inf

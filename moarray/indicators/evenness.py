@@ -2,11 +2,10 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
-from ..arrays import Floats
-from ..matching import match_even_targets
-from ..polyline import along_front, arc_lengths, resample_pieces
+from ..base.arrays import Floats
+from ..base.matching import match_even_targets
+from ..base.polyline import along_front, arc_lengths, resample_pieces
 from .points import collapsed, finite_rows, with_front
 
 _UNDEFINED = np.array([np.nan])
@@ -50,6 +49,8 @@ def spacing(F: ArrayLike) -> float:
     >>> spacing([[0, 2], [1, 1], [2, 0]])
     0.0
     """
+    from scipy.spatial import KDTree
+
     points = np.unique(finite_rows(F), axis=0)
     if collapsed(points):
         return np.nan
@@ -65,6 +66,8 @@ def _errors_on_own_front(F: ArrayLike) -> Floats:
 
 
 def _errors_to_front(F: ArrayLike, front: ArrayLike) -> Floats:
+    from scipy.spatial import KDTree
+
     points, targets = with_front(finite_rows(F, 2), front)
     if collapsed(points) or len(targets) < 2:
         return _UNDEFINED

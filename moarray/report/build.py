@@ -6,15 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
-from ..files import file_stems, write_atomically
+from ..analysis.results import Results
+from ..base.errors import InputError
+from ..base.writing import file_stems, write_atomically
 from ..problem import Problem
-from ..study.results import Results
-from .table import Table, latex_document, to_csv, to_latex, to_markdown
+from .tables.markup import Table, latex_document, to_csv, to_latex, to_markdown
 
 if TYPE_CHECKING:
-    from .comparison import Comparison
-    from .style import Picture
+    from ..analysis.comparison import Comparison
+    from .figures.style import Picture
 
 _INDEX = ".report-files"
 
@@ -27,25 +27,28 @@ def write_results_csv(results: Results) -> None:
 
 def write_report(results: Results, problems: Mapping[str, Problem] | None = None) -> Path:
     """Write everything, and return the page's path. `problems` can draw their own designs."""
-    from . import score_figures, tables
-    from .comparison import Comparison
-    from .notes import notes
+    from ..analysis.comparison import Comparison
+    from ..analysis.notes import notes
+    from .figures import scores
+    from .figures.style import house_style, save
     from .page import Section, render_page
-    from .style import house_style, save
+    from .tables import comparisons
 
     write_results_csv(results)
     comparison, folder = Comparison(results), results.folder
     remarks, stems = notes(comparison), file_stems(comparison.indicators)
-    by_indicator = {name: tables.indicator_table(comparison, name) for name in stems}
-    ranks = {r.indicator: tables.ranking_table(comparison, r) for r in comparison.rankings}
+    by_indicator = {name: comparisons.indicator_table(comparison, name) for name in stems}
+    ranks = {r.indicator: comparisons.ranking_table(comparison, r) for r in comparison.rankings}
     sections = []
     with house_style():
         for label, stem in file_stems(results.problems).items():
             pictures = list(_pictures(results, label, stem, (problems or {}).get(label), remarks))
-            sections.append(Section(label, [tables.problem_table(comparison, label)], pictures))
+            sections.append(
+                Section(label, [comparisons.problem_table(comparison, label)], pictures)
+            )
         diagrams = []
         for ranking in comparison.rankings:
-            figure, caption = score_figures.critical_difference(results, ranking)
+            figure, caption = scores.critical_difference(results, ranking)
             stem = f"ranks_{stems[ranking.indicator]}"
             diagrams.append(save(figure, folder / "figures", stem, caption))
     if len(results.problems) > 1:
@@ -71,7 +74,7 @@ def _table_files(
     by_indicator: dict[str, Table],
     ranks: dict[str, Table],
 ) -> dict[str, str]:
-    from .tables import statistics_rows
+    from .tables.comparisons import statistics_rows
 
     files = {}
     for name, stem in stems.items():
@@ -89,16 +92,17 @@ def _table_files(
 def _pictures(
     results: Results, label: str, stem: str, problem: Problem | None, remarks: list[str]
 ) -> Iterator["Picture"]:
-    from . import design_figures as designs
-    from . import front_figures, score_figures
-    from .style import Picture, save
+    from ..analysis.summaries import chosen_design
+    from .figures import design_plots as designs
+    from .figures import objective_space, scores
+    from .figures.style import Picture, save
 
     n_obj = len(results.problems[label].objectives)
     kinds = {
-        "fronts": front_figures.fronts if n_obj > 1 else None,
-        "boxes": score_figures.boxes,
-        "progress": score_figures.progress,
-        "attainment": front_figures.attainment if n_obj == 2 else None,
+        "fronts": objective_space.fronts if n_obj > 1 else None,
+        "boxes": scores.boxes,
+        "progress": scores.progress,
+        "attainment": objective_space.attainment if n_obj == 2 else None,
     }
     for kind, draw in kinds.items():
         try:
@@ -113,11 +117,7 @@ def _pictures(
     kept = results.folder / "figures" / f"design_{stem}.png"
     if problem is None and kept.is_file():  # Only the plugin can draw it, and a report loads none.
         yield Picture(kept.stem, "The design drawn when the study last ran.", kept.read_bytes())
-    elif (
-        problem
-        and designs.draws_designs(problem)
-        and (design := designs.chosen_design(results, label))
-    ):
+    elif problem and designs.draws_designs(problem) and (design := chosen_design(results, label)):
         title = f"{label}: the {'best' if n_obj == 1 else 'knee'} design"
         try:
             figure = designs.design_figure(problem, design.x, title)

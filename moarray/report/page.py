@@ -7,9 +7,9 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ..study.results import Results
-from .style import Picture
-from .table import Best, Table
+from ..analysis.results import Results
+from .figures.style import Picture
+from .tables.markup import Best, Table
 
 
 @dataclass

@@ -5,7 +5,7 @@ import plain
 import pytest
 
 import moarray
-from moarray_problems.antenna.polarization import steering
+from moarray_problems.antenna.polarized.polarization import steering
 
 
 def designs(name, count):

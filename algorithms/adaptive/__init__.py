@@ -1,0 +1,1 @@
+"""Optimizers that learn, during a run, which of their moves succeed."""

@@ -1,0 +1,43 @@
+"""Success-history DE for one objective (Tanabe and Fukunaga 2013; Zhang and Sanderson 2009)."""
+
+import numpy as np
+from numpy.random import Generator
+
+from moarray import Task
+from moarray.base.arrays import Floats
+
+from ..operators.differential import distinct_others
+
+_MEMORY = 6
+_ELITE_SHARE = 0.4
+
+
+class SuccessHistory:
+    """Remembers the F and CR that succeeded in the last few generations, and draws near them."""
+
+    def __init__(self) -> None:
+        self.memory = np.tile([0.5, 0.9], (_MEMORY, 1))
+
+    def draw(self, n: int, rng: Generator) -> tuple[Floats, Floats]:
+        F, CR = self.memory[rng.integers(_MEMORY, size=n)].T
+        F = np.minimum(np.abs(F + 0.1 * rng.standard_cauchy(n)), 1)
+        return F, np.clip(CR + 0.1 * rng.standard_normal(n), 0, 1)
+
+    def learn(self, F: Floats, CR: Floats) -> None:
+        """Lehmer means lean to large values, against the pull of small, safe steps."""
+        if CR.any():
+            self.memory = np.vstack([self.memory[1:], [F @ F / F.sum(), CR @ CR / CR.sum()]])
+
+
+def towards_the_best(X: Floats, archive: Floats, F: Floats, CR: Floats, task: Task) -> Floats:
+    """DE/current-to-pbest/1/bin on rows sorted best first. `archive` holds beaten parents."""
+    (n, n_var), rng = X.shape, task.rng
+    elite = rng.integers(max(2, int(_ELITE_SHARE * n)), size=n)
+    first, second = distinct_others(n, 2, rng).T
+    anywhere = rng.integers(n + len(archive), size=n)
+    subtracted = np.vstack([X, archive])[np.where(anywhere < n, second, anywhere)]
+    crossed = rng.random((n, n_var)) < CR[:, None]
+    crossed[np.arange(n), rng.integers(n_var, size=n)] = True
+    trials = X + crossed * F[:, None] * (X[elite] - X + X[first] - subtracted)
+    inside = task.clip(trials)
+    return np.where(inside == trials, trials, (X + inside) / 2)  # halfway to a bound it passed

@@ -1,0 +1,95 @@
+"""uniform-de: adaptive differential evolution with re-measured uniform-front selection."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from moarray import Algorithm, Population, Task
+from moarray.base.arrays import Floats, Indices
+
+from ..operators import Scope, check_scope, in_scope
+from ..operators.survival import crowded_rows, uniform_rows
+from .move_pool import MOVES, Move, MovePool
+from .success_history import SuccessHistory, towards_the_best
+
+
+class UniformDE(Algorithm):
+    """Adaptive differential evolution that spreads its front evenly.
+
+    With one objective it is a success-history DE. With three or more, crowding distance
+    stands in for the uniform front.
+    """
+
+    pop_size: int = Field(100, ge=4, description="population size")
+    scope: Scope = Field(default_factory=dict)
+    moves: tuple[Move, ...] = Field(
+        MOVES, min_length=1, description="the variations to choose from"
+    )
+    adapt: bool = Field(True, description="learn which moves, or which F and CR, succeed")
+    selection: Literal["remeasured", "uniform", "crowding"] = Field(
+        "remeasured", description="within the last front"
+    )
+    keep_repeats: bool = Field(False, description="let members with equal objectives both survive")
+
+    def check(self, task: Task) -> None:
+        super().check(task)
+        check_scope(self.scope, task)
+
+    def search(self, task: Task) -> Iterator[Population]:
+        first = task.evaluate(task.initial(self.pop_size))
+        yield from (self.descend if task.n_obj == 1 else self.spread)(first, task)
+
+    def spread(self, candidates: Population, task: Task) -> Iterator[Population]:
+        n, pool, made_by = self.pop_size, MovePool(self.moves), None
+        while True:
+            older, newer = _repeats(candidates)
+            rows, standing = self.survivors(candidates, older, task)
+            population = candidates[rows]
+            yield population
+            if self.adapt and made_by is not None:
+                succeeded = np.zeros(len(candidates), dtype=bool)
+                succeeded[rows] = True
+                succeeded[newer] = False  # Or a move that changes nothing would always win.
+                pool.learn(tried=made_by, survived=made_by[succeeded[n:]])
+            X, made_by = pool.vary(population, np.floor(standing), task)
+            candidates = population + task.evaluate(X)
+
+    def survivors(
+        self, candidates: Population, repeated: Indices, task: Task
+    ) -> tuple[Indices, Floats]:
+        """A repeat replaces its older twin, so that a design can drift along a plateau."""
+        dropped = repeated[: 0 if self.keep_repeats else len(candidates) - self.pop_size]
+        entered = np.delete(np.arange(len(candidates)), dropped)
+        field = candidates[entered] if len(dropped) else candidates
+        preferred = in_scope(field.F, self.scope, task)
+        if task.n_obj > 2 or self.selection == "crowding":
+            rows, standing = crowded_rows(field, self.pop_size, preferred)
+        else:
+            remeasure = self.selection == "remeasured"
+            rows, standing = uniform_rows(field, self.pop_size, preferred, remeasure)
+        return entered[rows], standing
+
+    def descend(self, population: Population, task: Task) -> Iterator[Population]:
+        """After SHADE (Tanabe and Fukunaga 2013), with constraints by violation first."""
+        n, history, archive = self.pop_size, SuccessHistory(), population.X[:0]
+        while True:
+            yield population
+            population = population[np.lexsort((population.F[:, 0], population.violation))]
+            F, CR = history.draw(n, task.rng)
+            trials = task.evaluate(towards_the_best(population.X, archive, F, CR, task))
+            won, kept = trials.better_than(population), population.better_than(trials)
+            if self.adapt:
+                history.learn(F[won], CR[won])
+            archive = np.vstack([archive, population.X[won]])
+            archive = archive[task.rng.permutation(len(archive))[: 2 * n]]
+            population[~kept] = trials[~kept]
+
+
+def _repeats(candidates: Population) -> tuple[Indices, Indices]:
+    """The older and the newer row of each pair with equal objectives and violation."""
+    values = np.column_stack([candidates.F, candidates.violation])
+    order = np.lexsort(values.T)
+    equal = (values[order[:-1]] == values[order[1:]]).all(axis=1)
+    return order[:-1][equal], order[1:][equal]

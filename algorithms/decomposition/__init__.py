@@ -1,0 +1,1 @@
+"""Optimizers that follow evenly spread weights or directions."""

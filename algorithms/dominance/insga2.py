@@ -1,0 +1,35 @@
+"""INSGA-II and INSGA-II/SC (Han, Wang, Zhang, Xie and Xing 2017)."""
+
+from pydantic import Field
+
+from moarray import Population, Task
+from moarray.base.arrays import Floats
+
+from ..operators import dynamic_objectives, survive_by_uniform_front
+from .nsga2 import NSGA2, NSGA2SC
+
+
+class INSGA2(NSGA2):
+    """INSGA-II: NSGA-II with dynamic domination and uniform-front selection."""
+
+    min_objectives = 2
+    max_objectives = 2
+
+    alpha_start: float = Field(0.01, gt=-1, lt=1, description="domination factor at the start")
+    alpha_end: float = Field(-0.01, gt=-1, lt=1, description="domination factor at the end")
+    remeasure: bool = Field(False, description="match again along the chosen points only")
+
+    def survive(self, candidates: Population, task: Task) -> tuple[Population, Floats]:
+        # The sign is that of eq. 2. With eq. 3's, most of the last population is dominated.
+        alpha = self.alpha_start + task.progress * (self.alpha_end - self.alpha_start)
+        return survive_by_uniform_front(
+            candidates,
+            self.pop_size,
+            self.preferred(candidates, task),
+            self.remeasure,
+            ranked_on=dynamic_objectives(candidates.F, candidates.violation, alpha),
+        )
+
+
+class INSGA2SC(INSGA2, NSGA2SC):
+    """INSGA-II/SC: INSGA-II that prefers the part of the front within a scope."""

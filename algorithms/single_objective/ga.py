@@ -1,0 +1,44 @@
+"""An elitist real-coded GA and its memetic form, the baselines of Yang and Kiang (2014)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from moarray import Population, Task
+
+from ..operators import random_walk, tournament
+from ..settings import GeneticSettings
+
+
+class GA(GeneticSettings):
+    """A real-coded, elitist genetic algorithm with the variation of NSGA-II."""
+
+    max_objectives = 1
+
+    pop_size: int = Field(30, ge=2, description="population size")
+
+    def search(self, task: Task) -> Iterator[Population]:
+        standing = np.arange(self.pop_size, dtype=float)  # The population is kept best first.
+        population = self.fittest(task.evaluate(task.initial(self.pop_size)))
+        while True:
+            yield population
+            parents = population.X[tournament(standing, self.pop_size, task.rng)]
+            offspring = task.evaluate(self.vary(parents, task))
+            population = self.refine(self.fittest(population + offspring), task)
+
+    def fittest(self, candidates: Population) -> Population:
+        return candidates[np.lexsort((candidates.F[:, 0], candidates.violation))[: self.pop_size]]
+
+    def refine(self, population: Population, task: Task) -> Population:
+        return population
+
+
+class MGA(GA):
+    """The memetic GA: every member takes a random walk in each generation."""
+
+    walk_steps: int = Field(5, ge=1, description="tries in each walk")
+    walk_size: float = Field(0.05, gt=0, description="first step, as a share of the range")
+
+    def refine(self, population: Population, task: Task) -> Population:
+        return self.fittest(random_walk(population, task, self.walk_steps, self.walk_size))

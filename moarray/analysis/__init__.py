@@ -1,0 +1,1 @@
+"""Stored runs → scores, tests, ranks and verdicts. Nothing here draws."""

@@ -1,0 +1,136 @@
+"""Each algorithm's summary on a problem, its test against the baseline, and ranks overall."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..indicators.named import MEASURES
+from . import statistics
+from .results import Results
+from .statistics import ALPHA, Friedman
+
+
+@dataclass
+class Summary:
+    """`centre` and `spread` are of the runs with a finite score; the tests use them all."""
+
+    runs: int
+    defined: int
+    centre: float
+    spread: float
+    costs: Floats
+    best: bool = False
+    baseline: str | None = None
+    p: float = np.nan
+    p_holm: float = np.nan
+    a12: float = np.nan
+    verdict: str = ""  # better, same, worse, too few runs, or nothing for the baseline itself
+
+
+@dataclass(frozen=True)
+class Ranking:
+    indicator: str
+    algorithms: list[str]
+    problems: list[str]
+    test: Friedman
+
+
+class Comparison:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.summaries = {
+            (problem, name): self._summarize(problem, name)
+            for problem in results.problems
+            for name in dict.fromkeys([*results.indicators(problem), "seconds"])
+        }
+
+    def baseline(self, problem: str) -> str:
+        """The chosen one, or the first algorithm where that does not run."""
+        present = self.results.algorithms_on(problem)
+        return next((a for a in present if a == self.results.settings.baseline), present[0])
+
+    def problems_with(self, name: str) -> list[str]:
+        return [problem for problem in self.results.problems if (problem, name) in self.summaries]
+
+    @cached_property
+    def indicators(self) -> list[str]:
+        return sorted(dict.fromkeys(name for _, name in self.summaries), key="seconds".__eq__)
+
+    @cached_property
+    def rankings(self) -> list[Ranking]:
+        """For each indicator, over the algorithms that have results on all its problems."""
+        rankings = []
+        for name in self.indicators:
+            problems = self.problems_with(name)
+            tables = [self.summaries[problem, name] for problem in problems]
+            common = [
+                a for a in self.results.algorithms if all(a in t and t[a].runs for t in tables)
+            ]
+            if name != "seconds" and len(problems) >= 2 and len(common) >= 2:
+                orders = [_places([self._key(table[a], name) for a in common]) for table in tables]
+                test = statistics.friedman(np.array(orders, dtype=float))
+                rankings.append(Ranking(name, common, problems, test))
+        return rankings
+
+    def _summarize(self, problem: str, name: str) -> dict[str, Summary]:
+        table = {
+            algorithm: self._summary(problem, algorithm, name)
+            for algorithm in self.results.algorithms_on(problem)
+        }
+        keys = {a: self._key(summary, name) for a, summary in table.items() if summary.defined}
+        for algorithm, key in keys.items():
+            table[algorithm].best = (
+                key == min(keys.values()) and len(set(keys.values())) + len(table) - len(keys) > 1
+            )
+        baseline = self.baseline(problem)
+        rivals = [summary for a, summary in table.items() if a != baseline and summary.runs]
+        if table[baseline].runs and rivals:
+            _test(rivals, table[baseline], baseline)
+        return table
+
+    def _summary(self, problem: str, algorithm: str, name: str) -> Summary:
+        values = self.results.scored[problem, algorithm].values(name)
+        if (
+            name in ("seconds", "last-improvement")
+            and self.results.cells[problem, algorithm].external
+        ):
+            values = values[:0]  # Not known, which is not the same as worst.
+        finite = values[np.isfinite(values)]
+        centre = spread = np.nan
+        if len(finite) and (self.results.settings.summary == "mean" or name == "success"):
+            centre, spread = finite.mean(), finite.std(ddof=1) if len(finite) > 1 else np.nan
+        elif len(finite):
+            low, centre, high = np.percentile(finite, [25, 50, 75])
+            spread = high - low if len(finite) > 1 else np.nan
+        costs = statistics.as_costs(values, MEASURES[name].higher_is_better)
+        return Summary(len(values), len(finite), float(centre), float(spread), costs)
+
+    @staticmethod
+    def _key(summary: Summary, name: str) -> tuple[float, float]:
+        """Fewer undefined runs first, so that a mean over the lucky ones cannot win."""
+        centre = -summary.centre if MEASURES[name].higher_is_better else summary.centre
+        return 1 - summary.defined / summary.runs, centre if summary.defined else np.inf
+
+
+def _places(keys: list[tuple[float, float]]) -> list[int]:
+    return [sorted(keys).index(key) for key in keys]
+
+
+def _test(rivals: list[Summary], baseline: Summary, label: str) -> None:
+    adjusted = statistics.holm([_compare(rival, baseline) for rival in rivals])
+    for rival, p_holm in zip(rivals, adjusted):
+        rival.baseline, rival.p_holm = label, float(p_holm)
+        if not statistics.can_be_significant(rival.runs, baseline.runs, len(rivals)):
+            rival.verdict = "too few runs"
+        elif p_holm > ALPHA:
+            rival.verdict = "same"
+        else:
+            rival.verdict = "better" if rival.a12 > 0.5 else "worse"
+
+
+def _compare(rival: Summary, baseline: Summary) -> float:
+    rival.p = statistics.rank_sum(rival.costs, baseline.costs)
+    rival.a12 = statistics.a12(rival.costs, baseline.costs)
+    return rival.p

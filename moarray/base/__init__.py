@@ -1,0 +1,1 @@
+"""What every folder builds on: errors, limits, compilation, timing and small geometry."""

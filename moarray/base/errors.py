@@ -1,0 +1,74 @@
+"""The error for bad input, and the wording that its messages share."""
+
+import os
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+
+class InputError(ValueError):
+    """Something the user can mend. The command line prints it without a traceback."""
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with the nearest one that does."""
+    choices = {choice.lower(): choice for choice in valid}
+    nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
+    if nearest:
+        mend = f"Did you mean {choices[nearest[0]]!r}?"
+    elif choices:
+        mend = f"Choose from: {', '.join(choices.values())}."
+    else:
+        mend = "There are none."
+    return InputError(f"unknown {kind} {name!r}. {mend}")
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file name or a key in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise (error if place is None else InputError(f"{place}: {error}")) from None
+
+
+def validated(model: Any, values: dict[str, Any], kind: str = "key") -> Any:
+    """Build a pydantic model, with its complaints put as one plain sentence for each key."""
+    try:
+        return model(**values)
+    except ValidationError as error:
+        sentences: dict[object, str] = {}
+        details = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
+        for detail in details:
+            key = detail["loc"][0] if detail["loc"] else None
+            # A union complains once for each member; the first says enough.
+            sentences.setdefault(key, _sentence(model, kind, key, detail))
+        raise InputError(" ".join(sentences.values())) from None
+
+
+def _sentence(model: Any, kind: str, key: object, detail: Any) -> str:
+    if detail["type"] == "extra_forbidden":
+        return str(unknown(kind, key, model.model_fields))
+    if detail["type"] == "missing" and len(detail["loc"]) == 1:
+        return f"The {kind} {key!r} is missing; add it."
+    message = detail["msg"].removeprefix("Value error, ").rstrip(".")
+    if key is None:
+        return message if message.endswith("?") else f"{message}."
+    return f"{key}: {message} (got {repr(detail['input'])[:60]})."
+
+
+def explained(error: BaseException) -> str:
+    """An exception in one line, with the last place that is not in a library."""
+    if isinstance(error, InputError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    package = f"{Path(__file__).parents[1]}{os.sep}"
+    ours = (f for f in frames if not f.filename.startswith(package))
+    own = [f for f in ours if "site-packages" not in f.filename]
+    place = f" in line {own[-1].lineno} of {Path(own[-1].filename).name}" if own else ""
+    return f"it raised {type(error).__name__}{place}: {error}. Mend that."

@@ -1,0 +1,16 @@
+"""Sizes, far above real use, at which input is refused before memory is spent."""
+
+from .errors import InputError
+
+RUNS_IN_STUDY = 1_000_000
+ENTRIES = 10_000
+VARIABLES = 1_000_000
+POPULATION_VALUES = 100_000_000
+FILE_BYTES = 256 * 2**20
+RUN_BYTES = 8 * 2**30
+STUDY_FILE_BYTES = 4 * 2**20
+
+
+def refuse_above(limit: int, size: int, what: str, mend: str) -> None:
+    if size > limit:
+        raise InputError(f"{what} is {size:,}, above the limit of {limit:,}. {mend}")

@@ -1,0 +1,149 @@
+"""`list`, `show`, `new` and `check`."""
+
+import inspect
+import json
+import keyword
+import re
+from enum import StrEnum
+from pathlib import Path
+from string import Template
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from ..algorithm import Algorithm
+from ..base.errors import InputError, unknown
+from ..plugins.registry import build, find_class, get_problem, registered, working_plugins
+from ..problem import Problem
+from . import options
+from .output import print_rows, say, warn
+
+Use = Annotated[str, Argument(help="A registered name, file.py:Class or module:Class.")]
+
+
+class Kind(StrEnum):
+    algorithm = "algorithm"
+    problem = "problem"
+
+
+def list_installed() -> None:
+    """List the installed problems, algorithms, indicators and studies."""
+    from ..indicators.named import MEASURES
+    from ..planning.study_file import locate, read_study, study_names
+
+    for kind in ("problem", "algorithm"):
+        plugins = working_plugins(kind)
+        print_rows(
+            f"{kind.title()}s", [(name, plugin.summary()) for name, plugin in plugins.items()]
+        )
+    print_rows("Indicators", [(name, measure.meaning) for name, measure in MEASURES.items()])
+    studies = []
+    for name in study_names():
+        try:
+            studies.append((name, str(read_study(locate(name))[1].get("title", ""))))
+        except InputError as error:
+            warn(f"warning: {error}")
+    print_rows("Studies", studies)
+
+
+def show(name: Annotated[str, Argument(help="A problem, an algorithm or a study.")]) -> None:
+    """Show a plugin's parameters, or a bundled study's file."""
+    from ..indicators.named import MEASURES
+    from ..planning.study_file import locate, read_study
+    from ..plugins.fingerprint import as_json
+
+    names = [*registered("problems"), *registered("algorithms")]
+    if name in registered("studies") and name not in names:
+        print(read_study(locate(name))[0], end="")
+        return
+    if name in MEASURES and name not in names:
+        say(f"{name}: {MEASURES[name].meaning}")
+        return
+    if name not in names and ":" not in name and not name.endswith(".py"):
+        raise unknown("name", name, [*names, *registered("studies"), *MEASURES])
+    kind, plugin = find_class(name)
+    say(f"{name} ({kind})", "bold")
+    about = inspect.cleandoc(plugin.__doc__ or "").splitlines()
+    for line in (*about, "", _abilities(name, plugin), ""):
+        say(line)
+    rows = []
+    for key, field in plugin.model_fields.items():
+        default = as_json(field.get_default(call_default_factory=True, validated_data={}))
+        meaning = "; ".join(filter(None, [field.description, _choices(field.annotation)]))
+        rows.append((key, "required" if field.is_required() else json.dumps(default), meaning))
+    print_rows("Parameters", rows, ("name", "default", "meaning"))
+
+
+def new(kind: Kind, name: Annotated[str, Argument(help="The file becomes NAME.py.")]) -> None:
+    """Write a working algorithm or problem to start from."""
+    stem = name.removesuffix(".py")
+    title = "".join(word[:1].upper() + word[1:] for word in re.split("[-_]", stem))
+    if not re.fullmatch(r"[A-Za-z][\w-]{0,99}", stem, re.ASCII) or keyword.iskeyword(title):
+        raise InputError(
+            f"{name!r} cannot name a class. Use letters, digits and _, as in my_search."
+        )
+    if stem in ("moarray", "numpy"):
+        raise InputError(f"{stem}.py would hide the package {stem}. Choose another name.")
+    template = (Path(__file__).parent / "templates" / f"{kind}.txt").read_text("utf-8")
+    try:
+        with Path(f"{stem}.py").open("x", encoding="utf-8") as file:
+            file.write(Template(template).substitute(name=title))
+    except FileExistsError:
+        raise InputError(
+            f"{stem}.py exists already, and is unchanged. Choose another name."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{stem}.py cannot be written here: {error.strerror}.") from None
+    use = f"{stem}.py:{title}"
+    say(f"Wrote {stem}.py. Next:")
+    say(f"  moarray check {use}")
+    if kind is Kind.algorithm:
+        say(f"  moarray run quickstart --add {use}")
+    else:
+        say(f'Then name it in a study: problems = ["{use}"]')
+
+
+def check(
+    use: Use,
+    parameters: options.Set = None,
+    problem: Annotated[
+        str | None, Option(metavar="USE", help="Check an algorithm on this problem instead.")
+    ] = None,
+) -> None:
+    """Run the conformance checks on a plugin."""
+    from ..testing import algorithm_checks, problem_checks
+
+    kind, _ = find_class(use)
+    plugin = build(kind, use, options.as_parameters(parameters))
+    if kind == "problem":
+        checks = problem_checks(plugin)
+    else:
+        checks = algorithm_checks(plugin, get_problem(problem) if problem else None)
+    for each in checks:
+        if each.failure:
+            say(f"FAIL  {each.name}: {each.failure}", "red")
+        else:
+            say(f"{'skip' if each.skipped else 'ok':4}  {each.name}")
+    raise Exit(int(any(each.failure for each in checks)))
+
+
+def _abilities(use: str, plugin: Any) -> str:
+    if issubclass(plugin, Algorithm):
+        fewest, most = plugin.min_objectives, plugin.max_objectives
+        count = (
+            str(most) if fewest == most else f"{fewest} to {most}" if most else f"{fewest} or more"
+        )
+        return f"Objectives: {count}. Constraints: {'yes' if plugin.handles_constraints else 'no'}."
+    try:
+        problem: Problem = get_problem(use)
+    except InputError as error:
+        return f"With its defaults: {error}"
+    return (
+        f"Variables: {problem.n_var}. Objectives: {', '.join(problem.objectives)}. "
+        f"Constraints: {', '.join(problem.constraints) or 'none'}."
+    )
+
+
+def _choices(annotation: Any) -> str:
+    is_literal = "Literal" in str(getattr(annotation, "__origin__", ""))
+    return f"one of {', '.join(map(str, annotation.__args__))}" if is_literal else ""

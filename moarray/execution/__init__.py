@@ -1,0 +1,1 @@
+"""Jobs → finished runs, in worker processes or on dask."""

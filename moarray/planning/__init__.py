@@ -1,0 +1,1 @@
+"""Study file → the cells to run, each with the key of its runs."""

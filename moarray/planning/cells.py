@@ -1,0 +1,230 @@
+"""From a study's keys to its cells, with everything refused that can be before a run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..algorithm import Unfit
+from ..base import limits
+from ..base.arrays import Floats
+from ..base.errors import InputError, explained, located, unknown, validated
+from ..indicators.named import check_names
+from ..plugins.fingerprint import as_json, class_name, short_hash
+from ..records.keys import ReportSettings
+from ..records.manifest import CellRecord, Manifest, ProblemRecord
+from ..records.published import Published, read_published
+from ..task import Task
+from .entries import Entry, assign_labels, build_entries, count_entries
+from .external import external_cell
+from .study_file import Block, StudyKeys, locate, read_study
+
+
+@dataclass
+class Cell:
+    record: CellRecord
+    problem: Entry
+    algorithm: Entry
+    fronts: list[Floats] = field(default_factory=list)  # of an algorithm that another tool ran
+
+
+@dataclass
+class Plan:
+    name: str
+    manifest: Manifest
+    cells: list[Cell]
+    published: list[Published]
+    added: list[str]
+    folder: Path
+
+
+@dataclass
+class _Block:
+    keys: Block
+    problems: list[Entry]
+    algorithms: list[Entry]
+
+
+def plan_study(
+    study: str | Path | Mapping[str, Any] | None,
+    overrides: Mapping[str, Any],
+    add: Sequence[Any] = (),
+) -> Plan:
+    """`overrides` replace the study's keys; `runs` and `timeout` replace those of blocks too."""
+    path = locate(study) if isinstance(study, str | Path) else None
+    text, values = read_study(path) if path else (None, study or {})
+    if not isinstance(values, Mapping):
+        raise InputError("a study is a file name, a bundled study's name, or a dict of keys.")
+    added = build_entries("algorithm", list(add), Path()) if add else []
+    folder, name = (path.parent, path.stem) if path else (Path(), "study")
+    with located(study if path else "study"):
+        keys: StudyKeys = validated(StudyKeys, {**values, **overrides})
+        check_names(keys.indicators or [])
+        blocks = _blocks(keys, overrides, folder, len(added))
+        assign_labels([entry for block in blocks for entry in block.problems])
+        assign_labels([entry for block in blocks for entry in block.algorithms] + added)
+        problems = _problem_records([entry for block in blocks for entry in block.problems])
+        cells, notes = _cells(blocks, added, keys.skip_unfit, problems)
+        manifest = Manifest(
+            title=keys.title or name,
+            study_text=text,
+            report=ReportSettings(**{k: getattr(keys, k) for k in ReportSettings.model_fields}),
+            notes=notes,
+            problems=[problems[label] for label in dict.fromkeys(c.record.problem for c in cells)],
+            cells=[cell.record for cell in cells],
+        )
+        if keys.baseline is not None and keys.baseline not in manifest.algorithms:
+            raise unknown("baseline", keys.baseline, manifest.algorithms)
+        published = read_published(keys.published, manifest)
+    return Plan(name, manifest, cells, published, [str(entry.label) for entry in added], folder)
+
+
+def _blocks(
+    keys: StudyKeys, overrides: Mapping[str, Any], folder: Path, extra: int
+) -> list[_Block]:
+    shared = {key: getattr(keys, key) for key in Block.model_fields}
+    forced = {key: shared[key] for key in ("runs", "timeout") if key in overrides}
+    own = [{}] if not keys.blocks else keys.blocks
+    if keys.blocks and keys.problems and keys.algorithms:
+        own = [{}, *own]
+    blocks, total = [], 0
+    for values in own:
+        with located(f"blocks, item {keys.blocks.index(values) + 1}" if values else None):
+            block: Block = validated(Block, shared | values | forced)
+            for key in ("runs", "evaluations", "problems", "algorithms"):
+                if getattr(block, key) is None:
+                    raise InputError(f"The key {key!r} is missing; add it.")
+            problems, algorithms = block.problems or [], block.algorithms or []
+            cells = count_entries(problems) * (count_entries(algorithms) + extra)
+            total += cells * (block.runs or 0)
+            mend = "Lower `runs`, or split the study."
+            limits.refuse_above(limits.RUNS_IN_STUDY, total, "the number of runs", mend)
+            built = build_entries("problem", problems, folder)
+            blocks.append(_Block(block, built, build_entries("algorithm", algorithms, folder)))
+    return blocks
+
+
+def _cells(
+    blocks: list[_Block], added: list[Entry], skip_unfit: bool, problems: dict[str, ProblemRecord]
+) -> tuple[list[Cell], list[str]]:
+    cells: dict[tuple[str, str], Cell] = {}
+    unfit: dict[str, dict[str, str]] = {}
+    added_labels = {entry.label for entry in added}
+    for block in blocks:
+        for entry in block.algorithms:
+            _check_external(entry, block)
+            if entry.label in added_labels:
+                raise InputError(
+                    f"{entry.label!r} is in the study already. "
+                    f"""Add it with a label of its own: --add '{{use = "...", label = "mine"}}'."""
+                )
+        for problem in block.problems:
+            for algorithm in block.algorithms + added:
+                pair = (str(problem.label), str(algorithm.label))
+                if pair in cells and algorithm.label in added_labels:
+                    continue
+                if pair in cells:
+                    raise InputError(
+                        f"{pair[1]!r} runs twice on {pair[0]!r}. Remove one, or give it a `label`."
+                    )
+                with located(f"{pair[1]} on {pair[0]}"):
+                    try:
+                        cell = _cell(problem, algorithm, block.keys, problems[pair[0]])
+                    except Unfit as reason:
+                        if not (skip_unfit or algorithm.label in added_labels):
+                            raise
+                        unfit.setdefault(pair[1], {})[pair[0]] = str(reason)
+                        continue
+                if cell is not None:
+                    cells[pair] = cell
+    for label in unfit.keys() - {algorithm for _, algorithm in cells}:
+        if label in added_labels or not cells:
+            raise InputError(f"{label} fits none of the problems: {min(unfit[label].values())}")
+    count = sum(map(len, unfit.values()))
+    note = f"{count} pairs are left out, because the algorithm cannot handle the problem."
+    return list(cells.values()), [note] if count else []
+
+
+def _check_external(entry: Entry, block: _Block) -> None:
+    labels = [str(problem.label) for problem in block.problems]
+    if isinstance(entry.results, Path) and len(labels) > 1:
+        raise InputError(
+            f"{entry.label}: with several problems, give a file for each, "
+            f'as in results = {{ "{labels[0]}" = "FILE" }}.'
+        )
+    for label in entry.results if isinstance(entry.results, dict) else ():
+        if label not in labels:
+            raise InputError(f"{entry.label}: results: {unknown('problem', label, labels)}")
+
+
+def _cell(problem: Entry, algorithm: Entry, block: Block, record: ProblemRecord) -> Cell | None:
+    if algorithm.results is not None:
+        results = algorithm.results
+        path = results if isinstance(results, Path) else results.get(record.label)
+        if path is None:
+            return None
+        cell, fronts = external_cell(path, str(algorithm.label), record, algorithm.evaluations)
+        return Cell(cell, problem, algorithm, fronts)
+    budget = algorithm.evaluations or problem.evaluations or block.evaluations or 0
+    try:
+        algorithm.plugin.check(Task(problem.plugin, budget, seed=0))
+    except InputError:
+        raise
+    except Exception as error:  # from a plugin's own check, start or first_batch
+        raise InputError(explained(error)) from None
+    settings = short_hash([problem.settings_key, algorithm.settings_key, budget])
+    cell = CellRecord(
+        problem=record.label,
+        algorithm=str(algorithm.label),
+        source=class_name(type(algorithm.plugin)),
+        parameters=as_json(algorithm.plugin.parameters()),
+        evaluations=budget,
+        runs=block.runs or 0,
+        timeout=block.timeout,
+        folder=f"{settings}-{short_hash([problem.code_key, algorithm.code_key])}",
+    )
+    return Cell(cell, problem, algorithm)
+
+
+def _problem_records(entries: list[Entry]) -> dict[str, ProblemRecord]:
+    first: dict[str, Entry] = {}
+    for entry in entries:
+        if first.setdefault(str(entry.label), entry).settings_key != entry.settings_key:
+            raise InputError(f"two different problems have the label {entry.label!r}. Change one.")
+    return {label: problem_record(entry) for label, entry in first.items()}
+
+
+def problem_record(entry: Entry) -> ProblemRecord:
+    problem = entry.plugin
+    with located(entry.label):
+        try:
+            front = problem.reference_front()
+        except Exception as error:
+            raise InputError(f"reference_front(): {explained(error)}") from None
+        front = None if front is None else np.asarray(front, dtype=float)
+        if front is not None and not (
+            front.shape[1:] == (problem.n_obj,) and len(front) and np.isfinite(front).all()
+        ):
+            raise InputError(
+                f"reference_front() gave the shape {front.shape}. "
+                f"Return finite numbers in the shape (n, {problem.n_obj}), or None."
+            )
+        for name in ("hv_reference", "objective_floors"):
+            if getattr(problem, name) is not None and len(getattr(problem, name)) != problem.n_obj:
+                raise InputError(f"{name} needs a value for each of the objectives.")
+    floors = problem.objective_floors
+    return ProblemRecord(
+        label=str(entry.label),
+        use=entry.use or entry.name,
+        source=class_name(type(problem)),
+        given=as_json(entry.given),
+        parameters=as_json(problem.parameters()),
+        objectives=list(problem.objectives),
+        constraints=list(problem.constraints),
+        front=None if front is None else front.tolist(),
+        continuous_front=problem.continuous_front,
+        hv_reference=None if problem.hv_reference is None else list(problem.hv_reference),
+        floors=None if floors is None else [f if np.isfinite(f) else None for f in floors],
+    )

@@ -1,0 +1,1 @@
+"""Finding and loading plugins, telling their versions apart, and packing them for workers."""

@@ -1,0 +1,173 @@
+"""One resolver for `use`: a registered name, `file.py:Class`, `module:Class`, or an object."""
+
+import warnings
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import Any
+
+from ..algorithm import Algorithm
+from ..base.errors import InputError, located, unknown, validated
+from ..parameters import Plugin
+from ..problem import Problem
+from .loading import load_attribute
+
+BASES: dict[str, type[Plugin]] = {"problem": Problem, "algorithm": Algorithm}
+
+
+def get_problem(use: Any, /, **parameters: Any) -> Problem:
+    """Build a problem. `minimize` and `limits` reduce it to one of its objectives.
+
+    >>> get_problem("linear-position", elements=20).n_var
+    10
+    """
+    problem: Problem = build("problem", use, parameters)
+    return problem
+
+
+def get_algorithm(use: Any, /, **parameters: Any) -> Algorithm:
+    """Build an algorithm.
+
+    >>> get_algorithm("mode", F=0.5).F
+    0.5
+    """
+    algorithm: Algorithm = build("algorithm", use, parameters)
+    return algorithm
+
+
+def problem_names() -> list[str]:
+    return sorted(registered("problems"))
+
+
+def algorithm_names() -> list[str]:
+    return sorted(registered("algorithms"))
+
+
+@cache
+def registered(group: str) -> dict[str, list[EntryPoint]]:
+    """The entry points of `moarray.GROUP` by name; more than one under a name is a clash."""
+    found: dict[str, dict[str, EntryPoint]] = {}
+    for entry in entry_points(group=f"moarray.{group}"):
+        found.setdefault(entry.name, {})[entry.value] = entry
+    return {name: list(entries.values()) for name, entries in found.items()}
+
+
+def load_registered(group: str, name: str) -> Any:
+    entries = registered(group)[name]
+    origins = [f"{e.value} (package {e.dist.name if e.dist else 'unknown'})" for e in entries]
+    if len(entries) > 1:
+        raise InputError(
+            f"the name {name!r} is taken by both {' and '.join(origins)}. "
+            "Uninstall one, or use the one you mean as module:Class."
+        )
+    try:
+        return entries[0].load()
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"the plugin {name!r}, {origins[0]}, does not load: {type(error).__name__}: {error}. "
+            "Repair or uninstall that package."
+        ) from None
+
+
+def working_plugins(kind: str) -> dict[str, type[Plugin]]:
+    """Every installed plugin that loads, with a warning for each that does not."""
+    plugins = {}
+    for name in sorted(registered(f"{kind}s")):
+        try:
+            plugins[name] = plugin_class(kind, name)
+        except InputError as error:
+            warnings.warn(str(error), stacklevel=2)
+    return plugins
+
+
+def find_class(use: str, folder: Path = Path()) -> tuple[str, type[Plugin]]:
+    """The kind and class of a plugin that may be either a problem or an algorithm."""
+    head = use.partition(":")[0]
+    for kind in BASES:
+        if use in registered(f"{kind}s") or _takes_name(kind, head):
+            return kind, plugin_class(kind, head)
+    if ":" not in use and not use.endswith(".py"):
+        raise unknown("plugin", use, [*problem_names(), *algorithm_names()])
+    found = load_attribute(use, folder)
+    model = found if isinstance(found, type) else type(_adapted(found))
+    for kind, base in BASES.items():
+        if issubclass(model, base):
+            return kind, model
+    raise InputError(f"{use} is neither a moarray.Problem nor a moarray.Algorithm subclass.")
+
+
+def plugin_class(kind: str, name: str) -> type[Plugin]:
+    found = load_registered(f"{kind}s", name)
+    if not (isinstance(found, type) and issubclass(found, BASES[kind])):
+        raise InputError(f"the plugin {name!r} is not a subclass of moarray.{kind.title()}.")
+    return found
+
+
+def build(kind: str, use: Any, parameters: dict[str, Any], folder: Path = Path()) -> Any:
+    """The plugin that `use` names. Files are relative to `folder`."""
+    parameters = dict(parameters)
+    target = _resolve(kind, use, parameters, folder) if isinstance(use, str) else use
+    if not isinstance(target, type | Plugin):
+        target = _adapted(target)
+    model = target if isinstance(target, type) else type(target)
+    if not issubclass(model, BASES[kind]):
+        raise InputError(
+            f"{use!r} is not a moarray.{kind.title()}. Subclass that"
+            + (", or wrap a function with moarray.from_function." if kind == "problem" else ".")
+        )
+    reduction = {
+        key: parameters.pop(key)
+        for key in ("minimize", "limits")
+        if kind == "problem" and key in parameters and key not in model.model_fields
+    }
+    with located(use if isinstance(use, str) else model.__name__):
+        plugin = _instance(target, parameters, folder)
+        if isinstance(plugin, Problem):
+            plugin.check_definition()
+            if reduction and "minimize" not in reduction:
+                raise InputError("`limits` needs `minimize`, the name of the objective to keep.")
+            if reduction:
+                return plugin.single_objective(**reduction)
+    return plugin
+
+
+def _instance(target: Any, parameters: dict[str, Any], folder: Path) -> Plugin:
+    if isinstance(target, Plugin):
+        if not parameters:
+            return target
+        given = {name: getattr(target, name) for name in target.model_fields_set}
+        target, parameters = type(target), {**given, **parameters}
+    for name, value in parameters.items():
+        field = target.model_fields.get(name)
+        if field and field.annotation in (Path, Path | None) and isinstance(value, str | Path):
+            parameters[name] = (folder / Path(value).expanduser()).absolute()
+    plugin: Plugin = validated(target, parameters, "parameter")
+    return plugin
+
+
+def _resolve(kind: str, use: str, parameters: dict[str, Any], folder: Path) -> Any:
+    head, colon, tail = use.partition(":")
+    if use in registered(f"{kind}s"):
+        return plugin_class(kind, use)
+    if colon and _takes_name(kind, head):  # pymoo:dtlz2
+        parameters["name"] = tail
+        return plugin_class(kind, head)
+    if colon or use.endswith(".py"):
+        return load_attribute(use, folder)
+    raise unknown(kind, use, sorted(registered(f"{kind}s")))
+
+
+def _takes_name(kind: str, head: str) -> bool:
+    return head in registered(f"{kind}s") and "name" in plugin_class(kind, head).model_fields
+
+
+def _adapted(foreign: Any) -> Any:
+    for name in registered("adapters"):
+        try:
+            adapt = load_registered("adapters", name)
+        except InputError as error:
+            warnings.warn(str(error), stacklevel=2)
+            continue
+        if (plugin := adapt(foreign)) is not None:
+            return plugin
+    return foreign

@@ -1,0 +1,1 @@
+"""The data that stages hand on: jobs, stored runs and the manifest."""

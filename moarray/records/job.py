@@ -1,0 +1,49 @@
+"""What the coordinator asks of a worker, and the messages that go between them."""
+
+import pickle
+from dataclasses import dataclass
+from typing import IO, Any
+
+from ..plugins.parcel import Parcel
+from .stored_run import encode_run
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run. Without an algorithm, a probe of the shapes that the problem returns."""
+
+    cell: int
+    seed: int
+    problem: Parcel
+    algorithm: Parcel | None
+    evaluations: int
+    timeout: float | None
+    meta: dict[str, Any]
+
+    def failure(self, status: str, error: str, traceback: str | None = None) -> "Outcome":
+        meta = {"seed": self.seed, "status": status, "error": error, "traceback": traceback}
+        return Outcome(self.cell, self.seed, status, encode_run(self.meta | meta), error)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`data` is the run's file. The status "refused" is a probe's verdict on its problem."""
+
+    cell: int
+    seed: int
+    status: str
+    data: bytes
+    error: str | None = None
+
+
+def send(pipe: IO[bytes], message: Any) -> None:
+    data = pickle.dumps(message)
+    pipe.write(len(data).to_bytes(8, "little") + data)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> Any:
+    """The next message, or None once the other side is gone."""
+    size = int.from_bytes(pipe.read(8), "little")
+    data = pipe.read(size)
+    return pickle.loads(data) if size and len(data) == size else None

@@ -1,0 +1,3 @@
+"""The tables of a report."""
+
+from .comparisons import *  # noqa: F403

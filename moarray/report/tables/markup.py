@@ -1,0 +1,123 @@
+"""A table of text, and its Markdown, CSV and LaTeX forms. A label stays text in each."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+
+class Best(str):
+    """A cell that is set in bold."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns name the row, and are repeated where the table is split."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    note: str = ""
+    labels: int = 1
+
+    def split(self, columns: int) -> Iterator["Table"]:
+        for first in range(self.labels, max(len(self.header), self.labels + 1), columns):
+            keep = [*range(self.labels), *range(first, min(first + columns, len(self.header)))]
+            rows = [[row[k] for k in keep] for row in self.rows]
+            yield replace(self, header=[self.header[k] for k in keep], rows=rows)
+
+
+def one_line(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def to_markdown(table: Table) -> str:
+    def escaped(text: str) -> str:
+        plain = re.sub(r"[\\`*\[\]|$~#!]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", one_line(text))
+        plain = plain.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        return f"**{plain}**" if isinstance(text, Best) else plain
+
+    rows = [map(escaped, table.header), ["---"] * len(table.header)]
+    lines = ["| " + " | ".join(row) + " |" for row in rows + [map(escaped, r) for r in table.rows]]
+    parts = [f"### {escaped(table.title)}", "\n".join(lines), escaped(table.note)]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def spreadsheet_text(value: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running a label as a formula."""
+    is_formula = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
+    return f"'{value}" if is_formula else value
+
+
+def to_csv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
+    buffer = io.StringIO()
+    # Only with \r in the line ending does the module quote a label that holds one.
+    writer = csv.writer(buffer, lineterminator="\r\n")
+    for row in (header, *rows):
+        writer.writerow("" if value != value else spreadsheet_text(value) for value in row)
+    return buffer.getvalue()
+
+
+def to_latex(table: Table, columns: int = 4, rows: int = 40) -> str:
+    """booktabs floats, as many as it takes to fit the page."""
+
+    def line(cells: list[str]) -> str:
+        return " & ".join(
+            rf"\textbf{{{latex(c)}}}" if isinstance(c, Best) else latex(c) for c in cells
+        )
+
+    floats = []
+    for part in table.split(columns):
+        for first in range(0, max(len(part.rows), 1), rows):
+            floats += [
+                r"\begin{table}[htbp]",
+                r"\centering\small",
+                rf"\caption{{{latex(part.title)}. {latex(part.note)}}}",
+                r"\sbox0{\begin{tabular}{" + "l" * len(part.header) + "}",
+                rf"\toprule {line(part.header)} \\ \midrule",
+                *(rf"{line(row)} \\" for row in part.rows[first : first + rows]),
+                r"\bottomrule\end{tabular}}",
+                r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi",
+                "\\end{table}\n",
+            ]
+    return "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(floats)
+
+
+def latex_document(bodies: Iterable[str]) -> str:
+    start = "\\documentclass{article}\n\\usepackage[margin=2cm]{geometry}\n"
+    start += "\\usepackage{booktabs,graphicx}\n\\begin{document}\n"
+    return start + "\\clearpage\n".join(bodies) + "\\end{document}\n"
+
+
+_MATH = {"±": r"\pm", "−": "-", "≈": r"\approx", "†": r"\dagger", "°": r"^\circ", "×": r"\times"}
+_MATH |= {"≤": r"\le", "≥": r"\ge", "∞": r"\infty", "→": r"\to", "<": "<", ">": ">", "|": "|"}
+_MATH |= {"µ": r"\mu", "λ": r"\lambda", "Λ": r"\Lambda", "²": "^2", "₁": "_1", "₂": "_2"}
+_LATEX = {sign: f"${code}$" for sign, code in _MATH.items()} | {c: f"\\{c}" for c in "&%$#_{}"}
+_LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"[": "{[}", "]": "{]}", "*": "{*}", "`": r"\`{}", '"': r"\texttt{\char34}"}
+_LATEX |= {"–": "--", "—": "---", "’": "'"}
+_LATEX |= {"ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}", "æ": r"\ae{}"}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc"))
+_GREEK = set("αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ")
+
+
+def latex(text: str) -> str:
+    """Text that pdflatex sets without extra packages. A sign it lacks shows its code point."""
+    return "".join(map(_latex_sign, one_line(text), text[1:] + " "))
+
+
+def _latex_sign(sign: str, after: str) -> str:
+    if sign == after == "-":
+        return "-{}"
+    if sign in _LATEX or sign.isascii():
+        return _LATEX.get(sign, sign)
+    if sign in _GREEK:
+        name = unicodedata.name(sign).split()[-1]
+        return f"$\\{name.title() if sign.isupper() else name.lower()}$"
+    letter, *marks = list(unicodedata.normalize("NFD", sign))
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    return f"{{[}}U+{ord(sign):04X}{{]}}"

@@ -1,0 +1,111 @@
+"""A results folder: the manifest, and a file for each run. Nothing in it is ever deleted."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ..base.errors import InputError
+from ..base.writing import PARTIAL, write_atomically
+from ..records.manifest import CellRecord, Manifest
+from ..records.stored_run import StoredRun, read_run, refuse_newer
+
+MANIFEST = "moarray.json"
+_LOCK = ".moarray.lock"
+_WRITTEN = ("results.csv", "report.html", "tables", "figures", "reproduction")
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def run_path(self, cell: CellRecord, seed: int) -> Path:
+        return self.folder / "runs" / cell.folder / f"seed-{seed}.npz"
+
+    def read_run(self, cell: CellRecord, seed: int) -> StoredRun | None:
+        """None for a run that is not there; raises Damaged for one that does not open."""
+        try:
+            return read_run(self.run_path(cell, seed))
+        except FileNotFoundError:
+            return None
+
+    def write_run(self, cell: CellRecord, seed: int, data: bytes) -> None:
+        write_atomically(self.run_path(cell, seed), data)
+
+    def has_stale(self, cell: CellRecord, seed: int) -> bool:
+        """Whether this run is stored with the same settings, from other code or data."""
+        settings = cell.folder.partition("-")[0]
+        return any((f / f"seed-{seed}.npz").exists() for f in self._folders().get(settings, []))
+
+    def read_manifest(self) -> Manifest:
+        path = self.folder / MANIFEST
+        if not path.is_file():
+            raise InputError(f"{self.folder} has no {MANIFEST}. Name a folder that a study wrote.")
+        try:
+            values = json.loads(path.read_bytes())
+            refuse_newer(values["format"], path)
+            return Manifest(**values)
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError):
+            raise DamagedManifest(
+                f"{path} is damaged. Run the study again: that rewrites it, and reuses the runs."
+            ) from None
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        write_atomically(self.folder / MANIFEST, json.dumps(manifest.model_dump(mode="json")))
+
+    def check_usable(self) -> None:
+        """Refuse a newer store, and a folder in which a report would replace other files."""
+        if self.folder.exists() and not self.folder.is_dir():
+            raise InputError(f"{self.folder} is a file. Give --out a folder.")
+        if (self.folder / MANIFEST).exists():
+            with suppress(DamagedManifest):
+                self.read_manifest()
+        elif not self._folders():
+            for name in filter(lambda name: (self.folder / name).exists(), _WRITTEN):
+                raise InputError(
+                    f"{self.folder / name} is not from moarray, and would be overwritten. "
+                    "Give --out another folder."
+                )
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """The system releases the lock when its holder dies, so none is ever left stale."""
+        self.check_usable()
+        is_new = not self.folder.exists()
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            lock = FileLock(self.folder / _LOCK).acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                f"another moarray command is running in {self.folder}. "
+                "Wait for it, or give --out another folder."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"{self.folder} cannot be written: {error.strerror}. Give --out another folder."
+            ) from None
+        try:
+            with lock:
+                for leftover in self.folder.glob(f"runs/*/seed-*{PARTIAL}"):
+                    leftover.unlink()
+                yield
+        finally:
+            if is_new and not (self.folder / MANIFEST).exists():
+                with suppress(OSError):
+                    (self.folder / _LOCK).unlink(missing_ok=True)
+                    self.folder.rmdir()
+
+    def _folders(self) -> dict[str, list[Path]]:
+        if not hasattr(self, "_by_settings"):
+            self._by_settings: dict[str, list[Path]] = {}
+            for folder in self.folder.glob(f"runs/{'[0-9a-f]' * 16}-*"):
+                self._by_settings.setdefault(folder.name.partition("-")[0], []).append(folder)
+        return self._by_settings
+
+
+class DamagedManifest(InputError):
+    pass

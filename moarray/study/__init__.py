@@ -1,1 +1,0 @@
-"""Study file → cells → stored runs → a row of indicators for each run."""

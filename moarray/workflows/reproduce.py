@@ -1,0 +1,17 @@
+"""Set a finished study beside its published values."""
+
+from collections import Counter
+
+from ..analysis.reproduction import compare
+from ..analysis.results import Results
+from ..analysis.verdicts import RULES, VERDICTS
+from ..planning.cells import Plan
+from ..report.verdict_page import Reproduction, write_verdicts
+
+
+def write_reproduction(plan: Plan, results: Results, notes: list[str]) -> Reproduction:
+    compared = [(t, compare(t, results, plan.folder, plan.added)) for t in plan.published]
+    counts = Counter(line.verdict for _, lines in compared for line in lines if not line.added)
+    notes = [*notes, RULES, "Verdicts: " + ", ".join(f"{counts[v]} {v}" for v in VERDICTS) + "."]
+    problems = {cell.record.problem: cell.problem.plugin for cell in plan.cells}
+    return write_verdicts(compared, results, problems, notes)

@@ -1,0 +1,1 @@
+"""The dual-mode patch array."""

@@ -1,0 +1,155 @@
+"""Grating lobes of a periodic array of dual-mode patches (Aslan and Onat 2022)."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, PositiveFloat
+
+from moarray import InputError, Problem
+from moarray.base.arrays import Complexes, Floats
+from moarray.base.clock import untimed
+from moarray.base.polyline import resample
+
+from ..stored import stored
+from .element_patterns import cavity_patterns, read_patterns
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class DualModeArray(Problem):
+    """The variables are each element's mixing angle α, then the phases of its two ports."""
+
+    scan: float = Field(30.0, gt=-90, lt=90, description="beam direction in degrees")
+    mode_ratio: float = Field(1.0, ge=0, description="μ, the most TM21 for each unit of TM11")
+    elements: int = Field(16, ge=2, le=2000, description="number of patches")
+    spacing: float = Field(0.7, gt=0, description="in wavelengths")
+    main_lobe: float = Field(8.0, gt=0, le=90, description="half width in degrees")
+    frequency_ghz: float = Field(9.0, gt=0, description="of the cavity model")
+    radii_mm: tuple[PositiveFloat, PositiveFloat] = Field((6.1, 10.1), description="TM11, TM21")
+    patterns: Path | None = Field(None, description="CSV of theta_deg, element, port, re, im")
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        lower, upper = [0, -np.pi, -np.pi], [np.arctan(self.mode_ratio), np.pi, np.pi]
+        return np.repeat(lower, self.elements), np.repeat(upper, self.elements)
+
+    def check_definition(self) -> None:
+        super().check_definition()
+        if self.patterns:
+            self._rows  # noqa: B018 (a faulty file is refused before any run)
+
+    def starting_design(self) -> Floats:
+        steer = np.angle(np.exp(-2j * np.pi * self._places * np.sin(np.radians(self.scan))))
+        return np.concatenate([np.zeros(self.elements), steer, np.zeros(self.elements)])
+
+    def start_box(self) -> tuple[Floats, Floats]:
+        start, reach = self.starting_design(), np.repeat([np.inf, 0.5, np.inf], self.elements)
+        return np.maximum(start - reach, self.xl), np.minimum(start + reach, self.xu)
+
+    def lobe_and_gain(self, X: Floats) -> tuple[Floats, Floats]:
+        field = self._weights(X) @ self._rows
+        gain = field.real**2 + field.imag**2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            lobe = gain[:, 1:].max(axis=1) / gain[:, 0]
+            return 10 * np.log10(lobe), 10 * np.log10(gain[:, 0] / self.elements)
+
+    def describe(self, x: ArrayLike) -> dict[str, float]:
+        lobe_db, gain_dbi = self.lobe_and_gain(self.as_design(x)[None])
+        return {"lobe_db": float(lobe_db[0]), "gain_dbi": float(gain_dbi[0])}
+
+    def plot(self, x: Floats, figure: "Figure") -> None:
+        from ..pattern_plots import excitation_axes, pattern_axes
+
+        x, (theta, patterns, beam) = self.as_design(x), self._patterns
+        weights = self._weights(x[None])[0]
+        power = np.abs(patterns @ weights / (beam @ weights)) ** 2
+        alpha, first, second = x.reshape(3, -1)
+        axes = figure.subplot_mosaic("PP;ab", height_ratios=[2, 1])
+        pattern_axes(axes["P"], theta, power, "θ (degrees)", self.describe(x)["lobe_db"])
+        excitation_axes(axes["a"], {"": np.tan(alpha)}, "mode ratio")
+        axes["a"].set_ylim(-0.05, 1.1 * self.mode_ratio + 0.05)
+        phases = {"TM11": np.degrees(first), "TM21": np.degrees(second)}
+        excitation_axes(axes["b"], phases, "phase (degrees)")
+
+    def _stored(self, key: str) -> Floats | None:
+        def defaults(name: str) -> bool:
+            default: Any = DualModeArray.model_fields[name].default
+            return name in ("scan", "mode_ratio") or getattr(self, name) == default
+
+        case = (self.scan, self.mode_ratio)
+        rows = [d["x"] for d in stored("grating-lobe")[key] if (d["scan"], d["mode_ratio"]) == case]
+        if not rows or not all(map(defaults, DualModeArray.model_fields)):
+            return None
+        return np.clip(rows, self.xl, self.xu)
+
+    def _weights(self, X: Floats) -> Complexes:
+        alpha = X[:, : self.elements]
+        return np.hstack([np.cos(alpha), np.sin(alpha)]) * np.exp(1j * X[:, self.elements :])
+
+    @property
+    def _places(self) -> Floats:
+        return self.spacing * (np.arange(self.elements) - (self.elements - 1) / 2)
+
+    @cached_property
+    def _patterns(self) -> tuple[Floats, Complexes, Complexes]:
+        """The angles, each port's pattern at them, and its value in the beam's direction."""
+        if self.patterns is None:
+            theta = np.append(np.linspace(-90, 90, 721), self.scan)
+            with untimed():
+                found = cavity_patterns(theta, self._places, self.radii_mm, self.frequency_ghz)
+            return theta[:-1], found[:-1].reshape(721, -1), found[-1].ravel()
+        theta, found = read_patterns(self.patterns, self.elements)
+        nearest = int(np.argmin(np.abs(theta - self.scan)))
+        if abs(theta[nearest] - self.scan) > 1e-6:
+            raise InputError(
+                f"{self.patterns} has no angle {self.scan:g}°. "
+                f"Add it, or set scan = {theta[nearest]:g}."
+            )
+        return theta, found.reshape(len(theta), -1), found[nearest].ravel()
+
+    @cached_property
+    def _rows(self) -> Complexes:
+        theta, patterns, beam = self._patterns
+        outside = np.abs(theta - self.scan) >= self.main_lobe - 1e-9
+        return np.ascontiguousarray(np.vstack([beam, patterns[outside]]).T)
+
+
+class GratingLobe(DualModeArray):
+    """The lowest grating lobe of a scanned array of dual-mode patches."""
+
+    objectives = ("lobe_db",)
+
+    def compute(self, X: Floats) -> Floats:
+        return self.lobe_and_gain(X)[0]
+
+    def best_known(self) -> Floats | None:
+        return self._stored("best_known")
+
+    def reference_front(self, n_points: int | None = None) -> Floats | None:
+        design = self.best_known()
+        return None if design is None else self.evaluate(design).F
+
+
+class GratingLobeTradeoff(DualModeArray):
+    """A low grating lobe against a high gain, for an array of dual-mode patches."""
+
+    objectives = ("lobe_db", "minus_gain_dbi")
+
+    @property
+    def hv_reference(self) -> tuple[float, float]:
+        # A lobe as high as the beam, and the gain of isotropic elements.
+        return (0.0, -10 * float(np.log10(self.elements)))
+
+    def compute(self, X: Floats) -> Floats:
+        lobe_db, gain_dbi = self.lobe_and_gain(X)
+        return np.column_stack([lobe_db, -gain_dbi])
+
+    def best_known(self) -> Floats | None:
+        return self._stored("best_known_tradeoff")
+
+    def reference_front(self, n_points: int | None = None) -> Floats | None:
+        designs = self.best_known()
+        return None if designs is None else resample(self.evaluate(designs).F, n_points)

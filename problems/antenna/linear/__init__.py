@@ -1,0 +1,1 @@
+"""Symmetric linear arrays of isotropic elements."""

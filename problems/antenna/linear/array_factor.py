@@ -1,0 +1,161 @@
+"""The highest sidelobe of a symmetric array, without a cosine call in the inner loop.
+
+In u = sin θ the array factor is a sum of cosines of bounded frequency. A recurrence samples it
+on an even grid, for many designs at once, and a polynomial through the nine samples around
+each high peak gives the continuous maximum.
+"""
+
+from math import factorial
+
+import numpy as np
+
+from moarray.base.arrays import Floats
+from moarray.base.compiled import inline_kernel, kernel
+
+# The most that any element's phase turns between samples, in radians. The polynomial's error
+# is below 2e-3 × this to the ninth power, against a main lobe of 1.
+_PHASE_STEP = 0.7
+_MARGIN = 4
+_LANES = 64
+_TO_POLYNOMIAL = np.linalg.inv(np.vander(np.arange(-4.0, 5), increasing=True)).T.copy()
+_SINE_SERIES = tuple(
+    (-1) ** k * (2 * np.pi) ** (2 * k + 1) / factorial(2 * k + 1) for k in range(11)
+)
+
+
+@kernel
+def peak_and_null_levels(gaps: Floats, edge: float, null_sines: Floats, max_gap: float) -> Floats:
+    """For each row of gaps: the largest |AF| on edge ≤ u ≤ 1, and the sum of |AF| at the nulls."""
+    n, pairs = gaps.shape
+    # The grid follows the bounds and not the batch, so a design's value never depends on others.
+    intervals = int(2 * np.pi * pairs * max_gap * (1 - edge) / _PHASE_STEP) + 2
+    step = (1 - edge) / intervals
+    levels = np.empty((n, 2))
+    places = np.zeros((pairs, _LANES))
+    samples = np.empty((intervals + 1 + 2 * _MARGIN, _LANES))
+    for first in range(0, n, _LANES):
+        lanes = min(_LANES, n - first)
+        for lane in range(lanes):
+            place = -gaps[first + lane, 0] / 2
+            for i in range(pairs):
+                place += gaps[first + lane, i]
+                places[i, lane] = place
+        _sample(places, edge - _MARGIN * step, step, samples)
+        peaks, nulls = _highest(samples, places, step, lanes), _null_sums(places, null_sines)
+        for lane in range(lanes):
+            levels[first + lane, 0] = peaks[lane] / pairs
+            levels[first + lane, 1] = nulls[lane] / pairs
+    return levels
+
+
+@inline_kernel
+def _cos_turns(turns: float) -> float:
+    """cos(2π turns) as a polynomial, which vectorizes where the library call does not."""
+    t = 0.25 - abs(turns - np.floor(turns + 0.5))
+    total = 0.0
+    for k in range(10, -1, -1):
+        total = total * (t * t) + _SINE_SERIES[k]
+    return total * t
+
+
+@kernel
+def _sample(places: Floats, start: float, step: float, samples: Floats) -> None:
+    """Sum cos(2π x u) over the elements, by cos(a + d) = 2 cos d cos a − cos(a − d)."""
+    state = np.empty((len(places), 3, _LANES))
+    for i in range(len(places)):
+        for lane in range(_LANES):
+            x = places[i, lane]
+            state[i, 0, lane] = 2 * _cos_turns(x * step)
+            state[i, 1, lane] = _cos_turns(x * (start - 2 * step))
+            state[i, 2, lane] = _cos_turns(x * (start - step))
+    # Flat arrays and fixed offsets let the compiler see that the rows do not overlap.
+    sums = np.empty(4 * _LANES)
+    for k in range(0, len(samples), 4):
+        for lane in range(4 * _LANES):
+            sums[lane] = 0.0
+        for i in range(len(places)):
+            own = state[i].reshape(-1)
+            for lane in range(_LANES):
+                twice_cos, last = own[lane], own[2 * _LANES + lane]
+                a = twice_cos * last - own[_LANES + lane]
+                b = twice_cos * a - last
+                c = twice_cos * b - a
+                d = twice_cos * c - b
+                own[_LANES + lane], own[2 * _LANES + lane] = c, d
+                sums[lane] += a
+                sums[_LANES + lane] += b
+                sums[2 * _LANES + lane] += c
+                sums[3 * _LANES + lane] += d
+        for row in range(min(4, len(samples) - k)):
+            for lane in range(_LANES):
+                samples[k + row, lane] = sums[row * _LANES + lane]
+
+
+@kernel
+def _null_sums(places: Floats, null_sines: Floats) -> Floats:
+    total, factor = np.zeros(_LANES), np.empty(_LANES)
+    for u in null_sines:
+        factor[:] = 0.0
+        for i in range(len(places)):
+            for lane in range(_LANES):
+                factor[lane] += _cos_turns(places[i, lane] * u)
+        for lane in range(_LANES):
+            total[lane] += abs(factor[lane])
+    return total
+
+
+@kernel
+def _highest(samples: Floats, places: Floats, step: float, lanes: int) -> Floats:
+    first, last = _MARGIN, len(samples) - _MARGIN - 1
+    highest, threshold = np.zeros(_LANES), np.zeros(_LANES)
+    for k in range(first, last + 1):
+        for lane in range(_LANES):
+            highest[lane] = max(highest[lane], abs(samples[k, lane]))
+    # A peak stands at most max|AF''| step² / 8 above its nearest sample.
+    for i in range(len(places)):
+        for lane in range(_LANES):
+            threshold[lane] += (2 * np.pi * step * places[i, lane]) ** 2 / 8
+    for lane in range(_LANES):
+        threshold[lane] = highest[lane] - threshold[lane] if lane < lanes else np.inf
+
+    candidate = np.empty(_LANES, np.bool_)
+    polynomial = np.empty(9)
+    for k in range(first, last + 1):
+        at_end = (k == first) | (k == last)
+        for lane in range(_LANES):
+            level = abs(samples[k, lane])
+            is_peak = (level >= abs(samples[k - 1, lane])) & (level >= abs(samples[k + 1, lane]))
+            candidate[lane] = (level >= threshold[lane]) & (is_peak | at_end)
+        for lane in range(lanes):
+            if candidate[lane]:
+                for power in range(9):
+                    polynomial[power] = 0.0
+                for j in range(9):
+                    for power in range(9):
+                        polynomial[power] += _TO_POLYNOMIAL[j, power] * samples[k - 4 + j, lane]
+                low, high = -1.0 * (k > first), 1.0 * (k < last)
+                highest[lane] = max(highest[lane], _climb(polynomial, low, high))
+    for lane in range(lanes):
+        if not np.isfinite(samples[first, lane]):
+            highest[lane] = np.nan
+    return highest
+
+
+@inline_kernel
+def _climb(polynomial: Floats, low: float, high: float) -> float:
+    """The largest magnitude that Newton's method meets between `low` and `high`, from 0."""
+    sign, t, best = 1.0 if polynomial[0] > 0 else -1.0, 0.0, 0.0
+    for _ in range(8):
+        value, slope, half_curve = polynomial[8], 0.0, 0.0
+        for power in range(7, -1, -1):
+            half_curve = half_curve * t + slope
+            slope = slope * t + value
+            value = value * t + polynomial[power]
+        best = max(best, abs(value))
+        move = -slope / (2 * half_curve) if sign * half_curve < 0 else np.sign(sign * slope) / 2
+        moved = min(max(t + move, low), high)
+        if abs(moved - t) < 2e-3:  # So close that the parabola's own top will do.
+            shift = moved - t
+            return max(best, abs(value + shift * (slope + shift * half_curve)))
+        t = moved
+    return best

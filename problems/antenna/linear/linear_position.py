@@ -1,0 +1,98 @@
+"""Element positions of a symmetric, uniformly fed linear array (Han et al. 2017)."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from moarray import Problem
+from moarray.base.arrays import Floats
+from moarray.base.polyline import resample
+
+from ..stored import stored
+from .array_factor import peak_and_null_levels
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+NULL_FLOOR_DB = -320.0
+
+
+class LinearPosition(Problem):
+    """Place a linear array's elements for low sidelobes and deep nulls.
+
+    The variables are gaps from the centre outward; the first is between the centre elements.
+    """
+
+    objectives = ("sll_db", "null_db")
+    objective_floors = (-np.inf, -100.0)  # Deeper nulls are worth nothing in practice.
+
+    elements: int = Field(28, ge=2, le=10_000, multiple_of=2, description="an even number")
+    nulls: tuple[Annotated[float, Field(ge=-90, le=90)], ...] = Field(
+        (30.0, 32.5, 35.0), min_length=1, description="directions from broadside, in degrees"
+    )
+    main_lobe: float | None = Field(
+        None, gt=0, lt=90, description="half width in degrees; 4.76 × 28 / elements if not given"
+    )
+    min_gap: float = Field(0.25, gt=0, description="in wavelengths")
+    max_gap: float = Field(1.0, gt=0, le=100, description="in wavelengths")
+
+    @model_validator(mode="after")
+    def _check_geometry(self) -> Self:
+        if self.min_gap > self.max_gap:
+            raise ValueError("min_gap is above max_gap; swap them")
+        for null in self.nulls:
+            if abs(null) < self.main_lobe_deg:
+                raise ValueError(
+                    f"nulls: {null:g}° lies inside the main lobe (±{self.main_lobe_deg:.4g}°). "
+                    "Move the null outward, or narrow main_lobe"
+                )
+        return self
+
+    @property
+    def main_lobe_deg(self) -> float:
+        return self.main_lobe or 4.76 * (28 / self.elements)
+
+    @property
+    def hv_reference(self) -> tuple[float, float]:
+        # Small arrays never reach −18 dB; a uniform array of any size has about −13.
+        return (-18.0 if self.elements >= 20 else -10.0, -20.0)
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        return np.full(self.elements // 2, self.min_gap), np.full(self.elements // 2, self.max_gap)
+
+    def compute(self, X: Floats) -> Floats:
+        levels = peak_and_null_levels(X, self._edge, self._null_sines, self.max_gap)
+        return 20 * np.log10(np.maximum(levels, 10 ** (NULL_FLOOR_DB / 20)))
+
+    def best_known(self) -> Floats | None:
+        case = (self.elements, sorted(map(abs, self.nulls)), self.main_lobe_deg)
+        if (*case, self.min_gap, self.max_gap) != (28, [30, 32.5, 35], 4.76, 0.25, 1):
+            return None
+        return np.array([design["x"] for design in stored("linear-position")["best_known"]])
+
+    def reference_front(self, n_points: int | None = None) -> Floats | None:
+        designs = self.best_known()
+        return None if designs is None else resample(self.evaluate(designs).F, n_points)
+
+    def plot(self, x: Floats, figure: "Figure") -> None:
+        from ..pattern_plots import pattern_axes
+
+        places = np.cumsum(x) - x[0] / 2
+        theta = np.linspace(0, 90, 3601)
+        factor = np.cos(2 * np.pi * np.outer(np.sin(np.radians(theta)), places)).mean(axis=1)
+        top, bottom = figure.subplots(2, 1, height_ratios=[5, 1])
+        pattern_axes(top, theta, factor**2, "θ (degrees)", self.describe(x)["sll_db"], floor_db=-90)
+        for null in self.nulls:
+            top.axvline(abs(null), color="0.5", linewidth=0.7, linestyle=":")
+        bottom.plot(np.concatenate([-places, places]), np.zeros(self.elements), "o", markersize=4)
+        bottom.set(xlabel="element positions (wavelengths)", yticks=[])
+
+    @cached_property
+    def _edge(self) -> float:
+        return float(np.sin(np.radians(self.main_lobe_deg)))
+
+    @cached_property
+    def _null_sines(self) -> Floats:
+        return np.sin(np.radians(np.array(self.nulls, dtype=float)))

@@ -1,0 +1,1 @@
+"""The polarized planar array and its thinning."""

@@ -1,0 +1,164 @@
+"""Stage 2 of Chen et al. (2020): choose which elements of a polarized array stay on."""
+
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
+
+from moarray import Problem
+from moarray.base.arrays import Complexes, Floats, Indices, Mask
+from moarray.base.clock import untimed
+
+from ..stored import stored
+from .cone_program import Synthesis
+from .planar_factor import PlanarFactor
+from .polarization import direction_cosines, polarization_angles, projection
+from .polarized_array import PlanarArray
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class PolarizedThinning(PlanarArray, Problem):
+    """Thin a polarized planar array for a low polarization error and low sidelobes.
+
+    The variables are keys: the elements with the largest ones stay on.
+    """
+
+    objectives = ("pmse", "psll_db")
+    constraints = ("null_limit",)
+    continuous_front = False
+
+    live: int | None = Field(None, ge=5, description="elements on; three quarters if not given")
+    null_limit: float = Field(-50.0, description="the highest level allowed in the null, in dB")
+    correction: Literal["none", "centre", "all"] = Field(
+        "centre", description="where the live weights restore the null, beside the beam"
+    )
+
+    @model_validator(mode="after")
+    def _check_live(self) -> Self:
+        if self.n_live > self.size**2:
+            raise ValueError(
+                f"live: {self.n_live} elements are more than the {self.size**2} places. "
+                "Lower live, or raise size"
+            )
+        if self.correction == "all" and self.n_live < 10:
+            raise ValueError('live: correction = "all" needs at least 10 live elements')
+        return self
+
+    @property
+    def n_live(self) -> int:
+        return self.live or 3 * self.size**2 // 4
+
+    @cached_property
+    def keyed(self) -> Indices:
+        """The elements that have a key: all but one near the middle of each edge."""
+        N, m = self.size, (self.size - 1) // 2
+        fixed = [(0, m), (m, N - 1), (N - 1 - m, 0), (N - 1, N - 1 - m)]
+        return np.setdiff1d(np.arange(N * N), [N * i + j for i, j in fixed])
+
+    @cached_property
+    def full_weights(self) -> Complexes:
+        """Stage 1's weights. The paper's case uses stored ones, so that no solver moves it."""
+        array = {name: getattr(self, name) for name in PlanarArray.model_fields}
+        if array == PlanarArray().parameters():
+            rows = stored("polarized-thinning")["stage1_weights"]
+            return np.array([np.array(row["re"]) + 1j * np.array(row["im"]) for row in rows])
+        with untimed():
+            return _solved(**array)
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        return np.zeros(len(self.keyed)), np.ones(len(self.keyed))
+
+    def layouts(self, X: Floats) -> Mask:
+        """Which elements are on, for each row of keys. Ties go to the lower index."""
+        wanted = self.n_live - 4
+        lowest = np.sort(X, axis=1)[:, [-wanted]]
+        on = lowest <= X
+        if on.sum() != wanted * len(X):
+            above, tied = lowest < X, lowest == X
+            on = above | (tied & (tied.cumsum(axis=1) + above.sum(axis=1, keepdims=True) <= wanted))
+        live = np.ones((len(X), self.size**2), dtype=bool)
+        live[:, self.keyed] = on
+        return live
+
+    def weights(self, x: ArrayLike) -> Complexes:
+        """The weights of one design, 0 on the elements that are off."""
+        live = self.layouts(self.as_design(x)[None])
+        return self._corrected(live)[0] * live.T
+
+    def resolve(self, x: ArrayLike) -> Synthesis:
+        """Solve stage 1 again on a design's layout: a last step, too slow for a search."""
+        return self.solve(self.layouts(self.as_design(x)[None])[0])
+
+    def compute(self, X: Floats) -> tuple[Floats, Floats]:
+        live = self.layouts(X)
+        peak, sums = self._factor(self._corrected(live), live)
+        V, gain, wanted = self._watch
+        power = gain * np.einsum("dkp,dkp->dk", sums.view(float), sums.view(float))
+        field = V[:, :, 0] * sums[:, :, :1] + V[:, :, 1] * sums[:, :, 1:]
+        error = polarization_angles(field) - wanted
+        error -= np.pi * np.floor(error / np.pi + 0.5)  # α repeats every 180°
+        pmse = np.einsum("dkp,dkp->d", error, error) / len(gain)
+        psll_db, null_db = 10 * np.log10(np.array([peak, power[:, 9:].max(axis=1)]) / power[:, 4])
+        return np.column_stack([pmse, psll_db]), null_db - self.null_limit
+
+    def describe(self, x: ArrayLike) -> dict[str, float]:
+        member = self.evaluate(self.as_design(x))
+        dense = self.power(self.weights(x), self.sidelobe_set(10 * self.size)).max()
+        return {
+            **dict(zip(self.objectives, member.F[0].tolist())),
+            "null_db": float(member.G[0, 0]) + self.null_limit,
+            "dense_psll_db": float(10 * np.log10(dense)),
+        }
+
+    def best_known(self) -> Floats | None:
+        if self.replace(live=self.n_live).parameters() != type(self)(live=75).parameters():
+            return None
+        designs = stored("polarized-thinning")["best_known"]
+        return np.array([~np.isin(self.keyed, design["off"]) for design in designs], dtype=float)
+
+    def reference_front(self, n_points: int | None = None) -> Floats | None:
+        designs = self.best_known()
+        return None if designs is None else self.evaluate(designs).F
+
+    def plot(self, x: Floats, figure: "Figure") -> None:
+        from .planar_plot import planar_design
+
+        planar_design(figure, self, self.weights(x))
+
+    def _corrected(self, live: Mask) -> Complexes:
+        """The least change to the live weights that meets the equalities. Dead ones are junk."""
+        if self.correction == "none":
+            return np.tile(self.full_weights, (len(live), 1, 1))
+        rows, targets, products = self._restoring
+        known = (live @ products).view(complex).reshape(len(live), len(rows), -1)
+        step = np.linalg.solve(known[:, :, 2:], targets - known[:, :, :2])
+        return self.full_weights + rows.conj().T @ step
+
+    @cached_property
+    def _restoring(self) -> tuple[Complexes, Complexes, Floats]:
+        """Orthonormal equalities, and each element's share of C w and C Cᴴ."""
+        rows, targets = self.equalities(whole_null=self.correction == "all")
+        Q, R = np.linalg.qr(rows.conj().T)
+        shares = Q.conj()[:, :, None] * np.hstack([self.full_weights, Q])[:, None, :]
+        products = np.ascontiguousarray(shares.reshape(len(Q), -1)).view(float)
+        return Q.conj().T, np.linalg.solve(R.conj().T, targets).astype(complex), products
+
+    @cached_property
+    def _factor(self) -> PlanarFactor:
+        lattice = self.sidelobe_lattice(round(2.5 * self.size))
+        watched = direction_cosines(self.watched)
+        return PlanarFactor(self.places, lattice, self.sidelobe_border, watched)
+
+    @cached_property
+    def _watch(self) -> tuple[Floats, Floats, Floats]:
+        wanted = np.radians(np.repeat([self.beam_polarization, self.null_polarization], 9, axis=0))
+        return projection(self.watched), 1 - direction_cosines(self.watched)[:, 0] ** 2, wanted
+
+
+@lru_cache(maxsize=8)
+def _solved(**array: Any) -> Complexes:
+    return PlanarArray(**array).solve().weights

@@ -1,0 +1,1 @@
+"""Other libraries' problems behind moarray's interface."""

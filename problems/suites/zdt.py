@@ -1,0 +1,131 @@
+"""The ZDT problems (Zitzler, Deb and Thiele 2000), with their true fronts."""
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from moarray import Problem
+from moarray.base import limits
+from moarray.base.arrays import Floats
+from moarray.base.compiled import kernel
+from moarray.base.polyline import FRONT_POINTS, arc_lengths
+
+
+class ZDT(Problem):
+    """f2 = g · h(f1, g), where g is 1 on the front."""
+
+    objectives: ClassVar[tuple[str, ...]] = ("f1", "f2")
+
+    n_var: int = Field(30, ge=2, le=limits.VARIABLES, description="number of variables")
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        return np.zeros(self.n_var), np.ones(self.n_var)
+
+    def compute(self, X: Floats) -> Floats:
+        F = np.empty((len(X), 2))
+        F[:, 0] = f1 = self.f1(X[:, 0])
+        F[:, 1] = self.f2(f1, self.g(X[:, 1:]))
+        return F
+
+    def f1(self, first: Floats) -> Floats:
+        return first
+
+    def g(self, rest: Floats) -> Floats:
+        return 1 + 9 / (self.n_var - 1) * _row_sums(rest)
+
+    def f2(self, f1: Floats, g: Floats | float) -> Floats:
+        return g - np.sqrt(f1 * g)
+
+    def pieces(self) -> list[tuple[float, float]]:
+        """The ranges of f1 that the front covers."""
+        return [(0.0, 1.0)]
+
+    def reference_front(self, n_points: int | None = None) -> Floats:
+        """Points at even steps of arc length, the gaps between pieces not counted."""
+        # Even steps in √f1 follow the vertical start of the convex fronts.
+        roots = [np.linspace(start**0.5, end**0.5, 20_001) for start, end in self.pieces()]
+        lengths = [arc_lengths(self._front_at(root**2)) for root in roots]
+        offsets = np.cumsum([0, *(length[-1] for length in lengths)])
+        targets = np.linspace(0, offsets[-1], n_points or FRONT_POINTS)
+        piece = np.searchsorted(offsets[1:-1], targets)
+        f1 = [
+            np.interp(targets[piece == k] - offsets[k], length, root) ** 2
+            for k, (root, length) in enumerate(zip(roots, lengths))
+        ]
+        return self._front_at(np.concatenate(f1))
+
+    def _front_at(self, f1: Floats) -> Floats:
+        return np.column_stack([f1, self.f2(f1, 1.0)])
+
+
+class ZDT1(ZDT):
+    """A convex front."""
+
+
+class ZDT2(ZDT):
+    """A concave front."""
+
+    def f2(self, f1: Floats, g: Floats | float) -> Floats:
+        return g - f1**2 / g
+
+
+class ZDT3(ZDT):
+    """A front in five pieces."""
+
+    def f2(self, f1: Floats, g: Floats | float) -> Floats:
+        return g - np.sqrt(f1 * g) - f1 * np.sin(10 * np.pi * f1)
+
+    def pieces(self) -> list[tuple[float, float]]:
+        """Each ends at a local minimum of f2, and starts where f2 falls below the one before."""
+        from scipy.optimize import brentq
+
+        def slope(f1: float) -> float:
+            angle = 10 * np.pi * f1
+            return float(-0.5 / np.sqrt(f1) - np.sin(angle) - angle * np.cos(angle))
+
+        def above(f1: float, level_at: float) -> float:
+            return float(np.subtract(*self.f2(np.array([f1, level_at]), 1.0)))
+
+        ends = [brentq(slope, 0.2 * k + 0.05, 0.2 * k + 0.1, xtol=1e-15) for k in range(5)]
+        starts = [brentq(above, a + 0.05, b, (a,)) + 1e-10 for a, b in zip(ends, ends[1:])]  # noqa: RUF007
+        return list(zip([0.0, *starts], ends))
+
+
+class ZDT4(ZDT):
+    """ZDT1's front behind many local fronts."""
+
+    n_var: int = Field(10, ge=2, le=limits.VARIABLES, description="number of variables")
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        rest = np.full(self.n_var - 1, 5.0)
+        return np.append(0, -rest), np.append(1, rest)
+
+    def g(self, rest: Floats) -> Floats:
+        return 1 + 10 * (self.n_var - 1) + (rest**2 - 10 * np.cos(4 * np.pi * rest)).sum(axis=1)
+
+
+class ZDT6(ZDT2):
+    """A concave front that uniform samples cover very unevenly."""
+
+    n_var: int = Field(10, ge=2, le=limits.VARIABLES, description="number of variables")
+
+    def f1(self, first: Floats) -> Floats:
+        return 1 - np.exp(-4 * first) * np.sin(6 * np.pi * first) ** 6
+
+    def g(self, rest: Floats) -> Floats:
+        return 1 + 9 * rest.mean(axis=1) ** 0.25
+
+    def pieces(self) -> list[tuple[float, float]]:
+        lowest_at = np.arctan(9 * np.pi) / (6 * np.pi)  # where df1/dx is first 0
+        return [(float(self.f1(lowest_at)), 1.0)]
+
+
+@kernel
+def _row_sums(rows: Floats) -> Floats:
+    """Several times faster than NumPy's sum on rows this short."""
+    sums = np.zeros(len(rows))
+    for j in range(rows.shape[1]):
+        for i in range(len(rows)):
+            sums[i] += rows[i, j]
+    return sums

@@ -1,0 +1,68 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from studies import PLUGINS
+
+import moarray
+
+
+def test_a_plugin_loads_from_a_file_and_from_a_module(here):
+    (here / "plugins_here.py").write_text(PLUGINS)
+    for use in ("plugins_here.py:Sampler", "plugins_here:Sampler"):
+        assert (
+            moarray.minimize(
+                "zdt1", moarray.get_algorithm(use, batch=7), evaluations=20
+            ).evaluations
+            == 14
+        )
+    with pytest.raises(moarray.InputError, match="Did you mean 'Sampler'"):
+        moarray.get_algorithm("plugins_here.py:Samplr")
+
+
+def test_a_broken_file_names_its_line(here):
+    (here / "broken.py").write_text("x = 1\ny = x / 0\n")
+    with pytest.raises(moarray.InputError, match="line 2: ZeroDivisionError"):
+        moarray.get_algorithm("broken.py:Anything")
+
+
+def test_an_installed_package_is_found_through_its_entry_points(here):
+    source = here / "source"
+    source.mkdir()
+    (source / "stranger.py").write_text(PLUGINS)
+    (source / "pyproject.toml").write_text(
+        '[project]\nname = "stranger"\nversion = "1"\n[project.entry-points."moarray.algorithms"]\n'
+        'sampler = "stranger:Sampler"\nbroken = "absent:Thing"\nmode = "stranger:Slow"\n'
+    )
+    install = [
+        "install",
+        "-q",
+        "--no-index",
+        "--no-build-isolation",
+        "--target",
+        "site",
+        "./source",
+    ]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True, capture_output=True)
+    (here / "s.toml").write_text(
+        'runs = 1\nevaluations = 40\nproblems = ["zdt1"]\nalgorithms = ["sampler"]'
+    )
+
+    def command(*words):
+        environment = os.environ | {"PYTHONPATH": str(here / "site")}
+        return subprocess.run(
+            [sys.executable, "-m", "moarray", *words],
+            env=environment,
+            capture_output=True,
+            text=True,
+        )
+
+    listed, clash = command("list"), command("show", "mode")
+    assert listed.returncode == 0
+    assert "sampler" in listed.stdout
+    assert "'broken'" in listed.stderr
+    assert clash.returncode == 2
+    assert "stranger:Slow" in clash.stderr
+    assert "moarray_algorithms.dominance.mode:MODE" in clash.stderr
+    assert command("run", "s.toml", "--no-report").returncode == 0
