@@ -1,10 +1,11 @@
 """A problem made from a plain Python function."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field
 
 from .base.arrays import Floats
 from .base.errors import validated
@@ -20,6 +21,9 @@ class FunctionProblem(Problem):
     objective_names: tuple[str, ...]
     constraint_names: tuple[str, ...]
     vectorized: bool
+    integer_indices: tuple[int, ...] = ()
+    named_choices: dict[int, tuple[Any, ...]] = Field(default_factory=dict)
+    maximized: tuple[str, ...] = ()
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -29,13 +33,25 @@ class FunctionProblem(Problem):
     def constraints(self) -> tuple[str, ...]:
         return self.constraint_names
 
+    @property
+    def integers(self) -> Sequence[int]:
+        return self.integer_indices
+
+    @property
+    def choices(self) -> Mapping[int, Sequence[Any]]:
+        return self.named_choices
+
+    @property
+    def maximize(self) -> Sequence[str]:
+        return self.maximized
+
     def bounds(self) -> tuple[ArrayLike, ArrayLike]:
         return self.lower, self.upper
 
     def compute(self, X: Floats) -> Any:
         if self.vectorized:
-            return self.function(X.copy())
-        rows = [self.function(x) for x in X.copy()]
+            return self.function(X)
+        rows = [self.function(x) for x in X]
         if self.constraints and all(isinstance(row, tuple) and len(row) == 2 for row in rows):
             return [f for f, _ in rows], [g for _, g in rows]
         return rows
@@ -49,6 +65,9 @@ def from_function(
     objectives: int | Sequence[str] = 1,
     constraints: int | Sequence[str] = 0,
     vectorized: bool = False,
+    integers: Sequence[int] = (),
+    choices: Mapping[int, Sequence[Any]] | None = None,
+    maximize: Sequence[str] = (),
 ) -> Problem:
     """A problem whose `function` maps a design to its objectives, or to (objectives, constraints).
 
@@ -68,6 +87,9 @@ def from_function(
             numbered("g", constraints) if isinstance(constraints, int) else constraints
         ),
         "vectorized": vectorized,
+        "integer_indices": integers,
+        "named_choices": choices or {},
+        "maximized": maximize,
     }
     problem: Problem = validated(FunctionProblem, values, "parameter")
     problem.check_definition()

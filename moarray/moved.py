@@ -11,7 +11,7 @@ MOVED = {
     "moarray.arrays": "moarray.base.arrays",
     "moarray.cli.files": "moarray.cli.file_commands",
     "moarray.cli.plugins": "moarray.cli.plugin_commands",
-    "moarray.cli.studies": "moarray.cli.study_commands",
+    "moarray.cli.studies": "moarray.cli.study_commands moarray.cli.report_commands",
     "moarray.clock": "moarray.base.clock",
     "moarray.compiled": "moarray.base.compiled",
     "moarray.conformance": "moarray.testing",

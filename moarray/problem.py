@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base import limits
-from .base.arrays import Floats
+from .base.arrays import Floats, Indices
 from .base.errors import InputError, unknown, validated
 from .parameters import Plugin
 from .population import Population
+from .validation import checked_box, checked_columns, checked_integers, checked_signs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,6 +36,14 @@ class Problem(Plugin):
         def hv_reference(self) -> Sequence[float] | None: ...
         @property
         def objective_floors(self) -> Sequence[float] | None: ...
+        @property
+        def integers(self) -> Sequence[int]: ...
+        @property
+        def choices(self) -> Mapping[int, Sequence[Any]]: ...
+        @property
+        def maximize(self) -> Sequence[str]: ...
+        @property
+        def reference_kind(self) -> Literal["proven", "best known"] | None: ...
     else:
         objectives: ClassVar[tuple[str, ...]] = ()
         constraints: ClassVar[tuple[str, ...]] = ()
@@ -45,6 +53,14 @@ class Problem(Plugin):
         hv_reference: ClassVar[Sequence[float] | None] = None
         # Values below which an objective earns nothing more.
         objective_floors: ClassVar[Sequence[float] | None] = None
+        # The indices of the variables that take whole values only.
+        integers: ClassVar[Sequence[int]] = ()
+        # Named options by variable index. Such a variable is whole, from 0 to its last option.
+        choices: ClassVar[Mapping[int, Sequence[Any]]] = {}
+        # The objectives for which more is better. All that a problem states is in its own sign.
+        maximize: ClassVar[Sequence[str]] = ()
+        # Whether the reference front is "proven" to be optimal, or only the "best known".
+        reference_kind: ClassVar[str | None] = None
 
         def __getattr__(self, name: str) -> Any:
             # Not properties, so that a subclass is free to make either a parameter.
@@ -70,6 +86,18 @@ class Problem(Plugin):
         """The best designs known, one in each row, or None."""
         return None
 
+    def ideal_and_nadir(self) -> tuple[ArrayLike, ArrayLike] | None:
+        """The front's best and worst value of each objective, where only these are known."""
+        return None
+
+    def best_known_hv(self) -> float | None:
+        """The best hypervolume known, with the ideal scaled to 0 and the nadir to 1."""
+        return None
+
+    def caveats(self) -> list[str]:
+        """Sentences that a reader of any result on this problem should know. Reports print them."""
+        return []
+
     def starting_design(self) -> Floats | None:
         """A design that optimizers should start from, or None."""
         return None
@@ -78,17 +106,25 @@ class Problem(Plugin):
         """The part of the bounds in which to draw the first population, or None for all."""
         return None
 
-    def describe(self, x: ArrayLike) -> dict[str, float]:
+    def describe(self, x: ArrayLike) -> dict[str, Any]:
         """One design in its field's terms."""
         member = self.evaluate(self.as_design(x))
-        values = [*member.F[0].tolist(), *member.G[0].tolist()]
-        return dict(zip((*self.objectives, *self.constraints), values))
+        values = [*(member.F[0] * self.signs).tolist(), *member.G[0].tolist()]
+        chosen = {
+            f"x{k}": options[int(np.clip(member.X[0, k], 0, len(options) - 1))]
+            for k, options in self._declared("choices", {}).items()
+        }
+        return dict(zip((*self.objectives, *self.constraints), values)) | chosen
 
     def plot(self, x: Floats, figure: "Figure") -> None:
         """Draw one design on a matplotlib figure. Reports call it where a subclass defines it."""
         axes = figure.subplots()
         axes.plot(np.arange(1, len(x) + 1), x, "o")
         axes.set(xlabel="variable", ylabel="value")
+
+    def from_printed(self, cells: Sequence[str]) -> Floats | None:
+        """The design that papers print as these cells, or None if they are plain variables."""
+        return None
 
     def data_files(self) -> list[Path]:
         """Files whose change makes stored runs stale; by default, the `Path` parameters."""
@@ -106,8 +142,19 @@ class Problem(Plugin):
     def xu(self) -> Floats:
         return self._box[1]
 
+    @property
+    def signs(self) -> Floats:
+        """Multiplying by these turns the problem's own objectives into minimized ones, and back."""
+        return checked_signs(type(self).__name__, self._declared("maximize", ()), self.objectives)
+
+    @cached_property
+    def whole_variables(self) -> Indices:
+        """The indices of the integers and the choices."""
+        integers, choices = self._declared("integers", ()), self._declared("choices", {})
+        return checked_integers(type(self).__name__, integers, choices, self.xl, self.xu)
+
     def evaluate(self, X: ArrayLike) -> Population:
-        """Objectives and constraints for the rows of X."""
+        """Minimized objectives and constraints for the rows of X, with whole variables rounded."""
         n_var, n_obj, n_constr = self._sizes
         try:
             X = np.array(X, dtype=float, order="C", ndmin=2)
@@ -117,17 +164,18 @@ class Problem(Plugin):
             raise InputError(
                 f"X has shape {X.shape}, but {type(self).__name__} takes (n, {n_var})."
             )
+        if len(whole := self.whole_variables):
+            X[:, whole] = np.rint(X.take(whole, axis=1)) + 0.0  # Adding 0 turns −0 into 0.
         if len(X) == 0:
             return Population(X, np.empty((0, n_obj)), np.empty((0, n_constr)))
-        values = self.compute(X)
-        if n_constr == 0:
-            return Population(X, self._columns(values, "F", len(X), n_obj))
-        if not (isinstance(values, tuple) and len(values) == 2):
-            raise InputError(
-                f"{type(self).__name__} names constraints, so compute must return F, G."
-            )
-        F = self._columns(values[0], "F", len(X), n_obj)
-        return Population(X, F, self._columns(values[1], "G", len(X), n_constr))
+        # A copy, so that a `compute` that writes to its input cannot change the designs.
+        name, values, G = type(self).__name__, self.compute(X.copy()), None
+        if n_constr:
+            if not (isinstance(values, tuple) and len(values) == 2):
+                raise InputError(f"{name} names constraints, so compute must return F, G.")
+            values, G = values[0], checked_columns(name, values[1], "G", len(X), n_constr)
+        F = checked_columns(name, values, "F", len(X), n_obj)
+        return Population(X, F if self._flip is None else F * self._flip, G)
 
     def as_design(self, x: ArrayLike) -> Floats:
         """`x` as a vector, after a check of its length."""
@@ -159,6 +207,18 @@ class Problem(Plugin):
             raise InputError(f'{name} names no objectives. Add objectives = ("f1", "f2").')
         if self.n_var != len(self.xl):
             raise InputError(f"{name} has n_var {self.n_var}, but bounds for {len(self.xl)}.")
+        _ = self.signs, self.whole_variables
+
+    def _declared(self, name: str, nothing: Any) -> Any:
+        """A problem may have a parameter of this name that means something else, such as a flag."""
+        value = getattr(self, name)
+        fitting = Mapping if isinstance(nothing, dict) else (tuple, list, range, np.ndarray)
+        is_own = name in type(self).model_fields and not isinstance(value, fitting)
+        return nothing if is_own else value
+
+    @cached_property
+    def _flip(self) -> Floats | None:
+        return self.signs if (self.signs < 0).any() else None
 
     @cached_property
     def _sizes(self) -> tuple[int, int, int]:
@@ -167,50 +227,11 @@ class Problem(Plugin):
 
     @cached_property
     def _box(self) -> tuple[Floats, Floats]:
-        name, given = f"{type(self).__name__}.bounds()", self.bounds()
-        try:
-            lower, upper = (np.array(side, dtype=float, ndmin=1) for side in given)
-        except (TypeError, ValueError):
-            raise InputError(f"{name} must return two lists of numbers: lower, upper.") from None
-        if lower.ndim != 1 or lower.shape != upper.shape or len(lower) == 0:
-            raise InputError(
-                f"{name} gave the shapes {lower.shape} and {upper.shape}. "
-                "Give one lower and one upper limit for each variable."
-            )
-        limits.refuse_above(limits.VARIABLES, len(lower), "the number of variables", "Use fewer.")
-        if not (np.isfinite(lower).all() and np.isfinite(upper).all()):
-            raise InputError(f"{name} must be finite, because optimizers sample between them.")
-        if (lower > upper).any():
-            k = int(np.argmax(lower > upper))
-            raise InputError(
-                f"{name} is reversed for variable {k}: the lower bound {lower[k]:g} is above "
-                f"the upper bound {upper[k]:g}. Swap them."
-            )
-        lower.flags.writeable = upper.flags.writeable = False
-        return lower, upper
-
-    def _columns(self, values: Any, symbol: str, rows: int, columns: int) -> Floats:
-        try:
-            array = np.array(values, dtype=float, order="C")
-        except (TypeError, ValueError):
-            array = np.empty(0)
-        if array.shape == (rows, columns) and not (
-            isinstance(values, tuple) and rows == columns > 1
-        ):
-            return array
-        if columns == 1 and array.shape == (rows,):
-            return array[:, None]
-        kind = "objectives" if symbol == "F" else "constraints"
-        got = "a tuple" if isinstance(values, tuple) else f"the shape {array.shape}"
-        raise InputError(
-            f"{type(self).__name__}.compute gave {got} for {symbol}, where {rows} designs and "
-            f"{columns} {kind} need the shape ({rows}, {columns}). Join the columns with "
-            "np.column_stack, and list every objective and constraint by name."
-        )
+        return checked_box(type(self).__name__, self.bounds())
 
 
 class SingleObjective(Problem):
-    """Minimizes one objective of `problem` while others stay at or below their `limits`."""
+    """Minimizes one objective of `problem` while others stay no worse than their `limits`."""
 
     problem: Problem
     minimize: str
@@ -236,12 +257,27 @@ class SingleObjective(Problem):
     def constraints(self) -> tuple[str, ...]:
         return (*self.problem.constraints, *(f"{name}_limit" for name in self.limits))
 
+    @property
+    def integers(self) -> Sequence[int]:
+        return self.problem.whole_variables.tolist()
+
+    @property
+    def maximize(self) -> Sequence[str]:
+        sign = self.problem.signs[list(self.problem.objectives).index(self.minimize)]
+        return self.objectives if sign < 0 else ()
+
+    def caveats(self) -> list[str]:
+        return self.problem.caveats()
+
+    def from_printed(self, cells: Sequence[str]) -> Floats | None:
+        return self.problem.from_printed(cells)
+
     def bounds(self) -> tuple[Floats, Floats]:
         return self.problem.xl, self.problem.xu
 
     def compute(self, X: Floats) -> Floats | tuple[Floats, Floats]:
         full = self.problem.evaluate(X)
-        value, excess = self._split(full.F)
+        value, excess = self._split(full.F * self.problem.signs)
         value[np.isinf(full.violation)] = np.nan
         return (value, np.hstack([full.G, excess])) if self.constraints else value
 
@@ -253,10 +289,12 @@ class SingleObjective(Problem):
         if self.problem.continuous_front:
             front = np.vstack([front, self.problem.reference_front(20_000)])  # type: ignore[list-item]
         if designs is not None:
-            front = np.vstack([front, self.problem.evaluate(designs).F])
+            front = np.vstack([front, self.problem.evaluate(designs).F * self.problem.signs])
         value, excess = self._split(front)
         within = (excess <= 0).all(axis=1)
-        return value[within].min(keepdims=True) if within.any() else None
+        return (
+            (value[within] * self.signs).min(keepdims=True) * self.signs if within.any() else None
+        )
 
     def starting_design(self) -> Floats | None:
         return self.problem.starting_design()
@@ -264,7 +302,7 @@ class SingleObjective(Problem):
     def start_box(self) -> tuple[Floats, Floats] | None:
         return self.problem.start_box()
 
-    def describe(self, x: ArrayLike) -> dict[str, float]:
+    def describe(self, x: ArrayLike) -> dict[str, Any]:
         return self.problem.describe(x)
 
     def plot(self, x: Floats, figure: "Figure") -> None:
@@ -275,5 +313,8 @@ class SingleObjective(Problem):
 
     def _split(self, F: Floats) -> tuple[Floats, Floats]:
         column = list(self.problem.objectives).index
-        limited = F[:, [column(name) for name in self.limits]]
-        return F[:, [column(self.minimize)]], limited - np.array(list(self.limits.values()))
+        limited = [column(name) for name in self.limits]
+        excess = (F[:, limited] - np.array(list(self.limits.values()))) * self.problem.signs[
+            limited
+        ]
+        return F[:, [column(self.minimize)]], excess

@@ -25,6 +25,8 @@ class Result:
 
     If none is feasible, it holds the least violating one, and `feasible` is False.
     `trace` has pairs of evaluations spent and the feasible front at that time.
+    `log` has, for each name given to `task.log`, rows of evaluations spent and the value.
+    `errors` has the first few causes of evaluations that failed.
     """
 
     X: Floats = field(repr=False)
@@ -36,6 +38,15 @@ class Result:
     non_finite: int = 0
     last_improvement: int | None = None
     trace: list[tuple[int, Floats]] = field(default_factory=list, repr=False)
+    log: dict[str, Floats] = field(default_factory=dict, repr=False)
+    objectives: tuple[str, ...] = field(default=(), repr=False)
+    maximize: tuple[str, ...] = field(default=(), repr=False)
+    errors: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def values(self) -> Floats:
+        """F in the problem's own signs: maximized objectives as they are, not negated."""
+        return self.F * ([-1 if name in self.maximize else 1 for name in self.objectives] or 1)
 
 
 def run_search(algorithm: Algorithm, task: Task) -> Result:
@@ -70,6 +81,8 @@ def run_search(algorithm: Algorithm, task: Task) -> Result:
         non_finite=task.non_finite,
         last_improvement=task.last_improvement if task.n_obj == 1 else None,
         trace=trace,
+        objectives=task.objectives,
+        maximize=tuple(name for name, sign in zip(task.objectives, task.signs) if sign < 0),
     )
 
 

@@ -3,11 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base.arrays import Floats
+from .base.arrays import Floats, Indices
 from .base.compiled import kernel
 from .base.errors import InputError
 from .population import Population
 from .problem import Problem
+
+# A hair under a half, so that the bounds themselves still round inwards.
+_HALF = 0.5 - 2**-20
 
 
 class BudgetSpent(BaseException):
@@ -21,6 +24,11 @@ class Task:
         problem.check_definition()
         self.xl: Floats = problem.xl.copy()
         self.xu: Floats = problem.xu.copy()
+        self.integers: Indices = problem.whole_variables.copy()
+        # Half a unit beyond each end gives every whole value an equal share of the range.
+        self.xl[self.integers] = np.ceil(self.xl[self.integers]) - _HALF
+        self.xu[self.integers] = np.floor(self.xu[self.integers]) + _HALF
+        self.signs: Floats = problem.signs
         self.objectives = tuple(problem.objectives)
         self.constraints = tuple(problem.constraints)
         self.n_var, self.n_obj, self.n_constr = len(self.xl), problem.n_obj, problem.n_constr

@@ -100,7 +100,7 @@ class Results:
     def runs(self, problem: str, algorithm: str) -> Iterator[StoredRun]:
         """A cell's stored runs, failed ones included, one at a time."""
         cell = self.cell(problem, algorithm)
-        for seed in range(1, cell.runs + 1):
+        for seed in cell.seeds:
             try:
                 run = self.store.read_run(cell, seed)
             except Damaged:
@@ -161,7 +161,7 @@ class Results:
     def _score(self, cell: CellRecord) -> Scored:
         scored, yardstick = Scored(), self.yardstick(cell.problem)
         lead = self.leading(cell.problem)
-        for seed in range(1, cell.runs + 1):
+        for seed in cell.seeds:
             try:
                 run = self.store.read_run(cell, seed)
             except Damaged:

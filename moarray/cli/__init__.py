@@ -9,7 +9,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import InputError
-from . import file_commands, plugin_commands, study_commands
+from . import file_commands, plugin_commands, report_commands, study_commands
 from .output import warn
 
 app = typer.Typer(
@@ -22,9 +22,9 @@ app = typer.Typer(
 )
 for command in (
     study_commands.run,
-    study_commands.report,
+    report_commands.report,
     study_commands.reproduce,
-    study_commands.export,
+    report_commands.export,
 ):
     app.command()(command)
 app.command("list")(plugin_commands.list_installed)

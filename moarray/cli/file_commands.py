@@ -11,7 +11,7 @@ from ..base.errors import InputError, explained
 from ..plugins.registry import get_problem
 from . import options
 from .output import print_table, say, warn
-from .study_commands import print_results
+from .report_commands import print_results
 
 _PLOTS = 20
 

@@ -1,4 +1,4 @@
-"""`run`, `report`, `reproduce` and `export`."""
+"""`run` and `reproduce`."""
 
 import shlex
 from pathlib import Path
@@ -9,13 +9,13 @@ from typer import Argument, Exit, Option
 from ..base.errors import InputError
 from . import options
 from .output import print_rows, print_table, say, warn
+from .report_commands import print_results
 
 if TYPE_CHECKING:
     from ..analysis.results import Results
     from ..planning.cells import Plan
 
 Study = Annotated[str, Argument(help="A TOML file, or the name of a bundled study.")]
-Folder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show the runs to do, and stop.")]
 NoReport = Annotated[bool, Option("--no-report", help="Write results.csv, but no report.")]
 
@@ -35,24 +35,6 @@ def run(
     results = _execute(plan, folder, jobs, scheduler, dry_run, no_report)
     print_results(results)
     say(f"Results: {folder / 'results.csv'}" if no_report else f"Report: {folder / 'report.html'}")
-    raise Exit(0 if results.complete else 1)
-
-
-def report(
-    folder: Folder,
-    indicators: options.Indicators = None,
-    baseline: options.Baseline = None,
-    summary: options.Summary = None,
-) -> None:
-    """Rebuild the tables and figures from stored runs."""
-    from ..analysis.results import load_results
-    from ..report import write_report
-
-    names = options.split_names(indicators)
-    results = load_results(folder, indicators=names, baseline=baseline, summary=summary)
-    page = write_report(results)
-    print_results(results)
-    say(f"Report: {page}")
     raise Exit(0 if results.complete else 1)
 
 
@@ -88,41 +70,6 @@ def reproduce(
         say(note)
     say(f"Verdicts and figures: {reproduction.page}")
     raise Exit(0 if results.complete else 1)
-
-
-def export(
-    folder: Folder,
-    out: Annotated[Path | None, Option(metavar="DIR", help="[default: DIR/fronts]")] = None,
-) -> None:
-    """Write a study's fronts as multi-run text, for other tools."""
-    from ..analysis.results import load_results
-    from ..base.writing import file_stems
-    from ..formats import write_runs
-
-    results, target = load_results(folder), out or folder / "fronts"
-    problems, algorithms = file_stems(results.problems), file_stems(results.algorithms)
-    for problem, algorithm in results.cells:
-        if fronts := list(results.fronts(problem, algorithm)):
-            path = target / problems[problem] / f"{algorithms[algorithm]}.txt"
-            write_runs(path, fronts)
-            say(f"{path}: {len(fronts)} runs of {algorithm} on {problem}")
-
-
-def print_results(results: "Results") -> None:
-    from dataclasses import replace
-
-    from ..analysis.comparison import Comparison
-    from ..analysis.notes import notes
-    from ..report.tables.comparisons import legend, problem_table
-
-    comparison = Comparison(results)
-    tables = [problem_table(comparison, problem) for problem in results.problems]
-    for table in tables[:-1]:
-        print_table(table, with_note=False)
-    note = legend(comparison, list(results.problems), list(comparison.summaries.values()))
-    print_table(replace(tables[-1], note=note))
-    for remark in notes(comparison):
-        say(f"Note: {remark}")
 
 
 def _plan(

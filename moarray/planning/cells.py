@@ -5,20 +5,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..algorithm import Unfit
 from ..base import limits
 from ..base.arrays import Floats
 from ..base.errors import InputError, explained, located, unknown, validated
-from ..indicators.named import check_names
 from ..plugins.fingerprint import as_json, class_name, short_hash
-from ..records.keys import ReportSettings
 from ..records.manifest import CellRecord, Manifest, ProblemRecord
 from ..records.published import Published, read_published
 from ..task import Task
 from .entries import Entry, assign_labels, build_entries, count_entries
 from .external import external_cell
+from .indicator_entries import plan_indicators
+from .problem_records import problem_record
 from .study_file import Block, StudyKeys, locate, read_study
 
 
@@ -38,6 +36,7 @@ class Plan:
     published: list[Published]
     added: list[str]
     folder: Path
+    indicators: dict[str, Any] = field(default_factory=dict)  # the user's own, by name
 
 
 @dataclass
@@ -61,16 +60,16 @@ def plan_study(
     folder, name = (path.parent, path.stem) if path else (Path(), "study")
     with located(study if path else "study"):
         keys: StudyKeys = validated(StudyKeys, {**values, **overrides})
-        check_names(keys.indicators or [])
         blocks = _blocks(keys, overrides, folder, len(added))
         assign_labels([entry for block in blocks for entry in block.problems])
         assign_labels([entry for block in blocks for entry in block.algorithms] + added)
         problems = _problem_records([entry for block in blocks for entry in block.problems])
         cells, notes = _cells(blocks, added, keys.skip_unfit, problems)
+        settings, indicators = plan_indicators(keys, folder, list(problems.values()))
         manifest = Manifest(
             title=keys.title or name,
             study_text=text,
-            report=ReportSettings(**{k: getattr(keys, k) for k in ReportSettings.model_fields}),
+            report=settings,
             notes=notes,
             problems=[problems[label] for label in dict.fromkeys(c.record.problem for c in cells)],
             cells=[cell.record for cell in cells],
@@ -78,7 +77,8 @@ def plan_study(
         if keys.baseline is not None and keys.baseline not in manifest.algorithms:
             raise unknown("baseline", keys.baseline, manifest.algorithms)
         published = read_published(keys.published, manifest)
-    return Plan(name, manifest, cells, published, [str(entry.label) for entry in added], folder)
+    labels = [str(entry.label) for entry in added]
+    return Plan(name, manifest, cells, published, labels, folder, indicators)
 
 
 def _blocks(
@@ -194,37 +194,3 @@ def _problem_records(entries: list[Entry]) -> dict[str, ProblemRecord]:
         if first.setdefault(str(entry.label), entry).settings_key != entry.settings_key:
             raise InputError(f"two different problems have the label {entry.label!r}. Change one.")
     return {label: problem_record(entry) for label, entry in first.items()}
-
-
-def problem_record(entry: Entry) -> ProblemRecord:
-    problem = entry.plugin
-    with located(entry.label):
-        try:
-            front = problem.reference_front()
-        except Exception as error:
-            raise InputError(f"reference_front(): {explained(error)}") from None
-        front = None if front is None else np.asarray(front, dtype=float)
-        if front is not None and not (
-            front.shape[1:] == (problem.n_obj,) and len(front) and np.isfinite(front).all()
-        ):
-            raise InputError(
-                f"reference_front() gave the shape {front.shape}. "
-                f"Return finite numbers in the shape (n, {problem.n_obj}), or None."
-            )
-        for name in ("hv_reference", "objective_floors"):
-            if getattr(problem, name) is not None and len(getattr(problem, name)) != problem.n_obj:
-                raise InputError(f"{name} needs a value for each of the objectives.")
-    floors = problem.objective_floors
-    return ProblemRecord(
-        label=str(entry.label),
-        use=entry.use or entry.name,
-        source=class_name(type(problem)),
-        given=as_json(entry.given),
-        parameters=as_json(problem.parameters()),
-        objectives=list(problem.objectives),
-        constraints=list(problem.constraints),
-        front=None if front is None else front.tolist(),
-        continuous_front=problem.continuous_front,
-        hv_reference=None if problem.hv_reference is None else list(problem.hv_reference),
-        floors=None if floors is None else [f if np.isfinite(f) else None for f in floors],
-    )

@@ -1,15 +1,17 @@
 """`moarray.json`: all that a report needs to know about a study, without its plugins."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
 from .keys import ReportSettings
 
-FORMAT = 1
+FORMAT = 2
 
 
 class ProblemRecord(BaseModel):
+    """Every value in objective space is minimized here, as in a run; `signs` turns it back."""
+
     label: str
     use: str | None = None
     source: str | None = None
@@ -21,10 +23,24 @@ class ProblemRecord(BaseModel):
     continuous_front: bool = False
     hv_reference: list[float] | None = None
     floors: list[float | None] | None = None
+    name: str | None = None  # The same for all sizes of a problem.
+    latex: str | None = None
+    swept: dict[str, Any] = Field(default_factory=dict)
+    n_var: int | None = None
+    maximize: list[str] = Field(default_factory=list)
+    reference_kind: Literal["proven", "best known"] | None = None
+    caveats: list[str] = Field(default_factory=list)
+    ideal: list[float] | None = None
+    nadir: list[float] | None = None
+    best_known_hv: float | None = None
+
+    @property
+    def signs(self) -> list[int]:
+        return [-1 if name in self.maximize else 1 for name in self.objectives]
 
 
 class CellRecord(BaseModel):
-    """One algorithm on one problem, with the seeds 1 to `runs`."""
+    """One algorithm on one problem, with `runs` seeds."""
 
     problem: str
     algorithm: str
@@ -35,6 +51,17 @@ class CellRecord(BaseModel):
     timeout: float | None = None
     external: bool = False
     folder: str = Field(pattern=r"^[0-9a-f]+-[0-9a-f]+$")
+    # The first and the last seed of each stretch; None stands for the seeds 1 to `runs`.
+    seed_ranges: list[tuple[int, int]] | None = None
+    latex: str | None = None
+    # The entry's label without its grid's values, and those values.
+    family: str | None = None
+    swept: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def seeds(self) -> list[int]:
+        ranges = self.seed_ranges or [(1, self.runs)]
+        return [seed for first, last in ranges for seed in range(first, last + 1)]
 
     @property
     def scoped(self) -> bool:

@@ -14,6 +14,7 @@ from ..search import Result
 from .manifest import FORMAT
 
 _SCALARS = ("feasible", "evaluations", "seconds", "non_finite", "last_improvement")
+_LISTS = ("objectives", "maximize", "errors")  # Format 1 has none of these, and no log.
 
 
 class Damaged(Exception):
@@ -34,13 +35,15 @@ def encode_run(meta: dict[str, Any], result: Result | None = None) -> bytes:
     meta = {"format": FORMAT, "status": "ok", **meta}
     arrays: dict[str, Any] = {}
     if result is not None:
-        meta |= {name: getattr(result, name) for name in _SCALARS}
+        meta |= {name: getattr(result, name) for name in (*_SCALARS, *_LISTS)}
+        meta["log"] = {name: len(rows) for name, rows in result.log.items()}
         arrays = {
             "X": result.X,
             "F": result.F,
             "G": result.G,
             "trace": np.array([(spent, len(F)) for spent, F in result.trace], dtype=np.int64),
             "trace_F": np.vstack([result.F[:0], *(F for _, F in result.trace)]),
+            "log": np.vstack([np.empty((0, 2)), *result.log.values()]),
         }
     buffer = io.BytesIO()
     np.savez(buffer, meta=np.frombuffer(json.dumps(meta).encode(), np.uint8), **arrays)
@@ -74,10 +77,15 @@ def refuse_newer(version: Any, path: Path) -> None:
 def _result(archive: Any, meta: dict[str, Any]) -> Result:
     spent, sizes = archive["trace"].reshape(-1, 2).T
     fronts = np.split(archive["trace_F"], np.cumsum(sizes)[:-1])
+    logged = meta.get("log", {})
+    rows = np.split(archive["log"], np.cumsum([*logged.values()])[:-1]) if logged else []
+    details: dict[str, Any] = {name: meta[name] for name in _SCALARS}
+    details |= {name: tuple(meta.get(name, ())) for name in _LISTS}
     return Result(
         X=archive["X"],
         F=archive["F"],
         G=archive["G"],
         trace=list(zip(spent.tolist(), fronts)),
-        **{name: meta[name] for name in _SCALARS},
+        log=dict(zip(logged, rows)),
+        **details,
     )

@@ -11,9 +11,9 @@ from ..base.errors import InputError, unknown, validated
 from ..formats import read_runs
 from ..function_problem import numbered
 from ..indicators.named import check_names
-from ..planning.cells import problem_record
 from ..planning.entries import build_entries
 from ..planning.external import external_cell
+from ..planning.problem_records import problem_record
 from ..records.keys import ReportSettings
 from ..records.manifest import Manifest, ProblemRecord
 from ..store.folder import MANIFEST, Store

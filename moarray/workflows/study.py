@@ -14,6 +14,7 @@ from ..planning.cells import Plan, plan_study
 from ..records.job import Job
 from ..store.folder import Store
 from ..store.imported import store_external
+from .reporting import finish_study
 from .resume import Work, remaining_work
 
 Say = Callable[[str], None]
@@ -51,6 +52,7 @@ def execute(
     *,
     report: bool = True,
     quiet: bool = False,
+    on_scored: Callable[[Results], None] | None = None,
 ) -> Results:
     def say(line: str) -> None:
         if not quiet:
@@ -73,15 +75,16 @@ def execute(
             for cell in plan.cells:
                 store_external(store, cell.record, cell.fronts)
             _collect(pool, plan, work, store, say, quiet)
-
-        from ..report import write_report, write_results_csv
-
-        results = Results(out)
-        if report:
-            write_report(results, {cell.record.problem: cell.problem.plugin for cell in plan.cells})
-        else:
-            write_results_csv(results)
-    return results
+        problems = {cell.record.problem: cell.problem.plugin for cell in plan.cells}
+        return finish_study(
+            out,
+            problems,
+            plan.indicators,
+            report=report,
+            quiet=quiet,
+            jobs=jobs,
+            on_scored=on_scored,
+        )
 
 
 def _probes(plan: Plan, work: Work) -> Iterator[Job]:

@@ -150,8 +150,8 @@ def test_other_peoples_files_are_not_overwritten(here):
 def test_a_newer_store_is_refused_and_left_alone(here):
     shutil.copytree(ROOT / "tests/fixtures/store-1", "out")
     manifest = here / "out/moarray.json"
-    manifest.write_text(newer := json.dumps({"format": 2}))
+    manifest.write_text(newer := json.dumps({"format": 99}))
     for call in (lambda: moarray.load_results("out"), lambda: run(write_study(here, '"mode"'))):
-        with pytest.raises(moarray.InputError, match="format version 2"):
+        with pytest.raises(moarray.InputError, match="format version 99"):
             call()
     assert manifest.read_text() == newer
