@@ -5,17 +5,26 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from moarray import Problem
 from moarray.base import limits
 from moarray.base.arrays import Floats
 from moarray.base.compiled import kernel
-from moarray.base.polyline import FRONT_POINTS, arc_lengths
+
+from .instances import Movable
+from .true_fronts import OPTIMAL_DESIGNS, along
+
+_ZDT6_LOWEST_AT = np.arctan(9 * np.pi) / (6 * np.pi)  # where df1/dx is first 0
 
 
-class ZDT(Problem):
+class ZDT(Movable):
     """f2 = g · h(f1, g), where g is 1 on the front."""
 
     objectives: ClassVar[tuple[str, ...]] = ("f1", "f2")
+    reference_kind = "proven"
+    bibtex: ClassVar[str] = (
+        "@article{zitzler2000zdt, author = {Zitzler, Eckart and Deb, Kalyanmoy and Thiele, "
+        "Lothar}, title = {Comparison of Multiobjective Evolutionary Algorithms: Empirical "
+        "Results}, journal = {Evolutionary Computation}, year = {2000}}"
+    )
 
     n_var: int = Field(30, ge=2, le=limits.VARIABLES, description="number of variables")
 
@@ -25,7 +34,7 @@ class ZDT(Problem):
     def compute(self, X: Floats) -> Floats:
         F = np.empty((len(X), 2))
         F[:, 0] = f1 = self.f1(X[:, 0])
-        F[:, 1] = self.f2(f1, self.g(X[:, 1:]))
+        F[:, 1] = self.f2(f1, self.g(self.as_textbook(X)[:, 1:]))
         return F
 
     def f1(self, first: Floats) -> Floats:
@@ -44,16 +53,15 @@ class ZDT(Problem):
     def reference_front(self, n_points: int | None = None) -> Floats:
         """Points at even steps of arc length, the gaps between pieces not counted."""
         # Even steps in √f1 follow the vertical start of the convex fronts.
-        roots = [np.linspace(start**0.5, end**0.5, 20_001) for start, end in self.pieces()]
-        lengths = [arc_lengths(self._front_at(root**2)) for root in roots]
-        offsets = np.cumsum([0, *(length[-1] for length in lengths)])
-        targets = np.linspace(0, offsets[-1], n_points or FRONT_POINTS)
-        piece = np.searchsorted(offsets[1:-1], targets)
-        f1 = [
-            np.interp(targets[piece == k] - offsets[k], length, root) ** 2
-            for k, (root, length) in enumerate(zip(roots, lengths))
-        ]
-        return self._front_at(np.concatenate(f1))
+        roots = [(start**0.5, end**0.5) for start, end in self.pieces()]
+        return along(lambda root: self._front_at(root**2), roots, n_points)
+
+    def best_known(self) -> Floats:
+        return self.optimal_at(self.first_for(self.reference_front(OPTIMAL_DESIGNS)[:, 0]))
+
+    def first_for(self, f1: Floats) -> Floats:
+        """A first variable that gives about this f1."""
+        return f1
 
     def _front_at(self, f1: Floats) -> Floats:
         return np.column_stack([f1, self.f2(f1, 1.0)])
@@ -95,6 +103,8 @@ class ZDT3(ZDT):
 class ZDT4(ZDT):
     """ZDT1's front behind many local fronts."""
 
+    textbook_optimum = "centre"
+
     n_var: int = Field(10, ge=2, le=limits.VARIABLES, description="number of variables")
 
     def bounds(self) -> tuple[Floats, Floats]:
@@ -117,8 +127,11 @@ class ZDT6(ZDT2):
         return 1 + 9 * rest.mean(axis=1) ** 0.25
 
     def pieces(self) -> list[tuple[float, float]]:
-        lowest_at = np.arctan(9 * np.pi) / (6 * np.pi)  # where df1/dx is first 0
-        return [(float(self.f1(lowest_at)), 1.0)]
+        return [(float(self.f1(_ZDT6_LOWEST_AT)), 1.0)]
+
+    def first_for(self, f1: Floats) -> Floats:
+        first = np.linspace(_ZDT6_LOWEST_AT, 0, 2001)
+        return np.interp(f1, self.f1(first), first)
 
 
 @kernel

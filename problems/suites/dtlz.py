@@ -1,0 +1,225 @@
+"""The DTLZ problems (Deb, Thiele, Laumanns and Zitzler 2005), for any number of objectives."""
+
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from moarray.base import limits
+from moarray.base.arrays import Floats
+from moarray.base.compiled import inline_kernel, kernel
+from moarray.base.lattice import layered_weights, usual_divisions
+from moarray.function_problem import numbered
+
+from . import true_fronts
+from .instances import Movable
+from .true_fronts import MAX_OBJECTIVES, OPTIMAL_DESIGNS, PARTIAL_FRONT, WHOLE, Pieces
+
+
+class DTLZ(Movable):
+    reference_kind = "proven"
+    bibtex: ClassVar[str] = (
+        "@incollection{deb2005dtlz, author = {Deb, Kalyanmoy and Thiele, Lothar and Laumanns,"
+        " Marco and Zitzler, Eckart}, title = {Scalable Test Problems for Evolutionary "
+        "Multiobjective Optimization}, booktitle = {Evolutionary Multiobjective "
+        "Optimization}, publisher = {Springer}, year = {2005}}"
+    )
+    textbook_optimum: ClassVar[Literal["bound", "centre"]] = "centre"
+    usual_distance_variables: ClassVar[int] = 10
+    pieces: ClassVar[Pieces] = WHOLE  # of each position variable, on the front
+
+    n_obj: int = Field(3, ge=2, le=MAX_OBJECTIVES, description="number of objectives")
+    n_var: int = Field(12, le=limits.VARIABLES, description="n_obj + 9 if not given")
+
+    @model_validator(mode="after")
+    def _sized(self) -> Self:
+        if "n_var" not in self.model_fields_set:
+            self.__dict__["n_var"] = self.n_obj - 1 + self.usual_distance_variables
+        if self.n_var < self.n_obj:
+            raise ValueError(
+                f"n_var = {self.n_var} is too few for {self.n_obj} objectives. The nearest that "
+                f"works is {self.n_obj}; leave it out for the usual size"
+            )
+        return self
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return numbered("f", self.n_obj)
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        return np.zeros(self.n_var), np.ones(self.n_var)
+
+    def best_known(self) -> Floats:
+        axes = [self.pieces] * (self.n_obj - 1)
+        return self.optimal_at(true_fronts.halton(OPTIMAL_DESIGNS, axes))
+
+    def _front_at(self, positions: Floats) -> Floats:
+        return self.evaluate(self.optimal_at(positions)).F
+
+
+class RegularDTLZ(DTLZ):
+    """Every direction from the origin meets its front."""
+
+    front: Literal["dense", "directions"] = Field(
+        "dense", description="directions: one target for each of the usual reference directions"
+    )
+
+    @property
+    def continuous_front(self) -> bool:
+        return self.front == "dense"
+
+    def _directions(self) -> Floats:
+        return layered_weights(self.n_obj, *usual_divisions(self.n_obj))
+
+
+class DTLZ1(RegularDTLZ):
+    """A plane behind many local fronts."""
+
+    usual_distance_variables = 5
+
+    n_var: int = Field(7, le=limits.VARIABLES, description="n_obj + 4 if not given")
+
+    def compute(self, X: Floats) -> Floats:
+        return _plane(self.as_textbook(X), self.n_obj)
+
+    def reference_front(self, n_points: int | None = None) -> Floats:
+        if self.front == "directions":
+            return self._directions() / 2
+        return true_fronts.simplex(self.n_obj, n_points) / 2
+
+
+class DTLZ2(RegularDTLZ):
+    """A part of the unit sphere."""
+
+    rugged: ClassVar[bool] = False
+    bias: ClassVar[float] = 1.0
+
+    def compute(self, X: Floats) -> Floats:
+        return _sphere(self.as_textbook(X), self.n_obj, self.rugged, self.bias)
+
+    def reference_front(self, n_points: int | None = None) -> Floats:
+        if self.front == "directions":
+            return true_fronts.unit_length(self._directions())
+        return true_fronts.sphere(self.n_obj, n_points)
+
+    def optimal_at(self, positions: Floats) -> Floats:
+        return super().optimal_at(positions ** (1 / self.bias))
+
+
+class DTLZ3(DTLZ2):
+    """DTLZ2's sphere behind many local fronts."""
+
+    rugged = True
+
+
+class DTLZ4(DTLZ2):
+    """DTLZ2's sphere, with most designs mapped near its edges."""
+
+    bias = 100.0
+
+
+class DTLZ5(DTLZ):
+    """A curve on the unit sphere."""
+
+    def compute(self, X: Floats) -> Floats:
+        return _arc(self.as_textbook(X), self.n_obj, self.textbook_optimum == "bound")
+
+    def reference_front(self, n_points: int | None = None) -> Floats:
+        # At g = 0 only the first position variable counts, and it is the angle along the curve.
+        first = np.linspace(0, 1, n_points or true_fronts.FRONT_POINTS)
+        return self._front_at(np.tile(first[:, None], self.n_obj - 1))
+
+    def caveats(self) -> list[str]:
+        return super().caveats() + [PARTIAL_FRONT] * (self.n_obj > 3)
+
+
+class DTLZ6(DTLZ5):
+    """DTLZ5's curve, much harder to approach."""
+
+    textbook_optimum = "bound"
+
+
+class DTLZ7(DTLZ):
+    """A front in 2^(n_obj − 1) pieces."""
+
+    textbook_optimum = "bound"
+    usual_distance_variables = 20
+    pieces = ((0.0, 0.251411), (0.631627, 0.8594))
+
+    n_var: int = Field(22, le=limits.VARIABLES, description="n_obj + 19 if not given")
+
+    def compute(self, X: Floats) -> Floats:
+        return _patches(self.as_textbook(X), self.n_obj)
+
+    def reference_front(self, n_points: int | None = None) -> Floats:
+        n = self.n_obj - 1
+        corners = np.vstack([np.zeros(n), np.ones(n), np.eye(n)]) * self.pieces[-1][1]
+        return true_fronts.surface(self._front_at, [self.pieces] * n, corners, n_points)
+
+
+@inline_kernel
+def _rastrigin(distances: Floats) -> float:
+    total = 0.0
+    for x in distances:
+        total += 1 + (x - 0.5) ** 2 - np.cos(20 * np.pi * (x - 0.5))
+    return 100 * total
+
+
+@inline_kernel
+def _squares(distances: Floats) -> float:
+    total = 0.0
+    for x in distances:
+        total += (x - 0.5) ** 2
+    return total
+
+
+@inline_kernel
+def _turn(f: Floats, j: int, share: float) -> None:
+    """Angle j splits what is left of the radius, kept in f[0], with objective M − j."""
+    f[len(f) - 1 - j] = f[0] * np.sin(share * np.pi / 2)
+    f[0] *= np.cos(share * np.pi / 2)
+
+
+@kernel
+def _plane(X: Floats, n_obj: int) -> Floats:
+    F = np.empty((len(X), n_obj))
+    for i in range(len(X)):
+        F[i, 0] = 0.5 * (1 + _rastrigin(X[i, n_obj - 1 :]))
+        for j in range(n_obj - 1):
+            F[i, n_obj - 1 - j] = F[i, 0] * (1 - X[i, j])
+            F[i, 0] *= X[i, j]
+    return F
+
+
+@kernel
+def _sphere(X: Floats, n_obj: int, rugged: bool, bias: float) -> Floats:
+    F = np.empty((len(X), n_obj))
+    for i in range(len(X)):
+        distances = X[i, n_obj - 1 :]
+        F[i, 0] = 1 + (_rastrigin(distances) if rugged else _squares(distances))
+        for j in range(n_obj - 1):
+            _turn(F[i], j, X[i, j] if bias == 1 else X[i, j] ** bias)
+    return F
+
+
+@kernel
+def _arc(X: Floats, n_obj: int, tenth_roots: bool) -> Floats:
+    F = np.empty((len(X), n_obj))
+    for i in range(len(X)):
+        distances = X[i, n_obj - 1 :]
+        g = (distances**0.1).sum() if tenth_roots else _squares(distances)
+        F[i, 0] = 1 + g
+        for j in range(n_obj - 1):
+            _turn(F[i], j, X[i, 0] if j == 0 else (1 + 2 * g * X[i, j]) / (2 + 2 * g))
+    return F
+
+
+@kernel
+def _patches(X: Floats, n_obj: int) -> Floats:
+    F = np.empty((len(X), n_obj))
+    for i in range(len(X)):
+        F[i, -1] = n_obj * (2 + 9 * X[i, n_obj - 1 :].mean())
+        for j in range(n_obj - 1):
+            F[i, j] = X[i, j]
+            F[i, -1] -= X[i, j] * (1 + np.sin(3 * np.pi * X[i, j]))
+    return F

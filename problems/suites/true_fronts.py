@@ -1,0 +1,99 @@
+"""Deterministic, well-spread points on a front whose shape is known."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import kernel
+from moarray.base.lattice import fitting_divisions, layered_weights
+from moarray.base.polyline import FRONT_POINTS, arc_lengths
+
+MAX_OBJECTIVES = 100
+SURFACE_POINTS = 3000
+OPTIMAL_DESIGNS = 100
+PARTIAL_FRONT = (
+    "The reference front is the usual curve, which is only a part of the true front. "
+    "Distances to it can mislead; prefer hv with a stated reference point."
+)
+
+Pieces = Sequence[tuple[float, float]]
+Shape = Callable[[Floats], Floats]
+WHOLE: Pieces = ((0.0, 1.0),)
+
+
+def even_steps(curve: Shape, pieces: Pieces, n_points: int | None) -> Floats:
+    """The curve's parameter at even steps of arc length, the gaps between pieces not counted."""
+    grids = [np.linspace(start, end, 20_001) for start, end in pieces]
+    lengths = [arc_lengths(curve(grid)) for grid in grids]
+    offsets = np.cumsum([0, *(length[-1] for length in lengths)])
+    targets = np.linspace(0, offsets[-1], n_points or FRONT_POINTS)
+    piece = np.searchsorted(offsets[1:-1], targets)
+    return np.concatenate(
+        [
+            np.interp(targets[piece == k] - offsets[k], length, grid)
+            for k, (grid, length) in enumerate(zip(grids, lengths))
+        ]
+    )
+
+
+def along(curve: Shape, pieces: Pieces, n_points: int | None) -> Floats:
+    return curve(even_steps(curve, pieces, n_points))
+
+
+def simplex(n_obj: int, n_points: int | None) -> Floats:
+    """The finest lattice with at most `n_points` points, and at least the corners."""
+    if n_obj == 2:
+        share = np.linspace(0, 1, n_points or FRONT_POINTS)
+        return np.column_stack([share, 1 - share])
+    return layered_weights(n_obj, *fitting_divisions(n_points or SURFACE_POINTS, n_obj))
+
+
+def sphere(n_obj: int, n_points: int | None) -> Floats:
+    if n_obj == 2:
+        angle = np.linspace(0, np.pi / 2, n_points or FRONT_POINTS)
+        return np.column_stack([np.sin(angle), np.sin(angle[::-1])])
+    return unit_length(simplex(n_obj, n_points))
+
+
+def unit_length(directions: Floats) -> Floats:
+    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+
+def halton(n: int, axes: Sequence[Pieces]) -> Floats:
+    """The unscrambled Halton sequence, with each axis laid over its pieces."""
+    from scipy.stats.qmc import Halton
+
+    points = Halton(len(axes), scramble=False).random(n)
+    for column, pieces in zip(points.T, axes):
+        starts, ends = np.transpose(pieces)
+        offsets = np.cumsum([0, *(ends - starts)])
+        piece = np.searchsorted(offsets[1:-1], column * offsets[-1])
+        column[:] = starts[piece] + column * offsets[-1] - offsets[piece]
+    return points
+
+
+def surface(shape: Shape, axes: Sequence[Pieces], corners: Floats, n_points: int | None) -> Floats:
+    """The shape at its `corners`, then at the Halton points farthest from those chosen."""
+    if len(axes) == 1:
+        return along(lambda position: shape(position[:, None]), axes[0], n_points)
+    n = n_points or SURFACE_POINTS
+    F = shape(np.vstack([corners, halton(max(5 * SURFACE_POINTS, 2 * n), axes)]))
+    return F[_farthest(np.ascontiguousarray((F / np.ptp(F, axis=0)).T), len(corners), n)]
+
+
+@kernel
+def _farthest(columns: Floats, n_fixed: int, n: int) -> Indices:
+    chosen = np.arange(n)
+    nearest, distance = np.full(columns.shape[1], np.inf), np.empty(columns.shape[1])
+    for k in range(n):
+        if k >= n_fixed:
+            chosen[k] = np.argmax(nearest)
+        distance[:] = 0.0
+        for column in columns:
+            newest = column[chosen[k]]
+            for i in range(len(column)):
+                distance[i] += (column[i] - newest) ** 2
+        for i in range(len(nearest)):
+            nearest[i] = min(nearest[i], distance[i])
+    return chosen

@@ -1,0 +1,217 @@
+"""The WFG problems (Huband, Hingston, Barone and While 2006), for any number of objectives."""
+
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from moarray import Problem
+from moarray.base import limits
+from moarray.base.arrays import Floats
+from moarray.function_problem import numbered
+
+from . import true_fronts
+from . import wfg_toolkit as toolkit
+from .true_fronts import MAX_OBJECTIVES, PARTIAL_FRONT, WHOLE, Pieces
+
+
+class WFG(Problem):
+    """Transformations take the variables to a position and a distance, and a shape on to F."""
+
+    reference_kind = "proven"
+    bibtex: ClassVar[str] = (
+        "@article{huband2006wfg, author = {Huband, Simon and Hingston, Philip and Barone, "
+        "Luigi and While, Lyndon}, title = {A Review of Multiobjective Test Problems and a "
+        "Scalable Test Problem Toolkit}, journal = {IEEE Transactions on Evolutionary "
+        "Computation}, year = {2006}}"
+    )
+    paired: ClassVar[bool] = False  # whether the distance variables come in pairs
+
+    n_obj: int = Field(3, ge=2, le=MAX_OBJECTIVES, description="number of objectives")
+    k: int = Field(4, description="position variables: 2 (n_obj − 1) if not given, at least 4")
+    l: int = Field(20, description="distance variables")  # noqa: E741
+    n_var: int = Field(24, description="k + l")
+
+    @model_validator(mode="after")
+    def _sized(self) -> Self:
+        given, groups = self.model_fields_set, self.n_obj - 1
+        k = self.k if "k" in given else max(2 * groups, 4)
+        if {"n_var", "l"} <= given and "k" not in given:
+            k = self.n_var - self.l
+        distance = self.n_var - k if "n_var" in given and "l" not in given else self.l
+        good_k = max(round(k / groups), 1) * groups
+        good_l = max(distance + distance % 2, 2) if self.paired else max(distance, 1)
+        if (k, distance) != (good_k, good_l):
+            raise ValueError(
+                f"k = {k} and l = {distance} do not fit: k must be a positive multiple of "
+                f"n_obj − 1, and l positive{' and even' * self.paired}. The nearest that work "
+                f"are k = {good_k} and l = {good_l}, so n_var = {good_k + good_l}"
+            )
+        if "n_var" in given and self.n_var != k + distance:
+            raise ValueError(f"n_var must be k + l, which is {k + distance}. Leave it out")
+        limits.refuse_above(limits.VARIABLES, k + distance, "k + l", "Use fewer variables.")
+        self.__dict__.update(k=k, l=distance, n_var=k + distance)
+        return self
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return numbered("f", self.n_obj)
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        return np.zeros(self.n_var), np.arange(2, 2 * self.n_var + 1, 2, dtype=float)
+
+    def compute(self, X: Floats) -> Floats:
+        return self.shape(self.transform(X / self.xu))
+
+    def transform(self, Y: Floats) -> Floats:
+        """From variables in [0, 1], which it may overwrite, to the positions and a distance."""
+        raise NotImplementedError
+
+    def shape(self, T: Floats) -> Floats:
+        return toolkit.shaped(T, toolkit.CONCAVE)
+
+    def reference_front(self, n_points: int | None = None) -> Floats:
+        scales = 2.0 * np.arange(1, self.n_obj + 1)
+        if self.n_obj == 2:
+            return true_fronts.along(lambda x: self._front_at(1 - x[:, None]), WHOLE, n_points)
+        return true_fronts.sphere(self.n_obj, n_points) * scales
+
+    def _front_at(self, positions: Floats) -> Floats:
+        return self.shape(np.column_stack([positions, np.zeros(len(positions))]))
+
+    def _means(self, Y: Floats) -> Floats:
+        return toolkit.r_sum(Y, self.n_obj, self.k, False)
+
+    def _paired_means(self, Y: Floats) -> Floats:
+        toolkit.s_linear(Y, self.k, self.n_var)
+        return self._means(toolkit.r_nonsep_pairs(Y, self.k))
+
+
+class ConvexWFG(WFG):
+    """A convex front whose last objective has a shape of its own."""
+
+    pieces: ClassVar[Pieces] = WHOLE  # of the first position, on the front
+
+    def last_shape(self, x: Floats) -> Floats:
+        raise NotImplementedError
+
+    def shape(self, T: Floats) -> Floats:
+        F = toolkit.shaped(T, toolkit.CONVEX)
+        F[:, -1] = T[:, -1] + 2 * self.n_obj * np.maximum(self.last_shape(T[:, 0]), 0)
+        return F
+
+    def reference_front(self, n_points: int | None = None) -> Floats:
+        axes = [self.pieces, *[WHOLE] * (self.n_obj - 2)]
+        corners = np.tri(self.n_obj, self.n_obj - 1, -1)
+        return true_fronts.surface(self._front_at, axes, corners, n_points)
+
+
+class WFG1(ConvexWFG):
+    """A convex and mixed front, behind a flat region and a strong bias."""
+
+    def transform(self, Y: Floats) -> Floats:
+        toolkit.s_linear(Y, self.k, self.n_var)
+        toolkit.b_flat(Y, self.k, self.n_var)
+        return toolkit.r_sum(Y**0.02, self.n_obj, self.k, True)
+
+    def last_shape(self, x: Floats) -> Floats:
+        return 1 - x + np.sin(10 * np.pi * x) / (10 * np.pi)
+
+    def caveats(self) -> list[str]:
+        best = toolkit.OPTIMUM * self.xu
+        near = np.array([np.nextafter(best, 0), best, np.nextafter(best, np.inf)]) / self.xu
+        if (near == toolkit.OPTIMUM).any(axis=0)[self.k :].all():
+            return []
+        return [
+            "In double precision no design reaches WFG1's true front, so no distance to it is 0."
+        ]
+
+
+class WFG2(ConvexWFG):
+    """A convex front in six pieces, with variables that interact in pairs."""
+
+    paired = True
+    pieces = (
+        *((0.0, 0.0415), (0.1297, 0.2096), (0.355, 0.4049)),
+        *((0.5641, 0.6033), (0.7692, 0.8025), (0.9725, 1.0)),
+    )
+
+    def transform(self, Y: Floats) -> Floats:
+        return self._paired_means(Y)
+
+    def last_shape(self, x: Floats) -> Floats:
+        return 1 - x * np.cos(5 * np.pi * x) ** 2
+
+
+class WFG3(WFG):
+    """A line, with variables that interact in pairs."""
+
+    paired = True
+
+    def transform(self, Y: Floats) -> Floats:
+        T = self._paired_means(Y)
+        T[:, 1:-1] = T[:, -1:] * (T[:, 1:-1] - 0.5) + 0.5
+        return T
+
+    def shape(self, T: Floats) -> Floats:
+        return toolkit.shaped(T, toolkit.LINEAR)
+
+    def reference_front(self, n_points: int | None = None) -> Floats:
+        positions = np.full((n_points or true_fronts.FRONT_POINTS, self.n_obj - 1), 0.5)
+        positions[:, 0] = np.linspace(0, 1, len(positions))
+        return self._front_at(positions)
+
+    def caveats(self) -> list[str]:
+        return [PARTIAL_FRONT] * (self.n_obj > 2)
+
+
+class WFG4(WFG):
+    """A concave front behind many local ones."""
+
+    def transform(self, Y: Floats) -> Floats:
+        toolkit.s_multi(Y, 0, self.n_var, 10.0)
+        return self._means(Y)
+
+
+class WFG5(WFG):
+    """A concave front, with deceptive variables."""
+
+    def transform(self, Y: Floats) -> Floats:
+        toolkit.s_decept(Y, 0, self.n_var)
+        return self._means(Y)
+
+
+class WFG6(WFG):
+    """A concave front, with variables that all interact."""
+
+    def transform(self, Y: Floats) -> Floats:
+        toolkit.s_linear(Y, self.k, self.n_var)
+        return toolkit.r_nonsep(Y, self.n_obj, self.k)
+
+
+class WFG7(WFG):
+    """A concave front, whose position depends on the distance variables."""
+
+    def transform(self, Y: Floats) -> Floats:
+        toolkit.b_param(Y, 0, self.k, True)
+        toolkit.s_linear(Y, self.k, self.n_var)
+        return self._means(Y)
+
+
+class WFG8(WFG):
+    """A concave front, whose optimal distance variables depend on the position."""
+
+    def transform(self, Y: Floats) -> Floats:
+        toolkit.b_param(Y, self.k, self.n_var, False)
+        toolkit.s_linear(Y, self.k, self.n_var)
+        return self._means(Y)
+
+
+class WFG9(WFG):
+    """A concave front: biased, deceptive, multimodal and not separable."""
+
+    def transform(self, Y: Floats) -> Floats:
+        toolkit.b_param(Y, 0, self.n_var - 1, True)
+        toolkit.s_decept(Y, 0, self.k)
+        toolkit.s_multi(Y, self.k, self.n_var, 95.0)
+        return toolkit.r_nonsep(Y, self.n_obj, self.k)
