@@ -15,6 +15,7 @@ _LAWSON_GAP_DB = 0.03
 _EXPONENT = 0.75  # Lawson's own is 0.5; near 1 the weights oscillate.
 _ACTIVE_DB = 0.15
 _VIOLATION_DB = 0.003
+_ROUNDS = 20
 
 
 @dataclass(frozen=True)
@@ -59,16 +60,19 @@ def _solve(offset: Complexes, basis: Complexes, radius: float) -> Complexes:
     levels = _levels_db(offset + basis @ Y)
     best, best_db = Y, levels.max()
     active: Mask = levels > best_db - _ACTIVE_DB
-    for _ in range(20):
+    for _ in range(_ROUNDS):
         Y = _clarabel(offset[active], basis[active], radius)
         levels = _levels_db(offset + basis @ Y)
         if levels.max() < best_db:
             best, best_db = Y, levels.max()
         bound_db = max(bound_db, levels[active].max())
         if best_db <= bound_db + _VIOLATION_DB or not (levels[~active] > bound_db).any():
-            break
+            return best
         active |= levels > bound_db
-    return best
+    raise InputError(
+        f"the cone program was not solved: after {_ROUNDS} rounds the sidelobes are still "
+        f"{best_db - bound_db:.2g} dB above their lower bound. Lower power_cap."
+    )
 
 
 def _lawson(offset: Complexes, basis: Complexes, radius: float) -> tuple[Complexes, float]:
@@ -134,6 +138,12 @@ def _clarabel(offset: Complexes, basis: Complexes, radius: float) -> Complexes:
         [*[clarabel.SecondOrderConeT(5)] * points, clarabel.SecondOrderConeT(1 + 4 * n)],
         settings,
     ).solve()
+    # "Almost" means within Clarabel's looser tolerances, and the caller measures the true level.
+    if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
+        raise InputError(
+            f"the cone program was not solved: Clarabel stopped with {solution.status}. "
+            "Lower power_cap or move the null away from the beam, which conditions it better."
+        )
     parts = np.array(solution.x[1:]).reshape(2, 2, n)
     Y = (parts[:, 0] + 1j * parts[:, 1]).T
     return Y * min(1.0, radius / max(float(np.linalg.norm(Y)), 1e-300))

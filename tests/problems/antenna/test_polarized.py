@@ -1,3 +1,4 @@
+import clarabel
 import numpy as np
 import pytest
 
@@ -107,3 +108,11 @@ def test_solving_again_on_a_layout():
 def test_impossible_cases_name_their_cause(keys, cause):
     with pytest.raises(moarray.InputError, match=cause):
         thinning(**keys).describe(np.zeros(keys.get("size", 10) ** 2 - 4))
+
+
+def test_a_solver_that_stops_early_is_not_taken_at_its_word(monkeypatch):
+    settings = clarabel.DefaultSettings()
+    settings.max_iter = 1
+    monkeypatch.setattr(clarabel, "DefaultSettings", lambda: settings)
+    with pytest.raises(moarray.InputError, match="Clarabel stopped with MaxIterations"):
+        LinearArray().solve()
