@@ -76,3 +76,55 @@ def arc_positions(F):
 
 def even_errors(positions, targets):
     return greedy_errors(np.abs(positions[:, None] - np.linspace(0, positions.max(), targets)))
+
+
+def cosine_table(places, low=0.0, high=1.0, density=128):
+    """cos(2π x u) with u in steps of 1 / (density × aperture). 128 loses up to 0.005 dB."""
+    u = np.linspace(low, high, int(density * 2 * np.max(places) * (high - low)) + 2)
+    return np.cos(2 * np.pi * places[..., None] * u)
+
+
+def highest_db(weights, table):
+    return 20 * np.log10(np.abs(weights @ table).max(axis=1) / weights.sum(axis=1))
+
+
+def sidelobe_and_beamwidth(F):
+    """Of array factors that are sampled evenly from u = 0 to 1."""
+    level = np.abs(F)
+    stops = (level[:, 1:] > level[:, :-1]) | (F[:, 1:] <= 0)
+    stops[:, -1] = True
+    first = stops.argmax(axis=1)
+    level[np.arange(F.shape[1]) <= first[:, None]] = 0
+    width = 2 * np.degrees(np.arcsin(first / (F.shape[1] - 1)))
+    highest = np.where(first < F.shape[1] - 2, level.max(axis=1) / F[:, 0], 1e-16)
+    return np.column_stack([20 * np.log10(highest), width])
+
+
+def sparse_factors(Y, aperture, density=128):
+    m = Y.shape[1]
+    free = np.arange(1, m + 1) / 2 + np.sort(Y, axis=1) * (aperture - m - 1) / 2
+    places = np.column_stack([free, np.full(len(Y), aperture / 2)])
+    return 1 + 2 * cosine_table(places, density=density).sum(axis=1)
+
+
+def circular_steering(pi=3.141592654):
+    phi, places = np.append(np.linspace(0, 2 * pi, 300), [50, 120]), pi / 6 * np.arange(12)[:, None]
+    return np.exp(6j * (np.cos(phi - places) - np.cos(pi - places)))
+
+
+def circular_f(X, steering, pi=3.141592654):
+    half = X[:, :6] * np.exp(1j * X[:, 6:] * pi / 180)
+    field = np.abs(np.hstack([half, half.conj()]) @ steering)
+    G, step = field[:, :300], 360 / 299
+    before, after = np.roll(G, 1, axis=1), np.roll(G, -1, axis=1)
+    second, top = np.sort(G * ((before < G) & (after <= G)), axis=1)[:, -2:].T
+    minima = (before > G) & (after > G)
+    minima[:, [0, -1]] = False
+    peak = G.argmax(axis=1)
+    offsets, width = np.arange(300) - peak[:, None], 0
+    for steps in (offsets, -offsets):
+        nearest = np.where(minima & (steps > 0), steps, 300).min(axis=1)
+        width = width + np.where(nearest <= 150, nearest * step, 180)
+    squint = np.abs(peak * step - 180)
+    penalties = np.maximum(width - 80, 0) + squint * (squint >= 5)
+    return 20 * np.log10(second / top) + field[:, 300:].sum(axis=1) / top + penalties

@@ -96,6 +96,8 @@ class DifferenceArray(Problem):
 class DifferencePattern(DifferenceArray):
     """The lowest sidelobes of a difference pattern with given peak difference and squint."""
 
+    reference_kind = "best known"
+
     pattern: int = Field(2, ge=1, le=5, description="the paper's set of targets")
     peak_difference: float | None = Field(None, description="in dB, in place of the pattern's")
     sidelobe_difference: float | None = Field(

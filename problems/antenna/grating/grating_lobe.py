@@ -121,6 +121,7 @@ class GratingLobe(DualModeArray):
     """The lowest grating lobe of a scanned array of dual-mode patches."""
 
     objectives = ("lobe_db",)
+    reference_kind = "best known"
 
     def compute(self, X: Floats) -> Floats:
         return self.lobe_and_gain(X)[0]
@@ -137,6 +138,7 @@ class GratingLobeTradeoff(DualModeArray):
     """A low grating lobe against a high gain, for an array of dual-mode patches."""
 
     objectives = ("lobe_db", "minus_gain_dbi")
+    reference_kind = "best known"
 
     @property
     def hv_reference(self) -> tuple[float, float]:

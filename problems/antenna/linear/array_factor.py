@@ -5,12 +5,12 @@ on an even grid, for many designs at once, and a polynomial through the nine sam
 each high peak gives the continuous maximum.
 """
 
-from math import factorial
-
 import numpy as np
 
 from moarray.base.arrays import Floats
 from moarray.base.compiled import inline_kernel, kernel
+
+from ..trigonometry import cos_turns
 
 # The most that any element's phase turns between samples, in radians. The polynomial's error
 # is below 2e-3 × this to the ninth power, against a main lobe of 1.
@@ -18,9 +18,6 @@ _PHASE_STEP = 0.7
 _MARGIN = 4
 _LANES = 64
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(np.arange(-4.0, 5), increasing=True)).T.copy()
-_SINE_SERIES = tuple(
-    (-1) ** k * (2 * np.pi) ** (2 * k + 1) / factorial(2 * k + 1) for k in range(11)
-)
 
 
 @kernel
@@ -48,14 +45,25 @@ def peak_and_null_levels(gaps: Floats, edge: float, null_sines: Floats, max_gap:
     return levels
 
 
-@inline_kernel
-def _cos_turns(turns: float) -> float:
-    """cos(2π turns) as a polynomial, which vectorizes where the library call does not."""
-    t = 0.25 - abs(turns - np.floor(turns + 0.5))
-    total = 0.0
-    for k in range(10, -1, -1):
-        total = total * (t * t) + _SINE_SERIES[k]
-    return total * t
+@kernel
+def cosine_sums(places: Floats, start: float, step: float, count: int) -> Floats:
+    """For each row of places x: Σ cos(2π x u) at `count` even steps of u."""
+    n, pairs = places.shape
+    sums, block, samples = (
+        np.empty((n, count)),
+        np.zeros((pairs, _LANES)),
+        np.empty((count, _LANES)),
+    )
+    for first in range(0, n, _LANES):
+        lanes = min(_LANES, n - first)
+        for lane in range(lanes):
+            for i in range(pairs):
+                block[i, lane] = places[first + lane, i]
+        _sample(block, start, step, samples)
+        for lane in range(lanes):
+            for k in range(count):
+                sums[first + lane, k] = samples[k, lane]
+    return sums
 
 
 @kernel
@@ -65,9 +73,9 @@ def _sample(places: Floats, start: float, step: float, samples: Floats) -> None:
     for i in range(len(places)):
         for lane in range(_LANES):
             x = places[i, lane]
-            state[i, 0, lane] = 2 * _cos_turns(x * step)
-            state[i, 1, lane] = _cos_turns(x * (start - 2 * step))
-            state[i, 2, lane] = _cos_turns(x * (start - step))
+            state[i, 0, lane] = 2 * cos_turns(x * step)
+            state[i, 1, lane] = cos_turns(x * (start - 2 * step))
+            state[i, 2, lane] = cos_turns(x * (start - step))
     # Flat arrays and fixed offsets let the compiler see that the rows do not overlap.
     sums = np.empty(4 * _LANES)
     for k in range(0, len(samples), 4):
@@ -98,7 +106,7 @@ def _null_sums(places: Floats, null_sines: Floats) -> Floats:
         factor[:] = 0.0
         for i in range(len(places)):
             for lane in range(_LANES):
-                factor[lane] += _cos_turns(places[i, lane] * u)
+                factor[lane] += cos_turns(places[i, lane] * u)
         for lane in range(_LANES):
             total[lane] += abs(factor[lane])
     return total

@@ -26,6 +26,7 @@ class LinearPosition(Problem):
     """
 
     objectives = ("sll_db", "null_db")
+    reference_kind = "best known"
     objective_floors = (-np.inf, -100.0)  # Deeper nulls are worth nothing in practice.
 
     elements: int = Field(28, ge=2, le=10_000, multiple_of=2, description="an even number")

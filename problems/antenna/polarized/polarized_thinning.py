@@ -30,6 +30,7 @@ class PolarizedThinning(PlanarArray, Problem):
     objectives = ("pmse", "psll_db")
     constraints = ("null_limit",)
     continuous_front = False
+    reference_kind = "best known"
 
     live: int | None = Field(None, ge=5, description="elements on; three quarters if not given")
     null_limit: float = Field(-50.0, description="the highest level allowed in the null, in dB")

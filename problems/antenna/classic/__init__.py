@@ -1,0 +1,1 @@
+"""The array cases on which optimizers are commonly tested."""

@@ -1,0 +1,103 @@
+"""The best amplitudes at half-wavelength spacing: Dolph-Chebyshev, and a linear program."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from moarray import InputError
+from moarray.base.arrays import Floats
+
+from ..linear.symmetric_factor import half_wave_places
+
+Region = tuple[float, float]
+_SLACK = 2e-5  # of a level: 0.0002 dB
+
+
+def chebyshev_sll_db(elements: int, main_lobe_deg: float) -> float:
+    """The lowest level that any amplitudes give from `main_lobe_deg` to 90°."""
+    angle = (elements - 1) * np.arccosh(1 / np.cos(np.pi / 2 * np.sin(np.radians(main_lobe_deg))))
+    return float(-20 / np.log(10) * (np.logaddexp(angle, -angle) - np.log(2)))
+
+
+def chebyshev_fnbw_deg(elements: int, sll_db: ArrayLike) -> Floats:
+    """The narrowest beam that any amplitudes give with these sidelobes.
+
+    >>> round(float(chebyshev_fnbw_deg(10, -30)), 3)
+    35.288
+    """
+    first_zero = np.cos(np.pi / (2 * elements - 2)) / _scale(elements, sll_db)
+    return np.degrees(2 * np.arcsin(2 / np.pi * np.arccos(first_zero)))
+
+
+def chebyshev_taper(elements: int, sll_db: float) -> Floats:
+    """Amplitudes from the centre outward, by the cosine transform of the pattern."""
+    u = (np.arange(elements // 2) + 0.5) / (elements // 2)
+    z = _scale(elements, sll_db) * np.cos(np.pi / 2 * u)
+    pattern = np.cosh((elements - 1) * np.arccosh(z.astype(complex))).real
+    weights = np.cos(2 * np.pi * np.outer(half_wave_places(elements), u)) @ pattern
+    return np.maximum(weights / weights.max(), 0)
+
+
+def taper_with_nulls(
+    elements: int, sidelobes: Region, nulls: list[Region], null_level: float
+) -> Floats | None:
+    """The amplitudes with the lowest sidelobes, or None if none keep |F| within `null_level`.
+
+    A program on a few directions bounds the optimum from below. The peaks that its answer
+    exceeds join it, until that answer meets the bound everywhere.
+    """
+    from scipy.optimize import linprog
+
+    places, regions = half_wave_places(elements), [sidelobes, *nulls]
+    held = [_grid(region, 2 * elements) for region in regions]
+    unit = 1.0  # The sidelobes' rows are scaled to their level, for the solver's tolerances.
+    for _ in range(60):
+        scales = [unit] + [null_level * (1 - 2 * _SLACK)] * len(nulls)
+        rows = np.vstack([_cosines(u, places) / scale for u, scale in zip(held, scales)])
+        is_lobe = (np.arange(len(rows)) < len(held[0])).astype(float)
+        found = linprog(
+            np.append(np.zeros(len(places)), 1),
+            np.column_stack([np.vstack([rows, -rows]), -np.tile(is_lobe, 2)]),
+            np.tile(1 - is_lobe, 2),
+            [np.append(np.ones(len(places)), 0)],
+            [1],
+        )
+        if found.status == 2:
+            return None
+        if found.status != 0:
+            break
+        weights, scales[0] = np.maximum(found.x[:-1], 0), unit * found.x[-1]
+        exceeded = []
+        for region, scale in zip(regions, scales):
+            u = _peaks(weights, places, region)
+            exceeded.append(u[np.abs(_cosines(u, places) @ weights) > scale * (1 + _SLACK)])
+        if not any(map(len, exceeded)):
+            return weights / weights.max()
+        held = [np.append(old, new) for old, new in zip(held, exceeded)]
+        unit = max(scales[0], unit * 1e-3, 1e-9)
+    raise InputError("the linear program for the optimum is beyond the solver's precision")
+
+
+def _scale(elements: int, sll_db: ArrayLike) -> Floats:
+    return np.cosh(np.arccosh(10 ** (-np.asarray(sll_db) / 20)) / (elements - 1))
+
+
+def _cosines(u: Floats, places: Floats) -> Floats:
+    return np.cos(2 * np.pi * np.outer(u, places))
+
+
+def _grid(region: Region, density: int) -> Floats:
+    low, high = region
+    return np.linspace(low, high, int(density * (high - low)) + 8 if high > low else 1)
+
+
+def _peaks(weights: Floats, places: Floats, region: Region) -> Floats:
+    """The region's ends, and where F′ is 0 between them."""
+    turn, u = 2 * np.pi * places, _grid(region, 64 * len(places))
+    falls = np.sin(np.outer(u, turn)) @ (weights * turn) > 0
+    changes = np.flatnonzero(falls[1:] != falls[:-1])
+    low, high = u[changes], u[changes + 1]
+    for _ in range(12):
+        middle = (low + high) / 2
+        before = (np.sin(np.outer(middle, turn)) @ (weights * turn) > 0) == falls[changes]
+        low, high = np.where(before, middle, low), np.where(before, high, middle)
+    return np.append(region, low)

@@ -1,0 +1,78 @@
+"""Sidelobe levels and beamwidths of symmetric arrays, with F(u) = Σ w cos(2π x u) / Σ w."""
+
+from functools import cached_property
+
+import numpy as np
+
+from moarray.base.arrays import Floats
+
+from .array_factor import cosine_sums
+from .lobes import MARGIN, PHASE_STEP, lobe_figures
+
+FLOOR_DB = -320.0
+_FEWEST_STEPS = 16
+# Below this level the polynomials' error could reach 0.002 dB, so a finer grid takes over.
+_DEEP = 1e-4
+_FINER = 8
+
+
+def decibels(level: Floats) -> Floats:
+    return 20 * np.log10(np.maximum(level, 10 ** (FLOOR_DB / 20)))
+
+
+def beamwidth_deg(first_minimum: Floats) -> Floats:
+    return np.arcsin(first_minimum) * (360 / np.pi)
+
+
+def half_wave_places(elements: int) -> Floats:
+    """The right half of an even number of elements, half a wavelength apart."""
+    return np.arange(elements // 2) / 2 + 0.25
+
+
+class WeightedFactor:
+    """Fixed places with varying weights, on a `region` of u or else beyond the first minimum."""
+
+    def __init__(
+        self, places: Floats, region: tuple[float, float] | None = None, fineness: int = 1
+    ) -> None:
+        self.places, self.region, self.fineness = places, region, fineness
+        low, high = region or (0.0, 1.0)
+        self.steps = fineness * _steps(places.max() * (high - low))
+        step = (high - low) / self.steps
+        u = low + step * np.arange(-MARGIN, self.steps + MARGIN + 1)
+        self.cosines = np.cos(2 * np.pi * np.outer(places, u))
+        self.bends, self.ones = (2 * np.pi * step * places) ** 2, np.ones(len(places))
+
+    def __call__(self, weights: Floats) -> tuple[Floats, Floats]:
+        """The highest |F| and, without a region, the first minimum. NaN where all weights are 0."""
+        total = weights @ self.ones
+        total[~(total > 0)] = np.nan
+        found = lobe_figures(weights @ self.cosines, weights @ self.bends, self.region is None)
+        level, minimum = found[:, 0] / total, found[:, 1] / self.steps + 0 * total
+        if (deep := level < _DEEP).any():
+            if self.fineness == 1:
+                level[deep], minimum[deep] = self._finer(weights[deep])
+            else:  # A zero at u = 1, to rounding, leaves no sidelobe.
+                level[minimum > 1 - 1e-12], minimum[minimum > 1 - 1e-12] = 0.0, 1.0
+        return level, minimum
+
+    @cached_property
+    def _finer(self) -> "WeightedFactor":
+        return WeightedFactor(self.places, self.region, _FINER)
+
+
+def equal_element_figures(places: Floats, reach: float) -> tuple[Floats, Floats]:
+    """The highest |F| beyond the first minimum, and that minimum, for rows of places.
+
+    One element lies at the centre, and a pair at ± each place. No place is beyond `reach`.
+    """
+    steps = _steps(reach)
+    samples = cosine_sums(places, -MARGIN / steps, 1 / steps, steps + 2 * MARGIN + 1)
+    samples += 0.5
+    bend = np.einsum("ij,ij->i", places, places) * (2 * np.pi / steps) ** 2
+    found = lobe_figures(samples, bend, True)
+    return found[:, 0] / (places.shape[1] + 0.5), found[:, 1] / steps
+
+
+def _steps(turns: float) -> int:
+    return max(int(2 * np.pi * turns / PHASE_STEP) + 1, _FEWEST_STEPS)
