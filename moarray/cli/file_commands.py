@@ -1,9 +1,11 @@
 """`evaluate` and `score`: other tools' designs and fronts."""
 
+import os
 import shlex
 import tempfile
+from numbers import Real
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -13,53 +15,95 @@ from . import options
 from .output import print_table, say, warn
 from .report_commands import print_results
 
+if TYPE_CHECKING:
+    from ..base.arrays import Floats, Mask
+    from ..problem import Problem
+
 _PLOTS = 20
 
 
 def evaluate(
     problem: Annotated[str, Argument(help="A registered name, file.py:Class or module:Class.")],
-    file: Annotated[Path, Argument(help="A design in each row, or one down a column.")],
+    file: Annotated[
+        Path, Argument(help="A design in each row, or one down a column. Or the design itself.")
+    ],
     parameters: options.Set = None,
     out: Annotated[Path, Option(metavar="DIR", help="For the plots.")] = Path("results/designs"),
     no_plot: Annotated[bool, Option("--no-plot", help="Only print the table.")] = False,
 ) -> None:
-    """Describe and plot designs from a file."""
+    """Describe and plot designs, from a file or as typed."""
     from ..base.writing import file_stems
-    from ..formats import read_designs
+    from ..formats.designs import is_typed_design, parse_design, read_designs
     from ..report.tables.markup import Table
 
     built = get_problem(problem, **options.as_parameters(parameters))
-    X = read_designs(file, built.n_var)
-    outside = (built.xl - 1e-9 > X) | (built.xu + 1e-9 < X)
-    for row, k in list(zip(*outside.nonzero()))[:1]:
-        warn(
-            f"warning: design {row + 1} has {X[row, k]:g} for variable {k + 1}, outside its "
-            f"bounds [{built.xl[k]:g}, {built.xu[k]:g}]. Values outside them: {outside.sum()}."
-        )
+    # Unlike Path.exists, this takes a thousand bits for a name.
+    is_typed = is_typed_design(str(file)) and not os.path.exists(file)  # noqa: PTH110
+    try:
+        if is_typed:
+            X = parse_design(str(file), built.n_var, built.from_printed)
+        else:
+            X = read_designs(file, built.n_var, built.from_printed)
+    except InputError:
+        raise
+    except Exception as error:  # from the problem's own from_printed
+        raise InputError(f"{problem}: {explained(error)}") from None
+    X = _rounded(built, X)
+    outside = _outside(built, X)
     try:
         described, feasible = [built.describe(x) for x in X], built.evaluate(X).feasible
     except Exception as error:
         raise InputError(f"{problem}: {explained(error)}") from None
+    names = list(dict.fromkeys(name for figures in described for name in figures))
     rows = [
-        [str(k), *(f"{value:.7g}" for value in figures.values()), "yes" if ok else "no"]
+        [str(k), *(_shown(figures.get(name, "")) for name in names), "yes" if ok else "no"]
         for k, (figures, ok) in enumerate(zip(described, feasible & ~outside.any(axis=1)), 1)
     ]
-    print_table(Table(problem, ["design", *described[0], "feasible"], rows))
+    print_table(Table(problem, ["design", *names, "feasible"], rows))
     if no_plot:
         return
 
     from ..report.figures.design_plots import design_figure
     from ..report.figures.style import house_style, save
 
-    stem = file_stems([file.stem])[file.stem]
+    stem = "design" if is_typed else file_stems([file.stem])[file.stem]
     with house_style():
         for k, x in enumerate(X[:_PLOTS], 1):
-            save(design_figure(built, x, f"{file.name}, design {k}"), out, f"{stem}_{k}", "")
+            title = problem if is_typed else f"{file.name}, design {k}"
+            save(design_figure(built, x, title), out, f"{stem}_{k}", "")
     say(f"Plots{f' of the first {_PLOTS}' * (len(X) > _PLOTS)}: {out / stem}_*.png and .pdf")
 
 
+def _shown(value: object) -> str:
+    return f"{value:.7g}" if isinstance(value, Real) else str(value)
+
+
+def _rounded(problem: "Problem", X: "Floats") -> "Floats":
+    whole, rounded = problem.whole_variables, X.copy()
+    rounded[:, whole] = X[:, whole].round() + 0.0  # Adding 0 turns −0 into 0.
+    changed = rounded != X
+    for row, k in list(zip(*changed.nonzero()))[:1]:
+        warn(
+            f"warning: design {row + 1} has {X[row, k]:.12g} for variable {k + 1}, which is whole, "
+            f"so it is taken as {rounded[row, k]:g}. Values rounded: {changed.sum()}."
+        )
+    return rounded
+
+
+def _outside(problem: "Problem", X: "Floats") -> "Mask":
+    outside = (problem.xl - 1e-9 > X) | (problem.xu + 1e-9 < X)
+    for row, k in list(zip(*outside.nonzero()))[:1]:
+        warn(
+            f"warning: design {row + 1} has {X[row, k]:g} for variable {k + 1}, outside its "
+            f"bounds [{problem.xl[k]:g}, {problem.xu[k]:g}]. Values outside them: {outside.sum()}."
+        )
+    return outside
+
+
 def score(
-    files: Annotated[list[Path], Argument(help="For each algorithm, a file or a folder of runs.")],
+    files: Annotated[
+        list[Path], Argument(help="Files or folders of runs, or tables of indicators.")
+    ],
     problem: Annotated[
         str | None, Option(metavar="USE", help="Whose reference front to use.")
     ] = None,
@@ -69,8 +113,25 @@ def score(
     baseline: options.Baseline = None,
     summary: options.Summary = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write a full report there.")] = None,
+    objectives: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMNS", help="Headings or positions, such as cost,mass or 4,5 or 4-6."),
+    ] = None,
+    run_column: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column that tells runs apart.")
+    ] = None,
+    algorithm_column: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column that tells algorithms apart.")
+    ] = None,
+    maximize: Annotated[
+        list[str] | None, Option(metavar="COLUMNS", help="Those in which more is better.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, Option(metavar="COLUMNS", help="Those to give no role.")
+    ] = None,
 ) -> None:
     """Indicators and statistics for fronts made by other tools."""
+    from ..formats import Columns
     from ..report import write_report
     from ..workflows.score import score_files
 
@@ -81,13 +142,23 @@ def score(
     settings = {"indicators": names, "baseline": baseline, "summary": summary}
     flags = [("--problem", problem), ("--reference", reference)]
     flags += [("--set", pair) for pair in parameters or []]
+    flags += [("--run-column", run_column), ("--algorithm-column", algorithm_column)]
+    lists = {"--objectives": objectives, "--maximize": maximize, "--ignore": ignore}
+    flags += [(flag, item) for flag, items in lists.items() for item in items or []]
     words = [*files, *(word for flag in flags if flag[1] for word in flag)]
     command = shlex.join(["moarray", "score", *map(str, words)])
+    given = Columns(
+        _listed(objectives), run_column, algorithm_column, _listed(maximize), _listed(ignore)
+    )
     with tempfile.TemporaryDirectory() as scratch:
-        results = score_files(files, out or Path(scratch), entry, reference, settings, command)
-        for cell in results.cells.values():
-            say(f"{cell.algorithm}: {cell.runs} run{'s' * (cell.runs > 1)}")
+        folder = out or Path(scratch)
+        results = score_files(files, folder, entry, reference, settings, command, given, say)
         say()
         print_results(results)
         if out:
             say(f"Report: {write_report(results)}")
+
+
+def _listed(items: list[str] | None) -> list[str]:
+    """Only commas part them, since a heading may hold blanks."""
+    return [name.strip() for item in items or [] for name in item.split(",") if name.strip()]

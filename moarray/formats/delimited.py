@@ -1,10 +1,10 @@
 """The one reader of numeric tables: fronts, designs and element patterns."""
 
-import csv
 import io
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +12,13 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from .numbers import decimal_mark, is_number, parse, plain
+from .separators import comment_text, find_separator, is_comment, split
 from .text import read_bytes, read_text
 
+MISSING = ("", "NA", "N/A", "n/a", "None", "null")
 _SPOILED_NUMBER = re.compile(
     r"[-+]?\w?[.,]\d\S*|[-+]?\d\S*|n/?a|null|none|#\w+\S*|-?", re.IGNORECASE
 )
-_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+#(?!N/A|[A-Z/0]+[!?]).*")
-_COMMA_DECIMAL = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,33 @@ class Table:
     blocks: list[int]
     separator: str
     has_inner_comments: bool
+    comments: list[tuple[int, str]] = field(default_factory=list)  # line, text
+    restarts: list[int] = field(default_factory=list)  # the lines that repeat the header
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows]
+
+    def name(self, column: int) -> str:
+        return (self.header and self.header[column]) or f"column {column + 1}"
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        return replace(
+            self,
+            rows=[self.rows[k] for k in rows],
+            lines=[self.lines[k] for k in rows],
+            blocks=[self.blocks[k] for k in rows],
+        )
 
     def numbers(self, columns: Sequence[int] | None = None) -> Floats:
         chosen = range(len(self.rows[0])) if columns is None else columns
+        cells = [row[k] for row in self.rows for k in chosen]
+        if not re.search("[,_]", "".join(cells)):
+            with suppress(ValueError):  # The slow way below names the line.
+                return np.array(list(map(float, cells))).reshape(len(self.rows), len(chosen))
         marks = (decimal_mark(row[k]) for row in self.rows for k in chosen)
         mark = next(filter(None, marks), None)
         if mark is None and self.separator == ";":  # Semicolons exist to free the comma.
@@ -44,7 +68,9 @@ class Table:
             try:
                 values[i] = [parse(row[k], mark) for k in chosen]
             except ValueError as error:
-                raise InputError(f"{self.path}, line {self.lines[i]}: {error}.") from None
+                empty = [self.name(k) for k in chosen if self.header and not row[k]]
+                cause = f"{empty[0]!r} has no value. Add it" if empty else error
+                raise InputError(f"{self.path}, line {self.lines[i]}: {cause}.") from None
         return values
 
     def find(self, name: str) -> int | None:
@@ -62,35 +88,45 @@ class Table:
 
 def read_table(path: Path, *, one_column: bool = False) -> Table:
     """Read text with any usual separator. `one_column` settles whether "1,5" is 1.5 or 1 and 5."""
-    lines = [plain(line) for line in read_text(path).split("\n")]
-    content = [line for line in lines if line.strip() and not _is_comment(line)]
-    separator = _separator(content, one_column)
-    rows, numbers, blocks, block = [], [], [], 0
+    lines = read_lines(path)
+    return parse_table(path, lines, find_separator(lines, one_column))
+
+
+def read_lines(path: Path) -> list[str]:
+    return [plain(line) for line in read_text(path).split("\n")]
+
+
+def parse_table(path: Path, lines: list[str], separator: str) -> Table:
+    rows, numbers, blocks, comments, block = [], [], [], [], 0
     for number, line in enumerate(lines, 1):
-        cells = [] if _is_comment(line) else _split(line, separator)
-        if cells:
+        if is_comment(line):
+            comments.append((number, comment_text(line)))
+            block += 1
+        elif cells := split(line, separator):
             rows.append(cells)
             numbers.append(number)
             blocks.append(block)
         else:
             block += 1
+
+    def reaches(row: int, width: int) -> bool:
+        """Whether the row is short only because its last cells are empty."""
+        return separator != " " and lines[numbers[row] - 1].count(separator) + 1 >= width
+
     start = next((k for k in range(len(rows)) if _starts_data(rows[k : k + 2])), None)
     if start is None:
         raise InputError(f"{path} holds no rows of numbers. Check that it is the right file.")
+    start = _before_failed_rows(rows, start, reaches)
     width = len(rows[start])
-    header = rows[start - 1] if start else None
-    if start > 1 and separator != " " and len(rows[start - 2]) == width and _are_units(header):
-        header = rows[start - 2]
-    if (
-        header
-        and width < len(header) == lines[numbers[start] - 1].count(separator) + 1
-        and separator != " "
-    ):
-        raise InputError(f"{path}, line {numbers[start]}: {header[-1]!r} has no value. Add it.")
-    if header and len(header) == width - 1 and rows[start][0] == "1" and width > 2:
-        header = ["", *header]  # R names no column for its row numbers.
-    kept = [k for k in range(start, len(rows)) if rows[k] != header]  # Joined files repeat it.
+    heading = rows[start - 1] if start else None
+    if start > 1 and separator != " " and len(rows[start - 2]) == width and _are_units(heading):
+        heading = rows[start - 2]
+    if heading and width < len(heading) and reaches(start, len(heading)):
+        width = len(heading)
+    kept = [k for k in range(start, len(rows)) if rows[k] != heading]
     for k in kept:
+        if len(rows[k]) < width and reaches(k, width):
+            rows[k] += [""] * (width - len(rows[k]))
         if len(rows[k]) != width:
             raise InputError(
                 f"{path}, line {numbers[k]}: {len(rows[k])} values, where line {numbers[start]} "
@@ -98,13 +134,26 @@ def read_table(path: Path, *, one_column: bool = False) -> Table:
             )
     return Table(
         path,
-        header if header and len(header) == width else None,
+        heading and fitted_header(heading, [rows[k] for k in kept[:2]]),
         [rows[k] for k in kept],
         [numbers[k] for k in kept],
         [blocks[k] for k in kept],
         separator,
-        any(map(_is_comment, lines[numbers[start] : numbers[-1]])),
+        any(numbers[start] < number < numbers[-1] for number, _ in comments),
+        comments,
+        [numbers[k] for k in range(start, len(rows)) if rows[k] == heading],
     )
+
+
+def fitted_header(cells: list[str], first_rows: list[list[str]]) -> list[str] | None:
+    """A name for each column, or None if the cells are no header of these rows."""
+    width = len(first_rows[0])
+    if len(cells) > width:  # Blanks also part "Objective 1".
+        cells = re.sub(r"(?<=[^\W\d])\n(?=\d+(\n|$))", " ", "\n".join(cells)).split("\n")
+    counts = [row[0] for row in first_rows]
+    if len(cells) == width - 1 > 1 and (counts[0] == "1" or counts == ["0", "1"]):
+        return ["", *cells]  # R and pandas may name no column for their row numbers.
+    return cells if len(cells) == width else None
 
 
 def read_array(path: Path) -> Floats:
@@ -120,52 +169,16 @@ def _key(heading: str) -> str:
     return re.sub(r"[\s_-]", "", heading).lower()
 
 
-def _is_comment(line: str) -> bool:
-    # A spreadsheet's #N/A or #DIV/0! is a spoiled row, not a comment.
-    return re.match(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?])|%|//)", line) is not None
-
-
-def _separator(lines: list[str], one_column: bool) -> str:
-    lines = [_TRAILING_COMMENT.sub("", line) for line in lines]
-    data = [line.strip() for line in lines if not re.search(r"[^\W\d_]{2}", line)] or lines[-1:]
-    data = [line for line in data if re.search(r"\d", line)][-200:]
-    for mark in ";|":
-        if any(mark in line for line in data):
-            return mark
-    tokens = [line.split() for line in data]
-    spaced = " " if not any("\t" in line for line in data) else "\t"
-    if not any("," in line for line in data):
-        return spaced
-    if all(_COMMA_DECIMAL.fullmatch(token) for line in tokens for token in line):
-        leading_zero = any(re.search(r",0\d", line) for line in data)
-        if one_column or leading_zero or any(len(line) > 1 for line in tokens):
-            return spaced
-    if spaced == "\t" and not any(re.search(r",\s|\s,", line) for line in data):
-        return spaced
-    return ","
-
-
-def _split(line: str, separator: str) -> list[str]:
-    line = _TRAILING_COMMENT.sub("", line)
-    if separator == " " or (separator == "\t" and not _tabs_matter(line)):
-        cells = re.findall(r'"[^"]*"|\S+', line)
-    else:
-        try:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            cells = [line]
-    cells = [cell.strip().lstrip("=").strip("\"'").strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _tabs_matter(line: str) -> bool:
-    """Plain numbers may stand between any mix of blanks; words and "1 234" need their tabs."""
-    words = line.split()
-    numbered_header = line.startswith("\t") and words == list(map(str, range(len(words))))
-    grouped = re.search(r"(^|\t)-?\d{1,3} \d{3}", line) is not None
-    return "\t" in line and (numbered_header or grouped or not all(map(is_number, words)))
+def _before_failed_rows(
+    rows: list[list[str]], start: int, reaches: Callable[[int, int], bool]
+) -> int:
+    """Rows with missing values may come first, between the header and the first sure row."""
+    for k in range(start - 1, -1, -1):
+        is_short = len(rows[k]) < len(rows[start]) and reaches(k, len(rows[start]))
+        if not (is_short or set(rows[k][1:]) & set(MISSING)) or _are_units(rows[k]):
+            is_header = len(rows[k]) >= len(rows[start]) and not any(map(is_number, rows[k]))
+            return k + 1 if is_header and not _are_units(rows[k]) else start
+    return start
 
 
 def _starts_data(rows: list[list[str]]) -> bool:

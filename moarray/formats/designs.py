@@ -1,26 +1,106 @@
-"""Designs from a file: one in each row, or a single one down a column."""
+"""Designs from a file or a line of text: one in each row, or a single one down a column."""
 
+import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ..base.arrays import Floats
-from ..base.errors import InputError
-from .delimited import read_array, read_table
-from .numbers import is_number
+from ..base.errors import InputError, located
+from .delimited import Table, parse_table, read_array
+from .headings import Role, role_of
+from .numbers import is_number, plain
+from .separators import find_separator
+from .stated import read_stated, without_pandas_header
+
+FromPrinted = Callable[[Sequence[str]], Floats | None]
+
+_NUMBERS = re.compile(r"(?=.*\d)[\d\s,;.eE+\-\[\](){}]+", re.DOTALL)
 
 
-def read_designs(path: Path, n_var: int) -> Floats:
-    """An array of shape (designs, n_var). Columns of names or of 1, 2, 3 ... are skipped."""
+def read_designs(path: Path, n_var: int, from_printed: FromPrinted | None = None) -> Floats:
+    """An array of shape (designs, n_var). Columns of names or of 1, 2, 3 ... are skipped.
+
+    `from_printed` is the problem's reading of a design as papers print it.
+    """
     if path.suffix == ".npy":
-        values = np.atleast_2d(read_array(path))
-    else:
-        table = read_table(path, one_column=n_var != 2)
-        columns = [k for k in table.data_columns() if any(is_number(r[k]) for r in table.rows)]
-        values = table.numbers(columns)
-        if not np.isfinite(values).all():
-            line = table.lines[int(np.argmin(np.isfinite(values).all(axis=1)))]
-            raise InputError(f"{path}, line {line}: a design cannot hold NaN or infinity.")
+        return _shaped(path, np.atleast_2d(read_array(path)), n_var)
+    table = read_stated(path, one_column=n_var != 2).table
+    # Down a column, a first 0 is a heading only if the design is complete without it.
+    if table.width > 1 or len(table.rows) == n_var + 1:
+        table = without_pandas_header(table) or table
+    return _designs(table, n_var, from_printed)
+
+
+def is_typed_design(text: str) -> bool:
+    return _NUMBERS.fullmatch(plain(text)) is not None
+
+
+def parse_design(text: str, n_var: int, from_printed: FromPrinted | None = None) -> Floats:
+    """The one design in a line of text, in the shape (1, n_var)."""
+    lines = [" ".join(re.sub(r"[][(){}]", " ", plain(text)).split())]
+    table = parse_table(Path("the design"), lines, find_separator(lines, n_var == 1))
+    table.numbers()  # In a file, a cell that is no number could be a name.
+    return _designs(table, n_var, from_printed)
+
+
+def _designs(table: Table, n_var: int, from_printed: FromPrinted | None) -> Floats:
+    columns = _design_columns(table, n_var)
+    if from_printed and (printed := _printed(table, columns, n_var, from_printed)) is not None:
+        return printed
+    values = table.numbers(columns)
+    if not np.isfinite(values).all():
+        line = table.lines[int(np.argmin(np.isfinite(values).all(axis=1)))]
+        raise InputError(f"{table.path}, line {line}: a design cannot hold NaN or infinity.")
+    return _shaped(table.path, values, n_var)
+
+
+def _design_columns(table: Table, n_var: int) -> list[int]:
+    """The variables, where the header tells them from objectives and bookkeeping."""
+    columns = [k for k in table.data_columns() if any(is_number(r[k]) for r in table.rows)]
+    if not table.header:
+        return columns
+    roles = {k: role_of(table.name(k)) for k in columns}
+    variables = [k for k in columns if roles[k] == Role.VARIABLE]
+    if len(variables) == n_var:
+        numbers = [re.fullmatch(r"(\D+)(\d+)\W?", table.name(k)) for k in variables]
+        if len({match and match[1] for match in numbers}) == 1 and all(numbers):
+            order = [int(match[2]) for match in numbers if match]
+            return [k for _, k in sorted(zip(order, variables))]  # x10 may stand before x2.
+        return variables
+    plausible = [k for k in columns if roles[k] in (Role.VARIABLE, Role.UNKNOWN)]
+    return plausible if len(plausible) == n_var else columns
+
+
+def _printed(table: Table, columns: list[int], n_var: int, read: FromPrinted) -> Floats | None:
+    values = table.numbers(columns)
+    # Whole numbers stay as they are written, since a string of bits may begin with 0.
+    rows = [
+        [row[k] if row[k].isdigit() else repr(value) for k, value in zip(columns, numbers)]
+        for row, numbers in zip(table.rows, values.tolist())
+    ]
+    if len(rows) > 2 and len(columns) == 2 and _counts(values[:, 0]):
+        rows = [row[1:] for row in rows]
+    is_column = len(rows) > 1 and len(rows[0]) == 1
+    is_bit_strings = all(re.fullmatch("[01]{2,}", row[0]) for row in rows if row)
+    if is_column and not is_bit_strings:
+        with located(table.path):
+            design = read([row[0] for row in rows])
+        return None if design is None else np.array([design], dtype=float)
+    designs = []
+    for line, row in zip(table.lines, rows):
+        with located(f"{table.path}, line {line}" if len(rows) > 1 else table.path):
+            designs.append(read(row))
+    if all(design is None for design in designs):
+        return None
+    for k, design in enumerate(designs):
+        if design is None:
+            designs[k] = _shaped(table.path, values[k : k + 1], n_var)[0]
+    return np.array(designs, dtype=float)
+
+
+def _shaped(path: Path, values: Floats, n_var: int) -> Floats:
     if values.ndim != 2 or not np.isfinite(values).all():
         raise InputError(f"{path} must hold finite numbers in the shape (designs, {n_var}).")
     counted = [k for k in (0, -1) if values.size and _counts(values[:, k])]

@@ -1,33 +1,167 @@
-"""Fronts that other tools wrote: one algorithm's runs, from a file or a folder."""
+"""Fronts that other tools wrote: the runs of their algorithms, from a file or a folder."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.writing import write_atomically
-from .delimited import Table, read_array, read_table
+from .delimited import Table, read_array
+from .findings import Imported
+from .headings import Role, role_of
+from .indicator_tables import indicator_values
+from .roles import Columns, Expected, NoObjectives, Roles, assign_roles, find_columns, headed_roles
+from .run_folders import front_files, moment_of
+from .snapshots import ImportedRun, front_of, grouped, labels_in, split_runs
+from .stated import Stated, read_stated, without_pandas_header
+from .usable_rows import usable_rows
 
-# Only the plain multi-run format gives a blank line a meaning.
-_ONE_RUN = re.compile(r"FUN\b.*|.*\.(csv|tsv|pf)(\.(xz|gz|bz2))?", re.IGNORECASE)
 _EMPTY_RUN = "nan"
+_IOH_PROBLEM = re.compile(r"IOHprofiler_(f\d+_DIM\d+).*")
+
+
+class FrontReader:
+    """Reads files that belong together. Without `problems`, the first file sets the objectives."""
+
+    def __init__(
+        self, given: Columns, problems: Sequence[Expected] = (), n_obj: int | None = None
+    ) -> None:
+        self.given, self.problems, self.found = given, problems, dict[str, Expected]()
+        sizes = {len(problem.objectives) for problem in problems}
+        self._n_obj = sizes.pop() if len(sizes) == 1 else n_obj
+        self._headings: dict[str, list[str]] = {}
+
+    def read(self, path: Path) -> Imported:
+        imported = Imported(path)
+        files, skipped = front_files(path)
+        by_file: dict[tuple[str, str], list[tuple[Path, ImportedRun]]] = {}
+        refusal = None
+        for file in files:
+            try:
+                for pair, runs in self._runs(self._stated(file), imported, len(files) == 1):
+                    by_file.setdefault(pair, []).extend((file, run) for run in runs)
+            except NoObjectives as error:
+                refusal, skipped = error, [*skipped, file]
+        if not by_file and not imported.values:
+            wanted = ", ".join(problem.label for problem in self.problems)
+            raise refusal or InputError(
+                f"{path} holds nothing for {wanted}. {'. '.join(imported.remarks)}. "
+                "Use the same names in both places."
+            )
+        if by_file and imported.values:
+            raise InputError(f"{path} mixes fronts and indicator values. Score them apart.")
+        imported.runs = {pair: _joined_snapshots(runs) for pair, runs in by_file.items()}
+        if skipped:
+            imported.remarks.append(f"Passed over: {_few([file.name for file in skipped])}")
+        return imported
+
+    def read_reference(self, path: Path, problem: Expected) -> Imported:
+        """A front for the files read so far, which may or may not have their other columns."""
+        plain, alike = (
+            FrontReader(given, [problem])
+            for given in (Columns(), Columns(objectives=self.given.objectives))
+        )
+        plain._headings = self._headings
+        try:
+            return plain.read(path)
+        except InputError:
+            return alike.read(path)
+
+    def _stated(self, file: Path) -> Stated:
+        if file.suffix == ".npy":
+            return Stated(_array_table(file))
+        stated = read_stated(file, self._n_obj == 1, self._n_obj)
+        if headed := without_pandas_header(stated.table):
+            return Stated(headed, "pandas' header; if that is a point, write 0.0 in it")
+        return stated
+
+    def _runs(
+        self, stated: Stated, imported: Imported, is_alone: bool
+    ) -> Iterator[tuple[tuple[str, str], list[ImportedRun]]]:
+        if computed := indicator_values(stated.table, self.given):
+            for pair, runs in computed[0].items():
+                own = imported.values.setdefault(pair, {})
+                own |= {f"{stated.table.path} {run}": values for run, values in runs.items()}
+            imported.layouts.append(computed[1])
+            return
+        tables, others = _by_problem(stated.table, self.given), []
+        for name, table in tables.items():
+            expected = self._expected(name, table.path, is_alone and len(tables) == 1)
+            if self.problems and expected is None:
+                others.append(name)
+                continue
+            label = expected.label if expected else name
+            given = self.given if len(tables) == 1 else _without_empty_columns(table, self.given)
+            roles = assign_roles(table, given, expected, self._headings.get(label, ()), self._n_obj)
+            flipped = self._maximized(roles, stated, expected)
+            self._remember(label, roles, flipped, expected)
+            rows = usable_rows(roles, flipped, stated.allowed)
+            layout = str(roles) + (f"; maximized = {roles.listed(flipped)}" if flipped else "")
+            imported.layouts.append(layout + (f" (by {stated.source})" if stated.source else ""))
+            if name and self.problems and not _is_called(self.found[label], name):
+                imported.remarks.append(f"Its problem {name} is scored as {label}")
+            for algorithm, found in split_runs(roles, rows).items():
+                yield (label, algorithm), found
+        if others:
+            imported.remarks.append(f"Other problems, not scored: {_few(others)}")
+
+    def _expected(self, name: str, file: Path, is_alone: bool) -> Expected | None:
+        if not self.problems:
+            return next((p for p in self.found.values() if _same(p.label, name)), None)
+        if len(self.problems) == 1 and (is_alone or not name):
+            return self.problems[0]
+        if not name:
+            raise InputError(
+                f"{file} has no column `problem`, so with several problems, give a file for "
+                f'each, as in results = {{ "{self.problems[0].label}" = "FILE" }}.'
+            )
+        fitting = [problem for problem in self.problems if _same(problem.label, name)]
+        fitting = fitting or [problem for problem in self.problems if _is_called(problem, name)]
+        if len(fitting) > 1:
+            labels = " or ".join(problem.label for problem in fitting)
+            raise InputError(f"{file}: {name!r} could be {labels}. Use the problem's label there.")
+        return fitting[0] if fitting else None
+
+    def _maximized(self, roles: Roles, stated: Stated, expected: Expected | None) -> list[int]:
+        """The columns in which more is better. Saying so twice turns no sign twice."""
+        table, columns = roles.table, set(stated.maximized)
+        own = dict(zip(expected.objectives if expected else (), roles.objectives))
+        columns |= {own[name] for name in (expected.maximize if expected else ())}
+        own = {f"f{number}": k for number, k in enumerate(roles.objectives, 1)} | own
+        for name in map(str, self.given.maximize):
+            is_own = name in own and table.find(name) is None
+            found = [own[name]] if is_own else find_columns(table, [name])
+            if not set(found) <= set(roles.objectives):
+                raise InputError(
+                    f"{table.path}: {roles.listed(found)} is to be maximized, but the objectives "
+                    f"are {roles.listed(roles.objectives)}. Name one of those."
+                )
+            columns |= set(found)
+        return [k for k in roles.objectives if k in columns]
+
+    def _remember(
+        self, label: str, roles: Roles, flipped: list[int], expected: Expected | None
+    ) -> None:
+        names = [roles.table.name(k) for k in roles.objectives]
+        are_telling = roles.table.header and all(role_of(n) == Role.UNKNOWN for n in names)
+        if are_telling and len(set(names)) == len(names) and not any(map(str.isdigit, names)):
+            self._headings.setdefault(label, names)
+        else:
+            names = [f"f{number + 1}" for number in range(len(names))]
+        maximize = [name for name, k in zip(names, roles.objectives) if k in flipped]
+        self.found.setdefault(label, expected or Expected(label, names, maximize))
 
 
 def read_runs(path: Path, objectives: Sequence[str] | None = None) -> list[Floats]:
-    """An array of objectives for each run. `objectives` picks columns by name, and counts them."""
-    runs: list[Floats] = []
-    for file in _files(path):
-        found = _array_runs(file) if file.suffix == ".npy" else _text_runs(file, objectives)
-        expected = len(objectives) if objectives else (runs or found)[0].shape[1]
-        if found[0].shape[1] != expected:
-            raise InputError(
-                f"{file} has {found[0].shape[1]} columns, where {expected} objectives are expected"
-                + (f" ({', '.join(objectives)}). " if objectives else ". ")
-                + "Keep only the objectives, or name them in a header."
-            )
-        runs += found
-    return runs
+    """An array of objectives for each run of one algorithm, in the signs that the file has.
+
+    `objectives` picks columns by name, and counts them. Rows that the file marks as infeasible or
+    failed are left out.
+    """
+    reader = FrontReader(Columns(), [Expected("", objectives)] if objectives else ())
+    return [run.F * run.signs for run in reader.read(path).only_runs()]
 
 
 def write_runs(path: Path, runs: Iterable[Floats]) -> None:
@@ -40,59 +174,59 @@ def write_runs(path: Path, runs: Iterable[Floats]) -> None:
     write_atomically(path, "\n".join(blocks))
 
 
-def _files(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    files = [f for f in path.iterdir() if f.is_file() and not f.name.startswith((".", "~$"))]
-    files = [f for f in files if f.name.lower() not in ("thumbs.db", "desktop.ini")]
-    # jMetal puts VAR and TIME files beside its FUN files.
-    files = [f for f in files if f.name.startswith("FUN")] or files
-    if not files:
-        raise InputError(f"the folder {path} holds no files. Give it a file for each run.")
-    return sorted(files, key=lambda f: re.sub(r"\d+", lambda m: m[0].zfill(12), f.name))
-
-
-def _array_runs(path: Path) -> list[Floats]:
+def _array_table(path: Path) -> Table:
     array = read_array(path)
     if array.ndim not in (2, 3) or array.size == 0:
         raise InputError(
             f"{path} has the shape {array.shape}. "
             "Save (points, objectives) or (runs, points, objectives)."
         )
-    return list(array) if array.ndim == 3 else [array]
+    rows = [list(map(repr, row)) for row in array.reshape(-1, array.shape[-1]).tolist()]
+    lines, starts = list(range(1, len(rows) + 1)), list(range(0, len(rows), array.shape[-2]))
+    return Table(path, None, rows, lines, [0] * len(rows), ",", False, restarts=starts)
 
 
-def _text_runs(path: Path, objectives: Sequence[str] | None) -> list[Floats]:
-    table = read_table(path, one_column=objectives is not None and len(objectives) == 1)
-    found = (table.find(name) for name in ("run", "seed", "set"))
-    run_column = next((k for k in found if k is not None), None)
-    values = table.numbers(_objective_columns(table, objectives, run_column))
-    groups: Sequence[object] = table.blocks
-    double_spaced = len(set(groups)) == len(groups) > 2 and values.shape[1] > 1
-    if run_column is not None:
-        groups = [row[run_column] for row in table.rows]
-    elif table.separator not in " \t" or _ONE_RUN.fullmatch(path.name):
-        return [values]
-    elif double_spaced and not table.has_inner_comments:
-        raise InputError(
-            f"{path}, line {table.lines[0] + 1}: a blank line follows every point, so this could "
-            "be one run or many. Remove the blank lines, or add a header with a column `run`."
-        )
-    rows: dict[object, list[int]] = {}
-    for row, group in enumerate(groups):
-        rows.setdefault(group, []).append(row)
-    return [values[members] for members in rows.values()]
+def _by_problem(table: Table, given: Columns) -> dict[str, Table]:
+    columns = headed_roles(table, given).having(Role.PROBLEM)
+    if not columns:
+        logged = _IOH_PROBLEM.fullmatch(table.path.name)
+        return {logged[1] if logged else "": table}
+    return {name: table.only(rows) for name, rows in grouped(labels_in(table, columns)).items()}
 
 
-def _objective_columns(
-    table: Table, objectives: Sequence[str] | None, run_column: int | None
-) -> list[int]:
-    named = [table.find(name) for name in objectives or ()]
-    if named and None not in named:
-        return [k for k in named if k is not None]
-    numbered = sorted(
-        (int(match[1]), k)
-        for k, cell in enumerate(table.header or [])
-        if (match := re.fullmatch(r"f[_ ]?(\d+)", cell, re.IGNORECASE))
-    )
-    return [k for _, k in numbered] or [k for k in table.data_columns() if k != run_column]
+def _without_empty_columns(table: Table, given: Columns) -> Columns:
+    """In a long table, a problem with fewer objectives than another leaves columns empty."""
+    empty = [k for k in range(table.width) if all(row[k] in ("", "NA") for row in table.rows)]
+    names = [table.name(k) for k in empty if table.header and table.header[k]]
+    objectives = [name for name in given.objectives if table.find(str(name)) not in empty]
+    return replace(given, objectives=objectives, ignore=[*given.ignore, *names])
+
+
+def _joined_snapshots(runs: list[tuple[Path, ImportedRun]]) -> list[ImportedRun]:
+    """Files whose names differ only in a count of generations or evaluations are one run."""
+    moments = [moment for file, _ in runs if (moment := moment_of(file))]
+    if len(set(moments)) < len(runs):
+        return [run for _, run in runs]
+    joined = []
+    for members in grouped(moment[0] for moment in moments).values():
+        members.sort(key=lambda k: moments[k][1])
+        last = runs[members[-1]][1]
+        if len(members) > 1:
+            last.snapshots = len(members)
+            if moments[members[-1]][2]:
+                last.trace = [(moments[k][1], front_of(runs[k][1].F)) for k in members]
+                last.evaluations = last.trace[-1][0]
+        joined.append(last)
+    return joined
+
+
+def _is_called(problem: Expected, name: str) -> bool:
+    return any(_same(own, name) for own in (problem.label, *problem.names))
+
+
+def _same(one: str, other: str) -> bool:
+    return re.sub(r"[\s_-]", "", one).lower() == re.sub(r"[\s_-]", "", other).lower()
+
+
+def _few(names: Sequence[str]) -> str:
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

@@ -1,8 +1,11 @@
-"""Other tools' fronts, stored like runs so that a report treats both alike."""
+"""Other tools' results, stored like runs so that a report treats both alike."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..base.arrays import Floats
+from ..formats import ImportedRun
 from ..population import Population
 from ..records.manifest import CellRecord
 from ..records.stored_run import encode_run
@@ -10,9 +13,12 @@ from ..search import Result
 from .folder import Store
 
 
-def store_external(store: Store, cell: CellRecord, fronts: list[Floats]) -> None:
+def store_external(store: Store, cell: CellRecord, fronts: Sequence[Floats | ImportedRun]) -> None:
     """Each run keeps its finite, nondominated rows, as a live run does."""
-    for seed, F in enumerate(fronts, 1):
+    for seed, front in enumerate(fronts, 1):
+        run = front if isinstance(front, ImportedRun) else ImportedRun(front)
+        # A run with no row left still counts, as one that found nothing feasible.
+        F = run.F if len(run.F) else np.full((1, run.F.shape[1]), np.nan)
         rows = Population(np.empty((len(F), 0)), F)
         kept = rows.best() if F.shape[1] == 1 else rows.nondominated()
         result = Result(
@@ -20,9 +26,22 @@ def store_external(store: Store, cell: CellRecord, fronts: list[Floats]) -> None
             F=kept.F,
             G=kept.G,
             feasible=bool(kept.feasible.all()),
-            evaluations=cell.evaluations or 0,
+            evaluations=run.evaluations or cell.evaluations or 0,
             seconds=0.0,
-            non_finite=int((~rows.feasible).sum()),
+            non_finite=len(run.F) - int(rows.feasible.sum()),
+            trace=run.trace,
         )
-        dominated = int(rows.feasible.sum() - kept.feasible.sum())
-        store.write_run(cell, seed, encode_run({"seed": seed, "dominated": dominated}, result))
+        meta = {
+            "seed": seed,
+            "dominated": int(rows.feasible.sum() - kept.feasible.sum()),
+            "left_out": {"infeasible": run.infeasible, "failed": run.failed},
+        }
+        store.write_run(cell, seed, encode_run(meta, result))
+
+
+def store_scores(store: Store, cell: CellRecord, runs: Sequence[Mapping[str, float]]) -> None:
+    """Runs of which only the values of indicators are known."""
+    for seed, scores in enumerate(runs, 1):
+        store.write_run(
+            cell, seed, encode_run({"seed": seed, "status": "scored", "scores": scores})
+        )

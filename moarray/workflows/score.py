@@ -1,6 +1,8 @@
-"""A results folder made only of other tools' fronts."""
+"""A results folder made only of other tools' fronts, or of their indicator values."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +10,17 @@ import numpy as np
 
 from ..analysis.results import Results
 from ..base.errors import InputError, unknown, validated
-from ..formats import read_runs
-from ..function_problem import numbered
+from ..formats import Columns, FrontReader, Imported, ImportedRun, read_runs
 from ..indicators.named import check_names
 from ..planning.entries import build_entries
-from ..planning.external import external_cell
+from ..planning.external import cell_record, expected
 from ..planning.problem_records import problem_record
 from ..records.keys import ReportSettings
-from ..records.manifest import Manifest, ProblemRecord
+from ..records.manifest import CellRecord, Manifest, ProblemRecord
 from ..store.folder import MANIFEST, Store
 from ..store.imported import store_external
+
+_UNNAMED = "fronts"
 
 
 def score_files(
@@ -27,43 +30,140 @@ def score_files(
     reference: Path | None,
     settings: Mapping[str, Any],
     command: str,
+    given: Columns | None = None,
+    say: Callable[[str], None] = lambda line: None,
 ) -> Results:
-    """Each of `files` is one algorithm. `reference` replaces the problem's front."""
+    """Each of `files` is one algorithm, unless a column names several.
+
+    `reference` replaces the problem's front. `say` hears how each file was read.
+    """
+    given = given or Columns()
     report = validated(ReportSettings, {k: v for k, v in settings.items() if v is not None})
     check_names(report.indicators or [])
-    if problem:
-        entry = build_entries("problem", [problem], Path())[0]
-        entry.label = entry.name
-        record = problem_record(entry)
-    else:
-        n_obj = read_runs(reference or files[0])[0].shape[1]
-        record = ProblemRecord(label="fronts", objectives=list(numbered("f", n_obj)))
-    if reference:
-        points = np.vstack(read_runs(reference, record.objectives))
-        if not np.isfinite(points).all():
-            raise InputError(f"{reference} holds NaN or infinity. Remove those rows.")
-        record.front, record.continuous_front = points.tolist(), False
+    stems = _stems(files)
+    known = [_problem(problem)] if problem else []
+    n_obj = None
+    if reference and not (problem or given.objectives):
+        with suppress(InputError):  # It is read again below, and refused there.
+            n_obj = read_runs(reference)[0].shape[1]
+    reader = FrontReader(given, list(map(expected, known)), n_obj)
+    imported = []
+    for path in files:
+        imported.append(reader.read(path))
+        say(imported[-1].guess)
 
-    labels = _labels(files)
-    if report.baseline not in (None, *labels):
-        raise unknown("baseline", report.baseline, labels)
-    cells = [external_cell(file, label, record) for file, label in zip(files, labels)]
+    problems = {record.label: record for record in known} or _found_problems(reader)
+    if reference:
+        say(f"Reference {_set_reference(reader, reference, problems).guess}")
+    labels = _labels(imported, stems, given)
+    cells: list[tuple[CellRecord, list[ImportedRun]]] = []
+    for file, own in zip(imported, labels):
+        for (name, algorithm), runs in file.runs.items():
+            label, fronts = own[algorithm], [run.F for run in runs]
+            cell = cell_record(file.path, label, problems[name].label, fronts, None, label)
+            cells.append((cell, runs))
+    records = list({record.label: record for record in problems.values()}.values())
+    manifest = Manifest(
+        title="Scores",
+        command=command,
+        report=report,
+        problems=records,
+        cells=[cell for cell, _ in cells],
+    )
+    _store(out, manifest, cells, store_external)
+    return Results(out)
+
+
+def _problem(item: Mapping[str, Any]) -> ProblemRecord:
+    entry = build_entries("problem", [item], Path())[0]
+    entry.label = entry.name
+    return problem_record(entry)
+
+
+def _found_problems(reader: FrontReader) -> dict[str, ProblemRecord]:
+    """By the names that the files give them. A file that gives none joins the only problem."""
+    records = {
+        name: ProblemRecord(
+            label=name or _UNNAMED, objectives=[*found.objectives], maximize=[*found.maximize]
+        )
+        for name, found in reader.found.items()
+    }
+    named = [record for name, record in records.items() if name]
+    if "" in records and named:
+        if len(named) > 1 or named[0].signs != records[""].signs:
+            raise InputError(
+                f"some files hold {', '.join(record.label for record in named)}, and others do "
+                "not say which problem. Give each a column `problem`, or choose with --problem."
+            )
+        records[""] = named[0]
+    return records
+
+
+def _set_reference(reader: FrontReader, path: Path, problems: dict[str, ProblemRecord]) -> Imported:
+    labels = sorted({record.label for record in problems.values()})
+    if len(labels) > 1:
+        raise InputError(
+            f"--reference is the front of one problem, but the files hold {', '.join(labels)}. "
+            "Leave it out, or choose one with --problem."
+        )
+    name, record = next(iter(problems.items()))
+    imported = reader.read_reference(path, reader.found[name])
+    points = np.vstack([run.F for run in imported.only_runs()])
+    if not len(points):
+        raise InputError(f"{path} holds no feasible point. Give another reference front.")
+    if not np.isfinite(points).all():
+        raise InputError(f"{path} holds NaN or infinity. Remove those rows.")
+    record.front, record.continuous_front = points.tolist(), False
+    # What the problem knows of its own front does not hold for this one.
+    record.reference_kind = record.ideal = record.nadir = record.best_known_hv = None
+    return imported
+
+
+def _store(
+    out: Path,
+    manifest: Manifest,
+    cells: Sequence[tuple[CellRecord, Any]],
+    write: Callable[[Store, CellRecord, Any], None],
+) -> None:
+    if manifest.report.baseline not in (None, *manifest.algorithms):
+        raise unknown("baseline", manifest.report.baseline, manifest.algorithms)
     store = Store(out)
     with store.locked():
         if (out / MANIFEST).exists() and not all(c.external for c in store.read_manifest().cells):
             raise InputError(f"{out} holds a study, whose report would be lost. Use another --out.")
-        records = [cell for cell, _ in cells]
-        store.write_manifest(
-            Manifest(
-                title="Scores", command=command, report=report, problems=[record], cells=records
-            )
-        )
-        for cell, fronts in cells:
-            store_external(store, cell, fronts)
-    return Results(out)
+        store.write_manifest(manifest)
+        for cell, runs in cells:
+            write(store, cell, runs)
 
 
-def _labels(files: Sequence[Path]) -> list[str]:
+def _labels(files: Sequence[Imported], stems: list[str], given: Columns) -> list[dict[str, str]]:
+    """For each file, its algorithms' labels: the file's name, or the names in its column."""
+    pairs = [[*file.runs, *file.values] for file in files]
+    problems = {problem.lower() for own in pairs for problem, _ in own if problem}
+    are_long = len(problems) > 1 or given.algorithm_column is not None
+    labels = [
+        {
+            name: name if name and (are_long or file.values or len(file.algorithms) > 1) else stem
+            for name in file.algorithms
+        }
+        for file, stem in zip(files, stems)
+    ]
+    cells = [
+        (problem.lower() if len(problems) > 1 else "", own[name])
+        for own, held in zip(labels, pairs)
+        for problem, name in held
+    ]
+    shared = {label for (_, label), count in Counter(cells).items() if count > 1}
+    return [
+        {
+            name: f"{own[name]} ({stem})" if name and own[name] in shared else own[name]
+            for name in own
+        }
+        for own, stem in zip(labels, stems)
+    ]
+
+
+def _stems(files: Sequence[Path]) -> list[str]:
     """The shortest form of the names that tells them all apart."""
     names = [file.absolute().name for file in files]
     stems = [Path(name.removesuffix(".xz").removesuffix(".gz")).stem for name in names]

@@ -1,0 +1,86 @@
+"""What a column's heading says about it, in the usual spellings."""
+
+import re
+import unicodedata
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    OBJECTIVE = "objective"
+    VARIABLE = "variable"
+    RUN = "run"
+    ALGORITHM = "algorithm"
+    PROBLEM = "problem"
+    VIOLATION = "violation"
+    CONSTRAINT = "constraint"
+    FEASIBLE = "feasibility flag"
+    STATE = "state"
+    EVALUATIONS = "evaluations"
+    GENERATION = "generation"
+    INDEX = "index"
+    IGNORED = "ignored"
+    UNKNOWN = "unknown"
+
+
+_ID = "(id|no|nr|num|number|index|idx|name|label)?"
+_COUNT = "(n|num|no|nb|numberof|total)?"
+_PATTERNS = {
+    Role.RUN: f"(i|independent)?(run|rep|repeat|repetition|replicate|replication|execution){_ID}"
+    f"|(random|rng|run)?seed{_ID}|set{_ID}",
+    Role.ALGORITHM: f"(algorithm|algo|alg|method|optimi[sz]er|solver|sampler|moea|approach){_ID}",
+    Role.PROBLEM: f"(test)?(problem|prob|function|func|benchmark|instance){_ID}|fid|iid",
+    Role.VIOLATION: "(total|overall|sum|max)?"
+    r"(cv|(constraints?|constr|cons|con)?viol(ations?)?(degree)?)\d*",
+    Role.CONSTRAINT: r"(g|h|con|cons|constr|constraints?|ieq|ineq|eq)\d+|g|constraints?"
+    "|(system|user)attrsconstraints?",
+    Role.FEASIBLE: "(is)?(feasible|feas|feasibility|infeasible|valid|invalid)",
+    Role.STATE: "(trial|run)?(state|status)|success|failed",
+    Role.EVALUATIONS: f"{_COUNT}(function|func|fitness|f)?(evaluations?|evals?)(count|used|spent)?"
+    "|n?fes?|nfev",
+    Role.GENERATION: f"{_COUNT}(generations?|gen|iterations?|iter|epoch|step|snapshot){_ID}",
+    Role.VARIABLE: r"(x|vars?|variables?|dv|decs?|decision(variable)?|params?|parameter|gene)"
+    r"\d+",
+    Role.INDEX: rf"|unnamed\d*|id|idx|index|no|nr|number|(row|point|solution|sol|individual){_ID}",
+    Role.IGNORED: "(user|system)attrs.*|date(time.*)?|timestamp|(pareto|front)?rank|front"
+    "|crowding(dist(ance)?)?|notes?|comments?|remarks?|elapsed.*|(cpu|wall|wallclock)time"
+    "|pop(ulation)?size|budget|(raw|transformed|current)?ybest|transformedy|bestsofar.*"
+    "|(current|best)afx.*",
+}
+_COMPILED = {role: re.compile(pattern) for role, pattern in _PATTERNS.items()}
+
+# Where a header numbers several families, the first of these holds the objectives.
+FAMILIES = (
+    *("f", "objective", "objectives", "obj", "objs", "values", "value", "fitness", "fit"),
+    *("objectivevalue", "objectivefunction", "objval", "fval", "fx", "fun", "o", "y"),
+)
+_NUMBERED = re.compile(rf"({'|'.join(FAMILIES)})(\d+)")
+_NAMED = re.compile(r"(values|objective|obj)[_:. ]+[^\W\d].*", re.IGNORECASE)
+_NAMED_VARIABLE = re.compile(r"(params?|var|variable|x)[_:.]+[^\W\d].*", re.IGNORECASE)
+_REMARK = re.compile(r"(?<=\S)\s*[(\[](?!\d+[)\]])[^)\]]*[)\]]$")
+LOGGED_OBJECTIVE = ("rawy", "currentf")  # IOHexperimenter's first objective, today and earlier
+
+
+def key(heading: str) -> str:
+    """The heading without its case, punctuation and unit: "F_1 (kg)" is "f1"."""
+    text = _REMARK.sub("", unicodedata.normalize("NFKC", heading).strip())
+    return re.sub(r"[^\w+]|_", "", text.lower())
+
+
+def objective_number(heading: str) -> tuple[str, int] | None:
+    """The family and the number of a heading such as "obj_0". Named members all have 0."""
+    word = key(heading)
+    if word in LOGGED_OBJECTIVE:
+        return "f", 1
+    if match := _NUMBERED.fullmatch(word):
+        return match[1], int(match[2][:9])
+    named = _NAMED.fullmatch(heading)
+    return (named[1].lower(), 0) if named else None
+
+
+def role_of(heading: str) -> Role:
+    if objective_number(heading):
+        return Role.OBJECTIVE
+    if _NAMED_VARIABLE.fullmatch(heading):
+        return Role.VARIABLE
+    word = key(heading)
+    return next((role for role, known in _COMPILED.items() if known.fullmatch(word)), Role.UNKNOWN)

@@ -1,0 +1,129 @@
+import shutil
+
+import moocore
+import numpy as np
+import pandas as pd
+import pytest
+from studies import ROOT
+
+import moarray
+from moarray.formats import read_designs
+
+CASES = ROOT / "tests/fixtures/fronts"
+HYPERVOLUMES = {
+    "savetxt-header.csv": [0.6278, 0.5009],
+    "pandas-header.csv": [0.6278],
+    "two-algorithms.csv": [0.6278, 0.5009, 0.4886, 0.3869],
+    "with-variables.csv": [0.6278],
+    "with-violation.csv": [0.6278, 0.5009],
+    "optuna-trials.csv": [0.6278],
+    "ioh-log.dat": [0.6278, 0.5009],
+    "moea-framework.set": [0.6278, 0.5009],
+}
+PLUGIN = """
+import numpy as np
+import moarray
+
+class Dish(moarray.Problem):
+    objectives = ("cost", "gain")
+    maximize = ("gain",)
+    choices = {1: ("steel", "mesh")}
+    integers = (0, 2)
+
+    def bounds(self):
+        return [0, 0, 0], [1, 1, 1]
+
+    def compute(self, X):
+        return np.column_stack([X @ [4, 2, 1], X.sum(axis=1)])
+
+    def reference_front(self, n_points=None):
+        return np.array([[0.0, 0.0], [1, 1], [3, 2], [7, 3]])
+
+    def from_printed(self, cells):
+        is_bits = len(cells) == 1 and len(cells[0]) == 3
+        return np.array(list(cells[0]), float) if is_bits else None
+"""
+
+
+@pytest.fixture
+def score(cli, here, monkeypatch):
+    """The stored results and the printed text of `moarray score`, without drawing a report."""
+    monkeypatch.setattr("moarray.report.write_report", lambda *_, **__: "")
+
+    def run(*words):
+        shutil.rmtree(here / "out", ignore_errors=True)
+        code, printed = cli("score", *words, "--out", "out")
+        assert code == 0, printed
+        return moarray.load_results("out"), printed
+
+    return run
+
+
+def every_front(results):
+    return [(pair[1], F.tolist()) for pair in results.cells for F in results.fronts(*pair)]
+
+
+@pytest.mark.parametrize("name", HYPERVOLUMES)
+def test_each_case_has_its_scores_and_splits_alike_without_a_problem(score, name):
+    results, printed = score(CASES / name, "--problem", "zdt1")
+    assert results.to_frame()["hv"].tolist() == pytest.approx(HYPERVOLUMES[name], abs=5e-5)
+    assert f"{len(HYPERVOLUMES[name])} run" in printed.splitlines()[0]
+    with_problem = every_front(results)
+    assert every_front(score(CASES / name)[0]) == with_problem
+
+
+def test_a_header_settles_that_a_comma_is_no_decimal_mark(score):
+    assert score(CASES / "whole-numbers.csv")[0].to_frame()["best"].tolist() == [7, 4, 9]
+    assert read_designs(CASES / "whole-numbers.csv", 2).tolist() == [[1, 7], [2, 4], [3, 9]]
+
+
+def test_the_guess_names_the_columns_and_counts_the_rows(score):
+    line = "objectives = f1, f2; run = run_id; violation = CV. 2 runs, 8 points. Not scored: 1 inf"
+    assert line in score(CASES / "with-violation.csv")[1]
+
+
+def test_a_long_table_gives_its_algorithms_on_each_problem(score, here):
+    table = pd.read_csv(CASES / "two-algorithms.csv")
+    pd.concat([table.assign(problem=name) for name in ("ZDT1", "ZDT2")]).to_csv(here / "long.csv")
+    pairs = [(p, a) for p in ("ZDT1", "ZDT2") for a in ("alpha", "beta")]
+    assert list(score("long.csv")[0].cells) == pairs
+    frame = score("long.csv", "--problem", "zdt1")[0].to_frame()
+    assert frame["hv"].tolist() == pytest.approx(HYPERVOLUMES["two-algorithms.csv"], abs=5e-5)
+
+
+def test_maximized_objectives_stand_in_their_own_sign(score, here):
+    (here / "dish.py").write_text(PLUGIN)
+    (here / "a.csv").write_text("gain,cost\n1,2\n2,4\n1,5\n")
+    (here / "front.csv").write_text("cost,gain\n0,0\n1,1\n3,2\n7,3\n")
+    expected = moocore.hypervolume([[2 / 7, 2 / 3], [4 / 7, 1 / 3]], ref=[1.1, 1.1])
+    problem, reference = ["--problem", "dish.py:Dish"], ["--reference", "front.csv"]
+    maximize = ["--maximize", "gain"]
+    for flags in (problem, problem + reference, problem + maximize, reference + maximize):
+        results = score("a.csv", *flags)[0]
+        assert results.to_frame()["hv"].tolist() == pytest.approx([expected])
+        assert [record.maximize for record in results.problems.values()] == [["gain"]]
+
+
+def test_a_run_without_a_usable_row_keeps_its_place_and_is_the_worst(score, here):
+    (here / "a.txt").write_text("# run 1\nnan nan\n\n# run 2\n5 5\n")
+    (here / "b.csv").write_text("run,f1,f2,cv\n1,0,0,1\n2,5,5,0\n")
+    frame = score("a.txt", "b.csv", "--problem", "zdt1")[0].to_frame()
+    assert frame["feasible"].tolist() == [False, True] * 2
+    assert np.isinf(frame["igd+"]).tolist() == [True, False] * 2
+
+
+@pytest.mark.parametrize("design", ["011", "0 1 1", "[0, 1, 1]", "bits.txt", "wide.csv"])
+def test_a_design_is_taken_as_printed_or_typed(cli, here, design):
+    (here / "dish.py").write_text(PLUGIN)
+    (here / "bits.txt").write_text("011\n011\n011\n")
+    (here / "wide.csv").write_text("# run,x2,x1,x3,f1\n1,1,0,1,3\n")
+    code, printed = cli("evaluate", "dish.py:Dish", design, "--no-plot")
+    assert code == 0
+    assert printed.split()[-5:] == ["3" if design == "bits.txt" else "1", "3", "2", "mesh", "yes"]
+
+
+def test_a_fraction_for_a_whole_variable_gets_a_warning(cli, here):
+    (here / "dish.py").write_text(PLUGIN)
+    code, printed = cli("evaluate", "dish.py:Dish", "0 1 0.8", "--no-plot")
+    assert code == 0
+    assert "has 0.8 for variable 3, which is whole, so it is taken as 1" in printed

@@ -1,0 +1,237 @@
+"""Layouts of other tools: each gives the runs that were written, or a refusal."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from moarray import InputError
+from moarray.formats import Columns, Expected, FrontReader, read_runs
+
+A, B = [[0.25, 0.75], [0.5, 0.5]], [[0.125, 0.875], [0.75, 0.25]]
+TWO = Expected("zdt1", ["f1", "f2"])
+
+
+def read(folder, text, name="front.csv", problem=None, **given):
+    (folder / name).write_text(text, encoding="utf-8")
+    return FrontReader(Columns(**given), [problem] if problem else []).read(folder / name)
+
+
+def fronts(imported):
+    return [run.F.tolist() for run in imported.only_runs()]
+
+
+def lines(pattern, points):
+    return "".join(pattern.format(*point) + "\n" for point in points)
+
+
+DEB = (
+    "# This file contains the data of all generations\n# of objectives = 2, # of constraints = 1, "
+    "# of real_var = 1, # of bits of bin_var = 2, constr_violation, rank, crowding_distance\n"
+)
+DEB_ROW = "{:e}\t{:e}\t3.0\t0.5\t1\t0\t0.000000e+00\t1\t1.000000e+14"
+MOEA = "# Problem = P\n# Variables = 2\n# Objectives = 2\n"
+LAYOUTS = {
+    "remark.txt": ("# first run\n" + lines("{} {}", A), [A]),
+    "savetxt.txt": ("# seed cost mass\n" + lines("7 {} {}", A) + lines("9 {} {}", B), [A, B]),
+    "spaced.txt": ("Var 1  Objective 1  Objective 2\n" + lines("9.5 {} {}", A), [A]),
+    "joined.csv": ("f1,f2\n" + lines("{},{}", A) + "f1,f2\n" + lines("{},{}", B), [A, B]),
+    "comments.csv": ("# f1,f2\n" + lines("{},{}", A) + "# f1,f2\n" + lines("{},{}", B), [A, B]),
+    "pandas.csv": ("0,1\n" + lines("{},{}", A) + "0,1\n" + lines("{},{}", B), [A, B]),
+    "corner.csv": ("0,1\n0.25,0.5\n1,0\n", [[[0, 1], [0.25, 0.5], [1, 0]]]),
+    "corner.txt": ("0 1\n0.25 0.5\n", [[[0, 1], [0.25, 0.5]]]),
+    "r.csv": ('"","X1","X2"\n' + lines('"1",{},{}', A), [A]),
+    "time.csv": ("cost,time\n" + lines("{},{}", A), [A]),
+    "timed.csv": ("run,a,b,time\n" + lines("1,{},{},3.5", A) + lines("2,{},{},4", B), [A, B]),
+    "pymoo.csv": ("F1,F2,G1,H1\n0,0,0.1,0\n0,0,-1,-0.1\n" + lines("{},{},-2,1e-6", A), [A]),
+    "jmetal.csv": ("f1,f2,violation\n0,0,-3\n" + lines("{},{},0", A), [A]),
+    "flag.csv": ("f1,f2,feasible\n,,False\n0,0,False\n" + lines("{},{},True", A), [A]),
+    "nan.csv": ("run,f1,f2\n1,,\n" + lines("2,{},{}", A), [[], A]),
+    "na.csv": ("method,run,f1,f2\na,1,NA,NA\na,2,,\n" + lines("a,3,{},{}", A), [[], [], A]),
+    "optuna.csv": (
+        "number,values_cost,values_mass,params_k,system_attrs_constraints,state\n0,,,a;b,,FAIL\n"
+        '1,0,0,c,"[-1.0, 2.0]",COMPLETE\n2,0,0,c,,PRUNED\n'
+        + lines('3,{},{},a;b,"[-1.0, 0.0]",COMPLETE', A),
+        [A],
+    ),
+    "generations.csv": (
+        "gen,f1,f2\n" + (lines("0,{},{}", B) + lines("1,{},{}", A)) * 2,
+        [A, A],
+    ),
+    "births.csv": (
+        "gen,f1,f2\n9,0.1,0.9\n4,0.5,0.5\n9,0.9,0.1\n",
+        [[[0.1, 0.9], [0.5, 0.5], [0.9, 0.1]]],
+    ),
+    "all_pop.out": (
+        f"{DEB}# gen = 1\n{lines(DEB_ROW, B)}# gen = 2\n{lines(DEB_ROW, A)}"
+        "0.0\t0.0\t-1.0\t0.5\t1\t0\t-1.0\t2\t0.0\n",
+        [A],
+    ),
+    "seeds.set": (
+        f"{MOEA}//NFE=1000\n{lines('2,0,1 0110 {} {}', A)}#\n"
+        f"//NFE=1012\n{lines('0,1,2 0 {} {}', B)}#\n",
+        [A, B],
+    ),
+    "bare.set": (f"{MOEA}{lines('{} {}', A)}#\n", [A]),
+    "five.set": (
+        "# Version=5\n# NumberOfVariables=1\n# NumberOfObjectives=2\n# NumberOfConstraints=1\n"
+        "# Objective.2.Definition=Maximize\n# Constraint.1.Definition=GreaterThanOrEqual(2.0)\n"
+        f"1.5 0.0 9.0 1.0\n{lines('1.5 {} -{} 3.0', A)}#\n",
+        [A],
+    ),
+}
+
+
+@pytest.mark.parametrize("problem", [None, TWO])
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_a_layout_gives_its_runs(tmp_path, name, problem):
+    text, runs = LAYOUTS[name]
+    assert fronts(read(tmp_path, text, name, problem)) == runs
+
+
+@pytest.mark.parametrize(
+    ("text", "problem", "message", "given"),
+    [
+        (
+            lines("9,8,{},{}", A),
+            TWO,
+            "4 columns and no header.*--objectives",
+            {"objectives": ["3-4"]},
+        ),
+        ("a,b,c\n" + lines("{},{},1", A), TWO, r"3 columns \(a, b, c\)", {"ignore": ["c"]}),
+        ("f1,f2,f3\n" + lines("{},{},1", A), TWO, "3 columns", {"objectives": ["f1", "F2"]}),
+        ("x1,x2\n" + lines("{},{}", A), None, "no column of objectives", {"objectives": [1, 2]}),
+        ("f1,f2,status\n0.25,0.75,1\n0.5,0.5,2\n", None, "line 2.*status", {"ignore": ["status"]}),
+    ],
+)
+def test_unclear_roles_are_refused_until_a_flag_settles_them(
+    tmp_path, text, problem, message, given
+):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text, problem=problem)
+    assert fronts(read(tmp_path, text, problem=problem, **given)) == [A]
+
+
+def test_a_column_that_groups_the_rows_is_never_passed_over(tmp_path):
+    text = "variant,f1,f2\n" + lines("old,{},{}", A) + lines("new,{},{}", B)
+    with pytest.raises(InputError, match=r"groups its rows by variant \(old, new\)"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, algorithm_column="variant").algorithms == ["old", "new"]
+    text = lines("{} {} 1", A) + lines("{} {} 2", B)
+    with pytest.raises(InputError, match="may number its runs or rows in column 3"):
+        read(tmp_path, text)
+    assert fronts(read(tmp_path, text, run_column=3)) == [A, B]
+
+
+def test_snapshots_and_logs_give_progress(tmp_path):
+    text = f"{MOEA}//NFE=50\n#\n//NFE=100\n{lines('1 1 {} {}', B)}#\n"
+    text += f"//NFE=200\n{lines('1 1 {} {}', A)}#\n"
+    [run] = read(tmp_path, text, "a.runtime").only_runs()
+    assert (run.F.tolist(), run.evaluations) == (A, 200)
+    assert [(n, F.tolist()) for n, F in run.trace] == [(50, []), (100, B), (200, A)]
+    [run] = read(tmp_path, "evaluations raw_y\n1 5.0\n4 2.0\n9 3.0\n9 3.0\n", "a.dat").only_runs()
+    assert [(n, F.tolist()) for n, F in run.trace] == [(1, [[5]]), (4, [[2]]), (9, [[2]])]
+
+
+def test_an_entry_without_a_feasible_point_counts_as_a_run(tmp_path):
+    text = f"{MOEA}{lines('1 1 {} {}', A)}#\n#\n{lines('1 1 {} {}', B)}#\n"
+    first, empty, last = fronts(read(tmp_path, text, "a.set"))
+    assert (first, last) == (A, B)
+    assert np.isnan(empty).all()
+
+
+def test_problems_of_a_long_table_may_differ_in_their_objectives(tmp_path):
+    text = "Problem,f1,f2,f3\n" + lines("ZDT1,{},{},", A) + "DTLZ2,1,2,3\n"
+    found = {
+        problem: runs[0].F.tolist() for (problem, _), runs in read(tmp_path, text).runs.items()
+    }
+    assert found == {"ZDT1": A, "DTLZ2": [[1, 2, 3]]}
+    chosen = read(tmp_path, text, problem=TWO)
+    assert fronts(chosen) == [A]
+    assert "not scored: DTLZ2" in chosen.guess
+    with pytest.raises(InputError, match="holds nothing for uf1"):
+        read(tmp_path, text, problem=Expected("uf1", ["f1", "f2"]))
+
+
+@pytest.mark.parametrize(
+    ("files", "runs"),
+    [
+        ({"F_1.txt": A, "F_2.txt": B, "X_1.txt": B, "time_1.txt": B, "settings.json": B}, [A, B]),
+        ({"final_pop.out": A, "best_pop.out": B, "all_pop.out": B, "params.out": B}, [A]),
+        ({"r1_gen5.txt": B, "r1_gen10.txt": A, "r2_gen5.txt": A, "r2_gen10.txt": B}, [A, B]),
+        ({"seed2/obj.txt": A, "seed2/var.txt": B, "seed10/obj.txt": B}, [A, B]),
+        ({"x_1.txt": A, "x_2.txt": B}, [A, B]),
+    ],
+)
+def test_a_folder_gives_only_its_fronts(tmp_path, files, runs):
+    for name, points in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        np.savetxt(tmp_path / name, points)
+    assert [F.tolist() for F in read_runs(tmp_path)] == runs
+
+
+def test_named_objectives_keep_their_order_from_file_to_file(tmp_path):
+    pd.DataFrame(A, columns=["cost", "mass"]).to_csv(tmp_path / "1.csv")
+    pd.DataFrame(B, columns=["cost", "mass"])[["mass", "cost"]].to_csv(tmp_path / "2.csv")
+    assert [F.tolist() for F in read_runs(tmp_path)] == [A, B]
+
+
+SPELLINGS = {
+    "objective": ["f{}", "F_{}", "obj_{}", "Objective {}", "values_{}", "y{}", "f[{}]", "F{} (kg)"],
+    "variable": ["x{}", "X_{}", "var{}", "params_p{}", "Variable {}"],
+    "run": ["run", "Run ID", "seed", "run_id", "repetition", "ExecutionId", "trial", "Lauf"],
+    "algorithm": ["algorithm", "Algo", "method", "optimizer", "solver_name", "variant"],
+    "violation": ["CV", "violation", "constr_violation", "g1", "Constraint 1"],
+    "clock": ["gen", "Generation", "n_eval", "NFE", "evaluations"],
+    "extra": ["rank", "crowding_distance", "elapsed", "temperature", "id"],
+}
+
+
+def random_table(rng):
+    """Rows with all the traps, and the runs that they hold."""
+
+    def spelled(role):
+        return str(rng.choice(SPELLINGS[role]))
+
+    n_obj, first, pattern = rng.integers(1, 5), rng.integers(2), spelled("objective")
+    names = {role: spelled(role) for role in SPELLINGS if rng.random() < 0.5}
+    objectives = [pattern.format(first + k) for k in range(n_obj)]
+    rows, runs = [], {}
+    for algorithm in ["alpha", "beta"] if "algorithm" in names else [""]:
+        for run in range(rng.integers(1, 4) if "run" in names else 1):
+            for time in (100, 200) if "clock" in names else (200,):
+                F = rng.normal(size=(rng.integers(2, 5), n_obj)).round(4)
+                points = [(f, 0) for f in F.tolist()] + [([-9] * n_obj, 1.5)] * (
+                    "violation" in names
+                )
+                for f, violation in points:
+                    own = {
+                        "algorithm": algorithm,
+                        "run": run,
+                        "clock": time,
+                        "violation": violation,
+                    }
+                    own |= {"extra": rng.random(), "variable": rng.random()}
+                    row = {name.format(1): own[role] for role, name in names.items() if role in own}
+                    rows.append(row | dict(zip(objectives, f)))
+            runs.setdefault(algorithm, []).append(F.tolist())
+    frame = pd.DataFrame(rows)
+    return frame[rng.permutation(frame.columns)], runs, n_obj
+
+
+def test_random_layouts_give_their_runs_or_a_refusal(tmp_path):
+    rng, read_rightly, layouts = np.random.default_rng(16), 0, 400
+    for _ in range(layouts):
+        frame, runs, n_obj = random_table(rng)
+        separator, style = str(rng.choice([",", ";", "\t", " ", "|"])), rng.integers(4)
+        decimal = "," if separator == ";" and rng.random() < 0.5 else "."
+        text = frame.to_csv(sep=separator, decimal=decimal, index=style == 0 and separator != " ")
+        text = ["", "# ", "Results of March\n\n", ""][style] + text
+        problem = Expected("p", [f"f{k + 1}" for k in range(n_obj)]) if rng.random() < 0.5 else None
+        try:
+            imported = read(tmp_path, text, str(rng.choice(["a.csv", "a.txt"])), problem)
+        except InputError:
+            continue
+        found = {name: [run.F.tolist() for run in own] for (_, name), own in imported.runs.items()}
+        assert found == runs, text
+        read_rightly += 1
+    assert read_rightly > 0.75 * layouts
