@@ -1,15 +1,17 @@
 """A problem made from a plain Python function."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from contextlib import closing
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
 from .base.arrays import Floats
-from .base.errors import validated
+from .base.errors import InputError, validated
 from .problem import Problem
+from .validation import name_design, no_value
 
 
 class FunctionProblem(Problem):
@@ -24,6 +26,14 @@ class FunctionProblem(Problem):
     integer_indices: tuple[int, ...] = ()
     named_choices: dict[int, tuple[Any, ...]] = Field(default_factory=dict)
     maximized: tuple[str, ...] = ()
+    failures: str = "raise"
+    workers: int = Field(1, ge=1, le=1024)
+
+    changes_no_result = ("workers",)
+
+    @property
+    def on_error(self) -> str:
+        return self.failures
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -48,12 +58,35 @@ class FunctionProblem(Problem):
     def bounds(self) -> tuple[ArrayLike, ArrayLike]:
         return self.lower, self.upper
 
+    def rows_at_once(self) -> int:
+        return 0 if self.vectorized else self.workers
+
     def compute(self, X: Floats) -> Any:
         if self.vectorized:
             return self.function(X)
-        rows = [self.function(x) for x in X]
+        rows = self._side_by_side(X) if self.workers > 1 and len(X) > 1 else [*map(self._row, X)]
         if self.constraints and all(isinstance(row, tuple) and len(row) == 2 for row in rows):
             return [f for f, _ in rows], [g for _, g in rows]
+        return rows
+
+    def _row(self, x: Floats) -> Any:
+        try:
+            if (values := self.function(x.copy())) is None:
+                raise no_value(getattr(self.function, "__name__", "the function"))
+        except Exception as error:
+            name_design(error, x)
+            raise
+        return values
+
+    def _side_by_side(self, X: Floats) -> list[Any]:
+        from .system.crew import Crew
+
+        rows: list[Any] = [None] * len(X)
+        with closing(Crew(self._row, self.workers)) as crew:
+            for k, answer in crew.each(X):
+                if isinstance(answer, Exception):
+                    raise answer
+                rows[k] = answer
         return rows
 
 
@@ -68,16 +101,25 @@ def from_function(
     integers: Sequence[int] = (),
     choices: Mapping[int, Sequence[Any]] | None = None,
     maximize: Sequence[str] = (),
+    on_error: Literal["raise", "infeasible"] = "raise",
+    workers: int = 1,
 ) -> Problem:
     """A problem whose `function` maps a design to its objectives, or to (objectives, constraints).
 
     `objectives` and `constraints` are counts or names. With `vectorized`, the function gets
-    all designs at once, one in each row.
+    all designs at once, one in each row. `integers`, `choices`, `maximize` and `on_error` are as on
+    a Problem. `workers` processes evaluate the designs of a batch side by side.
 
     >>> problem = from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5], objectives=2)
     >>> problem.describe([3])
     {'f1': 9.0, 'f2': 1.0}
     """
+    if on_error not in ("raise", "infeasible"):
+        raise InputError(f'on_error is "raise" or "infeasible", not {on_error!r}.')
+    if vectorized and workers != 1:
+        raise InputError(
+            "workers share out single designs, so leave out `vectorized` or `workers`."
+        )
     values = {
         "function": function,
         "lower": np.atleast_1d(xl).tolist(),
@@ -89,7 +131,9 @@ def from_function(
         "vectorized": vectorized,
         "integer_indices": integers,
         "named_choices": choices or {},
-        "maximized": maximize,
+        "maximized": (maximize,) if isinstance(maximize, str) else maximize,
+        "failures": on_error,
+        "workers": workers,
     }
     problem: Problem = validated(FunctionProblem, values, "parameter")
     problem.check_definition()

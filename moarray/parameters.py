@@ -1,9 +1,12 @@
 """What problems and algorithms have in common: frozen, validated parameters."""
 
 import inspect
-from typing import Any, Self
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict
+
+from .base.errors import InputError
 
 
 class Plugin(BaseModel):
@@ -14,6 +17,11 @@ class Plugin(BaseModel):
         arbitrary_types_allowed=True,
         defer_build=True,
     )
+
+    # The BibTeX entries that a paper which uses this plugin should cite.
+    bibtex: ClassVar[str] = ""
+    # Parameters that may change without making a stored run stale.
+    changes_no_result: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def summary(cls) -> str:
@@ -29,9 +37,28 @@ class Plugin(BaseModel):
         given = {name: getattr(self, name) for name in self.model_fields_set}
         return type(self)(**{**given, **changes})
 
+    def private_state(self) -> dict[str, Any]:
+        """What an instance holds beside its parameters and its cached properties."""
+        own = {k: v for k, v in vars(self).items() if k not in type(self).model_fields}
+        held = {name: value for name, value in own.items() if not self._is_cached(name)}
+        return held | (self.__pydantic_private__ or {})
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not (name.startswith("_") or self._is_cached(name)):
+            raise InputError(
+                f"{type(self).__name__} is frozen, so {name} cannot be set on it. Keep a run's "
+                f"state in local variables of search, and log numbers with task.log({name}=...). "
+                "For other parameters, make a copy with replace()."
+            )
+        super().__setattr__(name, value)
+
     def __getstate__(self) -> dict[Any, Any]:
         # Cached tables can be large, and are rebuilt where they are needed.
-        return {**super().__getstate__(), "__dict__": self.parameters()}
+        kept = {name: value for name, value in vars(self).items() if not self._is_cached(name)}
+        return {**super().__getstate__(), "__dict__": kept}
+
+    def _is_cached(self, name: str) -> bool:
+        return isinstance(inspect.getattr_static(type(self), name, None), cached_property)
 
     def __copy__(self) -> Self:
         return self._without_caches(super().__copy__())
@@ -41,6 +68,6 @@ class Plugin(BaseModel):
 
     def _without_caches(self, copy: Self) -> Self:
         # `model_copy(update=...)` would otherwise keep tables built for the old parameters.
-        for name in set(copy.__dict__) - set(type(self).model_fields):
+        for name in [*filter(self._is_cached, vars(copy))]:
             del copy.__dict__[name]
         return copy

@@ -12,7 +12,14 @@ from .base.arrays import Floats, Indices
 from .base.errors import InputError, unknown, validated
 from .parameters import Plugin
 from .population import Population
-from .validation import checked_box, checked_columns, checked_integers, checked_signs
+from .validation import (
+    Malformed,
+    checked_box,
+    checked_columns,
+    checked_integers,
+    checked_signs,
+    no_value,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,6 +68,8 @@ class Problem(Plugin):
         maximize: ClassVar[Sequence[str]] = ()
         # Whether the reference front is "proven" to be optimal, or only the "best known".
         reference_kind: ClassVar[str | None] = None
+        # With "infeasible", an exception or None from `compute` costs only that design.
+        on_error: ClassVar[str] = "raise"
 
         def __getattr__(self, name: str) -> Any:
             # Not properties, so that a subclass is free to make either a parameter.
@@ -112,7 +121,7 @@ class Problem(Plugin):
         values = [*(member.F[0] * self.signs).tolist(), *member.G[0].tolist()]
         chosen = {
             f"x{k}": options[int(np.clip(member.X[0, k], 0, len(options) - 1))]
-            for k, options in self._declared("choices", {}).items()
+            for k, options in self.declared("choices", {}).items()
         }
         return dict(zip((*self.objectives, *self.constraints), values)) | chosen
 
@@ -145,37 +154,48 @@ class Problem(Plugin):
     @property
     def signs(self) -> Floats:
         """Multiplying by these turns the problem's own objectives into minimized ones, and back."""
-        return checked_signs(type(self).__name__, self._declared("maximize", ()), self.objectives)
+        return checked_signs(type(self).__name__, self.declared("maximize", ()), self.objectives)
 
     @cached_property
     def whole_variables(self) -> Indices:
         """The indices of the integers and the choices."""
-        integers, choices = self._declared("integers", ()), self._declared("choices", {})
+        integers, choices = self.declared("integers", ()), self.declared("choices", {})
         return checked_integers(type(self).__name__, integers, choices, self.xl, self.xu)
 
     def evaluate(self, X: ArrayLike) -> Population:
         """Minimized objectives and constraints for the rows of X, with whole variables rounded."""
         n_var, n_obj, n_constr = self._sizes
         try:
-            X = np.array(X, dtype=float, order="C", ndmin=2)
+            X = self.rounded(X)
         except (TypeError, ValueError):
             raise InputError(f"X must be an array of numbers with shape (n, {n_var}).") from None
         if X.ndim != 2 or X.shape[1] != n_var:
             raise InputError(
                 f"X has shape {X.shape}, but {type(self).__name__} takes (n, {n_var})."
             )
-        if len(whole := self.whole_variables):
-            X[:, whole] = np.rint(X.take(whole, axis=1)) + 0.0  # Adding 0 turns −0 into 0.
         if len(X) == 0:
             return Population(X, np.empty((0, n_obj)), np.empty((0, n_constr)))
         # A copy, so that a `compute` that writes to its input cannot change the designs.
         name, values, G = type(self).__name__, self.compute(X.copy()), None
         if n_constr:
+            if values is None:
+                raise no_value(f"{name}.compute")
             if not (isinstance(values, tuple) and len(values) == 2):
-                raise InputError(f"{name} names constraints, so compute must return F, G.")
+                raise Malformed(f"{name} names constraints, so compute must return F, G.")
             values, G = values[0], checked_columns(name, values[1], "G", len(X), n_constr)
         F = checked_columns(name, values, "F", len(X), n_obj)
         return Population(X, F if self._flip is None else F * self._flip, G)
+
+    def rounded(self, X: ArrayLike) -> Floats:
+        """A copy of X, with a design in each row and whole values for the whole variables."""
+        designs = np.array(X, dtype=float, order="C", ndmin=2)
+        if len(whole := self.whole_variables) and designs.shape[1:] == self.xl.shape:
+            designs[:, whole] = np.rint(designs[:, whole]) + 0.0  # Adding 0 turns −0 into 0.
+        return designs
+
+    def rows_at_once(self) -> int:
+        """How many designs are computed side by side, each on its own; 0 for a batch in one go."""
+        return 0
 
     def as_design(self, x: ArrayLike) -> Floats:
         """`x` as a vector, after a check of its length."""
@@ -209,12 +229,14 @@ class Problem(Plugin):
             raise InputError(f"{name} has n_var {self.n_var}, but bounds for {len(self.xl)}.")
         _ = self.signs, self.whole_variables
 
-    def _declared(self, name: str, nothing: Any) -> Any:
+    def declared(self, name: str, nothing: Any) -> Any:
         """A problem may have a parameter of this name that means something else, such as a flag."""
         value = getattr(self, name)
-        fitting = Mapping if isinstance(nothing, dict) else (tuple, list, range, np.ndarray)
-        is_own = name in type(self).model_fields and not isinstance(value, fitting)
-        return nothing if is_own else value
+        if isinstance(nothing, str):
+            fits = value in ("raise", "infeasible")
+        else:
+            fits = isinstance(value, Mapping if nothing == {} else (tuple, list, range, np.ndarray))
+        return value if fits or name not in type(self).model_fields else nothing
 
     @cached_property
     def _flip(self) -> Floats | None:
@@ -265,6 +287,23 @@ class SingleObjective(Problem):
     def maximize(self) -> Sequence[str]:
         sign = self.problem.signs[list(self.problem.objectives).index(self.minimize)]
         return self.objectives if sign < 0 else ()
+
+    @property
+    def on_error(self) -> str:
+        return str(self.problem.declared("on_error", "raise"))
+
+    def rows_at_once(self) -> int:
+        return self.problem.rows_at_once()
+
+    @property
+    def reference_kind(self) -> Literal["proven", "best known"] | None:
+        # Between the samples of a proven front lie values that are a little better.
+        kind = self.problem.reference_kind
+        return None if kind == "proven" and self.problem.continuous_front else kind
+
+    @property
+    def bibtex(self) -> str:  # type: ignore[override]
+        return self.problem.bibtex
 
     def caveats(self) -> list[str]:
         return self.problem.caveats()

@@ -1,15 +1,18 @@
 """One run: one problem, one algorithm, one counted budget, one seed."""
 
+import warnings
 from collections.abc import Generator, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from .algorithm import Algorithm
 from .base.arrays import Floats
 from .base.clock import cpu_seconds
 from .base.errors import InputError
 from .population import Population
-from .task import BudgetSpent, Task
+from .task import BudgetSpent, Overrun, Task
 
 TRACE_POINTS = 20
 IDLE_STEPS = 10_000
@@ -17,6 +20,14 @@ IDLE_STEPS = 10_000
 
 class Idle(InputError):
     """A search keeps yielding without evaluating."""
+
+
+class Unevaluated(InputError):
+    """A search yielded something other than what task.evaluate gave."""
+
+
+class Unstoppable(InputError):
+    """A search keeps catching the end of its budget."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,27 +61,36 @@ class Result:
 
 
 def run_search(algorithm: Algorithm, task: Task) -> Result:
-    """Follow a search to its end, with its trace."""
-    budget = task.budget
-    algorithm.check(task)
-
-    started = cpu_seconds()
+    """Follow a search to its end. The result and the trace hold only what the task evaluated."""
+    name, budget, evaluator = type(algorithm).__name__, task.budget, task._evaluator
     trace: list[tuple[int, Floats]] = []
     last, spent, checkpoint = None, 0, 0.0
-    for last in steps(algorithm, task):
-        spent = task.evaluations
-        if spent >= checkpoint:
-            trace.append((spent, _feasible_front(last)))
-            checkpoint = (spent * TRACE_POINTS // budget + 1) * budget / TRACE_POINTS
-    seconds = cpu_seconds() - started
+    with closing(evaluator):
+        algorithm.check(task)
+        evaluator.first_population = algorithm.first_batch(task)
+        started = cpu_seconds()
+        for last in steps(algorithm, task):
+            spent = task.evaluations
+            if spent >= checkpoint:
+                front = _chosen(name, last, task)
+                trace.append((spent, verified(name, front[front.feasible], task).F))
+                checkpoint = (spent * TRACE_POINTS // budget + 1) * budget / TRACE_POINTS
+        seconds = cpu_seconds() - started
+    evaluator.refuse_all_failed(task.evaluations)
 
     if last is None or len(last) == 0:
         raise InputError(
-            f"{type(algorithm).__name__} yielded no design within the budget of {budget} "
+            f"{name} yielded no design within the budget of {budget} "
             "evaluations. Raise `evaluations`, or yield the first population earlier."
         )
-    final = _chosen(last)
-    trace = [*(point for point in trace if point[0] < spent), (spent, _feasible_front(final))]
+    if unused := len(task._start):
+        warnings.warn(
+            f"{name} left out {unused} of the starting designs: task.initial was asked for fewer.",
+            stacklevel=2,
+        )
+    final = verified(name, _chosen(name, last, task), task)
+    trace = [*(point for point in trace if point[0] < spent), (spent, final.F[final.feasible])]
+    signs = evaluator.problem.signs
     return Result(
         X=final.X,
         F=final.F,
@@ -79,11 +99,36 @@ def run_search(algorithm: Algorithm, task: Task) -> Result:
         evaluations=task.evaluations,
         seconds=seconds,
         non_finite=task.non_finite,
-        last_improvement=task.last_improvement if task.n_obj == 1 else None,
+        last_improvement=task.last_improvement if len(signs) == 1 else None,
         trace=trace,
-        objectives=task.objectives,
-        maximize=tuple(name for name, sign in zip(task.objectives, task.signs) if sign < 0),
+        log=task._logbook.arrays(),
+        objectives=tuple(evaluator.problem.objectives),
+        maximize=tuple(each for each, s in zip(evaluator.problem.objectives, signs) if s < 0),
+        errors=tuple(evaluator.causes),
     )
+
+
+def verified(name: str, claimed: Population, task: Task) -> Population:
+    """These rows, with whole variables rounded, if they are as `task.evaluate` gave them."""
+    _check_shapes(name, claimed, task)
+    true = Population(task._evaluator.problem.rounded(claimed.X), claimed.F, claimed.G)
+    if stranger := task._ledger.first_stranger(true.X, true.F, true.G, true.violation):
+        row, part = stranger
+        x, values = _shown(true.X[row]), _shown(getattr(true, part)[row])
+        fault = {
+            "X": f"the design {x}, which task.evaluate never got. Copy X before you change it",
+            "F": f"the objectives F = {values}, which task.evaluate did not give for the design "
+            f"{x}. Scale or penalize a copy of F",
+            "G": f"the constraints G = {values}, which task.evaluate did not give for the design "
+            f"{x}. Relax a copy of G",
+        }[part]
+        raise Unevaluated(f"{name} yielded {fault}, also after the yield.")
+    for row in np.flatnonzero(true.violation != claimed.violation)[:1]:
+        raise Unevaluated(
+            f"{name} yielded the violation {claimed.violation[row]:g} for a design whose "
+            f"constraints give {true.violation[row]:g}. Relax a copy of the violation."
+        )
+    return true
 
 
 def steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
@@ -110,15 +155,42 @@ def steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
                         f"{name}.search took {IDLE_STEPS:,} steps without evaluating. "
                         "Call task.evaluate in its loop, or return when it has finished."
                     )
+        except Overrun:
+            raise Unstoppable(
+                f"{name}.search caught the end of its budget and went on. Catch Exception, not "
+                "BaseException or everything, around task.evaluate."
+            ) from None
         finally:
             if isinstance(search, Generator):
                 search.close()
+    if task._evaluator.fault:
+        raise task._evaluator.fault
 
 
-def _chosen(population: Population) -> Population:
-    return population.best() if population.F.shape[1] == 1 else population.nondominated()
+def _chosen(name: str, population: Population, task: Task) -> Population:
+    _check_shapes(name, population, task)
+    return (
+        Population.best(population)
+        if population.F.shape[1] == 1
+        else Population.nondominated(population)
+    )
 
 
-def _feasible_front(population: Population) -> Floats:
-    chosen = _chosen(population)
-    return chosen.F[chosen.feasible]
+def _check_shapes(name: str, population: Population, task: Task) -> None:
+    problem, rows = task._evaluator.problem, len(population.X)
+    shapes = {
+        "X": (problem.n_var,),
+        "F": (problem.n_obj,),
+        "G": (problem.n_constr,),
+        "violation": (),
+    }
+    for part, columns in shapes.items():
+        if (shape := np.shape(getattr(population, part))) != (rows, *columns):
+            raise Unevaluated(
+                f"{name} yielded {part} with the shape {shape}, where task.evaluate gives "
+                f"{(rows, *columns)}. Yield X, F and G as it gave them."
+            )
+
+
+def _shown(values: Floats) -> str:
+    return f"[{', '.join(f'{value:.6g}' for value in values[:6])}{', ...' * (len(values) > 6)}]"

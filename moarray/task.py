@@ -1,26 +1,46 @@
 """All that an optimizer sees of a problem, with the counted budget."""
 
+import sys
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .accounts.ledger import Ledger
+from .accounts.logbook import Logbook
 from .base.arrays import Floats, Indices
 from .base.compiled import kernel
 from .base.errors import InputError
+from .evaluation import Evaluator
 from .population import Population
 from .problem import Problem
+from .validation import checked_designs
 
 # A hair under a half, so that the bounds themselves still round inwards.
 _HALF = 0.5 - 2**-20
+_MOST_REFUSALS = 20_000
 
 
 class BudgetSpent(BaseException):
     """Ends a run. Not an Exception, so that no library's `except Exception` swallows it."""
 
 
+class Overrun(BaseException):
+    """A search caught the end of its budget again and again."""
+
+
 class Task:
     """Bounds, sizes, names, a seeded `rng` and a counting `evaluate`."""
 
-    def __init__(self, problem: Problem, budget: int, seed: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        budget: int,
+        seed: int,
+        *,
+        start: ArrayLike | None = None,
+        evaluator: Evaluator | None = None,
+    ) -> None:
         problem.check_definition()
         self.xl: Floats = problem.xl.copy()
         self.xu: Floats = problem.xu.copy()
@@ -33,17 +53,23 @@ class Task:
         self.constraints = tuple(problem.constraints)
         self.n_var, self.n_obj, self.n_constr = len(self.xl), problem.n_obj, problem.n_constr
         self.rng = np.random.default_rng(seed)
-        start, box = problem.starting_design(), problem.start_box()
-        self.starting_design: Floats | None = None if start is None else problem.as_design(start)
+        own, box = problem.starting_design(), problem.start_box()
+        self.starting_design: Floats | None = None if own is None else problem.as_design(own)
         lower, upper = (self.xl, self.xu) if box is None else box
         self.start_box: tuple[Floats, Floats] = (self.clip(lower), self.clip(upper))
+        self.start_box[0][self.integers] = np.rint(self.start_box[0][self.integers]) - _HALF
+        self.start_box[1][self.integers] = np.rint(self.start_box[1][self.integers]) + _HALF
         # Optimizers can write to the public attributes; the accounts use their own copies.
-        self._evaluate = problem.evaluate
+        self._evaluator = evaluator or Evaluator(problem, budget)
+        self._ledger = Ledger(max(self.n_var, self.n_obj, self.n_constr), budget)
+        self._logbook = Logbook()
+        self._start = np.empty((0, self.n_var))
+        if start is not None:
+            self._start = checked_designs(start, problem.xl, problem.xu, self.integers)
         self._box = (self.xl.copy(), self.xu.copy())
         self._budget = budget
         self._evaluations = 0
-        self._non_finite = 0
-        self._record = np.array([np.inf, np.inf, 0.0])  # violation, first objective, evaluation
+        self._refusals = 0
 
     @property
     def budget(self) -> int:
@@ -64,13 +90,13 @@ class Task:
 
     @property
     def non_finite(self) -> int:
-        """How many evaluations gave NaN or infinity."""
-        return self._non_finite
+        """How many evaluations gave NaN or infinity, or failed."""
+        return self._ledger.non_finite
 
     @property
     def last_improvement(self) -> int:
         """The evaluation that last lowered the violation or, at equal violation, objective 1."""
-        return int(self._record[2])
+        return int(self._ledger.record[2])
 
     def evaluate(self, X: ArrayLike) -> Population:
         """Evaluate the rows of X. A batch that would pass the budget ends the run instead."""
@@ -80,25 +106,32 @@ class Task:
         if X.ndim != 2 or X.shape[1] != len(self._box[0]):
             raise InputError(f"task.evaluate got the shape {X.shape}; pass (n, {self.n_var}).")
         if self._evaluations + len(X) > self._budget:
+            self._refusals += 1
+            if self._refusals > _MOST_REFUSALS:
+                _break_out()
             raise BudgetSpent
         if not _within(X, *self._box):
             raise self._outside(X)
-        population = self._evaluate(X)
-        self._non_finite += _account(
-            population.F, population.violation, self._evaluations, self._record
-        )
+        population = self._evaluator(X, self._evaluations)
+        self._ledger.enter(population.X, population.F, population.G, population.violation)
         self._evaluations += len(X)
         return population
+
+    def log(self, /, **values: float) -> None:
+        """Record numbers against the evaluations spent, as in `task.log(kept=len(best))`."""
+        self._logbook.add(self._evaluations, values)
 
     def sample(self, n: int) -> Floats:
         """`n` designs, uniform within the bounds."""
         return self.clip(self.rng.uniform(self.xl, self.xu, (n, self.n_var)))
 
     def initial(self, n: int) -> Floats:
-        """A first population: the starting design if there is one, the rest in the start box."""
+        """A first population: the user's designs, the problem's own, the rest in the start box."""
         X = self.clip(self.rng.uniform(*self.start_box, (n, self.n_var)))
+        given, self._start = self._start[:n], self._start[n:]
+        X[: len(given)] = given
         if self.starting_design is not None:
-            X[:1] = self.clip(self.starting_design)
+            X[len(given) : len(given) + 1] = self.clip(self.starting_design)
         return X
 
     def clip(self, X: ArrayLike) -> Floats:
@@ -114,6 +147,20 @@ class Task:
         )
 
 
+def _break_out() -> None:
+    """A bare `except:` catches all that is raised below it, but not what is raised inside it."""
+
+    def interrupt(frame: Any, event: str, argument: Any) -> Any:
+        if event == "line":
+            raise Overrun
+        return interrupt
+
+    frame: Any = sys._getframe(2)
+    while frame is not None and frame.f_globals.get("__name__") != "moarray.search":
+        frame.f_trace, frame = interrupt, frame.f_back
+    sys.settrace(lambda *_: None)
+
+
 @kernel
 def _within(X: Floats, lower: Floats, upper: Floats) -> bool:
     inside = 0
@@ -121,14 +168,3 @@ def _within(X: Floats, lower: Floats, upper: Floats) -> bool:
         for j in range(X.shape[1]):
             inside += (X[i, j] >= lower[j]) & (X[i, j] <= upper[j])
     return bool(inside == X.size)
-
-
-@kernel
-def _account(F: Floats, violation: Floats, spent: int, record: Floats) -> int:
-    non_finite = 0
-    for i in range(len(F)):
-        if violation[i] == np.inf:
-            non_finite += 1
-        elif violation[i] < record[0] or (violation[i] == record[0] and F[i, 0] < record[1]):
-            record[0], record[1], record[2] = violation[i], F[i, 0], spent + i + 1
-    return non_finite

@@ -1,6 +1,6 @@
 """The checks on what a problem declares and returns. `name` is its class's, for the messages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,10 @@ import numpy as np
 from .base import limits
 from .base.arrays import Floats, Indices
 from .base.errors import InputError, located, unknown
+
+
+class Malformed(InputError):
+    """A fault in the problem's code, which no `on_error` blames on a design."""
 
 
 def checked_box(name: str, given: Any) -> tuple[Floats, Floats]:
@@ -72,20 +76,17 @@ def checked_signs(name: str, maximize: Any, objectives: Sequence[str]) -> Floats
 
 def checked_columns(name: str, values: Any, symbol: str, rows: int, columns: int) -> Floats:
     """A copy of what `compute` gave for F or G, with a row for each design."""
+    if type(values) is np.ndarray and values.dtype == float and values.shape == (rows, columns):
+        return values.copy()
     kind = "objectives" if symbol == "F" else "constraints"
-    if values is None:
-        raise InputError(f"{name}.compute gave None for {symbol}. Return the {kind}.")
+    if _holds(values, lambda value: value is None):
+        raise no_value(f"{name}.compute")
+    if _holds(values, np.iscomplexobj):
+        raise Malformed(
+            f"{name}.compute gave complex {kind}. They have no order: take abs or real."
+        )
     try:
-        array = np.array(values, order="C")
-        if array.dtype.kind == "c" or (
-            array.dtype.hasobject and any(map(np.iscomplexobj, array.flat))
-        ):
-            raise _Complex
-        array = array.astype(float, copy=False)
-    except _Complex:
-        raise InputError(
-            f"{name}.compute gave complex {kind}, which have no order. Take abs() or .real."
-        ) from None
+        array = np.array(values, dtype=float, order="C")
     except (TypeError, ValueError):
         array = np.empty(0)
     if array.shape == (rows, columns) and not (isinstance(values, tuple) and rows == columns > 1):
@@ -93,12 +94,51 @@ def checked_columns(name: str, values: Any, symbol: str, rows: int, columns: int
     if columns == 1 and array.shape == (rows,):
         return array[:, None]
     got = "a tuple" if isinstance(values, tuple) else f"the shape {array.shape}"
-    raise InputError(
+    raise Malformed(
         f"{name}.compute gave {got} for {symbol}, where {rows} designs and "
         f"{columns} {kind} need the shape ({rows}, {columns}). Join the columns with "
         "np.column_stack, and list every objective and constraint by name."
     )
 
 
-class _Complex(Exception):
-    pass
+def checked_designs(given: Any, xl: Floats, xu: Floats, whole: Indices) -> Floats:
+    """The user's starting designs, one in each row."""
+    try:
+        X = np.array(given, dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        raise InputError(f"start must hold numbers in the shape (n, {len(xl)}).") from None
+    if X.ndim != 2 or X.shape[1] != len(xl):
+        raise InputError(f"start has the shape {X.shape}, but a design has {len(xl)} variables.")
+    wrong = ~((xl <= X) & (xu >= X))
+    wrong[:, whole] |= X[:, whole] != np.rint(X[:, whole])
+    for row, k in np.argwhere(wrong)[:1]:
+        raise InputError(
+            f"start: design {row + 1} has {X[row, k]:g} for variable {k}. Give it a "
+            f"{'whole ' * (k in whole)}number in [{xl[k]:g}, {xu[k]:g}]."
+        )
+    return X
+
+
+def no_value(source: str) -> InputError:
+    return InputError(
+        f"{source} gave None. Return the objectives, or make such designs infeasible with "
+        'on_error="infeasible".'
+    )
+
+
+def name_design(error: Exception, x: Floats) -> Exception:
+    """The same error, so that callers can still catch it, with a note of the design."""
+    if not hasattr(error, "failed_design"):
+        vars(error)["failed_design"] = x.copy()
+        shown = ", ".join(map(repr, x[:50].tolist())) + ", ..." * (len(x) > 50)
+        error.add_note(f"The design that failed: [{shown}]")
+    return error
+
+
+def _holds(values: Any, test: Callable[[Any], Any]) -> bool:
+    """Whether `test` holds for any of the numbers in nested lists and arrays."""
+    if isinstance(values, np.ndarray) and values.dtype.hasobject:
+        values = values.tolist()
+    if isinstance(values, list | tuple):
+        return any(not isinstance(item, float) and _holds(item, test) for item in values)
+    return bool(test(values))

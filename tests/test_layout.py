@@ -21,7 +21,7 @@ PACKAGES = {
 
 
 # A folder may import only those before it. "" is the top level, which a plugin's author meets.
-ORDER = ["base", "", "formats", "plugins", "records", "indicators", "testing"]
+ORDER = ["system", "base", "accounts", "", "formats", "plugins", "records", "indicators", "testing"]
 ORDER += ["planning", "execution", "store", "analysis", "report", "workflows", "cli"]
 STAGES = {"planning", "execution", "store", "analysis", "report"}
 READS = {("analysis", "store"), ("report", "analysis")}  # A stage may read what came before it.

@@ -1,6 +1,5 @@
 """The error for bad input, and the wording that its messages share."""
 
-import os
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+
+from ..system.origins import is_users
 
 
 class InputError(ValueError):
@@ -66,9 +67,26 @@ def explained(error: BaseException) -> str:
     """An exception in one line, with the last place that is not in a library."""
     if isinstance(error, InputError):
         return str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    package = f"{Path(__file__).parents[1]}{os.sep}"
-    ours = (f for f in frames if not f.filename.startswith(package))
-    own = [f for f in ours if "site-packages" not in f.filename]
-    place = f" in line {own[-1].lineno} of {Path(own[-1].filename).name}" if own else ""
+    frame = _own_frame(error)
+    place = f" in line {frame.lineno} of {Path(frame.filename).name}" if frame else ""
     return f"it raised {type(error).__name__}{place}: {error}. Mend that."
+
+
+def described(error: BaseException) -> str:
+    """An exception in one line, with the line of the user's that raised it, and its notes."""
+    parts = [str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"]
+    if frame := _own_frame(error):
+        code = f": {frame.line}" if frame.line else ""
+        parts.append(f"({Path(frame.filename).name}, line {frame.lineno}{code})")
+    return " ".join([*parts, *getattr(error, "__notes__", ())])
+
+
+def _own_frame(error: BaseException) -> traceback.FrameSummary | None:
+    remote = traceback.StackSummary.from_list(getattr(error, "remote_frames", []))
+    frames = [*traceback.extract_tb(error.__traceback__), *remote]
+    own = [
+        f
+        for f in frames
+        if f.filename[:7] != "<frozen" and is_users(str(Path(f.filename).absolute()))
+    ]
+    return own[-1] if own else None

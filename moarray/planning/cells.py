@@ -182,6 +182,7 @@ def _cell(problem: Entry, algorithm: Entry, block: Block, record: ProblemRecord)
         parameters=as_json(algorithm.plugin.parameters()),
         evaluations=budget,
         runs=block.runs or 0,
+        bibtex=algorithm.plugin.bibtex,
         timeout=block.timeout,
         folder=f"{settings}-{short_hash([problem.code_key, algorithm.code_key])}",
     )

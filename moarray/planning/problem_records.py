@@ -37,6 +37,7 @@ def problem_record(entry: Entry) -> ProblemRecord:
             ideal=_point(problem, ideal, "the ideal"),
             nadir=_point(problem, nadir, "the nadir"),
             best_known_hv=_asked(problem, "best_known_hv"),
+            bibtex=problem.bibtex,
             caveats=_asked(problem, "caveats"),
         )
 

@@ -33,6 +33,9 @@ class ProblemRecord(BaseModel):
     ideal: list[float] | None = None
     nadir: list[float] | None = None
     best_known_hv: float | None = None
+    bibtex: str = ""
+    track: str | None = None  # Problems are ranked within their track.
+    key: str | None = None  # of its settings and its code
 
     @property
     def signs(self) -> list[int]:
@@ -53,6 +56,8 @@ class CellRecord(BaseModel):
     folder: str = Field(pattern=r"^[0-9a-f]+-[0-9a-f]+$")
     # The first and the last seed of each stretch; None stands for the seeds 1 to `runs`.
     seed_ranges: list[tuple[int, int]] | None = None
+    key: str | None = None  # of the algorithm's settings and code
+    bibtex: str = ""
     latex: str | None = None
     # The entry's label without its grid's values, and those values.
     family: str | None = None

@@ -1,0 +1,1 @@
+"""What a task keeps of a run: a stamp of each evaluation, the journal and the log."""

@@ -1,0 +1,129 @@
+"""One function on many rows at a time, with each answer as soon as it is there.
+
+The processes are forked, so the function need not be pickled. A process pool would do, but there
+one simulator that crashes takes every row with it.
+"""
+
+import os
+import pickle
+import random
+import traceback
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from multiprocessing.connection import Connection, Pipe, wait
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import inputs
+from .lifeline import cause_of_death, kill_family
+
+Floats = NDArray[np.float64]
+Function = Callable[[Floats], Any]
+
+
+def attempt(function: Function, x: Floats) -> Any:
+    """The function's value, or the Exception that it raised."""
+    try:
+        return function(x)
+    except Exception as error:
+        return error
+
+
+class Crew:
+    def __init__(self, function: Function, size: int) -> None:
+        self.function, self.size = function, size
+        self.members: dict[Any, int] = {}  # the process behind each pipe
+
+    def each(self, X: Floats) -> Iterator[tuple[int, Any]]:
+        """Pairs of a row's number and its `attempt`, in the order in which they end."""
+        if self.size == 1:
+            return ((row, attempt(self.function, x)) for row, x in enumerate(X))
+        return self._forked(X) if hasattr(os, "fork") else self._threaded(X)
+
+    def close(self) -> None:
+        for pipe in list(self.members):
+            self._dismiss(pipe)
+
+    def _forked(self, X: Floats) -> Iterator[tuple[int, Any]]:
+        waiting, busy = list(range(len(X)))[::-1], dict[Any, int]()
+        try:
+            while waiting or busy:
+                while waiting and len(busy) < self.size:
+                    pipe = next((p for p in self.members if p not in busy), None) or self._hire()
+                    busy[pipe] = waiting.pop()
+                    with suppress(OSError):  # A dead process shows below.
+                        pipe.send(X[busy[pipe]])
+                for pipe in wait(list(busy)):
+                    answer = self._answer(pipe)
+                    yield busy.pop(pipe), answer
+        finally:
+            if busy:
+                self.close()
+
+    def _answer(self, pipe: Any) -> Any:
+        try:
+            answer, digests = pickle.loads(pipe.recv_bytes())
+        except (EOFError, OSError):
+            return RuntimeError(f"its process died ({cause_of_death(self._dismiss(pipe))})")
+        inputs.adopt(digests)
+        if isinstance(answer, BaseException) and not isinstance(answer, Exception):
+            raise answer
+        return answer
+
+    def _hire(self) -> Connection:
+        ours, theirs = Pipe()
+        with inputs.unrecorded(), warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # of forking beside threads
+            pid = os.fork()
+        if pid == 0:
+            for pipe in (ours, *self.members):
+                pipe.close()
+            _serve(self.function, theirs)
+        theirs.close()
+        self.members[ours] = pid
+        return ours
+
+    def _dismiss(self, pipe: Any) -> int:
+        pid = self.members.pop(pipe)
+        kill_family(pid)
+        pipe.close()
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+
+    def _threaded(self, X: Floats) -> Iterator[tuple[int, Any]]:
+        pool = ThreadPoolExecutor(self.size)
+        try:
+            rows = {pool.submit(attempt, self.function, x): row for row, x in enumerate(X)}
+            yield from ((rows[future], future.result()) for future in as_completed(rows))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _serve(function: Function, pipe: Connection) -> NoReturn:
+    try:
+        while True:
+            x = pipe.recv()
+            # Forked processes share one random state, and which one gets a row is chance.
+            random.seed(seed := zlib.crc32(x.tobytes()))
+            np.random.seed(seed)
+            try:
+                answer = function(x)
+            except BaseException as error:
+                answer = _portable(error)
+            pipe.send_bytes(pickle.dumps((answer, inputs.recorded())))
+    finally:
+        os._exit(0)
+
+
+def _portable(error: BaseException) -> BaseException:
+    frames = traceback.extract_tb(error.__traceback__)
+    try:
+        error = pickle.loads(pickle.dumps(error))
+    except Exception:
+        error = RuntimeError(f"{type(error).__name__}: {error}")
+    vars(error)["remote_frames"] = [(f.filename, f.lineno, f.name, f.line) for f in frames]
+    return error

@@ -1,0 +1,138 @@
+"""The files that the user's code really reads, seen through Python's audit hook."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from .digests import file_digest
+from .origins import is_users
+
+# For each path, as it was opened: its digest, or None if it was not there.
+Digests = dict[str, str | None]
+
+_READS = {"open", "sqlite3.connect", "ctypes.dlopen"}
+_LISTS = {"os.listdir", "os.scandir"}
+_MAKES = {"os.mkdir", "os.remove", "os.rmdir", "os.rename"}
+_STARTS = {"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.fork"}
+_EVENTS = frozenset(_READS | _LISTS | _MAKES | _STARTS)
+_WRITES = os.O_WRONLY | os.O_RDWR | os.O_CREAT
+_CLOCK_SLACK_NS = 20_000_000  # Files are stamped by a coarser clock.
+
+_recorders: list["Inputs"] = []
+_busy = threading.local()
+
+
+class Inputs:
+    """What the code wrote itself, or had another program write, is no input."""
+
+    def __init__(self) -> None:
+        self.digests: Digests = {}
+        self.changed: set[str] = set()
+        self.first_program_ns: int | None = None
+        self._outputs: set[str] = set()
+        self._folder = os.getcwd()  # noqa: PTH109
+
+    def read(self, name: str, path: str) -> None:
+        name = name if os.getcwd() == self._folder else path  # noqa: PTH109
+        if path in self._outputs or self._is_fresh_output(path):
+            return
+        digest = file_digest(Path(path))
+        if self.digests.setdefault(name, digest) != digest:
+            self.changed.add(name)
+
+    def write(self, name: str, path: str) -> None:
+        self._outputs.add(path)
+        for each in (name, path, str(Path(name).parent), str(Path(path).parent)):
+            self.digests.pop(each, None)
+            self.changed.discard(each)
+        self._outputs.add(str(Path(path).parent))  # Its listing is now the run's own work.
+
+    def _is_fresh_output(self, path: str) -> bool:
+        with suppress(OSError):
+            started = self.first_program_ns
+            if started and Path(path).stat().st_ctime_ns >= started - _CLOCK_SLACK_NS:
+                return True
+        return False
+
+
+@contextmanager
+def recording() -> Iterator[Inputs]:
+    _install()
+    _recorders.append(inputs := Inputs())
+    try:
+        yield inputs
+    finally:
+        _recorders.remove(inputs)
+
+
+@contextmanager
+def unrecorded() -> Iterator[None]:
+    """For moarray's own files and processes."""
+    before, _busy.on = getattr(_busy, "on", False), True
+    try:
+        yield
+    finally:
+        _busy.on = before
+
+
+def recorded() -> Digests:
+    return _recorders[-1].digests if _recorders else {}
+
+
+def adopt(digests: Mapping[str, str | None]) -> None:
+    """Count what another process, or an earlier part of this run, has read."""
+    for inputs in _recorders:
+        for name, digest in digests.items():
+            if inputs.digests.setdefault(name, digest) != digest:
+                inputs.changed.add(name)
+
+
+def outdated(digests: Mapping[str, str | None]) -> list[str]:
+    with unrecorded():
+        return [name for name, then in digests.items() if file_digest(Path(name)) != then]
+
+
+@cache
+def _install() -> None:
+    is_users(os.sep)  # It opens files the first time.
+    sys.addaudithook(_hook)
+
+
+def _hook(event: str, arguments: tuple[Any, ...]) -> None:
+    if event not in _EVENTS or not _recorders or getattr(_busy, "on", False):
+        return
+    # An error here would surface inside the user's own call.
+    with unrecorded(), suppress(Exception):
+        if event in _STARTS:
+            for inputs in _recorders:
+                inputs.first_program_ns = inputs.first_program_ns or time.time_ns()
+            return
+        if isinstance(arguments[0], int) or (arguments[0] is None and event not in _LISTS):
+            return
+        name = os.path.normpath(os.fsdecode(arguments[event == "os.rename"] or "."))
+        path = os.path.abspath(name)  # noqa: PTH100
+        writes = event in _MAKES or (event == "open" and arguments[2] & _WRITES)
+        if is_users(path) and (writes or _is_meant(event, sys._getframe(1))):
+            for inputs in _recorders:
+                (inputs.write if writes else inputs.read)(name, path)
+
+
+def _is_meant(event: str, frame: FrameType | None) -> bool:
+    """Python lists folders to import from them, and reads source to print a warning."""
+    while frame is not None:
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package in ("linecache", "shutil", "zipimport") and event in _LISTS | {"open"}:
+            return package == "shutil" and event == "open"
+        if event in _LISTS and "importlib" in package:
+            return False
+        if package not in sys.stdlib_module_names:
+            break
+        frame = frame.f_back
+    return True

@@ -1,0 +1,48 @@
+"""Whether a file or a module is the user's own, or comes with Python, a library or moarray."""
+
+import os
+import sys
+import sysconfig
+from contextlib import suppress
+from functools import cache, lru_cache
+from importlib.metadata import PackageNotFoundError, distribution
+from importlib.util import find_spec
+from pathlib import Path
+from types import ModuleType
+
+_SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/run", "/usr/lib", "/usr/share", "/var/cache")
+_MANAGED = ("site-packages", "dist-packages", "__pycache__", ".egg-info", ".dist-info")
+
+
+@cache
+def bundled_packages() -> frozenset[str]:
+    """moarray, and the packages of the plugins that are installed with it."""
+    with suppress(PackageNotFoundError):
+        return frozenset(e.module.partition(".")[0] for e in distribution("moarray").entry_points)
+    return frozenset({"moarray"})
+
+
+@lru_cache(maxsize=8192)
+def is_users(path: str) -> bool:
+    """For an absolute path."""
+    managed = any(part.endswith(_MANAGED) for part in path.split(os.sep))  # noqa: PTH206
+    return not managed and not f"{path}{os.sep}".startswith(_library_folders())
+
+
+def users_file(module: ModuleType | None) -> str | None:
+    """The file of a module of the user's own, and None for any other module."""
+    file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
+    return file if isinstance(file, str) and is_users(os.path.abspath(file)) else None  # noqa: PTH100
+
+
+@cache
+def _library_folders() -> tuple[str, ...]:
+    folders = [*_SYSTEM, *map(sysconfig.get_path, ("stdlib", "platstdlib", "purelib", "platlib"))]
+    folders += [os.path.expanduser(f"~/{name}") for name in (".cache", ".config/matplotlib")]  # noqa: PTH111
+    folders += [os.environ.get(name, "") for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")]
+    # `pip install --target` puts libraries anywhere.
+    folders += [entry for entry in sys.path if entry and any(Path(entry).glob("numpy-*.dist-info"))]
+    for package in bundled_packages():
+        spec = find_spec(package)
+        folders += list(spec.submodule_search_locations or []) if spec else []
+    return tuple(f"{Path(folder).absolute()}{os.sep}" for folder in folders if folder)
