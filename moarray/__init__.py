@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .accounts.journal import read_journal
 from .algorithm import Algorithm
 from .base.errors import InputError
 from .function_problem import from_function
@@ -37,6 +38,7 @@ __all__ = [
     "load_results",
     "minimize",
     "problem_names",
+    "read_journal",
     "run_study",
     "testing",
 ]

@@ -176,7 +176,8 @@ class Problem(Plugin):
         if len(X) == 0:
             return Population(X, np.empty((0, n_obj)), np.empty((0, n_constr)))
         # A copy, so that a `compute` that writes to its input cannot change the designs.
-        name, values, G = type(self).__name__, self.compute(X.copy()), None
+        values: Any = self.compute(X.copy())
+        name, G = type(self).__name__, None
         if n_constr:
             if values is None:
                 raise no_value(f"{name}.compute")

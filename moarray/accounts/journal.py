@@ -90,8 +90,9 @@ class Journal:
         self._write([{"code": code}])
 
     def close(self) -> None:
-        with self._file, suppress(OSError):
+        with suppress(OSError, ValueError):
             os.fsync(self._file.fileno())
+        self._file.close()
 
     def _write(self, lines: list[Any]) -> None:
         try:

@@ -1,20 +1,20 @@
 """From a study's keys to its cells, with everything refused that can be before a run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ..algorithm import Unfit
 from ..base import limits
-from ..base.arrays import Floats
 from ..base.errors import InputError, explained, located, unknown, validated
+from ..formats import ImportedRun
 from ..plugins.fingerprint import as_json, class_name, short_hash
 from ..records.manifest import CellRecord, Manifest, ProblemRecord
 from ..records.published import Published, read_published
 from ..task import Task
 from .entries import Entry, assign_labels, build_entries, count_entries
-from .external import external_cell
+from .external import expand_results
 from .indicator_entries import plan_indicators
 from .problem_records import problem_record
 from .study_file import Block, StudyKeys, locate, read_study
@@ -25,7 +25,7 @@ class Cell:
     record: CellRecord
     problem: Entry
     algorithm: Entry
-    fronts: list[Floats] = field(default_factory=list)  # of an algorithm that another tool ran
+    fronts: list[ImportedRun] = field(default_factory=list)  # if another tool ran the algorithm
 
 
 @dataclass
@@ -37,6 +37,7 @@ class Plan:
     added: list[str]
     folder: Path
     indicators: dict[str, Any] = field(default_factory=dict)  # the user's own, by name
+    guesses: list[str] = field(default_factory=list)  # how each file of `results` was read
 
 
 @dataclass
@@ -64,6 +65,11 @@ def plan_study(
         assign_labels([entry for block in blocks for entry in block.problems])
         assign_labels([entry for block in blocks for entry in block.algorithms] + added)
         problems = _problem_records([entry for block in blocks for entry in block.problems])
+        guesses: list[str] = []
+        for block in blocks:
+            own = [problems[str(entry.label)] for entry in block.problems]
+            block.algorithms = _imported(block.algorithms, own, guesses)
+        added = _imported(added, list(problems.values()), guesses)
         cells, notes = _cells(blocks, added, keys.skip_unfit, problems)
         settings, indicators = plan_indicators(keys, folder, list(problems.values()))
         manifest = Manifest(
@@ -78,7 +84,7 @@ def plan_study(
             raise unknown("baseline", keys.baseline, manifest.algorithms)
         published = read_published(keys.published, manifest)
     labels = [str(entry.label) for entry in added]
-    return Plan(name, manifest, cells, published, labels, folder, indicators)
+    return Plan(name, manifest, cells, published, labels, folder, indicators, guesses)
 
 
 def _blocks(
@@ -114,7 +120,6 @@ def _cells(
     added_labels = {entry.label for entry in added}
     for block in blocks:
         for entry in block.algorithms:
-            _check_external(entry, block)
             if entry.label in added_labels:
                 raise InputError(
                     f"{entry.label!r} is in the study already. "
@@ -147,26 +152,29 @@ def _cells(
     return list(cells.values()), [note] if count else []
 
 
-def _check_external(entry: Entry, block: _Block) -> None:
-    labels = [str(problem.label) for problem in block.problems]
-    if isinstance(entry.results, Path) and len(labels) > 1:
-        raise InputError(
-            f"{entry.label}: with several problems, give a file for each, "
-            f'as in results = {{ "{labels[0]}" = "FILE" }}.'
-        )
-    for label in entry.results if isinstance(entry.results, dict) else ():
-        if label not in labels:
-            raise InputError(f"{entry.label}: results: {unknown('problem', label, labels)}")
+def _imported(
+    entries: list[Entry], problems: list[ProblemRecord], guesses: list[str]
+) -> list[Entry]:
+    """The entries, with each that has `results` replaced by the algorithms in its files."""
+    expanded = []
+    for entry in entries:
+        if entry.results is None:
+            expanded.append(entry)
+            continue
+        label, budget = str(entry.label), entry.evaluations
+        with located(label):
+            found, lines = expand_results(
+                entry.results, entry.reading, label, entry.is_named, budget, problems
+            )
+        expanded += [replace(entry, label=name, imported=own) for name, own in found.items()]
+        guesses += lines
+    return expanded
 
 
 def _cell(problem: Entry, algorithm: Entry, block: Block, record: ProblemRecord) -> Cell | None:
     if algorithm.results is not None:
-        results = algorithm.results
-        path = results if isinstance(results, Path) else results.get(record.label)
-        if path is None:
-            return None
-        cell, fronts = external_cell(path, str(algorithm.label), record, algorithm.evaluations)
-        return Cell(cell, problem, algorithm, fronts)
+        found = algorithm.imported.get(record.label)
+        return Cell(found.record, problem, algorithm, found.runs) if found else None
     budget = algorithm.evaluations or problem.evaluations or block.evaluations or 0
     try:
         algorithm.plugin.check(Task(problem.plugin, budget, seed=0))

@@ -13,6 +13,7 @@ from ..base.errors import InputError, explained, located, validated
 from ..plugins.fingerprint import Fingerprint, as_json, class_name
 from ..plugins.parcel import Parcel
 from ..plugins.registry import build, registered
+from .external import ExternalCell, ReadingKeys
 from .study_file import EntryKeys
 
 
@@ -30,6 +31,9 @@ class Entry:
     code_key: str = ""
     parcel: Parcel | None = None
     results: Path | dict[str, Path] | None = None
+    reading: ReadingKeys = field(default_factory=ReadingKeys)
+    is_named: bool = False  # whether the user gave the label of `results`
+    imported: dict[str, ExternalCell] = field(default_factory=dict)  # by problem, once read
 
 
 def count_entries(items: list[Any]) -> int:
@@ -76,9 +80,9 @@ def _expand(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[Entry]
     )
     given = {k: v for k, v in item.items() if k not in EntryKeys.model_fields} | keys.parameters
     if keys.results is not None:
-        if kind == "problem" or keys.use is not None or given or keys.grid:
-            raise InputError("`results` is for an algorithm, with only `label` and `evaluations`.")
-        yield _external(keys, keys.results, folder)
+        if kind == "problem" or keys.use is not None or keys.grid:
+            raise InputError("`results` is for an algorithm, and takes no `use` or `grid`.")
+        yield _external(keys, keys.results, validated(ReadingKeys, given), folder)
         return
     if keys.use is None:
         raise InputError(f"The key 'use' is missing. Add use = \"NAME\", the {kind} to take.")
@@ -114,12 +118,17 @@ def _built(kind: str, use: Any, parameters: dict[str, Any], folder: Path) -> Any
         raise InputError(f"{use} cannot be built: {explained(error)}") from None
 
 
-def _external(keys: EntryKeys, results: Path | dict[str, Path], folder: Path) -> Entry:
+def _external(
+    keys: EntryKeys, results: Path | dict[str, Path], reading: ReadingKeys, folder: Path
+) -> Entry:
     if isinstance(results, Path):
         name, results = results.name.partition(".")[0] or "results", folder / results.expanduser()
     else:
         name, results = "results", {k: folder / path.expanduser() for k, path in results.items()}
-    return Entry(name, keys.label, keys.evaluations, results=results)
+    is_named = keys.label is not None
+    return Entry(
+        name, keys.label, keys.evaluations, results=results, reading=reading, is_named=is_named
+    )
 
 
 def _name(kind: str, use: Any, plugin: Any) -> str:

@@ -59,6 +59,7 @@ class Fingerprint:
         self._code: list[Any] = []
         self._seen: dict[int, tuple[int, Any]] = {}
         self.settings = short_hash(self._value(plugin))
+        self.parts = {str(k): short_hash(part) for k, part in enumerate(self._code)}
         self.code = short_hash([self._code, sorted(map(_content_hash, self.files))])
 
     def _value(self, value: Any) -> Any:

@@ -1,23 +1,56 @@
 """One run in this process, with the problem and the algorithm given by name or as objects."""
 
+from contextlib import ExitStack
 from numbers import Real
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
+from ..evaluation import Evaluator
 from ..plugins.registry import get_algorithm, get_problem
 from ..search import Result, run_search
+from ..system.inputs import recording
 from ..task import Task
 
 
-def minimize(problem: Any, algorithm: Any, *, evaluations: int, seed: int = 1) -> Result:
+def minimize(
+    problem: Any,
+    algorithm: Any,
+    *,
+    evaluations: int,
+    seed: int = 1,
+    start: ArrayLike | Path | None = None,
+    journal: str | Path | None = None,
+    on_error: Literal["raise", "infeasible"] | None = None,
+) -> Result:
     """Run `algorithm` on `problem`. Each is an object, or a name as `get_problem` takes it.
+
+    `start` has designs for the first population, or names a file of them. `journal` names a file
+    that records each evaluation, from which the same call resumes. `on_error` replaces the
+    problem's own.
 
     >>> minimize("zdt1", "nsga2", evaluations=1050, seed=1).evaluations
     1000
     """
-    algorithm = get_algorithm(algorithm)
+    algorithm, problem = get_algorithm(algorithm), get_problem(problem)
     budget, seed = _whole("evaluations", evaluations, 1), _whole("seed", seed, 0)
-    return run_search(algorithm, Task(get_problem(problem), budget, seed))
+    if isinstance(start, str | Path):
+        from ..formats import read_designs
+
+        start = read_designs(Path(start).expanduser(), problem.n_var, problem.from_printed)
+    with ExitStack() as stack:
+        if journal is None:
+            evaluator = Evaluator(problem, budget, on_error)
+        else:
+            from ..plugins.journals import journalled
+
+            stack.enter_context(recording())
+            path = Path(journal).expanduser()
+            evaluator = journalled(path, problem, algorithm, budget, seed, on_error)
+        stack.callback(evaluator.close)
+        return run_search(algorithm, Task(problem, budget, seed, start=start, evaluator=evaluator))
 
 
 def _whole(name: str, value: Any, least: int) -> int:

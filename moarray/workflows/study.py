@@ -63,6 +63,8 @@ def execute(
     store = Store(out)
     with store.locked():
         work = remaining_work(plan, store)
+        for line in plan.guesses:
+            say(line)
         for line in (*work.reasons, f"{work.total:,} runs to do, {work.stored:,} already stored."):
             say(line)
         size = max(min(jobs or available_cores(), work.total), 1)

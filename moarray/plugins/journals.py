@@ -1,0 +1,47 @@
+"""Whose a journal is: what must be equal for a run to replay it."""
+
+from pathlib import Path
+from typing import Any
+
+from ..accounts.journal import Journal
+from ..algorithm import Algorithm
+from ..evaluation import Evaluator
+from ..parameters import Plugin
+from ..problem import Problem
+from .fingerprint import Fingerprint, as_json, short_hash
+
+# A mended function may have a new name, and these change no value.
+_FREE = ("function", "failures", "workers", "vectorized")
+
+
+def journalled(
+    path: Path, problem: Problem, algorithm: Algorithm, budget: int, seed: int, on_error: str | None
+) -> Evaluator:
+    run = {
+        "n_var": problem.n_var,
+        "objectives": list(problem.objectives),
+        "constraints": list(problem.constraints),
+        "bounds": short_hash([problem.xl.tolist(), problem.xu.tolist()]),
+        "problem": _settings(problem),
+        "optimizer": _settings(algorithm),
+        "seed": seed,
+    }
+    journal = Journal(path, run)
+    try:
+        return Evaluator(problem, budget, on_error, journal, lambda: Fingerprint(problem).parts)
+    except BaseException:
+        journal.close()
+        raise
+
+
+def _settings(plugin: Plugin) -> dict[str, Any]:
+    free = _FREE if type(plugin).__name__ == "FunctionProblem" else plugin.changes_no_result
+    return {"class": type(plugin).__name__} | {
+        name: _settings(value) if isinstance(value, Plugin) else _portable(value)
+        for name, value in plugin.parameters().items()
+        if name not in free
+    }
+
+
+def _portable(value: Any) -> Any:
+    return value.name if isinstance(value, Path) else as_json(value)
