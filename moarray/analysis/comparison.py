@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Floats
-from ..indicators.named import MEASURES
+from ..indicators.named import DESCRIPTIONS
 from . import statistics
 from .results import Results
 from .statistics import ALPHA, Friedman
@@ -14,7 +14,10 @@ from .statistics import ALPHA, Friedman
 
 @dataclass
 class Summary:
-    """`centre` and `spread` are of the runs with a finite score; the tests use them all."""
+    """`centre` and `spread` are of the runs with a finite score; the tests use them all.
+
+    `runs` includes those that failed.
+    """
 
     runs: int
     defined: int
@@ -27,6 +30,8 @@ class Summary:
     p_holm: float = np.nan
     a12: float = np.nan
     verdict: str = ""  # better, same, worse, too few runs, or nothing for the baseline itself
+    approximate: bool = False
+    higher_is_better: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,11 @@ class Ranking:
     algorithms: list[str]
     problems: list[str]
     test: Friedman
+    track: str | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.indicator} on {self.track}" if self.track else self.indicator
 
 
 class Comparison:
@@ -48,8 +58,7 @@ class Comparison:
 
     def baseline(self, problem: str) -> str:
         """The chosen one, or the first algorithm where that does not run."""
-        present = self.results.algorithms_on(problem)
-        return next((a for a in present if a == self.results.settings.baseline), present[0])
+        return self.results.baseline(problem)
 
     def problems_with(self, name: str) -> list[str]:
         return [problem for problem in self.results.problems if (problem, name) in self.summaries]
@@ -58,20 +67,28 @@ class Comparison:
     def indicators(self) -> list[str]:
         return sorted(dict.fromkeys(name for _, name in self.summaries), key="seconds".__eq__)
 
+    def tracks(self, name: str) -> dict[str | None, list[str]]:
+        """The problems that have values of this indicator, by the track that they are in."""
+        found: dict[str | None, list[str]] = {}
+        for problem in self.problems_with(name):
+            if any(summary.runs for summary in self.summaries[problem, name].values()):
+                found.setdefault(self.results.problems[problem].track, []).append(problem)
+        return found
+
     @cached_property
     def rankings(self) -> list[Ranking]:
-        """For each indicator, over the algorithms that have results on all its problems."""
+        """For each indicator and track, over the algorithms with results on all its problems."""
         rankings = []
-        for name in self.indicators:
-            problems = self.problems_with(name)
-            tables = [self.summaries[problem, name] for problem in problems]
-            common = [
-                a for a in self.results.algorithms if all(a in t and t[a].runs for t in tables)
-            ]
-            if name != "seconds" and len(problems) >= 2 and len(common) >= 2:
-                orders = [_places([self._key(table[a], name) for a in common]) for table in tables]
-                test = statistics.friedman(np.array(orders, dtype=float))
-                rankings.append(Ranking(name, common, problems, test))
+        for name in (n for n in self.indicators if n not in ("seconds", *DESCRIPTIONS)):
+            for track, problems in self.tracks(name).items():
+                tables = [self.summaries[problem, name] for problem in problems]
+                common = [
+                    a for a in self.results.algorithms if all(a in t and t[a].runs for t in tables)
+                ]
+                if len(problems) >= 2 and len(common) >= 2:
+                    orders = [_places([_key(table[a]) for a in common]) for table in tables]
+                    test = statistics.friedman(np.array(orders, dtype=float))
+                    rankings.append(Ranking(name, common, problems, test, track))
         return rankings
 
     def _summarize(self, problem: str, name: str) -> dict[str, Summary]:
@@ -79,11 +96,11 @@ class Comparison:
             algorithm: self._summary(problem, algorithm, name)
             for algorithm in self.results.algorithms_on(problem)
         }
-        keys = {a: self._key(summary, name) for a, summary in table.items() if summary.defined}
+        if name in DESCRIPTIONS:
+            return table
+        keys = {a: _key(summary) for a, summary in table.items() if summary.runs}
         for algorithm, key in keys.items():
-            table[algorithm].best = (
-                key == min(keys.values()) and len(set(keys.values())) + len(table) - len(keys) > 1
-            )
+            table[algorithm].best = key == min(keys.values()) < max(keys.values())
         baseline = self.baseline(problem)
         rivals = [summary for a, summary in table.items() if a != baseline and summary.runs]
         if table[baseline].runs and rivals:
@@ -91,12 +108,10 @@ class Comparison:
         return table
 
     def _summary(self, problem: str, algorithm: str, name: str) -> Summary:
-        values = self.results.scored[problem, algorithm].values(name)
-        if (
-            name in ("seconds", "last-improvement")
-            and self.results.cells[problem, algorithm].external
-        ):
-            values = values[:0]  # Not known, which is not the same as worst.
+        scored = self.results.scored[problem, algorithm]
+        values = np.array([*scored.sample(name).values()], dtype=float)
+        if len(values) == len(scored.failures) < len(scored.rows):
+            values = values[:0]  # Not known for any finished run, which is not the same as worst.
         finite = values[np.isfinite(values)]
         centre = spread = np.nan
         if len(finite) and (self.results.settings.summary == "mean" or name == "success"):
@@ -104,14 +119,25 @@ class Comparison:
         elif len(finite):
             low, centre, high = np.percentile(finite, [25, 50, 75])
             spread = high - low if len(finite) > 1 else np.nan
-        costs = statistics.as_costs(values, MEASURES[name].higher_is_better)
-        return Summary(len(values), len(finite), float(centre), float(spread), costs)
+        higher = self.results.higher_is_better(problem, name)
+        costs = statistics.as_costs(np.where(np.isfinite(values), values, np.nan), higher)
+        summary = Summary(len(values), len(finite), float(centre), float(spread), costs)
+        summary.approximate, summary.higher_is_better = name in scored.approximate, higher
+        return summary
 
-    @staticmethod
-    def _key(summary: Summary, name: str) -> tuple[float, float]:
-        """Fewer undefined runs first, so that a mean over the lucky ones cannot win."""
-        centre = -summary.centre if MEASURES[name].higher_is_better else summary.centre
-        return 1 - summary.defined / summary.runs, centre if summary.defined else np.inf
+
+def compared(results: Results) -> Comparison:
+    """The one comparison of these results, which the terminal and the report share."""
+    if "_comparison" not in vars(results):
+        vars(results)["_comparison"] = Comparison(results)
+    comparison: Comparison = vars(results)["_comparison"]
+    return comparison
+
+
+def _key(summary: Summary) -> tuple[float, float]:
+    """Fewer failed and undefined runs first, so that a mean over the lucky ones cannot win."""
+    centre = -summary.centre if summary.higher_is_better else summary.centre
+    return 1 - summary.defined / summary.runs, centre if summary.defined else np.inf
 
 
 def _places(keys: list[tuple[float, float]]) -> list[int]:

@@ -1,25 +1,27 @@
 """What a reader must know before trusting the tables."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..indicators.named import MEASURES, applies
+from ..indicators.named import lacks, pools
 from .comparison import Comparison
 from .results import Results
+from .scoring import FINISHED
 
 
 def notes(comparison: Comparison) -> list[str]:
     results = comparison.results
-    found = list(results.manifest.notes)
+    found = [*claims(results), *results.manifest.notes, *_shared_notes(results)]
     for problem in results.problems:
         found += _problem_notes(results, problem)
         for algorithm in results.algorithms_on(problem):
             found += [
                 f"{algorithm} on {problem}: {n}" for n in _cell_notes(results, problem, algorithm)
             ]
-    summaries = (s for table in comparison.summaries.values() for s in table.values())
+    found += _own_indicator_notes(results)
+    summaries = [s for table in comparison.summaries.values() for s in table.values()]
     if any(summary.verdict == "too few runs" for summary in summaries):
         found.append("Too few runs for a test where marked ?: no outcome could be significant.")
     if several := [name for name, versions in results.versions.items() if len(versions) > 1]:
@@ -27,12 +29,67 @@ def notes(comparison: Comparison) -> list[str]:
     return found
 
 
+def claims(results: Results) -> list[str]:
+    """The runs that do better than a problem's reference, and what that means."""
+    found = []
+    for (problem, algorithm), scored in results.scored.items():
+        if not scored.beating:
+            continue
+        record, seeds = results.problems[problem], _listed(map(str, scored.beating))
+        where = f"{algorithm} on {problem}, seed{'s' * (len(scored.beating) > 1)} {seeds}"
+        what = "value" if len(record.objectives) == 1 else "front"
+        wrong = "Check that these are results of this problem, in its scale and its signs."
+        if record.reference_kind == "best known":
+            found.append(f"New best: {where}, beats the best-known {what}. Check the design.")
+        elif record.reference_kind == "proven" and not results.cells[problem, algorithm].external:
+            found.append(
+                f"Fault: {where}, beats the proven {what}. That is impossible, so the problem's "
+                "evaluation or its reference is wrong."
+            )
+        else:
+            kind = "proven" if record.reference_kind else "reference"
+            start = "Fault" if record.reference_kind else "Warning"
+            found.append(f"{start}: {where}, lies clearly beyond the {kind} {what}. {wrong}")
+    return found
+
+
+def is_pooled(results: Results, problem: str) -> bool:
+    """Whether some score rests on a front pooled from the runs."""
+    return pools(results.problems[problem], results.settings)
+
+
+def caveats(results: Results, problems: Iterable[str]) -> dict[str, list[str]]:
+    """Each caveat, with the problems that share it."""
+    found: dict[str, list[str]] = {}
+    for problem in problems:
+        for caveat in results.problems[problem].caveats:
+            found.setdefault(caveat, []).append(problem)
+    return found
+
+
+def _listed(words: Iterable[str], most: int = 8) -> str:
+    items = list(words)
+    return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)
+
+
+def _shared_notes(results: Results) -> Iterator[str]:
+    for caveat, problems in caveats(results, results.problems).items():
+        yield f"{_listed(problems, 30)}: {caveat}"
+    meanings = {"proven": "proven optimal", "best known": "the best known, and not proven optimal"}
+    for kind, meaning in meanings.items():
+        if problems := [
+            p for p, record in results.problems.items() if record.reference_kind == kind
+        ]:
+            yield f"The reference of {_listed(problems, 30)} is {meaning}."
+
+
 def _problem_notes(results: Results, problem: str) -> Iterator[str]:
     yardstick, algorithms = results.yardstick(problem), results.algorithms_on(problem)
-    if yardstick.front is None:
+    single = len(yardstick.problem.objectives) == 1
+    if is_pooled(results, problem) and yardstick.front is None:
         yield f"{problem} has no reference front, and the runs give too few points to pool one."
-    elif yardstick.pooled:
-        what = "best-known value" if len(yardstick.problem.objectives) == 1 else "reference front"
+    elif is_pooled(results, problem):
+        what = "best-known value" if single else "reference front"
         yield f"{problem} has no {what}, so one is pooled from this study's runs."
     budgets: dict[int | None, list[str]] = {}
     for algorithm in algorithms:
@@ -40,18 +97,35 @@ def _problem_notes(results: Results, problem: str) -> Iterator[str]:
     if len(budgets) > 1:
         groups = (f"{f'{b:,}' if b else 'unknown'} for {', '.join(a)}" for b, a in budgets.items())
         yield f"{problem} has unequal budgets: {'; '.join(groups)}."
-    single = len(yardstick.problem.objectives) == 1
     for name in results.settings.indicators or []:
-        if not applies(name, yardstick.problem) and (MEASURES[name].kind == "single") == single:
-            need = "two objectives" + " and a continuous reference front" * ("front" in name)
+        need, kind = lacks(name, yardstick.problem, results.measures), results.measures[name].kind
+        if need and (kind == "own" or (kind == "single") == single):
             yield f"{problem} has no {name}, which needs {need}."
+    yield from _zero_hypervolume(results, problem)
+
+
+def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
+    yardstick = results.yardstick(problem)
+    counts = {
+        algorithm: sum(
+            row.get("hv") == 0 and row.get("points", 0) > 0
+            for row in results.scored[problem, algorithm].rows
+        )
+        for algorithm in results.algorithms_on(problem)
+    }
+    if any(counts.values()) and yardstick.extremes is not None:
+        record, (ideal, nadir) = yardstick.problem, yardstick.extremes
+        corner = record.hv_reference or ideal + 1.1 * np.where(nadir > ideal, nadir - ideal, 1)
+        point = ", ".join(f"{value * sign + 0:.4g}" for value, sign in zip(corner, record.signs))
+        runs = ", ".join(f"{n} run{'s' * (n > 1)} of {a}" for a, n in counts.items() if n)
+        yield f"{problem}: hv is 0 in {runs}: no point is inside the reference point ({point})."
 
 
 def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]:
     cell, scored = results.cells[problem, algorithm], results.scored[problem, algorithm]
     for status, count in Counter(run.status for run in scored.failures).items():
         first = next(run for run in scored.failures if run.status == status)
-        ending = "failed" if status == "failed" else "reached the timeout"
+        ending = "reached the timeout" if status == "timeout" else "failed"
         yield f"{count} of {cell.runs} runs {ending} (seed {first.seed}: {first.meta['error']})."
     if scored.missing:
         yield f"{len(scored.missing)} of {cell.runs} runs are missing; run the study again."
@@ -59,10 +133,38 @@ def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]
         yield f"{path} is damaged; run the study again."
     if infeasible := int((scored.values("feasible") == 0).sum()):
         yield f"{infeasible} of {cell.runs} runs found no feasible point."
-    if non_finite := int(scored.values("non_finite").sum()):
-        yield f"{non_finite:,} points were not finite, and count as infeasible."
-    if scored.dominated:
-        yield f"{scored.dominated:,} dominated rows of its files are left out."
+    if non_finite := int(np.nansum(scored.values("non_finite"))):
+        what = "failed or were not finite" if scored.errors else "were not finite"
+        yield f"{non_finite:,} points {what}, and count as infeasible."
+    if causes := dict.fromkeys(cause for found in scored.errors.values() for cause in found):
+        first_causes = "; ".join(cause.rstrip(".") for cause in list(causes)[:3])
+        yield f"evaluations failed in {len(scored.errors)} of {cell.runs} runs: {first_causes}."
+    for cause, count in {"dominated": scored.dominated, **scored.left_out}.items():
+        if count:
+            yield f"{count:,} {cause} rows of its files are left out."
     spent = scored.values("evaluations")
     if cell.evaluations and len(spent) and np.mean(spent) < 0.9 * cell.evaluations:
         yield f"it stopped after {np.mean(spent):,.0f} of {cell.evaluations:,} evaluations (mean)."
+
+
+def _own_indicator_notes(results: Results) -> Iterator[str]:
+    for name, described in results.settings.own_indicators.items():
+        cells = {
+            pair: s for pair, s in results.scored.items() if name in results.indicators(pair[0])
+        }
+        if faults := [fault for scored in cells.values() for fault in scored.faults.get(name, [])]:
+            yield f"The indicator {name} failed on {len(faults)} runs, which rank last: {faults[0]}"
+        lacking = {
+            pair: sum(name not in row and row["status"] in FINISHED for row in scored.rows)
+            for pair, scored in cells.items()
+        }
+        if total := sum(lacking.values()):
+            where = _listed((f"{a} on {p}" for (p, a), count in lacking.items() if count), 4)
+            mend = (
+                " They were never scored with this code and this reference front; "
+                f"report with --indicators FILE.py:{name} to do that."
+            )
+            yield (
+                f"{total} runs have no value of {name}, and are left out of its tables ({where})."
+                + mend * (not described.precomputed)
+            )

@@ -3,16 +3,27 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, located, unknown
+from ..indicators import own
 from ..indicators.named import MEASURES, applies, score
 from ..plugins.loading import load_attribute
 from ..records.published import Published
+from ..search import Result
 from .results import Results, feasible_F
-from .verdicts import Estimate, best_estimate, judge, judge_rate, mean_estimate, tolerance
+from .verdicts import (
+    Estimate,
+    best_estimate,
+    judge,
+    judge_rate,
+    mean_estimate,
+    median_estimate,
+    tolerance,
+)
 
 
 @dataclass(frozen=True)
@@ -52,7 +63,8 @@ def _computed(table: Published, results: Results, folder: Path) -> Iterator[Line
             if ours is None:
                 yield Line(row, column, published, None, "not comparable", "no result")
             else:
-                yield _judged(table, row, column, published, ours, _unit(table, column or row))
+                unit, better = _unit(table, column or row), _direction(table, results, row)
+                yield _judged(table, row, column, published, ours, unit, better)
 
 
 def _measured(table: Published, results: Results, added: list[str]) -> Iterator[Line]:
@@ -61,7 +73,8 @@ def _measured(table: Published, results: Results, added: list[str]) -> Iterator[
             if not (table.statistic == "ratio" and algorithm == table.relative_to):
                 yield _line(table, results, problem, algorithm, published)
         if values and table.statistic not in ("ratio", "single"):
-            best = (max if _direction(table, problem) == "higher" else min)(values.values())
+            higher = _direction(table, results, problem) == "higher"
+            best = (max if higher else min)(values.values())
             for algorithm in (a for a in added if (problem, a) in results.cells):
                 line = _line(table, results, problem, algorithm, best)
                 remark = "; ".join(filter(None, ["added: against the row's best", line.remark]))
@@ -73,7 +86,11 @@ def _line(
 ) -> Line:
     values, designs = _samples(table, results, problem, algorithm)
     defined = values[np.isfinite(values)]
-    if len(values) == 0:
+    failed, better = (
+        len(results.scored[problem, algorithm].failures),
+        _direction(table, results, problem),
+    )
+    if len(values) == failed and not (failed and table.statistic == "rate"):
         return Line(problem, algorithm, published, None, "not comparable", "no run finished")
     if table.statistic == "rate":
         return _rate(table, problem, algorithm, int(published), len(defined), len(values))
@@ -87,6 +104,12 @@ def _line(
     design = None
     if table.statistic == "mean":
         ours = mean_estimate(defined, table.runs)
+    elif table.statistic == "median":
+        worst = -np.inf if better == "higher" else np.inf
+        ours = median_estimate(np.where(np.isfinite(values), values, worst), published, table.runs)
+        remarks[: len(defined) < len(values)] = [
+            f"{len(values) - len(defined)} of {len(values)} runs have no value, and rank last"
+        ] * (len(defined) < len(values))
     elif table.statistic == "ratio":
         base = _samples(table, results, problem, str(table.relative_to))[0]
         if not np.isfinite(base).any():
@@ -96,12 +119,16 @@ def _line(
         published /= table.rows()[problem][str(table.relative_to)]
         ours = mean_estimate(defined / np.nanmean(base), None)
     elif table.statistic == "best":
-        ours = best_estimate(defined, _direction(table, problem) == "higher")
+        ours = best_estimate(defined, better == "higher")
         design = designs[int(np.flatnonzero(values == ours.value)[0])]
     else:  # A figure of the best run's design.
-        objective = np.array([F.min(initial=np.inf) for F in results.fronts(problem, algorithm)])
+        objective = np.array(
+            [F.min(initial=np.inf) for F in results.fronts(problem, algorithm, failed=True)]
+        )
         ours = Estimate(float(values[np.argmin(np.where(np.isfinite(values), objective, np.inf))]))
-    line = _judged(table, problem, algorithm, published, ours, _unit(table, table.measure))
+    line = _judged(table, problem, algorithm, published, ours, _unit(table, table.measure), better)
+    if failed and table.statistic in ("mean", "ratio") and line.verdict in ("agrees", "better"):
+        line = replace(line, verdict="not comparable", remark=f"{failed} runs failed")
     return replace(line, remark="; ".join(filter(None, [line.remark, *remarks])), design=design)
 
 
@@ -115,14 +142,20 @@ def _rate(table: Published, row: str, name: str, published: int, successes: int,
 
 
 def _judged(
-    table: Published, row: str, name: str, published: float, ours: Estimate, unit: str | None
+    table: Published,
+    row: str,
+    name: str,
+    published: float,
+    ours: Estimate,
+    unit: str | None,
+    better: str | float,
 ) -> Line:
     if table.not_comparable:
         verdict = "not comparable"
     elif table.statistic == "ratio":
         verdict = judge(Estimate(ours.value), published, 0.25 * published, "lower")
     else:
-        verdict = judge(ours, published, tolerance(published, unit), _direction(table, row))
+        verdict = judge(ours, published, tolerance(published, unit), better)
     unclear = verdict == "not comparable" and not table.not_comparable
     return Line(row, name, published, ours, verdict, "our runs vary too much to tell" * unclear)
 
@@ -130,41 +163,61 @@ def _judged(
 def _samples(
     table: Published, results: Results, problem: str, algorithm: str
 ) -> tuple[Floats, list[Floats | None]]:
-    """The measure in each finished run, NaN where a run has none, and the design that gave it."""
+    """The measure in each run, NaN where it failed or has none, and the design that gave it."""
     record, name = results.problems[problem], table.measure
+    is_scored = name in results.indicators(problem) and name not in record.objectives
+    scored = (
+        results.scored[problem, algorithm].sample(name) if is_scored and not table.where else {}
+    )
     values, designs = [], []
     for run in results.runs(problem, algorithm):
-        if run.result is None:
-            continue
-        F, described = feasible_F(run.result), run.meta.get("design") or {}
-        within = np.ones(len(F), dtype=bool)
-        for objective, limit in table.where.items():
-            within &= F[:, record.objectives.index(objective)] <= limit
-        rows, row = np.flatnonzero(within), 0
-        if len(rows) == 0 and name not in ("seconds", "hv"):
-            value = np.nan
-        elif name in record.objectives:
-            row = rows[np.argmin(F[rows, record.objectives.index(name)])]
-            value = F[row, record.objectives.index(name)]
-        elif name in ("seconds", "last-improvement"):
-            value = getattr(run.result, name.replace("-", "_")) or np.nan
-        elif name in MEASURES and applies(name, record):
-            value = score(name, F[rows], results.yardstick(problem))
-        elif name in described:
-            value = float(described[name])
-        else:
-            usable = [measure for measure in MEASURES if applies(measure, record)]
-            raise unknown("measure", name, [*record.objectives, *usable, *described])
+        value, row = scored.get(run.seed, np.nan), 0
+        if run.result and run.seed not in scored:
+            value, row = _measure(table, results, problem, run.result, run.meta.get("design") or {})
         values.append(value)
-        designs.append(run.result.X[row] if run.result.X.size else None)
+        designs.append(run.result.X[row] if run.result and run.result.X.size else None)
     return np.array(values, dtype=float), designs
+
+
+def _measure(
+    table: Published, results: Results, problem: str, result: Result, described: dict[str, Any]
+) -> tuple[float, int]:
+    """In the problem's own signs, as the limits are, with the row that gives it."""
+    record, name, F = results.problems[problem], table.measure, feasible_F(result)
+    within = np.ones(len(F), dtype=bool)
+    for objective, limit in table.where.items():
+        column = record.objectives.index(objective)
+        within &= F[:, column] <= limit * record.signs[column]
+    rows = np.flatnonzero(within)
+    if len(rows) == 0 and name not in ("seconds", "hv"):
+        return np.nan, 0
+    if name in record.objectives:
+        column = record.objectives.index(name)
+        row = int(rows[np.argmin(F[rows, column])])
+        return F[row, column] * record.signs[column], row
+    if name in ("seconds", "last-improvement"):
+        return getattr(result, name.replace("-", "_")) or np.nan, 0
+    if name in results.settings.own_indicators and results.measures[name].function:
+        return own.measure(results.measures[name], F[rows], results.yardstick(problem).front)[0], 0
+    if name in MEASURES and applies(name, record):
+        return score(name, F[rows], results.yardstick(problem)), 0
+    if isinstance(described.get(name), str):
+        raise InputError(f"measure: {name} is text, such as {described[name]!r}. Name a number.")
+    if name in described:
+        return float(described[name]), 0
+    usable = [measure for measure in MEASURES if applies(measure, record)]
+    raise unknown("measure", name, [*record.objectives, *usable, *described])
 
 
 def _unit(table: Published, name: str) -> str | None:
     return table.unit or {"db": "dB", "dbi": "dB", "deg": "degrees"}.get(name.rpartition("_")[2])
 
 
-def _direction(table: Published, row: str) -> str | float:
-    measure = MEASURES.get(table.measure)
-    higher = table.statistic == "rate" or (measure is not None and measure.higher_is_better)
+def _direction(table: Published, results: Results, row: str) -> str | float:
+    name, record = table.measure, results.problems.get(row)
+    higher = name in results.measures and results.measures[name].higher_is_better
+    if record and name in (*record.objectives, *results.measures):
+        is_objective = name in record.objectives
+        higher = name in record.maximize if is_objective else results.higher_is_better(row, name)
+    higher = higher or table.statistic == "rate"
     return table.targets.get(row, table.better or ("higher" if higher else "lower"))

@@ -1,8 +1,10 @@
-"""Stored runs, read back with their indicators. Nothing here optimizes or imports a plugin."""
+"""Stored runs, read back with their indicators. No file that the folder names is run."""
 
+import os
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,37 +13,27 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, unknown, validated
-from ..indicators.named import Yardstick, check_names, chosen_for, leading, score
+from ..base.writing import write_atomically
+from ..indicators import named, own
+from ..indicators.definition import Indicator
+from ..indicators.named import MEASURES, Yardstick
 from ..population import is_nondominated
-from ..records.keys import ReportSettings
+from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import CellRecord, ProblemRecord
 from ..records.stored_run import Damaged, StoredRun
 from ..search import Result
 from ..store.folder import Store
+from .cache import Cache, digest
+from .scoring import COLUMNS, Scored, Scorer, feasible_F, scoring_code
+from .varied import parameter_columns
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-COLUMNS = ("problem", "algorithm", "seed", "status", "evaluations", "seconds")
+__all__ = ["COLUMNS", "Results", "Scored", "feasible_F", "load_results"]
+
+Pair = tuple[str, str]
 _DETAILS = ("feasible", "points", "non_finite")
-
-
-@dataclass
-class Scored:
-    """What is kept of a cell's runs. Their fronts stay on disk."""
-
-    rows: list[dict[str, Any]] = field(default_factory=list)
-    progress: list[Floats] = field(default_factory=list)  # evaluations, leading indicator
-    missing: list[int] = field(default_factory=list)
-    damaged: list[Path] = field(default_factory=list)
-    failures: list[StoredRun] = field(default_factory=list)
-    dominated: int = 0
-
-    def values(self, name: str) -> Floats:
-        """A column, over the runs that finished."""
-        return np.array(
-            [row.get(name, np.nan) for row in self.rows if row["status"] == "ok"], float
-        )
 
 
 def load_results(folder: str | Path, **settings: Any) -> "Results":
@@ -50,27 +42,40 @@ def load_results(folder: str | Path, **settings: Any) -> "Results":
 
 
 class Results:
-    def __init__(self, folder: Path, **settings: Any) -> None:
-        self.folder, self.store = folder, Store(folder)
+    def __init__(
+        self, folder: Path, functions: Mapping[str, Indicator] | None = None, **settings: Any
+    ) -> None:
+        """`functions` are the study's own indicators, for the runs that have no stored value."""
+        self.folder, self.store, self.cache = folder, Store(folder), Cache(folder)
         self.manifest = self.store.read_manifest()
-        changed = {key: value for key, value in settings.items() if value is not None}
-        self.settings: ReportSettings = validated(
-            ReportSettings, dict(self.manifest.report) | changed
-        )
-        check_names(self.settings.indicators or [])
+        self.settings, loaded = _settings(self.manifest.report, settings)
+        self.measures = MEASURES | {
+            name: own.without_function(name, kept)
+            for name, kept in self.settings.own_indicators.items()
+        }
+        self.measures |= {**(functions or {}), **loaded}
+        named.check_names(self.settings.indicators or [], self.measures)
         self.problems = {problem.label: problem for problem in self.manifest.problems}
         self.algorithms = self.manifest.algorithms
         self.cells = {(cell.problem, cell.algorithm): cell for cell in self.manifest.cells}
         if self.settings.baseline not in (None, *self.algorithms):
             raise unknown("baseline", self.settings.baseline, self.algorithms)
-        self.versions: dict[str, set[str]] = {}
         self._yardsticks: dict[str, Yardstick] = {}
+        self._scored: dict[Pair, Scored] = {}
+        self._own_files: dict[Path, str] = {}
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self.problems)} × {len(self.algorithms)}>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """With the scores, and so without the user's functions, which may not pickle."""
+        described = self.settings.own_indicators.items()
+        measures = MEASURES | {name: own.without_function(name, kept) for name, kept in described}
+        state = {"_scored": self.scored, "measures": measures}
+        return {key: value for key, value in vars(self).items() if key != "_comparison"} | state
+
     def to_frame(self) -> "DataFrame":
-        """A row for each stored run, with a column for each indicator."""
+        """A row for each stored run, with a column for each indicator and varied parameter."""
         for scored in self.scored.values():
             for path in scored.damaged:
                 warnings.warn(f"{path} is damaged; run the study again.", stacklevel=2)
@@ -79,12 +84,21 @@ class Results:
     def frame(self) -> "DataFrame":
         from pandas import DataFrame
 
-        shown = [name for label in self.problems for name in self.indicators(label)]
-        columns = dict.fromkeys([*COLUMNS, *(self.settings.indicators or []), *shown, *_DETAILS])
-        rows = [row for scored in self.scored.values() for row in scored.rows]
-        frame = DataFrame(rows, columns=list(columns))
+        columns, rows = self.rows()
+        frame = DataFrame(rows, columns=columns)
         counts = [name for name in ("evaluations", "points", "non_finite") if frame[name].hasnans]
         return frame.astype(dict.fromkeys(counts, "Int64"))
+
+    def rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+        """The columns of `to_frame`, and its rows. A row lacks what is not known."""
+        shown = [name for label in self.problems for name in self.indicators(label)]
+        fixed = [*dict.fromkeys([*COLUMNS, *(self.settings.indicators or []), *shown, *_DETAILS])]
+        varied = parameter_columns(self.manifest, taken=[*fixed, *MEASURES])
+        rows = []
+        for pair, scored in self.scored.items():
+            settings = {name: values[pair] for name, values in varied.items() if pair in values}
+            rows += [row | settings for row in scored.rows]
+        return [*fixed, *varied], rows
 
     def result(self, problem: str, algorithm: str, seed: int) -> Result:
         """One run's X, F, G and trace."""
@@ -93,7 +107,9 @@ class Results:
         except Damaged:
             run = None
         if run is None or run.result is None:
-            why = "is not stored" if run is None else f"did not finish: {run.meta['error']}"
+            why = "is not stored" if run is None else "has indicator values only"
+            if run is not None and run.status != "scored":
+                why = f"did not finish: {run.meta['error']}"
             raise InputError(f"seed {seed} of {algorithm} on {problem} {why}.")
         return run.result
 
@@ -108,47 +124,131 @@ class Results:
             if run is not None:
                 yield run
 
-    def fronts(self, problem: str, algorithm: str) -> Iterator[Floats]:
-        """The feasible F of each finished run."""
-        return (feasible_F(run.result) for run in self.runs(problem, algorithm) if run.result)
+    def fronts(self, problem: str, algorithm: str, failed: bool = False) -> Iterator[Floats]:
+        """The feasible, minimized F of each finished run; with `failed`, no rows for the others."""
+        for run in self.runs(problem, algorithm):
+            if run.result:
+                yield feasible_F(run.result)
+            elif failed and run.status != "scored":
+                yield np.empty((0, len(self.problems[problem].objectives)))
 
-    def cell(self, problem: str, algorithm: str) -> CellRecord:
+    def record(self, problem: str) -> ProblemRecord:
         if problem not in self.problems:
             raise unknown("problem", problem, self.problems)
-        if (problem, algorithm) not in self.cells:
+        return self.problems[problem]
+
+    def cell(self, problem: str, algorithm: str) -> CellRecord:
+        if (self.record(problem).label, algorithm) not in self.cells:
             raise unknown("algorithm", algorithm, self.algorithms_on(problem))
         return self.cells[problem, algorithm]
 
     def algorithms_on(self, problem: str) -> list[str]:
         return [label for label in self.algorithms if (problem, label) in self.cells]
 
+    def baseline(self, problem: str) -> str:
+        """The chosen one, or the first algorithm where that does not run."""
+        present = self.algorithms_on(problem)
+        return next((a for a in present if a == self.settings.baseline), present[0])
+
     def indicators(self, problem: str) -> list[str]:
-        return chosen_for(self.problems[problem], self.settings.indicators)
+        return named.chosen_for(self.problems[problem], self.settings.indicators, self.measures)
 
     def leading(self, problem: str) -> str:
-        return leading(self.problems[problem], self.indicators(problem))
+        return named.leading(self.problems[problem], self.indicators(problem), self.measures)
+
+    def higher_is_better(self, problem: str, name: str) -> bool:
+        if name == "best" and self.measures[name].kind == "single":
+            return bool(self.problems[problem].maximize)
+        return self.measures[name].higher_is_better
 
     @property
     def complete(self) -> bool:
-        """Whether every run of the study is stored and finished."""
-        return not any(s.missing or s.damaged or s.failures for s in self.scored.values())
+        """Whether every run of the study is stored, finished and scored."""
+        cells = self.scored.values()
+        return not any(s.missing or s.damaged or s.failures or s.faults for s in cells)
+
+    @cached_property
+    def versions(self) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {}
+        for library, version in sorted(set().union(*(s.versions for s in self.scored.values()))):
+            found.setdefault(library, set()).add(version)
+        return found
+
+    @cached_property
+    def digests(self) -> dict[Pair, dict[int, str]]:
+        """Of each stored run's file, by seed."""
+        found: dict[Pair, dict[int, str]] = {pair: {} for pair in self.cells}
+        for pair, cell in self.cells.items():
+            for seed in cell.seeds:
+                with suppress(FileNotFoundError):
+                    found[pair][seed] = _file_digest(self.store.run_path(cell, seed))
+        return found
 
     def yardstick(self, problem: str) -> Yardstick:
         if problem not in self._yardsticks:
             record = self.problems[problem]
-            front = np.array(record.front) if record.front else self._pooled(record)
-            self._yardsticks[problem] = Yardstick(record, front, pooled=not record.front)
+            pooled = bool(record.objectives) and not record.front
+            front = self._pooled(record) if pooled else record.front
+            front_array = np.array(front, dtype=float) if front else None
+            self._yardsticks[problem] = Yardstick(record, front_array, pooled)
         return self._yardsticks[problem]
 
-    @cached_property
-    def scored(self) -> dict[tuple[str, str], Scored]:
-        return {pair: self._score(cell) for pair, cell in self.cells.items()}
+    @property
+    def scored(self) -> dict[Pair, Scored]:
+        if len(self._scored) < len(self.cells):
+            self.score()
+        return self._scored
 
-    def _pooled(self, problem: ProblemRecord) -> Floats | None:
+    def score(
+        self, advance: Callable[[], None] = lambda: None, jobs: int | None = 1, keep: bool = False
+    ) -> None:
+        """Score every run now, with a call to `advance` for each. `keep` stores as it goes."""
+        scorers: dict[str, Scorer] = {}
+        threads = ThreadPoolExecutor(jobs or os.cpu_count())
+        try:
+            for pair, cell in self.cells.items():
+                if pair in self._scored:
+                    continue
+                if cell.problem not in scorers:
+                    scorers[cell.problem] = self._scorer(cell.problem)
+                # Threads pay only where the time goes to moocore, which frees the interpreter.
+                is_heavy = jobs != 1 and len(self.problems[cell.problem].objectives) > 2
+                each: Any = threads.map if is_heavy else map
+                digests = self.digests[pair]
+                self._scored[pair] = scorers[cell.problem].cell(cell, digests, each, advance)
+                if keep:
+                    self.keep_scores()
+        finally:
+            threads.shutdown(cancel_futures=True)
+
+    def keep_scores(self) -> None:
+        """Store what has been computed. Without this call, reading writes nothing."""
+        self.cache.flush()
+        while self._own_files:
+            write_atomically(*self._own_files.popitem())
+
+    def _scorer(self, problem: str) -> Scorer:
+        return Scorer(
+            self.store,
+            self.cache,
+            self.yardstick(problem),
+            self.indicators(problem),
+            self.leading(problem),
+            self.measures,
+            self.settings.own_indicators,
+            self._own_files,
+        )
+
+    def _pooled(self, problem: ProblemRecord) -> list[list[float]]:
+        algorithms = self.algorithms_on(problem.label)
+        runs = sorted(run for a in algorithms for run in self.digests[problem.label, a].values())
+        slot, key = f"front-{digest(problem.label)}", digest([scoring_code(), runs])
+        if (kept := self.cache.get(slot, key)) is not None:
+            return list(kept)
         front = np.empty((0, len(problem.objectives)))
         waiting: list[Floats] = []
         size = 0
-        for algorithm in self.algorithms_on(problem.label):
+        for algorithm in algorithms:
             for F in self.fronts(problem.label, algorithm):
                 waiting.append(F)
                 size += len(F)
@@ -156,51 +256,30 @@ class Results:
                     front, waiting, size = _merged([front, *waiting]), [], 0
         front = _merged([front, *waiting])
         # Measured against a single point, the run that found it would be perfect.
-        return front if len(front) >= min(len(problem.objectives), 2) else None
-
-    def _score(self, cell: CellRecord) -> Scored:
-        scored, yardstick = Scored(), self.yardstick(cell.problem)
-        lead = self.leading(cell.problem)
-        for seed in cell.seeds:
-            try:
-                run = self.store.read_run(cell, seed)
-            except Damaged:
-                scored.damaged.append(self.store.run_path(cell, seed))
-                continue
-            if run is None:
-                scored.missing.append(seed)
-                continue
-            row = dict(zip(COLUMNS, (cell.problem, cell.algorithm, seed, run.status)))
-            scored.rows.append(row)
-            if run.result is None:
-                scored.failures.append(run)
-                continue
-            row |= self._measured(cell, run.result, yardstick)
-            trace = [(spent, score(lead, F, yardstick)) for spent, F in run.result.trace]
-            scored.progress += [np.array(trace)] if trace else []
-            scored.dominated += run.meta.get("dominated", 0)
-            for library, version in run.meta.get("versions", {}).items():
-                self.versions.setdefault(library, set()).add(version)
-        return scored
-
-    def _measured(self, cell: CellRecord, result: Result, yardstick: Yardstick) -> dict[str, Any]:
-        F = feasible_F(result)
-        row: dict[str, Any] = {
-            "evaluations": result.evaluations or np.nan,
-            "seconds": np.nan if cell.external else result.seconds,
-            "last-improvement": result.last_improvement or np.nan,
-            "feasible": result.feasible,
-            "points": len(F),
-            "non_finite": result.non_finite,
-        }
-        for name in (*self.indicators(cell.problem), self.leading(cell.problem)):
-            if name not in row:
-                row[name] = score(name, F, yardstick)
-        return row
+        points = front.tolist() if len(front) >= min(len(problem.objectives), 2) else []
+        self.cache.put(slot, key, points)
+        return list(points)
 
 
-def feasible_F(result: Result) -> Floats:
-    return result.F if result.feasible else result.F[:0]
+def _settings(
+    stored: ReportSettings, given: Mapping[str, Any]
+) -> tuple[ReportSettings, dict[str, Indicator]]:
+    """Only what the caller names is loaded, never what the folder does."""
+    changed = {key: value for key, value in given.items() if value is not None}
+    asked = validated(ReportKeys, changed).indicators
+    names, loaded = own.resolve(asked or [], Path(), stored.own_indicators)
+    described = stored.own_indicators | {name: own.describe(f) for name, f in loaded.items()}
+    changed |= {"own_indicators": described} | ({} if asked is None else {"indicators": names})
+    return validated(ReportSettings, dict(stored) | changed), loaded
+
+
+def _file_digest(path: Path) -> str:
+    try:
+        return digest(path.read_bytes())
+    except FileNotFoundError:
+        raise
+    except OSError:  # Reading it as a run will report it as damaged.
+        return "unreadable"
 
 
 def _merged(fronts: list[Floats]) -> Floats:

@@ -10,13 +10,15 @@ from .statistics import ALPHA
 
 VERDICTS = ("agrees", "better", "worse", "not comparable")
 RULES = (
-    "The tolerance is 0.05 for dB, 0.1 for degrees, and 5 % of the published value otherwise. "
-    "A mean agrees within the tolerance, or within the 95 % interval for a difference of two "
-    "means with our deviation. A best of n runs agrees within the tolerance, or within the "
-    "distance from our best to our third best. A success rate agrees unless Fisher's exact test "
-    "rejects at 5 %. A ratio of CPU times agrees within 25 %. A single value agrees within the "
-    "tolerance. What agrees only through a margin wider than the published value is not "
-    "comparable. What does not agree is better or worse."
+    "The tolerance is 0.05 for dB, 0.1 for degrees, and 5 % of the published value otherwise. A "
+    "mean agrees within the tolerance, or within the 95 % interval for a difference of two means "
+    "with our deviation. A median agrees within the tolerance, or between those two of our runs "
+    "that enclose the median of a repeated study 95 times in 100. A best of n runs agrees within "
+    "the tolerance, or within the distance from our best to our third best. A success rate agrees "
+    "unless Fisher's exact test rejects at 5 %. A ratio of CPU times agrees within 25 %. A single "
+    "value agrees within the tolerance. What agrees only through a margin wider than the published "
+    "value is not comparable, nor is a mean that passes without its failed runs. What does not "
+    "agree is better or worse."
 )
 
 
@@ -38,6 +40,19 @@ def mean_estimate(values: Floats, published_runs: int | None) -> Estimate:
         return Estimate(float(values.mean()))
     error = values.std(ddof=1) * np.sqrt(1 / n + 1 / (published_runs or n))
     return Estimate(float(values.mean()), float(stats.t.ppf(1 - ALPHA / 2, n - 1) * error))
+
+
+def median_estimate(values: Floats, published: float, published_runs: int | None) -> Estimate:
+    """Its margin reaches towards `published`, for runs are often spread to one side.
+
+    Whatever their distribution, the number of our runs below another study's median is
+    beta-binomial.
+    """
+    ordered, half = np.sort(values), ((published_runs or len(values)) + 1) / 2
+    outer = max(int(stats.betabinom.ppf(ALPHA / 2, len(values), half, half)), 1)
+    median = float(np.median(ordered))
+    end = ordered[outer - 1] if published < median else ordered[-outer]
+    return Estimate(median, abs(float(end) - median) if np.isfinite(median) else 0.0)
 
 
 def best_estimate(values: Floats, higher_is_better: bool = False) -> Estimate:

@@ -19,16 +19,26 @@ def report(
     indicators: options.Indicators = None,
     baseline: options.Baseline = None,
     summary: options.Summary = None,
+    jobs: options.Jobs = None,
 ) -> None:
     """Rebuild the tables and figures from stored runs."""
-    from ..analysis.results import load_results
-    from ..report import write_report
+    from ..workflows.reporting import finish_study
 
-    names = options.split_names(indicators)
-    results = load_results(folder, indicators=names, baseline=baseline, summary=summary)
-    page = write_report(results)
-    print_results(results)
-    say(f"Report: {page}")
+    settings = {
+        "indicators": options.split_names(indicators),
+        "baseline": baseline,
+        "summary": summary,
+    }
+    results = finish_study(
+        folder.expanduser(),
+        {},
+        {},
+        report=True,
+        jobs=jobs,
+        on_scored=print_results,
+        settings=settings,
+    )
+    say(f"Report: {results.folder / 'report.html'}")
     raise Exit(0 if results.complete else 1)
 
 
@@ -44,20 +54,27 @@ def export(
     results, target = load_results(folder), out or folder / "fronts"
     problems, algorithms = file_stems(results.problems), file_stems(results.algorithms)
     for problem, algorithm in results.cells:
-        if fronts := list(results.fronts(problem, algorithm)):
+        # A failed run keeps its place as an empty one, so that it ranks last in any tool.
+        signs = results.problems[problem].signs
+        if fronts := [F * signs + 0.0 for F in results.fronts(problem, algorithm, failed=True)]:
             path = target / problems[problem] / f"{algorithms[algorithm]}.txt"
             write_runs(path, fronts)
-            say(f"{path}: {len(fronts)} runs of {algorithm} on {problem}")
+            runs, empty = results.cells[problem, algorithm].runs, sum(len(F) == 0 for F in fronts)
+            remarks = f"; {empty} failed or infeasible, as a row of nan" * bool(empty)
+            remarks += f"; {runs - len(fronts)} are missing" * (len(fronts) < runs)
+            say(f"{path}: {len(fronts)} runs of {algorithm} on {problem}{remarks}")
+        else:
+            say(f"{algorithm} on {problem} has no stored front.")
 
 
 def print_results(results: "Results") -> None:
     from dataclasses import replace
 
-    from ..analysis.comparison import Comparison
+    from ..analysis.comparison import compared
     from ..analysis.notes import notes
     from ..report.tables.comparisons import legend, problem_table
 
-    comparison = Comparison(results)
+    comparison = compared(results)
     tables = [problem_table(comparison, problem) for problem in results.problems]
     for table in tables[:-1]:
         print_table(table, with_note=False)

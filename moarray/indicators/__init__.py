@@ -3,7 +3,7 @@
 Rows that are not finite are left out. An empty set gets the worst score, or NaN.
 """
 
-from .convergence import epsilon, gd, hv, igd, igd_plus
+from .convergence import epsilon, gd, hv, hv_gap, igd, igd_normalized, igd_plus, igd_plus_normalized
 from .evenness import expectation, expectation_to_front, spacing, variance, variance_to_front
 
 __all__ = [
@@ -12,8 +12,11 @@ __all__ = [
     "expectation_to_front",
     "gd",
     "hv",
+    "hv_gap",
     "igd",
+    "igd_normalized",
     "igd_plus",
+    "igd_plus_normalized",
     "spacing",
     "variance",
     "variance_to_front",

@@ -1,17 +1,22 @@
 """The items of a study's `indicators`."""
 
 from pathlib import Path
-from typing import Any
 
-from ..indicators.named import check_names
-from ..records.keys import ReportSettings
+from ..indicators.definition import Indicator
+from ..indicators.named import check_scorable
+from ..indicators.own import describe, resolve
+from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import ProblemRecord
-from .study_file import StudyKeys
 
 
 def plan_indicators(
-    keys: StudyKeys, folder: Path, problems: list[ProblemRecord]
-) -> tuple[ReportSettings, dict[str, Any]]:
+    keys: ReportKeys, folder: Path, problems: list[ProblemRecord]
+) -> tuple[ReportSettings, dict[str, Indicator]]:
     """The settings for the manifest, and the user's own indicators by name."""
-    check_names(keys.indicators or [])
-    return ReportSettings(**{k: getattr(keys, k) for k in ReportSettings.model_fields}), {}
+    names, own = resolve(keys.indicators or [], folder)
+    for problem in problems:
+        check_scorable(problem, names)
+    values = {key: getattr(keys, key) for key in ReportKeys.model_fields}
+    values["indicators"] = None if keys.indicators is None else names
+    described = {name: describe(found) for name, found in own.items()}
+    return ReportSettings(**values, own_indicators=described), own

@@ -18,7 +18,7 @@ class Published(Keys):
 
     source: str
     measure: str
-    statistic: Literal["mean", "best", "rate", "ratio", "single"] = "mean"
+    statistic: Literal["mean", "median", "best", "rate", "ratio", "single"] = "mean"
     algorithms: list[str] = Field(default_factory=list)
     values: dict[str, list[float] | float]
     runs: Count | None = None

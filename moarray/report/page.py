@@ -1,15 +1,25 @@
-"""A self-contained HTML page of tables and figures."""
+"""An HTML page of tables and figures, and the tables for a notebook."""
 
 import base64
-import json
+import struct
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
+from ..analysis.comparison import Comparison
+from ..analysis.notes import claims
+from ..analysis.notes import notes as notes_on
 from ..analysis.results import Results
-from .figures.style import Picture
+from ..records.manifest import CellRecord
+from .figures.picture import Picture
+from .methods import Methods, listed
+from .tables.comparisons import answer_tables
 from .tables.markup import Best, Table
+from .tables.paper import paper_tables
+
+# Up to this many problems, the page holds every figure itself.
+EMBEDDED_PROBLEMS = 12
 
 
 @dataclass
@@ -17,23 +27,31 @@ class Section:
     title: str
     tables: list[Table] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
+    is_detail: bool = False  # of one problem
 
 
-def render_page(results: Results, title: str, notes: list[str], sections: list[Section]) -> str:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
-    )
-    environment.tests["best"] = lambda cell: isinstance(cell, Best)
-    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+def render_page(
+    results: Results,
+    title: str,
+    notes: list[str],
+    sections: list[Section],
+    answer: Section | None = None,
+    methods: Methods | None = None,
+) -> str:
+    announced = [note for note in claims(results) if note in notes]
     tracebacks = {
         f"{algorithm} on {problem}, seed {run.seed}": run.meta["traceback"]
         for (problem, algorithm), scored in results.scored.items()
         for run in scored.failures[:1]
         if run.meta.get("traceback")
     }
-    return environment.get_template("page.jinja").render(
+    return _template("page.jinja").render(
         title=title,
-        notes=notes,
+        answer=answer,
+        methods=methods,
+        claims=announced,
+        notes=[note for note in notes if note not in announced],
+        linked=sum(section.is_detail for section in sections) > EMBEDDED_PROBLEMS,
         sections=sections,
         settings=_settings(results),
         tracebacks=tracebacks,
@@ -42,16 +60,48 @@ def render_page(results: Results, title: str, notes: list[str], sections: list[S
     )
 
 
+def notebook_html(comparison: Comparison) -> str:
+    results = comparison.results
+    names = dict.fromkeys(
+        name
+        for problem in results.problems
+        for name in results.indicators(problem)
+        if len(results.problems) <= 3 or name == results.leading(problem)
+    )
+    tables = [table.as_table() for name in names for table in paper_tables(comparison, name)]
+    return _template("notebook.jinja").render(
+        title=results.manifest.title,
+        folder=results.folder,
+        tables=answer_tables(comparison) + tables,
+        notes=notes_on(comparison),
+    )
+
+
+def _template(name: str) -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
+    )
+    environment.tests["best"] = lambda cell: isinstance(cell, Best)
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    environment.filters["shown_size"] = _shown_size
+    return environment.get_template(name)
+
+
+def _shown_size(png: bytes) -> list[int]:
+    """Stated in the page, so that nothing moves as pictures load."""
+    return [round(0.75 * pixels) for pixels in struct.unpack(">II", png[16:24].ljust(8, b"\0"))]
+
+
 def _settings(results: Results) -> list[Table]:
     problems = [
-        [p.label, p.source or "", ", ".join(p.objectives), _listed(p.parameters)]
+        [p.label, p.source or "", ", ".join(p.objectives), listed(p.parameters)]
         for p in results.problems.values()
     ]
     alike: dict[tuple[str, ...], list[str]] = {}
     for cell in results.cells.values():
         budget = f"{cell.evaluations:,}" if cell.evaluations else "unknown"
-        seeds = f"{cell.runs} runs from {cell.source}" if cell.external else f"1 to {cell.runs}"
-        alike.setdefault((cell.algorithm, budget, seeds, _listed(cell.parameters)), []).append(
+        seeds = f"{cell.runs} runs from {cell.source}" if cell.external else _seeds(cell)
+        alike.setdefault((cell.algorithm, budget, seeds, listed(cell.parameters)), []).append(
             cell.problem
         )
     algorithms = [
@@ -64,5 +114,6 @@ def _settings(results: Results) -> list[Table]:
     ]
 
 
-def _listed(parameters: dict[str, object]) -> str:
-    return ", ".join(f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in parameters.items())
+def _seeds(cell: CellRecord) -> str:
+    ranges = cell.seed_ranges or [(1, cell.runs)]
+    return ", ".join(f"{first} to {last}" if last > first else f"{first}" for first, last in ranges)

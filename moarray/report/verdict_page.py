@@ -14,6 +14,7 @@ from .figures.style import Picture, house_style, save
 from .page import Section, render_page
 from .tables.comparisons import number
 from .tables.markup import Table, latex_document, to_csv, to_latex, to_markdown
+from .written import replace_index
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ def write_verdicts(
     notes: list[str],
 ) -> Reproduction:
     folder = results.folder / "reproduction"
-    tables = [_table(table, lines) for table, lines in compared]
+    tables = [_table(table, lines, results) for table, lines in compared]
     drawn = [line for table, lines in compared if table.plot for line in lines]
     pictures: list[Picture] = []
     with house_style():
@@ -49,6 +50,9 @@ def write_verdicts(
     sections = [Section("Published values", tables, pictures)]
     title = f"{results.manifest.title}: what reproduces"
     write_atomically(folder / "index.html", render_page(results, title, notes, sections))
+    files = ["index.html", "verdicts.csv", "verdicts.md", "verdicts.tex"]
+    files += [f"{picture.stem}.{end}" for picture in pictures for end in ("pdf", "png")]
+    replace_index(results, folder, files)
     return Reproduction(tables, notes, folder / "index.html")
 
 
@@ -59,7 +63,7 @@ def _row(table: Published, line: Line) -> list[object]:
     return [*place, line.published, *ours, line.verdict, line.added, remark]
 
 
-def _table(table: Published, lines: list[Line]) -> Table:
+def _table(table: Published, lines: list[Line], results: Results) -> Table:
     column = "" if table.computed else "algorithm"
     header = ["case", column, "published", "ours", "verdict", "remark"]
     rows = [
@@ -69,7 +73,11 @@ def _table(table: Published, lines: list[Line]) -> Table:
     used = [k for k in range(len(header)) if any(row[k] for row in rows)]
     what = {"ratio": f"ratio to {table.relative_to} of", "single": "", "rate": "success rate by"}
     title = f"{table.source}: {what.get(table.statistic, table.statistic)} {table.measure}"
-    limits = "".join(f", with {name} ≤ {_as_printed(v)}" for name, v in table.where.items())
+    records = [results.problems[line.row] for line in lines if line.row in results.problems]
+    limits = "".join(
+        f", with {name} {'≥' if any(name in r.maximize for r in records) else '≤'} {_as_printed(v)}"
+        for name, v in table.where.items()
+    )
     note = f"Not comparable: {table.not_comparable}" if table.not_comparable else ""
     return Table(
         " ".join(title.split()) + limits,

@@ -1,12 +1,25 @@
-from itertools import combinations
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from moarray.analysis import statistics
-from moarray.analysis.summaries import attainment_surface, cliques
-from moarray.analysis.verdicts import Estimate, best_estimate, judge, judge_rate, mean_estimate
+from moarray.analysis.summaries import (
+    attained_share,
+    attainment_surface,
+    cliques,
+    quartiles,
+    rank_groups,
+)
+from moarray.analysis.verdicts import (
+    Estimate,
+    best_estimate,
+    judge,
+    judge_rate,
+    mean_estimate,
+    median_estimate,
+)
 
 
 def test_rank_sum_equals_a_count_of_all_arrangements():
@@ -41,7 +54,11 @@ def test_too_few_runs():
 def test_friedman_agrees_with_scipy_and_demsar(rng):
     costs = rng.integers(0, 4, (14, 4)).astype(float)
     ours, theirs = statistics.friedman(costs), stats.friedmanchisquare(*costs.T)
-    assert (ours.statistic, ours.p) == pytest.approx((theirs.statistic, theirs.pvalue))
+    assert ours.statistic == pytest.approx(theirs.statistic)
+    many = rng.integers(0, 4, (40, 8)).astype(float)
+    assert statistics.friedman(many).p == pytest.approx(stats.friedmanchisquare(*many.T).pvalue)
+    quantile = stats.studentized_range.ppf(0.95, 8, np.inf)
+    assert statistics.friedman(many).critical_difference == pytest.approx(quantile * 0.15**0.5)
     assert ours.critical_difference == pytest.approx(1.25, abs=0.005)  # 4 algorithms, 14 data sets
     assert statistics.friedman(np.ones((5, 3))).p == 1
 
@@ -80,3 +97,76 @@ def test_verdicts():
     sample = np.arange(10.0)
     interval = stats.ttest_1samp(sample, 0).confidence_interval()
     assert mean_estimate(sample, 10).margin == pytest.approx(2**0.5 * (interval.high - 4.5))
+
+
+def test_rank_sum_is_exact_with_ties(rng):
+    tied = np.array([7, 8, 9, 10, 11, 11.0])
+    assert statistics.rank_sum(np.arange(1.0, 7), tied) == pytest.approx(2 / 924)
+    for n, m in ((3, 7), (6, 5), (2, 2), (5, 5)):
+        a, b = rng.integers(0, 4, n), rng.integers(1, 5, m)
+        ranks = stats.rankdata([*a, *b])
+        sums = np.array([sum(chosen) for chosen in combinations(ranks, n)])
+        tail = min(np.mean(sums <= ranks[:n].sum()), np.mean(sums >= ranks[:n].sum()))
+        assert statistics.rank_sum(a, b) == pytest.approx(min(1, 2 * tail))
+    a, b = rng.random(20), rng.random(20) + 0.3
+    assert statistics.rank_sum(a, b) == pytest.approx(
+        stats.mannwhitneyu(a, b, method="exact").pvalue
+    )
+
+
+def test_friedman_is_exact_for_small_tables(rng):
+    assert statistics.friedman(np.array([[1.0, 2]] * 5)).p == 0.0625
+    signs = np.array([[1.0, 2]] * 30 + [[2, 1]] * 15)
+    assert statistics.friedman(signs).p == pytest.approx(stats.binomtest(30, 45).pvalue)
+    costs = np.array([[1, 2, 3], [1, 1, 3], [2, 1, 3], [1, 2, 2.0]])
+    ranks = stats.rankdata(costs, axis=1)
+    tables = np.array(list(product(*(permutations(row) for row in ranks))))
+    extreme = (tables.sum(axis=1) ** 2).sum(axis=1) >= (ranks.sum(axis=0) ** 2).sum()
+    assert statistics.friedman(costs).p == pytest.approx(extreme.mean())
+
+
+def test_the_permutation_test_agrees_with_scipys_and_ignores_the_order(rng):
+    costs = rng.random((4, 8)) + np.linspace(0, 0.5, 8)
+    ranks, ours = stats.rankdata(costs, axis=1), statistics.friedman(costs)
+    theirs = stats.permutation_test(
+        ranks.T,
+        lambda *columns, axis: sum(column.sum(axis) ** 2 for column in columns),
+        permutation_type="samples",
+        alternative="greater",
+        n_resamples=4000,
+        rng=rng,
+    )
+    assert ours.method == "permutation"
+    assert ours.p == pytest.approx(theirs.pvalue, abs=0.025)
+    assert statistics.friedman(costs[::-1, ::-1]).p == ours.p
+
+
+def test_the_diagram_splits_no_groups_unless_friedman_is_significant():
+    test = statistics.friedman(np.array([[1.0, 2]] * 5))
+    assert np.ptp(test.mean_ranks) > test.critical_difference
+    assert rank_groups(test) == [(0, 1)]
+    assert rank_groups(statistics.friedman(np.array([[1.0, 2]] * 6))) == []
+
+
+def test_a_repeated_study_agrees_with_our_median_19_times_in_20(rng):
+    agreed = 0
+    for ours, theirs in rng.lognormal(size=(300, 2, 20)):
+        estimate = median_estimate(ours, np.median(theirs), 20)
+        agreed += abs(estimate.value - np.median(theirs)) <= estimate.margin
+    assert 0.93 < agreed / 300 < 0.995
+    assert judge(median_estimate(np.arange(100.0, 120), 90, 20), 90, 4.5, "lower") == "worse"
+
+
+def test_the_attained_share_against_a_count(rng):
+    sets, x, y = [*rng.random((3, 6, 2)), np.empty((0, 2))], rng.random(9), rng.random(7)
+    counted = [
+        [np.mean([np.less_equal(F, [a, b]).all(axis=1).any() for F in sets]) for a in x] for b in y
+    ]
+    assert attained_share(sets, x, y).tolist() == counted
+
+
+def test_a_curve_never_counts_a_value_before_its_time():
+    early, late = np.array([[10, 5.0], [100, 1]]), np.array([[10, 7.0], [90, 6], [200, 0]])
+    spent, levels = quartiles([early, early, late])
+    assert (spent.tolist(), levels[1].tolist()) == ([10, 90, 100, 200], [5, 5, 1, 1])
+    assert np.isnan(quartiles([early], worst=[np.inf] * 2)[1][1]).all()

@@ -39,7 +39,8 @@ def test_the_numbers_in_the_tables_are_those_of_results_csv(results):
     table = pd.read_csv(results.folder / "tables/hv.csv").iloc[:4]
     assert table["mean"].tolist() == pytest.approx([sample.mean() for sample in samples])
     assert table["sd"].tolist() == pytest.approx([sample.std() for sample in samples])
-    p = [stats.mannwhitneyu(sample, samples[0]).pvalue for sample in samples[1:]]
+    exact = stats.PermutationMethod()
+    p = [stats.mannwhitneyu(sample, samples[0], method=exact).pvalue for sample in samples[1:]]
     assert table["p"][1:].tolist() == pytest.approx(p)
     assert table["p_holm"].min() == pytest.approx(3 * min(p))
     assert table["verdict"][1] == "worse"
@@ -63,7 +64,7 @@ def test_labels_stay_text_and_steer_no_file(results):
         assert {row["algorithm"] for row in csv.DictReader(file)} == {"'=1+1", NASTY[1], *NASTY[3:]}
     assert [path.name for path in results.folder.parent.iterdir()] == ["out"]
     kinds = {path.stem.partition("_")[0] for path in results.folder.glob("figures/*.pdf")}
-    assert kinds == {"fronts", "boxes", "progress", "attainment", "ranks"}
+    assert kinds == {"fronts", "boxes", "progress", "attainment", "difference", "ecdf", "ranks"}
     assert to_markdown(Table("t", ["a|<b>"], [])).splitlines()[2] == r"| a\|&lt;b&gt; |"
     assert list(file_stems(["A b", "a/B", "..", "CON"]).values()) == [
         "a-b",

@@ -2,13 +2,15 @@
 
 from matplotlib.figure import Figure
 
+from ...analysis.results import Results
+from ...analysis.summaries import chosen_design
 from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...plugins.registry import get_problem, registered
 from ...problem import Problem
 from ...records.manifest import ProblemRecord
-from ..tables.comparisons import number
-from .style import new_figure, text
+from ..tables.comparisons import described_value
+from .style import PAGE_WIDTH, new_figure, text
 
 
 def installed_problem(record: ProblemRecord) -> Problem | None:
@@ -27,11 +29,25 @@ def draws_designs(problem: Problem) -> bool:
 
 
 def design_figure(problem: Problem, x: Floats, title: str) -> Figure:
-    figure = new_figure(7.5, 5.2)
+    figure = new_figure(PAGE_WIDTH, 4.6)
     problem.plot(x, figure)
     figure.suptitle(text(title, 80))
     return figure
 
 
+def chosen_design_figure(
+    results: Results, label: str, problem: Problem | None
+) -> tuple[Figure, str] | None:
+    record = results.problems[label]
+    problem = problem or installed_problem(record)
+    if not (problem and draws_designs(problem) and (design := chosen_design(results, label))):
+        return None
+    title = f"{label}: the {'best' if len(record.objectives) == 1 else 'knee'} design"
+    caption = f"From {design.algorithm}, seed {design.seed}: {described(problem, design.x)}."
+    return design_figure(problem, design.x, title), caption
+
+
 def described(problem: Problem, x: Floats) -> str:
-    return ", ".join(f"{name} {number(value)}" for name, value in problem.describe(x).items())
+    return ", ".join(
+        f"{name} {described_value(value)}" for name, value in problem.describe(x).items()
+    )

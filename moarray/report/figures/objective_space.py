@@ -1,123 +1,244 @@
-"""Figures in objective space: fronts, and attainment surfaces."""
+"""Figures in objective space, in the problem's own signs: fronts, and attainment."""
 
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
-import seaborn
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from ...analysis.results import Results, feasible_F
-from ...analysis.statistics import as_costs
-from ...analysis.summaries import attainment_surface
+from ...analysis.results import Results
+from ...analysis.summaries import attained_share, attainment_surface, shown_front
 from ...base.arrays import Floats
-from ...indicators.named import MEASURES
+from ...base.errors import InputError
 from ..tables.comparisons import marked
-from .style import REFERENCE_COLOUR, look, panels, text
+from .style import (
+    REFERENCE_COLOUR,
+    add_legend,
+    add_title,
+    letters,
+    look,
+    panels,
+    share_axes,
+    text,
+)
 
 ATTAINMENT_RUNS = 100
+_PANEL = 1.7, 1.5
+_GRID_POINTS = 240
+_BEYOND_RANGE = 1.0  # Parallel coordinates show this many of the front's ranges beside it.
 
 
 def fronts(results: Results, problem: str) -> tuple[Figure, str]:
     yardstick, algorithms = results.yardstick(problem), results.algorithms_on(problem)
-    names = [text(name) for name in yardstick.problem.objectives]
-    reference = np.empty((0, len(names))) if yardstick.front is None else yardstick.front
-    reference = reference[:: len(reference) // 2000 + 1]
-    options = {"projection": "3d"} if len(names) == 3 else {}
-    width, height = {2: (2.6, 2.3), 3: (3.1, 2.9)}.get(
-        len(names), (max(2.8, 0.4 * len(names)), 2.3)
-    )
-    figure, grid = panels(len(algorithms), width, height, **options)
-    best = results.settings.shown_run == "best"
+    record, best = yardstick.problem, results.settings.shown_run == "best"
     by = results.indicators(problem)[0] if best else results.leading(problem)
-    for axes, algorithm in zip(grid, algorithms):
-        F = _shown_run(results, problem, algorithm, by, best)
-        draw = {2: _plane, 3: _space}.get(len(names), _parallel)
-        draw(axes, F, reference, names, look(results.algorithms.index(algorithm))["color"])
-        axes.set_title(text(marked(results, algorithm, [problem])) + "\n(no points)" * (not len(F)))
-    if len(names) != 3:
-        _share_limits(grid)
-    figure.suptitle(text(problem, 28 * min(len(grid), 2)))
+    sets = {
+        marked(results, a, [problem]): shown_front(results, problem, a, by, best) * record.signs
+        for a in algorithms
+    }
     origin = "pooled" if yardstick.pooled else "reference"
+    reference = None if yardstick.front is None else yardstick.front * record.signs
+    colours = [look(results.algorithms.index(algorithm))["color"] for algorithm in algorithms]
+    figure = sets_figure(sets, record.objectives, colours, reference, f"{origin} front")
+    add_title(figure, problem)
     return figure, f"The {results.settings.shown_run} run by {by}, over the {origin} front in grey."
+
+
+def sets_figure(
+    sets: Mapping[str, Floats],
+    objectives: Sequence[str],
+    colours: Sequence[str],
+    reference: Floats | None,
+    reference_name: str = "reference front",
+) -> Figure:
+    """A panel for each set: in the plane, in space, or as parallel coordinates."""
+    names, n_obj = [text(name, 20) for name in objectives], len(objectives)
+    if n_obj == 3:
+        figure, grid = panels(len(sets), 1.75, 1.85, projection="3d")
+    else:
+        figure, grid = panels(len(sets), *(_PANEL if n_obj <= 6 else (2.3, 1.5)))
+    grey = np.empty((0, n_obj)) if reference is None else reference
+    draw = {2: _planes, 3: _spaces}.get(n_obj, _parallel)
+    remarks = draw(grid, list(sets.values()), grey, names, colours)
+    for axes, (label, F), remark in zip(grid, sets.items(), remarks):
+        axes.set_title(text(label, letters(axes)) + ("\n(no points)" if len(F) == 0 else remark))
+    if len(grey):
+        form: Any = {"marker": ".", "linestyle": ""} if n_obj <= 3 else {}
+        add_legend(figure, [Line2D([], [], color=REFERENCE_COLOUR, **form)], [reference_name])
+    return figure
 
 
 def attainment(results: Results, problem: str) -> tuple[Figure, str]:
     yardstick, algorithms = results.yardstick(problem), results.algorithms_on(problem)
-    figure, grid = panels(len(algorithms), 2.6, 2.3)
-    runs = [list(islice(results.fronts(problem, a), ATTAINMENT_RUNS)) for a in algorithms]
-    for axes, algorithm, sets in zip(grid, algorithms, runs):
-        if yardstick.front is not None:
-            shown = yardstick.front[:: len(yardstick.front) // 2000 + 1]
-            axes.plot(*shown.T, ".", markersize=1.5, color=REFERENCE_COLOUR, rasterized=True)
-        if any(map(len, sets)):
-            _surfaces(axes, sets, look(results.algorithms.index(algorithm))["color"])
-        x, y = map(text, yardstick.problem.objectives)
-        axes.set(xlabel=x, ylabel=y, title=text(marked(results, algorithm, [problem])))
-        axes.locator_params(nbins=4)
-    _share_limits(grid)
-    figure.suptitle(text(problem, 28 * min(len(grid), 2)))
+    signs = np.array(yardstick.problem.signs)
+    figure, grid = panels(len(algorithms), *_PANEL)
+    runs = [_runs(results, problem, algorithm) for algorithm in algorithms]
+    grey = np.empty((0, 2)) if yardstick.front is None else yardstick.front
+    levels = [
+        [attainment_surface(sets, k) for k in (1, (len(sets) + 1) // 2, len(sets)) if sets]
+        for sets in runs
+    ]
+    low, high = _limits([grey, *(surface for surfaces in levels for surface in surfaces)])
+    for axes, algorithm, surfaces in zip(grid, algorithms, levels):
+        _grey_points(axes, grey * signs)
+        if surfaces and len(surfaces[0]):
+            colour = look(results.algorithms.index(algorithm))["color"]
+            _surfaces(axes, surfaces, high, signs, colour)
+        axes.set_title(text(marked(results, algorithm, [problem]), letters(axes)))
+    _share_plane(grid, low * signs, high * signs, yardstick.problem.objectives)
+    add_title(figure, problem)
     caption = "What half of the runs attain (line), between what the best and all of them do."
-    capped = any(len(sets) == ATTAINMENT_RUNS for sets in runs)
-    return figure, caption + f" From the first {ATTAINMENT_RUNS} runs." * capped
+    return figure, caption + _capped(runs)
 
 
-def _share_limits(grid: list[Any]) -> None:
-    """One scale for all panels, except those so far out that they would squash the rest."""
-    limits = np.array([[axes.get_xlim(), axes.get_ylim()] for axes in grid])
-    spans = np.ptp(limits, axis=2)
-    near = (spans <= 3 * np.median(spans, axis=0)).all(axis=1)
-    for k in np.flatnonzero(near):
-        (left, bottom), (right, top) = limits[near].min(axis=(0, 2)), limits[near].max(axis=(0, 2))
-        grid[k].set(xlim=(left, right), ylim=(bottom, top))
-
-
-def _surfaces(axes: Any, sets: list[Floats], colour: str) -> None:
-    best, median, worst = (
-        attainment_surface(sets, k) for k in (1, (len(sets) + 1) // 2, len(sets))
+def attainment_difference(
+    results: Results, problem: str, algorithms: Sequence[str] | None = None
+) -> tuple[Figure, str]:
+    """Each algorithm against the last of `algorithms`; by default, against the baseline."""
+    record, baseline = results.problems[problem], results.baseline(problem)
+    others = [algorithm for algorithm in results.algorithms_on(problem) if algorithm != baseline]
+    if len(algorithms or [*others, baseline]) < 2:
+        raise InputError("a difference needs two algorithms.")
+    *rivals, baseline = algorithms or [*others, baseline]
+    runs = {a: _runs(results, problem, a) for a in (*rivals, baseline)}
+    low, high = _limits([np.empty((0, 2)), *(F for sets in runs.values() for F in sets)])
+    middles = (np.arange(_GRID_POINTS) + 0.5) / _GRID_POINTS
+    x, y = low[:, None] + (high - low)[:, None] * middles
+    shares = {a: attained_share(sets, x, y) for a, sets in runs.items()}
+    figure, grid = panels(len(rivals), *_PANEL)
+    low, high = low * record.signs, high * record.signs
+    for axes, rival in zip(grid, rivals):
+        image = axes.imshow(
+            shares[rival] - shares[baseline],
+            cmap="RdBu",
+            vmin=-1,
+            vmax=1,
+            origin="lower",
+            extent=(low[0], high[0], low[1], high[1]),
+            aspect="auto",
+            interpolation="none",
+        )
+        axes.grid(False)
+        axes.set_title(text(marked(results, rival, [problem]), letters(axes)))
+    _share_plane(grid, low, high, record.objectives)
+    figure.set_figheight(figure.get_figheight() + 0.4)
+    label = text(f"share of runs, minus that of {baseline}", 45)
+    figure.colorbar(image, ax=grid, location="bottom", aspect=40, ticks=[-1, 0, 1], label=label)
+    add_title(figure, problem)
+    caption = (
+        "The difference of attainment functions: blue where more of the algorithm's runs reach a "
+        f"point than of {baseline}'s, red where fewer do."
     )
-    far = np.vstack([best, median, worst]).max(axis=0)
+    return figure, caption + _capped(list(runs.values()))
+
+
+def _runs(results: Results, problem: str, algorithm: str) -> list[Floats]:
+    return list(islice(results.fronts(problem, algorithm, failed=True), ATTAINMENT_RUNS))
+
+
+def _capped(runs: list[list[Floats]]) -> str:
+    return f" From the first {ATTAINMENT_RUNS} runs." * (ATTAINMENT_RUNS in map(len, runs))
+
+
+def _limits(sets: Sequence[Floats]) -> tuple[Floats, Floats]:
+    points = np.vstack(sets)
+    if len(points) == 0:
+        return np.zeros(points.shape[1]), np.ones(points.shape[1])
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = 0.05 * np.where(high > low, high - low, np.abs(high).clip(1))
+    return low - margin, high + margin
+
+
+def _share_plane(grid: list[Any], one: Floats, other: Floats, names: Sequence[str]) -> None:
+    xlim, ylim = np.sort([one, other], axis=0).T
+    share_axes(grid, xlim, ylim, text(names[0], 20), text(names[1], 20))
+    for axes in grid:
+        axes.locator_params(nbins=3)
+
+
+def _surfaces(axes: Any, surfaces: list[Floats], far: Floats, signs: Floats, colour: str) -> None:
+    best, median, worst = surfaces
     x = np.unique(np.concatenate([best[:, 0], worst[:, 0], far[:1]]))
 
-    def height(corners: Floats) -> Floats:
-        return np.append(far[1], corners[:, 1])[np.searchsorted(corners[:, 0], x, side="right")]
+    def height(corners: Floats) -> Any:
+        steps = np.append(far[1], corners[:, 1])
+        return steps[np.searchsorted(corners[:, 0], x, side="right")] * signs[1]
 
-    axes.fill_between(x, height(best), height(worst), step="post", color=colour, alpha=0.25, lw=0)
-    axes.step(*median.T, where="post", color=colour, linewidth=1, marker="." * (len(median) == 1))
-
-
-def _shown_run(results: Results, problem: str, algorithm: str, by: str, best: bool) -> Floats:
-    scored = results.scored[problem, algorithm]
-    order = np.argsort(as_costs(scored.values(by), MEASURES[by].higher_is_better), kind="stable")
-    if len(order) == 0:
-        return np.empty((0, len(results.problems[problem].objectives)))
-    seed = scored.values("seed")[order[0 if best else len(order) // 2]]
-    return feasible_F(results.result(problem, algorithm, int(seed)))
+    band = height(best), height(worst)
+    axes.fill_between(x * signs[0], *band, step="post", color=colour, alpha=0.25, lw=0)
+    axes.step(
+        *(median * signs).T, where="post", color=colour, lw=1, marker="." * (len(median) == 1)
+    )
 
 
-def _plane(axes: Any, F: Floats, reference: Floats, names: list[str], colour: str) -> None:
-    size = 1.5 if len(reference) > 200 else 6
-    axes.plot(*reference.T, ".", markersize=size, color=REFERENCE_COLOUR, zorder=1, rasterized=True)
-    seaborn.scatterplot(x=F[:, 0], y=F[:, 1], ax=axes, color=colour, s=8, linewidth=0, zorder=2)
-    axes.set(xlabel=names[0], ylabel=names[1])
-    axes.locator_params(nbins=4)
+def _thinned(points: Floats, most: int) -> Floats:
+    """At random, since a stride through a lattice would leave stripes."""
+    return points[np.sort(np.random.default_rng(0).permutation(len(points))[:most])]
 
 
-def _space(axes: Any, F: Floats, reference: Floats, names: list[str], colour: str) -> None:
-    axes.scatter(*reference.T, s=3, color="0.6", linewidths=0, depthshade=False, rasterized=True)
-    axes.scatter(*F.T, s=8, color=colour, linewidths=0)
-    axes.set(xlabel=names[0], ylabel=names[1], zlabel=names[2])
-    axes.view_init(25, 45)
-    axes.set_box_aspect(None, zoom=0.9)
-    axes.locator_params(nbins=3)
+def _grey_points(axes: Any, reference: Floats) -> None:
+    shown = _thinned(reference, 1000) if reference.shape[1] == 3 else reference
+    shown = shown[:: len(shown) // 1001 + 1]
+    size = 1.5 if len(shown) > 200 else 4
+    axes.plot(*shown.T, ".", markersize=size, mew=0.3, color=REFERENCE_COLOUR, zorder=1)
 
 
-def _parallel(axes: Any, F: Floats, reference: Floats, names: list[str], colour: str) -> None:
-    places = np.arange(len(names))
-    for rows, shade in ((reference[:: len(reference) // 200 + 1], REFERENCE_COLOUR), (F, colour)):
-        lines = np.stack(np.broadcast_arrays(places, rows), axis=-1)
-        axes.add_collection(LineCollection(list(lines), colors=shade, linewidths=0.5, alpha=0.6))
-    axes.autoscale()
-    axes.set_xticks(places, names, rotation=90 * (max(map(len, names)) > 4))
-    axes.set_ylabel("value")
+def _planes(
+    grid: list[Any], sets: list[Floats], grey: Floats, names: list[str], colours: Sequence[str]
+) -> list[str]:
+    for axes, F, colour in zip(grid, sets, colours):
+        _grey_points(axes, grey)
+        axes.plot(*F.T, "o", color=colour, markersize=2.2, mew=0, rasterized=len(F) > 5000)
+    _share_plane(grid, *_limits([grey, *sets]), [name.replace(r"\$", "$") for name in names])
+    return [""] * len(sets)
+
+
+def _spaces(
+    grid: list[Any], sets: list[Floats], grey: Floats, names: list[str], colours: Sequence[str]
+) -> list[str]:
+    limits = dict(zip(("xlim", "ylim", "zlim"), zip(*_limits([grey, *sets]))))
+    for axes, F, colour in zip(grid, sets, colours):
+        _grey_points(axes, grey)
+        axes.plot(*F.T, "o", color=colour, markersize=2.2, mew=0, rasterized=len(F) > 5000)
+        axes.set(**limits)
+        for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), names):
+            axis.set_label_text(name)
+            axis.labelpad = -8
+        axes.tick_params(pad=-3)
+        axes.view_init(25, 45)
+        axes.set_box_aspect(None, zoom=0.85)
+        axes.locator_params(nbins=3)
+    return [""] * len(sets)
+
+
+def _parallel(
+    grid: list[Any], sets: list[Floats], grey: Floats, names: list[str], colours: Sequence[str]
+) -> list[str]:
+    """Each objective is scaled to the front's range, which sets that stray cannot squash."""
+    ranges = (
+        grey if len(grey) else np.vstack([*sets, np.zeros((not any(map(len, sets)), len(names)))])
+    )
+    low, spread = ranges.min(axis=0), np.ptp(ranges, axis=0)
+    grey, *sets = ((F - low) / np.where(spread > 0, spread, 1) for F in (grey, *sets))
+    every = np.vstack([grey, *sets])
+    bottom = max(every.min(initial=0), -_BEYOND_RANGE) - 0.04
+    top = min(every.max(initial=1), 1 + _BEYOND_RANGE) + 0.04
+    places, remarks = np.arange(len(names)), []
+    is_numbered = names == [f"f{k + 1}" for k in places]
+    step = -(-len(names) // 15) if is_numbered else 1
+    ticks = [str(k + 1) for k in places] if is_numbered else names
+    upright = not is_numbered and sum(map(len, names)) + len(names) > letters(grid[0])
+    for axes, F, colour in zip(grid, sets, colours):
+        for rows, shade in ((_thinned(grey, 300), REFERENCE_COLOUR), (F, colour)):
+            lines = np.stack(np.broadcast_arrays(places, rows), axis=-1)
+            axes.add_collection(LineCollection(list(lines), colors=shade, lw=0.4, alpha=0.7))
+        axes.set_xticks(places[::step], ticks[::step], rotation=90 * upright)
+        axes.locator_params(axis="y", nbins=4)
+        strays = int((F.clip(bottom, top) != F).any(axis=1).sum())
+        remarks.append(f"\n({strays} of {len(F)} off scale)" * (strays > 0))
+    scale = "front's range" if len(grey) else "range"
+    share_axes(grid, (0, len(names) - 1), (bottom, top), "objective", f"share of {scale}")
+    return remarks

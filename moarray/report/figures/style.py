@@ -1,21 +1,23 @@
 """One look for all figures, and one colour for each algorithm throughout."""
 
 import io
+import logging
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import matplotlib.rcsetup
-import seaborn
+import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ...base.writing import write_atomically
 from ..tables.markup import one_line
+from .picture import Picture
 
 # Okabe and Ito's palette without its yellow, then Paul Tol's muted one: both colour-blind-safe.
 COLOURS = (
@@ -26,12 +28,43 @@ _DASHES = ("-", "--", "-.")
 _MARKERS = "os^DvP<X>hp*d"
 REFERENCE_COLOUR = "0.72"
 
+# A two-column journal's page, in inches. Figures are drawn at their printed size.
+COLUMN_WIDTH, PAGE_WIDTH, PAGE_HEIGHT = 3.5, 7.16, 8.8
+LETTERS_PER_INCH = 14
+DPI = 170
 
-@dataclass(frozen=True)
-class Picture:
-    stem: str
-    caption: str
-    png: bytes
+_SETTINGS = {
+    "font.size": 8,
+    **dict.fromkeys(("axes.titlesize", "axes.labelsize", "figure.labelsize"), 8),
+    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7),
+    **dict.fromkeys(("xtick.bottom", "ytick.left", "legend.frameon"), False),
+    **dict.fromkeys(("xtick.major.pad", "ytick.major.pad"), 0),
+    "figure.titlesize": 9,
+    "axes.edgecolor": "0.7",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlepad": 4,
+    "axes.titley": 1.0,  # Placing titles automatically measures every tick again.
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.formatter.limits": (-4, 5),
+    "grid.color": "0.92",
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+}
+
+
+class HouseFigure(Figure):
+    """Keeps its look wherever it is saved, and shows in a notebook without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with house_style(reset=False):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=130)
+        return png.getvalue()
 
 
 def look(index: int) -> dict[str, Any]:
@@ -46,42 +79,88 @@ def look(index: int) -> dict[str, Any]:
 def text(label: str, width: int = 28) -> str:
     """A label that matplotlib takes as words, not as mathematics, in at most three lines."""
     lines = textwrap.wrap(one_line(label), width)
-    lines = lines if len(lines) <= 3 else [lines[0], f"{lines[1]} …", lines[-1]]
+    if len(lines) > 3:
+        lines = [lines[0], f"{lines[1][: width - 2]} …", lines[-1]]
     return "\n".join(lines).replace("$", r"\$")
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    settings = {
-        **seaborn.axes_style("whitegrid", {"grid.color": "0.92", "font.family": "DejaVu Sans"}),
-        **seaborn.plotting_context("paper"),
-        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
-        "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
-        "text.usetex": False,
-    }
-    with matplotlib.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
+def house_style(reset: bool = True) -> Iterator[None]:
+    """With `reset`, the user's matplotlibrc has no say, so that every process draws alike."""
+    styles: list[Any] = ["default"] * reset + [_SETTINGS]
+    logging.getLogger("fontTools").setLevel(logging.WARNING)
+    with matplotlib.style.context(styles), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        warnings.filterwarnings("ignore", "vert: bool")
         yield
 
 
 def new_figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    figure = HouseFigure(figsize=(width, height), dpi=DPI, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
 
 
 def panels(count: int, width: float, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
-    """A grid of at most four columns, as evenly filled as it can be."""
-    rows = -(-count // 4)
+    """A grid of a column's or a page's width, whose panels are about `width` by `height`."""
+    fitting = int(COLUMN_WIDTH // width)
+    total = COLUMN_WIDTH if count <= max(2 * fitting, 1) else PAGE_WIDTH
+    columns = min(count, max(int(total // width), 1))
+    while columns < 6 and -(-count // columns) * 0.75 * height > PAGE_HEIGHT - 1:
+        columns += 1
+    rows = -(-count // columns)
     columns = -(-count // rows)
-    figure = new_figure(width * columns + 0.4, height * rows + 0.4)
-    return figure, [figure.add_subplot(rows, columns, k + 1, **options) for k in range(count)]
+    tall = height * min(total / columns / width, 1.4) * rows + 0.7
+    figure = new_figure(total, min(tall, max(PAGE_HEIGHT, 0.8 * rows)))
+    cells = figure.add_gridspec(rows, columns)
+    return figure, [figure.add_subplot(cells[k], **options) for k in range(count)]
+
+
+def letters(axes: Axes) -> int:
+    """How many fit above a panel."""
+    figure: Any = axes.get_figure()
+    columns = axes.get_gridspec().ncols  # type: ignore[union-attr]
+    return int(LETTERS_PER_INCH * (figure.get_figwidth() - 0.6) / columns)
+
+
+def share_axes(grid: Sequence[Axes], xlim: Any, ylim: Any, xlabel: str, ylabel: str) -> None:
+    """One scale for all panels, with its numbers and names on the outer ones."""
+    columns = grid[0].get_gridspec().ncols  # type: ignore[union-attr]
+    for k, axes in enumerate(grid):
+        is_left, is_lowest = k % columns == 0, k + columns >= len(grid)
+        axes.set(xlim=xlim, ylim=ylim, xlabel=xlabel * is_lowest, ylabel=ylabel * is_left)
+        axes.tick_params(labelleft=is_left, labelbottom=is_lowest)
+        axes.yaxis.offsetText.set_visible(is_left)
+        axes.xaxis.offsetText.set_visible(is_lowest)
+
+
+def add_title(figure: Figure, words: str) -> None:
+    figure.suptitle(text(words, int(0.85 * LETTERS_PER_INCH * figure.get_figwidth())))
+
+
+def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    """Below the panels, in as many columns as fit. The figure grows to make room."""
+    room = int(1.1 * LETTERS_PER_INCH * figure.get_figwidth())
+    shown = [text(label, room - 10) for label in labels]
+    longest = max(len(line) for label in shown for line in label.split("\n"))
+    columns = min(max(room // (longest + 8), 1), len(shown))
+    lines = max(label.count("\n") + 1 for label in shown) * -(-len(shown) // columns)
+    figure.set_figheight(figure.get_figheight() + 0.15 * lines)
+    legend = figure.legend(
+        handles, ["-"] * len(shown), loc="outside lower center", ncols=columns, columnspacing=1.2
+    )
+    # Set afterwards, since matplotlib hides a label that starts with an underscore.
+    for entry, label in zip(legend.get_texts(), shown):
+        entry.set_text(label)
 
 
 def save(figure: Figure, folder: Path, stem: str, caption: str) -> Picture:
     pdf, png = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=150)
-    figure.set_layout_engine("none")  # Laying it out again would double the time.
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    # Left to savefig, the layout would cost one more drawing for each file.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    figure.savefig(png, format="png", dpi=DPI, pil_kwargs={"compress_level": 4})
+    figure.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None})
     write_atomically(folder / f"{stem}.pdf", pdf.getvalue())
     write_atomically(folder / f"{stem}.png", png.getvalue())
     return Picture(stem, caption, png.getvalue())

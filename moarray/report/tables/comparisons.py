@@ -1,13 +1,18 @@
 """The tables of a comparison: one for each problem, one for each indicator, and the ranks."""
 
 import math
+from numbers import Integral, Real
+from typing import Any
 
 from ...analysis.comparison import Comparison, Ranking, Summary
+from ...analysis.notes import caveats, is_pooled
 from ...analysis.results import Results
-from ...indicators.named import MEASURES
-from .markup import Best, Table
+from ...analysis.statistics import ALPHA
+from ...indicators.named import DESCRIPTIONS
+from .markup import Best, Table, Typeset
 
-_MARKS = {"better": "+", "same": "≈", "worse": "−", "too few runs": "?"}
+CAVEAT = "‡"
+MARKS = {"better": "+", "same": "≈", "worse": "−", "too few runs": "?"}
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -22,28 +27,136 @@ def number(value: float, digits: int = 4) -> str:
     return text if text[0] != "-" else f"−{text[1:]}"
 
 
+def described_value(value: Any) -> str:
+    """What a problem's `describe` gives: a number, a count, a flag or text."""
+    return (
+        number(float(value))
+        if isinstance(value, Real) and not isinstance(value, Integral)
+        else str(value)
+    )
+
+
 def marked(results: Results, algorithm: str, problems: list[str]) -> str:
-    cells = (results.cells.get((problem, algorithm)) for problem in problems)
-    return f"{algorithm} †" if any(cell and cell.scoped for cell in cells) else algorithm
+    cells = [results.cells[p, algorithm] for p in problems if (p, algorithm) in results.cells]
+    code = next((cell.latex for cell in cells if cell.latex), None)
+    return Typeset.of(algorithm, code, " †" * any(cell.scoped for cell in cells))
+
+
+def direction(results: Results, name: str, problems: list[str]) -> str:
+    if name in DESCRIPTIONS:
+        return "a description, not a score"
+    higher = [problem for problem in problems if results.higher_is_better(problem, name)]
+    if 0 < len(higher) < len(problems):
+        return f"lower is better, but higher on {', '.join(higher)}"
+    return f"{'higher' if higher else 'lower'} is better"
+
+
+def run_counts(tables: list[dict[str, Summary]]) -> str:
+    counts = sorted({summary.runs for table in tables for summary in table.values()} - {0}) or [0]
+    runs = f"{counts[0]}" if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
+    return f"{runs} run{'s' * (runs != '1')}"
+
+
+def caveat_notes(results: Results, problems: list[str]) -> list[str]:
+    found = []
+    for caveat, labels in caveats(results, problems).items():
+        names = dict.fromkeys(results.problems[label].name or label for label in labels)
+        found.append(f"{CAVEAT} {', '.join(names if len(labels) > 3 else labels)}: {caveat}")
+    return found
+
+
+def answer_tables(comparison: Comparison) -> list[Table]:
+    """For each track: the ranks by the leading indicator, and where the baseline wins and loses."""
+    results, tables = comparison.results, []
+    for name in dict.fromkeys(map(results.leading, results.problems)):
+        for track, problems in comparison.tracks(name).items():
+            ranking = next(
+                (r for r in comparison.rankings if (r.indicator, r.track) == (name, track)), None
+            )
+            if any(results.leading(problem) == name for problem in problems):
+                tables.append(_answer(comparison, name, track, problems, ranking))
+    return tables
+
+
+def _answer(
+    comparison: Comparison,
+    name: str,
+    track: str | None,
+    problems: list[str],
+    ranking: Ranking | None,
+) -> Table:
+    results = comparison.results
+    tables = {problem: comparison.summaries[problem, name] for problem in problems}
+    present = [a for a in results.algorithms if any(a in table for table in tables.values())]
+    baseline = results.settings.baseline if results.settings.baseline in present else present[0]
+    ranks = dict(zip(ranking.algorithms, ranking.test.mean_ranks)) if ranking else {}
+
+    def where(algorithm: str, verdict: str) -> str:
+        found = [
+            p
+            for p, t in tables.items()
+            if algorithm in t
+            and (t[algorithm].baseline, t[algorithm].verdict) == (baseline, verdict)
+        ]
+        listed = ", ".join(found[:8]) + ", …" * (len(found) > 8)
+        return f"{len(found)}: {listed}" if found and verdict != "same" else str(len(found))
+
+    rows = []
+    for algorithm in sorted(present, key=lambda a: ranks.get(a, math.inf)):
+        if len(problems) == 1:
+            standing = _cell(tables[problems[0]][algorithm], name, results)
+        else:
+            standing = f"{ranks[algorithm]:.2f}" if algorithm in ranks else "–"
+        against = [where(algorithm, verdict) for verdict in ("worse", "better", "same")]
+        rows.append(
+            [
+                marked(results, algorithm, problems),
+                standing,
+                *(["–"] * 3 if algorithm == baseline else against),
+            ]
+        )
+    header = ["algorithm", name if len(problems) == 1 else "mean rank"]
+    header += [f"{baseline} wins on", f"{baseline} loses on", "no difference"]
+    note = "Wins and losses are by the rank-sum test, with Holm's correction, at 5 %."
+    if any(s.verdict == "too few runs" for table in tables.values() for s in table.values()):
+        note += " Some problems have too few runs for it."
+    note += f" {_friedman_note(ranking)}" if ranking else ""
+    on = problems[0] if len(problems) == 1 else track or f"{len(problems)} problems"
+    title = f"By {name} on {on} ({direction(results, name, problems)})"
+    return Table(title, header, rows, note, whole=True, prose=True)
+
+
+def _friedman_note(ranking: Ranking) -> str:
+    test = ranking.test
+    note = (
+        f"Friedman test over {len(ranking.problems)} problems: χ² = {test.statistic:.2f}, "
+        f"p = {test.p:.3g} ({test.method})."
+    )
+    if test.p > ALPHA:
+        return f"{note} The ranks do not differ significantly."
+    return f"{note} Nemenyi's critical difference is {test.critical_difference:.2f}."
 
 
 def problem_table(comparison: Comparison, problem: str) -> Table:
     names = [name for label, name in comparison.summaries if label == problem]
     columns = [(problem, name) for name in names]
-    return _table(comparison, problem, names, columns)
+    record = comparison.results.problems[problem]
+    header = [f"{n} (maximized)" if n == "best" and record.maximize else n for n in names]
+    return _table(comparison, problem, header, columns)
 
 
 def indicator_table(comparison: Comparison, name: str) -> Table:
     """A column for each problem. An evenness has a convergence indicator beside it."""
+    results, problems = comparison.results, comparison.problems_with(name)
     header, columns = [], []
-    for problem in comparison.problems_with(name):
-        names = [name, comparison.results.leading(problem)][
-            : 1 + (MEASURES[name].kind == "evenness")
-        ]
-        header += [problem if len(names) == 1 else f"{problem}: {each}" for each in names]
-        columns += [(problem, each) for each in names]
-    direction = "higher" if MEASURES[name].higher_is_better else "lower"
-    return _table(comparison, f"{name} ({direction} is better)", header, columns)
+    for problem in problems:
+        names = [name, results.leading(problem)][: 1 + (results.measures[name].kind == "evenness")]
+        record = results.problems[problem]
+        for each in names:
+            marks = f" {CAVEAT}" * bool(record.caveats) + f": {each}" * (len(names) > 1)
+            header.append(Typeset.of(problem, record.latex, marks))
+            columns.append((problem, each))
+    return _table(comparison, f"{name} ({direction(results, name, problems)})", header, columns)
 
 
 def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
@@ -57,19 +170,16 @@ def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
         counts = " / ".join(str(verdicts.count(v)) for v in ("better", "same", "worse"))
         tested = any(v in ("better", "same", "worse") for v in verdicts)
         rows.append([marked(results, algorithm, ranking.problems), f"{rank:.2f}", counts * tested])
-    note = (
-        f"Friedman test over {len(ranking.problems)} problems: χ² = {test.statistic:.2f}, "
-        f"p = {test.p:.3g}. Nemenyi's critical difference is {test.critical_difference:.2f}."
-    )
+    note = _friedman_note(ranking)
     if len(ranking.problems) < 5:
-        note += " With fewer than 5 problems the test is weak and its p-value rough."
+        note += " With fewer than 5 problems the test is weak."
     present = {a for problem in ranking.problems for a in results.algorithms_on(problem)}
     if left_out := len(present) - len(ranking.algorithms):
         note += f" Left out, for lack of results on some problem: {left_out} of the algorithms."
-    if MEASURES[ranking.indicator].kind == "evenness":
+    if results.measures[ranking.indicator].kind == "evenness":
         note += " This ranks evenness alone; read it beside the ranks for convergence."
     header = ["algorithm", "mean rank", "better / same / worse"]
-    return Table(f"Mean ranks by {ranking.indicator}", header, rows, note)
+    return Table(f"Mean ranks by {ranking.title}", header, rows, note)
 
 
 def statistics_rows(comparison: Comparison, name: str) -> tuple[list[str], list[list[object]]]:
@@ -77,15 +187,16 @@ def statistics_rows(comparison: Comparison, name: str) -> tuple[list[str], list[
     is_mean = comparison.results.settings.summary == "mean" or name == "success"
     header = ["problem", "algorithm", "indicator", "runs", "defined"]
     header += ["mean", "sd"] if is_mean else ["median", "iqr"]
-    header += ["best", "scoped", "baseline", "p", "p_holm", "a12", "verdict"]
+    header += ["best", "scoped", "baseline", "p", "p_holm", "a12", "verdict", "approximate"]
     rows: list[list[object]] = []
     for problem in comparison.problems_with(name):
-        beside = [comparison.results.leading(problem)] * (MEASURES[name].kind == "evenness")
+        is_evenness = comparison.results.measures[name].kind == "evenness"
+        beside = [comparison.results.leading(problem)] * is_evenness
         for each in (name, *beside):
             for algorithm, s in comparison.summaries[problem, each].items():
                 scoped = comparison.results.cells[problem, algorithm].scoped
                 summary = [s.runs, s.defined, s.centre, s.spread, s.best, scoped]
-                test = [s.baseline, s.p, s.p_holm, s.a12, s.verdict]
+                test = [s.baseline, s.p, s.p_holm, s.a12, s.verdict, s.approximate]
                 rows.append([problem, algorithm, each, *summary, *test])
     return header, rows
 
@@ -103,13 +214,14 @@ def _table(
         for algorithm in results.algorithms
         if any(algorithm in table for table in tables)
     ]
-    return Table(title, ["algorithm", *header], rows, legend(comparison, problems, tables))
+    note = " ".join([legend(comparison, problems, tables), *caveat_notes(results, problems)])
+    return Table(title, ["algorithm", *header], rows, note)
 
 
 def _cell(summary: Summary | None, name: str, results: Results) -> str:
     if summary is None or not summary.runs:
         return "–"
-    text = number(summary.centre, 3 if name == "seconds" else 4)
+    text = "~" * summary.approximate + number(summary.centre, 3 if name == "seconds" else 4)
     if name == "success":
         text = f"{round(summary.centre * summary.runs)}/{summary.runs}"
     elif not math.isnan(summary.spread):
@@ -118,19 +230,17 @@ def _cell(summary: Summary | None, name: str, results: Results) -> str:
     if summary.defined < summary.runs:
         text += f" in {summary.defined}/{summary.runs}"
     if summary.verdict and name != "seconds":
-        text += f" [{_MARKS[summary.verdict]} {summary.a12:.2f}]"
+        text += f" [{MARKS[summary.verdict]} {summary.a12:.2f}]"
     return Best(text) if summary.best else text
 
 
 def legend(comparison: Comparison, problems: list[str], tables: list[dict[str, Summary]]) -> str:
     results = comparison.results
     summaries = [summary for table in tables for summary in table.values()]
-    counts = sorted({summary.runs for summary in summaries} - {0}) or [0]
-    runs = f"{counts[0]}" if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
     is_mean = results.settings.summary == "mean"
     parts = [
         f"{'Mean ± standard deviation' if is_mean else 'Median (interquartile range)'} of "
-        f"{runs} run{'s' * (runs != '1')}; the best is bold."
+        f"{run_counts(tables)}; the best is bold."
     ]
     if baselines := " or ".join(dict.fromkeys(s.baseline for s in summaries if s.baseline)):
         parts.append(
@@ -141,14 +251,18 @@ def legend(comparison: Comparison, problems: list[str], tables: list[dict[str, S
         parts.append("? Too few runs for the test.")
     if any(summary.defined < summary.runs for summary in summaries):
         parts.append("Where a value is defined in k/n runs, the others rank last in the test.")
+    if any(summary.approximate for summary in summaries):
+        parts.append("~ The hypervolume is approximated.")
     cells = [[results.cells[p, a] for a in results.algorithms_on(p)] for p in problems]
     if any(cell.scoped for row in cells for cell in row):
         parts.append("† Scoped: covers part of the front only.")
     if any(len({cell.evaluations for cell in row}) > 1 for row in cells):
         parts.append("Budgets are unequal or unknown.")
-    if pooled := [p for p in problems if results.yardstick(p).pooled]:
+    if pooled := [p for p in problems if is_pooled(results, p)]:
         parts.append(f"Reference pooled from the runs: {', '.join(pooled)}.")
     scored = [results.scored[cell.problem, cell.algorithm] for row in cells for cell in row]
-    if lost := sum(len(s.failures) + len(s.missing) + len(s.damaged) for s in scored):
-        parts.append(f"Runs that failed or are missing: {lost}.")
+    if failed := sum(len(s.failures) for s in scored):
+        parts.append(f"Runs that failed, and rank last: {failed}.")
+    if lost := sum(len(s.missing) + len(s.damaged) for s in scored):
+        parts.append(f"Runs that are missing: {lost}.")
     return " ".join(parts)

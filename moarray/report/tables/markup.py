@@ -13,6 +13,20 @@ class Best(str):
     """A cell that is set in bold."""
 
 
+class Typeset(str):
+    """A label whose author gave its LaTeX, which is set as written."""
+
+    code: str
+
+    @classmethod
+    def of(cls, label: str, code: str | None, marks: str = "") -> str:
+        if code is None:
+            return label + marks
+        typeset = cls(label + marks)
+        typeset.code = f"{{{code}}}{latex(marks)}"
+        return typeset
+
+
 @dataclass(frozen=True)
 class Table:
     """The first `labels` columns name the row, and are repeated where the table is split."""
@@ -22,6 +36,8 @@ class Table:
     rows: list[list[str]]
     note: str = ""
     labels: int = 1
+    whole: bool = False  # The page shows it in one piece, however wide.
+    prose: bool = False  # Its cells may wrap.
 
     def split(self, columns: int) -> Iterator["Table"]:
         for first in range(self.labels, max(len(self.header), self.labels + 1), columns):
@@ -88,13 +104,14 @@ def to_latex(table: Table, columns: int = 4, rows: int = 40) -> str:
 
 def latex_document(bodies: Iterable[str]) -> str:
     start = "\\documentclass{article}\n\\usepackage[margin=2cm]{geometry}\n"
-    start += "\\usepackage{booktabs,graphicx}\n\\begin{document}\n"
+    start += "\\usepackage{booktabs,graphicx,colortbl,amsmath,amssymb}\n\\begin{document}\n"
     return start + "\\clearpage\n".join(bodies) + "\\end{document}\n"
 
 
 _MATH = {"±": r"\pm", "−": "-", "≈": r"\approx", "†": r"\dagger", "°": r"^\circ", "×": r"\times"}
 _MATH |= {"≤": r"\le", "≥": r"\ge", "∞": r"\infty", "→": r"\to", "<": "<", ">": ">", "|": "|"}
 _MATH |= {"µ": r"\mu", "λ": r"\lambda", "Λ": r"\Lambda", "²": "^2", "₁": "_1", "₂": "_2"}
+_MATH |= {"‡": r"\ddagger", "∼": r"\sim", "¶": r"\P"}
 _LATEX = {sign: f"${code}$" for sign, code in _MATH.items()} | {c: f"\\{c}" for c in "&%$#_{}"}
 _LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"[": "{[}", "]": "{]}", "*": "{*}", "`": r"\`{}", '"': r"\texttt{\char34}"}
@@ -106,6 +123,8 @@ _GREEK = set("αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ")
 
 def latex(text: str) -> str:
     """Text that pdflatex sets without extra packages. A sign it lacks shows its code point."""
+    if isinstance(text, Typeset):
+        return text.code
     return "".join(map(_latex_sign, one_line(text), text[1:] + " "))
 
 

@@ -1,0 +1,93 @@
+"""The runtime ECDF of COCO: the share of (problem, target, run) reached, against evaluations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats
+from .results import Results
+
+_COCO_BEYOND = -(10 ** np.linspace(-4, -5, 6))
+_PRECISIONS = 10 ** np.linspace(0, -5, 51)
+_SINGLE_PRECISIONS = 10 ** np.linspace(2, -8, 51)
+
+
+@dataclass(frozen=True)
+class Runtimes:
+    """For each algorithm: rows of evaluations and the share reached, the last at its budget."""
+
+    problems: list[str]
+    curves: dict[str, Floats]
+    rules: list[str]
+    left_out: list[str]
+
+
+def groups(results: Results) -> dict[str, list[str]]:
+    """The problems that share a figure: those of one track, with one objective or with more."""
+    found: dict[tuple[str, bool], list[str]] = {}
+    for label, problem in results.problems.items():
+        if any(results.scored[label, a].progress for a in results.algorithms_on(label)):
+            found.setdefault((problem.track or "", len(problem.objectives) == 1), []).append(label)
+    named = {}
+    for (track, single), labels in found.items():
+        kind = ("one objective" if single else "several objectives") * (
+            (track, not single) in found
+        )
+        named[", ".join(filter(None, [track, kind])) or "all"] = labels
+    return named
+
+
+def runtimes(results: Results, problems: list[str]) -> Runtimes:
+    """Of the algorithms with traces on all the problems. A failed run reaches no target."""
+    present = [a for a in results.algorithms if any((p, a) in results.cells for p in problems)]
+    targets = {problem: _targets(results, problem) for problem in problems}
+    curves = {}
+    for algorithm in present:
+        cells = [results.scored.get((problem, algorithm)) for problem in problems]
+        if not all(cell and (cell.progress or cell.failures) for cell in cells):
+            continue
+        hits, weights, budget = [np.empty(0)], [np.empty(0)], 0.0
+        for problem in problems:
+            scored, levels = results.scored[problem, algorithm], targets[problem][0]
+            trials = len(problems) * len(levels) * (len(scored.progress) + len(scored.failures))
+            for curve in scored.progress:
+                costs = np.minimum.accumulate(_costs(results, problem, curve))
+                first = np.searchsorted(-costs, -levels)
+                hits.append(curve[first[first < len(curve)], 0])
+                weights.append(np.full(len(hits[-1]), 1 / trials))
+                budget = max(budget, curve[-1, 0])
+        if budget:
+            spent, place = np.unique(np.concatenate([*hits, [budget]]), return_inverse=True)
+            shares = np.bincount(place, np.concatenate([*weights, [0]])).cumsum()
+            curves[algorithm] = np.column_stack([spent, shares])
+    rules = [*dict.fromkeys(rule for _, rule in targets.values())]
+    return Runtimes(problems, curves, rules, [a for a in present if a not in curves])
+
+
+def _costs(results: Results, problem: str, curve: Floats) -> Floats:
+    sign = -1 if results.higher_is_better(problem, results.leading(problem)) else 1
+    return np.where(np.isnan(curve[:, 1]), np.inf, sign * curve[:, 1])
+
+
+def _targets(results: Results, problem: str) -> tuple[Floats, str]:
+    """As costs, with the rule in words."""
+    name, yardstick = results.leading(problem), results.yardstick(problem)
+    if name == "hv-gap":
+        return np.concatenate([_PRECISIONS, [0], _COCO_BEYOND]), "COCO's 58 values of hv-gap"
+    if name == "best":
+        known = 0.0 if yardstick.front is None else yardstick.front.min()
+        return known + _SINGLE_PRECISIONS, "51 gaps from 100 to 1e-8"
+    if name == "hv":
+        curves = [
+            c for a in results.algorithms_on(problem) for c in results.scored[problem, a].progress
+        ]
+        best = max(np.nan_to_num(curve[:, 1]).max() for curve in curves) or np.inf
+        levels = -best * (1 - _PRECISIONS * 0.999)
+        return (
+            levels,
+            "51 shortfalls from the highest hv in the study, from all of it to 1e-5 of it",
+        )
+    if name.endswith("normalized") or yardstick.extremes is None:
+        return _PRECISIONS, f"51 values of {name} from 1 to 1e-5"
+    scale = np.ptp(yardstick.extremes, axis=0).mean() or 1.0
+    return scale * _PRECISIONS, f"51 values of {name} from 1 to 1e-5 times the front's mean range"

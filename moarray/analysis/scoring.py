@@ -1,0 +1,249 @@
+"""One cell's runs → their scores. Only what no earlier report has kept is computed."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..indicators import own
+from ..indicators.beating import count_beating
+from ..indicators.named import Measures, Yardstick, is_approximate, score, uses_front
+from ..records.keys import OwnIndicator
+from ..records.manifest import CellRecord
+from ..records.stored_run import Damaged, StoredRun
+from ..search import Result
+from ..store.folder import Store
+from .cache import Cache, code_key, digest
+
+COLUMNS = ("problem", "algorithm", "seed", "status", "evaluations", "seconds")
+FINISHED = ("ok", "scored")  # A run that is only "scored" has values and no front.
+_OF_THE_RUN = ("seconds", "last-improvement")
+
+
+@dataclass
+class Scored:
+    """What is kept of a cell's runs. Their fronts stay on disk."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    progress: list[Floats] = field(default_factory=list)  # evaluations, leading indicator
+    missing: list[int] = field(default_factory=list)
+    damaged: list[Path] = field(default_factory=list)
+    failures: list[StoredRun] = field(default_factory=list)
+    dominated: int = 0
+    left_out: dict[str, int] = field(default_factory=dict)  # rows of another tool's files, by cause
+    approximate: set[str] = field(default_factory=set)
+    beating: list[int] = field(default_factory=list)  # seeds that do better than the reference
+    errors: dict[int, list[str]] = field(default_factory=dict)  # of evaluations, by seed
+    faults: dict[str, list[str]] = field(default_factory=dict)  # of own indicators, by name
+    logs: list[str] = field(default_factory=list)
+    versions: set[tuple[str, str]] = field(default_factory=set)
+
+    def values(self, name: str) -> Floats:
+        """A column, over the runs that finished."""
+        return np.array([r.get(name, np.nan) for r in self.rows if r["status"] in FINISHED], float)
+
+    def sample(self, name: str) -> dict[int, float]:
+        """By seed, what the tests see: NaN for a failed run, and nothing where none is known."""
+        failed = 0.0 if name == "success" else np.nan
+        return {
+            row["seed"]: row.get(name, failed)
+            for row in self.rows
+            if name in row or row["status"] not in FINISHED
+        }
+
+
+@dataclass
+class Scorer:
+    """Scores the cells of one problem."""
+
+    store: Store
+    cache: Cache
+    yardstick: Yardstick
+    names: list[str]
+    leading: str
+    measures: Measures
+    described: Mapping[str, OwnIndicator]
+    own_files: dict[Path, str]  # own indicators' new values, for the caller to write
+
+    def cell(
+        self,
+        cell: CellRecord,
+        digests: Mapping[int, str],
+        each: Callable[..., Iterable[Any]] = map,
+        advance: Callable[[], None] = lambda: None,
+    ) -> Scored:
+        """`digests` tells the stored runs apart. `each` maps over them, perhaps in threads."""
+        slot, key = f"scores-{cell.folder}", scoring_code()
+        kept = self.cache.get(slot, key) or {}
+        seeds, scored = list(digests), Scored(missing=[s for s in cell.seeds if s not in digests])
+        entries = each(lambda s: self._entry(cell, s, digests[s], kept.get(digests[s])), seeds)
+        current = {}
+        for seed, entry in zip(seeds, entries):
+            if entry is None:
+                scored.damaged.append(self.store.run_path(cell, seed))
+            else:
+                current[digests[seed]] = entry
+                self._add(scored, cell, seed, entry)
+            advance()
+        if any(entry is not kept.get(run) for run, entry in current.items()):
+            self.cache.put(slot, key, current)
+        return scored
+
+    @cached_property
+    def _front_key(self) -> str | None:
+        front = self.yardstick.front
+        return None if front is None else digest(front.tobytes())
+
+    @cached_property
+    def _wanted(self) -> dict[str, str]:
+        """The key of each thing to compute for a run. Only some change with the front."""
+        problem = self.yardstick.problem
+        if not problem.objectives:
+            return {}
+        rules = problem.model_dump(include=_SCORING_FIELDS)
+        plain, with_front = digest(rules), digest([rules, self._front_key])
+        wanted = {
+            name: with_front if uses_front(name, problem) else plain
+            for name in (*self.names, self.leading)
+            if name not in self.described and name not in _OF_THE_RUN
+        }
+        curve = {f"trace {self.leading}": wanted[self.leading]} if self.leading in wanted else {}
+        return wanted | curve | {"beating reference": with_front if problem.front else plain}
+
+    def _entry(self, cell: CellRecord, seed: int, run_key: str, kept: Any) -> Any:
+        """A run's facts and its scores, as the cache holds them. None for a damaged run."""
+        known = kept["scores"] if kept else {}
+        lacking = [what for what, key in self._wanted.items() if known.get(what, [0])[0] != key]
+        if kept and not (lacking and kept["status"] == "ok"):
+            return kept
+        try:
+            run = self.store.read_run(cell, seed)
+        except Damaged:
+            return None
+        if run is None:
+            return None
+        fresh = {
+            what: [self._wanted[what], self._computed(what, run.result, cell)]
+            for what in lacking
+            if run.result
+        }
+        return _facts(run) | {"scores": known | fresh}
+
+    def _computed(self, what: str, result: Result, cell: CellRecord) -> Any:
+        F, yardstick = feasible_F(result), self.yardstick
+        if what == "beating reference":
+            return count_beating(F, yardstick.coarse, rounded=cell.external)
+        if what.startswith("trace "):
+            return [(n, score(self.leading, front, yardstick.coarse)) for n, front in result.trace]
+        return [score(what, F, yardstick), is_approximate(what, F, yardstick)]
+
+    def _add(self, scored: Scored, cell: CellRecord, seed: int, entry: Any) -> None:
+        row = dict(zip(COLUMNS, (cell.problem, cell.algorithm, seed, entry["status"])))
+        scored.rows.append(row)
+        if entry["status"] == "scored":
+            row |= {name: v for name, v in entry["given"].items() if name in self.described}
+            return
+        if entry["status"] != "ok":
+            scored.failures.append(StoredRun(seed, entry["status"], None, entry["meta"]))
+            return
+        row |= {k: v for k, v in entry["row"].items() if not (cell.external and k in _OF_THE_RUN)}
+        for what in self._wanted:
+            value = entry["scores"][what][1]
+            if what == "beating reference":
+                scored.beating += [seed] * bool(value)
+            elif what.startswith("trace "):
+                scored.progress += [np.array(value)] if value else []
+            else:
+                row[what] = value[0]
+                scored.approximate |= {what} if value[1] else set()
+        row |= self._own_values(scored, cell, seed, entry["points"])
+        scored.dominated += entry["dominated"]
+        for cause, count in entry["left_out"].items():
+            scored.left_out[cause] = scored.left_out.get(cause, 0) + count
+        scored.errors |= {seed: entry["errors"]} if entry["errors"] else {}
+        scored.logs += [name for name in entry["logs"] if name not in scored.logs]
+        scored.versions |= set(entry["versions"].items())
+
+    def _own_values(
+        self, scored: Scored, cell: CellRecord, seed: int, points: str
+    ) -> dict[str, float]:
+        """Stored ones if they are of this code, these points and this front; else computed."""
+        names = [name for name in self.names if name in self.described]
+        path = self.store.run_path(cell, seed).with_suffix(".scores.json")
+        stored, values = _read_own(path) if names else {}, {}
+        for name in names:
+            measure, code = self.measures[name], self.described[name].code
+            inputs = {"run": points, "front": self._front_key if measure.needs_front else None}
+            found = stored.get(name, {}).get(code)
+            fits = found is not None and inputs.items() <= found.items()
+            if measure.function and (not fits or found["error"]):
+                run = self.store.read_run(cell, seed)
+                assert run and run.result
+                value, error = own.measure(measure, feasible_F(run.result), self.yardstick.front)
+                # As text where it is not finite, for JSON has no such numbers.
+                found = inputs | {"value": value if np.isfinite(value) else str(value)}
+                found["error"] = error
+                stored.setdefault(name, {})[code] = found
+                self.own_files[path] = json.dumps(stored)
+            elif not fits:
+                continue
+            values[name] = float(found["value"])
+            if found["error"]:
+                scored.faults.setdefault(name, []).append(str(found["error"]))
+        return values
+
+
+_SCORING_FIELDS = {"objectives", "maximize", "floors", "ideal", "nadir", "hv_reference"}
+_SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind"}
+
+
+def scoring_code() -> str:
+    return code_key(("analysis", "indicators", "base", "records"), ("moocore", "numpy"))
+
+
+def feasible_F(result: Result) -> Floats:
+    return result.F if result.feasible else result.F[:0]
+
+
+def _facts(run: StoredRun) -> dict[str, Any]:
+    result, meta = run.result, run.meta
+    if run.status == "scored":
+        return {"status": run.status, "given": {k: float(v) for k, v in meta["scores"].items()}}
+    if result is None:
+        return {"status": run.status, "meta": meta}
+    F = feasible_F(result)
+    left_out = {"infeasible": meta.get("infeasible", 0), **meta.get("left_out", {})}
+    return {
+        "status": run.status,
+        "row": {
+            "evaluations": result.evaluations or np.nan,
+            "seconds": result.seconds,
+            "last-improvement": result.last_improvement or np.nan,
+            "feasible": result.feasible,
+            "points": len(F),
+            "non_finite": result.non_finite,
+        },
+        "points": digest(F.tobytes()),
+        "dominated": meta.get("dominated", 0),
+        "left_out": {cause: count for cause, count in left_out.items() if count},
+        "errors": list(result.errors),
+        "logs": list(result.log),
+        "versions": meta.get("versions", {}),
+    }
+
+
+def _read_own(path: Path) -> dict[str, Any]:
+    """Nothing from a file that is damaged: its values then count as not stored."""
+    try:
+        stored: dict[str, Any] = json.loads(path.read_bytes())
+        for by_code in stored.values():
+            for found in by_code.values():
+                float(found["value"]), found["error"]
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+        return {}
+    return stored

@@ -1,0 +1,110 @@
+"""Figures against evaluations: progress, the search's own log, and the runtime ECDF."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullLocator
+
+from ...analysis.results import Results
+from ...analysis.runtimes import runtimes
+from ...analysis.summaries import logged, progress_quartiles
+from ...base.arrays import Floats
+from ..tables.comparisons import marked
+from .style import COLUMN_WIDTH, add_legend, add_title, look, new_figure, panels, text
+
+_BAND = "The median over the runs, with the band between the quartiles."
+_LOG_PANELS = 24
+
+
+def progress(results: Results, problem: str) -> tuple[Figure, str] | None:
+    algorithms = [a for a in results.algorithms_on(problem) if results.scored[problem, a].progress]
+    if not algorithms:
+        return None
+    figure = new_figure(COLUMN_WIDTH, 2.5)
+    curves = {
+        results.algorithms.index(a): progress_quartiles(results, problem, a) for a in algorithms
+    }
+    lines = bands(figure.subplots(), curves, results.leading(problem))
+    add_title(figure, problem)
+    add_legend(figure, list(lines.values()), [marked(results, a, [problem]) for a in algorithms])
+    rough = " For speed, these values are estimates, from part of the front or few directions."
+    return figure, _BAND + rough * results.yardstick(problem).coarse.rough
+
+
+def log(results: Results, problem: str) -> tuple[Figure, str] | None:
+    by_name: dict[str, dict[int, tuple[Floats, Floats]]] = {}
+    for algorithm in results.algorithms_on(problem):
+        for name, curve in logged(results, problem, algorithm).items():
+            by_name.setdefault(name, {})[results.algorithms.index(algorithm)] = curve
+    if not by_name:
+        return None
+    figure, grid = panels(min(len(by_name), _LOG_PANELS), 2.3, 1.5)
+    lines: dict[int, Any] = {}
+    for axes, (name, curves) in zip(grid, by_name.items()):
+        lines |= bands(axes, curves, name)
+    labels = [marked(results, results.algorithms[index], [problem]) for index in lines]
+    add_title(figure, problem)
+    add_legend(figure, list(lines.values()), labels)
+    first = f" Only the first {_LOG_PANELS} names." * (len(by_name) > _LOG_PANELS)
+    return figure, f"What the searches logged. {_BAND}{first}"
+
+
+def ecdf(results: Results, problems: list[str], title: str = "") -> tuple[Figure, str] | None:
+    found = runtimes(results, problems)
+    if not found.curves:
+        return None
+    figure = new_figure(COLUMN_WIDTH, 2.6)
+    axes, lines = figure.subplots(), []
+    first = min(curve[0, 0] for curve in found.curves.values())
+    for algorithm, curve in found.curves.items():
+        style = look(results.algorithms.index(algorithm))
+        x, y = np.vstack([[0.8 * first, 0], curve]).T
+        lines += axes.step(x, y, where="post", markevery=[-1], **style)
+    _logarithmic(
+        axes, "x", EngFormatter(sep=""), subs=(1, 2, 5) if axes.dataLim.x1 < 300 * first else (1,)
+    )
+    axes.set(xlabel="evaluations", ylabel="share of (problem, target, run)", ylim=(0, 1))
+    count = problems[0] if len(problems) == 1 else f"{len(problems)} problems"
+    add_title(figure, f"Runtime ECDF, {title or count}")
+    add_legend(figure, lines, [marked(results, algorithm, problems) for algorithm in found.curves])
+    caption = (
+        f"The share of targets reached on {count}, at the stored checkpoints; a mark ends the "
+        f"budget. The targets are {'; '.join(found.rules)}."
+    )
+    if found.left_out:
+        caption += f" Without a trace on every problem, and left out: {', '.join(found.left_out)}."
+    return figure, caption
+
+
+def bands(axes: Any, curves: Mapping[int, tuple[Floats, Floats]], name: str) -> dict[int, Any]:
+    """A median and its band for each algorithm, by its place in the study."""
+    lines = {}
+    for index, (spent, (low, median, high)) in curves.items():
+        style = look(index)
+        [lines[index]] = axes.plot(spent, median, markevery=len(spent) // 7 + 1, **style)
+        axes.fill_between(spent, low, high, color=style["color"], alpha=0.15, linewidth=0)
+    axes.locator_params(nbins=4)
+    scale_values(axes, np.concatenate([levels[1] for _, levels in curves.values()]))
+    axes.set(xlabel="evaluations", ylabel=text(name, 20))
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    return lines
+
+
+def scale_values(axes: Any, values: Floats) -> None:
+    if spans_decades(values[np.isfinite(values)]):
+        _logarithmic(axes, "y", FuncFormatter(lambda value, _: f"{value:g}"))
+
+
+def spans_decades(values: Floats) -> bool:
+    return bool(len(values) and values.min() > 0 and values.max() > 30 * values.min())
+
+
+def _logarithmic(axes: Any, side: str, formatter: Any, subs: tuple[int, ...] = (1,)) -> None:
+    """Without minor ticks or typeset powers, which take most of the time to draw."""
+    axes.set(**{f"{side}scale": "log"})
+    axis = getattr(axes, f"{side}axis")
+    axis.set_major_locator(LogLocator(subs=subs, numticks=9))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(formatter)

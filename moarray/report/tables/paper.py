@@ -1,0 +1,281 @@
+"""The table that reviewers expect: a row for each problem, and the baseline in the last column."""
+
+import math
+import textwrap
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from ...analysis.comparison import Comparison, Summary
+from ...analysis.notes import is_pooled
+from ...analysis.results import Results
+from ...records.manifest import ProblemRecord
+from . import markup
+from .comparisons import CAVEAT, MARKS, caveat_notes, direction, marked, run_counts
+from .markup import Best, Table, Typeset, latex
+
+# What a two-column page holds at a size that can still be read.
+_ROWS, _ALGORITHMS, _IN_ONE_COLUMN = 60, 8, 3
+_POOLED = "¶"
+
+
+@dataclass(frozen=True)
+class PaperTable:
+    """`groups` has, for each row, the problem that it is a size of."""
+
+    caption: list[str]
+    header: list[str]
+    rows: list[list[str]]
+    groups: list[str]
+    counts: list[str]
+    note: str
+    labels: int
+
+    def as_table(self) -> Table:
+        rows = [*self.rows, self.counts] if any(self.counts[self.labels :]) else self.rows
+        title, _, rest = "".join(self.caption).partition(": ")
+        note = f"{rest[:1].upper()}{rest[1:]} {self.note}".replace("shaded", "bold").strip()
+        return Table(title, self.header, rows, note, self.labels, whole=True)
+
+
+def paper_tables(comparison: Comparison, name: str) -> list[PaperTable]:
+    """One for each track."""
+    tracks = comparison.tracks(name).items()
+    return [_table(comparison, name, track, problems) for track, problems in tracks]
+
+
+def cells_by_problem(comparison: Comparison, name: str) -> tuple[list[str], dict[str, list[str]]]:
+    """The algorithms with the baseline last, and each problem's cells under its own label."""
+    results = comparison.results
+    baseline = results.settings.baseline or results.algorithms[0]
+    algorithms = sorted(results.algorithms, key=baseline.__eq__)
+    return algorithms, {
+        problem: [
+            str(_cell(comparison.summaries[problem, name].get(a), name, baseline))
+            for a in algorithms
+        ]
+        for problem in comparison.problems_with(name)
+    }
+
+
+def scientific(value: float, decimals: int) -> str:
+    """
+    >>> scientific(0.001357, 4), scientific(-24.1, 2)
+    ('1.3570e-3', '-2.41e+1')
+    """
+    if not math.isfinite(value):
+        return "NaN"
+    digits, _, power = f"{value + 0:.{decimals}e}".partition("e")
+    return f"{digits}e{int(power):+d}"
+
+
+def to_csv(tables: list[PaperTable]) -> str:
+    """The cells as the paper shows them. An indicator's own CSV has the numbers."""
+
+    def plain(cell: str) -> str:
+        return f"−{cell[1:]}" if cell[:1] == "-" and cell[1:2].isdigit() else cell
+
+    whole = [table.as_table() for table in tables]
+    parts = [
+        markup.to_csv(t.header, ([*r[: t.labels], *map(plain, r[t.labels :])] for r in t.rows))
+        for t in whole
+    ]
+    return "\r\n".join(parts)
+
+
+def to_latex(tables: list[PaperTable], stem: str) -> str:
+    """Floats, since longtable does not work in two columns. Later ones continue the first."""
+    lines = [r"% Needs \usepackage{booktabs,graphicx,colortbl}"]
+    for number, table in enumerate(tables, 1):
+        label = f"tab:{stem}" + f"-{number}" * (number > 1)
+        for k, part in enumerate(_parts(table)):
+            kind = "table" if len(part.header) - part.labels <= _IN_ONE_COLUMN else "table*"
+            caption = rf"\caption{{{''.join(map(latex, table.caption))}}}\label{{{label}}}"
+            lines += [
+                rf"\begin{{{kind}}}[tp]",
+                rf"\caption{{Table~\ref{{{label}}}, continued.}}" if k else caption,
+                r"\centering\scriptsize\setlength{\tabcolsep}{2.5pt}",
+                r"\sbox0{\begin{tabular}{l" + "c" * (len(part.header) - 1) + "}",
+                *_body(part),
+                r"\end{tabular}}",
+                r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi",
+                *[rf"\par\smallskip\parbox{{\linewidth}}{{{latex(part.note)}}}"] * bool(part.note),
+                f"\\end{{{kind}}}\n",
+            ]
+    return "\n".join(lines)
+
+
+def _table(comparison: Comparison, name: str, track: str | None, labels: list[str]) -> PaperTable:
+    results = comparison.results
+    families: dict[str, list[ProblemRecord]] = {}
+    for record in (results.problems[label] for label in labels):
+        families.setdefault(record.name or record.label, []).append(record)
+    records = [record for family in families.values() for record in family]
+    tables = [comparison.summaries[record.label, name] for record in records]
+    present = [a for a in results.algorithms if any(a in table for table in tables)]
+    baseline = results.settings.baseline if results.settings.baseline in present else present[0]
+    algorithms = [*(a for a in present if a != baseline), baseline]
+
+    sizes = {"M": [len(r.objectives) for r in records], "D": [r.n_var or 0 for r in records]}
+    sizes = {heading: values for heading, values in sizes.items() if any(values)}
+    titles = [title for family in families.values() for title in _row_titles(results, family, name)]
+    rows = [
+        [
+            title,
+            *(str(values[k] or "") for values in sizes.values()),
+            *(_cell(table.get(a), name, baseline) for a in algorithms),
+        ]
+        for k, (title, table) in enumerate(zip(titles, tables))
+    ]
+    counts = [_count([table[a] for table in tables if a in table], baseline) for a in algorithms]
+    header = ["Problem", *sizes, *(marked(results, a, labels) for a in algorithms)]
+    return PaperTable(
+        _caption(results, name, track, labels, tables, header[-1] if any(counts) else None),
+        header,
+        rows,
+        [family for family, members in families.items() for _ in members],
+        ["+/−/≈", *[""] * len(sizes), *counts],
+        _note(results, name, labels, tables, baseline),
+        1 + len(sizes),
+    )
+
+
+def _row_titles(results: Results, family: list[ProblemRecord], name: str) -> Iterator[str]:
+    """The family's name alone where the columns of sizes say all that the labels add to it."""
+    shared = family[0].name or ""
+    is_by_size = len({(len(r.objectives), r.n_var) for r in family}) == len(family)
+    for record in family:
+        added = record.label.removeprefix(shared).replace(",", " ").strip(" ()[]").split()
+        sizes = {f"n_obj={len(record.objectives)}", f"n_var={record.n_var}"}
+        is_plain = is_by_size and shared and record.label.startswith(shared) and set(added) <= sizes
+        pooled = is_pooled(results, record.label) and results.measures[name].needs_front
+        marks = f" {CAVEAT}" * bool(record.caveats) + f" {_POOLED}" * pooled
+        yield Typeset.of(shared if is_plain else record.label, record.latex, marks)
+
+
+def _cell(summary: Summary | None, name: str, baseline: str) -> str:
+    if summary is None or not summary.runs:
+        return "–"
+    text = "~" * summary.approximate + scientific(summary.centre, 4)
+    if name == "success":
+        text = f"{round(summary.centre * summary.runs)}/{summary.runs}"
+    elif not math.isnan(summary.spread):
+        text += f" ({scientific(summary.spread, 2)})"
+    if summary.defined < summary.runs:
+        text += f" [{summary.defined}/{summary.runs}]"
+    if summary.verdict and summary.baseline == baseline:
+        text += f" {MARKS[summary.verdict]}"
+    return Best(text) if summary.best else text
+
+
+def _count(summaries: list[Summary], baseline: str) -> str:
+    verdicts = Counter(summary.verdict for summary in summaries if summary.baseline == baseline)
+    counts = [verdicts[verdict] for verdict in ("better", "worse", "same")]
+    return "/".join(map(str, counts)) if any(counts) else ""
+
+
+def _caption(
+    results: Results,
+    name: str,
+    track: str | None,
+    problems: list[str],
+    tables: list[dict[str, Summary]],
+    baseline: str | None,
+) -> list[str]:
+    is_mean = results.settings.summary == "mean"
+    summary = "mean (standard deviation)" if is_mean else "median (interquartile range)"
+    summary = "successes" if name == "success" else summary
+    what = f"{name}{f' on {track}' if track else ''} ({direction(results, name, problems)})"
+    parts = [what, f": {summary} of {run_counts(tables)}"]
+    parts.append(", the best shaded." if any(s.best for t in tables for s in t.values()) else ".")
+    if baseline:
+        parts += [" +, − and ≈: better than, worse than and no different from ", baseline]
+        parts.append(" (Wilcoxon rank-sum test at 5 %, Holm's correction).")
+    return parts
+
+
+def _note(
+    results: Results,
+    name: str,
+    problems: list[str],
+    tables: list[dict[str, Summary]],
+    baseline: str,
+) -> str:
+    summaries = [summary for table in tables for summary in table.values()]
+    cells = [[results.cells[p, a] for a in results.algorithms_on(p)] for p in problems]
+    pooled = results.measures[name].needs_front and any(is_pooled(results, p) for p in problems)
+    said = {
+        "~ Approximated.": any(s.approximate for s in summaries),
+        "[k/n] Of the k runs with a value; the others failed or have none, and rank last.": any(
+            s.defined < s.runs for s in summaries
+        ),
+        "? Too few runs for the test.": any(s.verdict == "too few runs" for s in summaries),
+        "† Covers part of the front only.": any(cell.scoped for row in cells for cell in row),
+        f"{_POOLED} The reference is pooled from these runs.": pooled,
+        "Budgets are unequal or unknown.": any(len({c.evaluations for c in r}) > 1 for r in cells),
+        "Rows without the last algorithm have no marks.": any(baseline not in t for t in tables),
+        "This measures evenness alone.": results.measures[name].kind == "evenness",
+    }
+    return " ".join([*(words for words in said if said[words]), *caveat_notes(results, problems)])
+
+
+def _parts(table: PaperTable) -> Iterator[PaperTable]:
+    """Of a page each, with the baseline in all. A problem's sizes stay together if they can."""
+    rivals = list(range(table.labels, len(table.header) - 1))
+    step = -(-len(rivals) // -(-len(rivals) // (_ALGORITHMS - 1))) if rivals else 1
+    pages: list[list[int]] = [[]]
+    filled = 0.0
+    for _, group in groupby(range(len(table.rows)), table.groups.__getitem__):
+        members = list(group)
+        for first in range(0, len(members), _ROWS):
+            rows = members[first : first + _ROWS]
+            height = len(rows) + 0.6 * (len(rows) > 1)  # with the rule above it
+            if pages[-1] and filled + height > _ROWS:
+                pages, filled = [*pages, []], 0
+            pages[-1] += rows
+            filled += height
+    for first in range(0, max(len(rivals), 1), step):
+        keep = [*range(table.labels), *rivals[first : first + step], len(table.header) - 1]
+        for page in pages:
+            yield replace(
+                table,
+                header=[table.header[k] for k in keep],
+                rows=[[table.rows[row][k] for k in keep] for row in page],
+                groups=[table.groups[row] for row in page],
+                counts=[table.counts[k] for k in keep] if page is pages[-1] else [],
+                note=table.note if page is pages[-1] else "",
+            )
+
+
+def _body(table: PaperTable) -> Iterator[str]:
+    sizes = [f"${heading}$" for heading in table.header[1 : table.labels]]
+    header = ["Problem", *sizes, *map(_heading, table.header[table.labels :])]
+    yield rf"\toprule {' & '.join(header)} \\ \midrule"
+    has_groups = len(set(table.groups)) < len(table.groups)
+    for k, row in enumerate(table.rows):
+        continues = k > 0 and table.groups[k] == table.groups[k - 1]
+        if k and has_groups and not continues:
+            yield r"\midrule"
+        title = "" if continues and row[0] == table.rows[k - 1][0] else latex(row[0])
+        cells = [_latex_cell(cell) for cell in row[1:]]
+        yield rf"{{{title}}} & {' & '.join(cells)} \\"
+    if any(table.counts[table.labels :]):
+        yield rf"\midrule $+/-/\approx$ & {' & '.join(table.counts[1:])} \\"
+    yield r"\bottomrule"
+
+
+def _heading(label: str) -> str:
+    """A long label is broken, or its column would shrink the whole table."""
+    if isinstance(label, Typeset) or len(label) <= 22:
+        return latex(label)
+    return (
+        r"\shortstack{"
+        + r"\\".join(f"{{{latex(line)}}}" for line in textwrap.wrap(label, 22))
+        + "}"
+    )
+
+
+def _latex_cell(cell: str) -> str:
+    text = latex(cell.replace("~", "∼").replace("-", "−", cell.startswith("-")))
+    return r"\cellcolor[gray]{0.85}" * isinstance(cell, Best) + text.replace(" +", " $+$")

@@ -1,0 +1,135 @@
+"""A study's results as a user gets them: they can show, tabulate and draw themselves."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..analysis import results as stored
+from ..analysis import runtimes
+from ..analysis.comparison import compared
+from ..analysis.varied import sweeps
+from ..base.errors import InputError, unknown
+from .result_view import Result, viewed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+def load_results(folder: str | Path, **settings: Any) -> "Results":
+    """Open a results folder. `indicators`, `baseline` and `summary` replace the study's."""
+    return Results(Path(folder).expanduser(), **settings)
+
+
+class Results(stored.Results):
+    def result(self, problem: str, algorithm: str, seed: int) -> Result:
+        """One run's X, F, G, trace and log."""
+        return viewed(super().result(problem, algorithm, seed))
+
+    def table(self, indicator: str | None = None, *, numbers: bool = False) -> "DataFrame":
+        """The paper table, with a row for each problem and a column for each algorithm.
+
+        With `numbers`, a row for each problem and algorithm, with the statistics unrounded.
+        """
+        from pandas import DataFrame
+
+        from ..report.tables.comparisons import statistics_rows
+        from ..report.tables.paper import cells_by_problem
+
+        name = indicator or self.leading(next(iter(self.problems)))
+        comparison = compared(self._with(name))
+        if numbers:
+            header, rows = statistics_rows(comparison, name)
+            return DataFrame(rows, columns=header)
+        algorithms, cells = cells_by_problem(comparison, name)
+        return DataFrame.from_dict(cells, "index", columns=algorithms).rename_axis("problem")
+
+    def plot(
+        self,
+        kind: str = "fronts",
+        problem: str | None = None,
+        *,
+        indicator: str | None = None,
+        algorithms: Sequence[str] | None = None,
+    ) -> "Figure":
+        """One of the report's figures, by the start of its file's name.
+
+        `indicator` chooses what "ranks", "sweep", "boxes", "progress" and "ecdf" show.
+        `algorithms` are those of a "difference", or the one whose grid a "sweep" shows.
+        For "ranks" and "ecdf", `problem` may name a track.
+        """
+        from ..report.catalog import KINDS, drawing_function
+        from ..report.figures.design_plots import chosen_design_figure
+        from ..report.figures.style import house_style
+
+        if kind not in (*KINDS, "design"):
+            raise unknown("kind", kind, [*KINDS, "design"])
+        shown = self._with(indicator, alone=True) if indicator else self
+        with house_style():
+            if kind == "design":
+                drawn = chosen_design_figure(shown, shown._one_problem(problem), None)
+            else:
+                arguments = shown._arguments(kind, problem, indicator, algorithms)
+                drawn = drawing_function(kind)(shown, *arguments)
+        if drawn is None:
+            raise InputError(f"these runs give no {kind} figure.")
+        figure: Figure = drawn[0]
+        return figure
+
+    def _repr_html_(self) -> str:
+        from ..report.page import notebook_html
+
+        return notebook_html(compared(self))
+
+    def _with(self, name: str, alone: bool = False) -> "Results":
+        """These results, scored by that indicator too."""
+        found = self
+        if alone or name not in compared(self).indicators:
+            settings = self.settings.model_dump(exclude={"own_indicators", "indicators"})
+            own = self.measures.get(name)
+            asked = own if own and own.kind == "own" and own.function else name
+            found = Results(self.folder, indicators=[asked], **settings)
+        if name not in compared(found).indicators:
+            raise InputError(f"{name} applies to none of these problems.")
+        return found
+
+    def _one_problem(self, problem: str | None) -> str:
+        if problem is None and len(self.problems) > 1:
+            raise InputError(f"name a problem: {', '.join(self.problems)}.")
+        return self.record(next(iter(self.problems)) if problem is None else problem).label
+
+    def _arguments(
+        self, kind: str, problem: str | None, name: str | None, algorithms: Sequence[str] | None
+    ) -> tuple[Any, ...]:
+        from ..report.catalog import kinds_of
+
+        if kind == "ranks":
+            rankings = [r for r in compared(self).rankings if problem in (None, r.track)]
+            rankings = [r for r in rankings if r.indicator == (name or self.leading(r.problems[0]))]
+            return (
+                _only({r.track or r.title: r for r in rankings}, "ranking of several problems"),
+            )
+        if kind == "ecdf":
+            groups = runtimes.groups(self)
+            if problem is None:
+                return (_only(groups, "group of problems with traces"),)
+            return (groups.get(problem) or [self._one_problem(problem)],)
+        if kind == "sweep":
+            found = {
+                sweep.title: sweep
+                for sweep in sweeps(self.manifest)
+                if problem in (None, sweep.title, *(label for label, _ in sweep.pairs))
+                and set(algorithms or ()) <= sweep.series.keys()
+            }
+            return found.get(problem or "") or _only(found, "grid"), name
+        label = self._one_problem(problem)
+        if kind not in (kinds := kinds_of(self, label)):
+            raise InputError(f"{label} has no {kind} figure. It has {', '.join(kinds)}.")
+        return (label, algorithms) if kind == "difference" else (label,)
+
+
+def _only(found: dict[str, Any], what: str) -> Any:
+    if len(found) != 1:
+        several = f"there is more than one {what}. Name one: {', '.join(found)}."
+        raise InputError(several if found else f"this study has no such {what}.")
+    return next(iter(found.values()))
