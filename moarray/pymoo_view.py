@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
+from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from .base.arrays import Floats
 from .population import Population
@@ -14,6 +15,8 @@ NOT_FINITE = 1e30
 
 
 class PymooView(PymooProblem):
+    """Whole variables show in `vars`, and in `vtype` if all are. It takes arrays or dicts."""
+
     def __init__(
         self,
         shape: Any,
@@ -30,13 +33,51 @@ class PymooView(PymooProblem):
         )
         self._evaluate_designs = evaluate
         self._front = front
+        self._signs = getattr(shape, "signs", 1.0)
+        self._shape = shape
+        if len(getattr(shape, "whole_variables", ())):
+            self.declare_vars()
 
-    def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        population = self._evaluate_designs(X)
+    def declare_vars(self) -> None:
+        """Give each variable a name and a type, as pymoo's mixed-variable operators need."""
+        names = getattr(self._shape, "variable_names", None) or [f"x{k}" for k in range(self.n_var)]
+        kinds = [Real(bounds=bounds) for bounds in zip(self.xl.tolist(), self.xu.tolist())]
+        choices = getattr(self._shape, "choices", None)
+        for k in getattr(self._shape, "whole_variables", ()):
+            ends = int(np.ceil(self.xl[k])), int(np.floor(self.xu[k]))
+            if isinstance(choices, dict) and k in choices:
+                kinds[k] = Choice(options=list(choices[k]))
+            else:
+                kinds[k] = Binary() if ends == (0, 1) else Integer(bounds=ends)
+        self.vars = dict(zip(names, kinds))
+        if not any(isinstance(kind, Real) for kind in kinds):
+            self.vtype = bool if all(isinstance(kind, Binary) for kind in kinds) else int
+
+    def numbers(self, X: Any) -> Floats:
+        """Designs as rows of floats, whichever way pymoo holds them."""
+        if len(X) and isinstance(X[0], dict):
+            X = [[_number(x[name], kind) for name, kind in self.vars.items()] for x in X]
+        return np.asarray(X, dtype=float)
+
+    def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        population = self._evaluate_designs(self.numbers(X))
         broken = np.isinf(population.violation)[:, None]
         out["F"] = np.where(broken, NOT_FINITE, population.F)
         if self.n_ieq_constr:
             out["G"] = np.where(broken, NOT_FINITE, population.G)
 
+    def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
+        # pymoo would take the length of a single dict for the number of designs.
+        return super().evaluate(self.numbers([X])[0] if isinstance(X, dict) else X, *args, **kwargs)
+
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
-        return self._front() if self._front else None
+        front = self._front() if self._front else None
+        return None if front is None else front * self._signs
+
+
+def _number(value: Any, kind: Any) -> Any:
+    if not isinstance(kind, Choice):
+        return value
+    # pymoo draws options through a NumPy array, which turns a mix of words and numbers into words.
+    options = kind.options
+    return options.index(value) if value in options else list(map(str, options)).index(str(value))

@@ -2,16 +2,18 @@
 
 import random
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
+from pydantic import Field
 
 from moarray import InputError, Population, Task
 from moarray.base.clock import untimed
 
 from ..operators import even_weights
 from ..settings import GeneticSettings
-from .shared import feasible_first, seeded_globals
+from .papers import DEAP
+from .shared import WholeSteps, feasible_first, seeded_globals, stepped
 
 
 class Individual(list[float]):
@@ -21,10 +23,11 @@ class Individual(list[float]):
     row: int
 
 
-class DeapAlgorithm(GeneticSettings):
+class DeapAlgorithm(WholeSteps, GeneticSettings):
     """DEAP's own loop of mating, bounded SBX, bounded mutation and selection."""
 
     min_objectives = 2
+    bibtex: ClassVar[str] = DEAP
 
     def select(self, tools: Any, candidates: list[Individual], task: Task) -> list[Individual]:
         raise NotImplementedError
@@ -50,9 +53,9 @@ class DeapAlgorithm(GeneticSettings):
                 members = self.select(tools, members, task)
                 population = pool[np.array([member.row for member in members])]
                 yield population
-                X = np.tile(task.xl, (self.pop_size, 1))
-                X[:, free] = self._breed(tools, self.mates(tools, members), task, free)
-                offspring = task.evaluate(X)
+                offspring = task.evaluate(
+                    self._breed(tools, self.mates(tools, members), task, free)
+                )
                 pool = population + offspring
 
     def _breed(self, tools: Any, mates: list[Individual], task: Task, free: Any) -> Any:
@@ -61,9 +64,12 @@ class DeapAlgorithm(GeneticSettings):
         for first, second in zip(children[::2], children[1::2]):
             if random.random() < self.crossover_probability:
                 tools.cxSimulatedBinaryBounded(first, second, self.crossover_eta, low, up)
+        crossed, mutated = np.tile(task.xl, (2, len(children), 1))
+        crossed[:, free] = children
         for child in children:
             tools.mutPolynomialBounded(child, self.mutation_eta, low, up, rate)
-        return children
+        mutated[:, free] = children
+        return stepped(crossed, mutated, task) if self.whole_steps else mutated
 
 
 class DeapNSGA2(DeapAlgorithm):
@@ -98,6 +104,11 @@ class DeapSPEA2(DeapAlgorithm):
 
 class DeapNSGA3(DeapAlgorithm):
     """DEAP's NSGA-III, with a reference direction for each member."""
+
+    random_mates: bool = Field(True, description="false pairs neighbours, as DEAP's example does")
+
+    def mates(self, tools: Any, members: list[Individual]) -> list[Individual]:
+        return super().mates(tools, members) if self.random_mates else members
 
     def select(self, tools: Any, candidates: list[Individual], task: Task) -> list[Individual]:
         directions = even_weights(self.pop_size, task.n_obj)

@@ -2,21 +2,22 @@
 
 import copy
 from collections.abc import Iterator
-from types import SimpleNamespace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from moarray import Algorithm, Population, Task
+from moarray import Algorithm, InputError, Population, Task
 from moarray.base.arrays import Floats
 from moarray.base.clock import untimed
 
-from .shared import BestSoFar, feasible_first, seeded_globals
+from .papers import PYMOO
+from .shared import BestSoFar, LibraryBox, feasible_first, seeded_globals
 
 
 class PymooAlgorithm(Algorithm):
     """Subclasses write `build`. Every evaluation goes through the task, so none overshoots."""
 
+    bibtex: ClassVar[str] = PYMOO
     # For algorithms that give all infeasible points one value, and so cannot find the way out.
     constraints_as_cost: ClassVar[bool] = False
 
@@ -24,44 +25,85 @@ class PymooAlgorithm(Algorithm):
         """The pymoo algorithm, not yet set up."""
         raise NotImplementedError
 
+    def sees_cost(self) -> bool:
+        return self.constraints_as_cost
+
+    def has_real_operators(self, algorithm: Any) -> bool:
+        """Real operators search a whole variable's widened range; others need its true ends."""
+        return True
+
     def search(self, task: Task) -> Iterator[Population]:
         with seeded_globals(task) as seed:
             with untimed():
                 # Instances share their default operators, and SPEA2's survival keeps state.
                 algorithm = copy.deepcopy(self.build(task))
-                seen = BestSoFar(task)
-                view = self._view(task, seen)
-            algorithm.setup(view, termination=("n_eval", task.budget), seed=seed, verbose=False)
+                link = _Link(task, algorithm, self.sees_cost(), self.has_real_operators(algorithm))
+            algorithm.setup(
+                link.view, termination=("n_eval", task.budget), seed=seed, verbose=False
+            )
             generation = None
             while algorithm.has_next():
                 algorithm.next()
-                if seen.best is not None:
-                    yield seen.best
-                # MOEA/D takes a step for each evaluation; reading it out that often is slow.
-                elif algorithm.n_gen != generation or task.remaining == 0:
+                _show_swallowed_errors(algorithm)
+                if link.seen.best is not None:
+                    yield link.seen.best
+                elif algorithm.n_gen != generation:
                     generation = algorithm.n_gen
-                    yield _population(algorithm, task)
+                    yield link.population(algorithm.opt)
+                elif task.remaining == 0:  # MOEA/D updates `opt` only after a whole generation.
+                    yield link.population(algorithm.pop)
 
-    def _view(self, task: Task, seen: BestSoFar) -> Any:
+
+class _Link:
+    """The task as one pymoo algorithm sees it, and the way back from its individuals."""
+
+    def __init__(self, task: Task, algorithm: Any, as_cost: bool, real_operators: bool) -> None:
         from moarray.pymoo_view import PymooView
 
-        def cost(X: Floats) -> Population:
-            return Population(X, feasible_first(seen.evaluate(X)))
+        self.task, self.as_cost, self.seen = task, as_cost, BestSoFar(task)
+        self.failed: Population | None = None
+        # Genetic operators cope with equal bounds, and a user's own may count on the positions.
+        self.box = LibraryBox(
+            task,
+            hide_fixed=not _is_a(algorithm, "GeneticAlgorithm"),
+            fewest=2 if _is_a(algorithm, "CMAES", "SimpleCMAES") else 1,
+            true_ends=not real_operators,
+        )
+        self.box.n_constr *= not as_cost
+        self.view = PymooView(self.box, self.evaluate)
+        if _is_a(_sampling(algorithm), "MixedVariableSampling"):
+            self.view.declare_vars()
+        for holder in (getattr(algorithm, "initialization", None), algorithm):
+            if (X := _given_designs(getattr(holder, "sampling", None))) is not None:
+                holder.sampling = self._unevaluated(X)  # type: ignore[union-attr]
 
-        if self.constraints_as_cost:
-            shape = SimpleNamespace(n_var=task.n_var, n_obj=1, n_constr=0, xl=task.xl, xu=task.xu)
-            return PymooView(shape, cost)
-        return PymooView(task, seen.evaluate if task.n_obj == 1 else task.evaluate)
+    def evaluate(self, Z: Floats) -> Population:
+        X = self.box.designs(Z)
+        batch = self.seen.evaluate(X) if self.task.n_obj == 1 else self.task.evaluate(X)
+        if self.failed is None and np.isinf(batch.violation).any():
+            self.failed = batch[np.isinf(batch.violation)][:1]
+        return Population(X, feasible_first(batch)) if self.as_cost else batch
 
+    def population(self, individuals: Any) -> Population:
+        from moarray.pymoo_view import NOT_FINITE
 
-def _population(algorithm: Any, task: Task) -> Population:
-    from moarray.pymoo_view import NOT_FINITE
+        members = individuals.tolist()
+        if self.failed is not None:  # pymoo holds stand-ins for the values of such designs.
+            members = [member for member in members if (member.F != NOT_FINITE).any()]
+            if not members:
+                return self.failed
+        X = self.box.designs(self.view.numbers([member.X for member in members]))
+        G = [member.G for member in members] if self.task.n_constr else None
+        return Population(X, [member.F for member in members], G)
 
-    members = algorithm.pop.tolist()
-    F = np.array([member.F for member in members])
-    F[F == NOT_FINITE] = np.nan
-    G = [member.G for member in members] if task.n_constr else None
-    return Population([member.X for member in members], F, G)
+    def _unevaluated(self, X: Any) -> Any:
+        """pymoo would keep the values that a given population brings, from whatever problem."""
+        from pymoo.core.population import Population as Individuals
+
+        if X.dtype == object:
+            self.view.declare_vars()
+            return Individuals.new(X=X)
+        return Individuals.new(X=self.box.narrowed(np.atleast_2d(X)))
 
 
 class PymooObject(PymooAlgorithm):
@@ -75,7 +117,87 @@ class PymooObject(PymooAlgorithm):
     def first_batch(self, task: Task) -> int:
         return int(getattr(self.algorithm, "pop_size", None) or 1)
 
+    def has_real_operators(self, algorithm: Any) -> bool:
+        sampling = _sampling(algorithm)
+        if (X := _given_designs(sampling)) is not None:
+            return bool(X.dtype.kind == "f")
+        real = ("NoneType", "FloatRandomSampling", "LatinHypercubeSampling", "LHS")
+        return type(sampling).__name__ in real
+
+    def check(self, task: Task) -> None:
+        super().check(task)
+        if self.algorithm.is_initialized:
+            raise InputError(
+                "this pymoo algorithm has already run, and holds that run's values. "
+                "Build a new one, with sampling=old.pop to go on from its designs."
+            )
+        X = _given_designs(_sampling(self.algorithm))
+        if X is not None and X.dtype != object:
+            if X.shape[-1] != task.n_var:
+                raise InputError(
+                    f"the first population has {X.shape[-1]} variables, and the problem "
+                    f"{task.n_var}. Give `sampling` designs of this problem."
+                )
+            if not np.allclose(X, task.clip(X), rtol=1e-12, atol=0):
+                raise InputError("the first population leaves the bounds. Clip `sampling` to them.")
+
+    def search(self, task: Task) -> Iterator[Population]:
+        try:
+            yield from super().search(task)
+        except (IndexError, TypeError) as error:
+            if len(task.integers) or self.has_real_operators(self.algorithm):
+                raise
+            raise InputError(
+                f"the run raised {type(error).__name__}: {error}. If the algorithm's operators "
+                "make integers or bits, declare them, since the problem gets floats otherwise: "
+                "vtype=int or bool on a pymoo problem, `integers` on moarray's."
+            ) from error
+
 
 def adapt(foreign: object) -> PymooObject | None:
     is_algorithm = any(base.__module__ == "pymoo.core.algorithm" for base in type(foreign).__mro__)
     return PymooObject(algorithm=foreign) if is_algorithm else None
+
+
+class _WatchedSteps:
+    """The generator behind pymoo's CMA-ES, which takes any error in it for convergence."""
+
+    def __init__(self, steps: Any) -> None:
+        self.steps = steps
+        self.error: Exception | None = None
+
+    def send(self, costs: Any) -> Any:
+        try:
+            return self.steps.send(costs)
+        except StopIteration:
+            raise
+        except Exception as error:
+            self.error = error
+            raise
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.steps, name)
+
+
+def _show_swallowed_errors(algorithm: Any) -> None:
+    steps = getattr(algorithm, "es", None)
+    if isinstance(steps, _WatchedSteps):
+        if steps.error:
+            raise steps.error
+    elif hasattr(steps, "send"):
+        algorithm.es = _WatchedSteps(steps)
+
+
+def _is_a(thing: object, *names: str) -> bool:
+    return any(base.__name__ in names for base in type(thing).__mro__)
+
+
+def _sampling(algorithm: Any) -> Any:
+    return getattr(getattr(algorithm, "initialization", algorithm), "sampling", None)
+
+
+def _given_designs(sampling: Any) -> Any:
+    """The designs of a `sampling` that is an array or a population, and None for an operator."""
+    if _is_a(sampling, "Population"):
+        return sampling.get("X")
+    return sampling if isinstance(sampling, np.ndarray) else None

@@ -1,29 +1,46 @@
 """pymoo's multiobjective algorithms (Blank and Deb 2020)."""
 
-from typing import Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from moarray import Algorithm, Task
+from moarray import Task
 
 from ..operators import even_weights
 from ..settings import GeneticSettings
+from . import papers
 from .pymoo_adapter import PymooAlgorithm
+from .shared import LibraryStart, WholeSteps, stepped
+
+
+class PymooOperators(PymooAlgorithm, LibraryStart, WholeSteps, GeneticSettings):
+    mutated_share: float = Field(
+        1.0, ge=0, le=1, description="of the children that the mutation visits; pymoo has 0.9"
+    )
 
 
 def genetic_operators(settings: GeneticSettings, task: Task) -> dict[str, Any]:
     from pymoo.operators.crossover.sbx import SBX
     from pymoo.operators.mutation.pm import PM
 
-    return {
-        "sampling": task.initial(settings.pop_size),
+    class SteppingPM(PM):
+        def _do(self, problem: Any, X: Any, *args: Any, **kwargs: Any) -> Any:
+            return stepped(X, super()._do(problem, X, *args, **kwargs), task)
+
+    own = settings
+    if not isinstance(own, PymooOperators):
+        own = PymooOperators(pop_size=settings.pop_size)
+    mutation = SteppingPM if own.whole_steps and len(task.integers) else PM
+    return own.start(task, settings.pop_size) | {
         "crossover": SBX(prob=settings.crossover_probability, eta=settings.crossover_eta),
         # pymoo's `prob` is for each individual; the textbook rate is its `prob_var`.
-        "mutation": PM(prob=1.0, prob_var=settings.mutation_rate(task), eta=settings.mutation_eta),
+        "mutation": mutation(
+            prob=own.mutated_share, prob_var=settings.mutation_rate(task), eta=settings.mutation_eta
+        ),
     }
 
 
-class PymooGenetic(PymooAlgorithm, GeneticSettings):
+class PymooGenetic(PymooOperators):
     eliminate_duplicates: bool = Field(False, description="breed again in place of a duplicate")
 
     def settings(self, task: Task) -> dict[str, Any]:
@@ -77,6 +94,7 @@ class PymooAGEMOEA(PymooGenetic):
     """pymoo's AGE-MOEA."""
 
     min_objectives = 2
+    bibtex = papers.AGEMOEA + papers.PYMOO
 
     def build(self, task: Task) -> Any:
         from pymoo.algorithms.moo.age import AGEMOEA
@@ -84,46 +102,58 @@ class PymooAGEMOEA(PymooGenetic):
         return AGEMOEA(**self.settings(task))
 
 
-class PymooMOEAD(PymooAlgorithm, GeneticSettings):
-    """pymoo's MOEA/D, with Tchebycheff subproblems."""
+class PymooMOEAD(PymooOperators):
+    """pymoo's MOEA/D: Tchebycheff for two objectives, and PBI for more."""
 
     min_objectives = 2
     handles_constraints = False
 
     neighbours: int = Field(20, ge=2, description="size of each subproblem's neighbourhood")
     neighbour_mating: float = Field(0.9, ge=0, le=1, description="chance of mating within it")
+    decomposition: Literal["auto", "tchebycheff", "pbi"] = Field(
+        "auto", description="auto leaves the choice to pymoo"
+    )
 
     def build(self, task: Task) -> Any:
         from pymoo.algorithms.moo.moead import MOEAD
+        from pymoo.decomposition.pbi import PBI
         from pymoo.decomposition.tchebicheff import Tchebicheff
 
         return MOEAD(
             even_weights(self.pop_size, task.n_obj),
             n_neighbors=self.neighbours,
-            decomposition=Tchebicheff(),
+            decomposition={"tchebycheff": Tchebicheff(), "pbi": PBI()}.get(self.decomposition),
             prob_neighbor_mating=self.neighbour_mating,
             **genetic_operators(self, task),
         )
 
 
-class DifferentialSettings(Algorithm):
+VARIANTS = r"^DE/(rand|best)/[12]/(bin|exp)$"
+Scale = Annotated[float, Field(gt=0, le=2)]
+ScaleLimit = Annotated[float, Field(ge=0, le=2)]
+
+
+class DifferentialSettings(LibraryStart):
     pop_size: int = Field(100, ge=6, description="population size")
     F: float = Field(0.5, gt=0, le=2, description="scale of the difference")
     CR: float = Field(0.5, ge=0, le=1, description="crossover rate")
-    variant: str = Field(
-        "DE/rand/1/bin",
-        pattern=r"^DE/(rand|best)/[12]/(bin|exp)$",
-        description="such as DE/best/1/exp",
-    )
+    variant: str = Field("DE/rand/1/bin", pattern=VARIANTS, description="such as DE/best/1/exp")
 
     def settings(self, task: Task) -> dict[str, Any]:
-        return {"sampling": task.initial(self.pop_size), **self.parameters()}
+        passed = self.parameters()
+        del passed["first_population"]
+        return self.start(task, self.pop_size) | passed
 
 
 class PymooGDE3(PymooAlgorithm, DifferentialSettings):
     """pymoo's GDE3."""
 
     min_objectives = 2
+    bibtex = papers.GDE3 + papers.PYMOO
+
+    F: Scale | tuple[ScaleLimit, ScaleLimit] = Field(  # type: ignore[assignment]
+        0.5, description="scale of the difference, or a range to draw it from; pymoo has [0, 1]"
+    )
 
     def build(self, task: Task) -> Any:
         from pymoo.algorithms.moo.gde3 import GDE3

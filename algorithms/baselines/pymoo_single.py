@@ -6,8 +6,10 @@ from pydantic import Field
 
 from moarray import Task
 
+from . import papers
 from .pymoo_adapter import PymooAlgorithm
-from .pymoo_multi import DifferentialSettings, PymooGenetic
+from .pymoo_multi import VARIANTS, DifferentialSettings, PymooGenetic
+from .shared import LibraryStart
 
 
 class PymooGA(PymooGenetic):
@@ -25,6 +27,10 @@ class PymooDE(PymooAlgorithm, DifferentialSettings):
     """pymoo's differential evolution."""
 
     max_objectives = 1
+    bibtex = papers.DE + papers.PYMOO
+
+    CR: float = Field(0.2, ge=0, le=1, description="crossover rate")
+    variant: str = Field("DE/best/1/bin", pattern=VARIANTS, description="such as DE/rand/1/exp")
 
     def build(self, task: Task) -> Any:
         from pymoo.algorithms.soo.nonconvex.de import DE
@@ -32,12 +38,12 @@ class PymooDE(PymooAlgorithm, DifferentialSettings):
         return DE(**self.settings(task))
 
 
-class PymooPSO(PymooAlgorithm):
+class PymooPSO(PymooAlgorithm, LibraryStart):
     """pymoo's adaptive particle swarm."""
 
     max_objectives = 1
 
-    pop_size: int = Field(30, ge=2, description="number of particles")
+    pop_size: int = Field(30, ge=2, description="number of particles; pymoo has 25")
     inertia: float = Field(0.9, description="ω at the start")
     c1: float = Field(2.0, ge=0, description="pull of a particle's own best")
     c2: float = Field(2.0, ge=0, description="pull of the swarm's best")
@@ -46,22 +52,27 @@ class PymooPSO(PymooAlgorithm):
     def build(self, task: Task) -> Any:
         from pymoo.algorithms.soo.nonconvex.pso import PSO
 
-        start = task.initial(self.pop_size)
-        return PSO(self.pop_size, start, self.inertia, self.c1, self.c2, self.adaptive)
+        pulls = {"w": self.inertia, "c1": self.c1, "c2": self.c2, "adaptive": self.adaptive}
+        return PSO(self.pop_size, **pulls, **self.start(task, self.pop_size))
 
 
-class PymooCMAES(PymooAlgorithm):
+class PymooCMAES(PymooAlgorithm, LibraryStart):
     """pymoo's CMA-ES, restarted with a doubled population when it converges."""
 
     max_objectives = 1
     constraints_as_cost = True
+    bibtex = papers.CMAES + papers.PYMOO
 
     pop_size: int | None = Field(None, ge=4, description="4 + 3 ln n_var if not given")
-    sigma: float = Field(0.05, gt=0, description="first step, as a share of the range")
-    restarts: int = Field(9, ge=0, description="most restarts")
+    sigma: float = Field(0.1, gt=0, description="first step, as a share of the range")
+    restarts: int = Field(9, ge=0, description="most restarts; pymoo has 0")
+    rank_infeasible: bool = Field(True, description="by violation; pymoo gives them all one cost")
+
+    def sees_cost(self) -> bool:
+        return self.rank_infeasible
 
     def build(self, task: Task) -> Any:
         from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
 
-        start = task.initial(1)[0]
-        return CMAES(start, self.sigma, restarts=self.restarts, pop_size=self.pop_size)
+        start = self.start(task, 1, "x0")
+        return CMAES(**start, sigma=self.sigma, restarts=self.restarts, pop_size=self.pop_size)

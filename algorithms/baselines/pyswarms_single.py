@@ -4,15 +4,16 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from moarray import Algorithm, InputError, Population, Task
+from moarray import InputError, Population, Task
 from moarray.base.clock import untimed
 
-from .shared import BestSoFar, feasible_first, seeded_globals
+from .papers import PYSWARMS
+from .shared import BestSoFar, LibraryBox, LibraryStart, feasible_first, seeded_globals
 
 
 @contextmanager
@@ -28,10 +29,11 @@ def quiet_logging() -> Iterator[None]:
             os.environ["LOG_CFG"] = before
 
 
-class PyswarmsGlobal(Algorithm):
+class PyswarmsGlobal(LibraryStart):
     """pyswarms' global-best swarm."""
 
     max_objectives = 1
+    bibtex: ClassVar[str] = PYSWARMS
 
     pop_size: int = Field(30, ge=2, description="number of particles")
     inertia: float = Field(0.7298, description="ω")
@@ -48,27 +50,29 @@ class PyswarmsGlobal(Algorithm):
         with untimed(), quiet_logging():
             from pyswarms.single import GlobalBestPSO, LocalBestPSO
 
+            box, start = LibraryBox(task), self.start(task, self.pop_size).get("sampling")
             options = {"w": self.inertia, "c1": self.c1, "c2": self.c2, **self.neighbourhood()}
             return (LocalBestPSO if self.neighbourhood() else GlobalBestPSO)(
                 self.pop_size,
-                task.n_var,
+                box.n_var,
                 options,
-                bounds=(task.xl, task.xu),
+                bounds=(box.xl, box.xu),
                 bh_strategy=self.wall,
-                init_pos=task.initial(self.pop_size),
+                init_pos=None if start is None else box.narrowed(start),
             )
 
     def search(self, task: Task) -> Iterator[Population]:
         # The steps of `optimize`, by hand: calling it again would forget the personal bests.
         with seeded_globals(task):
-            pso, seen = self.build(task), BestSoFar(task)
+            pso, box, seen = self.build(task), LibraryBox(task), BestSoFar(task)
             from pyswarms.backend.operators import compute_pbest
 
             swarm = pso.swarm
             pso.bh.memory = pso.vh.memory = swarm.position
             swarm.pbest_cost = np.full(self.pop_size, np.inf)
             while True:
-                swarm.current_cost = feasible_first(seen.evaluate(swarm.position))[:, 0]
+                batch = seen.evaluate(box.designs(swarm.position))
+                swarm.current_cost = feasible_first(batch)[:, 0]
                 if seen.best is not None:
                     yield seen.best
                 swarm.pbest_pos, swarm.pbest_cost = compute_pbest(swarm)

@@ -1,13 +1,15 @@
 """pymoo's test suites, and any pymoo problem object, behind moarray's interface."""
 
 import inspect
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 from unittest.mock import patch
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from moarray import InputError, Problem
@@ -17,12 +19,21 @@ from moarray.base.errors import unknown
 from moarray.function_problem import numbered
 from moarray.population import is_nondominated
 
+from . import pymoo_suites
+from .pymoo_pools import portable
+from .pymoo_variables import Variables
+
 EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 
 
 class PymooBridge(Problem):
     # pymoo's fronts are samples, some with gaps, so nothing is interpolated between them.
     continuous_front = False
+    bibtex: ClassVar[str] = (
+        "@article{blank2020pymoo, author = {Blank, Julian and Deb, Kalyanmoy}, title = "
+        "{pymoo: Multi-Objective Optimization in {Python}}, journal = {IEEE Access}, year = "
+        "{2020}}"
+    )
 
     download: bool = Field(False, description="let pymoo fetch a front that it does not ship")
 
@@ -32,7 +43,9 @@ class PymooBridge(Problem):
     @cached_property
     def inner(self) -> Any:
         with untimed(), self._network():
-            return self.build()
+            problem = self.build()
+        pymoo_suites.check_size(problem)
+        return problem
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -42,21 +55,57 @@ class PymooBridge(Problem):
     def constraints(self) -> tuple[str, ...]:
         return numbered("g", self.inner.n_ieq_constr) + numbered("h", self.inner.n_eq_constr)
 
+    @cached_property
+    def _variables(self) -> Variables:
+        return Variables(self.inner)
+
+    @property
+    def integers(self) -> Sequence[int]:
+        return self._variables.integers
+
+    @property
+    def choices(self) -> Mapping[int, Sequence[Any]]:
+        return self._variables.choices
+
+    @property
+    def variable_names(self) -> list[str]:
+        return list(self._variables.named)
+
     def bounds(self) -> tuple[Floats, Floats]:
-        if not isinstance(self.inner.xl, np.ndarray) or self.inner.xu is None:
-            raise InputError("this pymoo problem has no box of real variables; give it xl and xu.")
-        return self.inner.xl, self.inner.xu
+        return self._variables.bounds()
 
     def compute(self, X: Floats) -> Floats | tuple[Floats, Floats]:
-        F, G, H = self.inner.evaluate(X.copy(), return_values_of=["F", "G", "H"])
+        F, G, H = self.inner.evaluate(self._variables.typed(X), return_values_of=["F", "G", "H"])
         return (F, np.hstack([G, np.abs(H) - EQUALITY_TOLERANCE])) if self.constraints else F
 
+    def describe(self, x: ArrayLike) -> dict[str, Any]:
+        described = super().describe(x)
+        if not self.variable_names:
+            return described
+        values = {name: described[name] for name in (*self.objectives, *self.constraints)}
+        named = self._variables.typed(self.as_design(x)[None])[0]
+        return values | {f"{k} (variable)" if k in values else str(k): v for k, v in named.items()}
+
+    def caveats(self) -> list[str]:
+        return pymoo_suites.caveats(self.inner)
+
     def reference_front(self, n_points: int | None = None) -> Floats | None:
-        """pymoo's sample of the front, at pymoo's size, without its dominated points."""
+        """A sample of the front, of a fixed size and without dominated points."""
         return None if self._front is None else self._front.copy()
 
     @cached_property
     def _front(self) -> Floats | None:
+        if pymoo_suites.has_wrong_front(self.inner):
+            return None
+        front = pymoo_suites.front_from_shape(self.inner)
+        if front is None:
+            front = self._pymoos_front()
+        if front is None:
+            return None
+        front = np.asarray(front, dtype=float).reshape(-1, self.n_obj)
+        return front[is_nondominated(front)]
+
+    def _pymoos_front(self) -> Any:
         with ExitStack() as stack:
             stack.enter_context(self._network())
             if hasattr(self.inner, "_rand_optimal_position"):  # WFG samples without a seed.
@@ -64,15 +113,14 @@ class PymooBridge(Problem):
                 seeded = lambda n, **_: rng.random((n, k))  # noqa: E731
                 stack.enter_context(patch.object(self.inner, "_rand_optimal_position", seeded))
             try:
-                front = self.inner.pareto_front(use_cache=False)
+                return self.inner.pareto_front(use_cache=False)
             except Exception:  # pymoo raises a bare Exception for sizes that it has no front for.
+                if pymoo_suites.takes_directions(self.inner):
+                    with suppress(Exception):
+                        return pymoo_suites.front_at_directions(self.inner)
                 if self.download:
                     raise
                 return None
-        if front is None:
-            return None
-        front = np.asarray(front, dtype=float).reshape(-1, self.n_obj)
-        return front[is_nondominated(front)]
 
     @contextmanager
     def _network(self) -> Iterator[None]:
@@ -114,6 +162,8 @@ class PymooProblem(PymooBridge):
         accepted = _named_arguments(type(problem))
         for key in self.arguments.keys() - accepted:
             raise unknown("parameter", key, sorted(accepted))
+        if self.arguments.get("k") not in (None, getattr(problem, "k", self.arguments.get("k"))):
+            raise InputError(f"pymoo ignores `k` on {self.name}. Set n_var = n_obj − 1 + k.")
         return problem
 
 
@@ -124,6 +174,10 @@ class PymooObject(PymooBridge):
 
     def build(self) -> Any:
         return self.problem
+
+    def __getstate__(self) -> dict[Any, Any]:
+        state = super().__getstate__()
+        return state | {"__dict__": state["__dict__"] | {"problem": portable(self.problem)}}
 
 
 def adapt(foreign: object) -> PymooObject | None:
@@ -137,7 +191,7 @@ def _named_arguments(kind: type) -> set[str]:
 
 
 def _suite_names() -> list[str]:
-    from pymoo.problems import many, multi, single
+    """They are the keys of a dict inside pymoo's function."""
+    from pymoo.problems import get_problem
 
-    names = (name for suite in (many, multi, single) for name in dir(suite))
-    return [name.lower() for name in names if name[0].isupper()]
+    return re.findall(r"""^\s+["']([^"']+)["']:""", inspect.getsource(get_problem), re.MULTILINE)

@@ -11,7 +11,7 @@ from moarray import Problem
 from moarray.base.arrays import Floats
 from moarray.base.compiled import kernel
 
-_HABITS = {
+OPTIMUM_CAVEATS = {
     "bound": "The optimum lies on a bound, which favours optimizers that clip to the bounds.",
     "centre": "The optimum lies at the centre of the box, which favours optimizers drawn to it.",
 }
@@ -35,7 +35,7 @@ class Movable(Problem):
 
     def caveats(self) -> list[str]:
         mend = 'Set `instance` to move it, as in instance = "per-run".'
-        return [] if self.instance else [f"{_HABITS[self.textbook_optimum]} {mend}"]
+        return [] if self.instance else [f"{OPTIMUM_CAVEATS[self.textbook_optimum]} {mend}"]
 
     @cached_property
     def optimum(self) -> Floats:
