@@ -172,7 +172,9 @@ class _WatchedSteps:
         except StopIteration:
             raise
         except Exception as error:
-            self.error = error
+            # With cma 4.6, pymoo's last line fails to pack up a search that ended well.
+            if "CMAEvolutionStrategyResult" not in str(error):
+                self.error = error
             raise
 
     def __getattr__(self, name: str) -> Any:

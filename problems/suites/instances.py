@@ -1,6 +1,5 @@
 """Instances: a textbook problem with the optimum of each distance variable moved."""
 
-import hashlib
 from functools import cached_property
 from typing import ClassVar, Literal
 
@@ -9,19 +8,12 @@ from pydantic import Field
 
 from moarray import Problem
 from moarray.base.arrays import Floats
-from moarray.base.compiled import kernel
+from moarray.base.moving import folded, optimum_shares, shifted
 
 OPTIMUM_CAVEATS = {
     "bound": "The optimum lies on a bound, which favours optimizers that clip to the bounds.",
     "centre": "The optimum lies at the centre of the box, which favours optimizers drawn to it.",
 }
-
-
-def optimum_shares(instance: int, n: int) -> Floats:
-    """Places in [0.15, 0.35] or its mirror. They come from a hash, which no release can change."""
-    digest = hashlib.shake_256(f"moarray instance {instance}".encode()).digest(4 * n)
-    uniform = np.frombuffer(digest, ">u4") / 2**32
-    return 0.15 + 0.4 * uniform + np.where(uniform < 0.5, 0.0, 0.3)
 
 
 class Movable(Problem):
@@ -50,29 +42,9 @@ class Movable(Problem):
         if not self.instance:
             return X
         if self.textbook_optimum == "bound":
-            return _folded(X, self.optimum)
-        return _shifted(X, self.optimum, (self.xl[-1] + self.xu[-1]) / 2)
+            return folded(X, self.optimum)
+        return shifted(X, self.optimum, (self.xl[-1] + self.xu[-1]) / 2)
 
     def optimal_at(self, positions: Floats) -> Floats:
         """The optimal designs that have these position variables."""
         return np.column_stack([positions, np.tile(self.optimum, (len(positions), 1))])
-
-
-@kernel
-def _folded(X: Floats, optimum: Floats) -> Floats:
-    """Both sides stretch to [0, 1], so that uniform samples stay uniform."""
-    Y, first = X.copy(), X.shape[1] - len(optimum)
-    for i in range(len(X)):
-        for j, o in enumerate(optimum):
-            x = X[i, first + j]
-            Y[i, first + j] = (o - x) / o if x < o else (x - o) / (1 - o)
-    return Y
-
-
-@kernel
-def _shifted(X: Floats, optimum: Floats, centre: float) -> Floats:
-    Y, first = X.copy(), X.shape[1] - len(optimum)
-    for i in range(len(X)):
-        for j, o in enumerate(optimum):
-            Y[i, first + j] = X[i, first + j] - o + centre
-    return Y

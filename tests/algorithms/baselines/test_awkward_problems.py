@@ -41,6 +41,12 @@ def test_an_error_inside_cmaes_is_not_taken_for_convergence(monkeypatch):
         moarray.minimize("pymoo:sphere", "pymoo-cmaes", evaluations=100)
 
 
+def test_cmaes_without_restarts_ends_when_it_has_converged():
+    found = moarray.minimize(get_problem("sphere", n_var=2), CMAES(), evaluations=5000)
+    assert found.evaluations < 1000
+    assert found.F[0, 0] < 1e-10
+
+
 class Peak(moarray.Problem):
     objectives = ("height",)
     maximize = ("height",)
