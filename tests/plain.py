@@ -38,6 +38,31 @@ def difference_figures(X, steering):
     return np.array(figures)
 
 
+def difference_figures_at_once(X, steering):
+    """The same without a loop over the designs."""
+    n, k = len(steering), np.arange(1801, dtype=np.int16)
+    P = np.abs((X[:, :n] * np.exp(1j * X[:, n:])) @ steering) ** 2
+    P = np.maximum(P, 1e-20 * P.max(axis=1, keepdims=True))
+    rises, falls = P[:, 1:] > P[:, :-1], P[:, 1:] < P[:, :-1]
+
+    def next_right(stops, start):
+        stops = stops & (k[:-1] >= start[:, None].astype(np.int16))
+        return np.where(stops.any(axis=1), stops.argmax(axis=1), 1800)
+
+    def next_left(stops, start):
+        return 1800 - next_right(np.ascontiguousarray(stops[:, ::-1]), 1800 - start)
+
+    null = 1 + np.where(~rises[:, :-1] & ~falls[:, 1:], abs(k[1:-1] - 900), 999).argmin(axis=1)
+    left, right = next_left(rises, null), next_right(falls, null)
+    start, end = next_left(falls, left), next_right(rises, right)
+    outside = k <= start[:, None].astype(np.int16), k >= end[:, None].astype(np.int16)
+    lobes = 10 * np.log10([P.max(axis=1, where=side, initial=0) for side in outside])
+    peaks = 10 * np.log10(P[np.arange(len(P)), [left, right]])
+    widths, top = [(right - left) / 10, (end - start) / 10], peaks.max(axis=0)
+    sides = lobes.max(axis=0) - top, lobes[0] - lobes[1]
+    return np.column_stack([peaks[0] - peaks[1], *widths, *sides, 10 * np.log10(P[:, 900]) - top])
+
+
 def _run(flags):
     return len(flags) if flags.all() else int(np.argmin(flags))
 
@@ -128,3 +153,51 @@ def circular_f(X, steering, pi=3.141592654):
     squint = np.abs(peak * step - 180)
     penalties = np.maximum(width - 80, 0) + squint * (squint >= 5)
     return 20 * np.log10(second / top) + field[:, 300:].sum(axis=1) / top + penalties
+
+
+def grating_figures(X, patterns):
+    """The lobe and the gain in dB. The first column of `patterns` is the beam's direction."""
+    n = X.shape[1] // 3
+    weights = np.hstack([np.cos(X[:, :n]), np.sin(X[:, :n])]) * np.exp(1j * X[:, n:])
+    field = np.abs(weights @ patterns)
+    return 20 * np.log10([field[:, 1:].max(axis=1) / field[:, 0], field[:, 0] / np.sqrt(n)]).T
+
+
+def polarized_tables(problem):
+    from moarray_problems.antenna.polarized import polarization
+
+    watched = polarization.direction_cosines(problem.watched)
+    uv = np.vstack([watched, problem.sidelobe_set(round(2.5 * problem.size))])
+    steering = np.sqrt(1 - uv[:, :1] ** 2) * polarization.steering(uv, problem.places)
+    wanted = np.radians(np.repeat([problem.beam_polarization, problem.null_polarization], 9, 0))
+    equalities = problem.equalities(whole_null=problem.correction == "all")
+    return steering.T.copy(), polarization.projection(problem.watched), wanted, *equalities
+
+
+def polarized_figures(X, problem, tables):
+    """The polarization error, the sidelobe level and the null's level of each row of keys."""
+    steering, projection, wanted, C, targets = tables
+    live = np.ones((len(X), len(steering)))
+    off = np.argsort(-X, axis=1, kind="stable")[:, problem.n_live - 4 :]
+    np.put_along_axis(live, problem.keyed[off], 0, axis=1)
+    rows, weights = C * live[:, None], problem.full_weights * live[:, :, None]
+    adjoint = rows.conj().transpose(0, 2, 1)
+    weights = weights + adjoint @ np.linalg.solve(rows @ adjoint, targets - rows @ weights)
+    sums = (weights.transpose(0, 2, 1).reshape(-1, len(steering)) @ steering).reshape(len(X), 2, -1)
+    power = (np.abs(sums) ** 2).sum(axis=1)
+    H, V = np.einsum("kfp,dpk->fdk", projection, sums[:, :, :18])
+    s0, s1, s23 = abs(H) ** 2 + abs(V) ** 2, abs(H) ** 2 - abs(V) ** 2, 2 * H.conj() * V
+    error = np.stack([np.arctan2(s23.real, s1), np.arcsin(s23.imag / s0)], axis=-1) / 2 - wanted
+    pmse = (((error + np.pi / 2) % np.pi - np.pi / 2) ** 2).sum(axis=2).mean(axis=1)
+    levels = np.array([power[:, 18:].max(axis=1), power[:, 9:18].max(axis=1)]) / power[:, 4]
+    return np.column_stack([pmse, *10 * np.log10(levels)])
+
+
+def grating_patterns(problem):
+    from moarray_problems.antenna.grating.element_patterns import cavity_patterns
+
+    theta = np.linspace(-90, 90, 721)
+    theta = np.append(problem.scan, theta[np.abs(theta - problem.scan) >= problem.main_lobe])
+    places = problem.spacing * (np.arange(problem.elements) - (problem.elements - 1) / 2)
+    patterns = cavity_patterns(theta, places, problem.radii_mm, problem.frequency_ghz)
+    return patterns.reshape(len(theta), -1).T.copy()

@@ -1,16 +1,99 @@
-"""Through the public `evaluate`. The peers' constant tables are built outside the timing."""
+"""Through the public `evaluate`, against plain NumPy that gives the same values.
+
+The peers' constant tables are built outside the timing, and their grids are as coarse as a level
+to 0.01 dB allows.
+"""
+
+from functools import partial
 
 import numpy as np
 import plain
 import pytest
 
 import moarray
-from moarray_problems.antenna.polarized.polarization import steering
+
+TARGET = ("faster", 20)
 
 
-def designs(name, count):
-    problem = moarray.get_problem(name)
-    return problem, moarray.Task(problem, 1, 1).initial(count + 1)[1:]
+@pytest.fixture(autouse=True, scope="module")
+def warm_allocator():
+    """Until it has freed one large block, glibc maps each of the peers' arrays anew.
+
+    The page faults would make the peers look up to eight times slower.
+    """
+    np.ones(4_000_000)
+
+
+def designs(name, count, **keys):
+    problem = moarray.get_problem(name, **keys)
+    return problem, problem.evaluate(moarray.Task(problem, 1, 1).initial(count + 1)[1:]).X
+
+
+def half_wave(problem):
+    return np.arange(problem.elements // 2) / 2 + 0.25
+
+
+def taper(problem):
+    table = plain.cosine_table(half_wave(problem), np.sin(np.radians(problem.main_lobe_deg)))
+    return lambda X: plain.highest_db(X, table)
+
+
+def taper_tradeoff(problem):
+    table = plain.cosine_table(half_wave(problem))
+    return lambda X: plain.sidelobe_and_beamwidth(X @ table)[:, 0]
+
+
+def thinning(problem):
+    peer = taper_tradeoff(problem)
+    return lambda X: peer(np.column_stack([X, np.ones(len(X))]))
+
+
+def sparse(problem):
+    return lambda X: plain.sidelobe_and_beamwidth(plain.sparse_factors(X, problem.length))[:, 0]
+
+
+def circular(problem):
+    return partial(plain.circular_f, steering=plain.circular_steering())
+
+
+def difference(problem):
+    steering = plain.difference_steering(problem.elements)
+    return lambda X: plain.difference_figures_at_once(X, steering)[:, 3]
+
+
+def grating(problem):
+    patterns = plain.grating_patterns(problem)
+    return lambda X: plain.grating_figures(X, patterns)[:, 0]
+
+
+def polarized(problem):
+    tables = plain.polarized_tables(problem)
+    return lambda X: plain.polarized_figures(X, problem, tables)[:, 0]
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "make_peer"),
+    [
+        ("amplitude-taper", {"elements": 24, "main_lobe": 7}, taper),
+        ("amplitude-taper-tradeoff", {"elements": 24}, taper_tradeoff),
+        ("linear-thinning", {"elements": 40}, thinning),
+        ("linear-thinning", {"elements": 200}, thinning),
+        ("linear-thinning-tradeoff", {"elements": 40}, thinning),
+        ("circular-cec2011", {}, circular),
+        ("sparse-array", {"elements": 17}, sparse),
+        ("difference-pattern", {}, difference),
+        ("grating-lobe", {}, grating),
+        ("polarized-thinning", {}, polarized),
+    ],
+)
+def test_an_evaluator(compare, name, keys, make_peer):
+    problem, X = designs(name, 100, **keys)
+    peer = make_peer(problem)
+    # A grid may step over a shallow first minimum now and then.
+    assert np.isclose(problem.evaluate(X).F[:, 0], peer(X), rtol=0, atol=0.01).mean() >= 0.98
+    size = f" of {keys['elements']}" if keys else ""
+    label = f"{name}{size}, 100, against NumPy"
+    compare(label, lambda: problem.evaluate(X), lambda: peer(X), TARGET, rounds=9, repeat=10)
 
 
 def test_linear_position(compare):
@@ -19,19 +102,9 @@ def test_linear_position(compare):
     compare("linear-position, 400, against NumPy", ours, peer, ("faster", 30), repeat=3)
 
 
-def test_polarized_thinning(compare):
-    problem, X = designs("polarized-thinning", 100)
-    matrix = steering(problem.sidelobe_set(25), problem.places)
-    weights = np.hstack([problem.weights(x) for x in X])
-    ours, peer = lambda: problem.evaluate(X), lambda: matrix @ weights
-    compare(
-        "polarized-thinning, 100, against a dense product", ours, peer, ("faster", 3), repeat=20
-    )
-
-
-@pytest.mark.parametrize("count", [30, 1])
-def test_difference_pattern(compare, count):
+@pytest.mark.parametrize(("count", "target"), [(30, TARGET), (1, ("faster", 5))])
+def test_difference_pattern_against_a_loop(compare, count, target):
     (problem, X), matrix = designs("difference-pattern", count), plain.difference_steering(20)
     ours, peer = lambda: problem.evaluate(X), lambda: plain.difference_figures(X, matrix)
-    name = f"difference-pattern, {count}, against NumPy"
-    compare(name, ours, peer, ("faster", 5), rounds=9, repeat=600 // count)
+    name = f"difference-pattern, {count}, against NumPy in a loop"
+    compare(name, ours, peer, target, rounds=9, repeat=600 // count)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 FIGURES = ("f", "sll_db", "fnbw_deg", "null_sum", "peak_deg")
 _PI = 3.141592654  # The competition's. It decides between the samples at 0° and 360°.
 _SAMPLES = 300
+_COLUMNS = _SAMPLES + 4
 _STEP_DEG = 360 / (_SAMPLES - 1)
 _NULLS_RAD = (50.0, 120.0)  # Radians indeed.
 
@@ -34,10 +35,10 @@ class CircularCEC2011(Problem):
         return np.repeat([0.2, -180], 6), np.repeat([1.0, 180], 6)
 
     def compute(self, X: Floats) -> Floats:
-        return _figures(_fields(X))[:, :1].copy()
+        return _figures(X, _table())[:, 0]
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
-        return dict(zip(FIGURES, _figures(_fields(self.as_design(x)[None]))[0].tolist()))
+        return dict(zip(FIGURES, _figures(self.as_design(x)[None], _table())[0].tolist()))
 
     def best_known(self) -> Floats:
         return np.array([stored("classic-arrays")["circular"]])
@@ -47,7 +48,8 @@ class CircularCEC2011(Problem):
 
     def plot(self, x: Floats, figure: "Figure") -> None:
         x = self.as_design(x)
-        power, phi = _fields(x[None])[0, :_SAMPLES] ** 2, np.linspace(0, 360, _SAMPLES)
+        power = (_weights(x[None])[0] @ _table().reshape(12, -1))[1 : _SAMPLES + 1] ** 2
+        phi = np.linspace(0, 360, _SAMPLES)
         amplitudes, phases = np.tile(x[:6], 2), np.append(x[6:], -x[6:])
         axes = figure.subplot_mosaic("PP;ab", height_ratios=[3, 2])
         pattern_axes(axes["P"], phi, power / power.max(), "φ (degrees)", self.describe(x)["sll_db"])
@@ -58,21 +60,21 @@ class CircularCEC2011(Problem):
         excitation_axes(axes["b"], {"": phases}, "phase (degrees)")
 
 
-def _fields(X: Floats) -> Floats:
-    """Half the field at the samples, then at the nulls. Opposite elements are conjugates."""
-    return _weights(X) @ _table()
-
-
 @cache
 def _table() -> Floats:
-    phi = np.append(np.linspace(0, 2 * _PI, _SAMPLES), _NULLS_RAD)
+    """What each of the `_weights` adds to the field, in which opposite elements are conjugates.
+
+    The samples lie between copies of their neighbours around the circle. The nulls follow.
+    """
+    phi = np.append(np.pad(np.linspace(0, 2 * _PI, _SAMPLES), 1, "wrap"), _NULLS_RAD)
     places = _PI / 6 * np.arange(6)[:, None]
     turn = 6 * (np.cos(phi - places) - np.cos(_PI - places))
-    return np.vstack([np.cos(turn), -np.sin(turn)])
+    return np.vstack([np.cos(turn), -np.sin(turn)]).ravel()
 
 
 @kernel
 def _weights(X: Floats) -> Floats:
+    """a cos β of the first six elements, then a sin β."""
     weights = np.empty_like(X)
     flat = weights.reshape(-1)
     for row in range(len(X)):
@@ -89,27 +91,30 @@ def _weights(X: Floats) -> Floats:
 
 
 @kernel
-def _figures(fields: Floats) -> Floats:
-    figures = np.empty((len(fields), 5))
-    # Sample k is at k + 1, between copies of its neighbours around the circle.
-    G = np.empty(_SAMPLES + 2)
+def _figures(X: Floats, table: Floats) -> Floats:
+    figures, weights, G, w = np.empty((len(X), 5)), _weights(X), np.empty(_COLUMNS), np.empty(12)
     bits = G.view(np.int64)  # Floats from 0 upward sort like their bits, which vectorizes.
-    for row in range(len(fields)):
-        for k in range(_SAMPLES):
-            G[k + 1] = abs(fields[row, k])
-        G[0], G[_SAMPLES + 1] = G[_SAMPLES], G[1]
-        top, peak, second = 0, _SAMPLES, 0
-        for k in range(1, _SAMPLES + 1):
+    for row in range(len(X)):
+        for n in range(12):
+            w[n] = weights[row, n]
+        for k in range(_COLUMNS):
+            field = 0.0
+            for n in range(12):
+                field += w[n] * table[n * _COLUMNS + k]
+            G[k] = abs(field)
+        top = second = 0
+        for k in range(_SAMPLES + 2):
             top = max(top, bits[k])
-        for k in range(1, _SAMPLES + 1):
-            peak = min(peak, k if bits[k] == top else _SAMPLES)
+        peak = 1
+        while peak < _SAMPLES and bits[peak] != top:
+            peak += 1
         beam = peak if peak > 1 or bits[0] < top else _SAMPLES
         for k in range(1, _SAMPLES + 1):
             is_lobe = (bits[k] > bits[k - 1]) & (bits[k] >= bits[k + 1]) & (k != beam)
             second = max(second, bits[k] if is_lobe else 0)
         sll_db = 20 * np.log10(np.int64(second).view(np.float64) / G[peak])
         width = _to_minimum_deg(G, peak, -1) + _to_minimum_deg(G, peak, 1)
-        nulls = (abs(fields[row, _SAMPLES]) + abs(fields[row, _SAMPLES + 1])) / G[peak]
+        nulls = (G[-2] + G[-1]) / G[peak]
         peak_deg = (peak - 1) * _STEP_DEG
         squint = abs(peak_deg - 180)
         figures[row, 0] = sll_db + max(width - 80, 0) + nulls + (squint if squint >= 5 else 0)
@@ -125,6 +130,6 @@ def _to_minimum_deg(G: Floats, peak: int, side: int) -> float:
         k = peak + side * steps
         if k <= 1 or k >= _SAMPLES:
             break
-        if G[k] < G[k - 1] and G[k] < G[k + 1]:
+        if G[np.uint64(k)] < min(G[np.uint64(k - 1)], G[np.uint64(k + 1)]):
             return steps * _STEP_DEG
     return 180.0

@@ -1,13 +1,24 @@
 """A difference pattern and its figures of merit, on the 0.1° grid of Yang and Kiang (2014).
 
 Mirrored elements share a cosine and a sine, and so do mirrored directions, which leaves a
-quarter of the sum.
+quarter of the sum. Only the two main lobes need every sample.
 """
 
 import numpy as np
 
 from moarray.base.arrays import Floats
 from moarray.base.compiled import inline_kernel, kernel
+
+from ..mirrored_field import (
+    BLOCK,
+    MirroredTables,
+    block_powers,
+    chord_slack,
+    highest_power,
+    largest,
+    mirrored_tables,
+)
+from ..trigonometry import cos_turns
 
 FIGURES = (
     "peak_difference_db",
@@ -19,6 +30,7 @@ FIGURES = (
 )
 BORESIGHT = 900
 ANGLES_DEG = np.arange(2 * BORESIGHT + 1) / 10
+_FLOOR = 1e-20
 
 
 def phase_table(elements: int, spacing: float) -> Floats:
@@ -28,46 +40,24 @@ def phase_table(elements: int, spacing: float) -> Floats:
     return np.stack([np.cos(turn), np.sin(turn)], axis=1)
 
 
-@kernel
+def difference_tables(table: Floats) -> MirroredTables:
+    """A `phase_table`, laid out for `pattern_figures`."""
+    return mirrored_tables(table.transpose(2, 0, 1)[::-1])
+
+
 def power_pattern(x: Floats, table: Floats) -> Floats:
     """P(φ) of one design, floored at 1e-20 of its maximum."""
-    pairs, n = len(table), BORESIGHT + 1
-    even_re, even_im, odd_re, odd_im = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
-    for i in range(0, pairs, 2):  # Two pairs in a pass halve the trips through memory.
-        last = min(i + 1, pairs - 1)
-        a, b = _folded(x, i, 1.0), _folded(x, last, 1.0 * (last > i))
-        _add_two(even_re, even_im, a[0], b[0], table[i, 0], table[last, 0])
-        _add_two(odd_re, odd_im, a[1], b[1], table[i, 1], table[last, 1])
-    power = np.empty(2 * BORESIGHT + 1)
-    for k in range(n):
-        power[k] = (even_re[k] - odd_im[k]) ** 2 + (even_im[k] + odd_re[k]) ** 2
-        even_re[k] = (even_re[k] + odd_im[k]) ** 2 + (even_im[k] - odd_re[k]) ** 2
-    for k in range(BORESIGHT):
-        power[n + k] = even_re[BORESIGHT - 1 - k]
-    floor = 1e-20 * _largest(power)
-    for k in range(len(power)):
-        power[k] = floor if power[k] < floor else power[k]
-    return power
+    pairs = len(table)
+    weights = x[: 2 * pairs] * np.exp(1j * x[2 * pairs :])
+    right, left = weights[pairs:], -weights[pairs - 1 :: -1]
+    even, odd = (right + left) @ table[:, 0], (right - left) @ table[:, 1]
+    power = np.abs(np.append(even + 1j * odd, (even - 1j * odd)[-2::-1])) ** 2
+    return np.maximum(power, _FLOOR * power.max())
 
 
-@kernel
-def pattern_figures(X: Floats, table: Floats) -> Floats:
+def pattern_figures(X: Floats, table: Floats | MirroredTables) -> Floats:
     """The FIGURES of each design; NaN for one that radiates nothing."""
-    figures = np.empty((len(X), 6))
-    for row in range(len(X)):
-        P = power_pattern(X[row], table)
-        null = _nearest_minimum(P)
-        left, right = _walk(P, null, -1, 1.0), _walk(P, null, 1, 1.0)
-        left_edge, right_edge = _walk(P, left, -1, -1.0), _walk(P, right, 1, -1.0)
-        left_lobe, right_lobe = _largest(P[: left_edge + 1]), _largest(P[right_edge:])
-        peak = max(P[left], P[right])
-        figures[row, 0] = 10 * np.log10(P[left] / P[right])
-        figures[row, 1] = (right - left) / 10
-        figures[row, 2] = (right_edge - left_edge) / 10
-        figures[row, 3] = 10 * np.log10(max(left_lobe, right_lobe) / peak)
-        figures[row, 4] = 10 * np.log10(left_lobe / right_lobe)
-        figures[row, 5] = 10 * np.log10(P[BORESIGHT] / peak)
-    return figures
+    return _figures(X, *(table if isinstance(table, MirroredTables) else difference_tables(table)))
 
 
 @kernel
@@ -81,44 +71,101 @@ def excess(figures: Floats, bands: Floats) -> Floats:
     return G
 
 
-@inline_kernel
-def _folded(x: Floats, pair: int, scale: float) -> tuple[complex, complex]:
-    """The sum and the difference of a pair's weights; the left one carries the minus sign."""
-    n = len(x) // 2
-    right, left = n // 2 + pair, n // 2 - 1 - pair
-    w_right = scale * x[right] * complex(np.cos(x[n + right]), np.sin(x[n + right]))
-    w_left = -scale * x[left] * complex(np.cos(x[n + left]), np.sin(x[n + left]))
-    return w_right + w_left, w_right - w_left
+@kernel
+def _figures(
+    X: Floats, points: Floats, fine: Floats, coarse: Floats, stride: int, slacks: Floats
+) -> Floats:
+    figures, terms = np.empty((len(X), 6)), np.zeros((len(slacks), 4))
+    near, far = np.empty((2, len(fine) * BLOCK)), np.empty((2, len(coarse) * BLOCK))
+    P, sums, phasors = np.empty(2 * BORESIGHT + 1), np.empty(4 * BLOCK), np.empty(X.shape[1])
+    nodes, lobes = BORESIGHT // stride + 1, np.empty(2)
+    zero = 0 * nodes  # For a literal, numba would compile `largest` a second time.
+    for row in range(len(X)):
+        _fold(X, row, phasors, terms)
+        for block in range(len(coarse)):
+            block_powers(terms, coarse, block, sums, far)
+        floor = 0.0  # For the walks it only flattens rounding noise, so the coarse top will do.
+        for side in range(2):
+            floor = max(floor, _FLOOR * largest(far, side, zero, nodes))
+        left_edge, left, right, right_edge = _main_lobes(terms, fine, floor, sums, near, P)
+        slack = chord_slack(terms, slacks)
+        for side in range(2):
+            outward, edge = (1, right_edge) if side else (-1, left_edge)
+            lobe, first = P[edge], outward * (edge - BORESIGHT)
+            for k in range(-first):  # Both main lobes may lie in the other half.
+                lobe = max(lobe, P[edge + outward * k])
+            first = max(first, 0)
+            lobe = max(lobe, largest(far, side, (first + stride - 1) // stride, nodes))
+            run = side, first, BORESIGHT
+            lobes[side] = highest_power(terms, points, far, stride, slack, run, lobe)
+        peak, lobe = max(P[left], P[right]), max(lobes[0], lobes[1])
+        floor = _FLOOR * max(peak, lobe)
+        figures[row, 0] = 10 * np.log10(P[left] / P[right])
+        figures[row, 1] = (right - left) / 10
+        figures[row, 2] = (right_edge - left_edge) / 10
+        figures[row, 3] = 10 * np.log10(max(lobe, floor) / peak)
+        figures[row, 4] = 10 * np.log10(max(lobes[0], floor) / max(lobes[1], floor))
+        figures[row, 5] = 10 * np.log10(max(P[BORESIGHT], floor) / peak)
+    return figures
 
 
 @inline_kernel
-def _add_two(re: Floats, im: Floats, a: complex, b: complex, one: Floats, two: Floats) -> None:
-    for k in range(len(re)):
-        re[k] += a.real * one[k] + b.real * two[k]
-        im[k] += a.imag * one[k] + b.imag * two[k]
+def _main_lobes(
+    terms: Floats, fine: Floats, floor: float, sums: Floats, near: Floats, P: Floats
+) -> tuple[int, int, int, int]:
+    """The left edge and peak, and the right peak and edge. It fills P outward until it has them."""
+    left_edge = left = right = right_edge = -len(P)  # not found yet
+    for block in range(len(fine)):
+        block_powers(terms, fine, block, sums, near)
+        reach = min((block + 1) * BLOCK - 1, BORESIGHT)
+        for k in range(block * BLOCK, reach + 1):
+            P[np.uint64(BORESIGHT - k)] = max(near[0, np.uint64(k)], floor)
+        for k in range(block * BLOCK, reach + 1):
+            P[np.uint64(BORESIGHT + k)] = max(near[1, np.uint64(k)], floor)
+        if left < 0:
+            left_edge = left = right = right_edge = _nearest_minimum(P, reach)
+        if left >= 0:
+            left, left_edge = _lobe(P, left, left_edge, BORESIGHT - reach)
+            right, right_edge = _lobe(P, right, right_edge, BORESIGHT + reach)
+            if BORESIGHT - reach < left_edge and right_edge < BORESIGHT + reach:
+                break
+    return left_edge, left, right, right_edge
 
 
 @inline_kernel
-def _largest(power: Floats) -> float:
-    """Floats from 0 upward sort like their bits, and an integer maximum vectorizes."""
-    bits, highest = power.view(np.int64), 0
-    for k in range(len(bits)):
-        highest = max(highest, bits[k])
-    return np.int64(highest).view(np.float64)
+def _fold(X: Floats, row: int, phasors: Floats, terms: Floats) -> None:
+    """The sum and the difference of each pair's weights; the left one carries the minus sign."""
+    n = len(phasors) // 2
+    for k in range(n):
+        turns = X[row, np.uint64(n + k)] * (0.5 / np.pi)
+        phasors[k] = X[row, k] * cos_turns(turns)
+        phasors[np.uint64(n + k)] = X[row, k] * cos_turns(turns - 0.25)
+    for pair in range(n // 2):
+        for part in range(2):
+            right, left = phasors[part * n + n // 2 + pair], -phasors[part * n + n // 2 - 1 - pair]
+            terms[pair, part], terms[pair, 2 + part] = right + left, right - left
 
 
 @inline_kernel
-def _nearest_minimum(P: Floats) -> int:
-    for distance in range(BORESIGHT):
+def _nearest_minimum(P: Floats, reach: int) -> int:
+    """The local minimum nearest to boresight, or −1 if it lies beyond `reach`."""
+    for distance in range(reach):
         for k in (BORESIGHT - distance, BORESIGHT + distance):
             if P[k] <= P[k - 1] and P[k] <= P[k + 1]:
                 return k
+    if reach < BORESIGHT:
+        return -1
     return 0 if P[0] <= P[1] else len(P) - 1
 
 
 @inline_kernel
-def _walk(P: Floats, k: int, step: int, sign: float) -> int:
-    """Go on while the pattern does not fall (sign 1) or does not rise (sign −1)."""
-    while 0 <= k + step < len(P) and sign * P[k + step] >= sign * P[k]:
-        k += step
-    return k
+def _lobe(P: Floats, peak: int, edge: int, end: int) -> tuple[int, int]:
+    """Go on toward `end`: the peak until the pattern falls, then the edge until it rises."""
+    step = 1 if end > BORESIGHT else -1
+    if peak == edge:
+        while peak != end and P[np.uint64(peak + step)] >= P[np.uint64(peak)]:
+            peak += step
+        edge = peak
+    while edge != end and P[np.uint64(edge + step)] <= P[np.uint64(edge)]:
+        edge += step
+    return peak, edge

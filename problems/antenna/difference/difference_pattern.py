@@ -10,12 +10,14 @@ from pydantic import Field
 from moarray import Problem
 from moarray.base.arrays import Floats
 
+from ..mirrored_field import MirroredTables
 from ..stored import stored
 from .bayliss import bayliss_taper
 from .difference_factor import (
     ANGLES_DEG,
     BORESIGHT,
     FIGURES,
+    difference_tables,
     excess,
     pattern_figures,
     phase_table,
@@ -58,13 +60,15 @@ class DifferenceArray(Problem):
         return np.maximum(start - reach, self.xl), np.minimum(start + reach, self.xu)
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
-        return dict(zip(FIGURES, pattern_figures(self.as_design(x)[None], self._table)[0].tolist()))
+        return dict(
+            zip(FIGURES, pattern_figures(self.as_design(x)[None], self._tables)[0].tolist())
+        )
 
     def plot(self, x: Floats, figure: "Figure") -> None:
         from ..pattern_plots import excitation_axes, pattern_axes
 
         x, figures = self.as_design(x), self.describe(x)
-        power = power_pattern(x, self._table)
+        power = power_pattern(x, phase_table(self.elements, self.spacing))
         peak = power[BORESIGHT] / 10 ** (figures["boresight_db"] / 10)
         axes = figure.subplot_mosaic("PP;ab", height_ratios=[2, 1])
         pattern_axes(axes["P"], ANGLES_DEG, power / peak, "φ (degrees)", figures["sll_db"])
@@ -89,8 +93,8 @@ class DifferenceArray(Problem):
         return np.array(list(self.bands().values()), dtype=float)
 
     @cached_property
-    def _table(self) -> Floats:
-        return phase_table(self.elements, self.spacing)
+    def _tables(self) -> MirroredTables:
+        return difference_tables(phase_table(self.elements, self.spacing))
 
 
 class DifferencePattern(DifferenceArray):
@@ -124,7 +128,7 @@ class DifferencePattern(DifferenceArray):
         return bands if lobes is None else bands | {"sidelobe_difference": (SD, lobes, np.inf)}
 
     def compute(self, X: Floats) -> Floats | tuple[Floats, Floats]:
-        figures = pattern_figures(X, self._table)
+        figures = pattern_figures(X, self._tables)
         G = excess(figures, self._bands)
         if self.literal:
             return figures[:, SLL] + 1e6 * np.maximum(G, 0).sum(axis=1)
@@ -156,6 +160,6 @@ class DifferenceTradeoff(DifferenceArray):
         return {"peak_difference": (PD, 0.0, self.max_peak_difference), **super().bands()}
 
     def compute(self, X: Floats) -> tuple[Floats, Floats]:
-        figures = pattern_figures(X, self._table)
+        figures = pattern_figures(X, self._tables)
         F = np.column_stack([-figures[:, PD], figures[:, SLL] + figures[:, PD]])
         return F, excess(figures, self._bands)

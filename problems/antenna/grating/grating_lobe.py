@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from pydantic import Field, PositiveFloat
 
 from moarray import InputError, Problem
-from moarray.base.arrays import Complexes, Floats
+from moarray.base.arrays import Complexes, Floats, Mask
 from moarray.base.clock import untimed
 from moarray.base.polyline import resample
 
 from ..stored import stored
+from .dual_mode_factor import DualModeFactor
 from .element_patterns import cavity_patterns, read_patterns
 
 if TYPE_CHECKING:
@@ -50,11 +51,13 @@ class DualModeArray(Problem):
         return np.maximum(start - reach, self.xl), np.minimum(start + reach, self.xu)
 
     def lobe_and_gain(self, X: Floats) -> tuple[Floats, Floats]:
-        field = self._weights(X) @ self._rows
-        gain = field.real**2 + field.imag**2
+        if self.patterns is None:
+            beam, lobe = self._factor(np.ascontiguousarray(X, dtype=float))
+        else:  # Measured patterns have no symmetry to use.
+            power = np.abs(self._weights(X) @ self._rows) ** 2
+            beam, lobe = power[:, 0], power[:, 1:].max(axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
-            lobe = gain[:, 1:].max(axis=1) / gain[:, 0]
-            return 10 * np.log10(lobe), 10 * np.log10(gain[:, 0] / self.elements)
+            return 10 * np.log10(lobe / beam), 10 * np.log10(beam / self.elements)
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
         lobe_db, gain_dbi = self.lobe_and_gain(self.as_design(x)[None])
@@ -110,11 +113,19 @@ class DualModeArray(Problem):
             )
         return theta, found.reshape(len(theta), -1), found[nearest].ravel()
 
+    @property
+    def _outside(self) -> Mask:
+        return np.abs(self._patterns[0] - self.scan) >= self.main_lobe - 1e-9
+
+    @cached_property
+    def _factor(self) -> DualModeFactor:
+        _, patterns, beam = self._patterns
+        return DualModeFactor(patterns, beam, self._outside)
+
     @cached_property
     def _rows(self) -> Complexes:
-        theta, patterns, beam = self._patterns
-        outside = np.abs(theta - self.scan) >= self.main_lobe - 1e-9
-        return np.ascontiguousarray(np.vstack([beam, patterns[outside]]).T)
+        _, patterns, beam = self._patterns
+        return np.ascontiguousarray(np.vstack([beam, patterns[self._outside]]).T)
 
 
 class GratingLobe(DualModeArray):

@@ -7,7 +7,10 @@ a cosine and a sine, which halves the work again, and so do mirrored directions.
 import numpy as np
 
 from moarray.base.arrays import Complexes, Floats, Mask
-from moarray.base.compiled import kernel
+from moarray.base.compiled import inline_kernel, kernel
+
+# Directions that are summed together: whole vectors, and enough for the paper's 49.
+_LANES = 56
 
 
 class PlanarFactor:
@@ -16,10 +19,9 @@ class PlanarFactor:
     def __init__(self, places: Floats, lattice: Mask, border: Floats, watched: Floats) -> None:
         size, m = round(len(places) ** 0.5), (len(lattice) + 1) // 2
         grid, side = np.arange(1 - m, m) / m, places[:size, 1]
-        lanes = ((0, 0), (0, -len(grid) % 8))  # Whole vectors only.
-        self.gain = np.pad(lattice * (1 - grid[:, None] ** 2), lanes)
         turn = 2 * np.pi * np.outer(side, grid)
-        self.along_y = np.stack([np.pad(np.cos(turn), lanes), np.pad(np.sin(turn), lanes)])
+        self.gain = _blocks(lattice * (1 - grid[:, None] ** 2))
+        self.along_y = np.concatenate([_blocks(table) for table in _folded(turn)], axis=2)
         self.along_x = _folded(turn[:, m - 1 :])
         self.border_gain = 1 - border[:, 0] ** 2
         self.points = _folded(2 * np.pi * places @ np.vstack([border, watched]).T)
@@ -32,6 +34,12 @@ class PlanarFactor:
         peak = _peak(parts, live, self.along_x, self.along_y, self.gain, sums, self.border_gain)
         watched = sums[:, :, len(self.border_gain) :].transpose(0, 2, 1)
         return peak, np.ascontiguousarray(watched).view(complex)
+
+
+def _blocks(table: Floats) -> Floats:
+    """The columns in blocks: (blocks, rows, _LANES)."""
+    padded = np.pad(table, ((0, 0), (0, -table.shape[1] % _LANES)))
+    return padded.reshape(len(table), -1, _LANES).transpose(1, 0, 2).copy()
 
 
 def _folded(turn: Floats) -> Floats:
@@ -70,66 +78,114 @@ def _peak(
     sums: Floats,
     border_gain: Floats,
 ) -> Floats:
-    size, lanes, half, m = along_y.shape[1], along_y.shape[2], along_x.shape[1], along_x.shape[2]
-    peaks = np.empty(len(live))
+    half, m = along_x.shape[1], along_x.shape[2]
+    peaks, folded = np.empty(len(live)), np.empty((2, half, 4, 2, half))
     # Rows are flat, part after part, so that the compiler sees one long loop.
-    rows, even, odd = np.empty((size, 4 * lanes)), np.empty(4 * lanes), np.empty(4 * lanes)
-    plus, minus = np.empty((half, 4 * lanes)), np.empty((half, 4 * lanes))
-    highest = np.empty(max(lanes, len(border_gain)))
+    rows, across = np.empty((2 * half, 4 * _LANES)), np.empty(8 * _LANES)
+    highest = np.empty(max(_LANES, len(border_gain)))
+    bits = highest.view(np.int64)  # Floats from 0 upward sort like their bits, which vectorizes.
     for d in range(len(live)):
-        rows[:] = 0.0
-        for i in range(size):
-            for j in range(size):
-                if live[d, i * size + j]:
-                    _add_element(rows[i], parts[d, i * size + j], along_y[0, j], along_y[1, j])
-        for i in range(half):
-            for k in range(4 * lanes):
-                plus[i, k] = rows[i, k] + rows[size - 1 - i, k]
-                minus[i, k] = rows[i, k] - rows[size - 1 - i, k]
-        highest[:] = 0.0
+        _fold_twice(parts, live, d, folded)
+        for k in range(len(highest)):
+            highest[k] = 0.0
         for part in range(4):
             for k in range(len(border_gain)):
                 highest[k] += border_gain[k] * sums[d, part, k] ** 2
-        for a in range(m):
-            _combine(even, plus, along_x[0], a)
-            _combine(odd, minus, along_x[1], a)
-            _raise_highest(highest, even, odd, gain[m - 1 + a], gain[m - 1 - a])
-        peaks[d] = highest.max()
+        for block in range(len(gain)):
+            _sum_along_y(folded, along_y, block, rows)
+            for a in range(m):
+                _sum_along_x(rows, along_x, a, across)
+                _raise_highest(highest, across, gain, block, m - 1 + a, m - 1 - a)
+        top = 0
+        for k in range(len(bits)):
+            top = max(top, bits[k])
+        peaks[d] = np.int64(top).view(np.float64)
     return peaks
 
 
-@kernel
-def _add_element(row: Floats, weight: Floats, cos: Floats, sin: Floats) -> None:
-    lanes = len(cos)
-    for part in range(4):
-        own, other = weight[part], -weight[part ^ 1] if part & 1 else weight[part ^ 1]
-        target = row[part * lanes : (part + 1) * lanes]
-        for b in range(lanes):
-            target[b] += own * cos[b] + other * sin[b]
+@inline_kernel
+def _fold_twice(parts: Floats, live: Mask, d: int, folded: Floats) -> None:
+    """The sums and differences of mirrored rows, then as `_fold_elements` along each row."""
+    half, size = folded.shape[1], int(np.sqrt(live.shape[1]) + 0.5)
+    for i in range(half):
+        for j in range(half):
+            p, q = np.uint64(i * size + j), np.uint64(i * size + size - 1 - j)
+            r, s = np.uint64(size * size - 1) - q, np.uint64(size * size - 1) - p
+            for part in range(4):
+                own, other = parts[d, p, part] * live[d, p], parts[d, q, part] * live[d, q]
+                own_x, other_x = parts[d, r, part] * live[d, r], parts[d, s, part] * live[d, s]
+                for odd in range(2):
+                    one, two = own + (1 - 2 * odd) * own_x, other + (1 - 2 * odd) * other_x
+                    folded[odd, i, part, 0, j] = one + two
+                    folded[odd, i, part ^ 1, 1, j] = one - two if part & 1 else two - one
 
 
-@kernel
-def _combine(total: Floats, rows: Floats, factors: Floats, a: int) -> None:
-    for k in range(len(total)):
-        total[k] = factors[0, a] * rows[0, k]
-    for i in range(1, len(rows), 2):
-        last = min(i + 1, len(rows) - 1)
-        first, second = factors[i, a], factors[last, a] * (last > i)
-        one, two = rows[i], rows[last]
-        for k in range(len(total)):
-            total[k] += first * one[k] + second * two[k]
+@inline_kernel
+def _sum_along_y(folded: Floats, along_y: Floats, block: int, rows: Floats) -> None:
+    half = folded.shape[1]
+    for odd in range(2):
+        for i in range(half):
+            row = np.uint64(odd * half + i)
+            for k in range(4 * _LANES):
+                rows[row, k] = 0.0
+            for j in range(half):
+                c = (
+                    folded[odd, i, 0, 0, j],
+                    folded[odd, i, 1, 0, j],
+                    folded[odd, i, 2, 0, j],
+                    folded[odd, i, 3, 0, j],
+                )
+                s = (
+                    folded[odd, i, 0, 1, j],
+                    folded[odd, i, 1, 1, j],
+                    folded[odd, i, 2, 1, j],
+                    folded[odd, i, 3, 1, j],
+                )
+                for b in range(_LANES):
+                    cos, sin = along_y[block, j, b], along_y[block, j, _LANES + b]
+                    for part in range(4):
+                        k = part * _LANES + b
+                        rows[row, k] = rows[row, k] + c[part] * cos + s[part] * sin
 
 
-@kernel
+@inline_kernel
+def _sum_along_x(rows: Floats, along_x: Floats, a: int, across: Floats) -> None:
+    """Five rows in a pass save trips through memory. Those past the last count 0 times."""
+    half = along_x.shape[1]
+    for odd in range(2):
+        for i in range(0, half, 5):
+            r0, f0 = _row(along_x, odd, i, a)
+            r1, f1 = _row(along_x, odd, i + 1, a)
+            r2, f2 = _row(along_x, odd, i + 2, a)
+            r3, f3 = _row(along_x, odd, i + 3, a)
+            r4, f4 = _row(along_x, odd, i + 4, a)
+            for k in range(4 * _LANES):
+                total = f0 * rows[r0, k] + f1 * rows[r1, k] + f2 * rows[r2, k]
+                total = total + f3 * rows[r3, k] + f4 * rows[r4, k]
+                across[odd * 4 * _LANES + k] = total + across[odd * 4 * _LANES + k] if i else total
+
+
+@inline_kernel
+def _row(along_x: Floats, odd: int, i: int, a: int) -> tuple[np.uint64, float]:
+    half = along_x.shape[1]
+    last = min(i, half - 1)
+    return np.uint64(odd * half + last), along_x[odd, last, a] * (i < half)
+
+
+@inline_kernel
 def _raise_highest(
-    highest: Floats, even: Floats, odd: Floats, ahead: Floats, behind: Floats
+    highest: Floats, across: Floats, gain: Floats, block: int, ahead: int, behind: int
 ) -> None:
     """The sums at ±a are even ∓ j odd."""
-    n = len(ahead)
-    e0, e1, e2, e3 = even[:n], even[n : 2 * n], even[2 * n : 3 * n], even[3 * n :]
-    o0, o1, o2, o3 = odd[:n], odd[n : 2 * n], odd[2 * n : 3 * n], odd[3 * n :]
-    for b in range(n):
-        shared = e0[b] ** 2 + e1[b] ** 2 + e2[b] ** 2 + e3[b] ** 2
-        shared += o0[b] ** 2 + o1[b] ** 2 + o2[b] ** 2 + o3[b] ** 2
-        cross = 2 * (e0[b] * o1[b] - e1[b] * o0[b] + e2[b] * o3[b] - e3[b] * o2[b])
-        highest[b] = max(highest[b], ahead[b] * (shared + cross), behind[b] * (shared - cross))
+    for b in range(_LANES):
+        shared = cross = 0.0
+        for port in range(2):
+            k = 2 * port * _LANES + b
+            even_re, even_im = across[k], across[k + _LANES]
+            odd_re, odd_im = across[k + 4 * _LANES], across[k + 5 * _LANES]
+            shared = shared + even_re**2 + even_im**2 + odd_re**2 + odd_im**2
+            cross = cross + even_re * odd_im - even_im * odd_re
+        forward = gain[block, np.uint64(ahead), b] * (shared + 2 * cross)
+        highest[b] = max(
+            highest[b], forward, gain[block, np.uint64(behind), b] * (shared - 2 * cross)
+        )

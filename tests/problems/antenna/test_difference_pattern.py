@@ -41,12 +41,14 @@ def test_the_bayliss_taper():
     assert problem().starting_design()[10:20] == pytest.approx(golden, abs=1e-6)
 
 
-@pytest.mark.parametrize("elements", [6, 20, 40])
+@pytest.mark.parametrize("elements", [4, 6, 20, 40, 150])
 def test_figures_equal_the_plain_version(elements):
-    task = moarray.Task(problem(elements=elements), 1, 3)
-    X = np.vstack([task.sample(60), task.initial(20)[1:]])
+    case = problem(elements=elements)
+    task = moarray.Task(case, 1, 3)
+    X = np.vstack([task.sample(300), task.initial(50)[1:]])
     expected = plain.difference_figures(X, plain.difference_steering(elements))
-    assert np.allclose([figures(x) for x in X], expected, atol=1e-7)
+    found = [list(case.describe(x).values()) for x in X]
+    assert np.allclose(found, expected, atol=1e-7)
 
 
 def test_stored_designs_give_their_stored_values():

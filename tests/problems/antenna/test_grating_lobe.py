@@ -1,4 +1,5 @@
 import numpy as np
+import plain
 import pytest
 
 import moarray
@@ -89,3 +90,21 @@ def test_an_incomplete_file_names_what_is_missing(tmp_path, keep, cause):
         moarray.get_problem(
             "grating-lobe", elements=3, patterns=pattern_file(tmp_path / "p.csv", keep)
         )
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        {"elements": 2, "scan": 0, "main_lobe": 90},
+        {"elements": 5, "scan": -3.1, "main_lobe": 20.3},
+        {"elements": 9, "scan": 85},
+        {"elements": 70, "scan": -45, "spacing": 1.1},
+    ],
+)
+def test_the_folded_sum_equals_a_dense_product(keys):
+    problem = moarray.get_problem("grating-lobe-tradeoff", **keys)
+    task = moarray.Task(problem, 1, 1)
+    X = np.vstack([task.sample(300), task.initial(300)])
+    expected = plain.grating_figures(X, plain.grating_patterns(problem)) * [1, -1]
+    assert np.allclose(problem.evaluate(X).F, expected, atol=1e-9, rtol=0)

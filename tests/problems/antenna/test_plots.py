@@ -7,7 +7,17 @@ import moarray
 
 @pytest.mark.parametrize(
     ("name", "level"),
-    [("linear-position", "sll_db"), ("difference-pattern", "sll_db"), ("grating-lobe", "lobe_db")],
+    [
+        ("linear-position", "sll_db"),
+        ("difference-pattern", "sll_db"),
+        ("grating-lobe", "lobe_db"),
+        ("amplitude-taper", "sll_db"),
+        ("amplitude-taper-tradeoff", "sll_db"),
+        ("linear-thinning", "sll_db"),
+        ("linear-thinning-tradeoff", "sll_db"),
+        ("circular-cec2011", "sll_db"),
+        ("sparse-array", "sll_db"),
+    ],
 )
 def test_a_pattern_peaks_at_0_db_and_marks_its_sidelobe(name, level):
     problem, figure = moarray.get_problem(name), Figure()

@@ -1,8 +1,10 @@
 import clarabel
 import numpy as np
+import plain
 import pytest
 
 import moarray
+from moarray_problems.antenna.polarized.planar_factor import PlanarFactor
 from moarray_problems.antenna.polarized.polarization import direction_cosines, steering
 from moarray_problems.antenna.polarized.polarized_array import LinearArray, PlanarArray
 from moarray_problems.antenna.stored import stored
@@ -116,3 +118,21 @@ def test_a_solver_that_stops_early_is_not_taken_at_its_word(monkeypatch):
     monkeypatch.setattr(clarabel, "DefaultSettings", lambda: settings)
     with pytest.raises(moarray.InputError, match="Clarabel stopped with MaxIterations"):
         LinearArray().solve()
+
+
+def test_the_whole_evaluation_equals_the_plain_version(rng):
+    problem, X = thinning(), rng.random((30, 96))
+    found = problem.evaluate(X)
+    expected = plain.polarized_figures(X, problem, plain.polarized_tables(problem))
+    assert np.allclose(np.hstack([found.F, found.G - 50]), expected)
+
+
+@pytest.mark.parametrize(("size", "m"), [(3, 8), (13, 33), (22, 30)])
+def test_the_factor_of_any_size_equals_a_dense_product(rng, size, m):
+    array = PlanarArray(size=size)
+    weights, live = rng.normal(size=(2, size**2, 4)).view(complex), rng.random((2, size**2)) < 0.7
+    factor = PlanarFactor(
+        array.places, array.sidelobe_lattice(m), array.sidelobe_border, array.null_uv
+    )
+    dense = [power(array, w, array.sidelobe_set(m)).max() for w in weights * live[:, :, None]]
+    assert factor(weights, live)[0] == pytest.approx(dense)

@@ -1,0 +1,148 @@
+"""The power of a field that is E + jO in one direction and E − jO in its mirror image.
+
+E and O are sums of real tables with complex coefficients. The highest power on a fine grid is
+found exactly from a coarse one: between two coarse samples, the field leaves their chord by no
+more than a known slack, so few fine samples can be the highest.
+
+numba caches a kernel by its own file alone: after a change here, touch the files that import this.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moarray.base.arrays import Floats
+from moarray.base.compiled import inline_kernel, kernel
+
+BLOCK = 64  # Directions that are summed together. A fixed number lets the compiler vectorize.
+_MOST_SLACK = 0.025  # of a term's size; more would leave too many samples to look at
+
+
+class MirroredTables(NamedTuple):
+    """Coefficients come as (terms, 4): the real and imaginary parts for E, then for O."""
+
+    points: Floats  # (directions, terms, E or O)
+    fine: Floats  # the same in blocks: (blocks, terms × 2 × BLOCK)
+    coarse: Floats  # likewise, for every `stride`-th direction
+    stride: int
+    slack: Floats  # for each term, the most that (E's, O's) entries leave a chord
+
+
+def mirrored_tables(points: Floats) -> MirroredTables:
+    """Tables for directions that run from the mirror's plane outward, in even steps."""
+    points = np.ascontiguousarray(np.pad(points, ((0, 0), (0, points.shape[1] % 2), (0, 0))))
+    stride = next(
+        stride
+        for stride in (6, 5, 4, 3, 2, 1)
+        if (len(points) - 1) % stride == 0
+        and _slack(points, stride).max() <= _MOST_SLACK * np.abs(points).max()
+    )
+    fine, coarse = _blocks(points), _blocks(points[::stride])
+    return MirroredTables(points, fine, coarse, stride, _slack(points, stride))
+
+
+def _slack(points: Floats, stride: int) -> Floats:
+    before, after = points[:-1:stride], points[stride::stride]
+    off_chord = [
+        points[k:-1:stride] - before - k / stride * (after - before) for k in range(stride)
+    ]
+    return np.linalg.norm(off_chord, axis=3).max(axis=(0, 1))
+
+
+def _blocks(points: Floats) -> Floats:
+    padded = np.pad(points, ((0, -len(points) % BLOCK), (0, 0), (0, 0)))
+    blocks = padded.reshape(-1, BLOCK, 2 * points.shape[1]).transpose(0, 2, 1)
+    return np.ascontiguousarray(blocks).reshape(len(blocks), -1)
+
+
+@kernel
+def block_powers(
+    coefficients: Floats, blocks: Floats, block: int, sums: Floats, power: Floats
+) -> None:
+    """Write a block's |E + jO|² and |E − jO|² to the rows of `power`, using 4 × BLOCK `sums`."""
+    terms = len(coefficients)
+    for lane in range(4 * BLOCK):
+        sums[lane] = 0.0
+    for odd in range(2):
+        for term in range(0, terms, 4):  # Four terms in a pass save trips through memory.
+            if term + 4 <= terms:
+                _add_terms(sums, coefficients, blocks, block, term, 4, odd)
+            else:
+                _add_terms(sums, coefficients, blocks, block, term, 2, odd)
+    for lane in range(BLOCK):
+        even_re, even_im = sums[lane], sums[BLOCK + lane]
+        odd_re, odd_im = sums[2 * BLOCK + lane], sums[3 * BLOCK + lane]
+        k = np.uint64(block * BLOCK + lane)
+        power[0, k] = (even_re - odd_im) ** 2 + (even_im + odd_re) ** 2
+        power[1, k] = (even_re + odd_im) ** 2 + (even_im - odd_re) ** 2
+
+
+@inline_kernel
+def _add_terms(
+    sums: Floats, coefficients: Floats, blocks: Floats, block: int, term: int, count: int, odd: int
+) -> None:
+    c, part, last = coefficients, 2 * odd, term + count - 1
+    re = c[term, part], c[term + 1, part], c[last - 1, part], c[last, part]
+    im = c[term, part + 1], c[term + 1, part + 1], c[last - 1, part + 1], c[last, part + 1]
+    for lane in range(BLOCK):
+        real, imaginary = sums[part * BLOCK + lane], sums[(part + 1) * BLOCK + lane]
+        for i in range(count):
+            entry = blocks[block, np.uint64((2 * (term + i) + odd) * BLOCK + lane)]
+            real, imaginary = real + re[i] * entry, imaginary + im[i] * entry
+        sums[part * BLOCK + lane], sums[(part + 1) * BLOCK + lane] = real, imaginary
+
+
+@inline_kernel
+def largest(power: Floats, side: int, first: int, stop: int) -> float:
+    """Floats from 0 upward sort like their bits, and an integer maximum vectorizes."""
+    highest = np.int64(0)
+    for k in range(first, stop):
+        highest = max(highest, np.float64(power[side, np.uint64(k)]).view(np.int64))
+    return np.int64(highest).view(np.float64)
+
+
+@inline_kernel
+def chord_slack(coefficients: Floats, slack: Floats) -> float:
+    """The most that the field leaves the chord between two coarse samples."""
+    c, total = coefficients, 0.0
+    for i in range(len(c)):
+        total += slack[i] * np.sqrt(c[i, 0] ** 2 + c[i, 1] ** 2 + c[i, 2] ** 2 + c[i, 3] ** 2)
+    return total
+
+
+@inline_kernel
+def highest_power(
+    coefficients: Floats,
+    points: Floats,
+    coarse: Floats,
+    stride: int,
+    slack: float,
+    run: tuple[int, int, int],
+    highest: float,
+) -> float:
+    """`highest`, or more from the fine samples of a `run`: a side, a first and a last direction.
+
+    `highest` must cover the run's `coarse` powers already.
+    """
+    side, first, last = run
+    threshold = max(np.sqrt(highest) - slack, 0.0) ** 2
+    for node in range(first // stride, (last + stride - 1) // stride + 1):
+        if coarse[side, np.uint64(node)] >= threshold:
+            stop = min((node + 1) * stride, last + 1)
+            for k in range(max((node - 1) * stride + 1, first), stop):
+                if k != node * stride:
+                    highest = max(highest, _power(coefficients, points, k, 1.0 - 2 * side))
+            first = max(first, stop + 1)
+    return highest
+
+
+@inline_kernel
+def _power(coefficients: Floats, points: Floats, k: int, sign: float) -> float:
+    even_re = even_im = odd_re = odd_im = 0.0
+    for i in range(len(coefficients)):
+        even, odd = points[np.uint64(k), i, 0], points[np.uint64(k), i, 1]
+        even_re += coefficients[i, 0] * even
+        even_im += coefficients[i, 1] * even
+        odd_re += coefficients[i, 2] * odd
+        odd_im += coefficients[i, 3] * odd
+    return (even_re - sign * odd_im) ** 2 + (even_im + sign * odd_re) ** 2
