@@ -16,10 +16,10 @@ _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
 
 
 class _Kernel:
-    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         update_wrapper(self, function)
         self.function = function
-        self.inline = inline
+        self.options = options
         self.dispatcher: Any = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -31,12 +31,10 @@ class _Kernel:
     def _activate(self) -> None:
         import numba
 
+        from .kernel_cache import share_compilation
+
         exclude_compilation()
-        options: dict[str, Any] = {**_OPTIONS, "forceinline": self.inline}
-        try:
-            self.dispatcher = numba.njit(cache=True, **options)(self.function)
-        except RuntimeError:  # Neither the install nor the user's cache folder is writable.
-            self.dispatcher = numba.njit(**options)(self.function)
+        self.dispatcher = numba.njit(**_OPTIONS, **self.options)(self.function)
         # numba finds a kernel's callees among its globals, and must meet dispatchers there.
         namespace = self.function.__globals__
         for name, value in list(namespace.items()):
@@ -44,13 +42,14 @@ class _Kernel:
                 if value.dispatcher is None:
                     value._activate()
                 namespace[name] = value.dispatcher
+        share_compilation(self.dispatcher)
 
 
 def kernel(function: Function) -> Function:
     """Compile on the first call, and cache the machine code across processes."""
-    return cast(Function, _Kernel(function, inline=False))
+    return cast(Function, _Kernel(function))
 
 
 def inline_kernel(function: Function) -> Function:
     """A kernel that melts into its callers, so that their loops can still be vectorized."""
-    return cast(Function, _Kernel(function, inline=True))
+    return cast(Function, _Kernel(function, forceinline=True))
