@@ -5,7 +5,9 @@ from pydantic import Field
 from moarray import Algorithm, Task
 from moarray.base.arrays import Floats
 
-from .operators import polynomial_mutation, sbx
+from .operators import Repair, polynomial_mutation, sbx
+
+_TRIES_FOR_A_NEW_DESIGN = 5
 
 
 class GeneticSettings(Algorithm):
@@ -22,14 +24,43 @@ class GeneticSettings(Algorithm):
     def mutation_rate(self, task: Task) -> float:
         return 1 / task.n_var if self.mutation_probability is None else self.mutation_probability
 
+    def handling_of_bounds(self) -> Repair:
+        return "clip"
+
     def vary(
-        self, parents: Floats, task: Task, keep: slice = slice(None), along_line: bool = False
+        self, parents: Floats, task: Task, keep: slice | None = None, along_line: bool = False
     ) -> Floats:
         """SBX on consecutive rows, then polynomial mutation of the children to `keep`."""
-        xl, xu, rng = task.xl, task.xu, task.rng
-        children = sbx(
-            parents, xl, xu, rng, self.crossover_eta, self.crossover_probability, along_line
-        )
-        return polynomial_mutation(
-            children[keep], xl, xu, rng, self.mutation_eta, self.mutation_probability
-        )
+        eta, chance = self.crossover_eta, self.crossover_probability
+        repair = self.handling_of_bounds()
+        children = sbx(parents, task.xl, task.xu, task.rng, eta, chance, along_line, repair)
+        X = self._mutated(children if keep is None else children[keep], task)
+        # With whole variables, many children would be copies, which cost and tell nothing.
+        for _ in range(_TRIES_FOR_A_NEW_DESIGN if len(task.integers) else 0):
+            if len(copies := _copies(X, parents)) == 0:
+                break
+            X[copies] = self._mutated(X[copies], task)
+        return X
+
+    def _mutated(self, X: Floats, task: Task) -> Floats:
+        eta, rate, repair = self.mutation_eta, self.mutation_probability, self.handling_of_bounds()
+        return polynomial_mutation(X, task.xl, task.xu, task.rng, eta, rate, repair, task.integers)
+
+
+class GeneticAlgorithm(GeneticSettings):
+    """A genetic algorithm on our own operators, which offer a choice at the bounds."""
+
+    repair: Repair = "clip"
+
+    def handling_of_bounds(self) -> Repair:
+        return self.repair
+
+
+def _copies(X: Floats, parents: Floats) -> list[int]:
+    """The rows of X that equal a parent or an earlier row."""
+    seen, copies = {x.tobytes() for x in parents}, []
+    for row, x in enumerate(X + 0.0):  # Adding 0 turns −0 into 0.
+        if (design := x.tobytes()) in seen:
+            copies.append(row)
+        seen.add(design)
+    return copies

@@ -7,6 +7,7 @@ from moarray import Task
 from moarray.base.arrays import Floats
 
 from ..operators.differential import distinct_others
+from ..operators.repair import Repair, repaired
 
 _MEMORY = 6
 _ELITE_SHARE = 0.4
@@ -29,7 +30,9 @@ class SuccessHistory:
             self.memory = np.vstack([self.memory[1:], [F @ F / F.sum(), CR @ CR / CR.sum()]])
 
 
-def towards_the_best(X: Floats, archive: Floats, F: Floats, CR: Floats, task: Task) -> Floats:
+def towards_the_best(
+    X: Floats, archive: Floats, F: Floats, CR: Floats, task: Task, repair: Repair = "midpoint"
+) -> Floats:
     """DE/current-to-pbest/1/bin on rows sorted best first. `archive` holds beaten parents."""
     (n, n_var), rng = X.shape, task.rng
     elite = rng.integers(max(2, int(_ELITE_SHARE * n)), size=n)
@@ -39,5 +42,4 @@ def towards_the_best(X: Floats, archive: Floats, F: Floats, CR: Floats, task: Ta
     crossed = rng.random((n, n_var)) < CR[:, None]
     crossed[np.arange(n), rng.integers(n_var, size=n)] = True
     trials = X + crossed * F[:, None] * (X[elite] - X + X[first] - subtracted)
-    inside = task.clip(trials)
-    return np.where(inside == trials, trials, (X + inside) / 2)  # halfway to a bound it passed
+    return repaired(trials, X, task.xl, task.xu, rng, repair)

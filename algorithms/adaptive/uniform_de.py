@@ -9,7 +9,7 @@ from pydantic import Field
 from moarray import Algorithm, Population, Task
 from moarray.base.arrays import Floats, Indices
 
-from ..operators import Scope, check_scope, in_scope
+from ..operators import Repair, Scope, check_scope, in_scope
 from ..operators.survival import crowded_rows, uniform_rows
 from .move_pool import MOVES, Move, MovePool
 from .success_history import SuccessHistory, towards_the_best
@@ -32,6 +32,9 @@ class UniformDE(Algorithm):
         "remeasured", description="within the last front"
     )
     keep_repeats: bool = Field(False, description="let members with equal objectives both survive")
+    repair: Repair | None = Field(
+        None, description="the handling of bounds; clip, or with one objective midpoint"
+    )
 
     def check(self, task: Task) -> None:
         super().check(task)
@@ -42,7 +45,7 @@ class UniformDE(Algorithm):
         yield from (self.descend if task.n_obj == 1 else self.spread)(first, task)
 
     def spread(self, candidates: Population, task: Task) -> Iterator[Population]:
-        n, pool, made_by = self.pop_size, MovePool(self.moves), None
+        n, pool, made_by = self.pop_size, MovePool(self.moves, self.repair or "clip"), None
         while True:
             older, newer = _repeats(candidates)
             rows, standing = self.survivors(candidates, older, task)
@@ -78,7 +81,8 @@ class UniformDE(Algorithm):
             yield population
             population = population[np.lexsort((population.F[:, 0], population.violation))]
             F, CR = history.draw(n, task.rng)
-            trials = task.evaluate(towards_the_best(population.X, archive, F, CR, task))
+            X = towards_the_best(population.X, archive, F, CR, task, self.repair or "midpoint")
+            trials = task.evaluate(X)
             won, kept = trials.better_than(population), population.better_than(trials)
             if self.adapt:
                 history.learn(F[won], CR[won])

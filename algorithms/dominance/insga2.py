@@ -1,5 +1,7 @@
 """INSGA-II and INSGA-II/SC (Han, Wang, Zhang, Xie and Xing 2017)."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from moarray import Population, Task
@@ -15,6 +17,7 @@ class INSGA2(NSGA2):
     min_objectives = 2
     max_objectives = 2
 
+    duels: Literal["rank", "dominance"] = Field("rank", description="what decides a duel")
     alpha_start: float = Field(0.01, gt=-1, lt=1, description="domination factor at the start")
     alpha_end: float = Field(-0.01, gt=-1, lt=1, description="domination factor at the end")
     remeasure: bool = Field(False, description="match again along the chosen points only")

@@ -1,14 +1,13 @@
 """MODE with opposition-based learning (Chen, Li, Peng and Du 2020)."""
 
 from collections.abc import Iterator
-from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from moarray import Algorithm, Population, Task
 
-from ..operators import differential_trials, distinct_others, reflect, survive_by_crowding
+from ..operators import Repair, differential_trials, distinct_others, repaired, survive_by_crowding
 
 
 class MODE(Algorithm):
@@ -18,9 +17,7 @@ class MODE(Algorithm):
     F: float = Field(0.8, gt=0, le=2, description="scale of the difference")
     CR: float = Field(0.3, ge=0, le=1, description="crossover rate")
     opposition: bool = Field(True, description="add the opposites of the first population")
-    repair: Literal["clip", "reflect"] = Field(
-        "clip", description="the way back into the bounds; reflection suits random keys"
-    )
+    repair: Repair = "clip"
 
     def first_batch(self, task: Task) -> int:
         return self.pop_size * (2 if self.opposition else 1)
@@ -35,5 +32,5 @@ class MODE(Algorithm):
             # The best-ranked of three others is the base, and the other two the difference.
             donors = distinct_others(self.pop_size, 3, task.rng, np.floor(standing))
             X = differential_trials(population.X, donors, self.F, self.CR, task.rng)
-            X = task.clip(X) if self.repair == "clip" else reflect(X, task.xl, task.xu)
+            X = repaired(X, population.X, task.xl, task.xu, task.rng, self.repair)
             population, standing = survive_by_crowding(population + task.evaluate(X), self.pop_size)

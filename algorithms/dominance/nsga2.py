@@ -1,6 +1,7 @@
 """NSGA-II (Deb, Pratap, Agarwal and Meyarivan 2002), and its scoped form (Han et al. 2017)."""
 
 from collections.abc import Iterator
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
@@ -8,19 +9,34 @@ from moarray import Population, Task
 from moarray.base.arrays import Floats, Mask
 
 from ..operators import Scope, check_scope, in_scope, survive_by_crowding, tournament
-from ..settings import GeneticSettings
+from ..operators.genetic import dominance_tournament
+from ..settings import GeneticAlgorithm
 
 
-class NSGA2(GeneticSettings):
+class NSGA2(GeneticAlgorithm):
     """NSGA-II: survival by rank and crowding distance."""
 
+    bibtex: ClassVar[str] = (
+        "@article{deb2002nsga2, author = {Deb, Kalyanmoy and Pratap, Amrit and Agarwal, Sameer "
+        "and Meyarivan, T.}, title = {A Fast and Elitist Multiobjective Genetic Algorithm: "
+        "{NSGA-II}}, journal = {IEEE Transactions on Evolutionary Computation}, year = {2002}}"
+    )
+
     line_crossover: bool = Field(False, description="cross all variables by one factor")
+    duels: Literal["rank", "dominance"] | None = Field(
+        None, description="what decides before crowding; rank, or with whole variables dominance"
+    )
 
     def search(self, task: Task) -> Iterator[Population]:
-        population, standing = self.survive(task.evaluate(task.initial(self.pop_size)), task)
+        n, duels = self.pop_size, self.duels or ("dominance" if len(task.integers) else "rank")
+        population, standing = self.survive(task.evaluate(task.initial(n)), task)
         while True:
             yield population
-            parents = population.X.take(tournament(standing, self.pop_size, task.rng), axis=0)
+            if duels == "rank":
+                winners = tournament(standing, n, task.rng)
+            else:
+                winners = dominance_tournament(population, standing % 1, n, task.rng)
+            parents = population.X.take(winners, axis=0)
             offspring = task.evaluate(self.vary(parents, task, along_line=self.line_crossover))
             population, standing = self.survive(population + offspring, task)
 

@@ -4,15 +4,22 @@ All work on whole arrays, draw only from the generator they are given, and leave
 unchanged.
 """
 
-from .differential import differential_trials, distinct_others, reflect
+from .differential import differential_trials, distinct_others
 from .genetic import polynomial_mutation, sbx, tournament
 from .local_search import random_walk
 from .ranking import dynamic_objectives, nondominated_ranks
+from .repair import Repair, reflect, repaired
 from .scope import Scope, check_scope, in_scope
-from .survival import crowding_distance, survive_by_crowding, survive_by_uniform_front
+from .survival import (
+    crowding_distance,
+    feasible_first,
+    survive_by_crowding,
+    survive_by_uniform_front,
+)
 from .weights import even_weights
 
 __all__ = [
+    "Repair",
     "Scope",
     "check_scope",
     "crowding_distance",
@@ -20,11 +27,13 @@ __all__ = [
     "distinct_others",
     "dynamic_objectives",
     "even_weights",
+    "feasible_first",
     "in_scope",
     "nondominated_ranks",
     "polynomial_mutation",
     "random_walk",
     "reflect",
+    "repaired",
     "sbx",
     "survive_by_crowding",
     "survive_by_uniform_front",

@@ -7,6 +7,8 @@ from moarray import InputError
 from moarray.base.arrays import Floats, Indices
 from moarray.base.compiled import kernel
 
+from .repair import reflect as reflect  # Released from this module.
+
 
 def distinct_others(n: int, count: int, rng: Generator, standing: Floats | None = None) -> Indices:
     """For each of `n` members, a row of `count` different other members.
@@ -29,12 +31,6 @@ def differential_trials(
     """
     n, n_var = X.shape
     return _trials(X, donors, np.full(n, F), np.full(n, CR), rng.random((n, n_var + 1)))
-
-
-def reflect(X: Floats, xl: Floats, xu: Floats) -> Floats:
-    """X mirrored at the bounds that it passes, and clipped if it then passes the other."""
-    mirrored = np.where(xl > X, 2 * xl - X, np.where(xu < X, 2 * xu - X, X))
-    return np.minimum(np.maximum(mirrored, xl), xu)
 
 
 @kernel

@@ -1,11 +1,16 @@
 """Binary tournament, simulated binary crossover and polynomial mutation (Deb et al. 2002)."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
+from moarray import Population
 from moarray.base.arrays import Floats, Indices
 from moarray.base.compiled import inline_kernel, kernel
 
+from .power import power
+from .repair import Repair, repaired, whole_steps
 from .shapes import as_designs
 
 
@@ -13,7 +18,17 @@ def tournament(standing: Floats, n: int, rng: Generator) -> Indices:
     """The winners of `n` duels between random members. Lower `standing` wins; ties are random."""
     if len(standing) == 0:
         raise ValueError("a tournament needs at least one member")
-    return _duels(standing, rng.random(2 * n))
+    winners = np.empty(n, np.int64)
+    _duels(standing, rng.random(2 * n), winners)
+    return winners
+
+
+def dominance_tournament(members: Population, crowding: Floats, n: int, rng: Generator) -> Indices:
+    """The winners of `n` duels: by violation, dominance and lower `crowding`, as in pymoo."""
+    a, b = rng.integers(len(members), size=(2, n))
+    first, second = members[a], members[b]
+    undecided_for_a = ~second.better_than(first) & (crowding[a] <= crowding[b])
+    return np.where(first.better_than(second) | undecided_for_a, a, b)
 
 
 def sbx(
@@ -24,20 +39,31 @@ def sbx(
     eta: float = 20.0,
     probability: float = 1.0,
     along_line: bool = False,
+    repair: Repair = "clip",
 ) -> Floats:
-    """Two children of each pair of rows (0 and 1, 2 and 3, ...), clipped to the bounds.
+    """Two children of each pair of rows (0 and 1, 2 and 3, ...), within the bounds.
 
     A pair is crossed with `probability`, and then each variable with probability ½.
     `along_line` crosses all its variables by one factor instead, which keeps the children on
     the line through their parents. An odd last row is copied.
+    `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
     """
     parents = as_designs(parents, xl, xu)
-    draws = rng.random((len(parents) // 2, parents.shape[1]))
+    n, n_var = parents.shape
+    draws = rng.random(n // 2 * n_var)
     if along_line:
-        draws[:] = 0.5 + draws[:, :1] / 2  # The upper half of the draws means "cross".
+        draws = np.repeat(0.5 + draws[::n_var] / 2, n_var)  # The upper half means "cross".
     if probability < 1:
-        draws[rng.random(len(draws)) >= probability] = 0
-    return _cross(parents, _spread_factors(draws, 1 / (eta + 1)), xl, xu)
+        draws.reshape(-1, n_var)[rng.random(n // 2) >= probability] = 0
+    children = parents.copy()
+    if repair == "clip":
+        _cross(children, draws, 1 / (eta + 1), xl, xu)
+    elif repair == "bounded":
+        _cross_bounded(children, draws, eta + 1.0, xl, xu)
+    else:
+        _cross(children, draws, 1 / (eta + 1), xl - np.inf, xu + np.inf)
+        return repaired(children, parents, xl, xu, rng, repair)
+    return children
 
 
 def polynomial_mutation(
@@ -47,92 +73,126 @@ def polynomial_mutation(
     rng: Generator,
     eta: float = 20.0,
     probability: float | None = None,
+    repair: Repair = "clip",
+    integers: Indices | None = None,
 ) -> Floats:
-    """X with each variable mutated with `probability` (default 1/n_var), clipped to the bounds."""
-    X = as_designs(X, xl, xu).copy()
-    rate = 1 / X.shape[1] if probability is None else probability
-    expected = X.size * rate
-    position = 0
-    while position < X.size and rate > 0:
-        draws = rng.random((int(expected + 2 * expected**0.5) + 2, 2))
-        position = _mutate(X, position, draws, rate, 1 / (eta + 1), xl, xu)
-    return X
+    """X with each variable mutated with `probability` (default 1/n_var), within the bounds.
+
+    `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
+    The variables that `integers` lists come out whole, and a mutation moves them by 1 or more.
+    """
+    X = as_designs(X, xl, xu)
+    if integers is not None and len(integers):
+        X = X.copy()
+        X[:, integers] = whole = np.rint(X[:, integers])
+        X = polynomial_mutation(X, xl, xu, rng, eta, probability, repair)
+        X[:, integers] = whole_steps(whole, X[:, integers], xl[integers], xu[integers])
+        return X
+    rate = 1 / len(xl) if probability is None else probability
+    mutants, size, bounded = X.copy(), X.size, repair == "bounded"
+    inside = bounded or repair == "clip"
+    position, expected = 0, size * rate
+    while position < size and rate > 0:
+        draws = rng.random(2 * int(expected + 2 * expected**0.5) + 4)
+        position = _mutate(mutants, position, draws, rate, eta + 1.0, xl, xu, bounded, inside)
+    return mutants if inside else repaired(mutants, X, xl, xu, rng, repair)
 
 
 @kernel
-def _duels(standing: Floats, draws: Floats) -> Indices:
-    winners = np.empty(len(draws) // 2, np.int64)
+def _duels(standing: Floats, draws: Floats, winners: Indices) -> None:
     for i in range(len(winners)):
         a, b = int(draws[2 * i] * len(standing)), int(draws[2 * i + 1] * len(standing))
         winners[i] = b if standing[b] < standing[a] else a
-    return winners
 
 
 @kernel
-def _spread_factors(draws: Floats, exponent: float) -> Floats:
-    """SBX's β for each draw: 1 leaves a variable alone, and a minus sign swaps the children.
+def _cross(X: Floats, draws: Floats, exponent: float, xl: Floats, xu: Floats) -> None:
+    """Cross the pairs of X in place.
 
     One draw serves four choices. Its top three bits say whether to cross, to swap and to
-    expand, and the rest is the uniform number behind β.
+    expand, and the rest is the uniform number behind β. The draw is then replaced by β, where 1
+    leaves a variable alone and a minus sign swaps the children.
     """
-    beta = np.empty_like(draws)
-    source, target = draws.reshape(-1), beta.reshape(-1)
-    for i in range(len(source)):
-        eighth = np.int64(source[i] * 8)
-        spread = _power(1 - (source[i] * 8 - eighth), -exponent if eighth & 1 else exponent)
+    for k in range(len(draws)):
+        eighth = np.int32(draws[k] * 8)
+        spread = power(1 - (draws[k] * 8 - eighth), -exponent if eighth & 1 else exponent)
         signed = -spread if eighth & 2 else spread
-        target[i] = signed if eighth & 4 else 1.0
-    return beta
-
-
-@inline_kernel
-def _power(base: float, exponent: float) -> float:
-    """base ** exponent to 1e-10, without the library call that would stop vectorization."""
-    bits = np.float64(base).view(np.int64)
-    twos = (bits - 0x3FE6A09E667F3BCD) >> 52  # leaves a mantissa between √½ and √2
-    mantissa = np.int64(bits - (twos << 52)).view(np.float64)
-    s = (mantissa - 1) / (mantissa + 1)
-    z = s * s
-    log = 2 * s * (1 + z * (1 / 3 + z * (1 / 5 + z * (1 / 7 + z * (1 / 9 + z * (1 / 11))))))
-    y = exponent * (twos + log * 1.4426950408889634)
-    whole = np.floor(y + 0.5)
-    r = (y - whole) * 0.6931471805599453
-    tail = 1 / 120 + r * (1 / 720 + r * (1 / 5040 + r * (1 / 40320 + r * (1 / 362880))))
-    exp = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * tail))))
-    return exp * np.int64((np.int64(whole) + 1023) << 52).view(np.float64)
+        draws[k] = signed if eighth & 4 else 1.0
+    n_var = len(xl)
+    for pair in range(len(X) // 2):
+        first, second, beta = X[2 * pair], X[2 * pair + 1], draws[pair * n_var :]
+        for j in range(n_var):
+            a, b, share = first[j], second[j], 0.5 * (1 - beta[j])
+            first[j] = _clipped(a + share * (b - a), xl[j], xu[j])
+            second[j] = _clipped(b + share * (a - b), xl[j], xu[j])
 
 
 @kernel
-def _cross(parents: Floats, beta: Floats, xl: Floats, xu: Floats) -> Floats:
-    children = np.empty_like(parents)
-    for row in range(len(parents)):
-        pair = row // 2
-        if pair == len(beta):
-            for j in range(len(xl)):
-                children[row, j] = parents[row, j]
-            continue
-        own, mate, spread, child = parents[row], parents[row ^ 1], beta[pair], children[row]
-        for j in range(len(xl)):
-            value = own[j] + 0.5 * (1 - spread[j]) * (mate[j] - own[j])
-            child[j] = min(max(value, xl[j]), xu[j])
-    return children
+def _cross_bounded(X: Floats, draws: Floats, order: float, xl: Floats, xu: Floats) -> None:
+    """Cross the pairs of X in place. A draw's top two bits say whether to cross and to swap.
+
+    The crossed variables are gathered first, so that the powers run in one vectorized loop.
+    """
+    n_var, count = len(xl), 0
+    crossed = np.empty((len(draws) + 1, 2), np.int64)
+    beta, uniform = np.empty(2 * len(draws) + 2), np.empty(2 * len(draws) + 2)
+    for pair in range(len(X) // 2):
+        for j in range(n_var):
+            crossed[count, 0], crossed[count, 1] = pair, j
+            count += (draws[pair * n_var + j] >= 0.5) & (X[2 * pair, j] != X[2 * pair + 1, j])
+    for k in range(count):
+        pair, j = crossed[k, 0], crossed[k, 1]
+        low, high = min(X[2 * pair, j], X[2 * pair + 1, j]), max(X[2 * pair, j], X[2 * pair + 1, j])
+        # The spread factors that would put a child on the lower and on the upper bound.
+        beta[2 * k] = 1 + 2 * (low - xl[j]) / (high - low)
+        beta[2 * k + 1] = 1 + 2 * (xu[j] - high) / (high - low)
+        quarters = 4 * draws[pair * n_var + j]
+        uniform[2 * k] = uniform[2 * k + 1] = quarters - np.floor(quarters)
+    for k in range(2 * count):
+        share = uniform[k] * (2 - power(_clipped(beta[k], 1.0, 1e300), -order))
+        base, exponent = (share, 1 / order) if share <= 1 else (2 - share, -1 / order)
+        beta[k] = power(base + 1e-300, exponent)
+    for k in range(count):
+        pair, j = crossed[k, 0], crossed[k, 1]
+        a, b, swap = X[2 * pair, j], X[2 * pair + 1, j], draws[pair * n_var + j] >= 0.75
+        middle, half = (a + b) / 2, abs(a - b) / 2
+        X[2 * pair + swap, j] = _clipped(middle - beta[2 * k] * half, xl[j], xu[j])
+        X[2 * pair + 1 - swap, j] = _clipped(middle + beta[2 * k + 1] * half, xl[j], xu[j])
 
 
 @kernel
 def _mutate(
-    X: Floats, position: int, draws: Floats, rate: float, exponent: float, xl: Floats, xu: Floats
+    X: Floats,
+    position: int,
+    draws: Floats,
+    rate: float,
+    order: float,
+    xl: Floats,
+    xu: Floats,
+    bounded: bool,
+    inside: bool,
 ) -> int:
     """Skip geometrically from one mutated variable to the next; return where the draws ran out."""
-    per_log = 1 / np.log1p(-rate)
-    for k in range(len(draws)):
-        skip = np.log(1 - draws[k, 0]) * per_log
+    per_log = 1 / math.log1p(-rate)
+    for k in range(0, len(draws), 2):
+        skip = math.log(1 - draws[k]) * per_log
         if position + skip >= X.size:
             return X.size
         position += int(skip)
         i, j = position // len(xl), position % len(xl)
-        u = draws[k, 1]
-        size = 1 - _power(max(1 - abs(2 * u - 1), 1e-300), exponent)
-        value = X[i, j] + (-size if u < 0.5 else size) * (xu[j] - xl[j])
-        X[i, j] = min(max(value, xl[j]), xu[j])
+        u, span = draws[k + 1], xu[j] - xl[j]
+        base = 1 - abs(2 * u - 1)
+        if bounded and span > 0:
+            behind = xu[j] - X[i, j] if u < 0.5 else X[i, j] - xl[j]
+            base += (1 - base) * _clipped(behind / span, 0.0, 1.0) ** order
+        size = 1 - power(base + 1e-300, 1 / order)
+        value = X[i, j] + (-size if u < 0.5 else size) * span
+        X[i, j] = _clipped(value, xl[j], xu[j]) if inside else value
         position += 1
     return position
+
+
+@inline_kernel
+def _clipped(value: float, lower: float, upper: float) -> float:
+    value = lower if value < lower else value
+    return upper if value > upper else value

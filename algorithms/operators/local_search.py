@@ -17,7 +17,11 @@ def random_walk(members: Population, task: Task, steps: int = 5, size: float = 0
     z = task.rng.standard_normal((steps + 1, *members.X.shape))
     direction, *spares = z / np.sqrt((z * z).sum(axis=2, keepdims=True))
     for spare in spares:
-        trial = task.evaluate(_tries(members.X, step, direction, task.xl, task.xu))
+        X = _tries(members.X, step, direction, task.xl, task.xu)
+        if len(whole := task.integers):  # Rounded at random, or a short step would never count.
+            X[:, whole] += task.rng.uniform(-0.5, 0.5, (len(X), len(whole)))
+            X = task.clip(X)
+        trial = task.evaluate(X)
         better = trial.better_than(members)
         if _steer(step, direction, spare, better, members.better_than(trial), size):
             members[better] = trial[better]

@@ -27,11 +27,12 @@ def check_scope(scope: Scope, task: Task) -> None:
 
 
 def in_scope(F: Floats, scope: Scope, task: Task) -> Mask | None:
-    """Which rows of F lie within the scope; None for an empty scope."""
+    """Which rows of F lie within the scope, which is in the problem's own signs; None if empty."""
     if not scope:
         return None
     inside = np.ones(len(F), dtype=bool)
     for name, (lower, upper) in scope.items():
-        values = F[:, task.objectives.index(name)]
+        column = task.objectives.index(name)
+        values = F[:, column] * task.signs[column]
         inside &= (lower <= values) & (values <= upper)
     return inside

@@ -1,8 +1,9 @@
-"""The check that guards compiled loops, which would read past a short array in silence."""
+"""Checks on sizes. A compiled loop would read past a short array in silence."""
 
 import numpy as np
 
 from moarray import InputError
+from moarray.base import limits
 from moarray.base.arrays import Floats
 
 
@@ -11,3 +12,8 @@ def as_designs(X: Floats, xl: Floats, xu: Floats) -> Floats:
     if X.ndim != 2 or not X.shape[1] == len(xl) == len(xu):
         raise InputError(f"expected designs of shape (n, {len(xl)}), not {X.shape}.")
     return X
+
+
+def refuse_large_matrix(n: int) -> None:
+    """For a selection that keeps a number for each pair of `n` candidates."""
+    limits.refuse_above(limits.POPULATION_VALUES, n * n, "the number of pairs", "Lower pop_size.")

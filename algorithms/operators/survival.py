@@ -6,6 +6,8 @@ part: with enough preferred members the choice is among them alone, and otherwis
 first. As a constraint on the ranking it would cut off the way to the front.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from moarray import InputError, Population
@@ -40,6 +42,28 @@ def survive_by_uniform_front(
     """
     rows, standing = uniform_rows(population, n, preferred, remeasure, ranked_on)
     return population[rows], standing
+
+
+def feasible_first(
+    population: Population, n: int, choose: Callable[[Floats, int], tuple[Indices, Floats]]
+) -> tuple[Population, Floats]:
+    """The best `n` for a selection that knows no constraints, and the standing of each.
+
+    `choose(F, count)` picks among the feasible. The least violating fill the room that is left.
+    """
+    violation = population.violation
+    n_feasible = len(violation) - int(np.count_nonzero(violation))
+    if n_feasible == len(violation):
+        rows, standing = choose(population.F, min(n, n_feasible))
+        return population[rows], standing
+    order = np.argsort(violation, kind="stable")
+    feasible, infeasible = order[:n_feasible], order[n_feasible:n]
+    behind = np.searchsorted(violation[infeasible], violation[infeasible]).astype(float) + 1
+    if n_feasible == 0:
+        return population[infeasible], behind
+    rows, standing = choose(population.F[feasible], min(n, n_feasible))
+    survivors = population[np.concatenate([feasible[rows], infeasible])]
+    return survivors, np.concatenate([standing, standing.max() + behind])
 
 
 def crowded_rows(

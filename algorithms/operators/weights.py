@@ -1,34 +1,9 @@
 """Evenly spread weight vectors, also called reference directions."""
 
-from itertools import combinations
-from math import comb
-
 import numpy as np
 
 from moarray.base.arrays import Floats
-
-# Those for 3, 5, 8, 10 and 15 objectives are Li, Deb, Zhang and Kwong's (2015).
-_USUAL_DIVISIONS = {2: (99, 0), 3: (12, 0), 4: (8, 0), 5: (6, 0), 6: (4, 1)}
-_USUAL_DIVISIONS |= dict.fromkeys(range(7, 11), (3, 2)) | dict.fromkeys((11, 12), (2, 2))
-_USUAL_DIVISIONS |= dict.fromkeys(range(13, 26), (2, 1))
-
-
-def usual_divisions(n_obj: int) -> tuple[int, int]:
-    """The divisions of the outer and the inner layer that papers use for `n_obj` objectives.
-
-    >>> [count_weights(m, *usual_divisions(m)) for m in (3, 5, 8, 10, 15)]
-    [91, 210, 156, 275, 135]
-    """
-    return _USUAL_DIVISIONS.get(n_obj, (1, 1))
-
-
-def count_weights(n_obj: int, outer: int, inner: int = 0) -> int:
-    return sum(comb(divisions + n_obj - 1, n_obj - 1) for divisions in (outer, inner) if divisions)
-
-
-def layered_weights(n_obj: int, outer: int, inner: int = 0) -> Floats:
-    """A lattice (Das and Dennis 1998), and with `inner` a second one at half the size."""
-    return np.vstack([_lattice(outer, n_obj), _inner_lattice(inner, n_obj)])
+from moarray.base.lattice import fitting_divisions, layered_weights
 
 
 def even_weights(n: int, n_obj: int) -> Floats:
@@ -40,20 +15,12 @@ def even_weights(n: int, n_obj: int) -> Floats:
     if n_obj <= 2:
         share = np.linspace(0, 1, n)
         return np.column_stack([share, 1 - share]) if n_obj == 2 else np.ones((n, 1))
-    outer = _most_divisions(n, n_obj)
-    if outer >= n_obj:
-        return _filled(_lattice(outer, n_obj), _lattice(outer + 1, n_obj), n)
-    outer = max(_most_divisions(n - n_obj, n_obj), 1)
-    inner = _most_divisions(n - count_weights(n_obj, outer), n_obj)
-    finer = layered_weights(n_obj, outer + 1 if inner else 0, inner + 1)
+    outer, inner = fitting_divisions(n, n_obj)
+    if outer >= n_obj and not inner:
+        finer = layered_weights(n_obj, outer + 1)
+    else:
+        finer = layered_weights(n_obj, outer + 1 if inner else 0, inner + 1)
     return _filled(layered_weights(n_obj, outer, inner)[:n], finer, n)
-
-
-def _most_divisions(n: int, n_obj: int) -> int:
-    divisions = 0
-    while count_weights(n_obj, divisions + 1) <= n:
-        divisions += 1
-    return divisions
 
 
 def _filled(weights: Floats, candidates: Floats, n: int) -> Floats:
@@ -66,15 +33,3 @@ def _filled(weights: Floats, candidates: Floats, n: int) -> Floats:
             chosen.append(candidates[np.argmax(distance)])
         distance = np.minimum(distance, ((candidates - chosen[k]) ** 2).sum(axis=1))
     return np.array(chosen)
-
-
-def _lattice(divisions: int, n_obj: int) -> Floats:
-    if divisions == 0:
-        return np.empty((0, n_obj))
-    places = divisions + n_obj - 1
-    bars = np.array(list(combinations(range(places), n_obj - 1)))
-    return (np.diff(bars, prepend=-1, append=places, axis=1) - 1) / divisions
-
-
-def _inner_lattice(divisions: int, n_obj: int) -> Floats:
-    return _lattice(divisions, n_obj) / 2 + 1 / (2 * n_obj)

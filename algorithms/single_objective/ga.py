@@ -8,10 +8,10 @@ from pydantic import Field
 from moarray import Population, Task
 
 from ..operators import random_walk, tournament
-from ..settings import GeneticSettings
+from ..settings import GeneticAlgorithm
 
 
-class GA(GeneticSettings):
+class GA(GeneticAlgorithm):
     """A real-coded, elitist genetic algorithm with the variation of NSGA-II."""
 
     max_objectives = 1

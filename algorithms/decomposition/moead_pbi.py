@@ -1,0 +1,42 @@
+"""MOEA/D-PBI (Zhang and Li 2007), at the settings of Li, Deb, Zhang and Kwong (2015)."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from moarray import Population, Task
+
+from .directed import DirectedGenetic
+from .subproblems import NeighbourhoodAlgorithm, Subproblems
+
+
+class MOEADPBI(NeighbourhoodAlgorithm, DirectedGenetic):
+    """MOEA/D with penalty-based boundary intersection, the usual form for many objectives."""
+
+    bibtex: ClassVar[str] = (
+        "@article{zhang2007moead, author = {Zhang, Qingfu and Li, Hui}, title = {{MOEA/D}: A "
+        "Multiobjective Evolutionary Algorithm Based on Decomposition}, journal = {IEEE "
+        "Transactions on Evolutionary Computation}, year = {2007}}"
+    )
+
+    penalty: float = Field(5.0, ge=0, description="θ, on the distance from a direction")
+
+    def search(self, task: Task) -> Iterator[Population]:
+        weights, rng = self.directions(task), task.rng
+        population = task.evaluate(task.initial(len(weights)))
+        subproblems = Subproblems(
+            weights, self.neighbours, population, self.normalize, self.penalty
+        )
+        among_neighbours, no_limit = np.ones(len(weights), dtype=bool), np.empty((0, 0))
+        yield population
+        while True:
+            for batch in subproblems.batches(self.batches, rng):
+                local = rng.random(len(batch)) < self.neighbour_mating
+                parents = population.X.take(subproblems.mates(batch, local, rng), axis=0)
+                children = task.evaluate(self.vary(parents, task, keep=slice(0, None, 2)))
+                population = subproblems.replace(
+                    population, children, batch, among_neighbours, no_limit
+                )
+                yield population

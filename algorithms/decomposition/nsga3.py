@@ -1,0 +1,48 @@
+"""NSGA-III (Deb and Jain 2014), with constraints as in Jain and Deb 2014."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+
+from moarray import Population, Task
+from moarray.base.arrays import Floats, Indices
+
+from ..operators import feasible_first, tournament
+from ..operators.dominators import leading_ranks
+from .directed import DirectedGenetic
+from .hyperplane import Hyperplane
+from .niches import associate, fill_niches, unit_vectors
+
+
+class NSGA3(DirectedGenetic):
+    """NSGA-III: survival by rank, and then by the niches around reference directions."""
+
+    bibtex: ClassVar[str] = (
+        "@article{deb2014nsga3, author = {Deb, Kalyanmoy and Jain, Himanshu}, title = {An "
+        "Evolutionary Many-Objective Optimization Algorithm Using Reference-Point-Based "
+        "Nondominated Sorting Approach, Part {I}: Solving Problems With Box Constraints}, "
+        "journal = {IEEE Transactions on Evolutionary Computation}, year = {2014}}"
+    )
+
+    def first_batch(self, task: Task) -> int:
+        """As in the paper, the first multiple of four that gives each direction a member."""
+        return self.pop_size or -(-self.n_directions(task) // 4) * 4
+
+    def search(self, task: Task) -> Iterator[Population]:
+        n, lines = self.first_batch(task), unit_vectors(self.directions(task))
+        hyperplane = Hyperplane(task.n_obj)
+
+        def select(F: Floats, count: int) -> tuple[Indices, Floats]:
+            ranks = leading_ranks(F, count)
+            rows, normalized = hyperplane.normalize(F, ranks)
+            niche, distance = associate(normalized, lines)
+            chosen = fill_niches(ranks[rows], niche, distance, len(lines), count, task.rng)
+            return rows[chosen], np.zeros(count)  # The feasible mate at random.
+
+        population, standing = feasible_first(task.evaluate(task.initial(n)), n, select)
+        while True:
+            yield population
+            parents = population.X.take(tournament(standing, n, task.rng), axis=0)
+            offspring = task.evaluate(self.vary(parents, task))
+            population, standing = feasible_first(population + offspring, n, select)

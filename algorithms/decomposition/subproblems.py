@@ -1,0 +1,168 @@
+"""MOEA/D's subproblems: their neighbourhoods, mating pools and replacement."""
+
+from typing import Annotated, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from moarray import Population
+from moarray.base.arrays import Floats, Indices, Mask
+from moarray.base.clock import untimed
+from moarray.base.compiled import inline_kernel, kernel
+
+from .directed import DirectedAlgorithm
+from .niches import unit_vectors
+
+Normalize: TypeAlias = Annotated[
+    bool, Field(description="divide each objective by its range; for objectives of unlike scale")
+]
+
+
+class NeighbourhoodAlgorithm(DirectedAlgorithm):
+    """The parameters that MOEA/D-PBI and MOEA/D-DE share."""
+
+    neighbours: int = Field(20, ge=2, description="size of each subproblem's neighbourhood")
+    neighbour_mating: float = Field(0.9, ge=0, le=1, description="chance of mating within it")
+    normalize: Normalize = False
+    batches: int = Field(
+        4, ge=1, description="in a generation; from pop_size up, one child a step as in the paper"
+    )
+
+
+def nearest_weights(weights: Floats, size: int) -> Indices:
+    with untimed():
+        from scipy.spatial import KDTree
+    return np.ascontiguousarray(KDTree(weights).query(weights, k=size)[1], dtype=np.int64)
+
+
+def first_ideal(population: Population) -> Floats:
+    return population.F[np.isfinite(population.violation)].min(axis=0, initial=np.inf)
+
+
+@kernel
+def objective_ranges(F: Floats, violation: Floats, ideal: Floats) -> Floats:
+    """From the ideal point to the worst finite row (Zhang and Li 2007, section V); never 0."""
+    ranges = np.zeros(len(ideal))
+    for i in range(len(F)):
+        if violation[i] < np.inf:
+            for j in range(len(ideal)):
+                ranges[j] = max(ranges[j], F[i, j] - ideal[j])
+    for j in range(len(ideal)):
+        ranges[j] = ranges[j] if ranges[j] > 1e-150 else 1.0
+    return ranges
+
+
+class Subproblems:
+    """One for each weight: by penalty-based boundary intersection, or with None Tchebycheff's."""
+
+    def __init__(
+        self,
+        weights: Floats,
+        neighbours: int,
+        first: Population,
+        normalize: bool,
+        penalty: float | None = None,
+    ) -> None:
+        self.neighbours = nearest_weights(weights, min(neighbours, len(weights)))
+        # A zero weight would leave its objective free to drift.
+        self.weights = np.maximum(weights, 1e-6) if penalty is None else unit_vectors(weights)
+        self.penalty = -1.0 if penalty is None else float(penalty)
+        self.ideal, self.normalize = first_ideal(first), normalize
+        self.scale = np.ones(weights.shape[1])
+
+    def batches(self, count: int, rng: Generator) -> list[Indices]:
+        """All subproblems in random order, in `count` groups."""
+        order = rng.permutation(len(self.weights))
+        size = -(-len(order) // count)
+        return [order[start : start + size] for start in range(0, len(order), size)]
+
+    def mates(self, batch: Indices, local: Mask, rng: Generator) -> Indices:
+        """Two different members for each subproblem: its neighbours if `local`, or else any."""
+        return draw_mates(self.neighbours, batch, local, rng.random(2 * len(batch)))
+
+    def replace(
+        self,
+        population: Population,
+        children: Population,
+        batch: Indices,
+        local: Mask,
+        draws: Floats,
+    ) -> Population:
+        """In turn, each child replaces the members that it equals or beats, violation first.
+
+        Its rivals are its neighbours if `local`, or else all. `draws` has a column for each
+        member that a child may replace at most; with no column there is no limit.
+        """
+        if self.normalize:
+            self.scale = 1 / objective_ranges(population.F, population.violation, self.ideal)
+        both = population + children
+        shape = (self.weights, self.ideal, self.scale, self.penalty)
+        return both[_keepers(both.F, both.violation, *shape, self.neighbours, batch, local, draws)]
+
+
+@kernel
+def draw_mates(neighbours: Indices, batch: Indices, local: Mask, draws: Floats) -> Indices:
+    mates = np.empty(2 * len(batch), np.int64)
+    for k in range(len(batch)):
+        size = neighbours.shape[1] if local[k] else len(neighbours)
+        a, b = int(draws[2 * k] * size), int(draws[2 * k + 1] * (size - 1))
+        b += b >= a
+        mates[2 * k] = neighbours[batch[k], a] if local[k] else a
+        mates[2 * k + 1] = neighbours[batch[k], b] if local[k] else b
+    return mates
+
+
+@kernel
+def _keepers(
+    F: Floats,
+    violation: Floats,
+    weights: Floats,
+    ideal: Floats,
+    scale: Floats,
+    penalty: float,
+    neighbours: Indices,
+    batch: Indices,
+    local: Mask,
+    draws: Floats,
+) -> Indices:
+    """The row that each subproblem keeps, where rows are the members and then the children."""
+    n, limit = len(weights), draws.shape[1]
+    kept, beaten = np.arange(n), np.empty(n + 1, np.int64)
+    held = np.full(n, np.nan)  # each holder's value, until the ideal point moves
+    for k in range(len(batch)):
+        child, count = n + k, 0
+        if violation[child] == np.inf:
+            continue
+        for j in range(len(ideal)):
+            if F[child, j] < ideal[j]:
+                ideal[j], held[:] = F[child, j], np.nan
+        for place in range(neighbours.shape[1] if local[k] else n):
+            i = neighbours[batch[k], place] if local[k] else place
+            if np.isnan(held[i]):
+                held[i] = _value(F, kept[i], weights, i, ideal, scale, penalty)
+            closer = _value(F, child, weights, i, ideal, scale, penalty) <= held[i]
+            tied = violation[child] == violation[kept[i]]
+            beaten[count] = i
+            count += (violation[child] < violation[kept[i]]) | (tied & closer)
+        for place in range(min(count, limit) if limit else count):
+            pick = place + int(draws[k, place] * (count - place)) if limit else place
+            i, beaten[pick] = beaten[pick], beaten[place]
+            kept[i], held[i] = child, np.nan
+    return kept
+
+
+@inline_kernel
+def _value(
+    F: Floats, row: int, weights: Floats, i: int, ideal: Floats, scale: Floats, penalty: float
+) -> float:
+    along = squares = 0.0
+    if penalty < 0:
+        for j in range(len(ideal)):
+            along = max(along, weights[i, j] * (F[row, j] - ideal[j]) * scale[j])
+        return along
+    for j in range(len(ideal)):
+        along += weights[i, j] * ((F[row, j] - ideal[j]) * scale[j])
+    for j in range(len(ideal)):
+        squares += ((F[row, j] - ideal[j]) * scale[j] - along * weights[i, j]) ** 2
+    return along + penalty * np.sqrt(squares)

@@ -1,0 +1,55 @@
+"""SPEA2 (Zitzler, Laumanns and Thiele 2001), with an archive as large as the population."""
+
+from collections.abc import Iterator
+from math import isqrt
+from typing import ClassVar
+
+import numpy as np
+
+from moarray import Population, Task
+from moarray.base.arrays import Floats, Indices
+
+from ..operators import Repair, feasible_first, tournament
+from ..operators.dominators import dominator_bits
+from ..operators.shapes import refuse_large_matrix
+from ..settings import GeneticAlgorithm
+from .strength import raw_fitness, squared_distances, truncate
+
+
+class SPEA2(GeneticAlgorithm):
+    """SPEA2: fitness from the strength of a member's dominators and from its density."""
+
+    bibtex: ClassVar[str] = (
+        "@techreport{zitzler2001spea2, author = {Zitzler, Eckart and Laumanns, Marco and "
+        "Thiele, Lothar}, title = {{SPEA2}: Improving the Strength {Pareto} Evolutionary "
+        "Algorithm}, institution = {ETH Zurich}, year = {2001}}"
+    )
+
+    min_objectives = 2
+
+    repair: Repair = "bounded"
+
+    def check(self, task: Task) -> None:
+        super().check(task)
+        refuse_large_matrix(2 * self.pop_size)
+
+    def search(self, task: Task) -> Iterator[Population]:
+        n = self.pop_size
+        archive, fitness = feasible_first(task.evaluate(task.initial(n)), n, select)
+        while True:
+            yield archive
+            parents = archive.X.take(tournament(fitness, n, task.rng), axis=0)
+            offspring = task.evaluate(self.vary(parents, task))
+            archive, fitness = feasible_first(archive + offspring, n, select)
+
+
+def select(F: Floats, n: int) -> tuple[Indices, Floats]:
+    """The `n` rows of the next archive, and their fitness."""
+    raw, squares = raw_fitness(dominator_bits(F)), squared_distances(F)
+    rows: Indices = np.flatnonzero(raw == 0)
+    rows = truncate(squares, rows, n) if len(rows) >= n else np.arange(len(F))
+    k = isqrt(len(F)) - 1
+    density = 1 / (np.sqrt(np.partition(squares[rows], k, axis=1)[:, k]) + 2)
+    fitness = raw[rows] + density
+    best = fitness.argsort(kind="stable")[:n]
+    return rows[best], fitness[best]

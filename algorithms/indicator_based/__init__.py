@@ -1,0 +1,1 @@
+"""Optimizers that select by a quality indicator."""

@@ -1,0 +1,84 @@
+"""Adaptive IBEA with the additive ε-indicator (Zitzler and Künzli 2004)."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from moarray import Population, Task
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import kernel
+
+from ..operators import Repair, feasible_first, tournament
+from ..operators.shapes import refuse_large_matrix
+from ..settings import GeneticAlgorithm
+
+
+class IBEA(GeneticAlgorithm):
+    """IBEA: drops, one at a time, the member whose loss the ε-indicator would notice least."""
+
+    bibtex: ClassVar[str] = (
+        "@inproceedings{zitzler2004ibea, author = {Zitzler, Eckart and Künzli, Simon}, title = "
+        "{Indicator-Based Selection in Multiobjective Search}, booktitle = {Parallel Problem "
+        "Solving from Nature (PPSN VIII)}, year = {2004}}"
+    )
+
+    min_objectives = 2
+
+    # Below the limit, exp(1/κ) would overflow.
+    kappa: float = Field(0.05, ge=0.002, description="κ, the scale of the fitness")
+    repair: Repair = "bounded"
+
+    def check(self, task: Task) -> None:
+        super().check(task)
+        refuse_large_matrix(2 * self.pop_size)
+
+    def search(self, task: Task) -> Iterator[Population]:
+        n = self.pop_size
+        population, loss = feasible_first(task.evaluate(task.initial(n)), n, self.select)
+        while True:
+            yield population
+            parents = population.X.take(tournament(loss, n, task.rng), axis=0)
+            offspring = task.evaluate(self.vary(parents, task))
+            population, loss = feasible_first(population + offspring, n, self.select)
+
+    def select(self, F: Floats, n: int) -> tuple[Indices, Floats]:
+        """The `n` rows that remain, and the logarithm of 1 − the paper's fitness for each."""
+        columns = np.ascontiguousarray(F.T)
+        columns = columns - columns.min(axis=1, keepdims=True)
+        ranges = columns.max(axis=1, keepdims=True)
+        # On objectives scaled to [0, 1], the paper's c, the largest indicator value, is 1.
+        loss = _thin(np.exp(columns / (np.where(ranges > 0, ranges, 1) * self.kappa)), n)
+        rows = np.flatnonzero(loss > -np.inf)
+        return rows, np.log1p(loss[rows])
+
+
+@kernel
+def _thin(grown: Floats, n: int) -> Floats:
+    """Each member's sum of exp(−I(other, member) / κ), and −∞ for those dropped.
+
+    `grown` is exp(f / κ) by objective, which makes each term a least ratio with no exp of its own.
+    """
+    size = grown.shape[1]
+    terms, loss = np.full((size, size), np.inf), np.zeros(size)
+    for a in range(size):
+        row = terms[a]
+        for j in range(len(grown)):
+            values, shrunk = grown[j], 1 / grown[j, a]
+            for b in range(size):
+                ratio = values[b] * shrunk
+                row[b] = ratio if ratio < row[b] else row[b]
+        row[a] = 0
+        for b in range(size):
+            loss[b] += row[b]
+    for _ in range(size - n):
+        worst, most = 0, -np.inf
+        for b in range(size):
+            if loss[b] > most:
+                worst, most = b, loss[b]
+        row = terms[worst]
+        for b in range(size):
+            loss[b] -= row[b]
+        loss[worst] = -np.inf
+    return loss

@@ -1,0 +1,73 @@
+"""SMS-EMOA (Beume, Naujoks and Emmerich 2007)."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from moarray import Population, Task
+
+from ..operators import Repair
+from ..operators.shapes import refuse_large_matrix
+from ..settings import GeneticAlgorithm
+from .contributions import ExactContributions
+from .estimates import EstimatedContributions
+from .worst_front import WorstFront
+
+_FIRST = slice(1)
+# With two objectives the paper keeps both ends of a front, as a far reference point does.
+_FAR = 1e9
+
+
+class SMSEMOA(GeneticAlgorithm):
+    """SMS-EMOA: one child a step, and the member that adds the least hypervolume leaves."""
+
+    bibtex: ClassVar[str] = (
+        "@article{beume2007smsemoa, author = {Beume, Nicola and Naujoks, Boris and Emmerich, "
+        "Michael}, title = {{SMS-EMOA}: Multiobjective Selection Based on Dominated "
+        "Hypervolume}, journal = {European Journal of Operational Research}, year = {2007}}"
+    )
+
+    min_objectives = 2
+
+    crossover_eta: float = Field(15.0, ge=0, description="distribution index of SBX")
+    repair: Repair = "bounded"
+    reference_offset: float = Field(
+        1.0, gt=0, le=_FAR, description="from the front's worst values, as a share of its ranges"
+    )
+    exact_up_to: int = Field(
+        3, ge=2, description="objectives; with more, the contributions are estimated"
+    )
+    rays: int = Field(100, ge=1, le=10_000, description="along which a contribution is estimated")
+
+    def check(self, task: Task) -> None:
+        super().check(task)
+        refuse_large_matrix(self.pop_size)
+
+    def search(self, task: Task) -> Iterator[Population]:
+        n, rng = self.pop_size, task.rng
+        population = task.evaluate(task.initial(n))
+        yield population
+        # One row more than members: each child takes the row of the last one to leave.
+        pool, vacant = population + population[0], n
+        offset = _FAR if task.n_obj == 2 else self.reference_offset
+        worst_front = WorstFront(pool.F, offset)
+        contributions = (
+            ExactContributions(n + 1, task.n_obj)
+            if task.n_obj <= self.exact_up_to
+            else EstimatedContributions(n + 1, task.n_obj, self.rays, rng)
+        )
+        while task.remaining:
+            # Two different members, counted on from the vacant row.
+            pairs = rng.integers((n, n - 1), size=(min(n, task.remaining), 2))
+            pairs[:, 1] += pairs[:, 1] >= pairs[:, 0]
+            for pair in pairs + 1:
+                parents = pool.X.take(pair + vacant, axis=0, mode="wrap")
+                pool[vacant] = task.evaluate(self.vary(parents, task, _FIRST))
+                rows = worst_front.after_change(pool, vacant)
+                alone = len(rows) == 1
+                vacant = (
+                    rows.item() if alone else contributions.least(pool.F, rows, worst_front.box)
+                )
+            yield pool[np.arange(n + 1) != vacant]

@@ -1,0 +1,67 @@
+"""Keeping variation valid: within the bounds, and moving whole variables by whole steps."""
+
+from typing import Annotated, Literal, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from moarray.base.arrays import Floats
+from moarray.base.errors import unknown
+
+Repair: TypeAlias = Annotated[
+    Literal["clip", "bounded", "reflect", "midpoint", "random"],
+    Field(description="the handling of bounds; the libraries' operators are `bounded`"),
+]
+
+
+def repaired(
+    X: Floats, origin: Floats, xl: Floats, xu: Floats, rng: Generator, repair: Repair
+) -> Floats:
+    """X within the bounds. `origin` has the valid design that each row was made from.
+
+    A value that passed a bound goes to that bound (`clip`), to its mirror image (`reflect`),
+    anywhere between the origin and the bound (`bounded`), halfway between them (`midpoint`), or
+    anywhere in its range (`random`).
+    """
+    if repair == "reflect":
+        return reflect(X, xl, xu)
+    clipped = np.minimum(np.maximum(X, xl), xu)
+    if repair == "clip":
+        return clipped
+    outside = np.nonzero(clipped != X)
+    if repair == "midpoint":
+        inside = (origin[outside] + clipped[outside]) / 2
+    elif repair == "bounded":
+        inside = _between(origin[outside], clipped[outside], rng)
+    elif repair == "random":
+        inside = _between(xl[outside[1]], xu[outside[1]], rng)
+    else:
+        raise unknown("repair", repair, ["clip", "bounded", "reflect", "midpoint", "random"])
+    clipped[outside] = inside
+    return clipped
+
+
+def reflect(X: Floats, xl: Floats, xu: Floats) -> Floats:
+    """X mirrored at the bounds that it passes, and clipped if it then passes the other."""
+    mirrored = np.where(xl > X, 2 * xl - X, np.where(xu < X, 2 * xu - X, X))
+    return np.minimum(np.maximum(mirrored, xl), xu)
+
+
+def whole_steps(before: Floats, after: Floats, xl: Floats, xu: Floats) -> Floats:
+    """Whole values that moved from `before` to `after`, rounded, and by at least one unit.
+
+    A step that would leave the bounds goes the other way, so a bit always flips.
+    """
+    unit, rounded = np.sign(after - before), np.rint(after)
+    for neighbour in (before + unit, before - unit):
+        rounded = np.where(
+            (rounded == before) & (xl <= neighbour) & (neighbour <= xu), neighbour, rounded
+        )
+    return rounded
+
+
+def _between(start: Floats, end: Floats, rng: Generator) -> Floats:
+    values = start + rng.random(len(start)) * (end - start)
+    # Rounding may carry a value just past its end.
+    return np.where(start < end, np.minimum(values, end), np.maximum(values, end))
