@@ -37,6 +37,10 @@ def cpu_seconds() -> float:
     return time.process_time() - _CLOCK.excluded
 
 
+def excluded_seconds() -> float:
+    return _CLOCK.excluded
+
+
 @contextmanager
 def untimed() -> Iterator[None]:
     """Leave a one-off cost, such as importing a library, out of a run's time and timeout."""

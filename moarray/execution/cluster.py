@@ -5,11 +5,13 @@ generators that DEAP and pyswarms use, and could not be timed out.
 """
 
 import threading
+import time
 import uuid
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from ..base.errors import InputError
@@ -18,6 +20,9 @@ from ..records.job import Job, Outcome
 from .pool import Worker
 
 _CONNECT_SECONDS = 15
+_LOOK_SECONDS = 0.5
+_IDLE_SECONDS = 5.0
+_idle: dict[tuple[str, int], threading.Timer] = {}
 _workers: dict[tuple[str, int], Worker] = {}
 
 
@@ -36,48 +41,66 @@ class ClusterPool:
             ) from None
         self.address, self.study, self.say = address, uuid.uuid4().hex, say
         self.parcels: dict[int, Any] = {}
+        self.futures: dict[str, Any] = {}
+        self.threads, self.looked_at = Counter[str](), 0.0
 
     def perform(self, jobs: Iterable[Job]) -> Iterator[Outcome]:
-        from distributed import KilledWorker, as_completed
+        """A job is sent only to a free thread, so none waits behind a long run."""
+        from distributed import KilledWorker
 
-        if not self._threads():  # A batch queue can take hours, so there is no limit.
+        if not self._look():  # A batch queue can take hours, so there is no limit.
             self.say(f"Waiting for a worker to join {self.address}.")
-        running: dict[str, Job] = {}
-        pending, arrivals = iter(jobs), as_completed(loop=self.client.loop)
-        while True:
-            for job in islice(pending, max(2 * self._threads() + 2 - len(running), 0)):
-                bare = replace(job, problem=_EMPTY, algorithm=None)
-                parcels = self._sent(job.problem), self._sent(job.algorithm)
-                future = self.client.submit(_perform, self.study, bare, *parcels, pure=False)
-                running[future.key] = job
-                arrivals.add(future)
-            if not running:
-                return
-            future = next(arrivals)
-            job = running.pop(future.key)
+        running: dict[str, tuple[Job, str]] = {}
+        pending, arrivals = iter(jobs), SimpleQueue[Any]()
+        job = next(pending, None)
+        while job or running:
+            for address in (self._look() - Counter(at for _, at in running.values())).elements():
+                if job:
+                    future = self._submit(job, address)
+                    future.add_done_callback(arrivals.put)
+                    self.futures[future.key] = future
+                    running[future.key], job = (job, address), next(pending, None)
+            try:
+                future = arrivals.get(timeout=_LOOK_SECONDS)
+            except Empty:
+                continue
+            del self.futures[future.key]
+            ended, _ = running.pop(future.key)
             if future.status == "cancelled":
                 raise self._lost()
             try:
                 outcome = future.result()
             except KilledWorker:
-                outcome = job.failure("failed", "every dask worker that took this run died")
+                outcome = ended.failure("failed", "every dask worker that took this run died")
             except Exception as error:
                 raise self._lost(error) from None
             yield outcome
 
+    def capacity(self) -> int:
+        return max(self.threads.total(), 1)
+
     def close(self) -> None:
         with suppress(Exception):
             if self.client.status == "running":
-                self.client.cancel(list(self.parcels.values()))
+                self.client.cancel([*self.futures.values(), *self.parcels.values()])
                 self.client.run(_close, self.study, on_error="ignore")
         with suppress(Exception):
             self.client.close(timeout=5)
 
-    def _threads(self) -> int:
-        try:
-            return int(sum(self.client.nthreads().values()))
-        except Exception as error:
-            raise self._lost(error) from None
+    def _look(self) -> Counter[str]:
+        """The threads of each dask worker."""
+        if time.monotonic() - self.looked_at > _LOOK_SECONDS:
+            try:
+                self.threads, self.looked_at = Counter(self.client.nthreads()), time.monotonic()
+            except Exception as error:
+                raise self._lost(error) from None
+        return self.threads
+
+    def _submit(self, job: Job, address: str) -> Any:
+        bare = replace(job, problem=_EMPTY, algorithm=None)
+        parcels = self._sent(job.problem), self._sent(job.algorithm)
+        place = {"workers": [address], "allow_other_workers": True}
+        return self.client.submit(_perform, self.study, bare, *parcels, pure=False, **place)
 
     def _sent(self, parcel: Parcel | None) -> Any:
         """Sent once, as a task: scattered data would be lost with the worker that holds it."""
@@ -100,8 +123,28 @@ def _keep(parcel: Parcel) -> Parcel:
 
 
 def _perform(study: str, job: Job, problem: Parcel, algorithm: Parcel | None) -> Outcome:
-    worker = _workers.setdefault((study, threading.get_ident()), Worker())
-    return worker.perform(replace(job, problem=problem, algorithm=algorithm))
+    from distributed import get_worker
+
+    host, slot = get_worker(), (study, threading.get_ident())
+    key, worker = host.get_current_task(), _workers.setdefault(slot, Worker())
+
+    def is_cancelled() -> bool:  # as dask marks it when the command is gone
+        return getattr(host.state.tasks.get(key), "state", "cancelled") == "cancelled"
+
+    def rest() -> None:
+        with worker.guard:
+            if _idle.get(slot) is timer:
+                worker.stop(grace=0.5)
+
+    with worker.guard:
+        if waiting := _idle.pop(slot, None):
+            waiting.cancel()
+    outcome = worker.perform(replace(job, problem=problem, algorithm=algorithm), is_cancelled)
+    # A command that was killed cannot say that no job will follow.
+    _idle[slot] = timer = threading.Timer(_IDLE_SECONDS, rest)
+    timer.daemon = True
+    timer.start()
+    return outcome
 
 
 def _close(study: str) -> None:

@@ -3,23 +3,25 @@
 In joblib and concurrent.futures, one dead worker aborts every run, and a hung one stays.
 """
 
+import math
 import os
-import signal
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from queue import Empty, Queue, SimpleQueue
 from typing import IO, Any
 
-import psutil
-
 from ..records.job import Job, Outcome, receive, send
+from ..system.lifeline import Lifeline, cause_of_death
 
 # Imports and compilation do not count against a timeout, but they too can hang.
 SETUP_SECONDS = 300.0
+_LOOK_SECONDS = 0.1
+_SILENCE = object()
 _THREADED = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in _THREADED} | {"VECLIB_MAXIMUM_THREADS": "1"}
 
@@ -29,52 +31,73 @@ class Worker:
 
     def __init__(self) -> None:
         self.process: subprocess.Popen[bytes] | None = None
+        self.lifeline: Lifeline | None = None
         self.messages: SimpleQueue[Any] = SimpleQueue()
-        self.guard = threading.Lock()
+        self.guard = threading.RLock()
         self.closed = False
 
-    def perform(self, job: Job) -> Outcome:
+    def perform(self, job: Job, is_cancelled: Callable[[], bool] = bool) -> Outcome:
         with self.guard:
             if self.closed:
                 return job.failure("failed", "the study was stopped")
             process = (
                 self.process if self.process and self.process.poll() is None else self._start()
             )
-        with suppress(OSError, ValueError):  # A dead process shows below, as the end of its pipe.
+        with suppress(OSError, ValueError):  # A dead process shows below.
             send(process.stdin, job)  # type: ignore[arg-type]
-        left, paused = job.timeout, True
+        left, paused, since = job.timeout or math.inf, True, time.monotonic()
         while True:
-            started = time.monotonic()
             try:
-                limit = None if left is None else max(left, SETUP_SECONDS if paused else 0)
-                message = self.messages.get(timeout=limit)
+                message = self.messages.get(timeout=_LOOK_SECONDS)
             except Empty:
-                _stop(process, grace=0)
-                return job.failure("timeout", f"stopped after the timeout of {job.timeout:g} s")
+                # A dead worker's children may keep its pipe open, so its end is not enough.
+                message = _SILENCE if process.poll() is None else None
+            waited = time.monotonic() - since
             if isinstance(message, Outcome):
+                if message.spoils_worker:
+                    self.stop(grace=0.5)
                 return message
-            if message is None:
-                _stop(process, grace=1)
-                return job.failure("failed", f"its process died ({_cause(process.returncode)})")
-            if left is not None and not paused:
-                left -= time.monotonic() - started
-            paused = message
+            if message is None or is_cancelled():
+                self.stop(grace=1 if message is None else 0)
+                return job.failure(
+                    "failed", f"its process died ({cause_of_death(process.returncode)})"
+                )
+            if waited > max(left, SETUP_SECONDS if paused else 0):
+                self.stop(grace=0)
+                ended = job.failure("timeout", f"stopped after the timeout of {job.timeout:g} s")
+                return replace(ended, seconds=job.timeout or 0)
+            if message is not _SILENCE:
+                left, paused, since = left - waited * (not paused), message, time.monotonic()
+
+    def stop(self, grace: float) -> None:
+        """End the process and whatever it started. Closing its input asks it to end by itself."""
+        with self.guard:
+            if self.process is None or self.lifeline is None:
+                return
+            if grace:
+                with suppress(OSError, subprocess.TimeoutExpired):
+                    self.process.stdin.close()  # type: ignore[union-attr]
+                    self.process.wait(grace)
+            self.lifeline.cut()
+            with suppress(OSError):
+                self.process.stdin.close()  # type: ignore[union-attr]
+            self.process.wait()
 
     def close(self) -> None:
-        with self.guard:
-            self.closed = True
-            if self.process:
-                _stop(self.process, grace=0.5)
+        self.closed = True
+        self.stop(grace=0.5)
 
     def _start(self) -> "subprocess.Popen[bytes]":
+        self.stop(grace=0)
         # -P keeps a researcher's own random.py from shadowing the standard one.
         self.process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", "moarray.execution.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
+            start_new_session=True,
         )
-        self.messages = SimpleQueue()
+        self.lifeline, self.messages = Lifeline(process.pid), SimpleQueue()
         threading.Thread(target=_relay, args=(process.stdout, self.messages), daemon=True).start()
         with suppress(OSError):
             send(process.stdin, list(sys.path))  # type: ignore[arg-type]
@@ -117,6 +140,9 @@ class LocalPool:
             else:
                 yield outcome
 
+    def capacity(self) -> int:
+        return len(self.workers)
+
     def close(self) -> None:
         closers = [threading.Thread(target=worker.close) for worker in self.workers]
         for worker, closer in zip(self.workers, closers):
@@ -137,25 +163,3 @@ def _relay(pipe: IO[bytes], messages: "SimpleQueue[Any]") -> None:
         while (message := receive(pipe)) is not None:
             messages.put(message)
     messages.put(None)
-
-
-def _stop(process: "subprocess.Popen[bytes]", grace: float) -> None:
-    """End a worker and whatever it started. Closing its input asks it to end by itself."""
-    family = []
-    if process.poll() is None:
-        with suppress(psutil.Error):
-            family = psutil.Process(process.pid).children(recursive=True)
-    with suppress(OSError):
-        process.stdin.close()  # type: ignore[union-attr]
-    with suppress(subprocess.TimeoutExpired):
-        process.wait(grace)
-    for member in (process, *family):
-        with suppress(psutil.Error, OSError):
-            member.kill()
-    process.wait()
-
-
-def _cause(code: int) -> str:
-    with suppress(ValueError):
-        return f"signal {signal.Signals(-code).name}"
-    return f"exit code {code}"

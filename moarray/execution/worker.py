@@ -1,96 +1,28 @@
 """The process in which runs happen, so that a crash or a hang costs only one of them."""
 
 import os
-import platform
-import random
 import shutil
 import signal
 import sys
-import tempfile
 import threading
-import traceback
 from contextlib import suppress
-from functools import cache, partial
-from importlib.metadata import PackageNotFoundError, version
+from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
 
-import numpy as np
 import psutil
 
 from ..base import clock
-from ..base.errors import InputError
-from ..base.polyline import knee
-from ..plugins.fingerprint import as_json
-from ..plugins.parcel import Parcel
-from ..problem import Problem
-from ..records.job import Job, Outcome, receive, send
-from ..records.stored_run import encode_run
-from ..search import Result, run_search
-from ..task import Task
-
-_LIBRARIES = ("moarray", "numpy", "scipy", "numba", "moocore", "pymoo", "deap", "pyswarms", "cma")
-
-
-class Session:
-    """Keeps the last problem, whose tables can take longer to build than a run."""
-
-    def __init__(self) -> None:
-        self.scratch = Path(tempfile.gettempdir()) / f"moarray-{os.urandom(8).hex()}"
-        self.last: tuple[Parcel, Problem] | None = None
-
-    def perform(self, job: Job) -> Outcome:
-        try:
-            with clock.untimed():
-                if self.last is None or self.last[0] != job.problem:
-                    self.last = (job.problem, job.problem.unpack(self.scratch))
-                algorithm = job.algorithm.unpack(self.scratch) if job.algorithm else None
-            # A plugin that forgets task.rng must still not depend on the runs before it.
-            random.seed(job.seed)
-            np.random.seed(job.seed)
-            problem = self.last[1]
-            if algorithm is None:
-                return _probe(job, problem)
-            result = run_search(algorithm, Task(problem, job.evaluations, job.seed))
-            with clock.untimed():
-                extra = {"versions": _versions(), "design": _description(problem, result)}
-                data = encode_run({**job.meta, "seed": job.seed, **extra}, result)
-            return Outcome(job.cell, job.seed, "ok", data)
-        except BaseException as error:
-            return job.failure("failed", f"{type(error).__name__}: {error}", traceback.format_exc())
-
-
-def _probe(job: Job, problem: Problem) -> Outcome:
-    rows = next(n for n in range(2, 6) if n not in (problem.n_obj, problem.n_constr))
-    try:
-        problem.evaluate(Task(problem, rows, seed=0).initial(rows))
-    except InputError as error:
-        return job.failure("refused", str(error))
-    return Outcome(job.cell, job.seed, "ok", b"")
-
-
-def _description(problem: Problem, result: Result) -> Any:
-    if type(problem).describe is Problem.describe or not result.feasible:
-        return None
-    with suppress(Exception):  # A finished run is worth more than its description.
-        return as_json(problem.describe(result.X[knee(result.F)]))
-    return None
-
-
-@cache
-def _versions() -> dict[str, str]:
-    found = {"python": platform.python_version()}
-    for name in _LIBRARIES:
-        with suppress(PackageNotFoundError):
-            found[name] = version(name)
-    return found
+from ..plugins import neighbours
+from ..records.job import receive, send
+from .session import Session
 
 
 def _listen(pipe: IO[bytes], jobs: "SimpleQueue[Any]", scratch: Path) -> None:
     while (message := receive(pipe)) is not None:
         jobs.put(message)
-    # The coordinator is gone, perhaps killed, so nobody else will end a run that hangs.
+    # The coordinator is gone, perhaps killed, so this run is of no use.
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
             child.kill()
@@ -106,9 +38,11 @@ def main() -> None:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     jobs: SimpleQueue[Any] = SimpleQueue()
+    sys.path += [entry for entry in receive(inbox) or [] if entry not in sys.path]
+    neighbours.keep_kernels()
     session = Session()
     threading.Thread(target=_listen, args=(inbox, jobs, session.scratch), daemon=True).start()
-    sys.path += [entry for entry in jobs.get() if entry not in sys.path]
+    session.slate.threads += 1
     with suppress(BrokenPipeError):
         while True:
             job = jobs.get()

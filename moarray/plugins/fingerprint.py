@@ -3,12 +3,14 @@
 A stored run is reused only if both match. When in doubt they differ, which costs a run.
 """
 
+import dis
 import hashlib
 import json
 import math
 import os
 import re
 import sys
+from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -18,6 +20,8 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..parameters import Plugin
+from ..system.digests import file_digest, source_digest
+from ..system.origins import bundled_packages, is_users, users_file
 from .loading import FILE_MODULE_PREFIX, is_local
 from .sources import Sources, module_file, source_closure
 
@@ -51,22 +55,50 @@ def as_json(value: Any) -> Any:
 
 
 class Fingerprint:
-    """`local_sources` and `files` are what a worker needs beside the pickled plugin."""
+    """`local_sources` and `files` are what a worker needs beside the pickled plugin.
 
-    def __init__(self, plugin: Plugin) -> None:
+    `parts` has a digest for each piece of `code`. `packages` hold the plugin's classes.
+    `folder` is the study's, from which the places of plugin files are counted.
+    """
+
+    def __init__(self, plugin: Any, folder: Path | None = None) -> None:
         self.local_sources: Sources = {}
-        self.files: set[Path] = set()
-        self._code: list[Any] = []
+        self.users_sources: Sources = {}
+        self.lazy_modules: set[str] = set()
+        self.packages: set[str] = set()
+        self.has_foreign_code = False
+        self._folder, self._files = folder, dict[Path, str]()
+        self._code: dict[str, Any] = {}
         self._seen: dict[int, tuple[int, Any]] = {}
         self.settings = short_hash(self._value(plugin))
-        self.parts = {str(k): short_hash(part) for k, part in enumerate(self._code)}
-        self.code = short_hash([self._code, sorted(map(_content_hash, self.files))])
+        self.files = set(self._files)
+        self.parts = {name: short_hash(part) for name, part in self._code.items()}
+        self.code = short_hash(list(self.parts.values()))
+
+    def _note(self, name: str, part: Any) -> None:
+        while name in self._code:
+            name += "'"
+        self._code[name] = part
+
+    def _add_file(self, path: Path) -> None:
+        # Noted in the order of the parameters, so that two files cannot trade places unseen.
+        self._files[path] = self._files.get(path) or _content_hash(path)
+        self._note(f"file {path.name}", self._files[path])
+
+    def _place(self, kind: Any) -> str:
+        """Equal files in two folders may read different data beside them."""
+        name, file = class_name(kind), module_file(kind.__module__)
+        if file and self._folder and kind.__module__.startswith(FILE_MODULE_PREFIX):
+            with suppress(ValueError):  # on another drive
+                return Path(os.path.relpath(file.parent, self._folder.resolve()), name).as_posix()
+        return name
 
     def _value(self, value: Any) -> Any:
         if value is None or isinstance(value, bool | int | float | complex | str | bytes):
             return repr(value)
         if isinstance(value, Path):
-            self.files.update([value] if value.exists() else [])
+            if value.exists():
+                self._add_file(value)
             return value.name
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
             return [value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
@@ -83,7 +115,7 @@ class Fingerprint:
             if id(value) not in self._seen:
                 self._seen[id(value)] = (len(self._seen), value)
                 self._add_code(value)
-            return value.__name__ if isinstance(value, ModuleType) else class_name(value)
+            return value.__name__ if isinstance(value, ModuleType) else self._place(value)
         if id(value) in self._seen:
             return self._seen[id(value)][0]
         self._seen[id(value)] = (len(self._seen), value)
@@ -93,13 +125,19 @@ class Fingerprint:
         if isinstance(value, dict):
             return [[self._value(key), self._value(value[key])] for key in sorted(value, key=repr)]
         if isinstance(value, CodeType):
-            return [value.co_code.hex(), value.co_names, self._value(value.co_consts)]
+            steps = (step for step in dis.get_instructions(value) if step.opname != "NOP")
+            return [[step.opname, self._value(step.argval)] for step in steps]
         if isinstance(value, Plugin):
-            self.files.update(map(Path, getattr(value, "data_files", list)()))
             # A file's name may also have been declared as plain text.
             names = [v for v in value.parameters().values() if isinstance(v, str) and "." in v]
-            self.files.update(map(Path, filter(os.path.isfile, names)))
-            return [self._value(type(value)), self._value(value.parameters())]
+            for file in (*getattr(value, "data_files", list)(), *filter(os.path.isfile, names)):
+                self._add_file(Path(file))
+            tops = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+            self.packages |= {top for top in tops - bundled_packages() if not _is_library(top)}
+            given = {
+                k: v for k, v in value.parameters().items() if k not in value.changes_no_result
+            }
+            return [self._value(type(value)), self._value(given | value.private_state())]
         if isinstance(value, partial):
             return self._value([value.func, value.args, value.keywords])
         if isinstance(value, MethodType):
@@ -119,26 +157,46 @@ class Fingerprint:
 
     def _add_code(self, thing: type | FunctionType | ModuleType) -> None:
         name = thing.__name__ if isinstance(thing, ModuleType) else thing.__module__
+        title, has_file = getattr(thing, "__qualname__", name), module_file(name) is not None
         if isinstance(thing, type):
             self._value(thing.__bases__)
-        if isinstance(thing, FunctionType):
-            # Closures and lambdas share a name and a file, and differ only in these.
-            cells = [cell.cell_contents for cell in thing.__closure__ or () if _filled(cell)]
-            if "<" in thing.__qualname__ or not (module_file(name) or _is_library(name)):
-                parts = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells]
-                self._code.append(self._value(parts))
+        # Closures and lambdas share a name and a file, and differ only in these.
+        if isinstance(thing, FunctionType) and (
+            "<" in title or not (has_file or _is_library(name))
+        ):
+            self._note(
+                title, self._value([thing.__code__, thing.__defaults__, thing.__kwdefaults__])
+            )
+            for variable, cell in zip(thing.__code__.co_freevars, thing.__closure__ or ()):
+                self._note(
+                    f"{title}: {variable}", _filled(cell) and self._value(cell.cell_contents)
+                )
         if _is_library(name):
             return
-        if module_file(name):
-            sources = source_closure(sys.modules[name])
-            self._code.append(sorted(hashlib.sha256(s).hexdigest() for _, s in sources.values()))
-            self.local_sources |= sources if is_local(sys.modules[name]) else {}
+        self.has_foreign_code |= name.partition(".")[0] not in bundled_packages()
+        if has_file:
+            self._add_sources(sys.modules[name])
         elif isinstance(thing, FunctionType):
-            used = sorted(_names(thing.__code__) & thing.__globals__.keys())
-            self._code.append(self._value([thing.__globals__[key] for key in used]))
-        if isinstance(thing, type) and (not module_file(name) or "<locals>" in thing.__qualname__):
-            own = {k: v for k, v in vars(thing).items() if not _is_bookkeeping(k, v)}
-            self._code.append(self._value(own))
+            for key in sorted(_names(thing.__code__)):
+                if key in thing.__globals__:
+                    self._note(f"{title}: {key}", self._value(thing.__globals__[key]))
+                elif users_file(sys.modules.get(key)) and module_file(key):  # imported inside it
+                    self.users_sources |= source_closure(sys.modules[key])
+                    self.lazy_modules.add(key)
+        if isinstance(thing, type) and (not has_file or "<locals>" in title):
+            for key, member in sorted(vars(thing).items()):
+                if not _is_bookkeeping(key, member):
+                    self._note(f"{title}.{key}", self._value(member))
+
+    def _add_sources(self, module: ModuleType) -> None:
+        sources = source_closure(module)
+        # The first is the module itself, whose name may hold a hash of its comments too.
+        named = [
+            [name * (k > 0), source_digest(s)] for k, (name, (_, s)) in enumerate(sources.items())
+        ]
+        self._note(f"source {Path(str(module.__file__)).name}", sorted(named))
+        self.local_sources |= sources if is_local(module) else {}
+        self.users_sources |= {name: each for name, each in sources.items() if is_users(each[0])}
 
 
 def _is_library(module: str | None) -> bool:
@@ -167,9 +225,8 @@ def _names(code: CodeType) -> set[str]:
 
 def _content_hash(path: Path) -> str:
     if path.is_dir():
-        return short_hash([[child.name, _content_hash(child)] for child in sorted(path.iterdir())])
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+        children = sorted(child for child in path.iterdir() if child.name != "__pycache__")
+        return short_hash([[child.name, _content_hash(child)] for child in children])
+    if (digest := file_digest(path)) is None:
+        raise InputError(f"{path} cannot be read. Check the path and its permissions.")
+    return digest

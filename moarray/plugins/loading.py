@@ -3,6 +3,8 @@
 import hashlib
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module, invalidate_caches
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -10,11 +12,13 @@ from types import ModuleType
 from typing import Any
 
 from ..base.errors import InputError, unknown
+from ..parameters import Plugin
+from ..system import inputs
+from . import neighbours
+from .neighbours import FILE_MODULE_PREFIX, Home, at_home, is_local, root_folder
 
-FILE_MODULE_PREFIX = "_moarray_file_"
-
-# Modules imported from beside a plugin file, with the bytes that they were made from.
-_helpers: dict[str, tuple[Path, bytes]] = {}
+# What the plugins in this process read while they were imported.
+_read_on_import: inputs.Digests = {}
 
 
 def load_attribute(use: str, folder: Path) -> Any:
@@ -34,74 +38,59 @@ def load_attribute(use: str, folder: Path) -> Any:
     return getattr(module, name)
 
 
-def is_local(module: ModuleType) -> bool:
-    """Whether a module is a plugin file or its neighbour, which no worker could import."""
-    return module.__name__.startswith(FILE_MODULE_PREFIX) or module.__name__ in _helpers
-
-
 def local_modules() -> list[ModuleType]:
-    modules = list(sys.modules.items())
-    return [m for name, m in modules if getattr(m, "__name__", None) == name and is_local(m)]
+    modules = [(name, m) for name, m in list(sys.modules.items()) if type(m) is ModuleType]
+    return [m for name, m in modules if m.__name__ == name and is_local(m)]
+
+
+def home_of(plugin: Any, only_local: bool = False) -> Home | None:
+    """The folder of a plugin's own code: its class, or the function or problem that it wraps."""
+    parameters = plugin.parameters().values() if isinstance(plugin, Plugin) else ()
+    for thing in (
+        plugin,
+        *(value for value in parameters if callable(value) or isinstance(value, Plugin)),
+    ):
+        module = sys.modules.get(getattr(thing, "__module__", None) or "")
+        if module and (folder := root_folder(module)) and (is_local(module) or not only_local):
+            return Home(folder)
+        if thing is not plugin and isinstance(thing, Plugin):
+            return home_of(thing, only_local)
+    return None
 
 
 def _load_file(path: Path) -> ModuleType:
     source = path.read_bytes()
-    _forget_outdated_helpers(path.parent)
     # The name changes with the text, so an edit in a live process is never missed.
     name = FILE_MODULE_PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path)
-        try:
-            _with_neighbours(path.parent, lambda: exec(compile(source, path, "exec"), vars(module)))
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
+    with _importing(Home(str(path.parent), {name: (str(path), source)})):
+        return import_module(name)
 
 
 def _import(name: str, folder: Path) -> ModuleType:
     top, folder = name.partition(".")[0], folder.resolve()
-    _forget_outdated_helpers(folder)
-    try:
+    known = sys.modules.get(top)
+    if not (known and is_local(known)):
+        try:
+            return import_module(name)
+        except ModuleNotFoundError as error:
+            invalidate_caches()
+            if error.name != top or PathFinder.find_spec(top, [str(folder)]) is None:
+                raise
+    with _importing(Home(str(folder))):
         return import_module(name)
-    except ModuleNotFoundError as error:
-        if error.name != top or PathFinder.find_spec(top, [str(folder)]) is None:
-            raise
-    _with_neighbours(folder, lambda: import_module(name))
-    return sys.modules[name]
 
 
-def _with_neighbours(folder: Path, load: Any) -> None:
-    """Run `load` with the modules in `folder` importable, and note those that it imports."""
-    before, write_bytecode = set(sys.modules), sys.dont_write_bytecode
-    # Last on the path, so a researcher's `random.py` shadows nothing. No bytecode, because
-    # Python misses an edit that keeps the size within the same second.
-    sys.path.append(str(folder))
-    sys.dont_write_bytecode = True
+@contextmanager
+def _importing(home: Home) -> Iterator[None]:
+    if inputs.outdated(_read_on_import | neighbours.loaded_sources):
+        modules = [m for m in list(sys.modules.values()) if type(m) is ModuleType]
+        own = [m for m in modules if vars(m).get("__file__") in neighbours.loaded_sources]
+        neighbours.forget({module.__name__: module for module in (*own, *local_modules())})
+        _read_on_import.clear()
     invalidate_caches()
-    try:
-        load()
-    finally:
-        sys.dont_write_bytecode = write_bytecode
-        sys.path.remove(str(folder))
-        for name in set(sys.modules) - before:
-            file = Path(getattr(sys.modules[name], "__file__", None) or "")
-            stem = folder / name.replace(".", "/")
-            if file in (stem.with_suffix(".py"), stem / "__init__.py"):
-                _helpers[name] = (file, file.read_bytes())
-
-
-def _forget_outdated_helpers(folder: Path) -> None:
-    def outdated(name: str, path: Path, source: bytes) -> bool:
-        rival = folder / f"{name}.py"
-        shadowed = rival != path and rival.is_file()
-        return shadowed or not path.is_file() or path.read_bytes() != source
-
-    if any(outdated(name, *origin) for name, origin in _helpers.items()):
-        for module in local_modules():
-            del sys.modules[module.__name__]
-        _helpers.clear()
+    with inputs.recording() as read, at_home(home):
+        yield
+    _read_on_import.update(read.digests)
 
 
 def _cause(error: BaseException, path: Path) -> str:

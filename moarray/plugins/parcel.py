@@ -2,15 +2,10 @@
 
 import hashlib
 import io
-import linecache
 import pickle
-import sys
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import cloudpickle
@@ -18,16 +13,28 @@ import cloudpickle
 from ..base.errors import InputError
 from ..formats.text import read_raw
 from ..parameters import Plugin
+from ..system.digests import file_digest
+from ..system.inputs import Digests, outdated
 from .fingerprint import Fingerprint
-from .sources import Sources
+from .live_values import LiveValues, live_values
+from .loading import home_of
+from .neighbours import Home, Sources, at_home
 
 
 @dataclass(frozen=True)
 class Parcel:
+    """`digests` are of the files that its key was made from, and that do not travel with it."""
+
     pickled: bytes
     sources: Sources
     files: tuple[str, ...]
     contents: dict[str, bytes] = field(default_factory=dict)
+    folder: str | None = None
+    digests: Digests = field(default_factory=dict)
+    packages: frozenset[str] = frozenset()
+    has_foreign_code: bool = True
+    live: LiveValues = field(default_factory=dict)
+    lazy_modules: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, plugin: Plugin, fingerprint: Fingerprint) -> "Parcel":
@@ -39,25 +46,59 @@ class Parcel:
                 f"it cannot be sent to a worker process ({error}). "
                 "Open files and connections inside its methods, or move it to a file of its own."
             ) from None
-        return cls(buffer.getvalue(), fingerprint.local_sources, files)
+        own, shipped, home = fingerprint.users_sources, fingerprint.local_sources, home_of(plugin)
+        on_disk = [*files, *(file for name, (file, _) in own.items() if name not in shipped)]
+        return cls(
+            buffer.getvalue(),
+            shipped,
+            files,
+            folder=home.folder if home else None,
+            digests={name: file_digest(Path(name)) for name in on_disk},
+            packages=frozenset(fingerprint.packages),
+            has_foreign_code=fingerprint.has_foreign_code,
+            live=live_values(own),
+            lazy_modules=(*fingerprint.lazy_modules, *shipped),
+        )
+
+    def home(self) -> Home | None:
+        if self.folder is None and not self.sources:
+            return None
+        return Home(
+            self.folder or str(Path(next(iter(self.sources.values()))[0]).parent), self.sources
+        )
 
     def with_contents(self) -> "Parcel":
         """For a machine that does not have the data files."""
-        return replace(self, contents={name: read_raw(Path(name)) for name in self.files})
+        contents = {name: read_raw(Path(name)) for name in self.files}
+        for name in outdated({name: self.digests[name] for name in self.files}):
+            raise changed_midway(name)
+        return replace(self, contents=contents)
 
     def unpack(self, scratch: Path) -> Any:
-        _SHIPPED.offer(self.sources)
-        unpickler = pickle.Unpickler(io.BytesIO(self.pickled))
-        unpickler.persistent_load = lambda name: self._file(name, scratch)  # type: ignore[method-assign,assignment]
-        return unpickler.load()
+        with at_home(self.home()):
+            return _Unpacker(self, scratch).load()
 
-    def _file(self, name: str, scratch: Path) -> Path:
+
+def changed_midway(name: str) -> InputError:
+    return InputError(
+        f"{name} changed while the study ran, so later runs would not match the earlier ones. "
+        "Run the same command again: it sets aside the runs that read the old file."
+    )
+
+
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, parcel: Parcel, scratch: Path) -> None:
+        super().__init__(io.BytesIO(parcel.pickled))
+        self.contents, self.scratch = parcel.contents, scratch
+
+    def persistent_load(self, name: str) -> Path:
         if name not in self.contents:
             return Path(name)
-        copy = scratch / hashlib.sha256(self.contents[name]).hexdigest()[:16] / Path(name).name
+        content = self.contents[name]
+        copy = self.scratch / hashlib.sha256(content).hexdigest()[:16] / Path(name).name
         if not copy.exists():
             copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_bytes(self.contents[name])
+            copy.write_bytes(content)
         return copy
 
 
@@ -73,35 +114,3 @@ class _Packer(cloudpickle.Pickler):
         if isinstance(value, cached_property):  # In Python 3.11 it holds a lock.
             return cached_property, (value.func,), {"attrname": value.attrname}
         return super().reducer_override(value)
-
-
-class _ShippedModules(MetaPathFinder, Loader):
-    """Imports the text that was fingerprinted, whatever has become of the file since."""
-
-    def __init__(self) -> None:
-        self.sources: Sources = {}
-
-    def offer(self, sources: Sources) -> None:
-        if self not in sys.meta_path:
-            sys.meta_path.append(self)
-        if any(self.sources.get(name, source) != source for name, source in sources.items()):
-            for name in self.sources:
-                sys.modules.pop(name, None)
-        self.sources |= sources
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        is_parent = any(other.startswith(f"{name}.") for other in self.sources)
-        if name not in self.sources and not is_parent:
-            return None
-        return ModuleSpec(name, self, is_package=is_parent)
-
-    def exec_module(self, module: ModuleType) -> None:
-        if module.__name__ in self.sources:
-            file, source = self.sources[module.__name__]
-            module.__file__ = file
-            lines = source.decode(errors="replace").splitlines(keepends=True)
-            linecache.cache[file] = (len(source), None, lines, file)
-            exec(compile(source, file, "exec"), vars(module))
-
-
-_SHIPPED = _ShippedModules()

@@ -9,8 +9,9 @@ from typing import Any
 from ..algorithm import Algorithm
 from ..base.errors import InputError, located, unknown, validated
 from ..parameters import Plugin
-from ..problem import Problem
-from .loading import load_attribute
+from ..problem import Problem, SingleObjective
+from .loading import home_of, load_attribute
+from .neighbours import at_home
 
 BASES: dict[str, type[Plugin]] = {"problem": Problem, "algorithm": Algorithm}
 
@@ -120,7 +121,8 @@ def build(kind: str, use: Any, parameters: dict[str, Any], folder: Path = Path()
         for key in ("minimize", "limits")
         if kind == "problem" and key in parameters and key not in model.model_fields
     }
-    with located(use if isinstance(use, str) else model.__name__):
+    home = home_of(target, only_local=True)
+    with located(use if isinstance(use, str) else model.__name__), at_home(home):
         plugin = _instance(target, parameters, folder)
         if isinstance(plugin, Problem):
             plugin.check_definition()
@@ -171,3 +173,17 @@ def _adapted(foreign: Any) -> Any:
         if (plugin := adapt(foreign)) is not None:
             return plugin
     return foreign
+
+
+def with_instance(problem: Problem, instance: int) -> Problem:
+    if isinstance(problem, SingleObjective):
+        return problem.replace(problem=with_instance(problem.problem, instance))
+    return problem.replace(instance=instance)
+
+
+def parameter_types(kind: str, use: Any, folder: Path) -> dict[str, Any]:
+    """The annotation of each parameter of the plugin that `use` names."""
+    target = _resolve(kind, use, {}, folder) if isinstance(use, str) else use
+    model = target if isinstance(target, type) else type(target)
+    fields = model.model_fields if issubclass(model, Plugin) else {}
+    return {name: field.annotation for name, field in fields.items()}

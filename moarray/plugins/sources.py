@@ -7,10 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 
-from .loading import is_local
-
-# For each module: its file and that file's bytes.
-Sources = dict[str, tuple[str, bytes]]
+from ..system.digests import parsed
+from .neighbours import Sources, is_local
 
 
 def module_file(name: str | None) -> Path | None:
@@ -61,12 +59,8 @@ def _files(imported: str, root: tuple[str, Path]) -> Iterator[tuple[str, Path]]:
 
 @lru_cache(maxsize=512)
 def _imports(source: bytes, package: str) -> list[str]:
-    try:
-        tree = ast.parse(source)
-    except (SyntaxError, ValueError):
-        return []
-    names = []
-    for node in ast.walk(tree):
+    names, tree = [], parsed(source)
+    for node in ast.walk(tree) if tree else ():
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):

@@ -1,16 +1,26 @@
 """What the coordinator asks of a worker, and the messages that go between them."""
 
+import os
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import IO, Any
 
+from ..base.arrays import Floats
 from ..plugins.parcel import Parcel
+from ..system.inputs import Digests
 from .stored_run import encode_run
+
+_IN_STUDY = "study:"
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run. Without an algorithm, a probe of the shapes that the problem returns."""
+    """One run. Without an algorithm, a probe of the plugin in `problem`.
+
+    A probe compares its modules with the coordinator's, and tries a problem's shapes if
+    `evaluations` allows that.
+    """
 
     cell: int
     seed: int
@@ -19,6 +29,11 @@ class Job:
     evaluations: int
     timeout: float | None
     meta: dict[str, Any]
+    folder: str = "."  # the study's
+    per_run_instance: bool = False
+    on_error: str | None = None
+    start: Floats | None = None
+    journal: Path | None = None
 
     def failure(self, status: str, error: str, traceback: str | None = None) -> "Outcome":
         meta = {"seed": self.seed, "status": status, "error": error, "traceback": traceback}
@@ -34,6 +49,26 @@ class Outcome:
     status: str
     data: bytes
     error: str | None = None
+    inputs: Digests = field(default_factory=dict)
+    changed: tuple[str, ...] = ()  # the inputs that changed during the run
+    seconds: float = 0.0  # on the wall clock, without compilation
+    spoils_worker: bool = False  # It left processes or threads running.
+
+
+def stored_inputs(digests: Digests, folder: str) -> Digests:
+    """Full paths count from the study's folder, so that a copy of a project checks its own."""
+
+    def stored(name: str) -> str:
+        path, study = Path(name), Path(folder).resolve()
+        is_near = path.is_absolute() and path.parts[:2] == study.parts[:2]
+        return _IN_STUDY + Path(os.path.relpath(path, study)).as_posix() if is_near else name
+
+    return {stored(name): digest for name, digest in digests.items()}
+
+
+def input_path(name: str, folder: Path) -> Path:
+    inside = name.removeprefix(_IN_STUDY)
+    return Path(name) if inside == name else Path(os.path.normpath(folder.resolve() / inside))
 
 
 def send(pipe: IO[bytes], message: Any) -> None:

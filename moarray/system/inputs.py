@@ -35,30 +35,38 @@ class Inputs:
     def __init__(self) -> None:
         self.digests: Digests = {}
         self.changed: set[str] = set()
-        self.first_program_ns: int | None = None
+        self.asked_at_ns: int | None = None
         self._outputs: set[str] = set()
         self._folder = os.getcwd()  # noqa: PTH109
 
     def read(self, name: str, path: str) -> None:
         name = name if os.getcwd() == self._folder else path  # noqa: PTH109
-        if path in self._outputs or self._is_fresh_output(path):
+        if path in self._outputs:
+            return
+        if self.digests.get(name) is None and self._is_answer(path):
+            self.digests.pop(name, None)
+            self._outputs.add(path)
             return
         digest = file_digest(Path(path))
         if self.digests.setdefault(name, digest) != digest:
             self.changed.add(name)
 
+    def ask(self) -> None:
+        """The code started a program, or wrote a file that one may be waiting for."""
+        self.asked_at_ns = self.asked_at_ns or time.time_ns()
+
     def write(self, name: str, path: str) -> None:
+        self.ask()
         self._outputs.add(path)
         for each in (name, path, str(Path(name).parent), str(Path(path).parent)):
             self.digests.pop(each, None)
             self.changed.discard(each)
         self._outputs.add(str(Path(path).parent))  # Its listing is now the run's own work.
 
-    def _is_fresh_output(self, path: str) -> bool:
+    def _is_answer(self, path: str) -> bool:
         with suppress(OSError):
-            started = self.first_program_ns
-            if started and Path(path).stat().st_ctime_ns >= started - _CLOCK_SLACK_NS:
-                return True
+            since = self.asked_at_ns
+            return bool(since and Path(path).stat().st_ctime_ns >= since - _CLOCK_SLACK_NS)
         return False
 
 
@@ -112,7 +120,7 @@ def _hook(event: str, arguments: tuple[Any, ...]) -> None:
     with unrecorded(), suppress(Exception):
         if event in _STARTS:
             for inputs in _recorders:
-                inputs.first_program_ns = inputs.first_program_ns or time.time_ns()
+                inputs.ask()
             return
         if isinstance(arguments[0], int) or (arguments[0] is None and event not in _LISTS):
             return

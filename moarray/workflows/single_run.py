@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from ..evaluation import Evaluator
+from ..plugins.loading import home_of
+from ..plugins.neighbours import at_home, hosted
 from ..plugins.registry import get_algorithm, get_problem
 from ..search import Result, run_search
 from ..system.inputs import recording
@@ -50,7 +52,12 @@ def minimize(
             path = Path(journal).expanduser()
             evaluator = journalled(path, problem, algorithm, budget, seed, on_error)
         stack.callback(evaluator.close)
-        return run_search(algorithm, Task(problem, budget, seed, start=start, evaluator=evaluator))
+        task = Task(problem, budget, seed, start=start, evaluator=evaluator)
+        if home_of(problem, only_local=True) or home_of(algorithm, only_local=True):
+            problem_home, home = home_of(problem), home_of(algorithm)
+            evaluator.evaluate = hosted(evaluator.evaluate, problem_home, home)
+            stack.enter_context(at_home(home or problem_home))
+        return run_search(algorithm, task)
 
 
 def _whole(name: str, value: Any, least: int) -> int:
