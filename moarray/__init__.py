@@ -17,7 +17,9 @@ from .workflows.single_run import minimize
 
 if TYPE_CHECKING:
     from . import indicators, testing
-    from .analysis.results import Results, load_results
+    from .analysis.results import Results
+    from .indicators.definition import indicator
+    from .workflows.results_view import load_results
     from .workflows.study import run_study
 
 __version__ = "0.1.0"
@@ -34,6 +36,7 @@ __all__ = [
     "from_function",
     "get_algorithm",
     "get_problem",
+    "indicator",
     "indicators",
     "load_results",
     "minimize",
@@ -44,8 +47,12 @@ __all__ = [
 ]
 
 # Imported on first use, so that the command line and the workers start fast.
-_DEFERRED = dict.fromkeys(("Results", "load_results"), ".analysis.results")
-_DEFERRED |= {"run_study": ".workflows.study"}
+_DEFERRED = {
+    "Results": ".analysis.results",
+    "indicator": ".indicators.definition",
+    "load_results": ".workflows.results_view",
+    "run_study": ".workflows.study",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -64,7 +64,7 @@ MOVED = {
     "moarray.study.scoring": "moarray.workflows.score",
     "moarray.study.sources": "moarray.plugins.sources",
     "moarray.study.store": "moarray.store.folder",
-    "moarray.study.worker": "moarray.execution.worker",
+    "moarray.study.worker": "moarray.execution.worker moarray.execution.session",
     "moarray_algorithms.ga": "moarray_algorithms.single_objective.ga",
     "moarray_algorithms.genetic": "moarray_algorithms.settings",
     "moarray_algorithms.insga2": "moarray_algorithms.dominance.insga2",

@@ -9,7 +9,7 @@ from ..base.errors import InputError
 
 Out = Annotated[Path | None, Option(metavar="DIR", help="Results folder.  [default: results/NAME]")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Processes.  [default: all cores]")]
-Runs = Annotated[int | None, Option(min=1, metavar="N", help="Seeds 1 to N, in place of `runs`.")]
+Runs = Annotated[int | None, Option(min=1, metavar="N", help="N seeds, in place of `runs`.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")]
 Add = Annotated[
     list[str] | None,

@@ -7,25 +7,17 @@ from typing import Any
 
 from ..algorithm import Unfit
 from ..base import limits
-from ..base.errors import InputError, explained, located, unknown, validated
-from ..formats import ImportedRun
-from ..plugins.fingerprint import as_json, class_name, short_hash
-from ..records.manifest import CellRecord, Manifest, ProblemRecord
+from ..base.errors import InputError, located, unknown, validated
+from ..indicators.named import pools
+from ..records.manifest import Manifest, ProblemRecord
 from ..records.published import Published, read_published
-from ..task import Task
+from . import pairing
 from .entries import Entry, assign_labels, build_entries, count_entries
 from .external import expand_results
 from .indicator_entries import plan_indicators
+from .pairing import Cell, starting_designs
 from .problem_records import problem_record
 from .study_file import Block, StudyKeys, locate, read_study
-
-
-@dataclass
-class Cell:
-    record: CellRecord
-    problem: Entry
-    algorithm: Entry
-    fronts: list[ImportedRun] = field(default_factory=list)  # if another tool ran the algorithm
 
 
 @dataclass
@@ -37,7 +29,7 @@ class Plan:
     added: list[str]
     folder: Path
     indicators: dict[str, Any] = field(default_factory=dict)  # the user's own, by name
-    guesses: list[str] = field(default_factory=list)  # how each file of `results` was read
+    remarks: list[str] = field(default_factory=list)  # to print before the runs
 
 
 @dataclass
@@ -52,7 +44,7 @@ def plan_study(
     overrides: Mapping[str, Any],
     add: Sequence[Any] = (),
 ) -> Plan:
-    """`overrides` replace the study's keys; `runs` and `timeout` replace those of blocks too."""
+    """`overrides` replace the study's keys; `runs`, `timeout` and `first_seed` a block's too."""
     path = locate(study) if isinstance(study, str | Path) else None
     text, values = read_study(path) if path else (None, study or {})
     if not isinstance(values, Mapping):
@@ -64,13 +56,13 @@ def plan_study(
         blocks = _blocks(keys, overrides, folder, len(added))
         assign_labels([entry for block in blocks for entry in block.problems])
         assign_labels([entry for block in blocks for entry in block.algorithms] + added)
-        problems = _problem_records([entry for block in blocks for entry in block.problems])
+        problems = _problem_records(blocks, folder)
         guesses: list[str] = []
         for block in blocks:
             own = [problems[str(entry.label)] for entry in block.problems]
             block.algorithms = _imported(block.algorithms, own, guesses)
         added = _imported(added, list(problems.values()), guesses)
-        cells, notes = _cells(blocks, added, keys.skip_unfit, problems)
+        cells, notes = _cells(blocks, added, keys.skip_unfit, problems, folder)
         settings, indicators = plan_indicators(keys, folder, list(problems.values()))
         manifest = Manifest(
             title=keys.title or name,
@@ -84,14 +76,23 @@ def plan_study(
             raise unknown("baseline", keys.baseline, manifest.algorithms)
         published = read_published(keys.published, manifest)
     labels = [str(entry.label) for entry in added]
-    return Plan(name, manifest, cells, published, labels, folder, indicators, guesses)
+    return Plan(
+        name,
+        manifest,
+        cells,
+        published,
+        labels,
+        folder,
+        indicators,
+        guesses + _pooling_warnings(manifest),
+    )
 
 
 def _blocks(
     keys: StudyKeys, overrides: Mapping[str, Any], folder: Path, extra: int
 ) -> list[_Block]:
-    shared = {key: getattr(keys, key) for key in Block.model_fields}
-    forced = {key: shared[key] for key in ("runs", "timeout") if key in overrides}
+    shared = {key: getattr(keys, key) for key in Block.model_fields if key != "title"}
+    forced = {key: shared[key] for key in ("runs", "timeout", "first_seed") if key in overrides}
     own = [{}] if not keys.blocks else keys.blocks
     if keys.blocks and keys.problems and keys.algorithms:
         own = [{}, *own]
@@ -113,7 +114,11 @@ def _blocks(
 
 
 def _cells(
-    blocks: list[_Block], added: list[Entry], skip_unfit: bool, problems: dict[str, ProblemRecord]
+    blocks: list[_Block],
+    added: list[Entry],
+    skip_unfit: bool,
+    problems: dict[str, ProblemRecord],
+    folder: Path,
 ) -> tuple[list[Cell], list[str]]:
     cells: dict[tuple[str, str], Cell] = {}
     unfit: dict[str, dict[str, str]] = {}
@@ -126,6 +131,7 @@ def _cells(
                     f"""Add it with a label of its own: --add '{{use = "...", label = "mine"}}'."""
                 )
         for problem in block.problems:
+            start = starting_designs(problem, block.keys, folder)
             for algorithm in block.algorithms + added:
                 pair = (str(problem.label), str(algorithm.label))
                 if pair in cells and algorithm.label in added_labels:
@@ -136,7 +142,9 @@ def _cells(
                     )
                 with located(f"{pair[1]} on {pair[0]}"):
                     try:
-                        cell = _cell(problem, algorithm, block.keys, problems[pair[0]])
+                        cell = pairing.pair(
+                            problem, algorithm, block.keys, problems[pair[0]], start
+                        )
                     except Unfit as reason:
                         if not (skip_unfit or algorithm.label in added_labels):
                             raise
@@ -149,7 +157,8 @@ def _cells(
             raise InputError(f"{label} fits none of the problems: {min(unfit[label].values())}")
     count = sum(map(len, unfit.values()))
     note = f"{count} pairs are left out, because the algorithm cannot handle the problem."
-    return list(cells.values()), [note] if count else []
+    notes = [line for cell in cells.values() for line in cell.notes]
+    return list(cells.values()), [note] * bool(count) + notes
 
 
 def _imported(
@@ -171,35 +180,26 @@ def _imported(
     return expanded
 
 
-def _cell(problem: Entry, algorithm: Entry, block: Block, record: ProblemRecord) -> Cell | None:
-    if algorithm.results is not None:
-        found = algorithm.imported.get(record.label)
-        return Cell(found.record, problem, algorithm, found.runs) if found else None
-    budget = algorithm.evaluations or problem.evaluations or block.evaluations or 0
-    try:
-        algorithm.plugin.check(Task(problem.plugin, budget, seed=0))
-    except InputError:
-        raise
-    except Exception as error:  # from a plugin's own check, start or first_batch
-        raise InputError(explained(error)) from None
-    settings = short_hash([problem.settings_key, algorithm.settings_key, budget])
-    cell = CellRecord(
-        problem=record.label,
-        algorithm=str(algorithm.label),
-        source=class_name(type(algorithm.plugin)),
-        parameters=as_json(algorithm.plugin.parameters()),
-        evaluations=budget,
-        runs=block.runs or 0,
-        bibtex=algorithm.plugin.bibtex,
-        timeout=block.timeout,
-        folder=f"{settings}-{short_hash([problem.code_key, algorithm.code_key])}",
-    )
-    return Cell(cell, problem, algorithm)
-
-
-def _problem_records(entries: list[Entry]) -> dict[str, ProblemRecord]:
+def _problem_records(blocks: list[_Block], folder: Path) -> dict[str, ProblemRecord]:
     first: dict[str, Entry] = {}
-    for entry in entries:
-        if first.setdefault(str(entry.label), entry).settings_key != entry.settings_key:
-            raise InputError(f"two different problems have the label {entry.label!r}. Change one.")
-    return {label: problem_record(entry) for label, entry in first.items()}
+    records = {}
+    for block in blocks:
+        for entry in block.problems:
+            label = str(entry.label)
+            other = first.setdefault(label, entry)
+            if (other.key, other.options.reference) != (entry.key, entry.options.reference):
+                raise InputError(f"two different problems have the label {label!r}. Change one.")
+            if other is entry:
+                records[label] = problem_record(entry, folder)
+                records[label].track = block.keys.title
+    return records
+
+
+def _pooling_warnings(manifest: Manifest) -> list[str]:
+    pooled = [problem.label for problem in manifest.problems if pools(problem, manifest.report)]
+    warning = (
+        f"warning: no true front is known for {', '.join(pooled)}, so one will be pooled from the "
+        "runs. That can reverse a ranking where no run gets near the true one. If you have a "
+        'front, give it as reference = "FILE" in the problem\'s table.'
+    )
+    return [warning] if pooled else []

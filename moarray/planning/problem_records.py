@@ -1,21 +1,31 @@
 """What a results folder keeps of a problem, so that a report needs no plugin."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, explained, located
+from ..formats import read_runs
 from ..plugins.fingerprint import as_json, class_name
+from ..plugins.loading import home_of
+from ..plugins.neighbours import at_home
+from ..plugins.registry import with_instance
 from ..problem import Problem
 from ..records.manifest import ProblemRecord
-from .entries import Entry
+from .entries import PER_RUN, Entry
 
 
-def problem_record(entry: Entry) -> ProblemRecord:
-    problem = entry.plugin
-    with located(entry.label):
-        front = _front(problem)
+def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
+    """`folder` is the study's, from which a `reference` file is found."""
+    problem, reference = entry.plugin, entry.options.reference
+    with located(entry.label), at_home(home_of(problem, only_local=True)):
+        front = _read(folder / reference.expanduser(), problem) if reference else _front(problem)
+        parameters = as_json(problem.parameters())
+        if entry.per_run_instance:
+            _check_one_yardstick(problem)
+            parameters |= {"instance": PER_RUN}
         ideal, nadir = _asked(problem, "ideal_and_nadir") or (None, None)
         floors = _point(problem, problem.objective_floors, "objective_floors")
         return ProblemRecord(
@@ -24,14 +34,17 @@ def problem_record(entry: Entry) -> ProblemRecord:
             use=entry.use or entry.name,
             source=class_name(type(problem)),
             given=as_json(entry.given),
-            parameters=as_json(problem.parameters()),
+            parameters=parameters,
+            key=entry.key,
+            latex=entry.options.latex,
+            swept=entry.swept,
             n_var=problem.n_var,
             objectives=list(problem.objectives),
             maximize=[name for name, sign in zip(problem.objectives, problem.signs) if sign < 0],
             constraints=list(problem.constraints),
             front=None if front is None else (front * problem.signs).tolist(),
-            continuous_front=problem.continuous_front,
-            reference_kind=None if front is None else problem.reference_kind,
+            continuous_front=problem.continuous_front and not reference,
+            reference_kind=None if front is None or reference else problem.reference_kind,
             hv_reference=_point(problem, problem.hv_reference, "hv_reference"),
             floors=floors and [f if np.isfinite(f) else None for f in floors],
             ideal=_point(problem, ideal, "the ideal"),
@@ -40,6 +53,24 @@ def problem_record(entry: Entry) -> ProblemRecord:
             bibtex=problem.bibtex,
             caveats=_asked(problem, "caveats"),
         )
+
+
+def _read(path: Path, problem: Problem) -> Floats:
+    with located("reference"):
+        front = np.vstack(read_runs(path, problem.objectives))
+        if not (len(front) and np.isfinite(front).all()):
+            raise InputError(f"{path} must hold points, and no NaN or infinity. Remove such rows.")
+    return front
+
+
+def _check_one_yardstick(problem: Problem) -> None:
+    other = with_instance(problem, 2)
+    for method in ("reference_front", "ideal_and_nadir"):
+        if not np.array_equal(_asked(problem, method), _asked(other, method)):
+            raise InputError(
+                "its instances have different fronts, so their runs cannot share a row. "
+                'In place of instance = "per-run", write grid = { instance = [1, 2, 3] }.'
+            )
 
 
 def _asked(problem: Problem, method: str) -> Any:

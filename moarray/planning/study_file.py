@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -12,7 +12,7 @@ from ..base import limits
 from ..base.errors import InputError, unknown
 from ..formats import read_text
 from ..plugins.registry import load_registered, registered
-from ..records.keys import Count, Keys, ReportSettings, Seconds
+from ..records.keys import Count, Keys, ReportKeys, Seconds
 
 
 class Block(Keys):
@@ -23,10 +23,13 @@ class Block(Keys):
     runs: Count | None = None
     evaluations: Count | None = None
     timeout: Seconds | None = None
+    first_seed: Count = 1
+    journal: bool = False
+    start: Any = None
+    title: str | None = None  # A block's names a track, within which algorithms are ranked.
 
 
-class StudyKeys(Block, ReportSettings):
-    title: str | None = None
+class StudyKeys(Block, ReportKeys):
     blocks: list[dict[str, Any]] = Field(default_factory=list)
     published: list[dict[str, Any]] = Field(default_factory=list)
     skip_unfit: bool = False
@@ -41,6 +44,18 @@ class EntryKeys(Keys):
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
     parameters: dict[str, Any] = Field(default_factory=dict)
     results: Path | dict[str, Path] | None = None
+
+
+class AlgorithmOptions(Keys):
+    """More keys of a table. A plugin that has a parameter of such a name gets it instead."""
+
+    latex: str | None = Field(None, pattern=r"\S")
+
+
+class ProblemOptions(AlgorithmOptions):
+    reference: Path | None = None
+    on_error: Literal["raise", "infeasible"] | None = None
+    start: Any = None
 
 
 def study_names() -> list[str]:

@@ -1,6 +1,7 @@
 """A results folder: the manifest, and a file for each run. Nothing in it is ever deleted."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from ..records.manifest import CellRecord, Manifest
 from ..records.stored_run import StoredRun, read_run, refuse_newer
 
 MANIFEST = "moarray.json"
+KEY_LENGTH = 33  # of a cell's folder without its version
 _LOCK = ".moarray.lock"
 _WRITTEN = ("results.csv", "report.html", "tables", "figures", "reproduction")
 
@@ -38,6 +40,33 @@ class Store:
         """Whether this run is stored with the same settings, from other code or data."""
         settings = cell.folder.partition("-")[0]
         return any((f / f"seed-{seed}.npz").exists() for f in self._folders().get(settings, []))
+
+    def stored_seeds(self, cell: CellRecord) -> list[int]:
+        paths = self.run_path(cell, 1).parent.glob("seed-*.npz")
+        return sorted(int(path.stem[5:]) for path in paths if path.stem[5:].isdecimal())
+
+    def versions(self, cell: CellRecord) -> list[tuple[int, int]]:
+        """The stored versions of a cell's runs, as `versioned` takes them."""
+        key = cell.folder[:KEY_LENGTH]
+        names = (folder.name for folder in self._folders().get(key.partition("-")[0], []))
+        ends = (name[KEY_LENGTH:] or "0" * 8 for name in names if name.startswith(key))
+        valid = (end for end in ends if re.fullmatch("[0-9a-f]{8}", end))
+        return sorted((int(end[:4], 16), int(end[4:], 16)) for end in valid)
+
+    def claim(self, cell: CellRecord) -> None:
+        """An empty folder already says that the versions before it are not to be used."""
+        with suppress(OSError):  # Writing the first run will say what is wrong.
+            self.run_path(cell, 1).parent.mkdir(parents=True, exist_ok=True)
+
+    def unlisted_runs(self, manifest: Manifest) -> tuple[int, int]:
+        """The runs here that a report leaves out: of its cells' other seeds, and of other cells."""
+        listed: dict[str, set[str]] = {}
+        for cell in manifest.cells:
+            listed.setdefault(cell.folder, set()).update(f"seed-{n}.npz" for n in cell.seeds)
+        paths = self.folder.glob("runs/*/seed-*.npz")
+        others = [p.parent.name for p in paths if p.name not in listed.get(p.parent.name, ())]
+        other_seeds = sum(name in listed for name in others)
+        return other_seeds, len(others) - other_seeds
 
     def read_manifest(self) -> Manifest:
         path = self.folder / MANIFEST
@@ -105,6 +134,12 @@ class Store:
             for folder in self.folder.glob(f"runs/{'[0-9a-f]' * 16}-*"):
                 self._by_settings.setdefault(folder.name.partition("-")[0], []).append(folder)
         return self._by_settings
+
+
+def versioned(cell: CellRecord, fresh_starts: int, changes: int) -> CellRecord:
+    """The cell, in the folder for so many fresh starts, and changes of input since the last."""
+    end = f"{fresh_starts:04x}{changes:04x}" if fresh_starts or changes else ""
+    return cell.model_copy(update={"folder": cell.folder[:KEY_LENGTH] + end})
 
 
 class DamagedManifest(InputError):

@@ -12,9 +12,10 @@ from ..evaluation import Evaluator
 from ..plugins.loading import home_of
 from ..plugins.neighbours import at_home, hosted
 from ..plugins.registry import get_algorithm, get_problem
-from ..search import Result, run_search
+from ..search import run_search
 from ..system.inputs import recording
 from ..task import Task
+from .result_view import Result, viewed
 
 
 def minimize(
@@ -57,7 +58,7 @@ def minimize(
             problem_home, home = home_of(problem), home_of(algorithm)
             evaluator.evaluate = hosted(evaluator.evaluate, problem_home, home)
             stack.enter_context(at_home(home or problem_home))
-        return run_search(algorithm, task)
+        return viewed(run_search(algorithm, task))
 
 
 def _whole(name: str, value: Any, least: int) -> int:

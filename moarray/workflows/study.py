@@ -1,20 +1,22 @@
 """Run what a study's folder does not hold yet."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..analysis.results import Results
-from ..base.errors import InputError
+from ..base.errors import InputError, unknown
 from ..execution.cluster import ClusterPool
 from ..execution.pool import LocalPool, available_cores
+from ..execution.session import InlinePool
 from ..planning.cells import Plan, plan_study
-from ..records.job import Job
 from ..store.folder import Store
 from ..store.imported import store_external
+from .dispatch import Pool, collect, probe
 from .reporting import finish_study
+from .results_view import Results
 from .resume import Work, remaining_work
 
 Say = Callable[[str], None]
@@ -29,15 +31,27 @@ def run_study(
     add: Sequence[Any] = (),
     report: bool = True,
     quiet: bool = False,
+    fresh: bool = False,
+    debug: bool = False,
     **keys: Any,
 ) -> Results:
     """Run a study file, a bundled study or a dict of keys, reusing what `out` holds.
 
     Other keywords are study keys, and replace the file's: `run_study("quickstart", runs=3)`.
     Problems and algorithms can also be objects or classes. `add` names more algorithms.
+    `fresh` reuses no stored run. `debug` runs in this process, and stops at the first error.
     """
     plan = plan_study(study, {key: value for key, value in keys.items() if value is not None}, add)
-    return execute(plan, out_folder(plan, out), jobs, scheduler, report=report, quiet=quiet)
+    return execute(
+        plan,
+        out_folder(plan, out),
+        jobs,
+        scheduler,
+        report=report,
+        quiet=quiet,
+        fresh=fresh,
+        debug=debug,
+    )
 
 
 def out_folder(plan: Plan, out: str | Path | None) -> Path:
@@ -52,7 +66,9 @@ def execute(
     *,
     report: bool = True,
     quiet: bool = False,
-    on_scored: Callable[[Results], None] | None = None,
+    on_scored: Callable[[Any], None] | None = None,
+    fresh: bool = False,
+    debug: bool = False,
 ) -> Results:
     def say(line: str) -> None:
         if not quiet:
@@ -60,24 +76,26 @@ def execute(
 
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise InputError(f"jobs must be 1 or more, not {jobs!r}. Leave it out to use every core.")
+    if debug and scheduler:
+        raise InputError("--debug runs in this process. Leave out --scheduler.")
     store = Store(out)
     with store.locked():
-        work = remaining_work(plan, store)
-        for line in plan.guesses:
+        work = remaining_work(plan, store, fresh)
+        to_do = f"{work.total:,} runs to do, {work.stored:,} already stored."
+        for line in (*plan.remarks, *work.reasons, to_do):
             say(line)
-        for line in (*work.reasons, f"{work.total:,} runs to do, {work.stored:,} already stored."):
-            say(line)
-        size = max(min(jobs or available_cores(), work.total), 1)
-        pool = ClusterPool(scheduler, say) if scheduler and work.total else LocalPool(size)
+        pool: Pool = InlinePool()
+        if not debug:
+            size = max(min(jobs or available_cores(), work.total), 1)
+            pool = ClusterPool(scheduler, say) if scheduler and work.total else LocalPool(size)
         with closing(pool):
-            for outcome in pool.perform(_probes(plan, work)):
-                if outcome.status == "refused":
-                    raise InputError(f"{plan.cells[outcome.cell].record.problem}: {outcome.error}")
-            store.write_manifest(plan.manifest)
-            for cell in plan.cells:
-                store_external(store, cell.record, cell.fronts)
-            _collect(pool, plan, work, store, say, quiet)
-        problems = {cell.record.problem: cell.problem.plugin for cell in plan.cells}
+            if not debug:
+                probe(pool, plan, work)
+            _begin(plan, store)
+            collect(pool, plan, work, store, say, quiet)
+        # One instance cannot draw the designs of the others.
+        drawable = (cell for cell in plan.cells if not cell.problem.per_run_instance)
+        problems = {cell.record.problem: cell.problem.plugin for cell in drawable}
         return finish_study(
             out,
             problems,
@@ -89,46 +107,25 @@ def execute(
         )
 
 
-def _probes(plan: Plan, work: Work) -> Iterator[Job]:
-    first = {plan.cells[k].record.problem: k for k, seeds in enumerate(work.seeds) if seeds}
-    for k in first.values():
-        cell = plan.cells[k]
-        if cell.problem.parcel:
-            yield Job(k, 0, cell.problem.parcel, None, 0, cell.record.timeout, {})
+def repeat_runs(plan: Plan, problem: str | None, algorithm: str | None, seed: int | None) -> None:
+    """Do the runs that match in this process, and store nothing. Raises RunFailed."""
+    for kind, label in (("problem", problem), ("algorithm", algorithm)):
+        labels = list(dict.fromkeys(getattr(cell.record, kind) for cell in plan.cells))
+        if label not in (None, *labels):
+            raise unknown(kind, label, labels)
+    seeds = []
+    for cell in plan.cells:
+        record, cell.journal = cell.record, None
+        matches = problem in (None, record.problem) and algorithm in (None, record.algorithm)
+        seeds.append(([seed] if seed else record.seeds) if matches and not record.external else [])
+    if not any(seeds):
+        raise InputError("no run of the study matches. --dry-run shows its pairs.")
+    with closing(InlinePool()) as pool, TemporaryDirectory() as scratch:
+        collect(pool, plan, Work(seeds), Store(Path(scratch)), print, quiet=True)
 
 
-def _jobs(plan: Plan, work: Work) -> Iterator[Job]:
-    problems = {problem.label: problem for problem in plan.manifest.problems}
-    for k, (cell, seeds) in enumerate(zip(plan.cells, work.seeds)):
-        record, problem = cell.record, problems[cell.record.problem]
-        meta = {
-            "problem": {"class": problem.source, "parameters": problem.parameters},
-            "algorithm": {"class": record.source, "parameters": record.parameters},
-            "budget": record.evaluations,
-        }
-        for seed in seeds:
-            assert cell.problem.parcel and record.evaluations
-            parcels = cell.problem.parcel, cell.algorithm.parcel
-            yield Job(k, seed, *parcels, record.evaluations, record.timeout, meta)
-
-
-def _collect(
-    pool: LocalPool | ClusterPool, plan: Plan, work: Work, store: Store, say: Say, quiet: bool
-) -> None:
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    console, told = Console(stderr=True), set()
-    hidden = quiet or not work.total or not (console.is_terminal or console.is_jupyter)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(
-        *columns, console=console, transient=True, disable=hidden, refresh_per_second=2
-    ) as bar:
-        runs = bar.add_task("Running", total=work.total)
-        for outcome in pool.perform(_jobs(plan, work)):
-            cell = plan.cells[outcome.cell].record
-            store.write_run(cell, outcome.seed, outcome.data)
-            bar.advance(runs)
-            if outcome.error and outcome.cell not in told:
-                told.add(outcome.cell)
-                say(f"{cell.algorithm} on {cell.problem}, seed {outcome.seed}: {outcome.error}")
+def _begin(plan: Plan, store: Store) -> None:
+    store.write_manifest(plan.manifest)
+    for cell in plan.cells:
+        store.claim(cell.record)
+        store_external(store, cell.record, cell.fronts)
