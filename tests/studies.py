@@ -1,7 +1,14 @@
 """Small studies and plugins that several test files use."""
 
+import os
+import subprocess
+import sys
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
+import pytest
 
 import moarray
 
@@ -53,6 +60,21 @@ class Hanging(Sampler):
             pass
 
 
+class Spinning(Sampler):
+    def step(self, task):
+        import numba
+
+        @numba.njit("void(float64[:])")
+        def spin(x):  # It holds the GIL.
+            while x[0] >= 0:
+                x[0] = np.sqrt(x[0] + 1)
+
+        Path(self.mark, f"{os.getpid()}.pid").touch()
+        spin(np.ones(1))
+
+    mark: str = ""
+
+
 class Shifted(moarray.Problem):
     objectives = ("a", "b")
     table: Path
@@ -99,3 +121,31 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+
+
+@contextmanager
+def started(*words):
+    """`moarray run` as a terminal starts it: a background job would inherit SIGINT as ignored."""
+    code = (
+        "import signal, moarray.cli; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "signal.signal(signal.SIGHUP, signal.SIG_DFL); moarray.cli.main()"
+    )
+    command = [sys.executable, "-P", "-c", code, "run", "study.toml", "--out", "out", *words]
+    with subprocess.Popen(
+        command, start_new_session=True, stderr=subprocess.PIPE, text=True
+    ) as job:
+        try:
+            yield job
+        finally:
+            job.kill()
+
+
+def gone(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                return False
+    return True

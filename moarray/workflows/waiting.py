@@ -9,21 +9,26 @@ from typing import Any
 _LOG_SECONDS, _NOTEBOOK_SECONDS = 10.0, 0.3
 
 Advance = Callable[[], None]
+Remark = Callable[[], str]
 
 
 @contextmanager
-def progress(what: str, total: int, quiet: bool = False) -> Iterator[Advance]:
-    """Gives the function to call after each of `total` steps."""
+def progress(what: str, total: int, quiet: bool = False, remark: Remark = str) -> Iterator[Advance]:
+    """Gives the function to call after each of `total` steps. `remark` ends the line."""
+
+    def words(done: int) -> str:
+        return ", ".join(filter(None, [f"{what}: {done:,} of {total:,}", remark()]))
+
     if quiet or not total:
         yield lambda: None
     elif in_notebook():
-        with _in_notebook(what, total) as advance:
+        with _in_notebook(words, total) as advance:
             yield advance
     elif sys.stderr.isatty():
-        with _in_terminal(what, total) as advance:
+        with _in_terminal(what, total, remark) as advance:
             yield advance
     else:
-        yield _paced(_LOG_SECONDS, lambda n: print(f"{what}: {n:,} of {total:,}", file=sys.stderr))
+        yield _paced(_LOG_SECONDS, lambda n: print(words(n), file=sys.stderr))
 
 
 def in_notebook() -> bool:
@@ -45,26 +50,25 @@ def _paced(seconds: float, show: Callable[[int], None]) -> Advance:
 
 
 @contextmanager
-def _in_terminal(what: str, total: int) -> Iterator[Advance]:
+def _in_terminal(what: str, total: int, remark: Remark) -> Iterator[Advance]:
     from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress
 
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), "{task.fields[remark]}")
     with Progress(
         *columns, console=Console(stderr=True), transient=True, refresh_per_second=2
     ) as bar:
-        task = bar.add_task(what, total=total)
-        yield lambda: bar.advance(task)
+        task = bar.add_task(what, total=total, remark="")
+        yield lambda: bar.update(task, advance=1, remark=remark())
 
 
 @contextmanager
-def _in_notebook(what: str, total: int) -> Iterator[Advance]:
+def _in_notebook(words: Callable[[int], str], total: int) -> Iterator[Advance]:
     """Plain HTML, since rich's bar needs ipywidgets there."""
 
     def bar(done: int) -> dict[str, str]:
-        words = f"{what}: {done:,} of {total:,}"
-        html = f'<progress value="{done}" max="{total}"></progress> {words}'
-        return {"text/html": html, "text/plain": words}
+        html = f'<progress value="{done}" max="{total}"></progress> {words(done)}'
+        return {"text/html": html, "text/plain": words(done)}
 
     display: Any = sys.modules["IPython"].display.display
     handle = display(bar(0), raw=True, display_id=True)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from studies import bits, run, run_files, wait_until, write_study
+from studies import bits, posix, run, run_files, started, wait_until, write_study
 
 import moarray
 
@@ -14,7 +14,7 @@ pytest.importorskip("distributed")
 
 @pytest.fixture
 def cluster(tmp_path_factory):
-    """A scheduler and two workers on loopback, in a folder that holds none of the study's files."""
+    """A scheduler on loopback and a way to add workers, in a folder that holds none of the study's files."""
     folder, processes = tmp_path_factory.mktemp("cluster"), []
 
     def dask(*words):
@@ -31,12 +31,15 @@ def cluster(tmp_path_factory):
         processes.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
 
     dask("scheduler", "--port", "0")
-    for _ in range(2):
+
+    def add_worker():
         dask("worker", "--nthreads", "1", "--no-nanny")
+        return processes[-1]
+
     address = folder / "address.json"
     try:
         wait_until(lambda: address.exists() and address.read_text().strip().endswith("}"))
-        yield json.loads(address.read_text())["address"], processes[1:]
+        yield json.loads(address.read_text())["address"], add_worker
     finally:
         for process in processes:
             process.kill()
@@ -44,7 +47,8 @@ def cluster(tmp_path_factory):
 
 
 def test_a_cluster_gives_the_local_bits_also_when_a_worker_is_killed(here, cluster):
-    address, workers = cluster
+    address, add_worker = cluster
+    workers = [add_worker(), add_worker()]
     problems = '"zdt1", { use = "plugins.py:Shifted", table = "shift.txt" }'
     study = write_study(here, '"plugins.py:Slow", "mode"', problems, runs=8)
     (here / "shift.txt").write_text("1")
@@ -61,6 +65,19 @@ def test_a_cluster_gives_the_local_bits_also_when_a_worker_is_killed(here, clust
         assert len(run_files("disturbed")) < len(local)
         assert bits(disturbed.result()) == local
     wait_until(lambda: not psutil.Process(workers[1].pid).children())
+
+
+@posix
+def test_a_late_worker_gets_a_run_and_none_outlives_the_command(here, cluster):
+    address, add_worker = cluster
+    (here / "marks").mkdir()
+    write_study(here, f'{{ use = "plugins.py:Spinning", mark = "{here / "marks"}" }}', runs=2)
+    workers = [add_worker()]
+    with started("--scheduler", address):
+        wait_until(lambda: len(list(here.glob("marks/*"))) == 1)
+        workers.append(add_worker())
+        wait_until(lambda: len(list(here.glob("marks/*"))) == 2)
+    wait_until(lambda: not any(psutil.Process(worker.pid).children() for worker in workers), 30)
 
 
 def test_an_address_that_is_none_gives_a_clear_error(here):

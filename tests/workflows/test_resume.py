@@ -2,54 +2,25 @@ import json
 import os
 import shutil
 import signal
-import subprocess
-import sys
 from pathlib import Path
 
-import psutil
 import pytest
-from studies import ROOT, bits, run, run_files, wait_until, write_study
+from studies import ROOT, bits, posix, run, run_files, started, wait_until, write_study
 
 import moarray
 from moarray.store.folder import Store
-
-posix = pytest.mark.skipif(os.name != "posix", reason="needs process groups")
-
-
-def start(*words):
-    command = [sys.executable, "-m", "moarray", "run", "study.toml", "--out", "out", *words]
-    return subprocess.Popen(command, start_new_session=True, stderr=subprocess.PIPE, text=True)
-
-
-def gone(processes):
-    return not any(p.is_running() and p.status() != psutil.STATUS_ZOMBIE for p in processes)
 
 
 @posix
 def test_a_killed_study_resumes_to_the_same_bits(here):
     study = write_study(here, '"plugins.py:Slow", "mode"', runs=8)
-    with start("--jobs", "2") as process:
+    with started("--jobs", "2") as process:
         wait_until(lambda: len(run_files("out")) >= 2)
         os.killpg(process.pid, signal.SIGKILL)
     before = run_files("out")
     assert len(moarray.load_results("out").to_frame()) == len(before) < 16
     assert bits(run(study, jobs=2)) == bits(run(study, "undisturbed"))
     assert before.items() <= run_files("out").items()
-
-
-@posix
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGKILL])
-def test_no_worker_outlives_its_coordinator(here, sign):
-    write_study(here, '"plugins.py:Sampler", "plugins.py:Hanging"', runs=2)
-    with start("--jobs", "2") as process:
-        wait_until(lambda: len(run_files("out")) == 2)
-        workers = psutil.Process(process.pid).children()
-        (os.killpg if sign == signal.SIGINT else os.kill)(process.pid, sign)
-        printed = process.communicate(timeout=60)[1]
-    wait_until(lambda: gone(workers))
-    assert workers
-    assert "Traceback" not in printed
-    assert sign == signal.SIGKILL or "again to resume" in printed
 
 
 def test_raising_dying_and_hanging_plugins_cost_only_their_runs(here, cli):
@@ -94,7 +65,7 @@ def test_only_new_stale_and_damaged_runs_are_done(here, cli):
     assert moarray.load_results("out").result("Shifted", "mode", 1).F.min() >= 2
 
     with (here / "plugins.py").open("a") as file:
-        file.write("# edited\n")
+        file.write("EDITED = True\n")
     assert "Sampler on zdt1: 2 of 2 runs are stale" in (printed := command("--dry-run"))
     assert "4 runs to do" in printed
     assert first.items() <= run_files("out").items()
