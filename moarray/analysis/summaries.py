@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.polyline import knee
-from ..population import Population, lazy_moocore
+from ..population import is_nondominated, lazy_moocore
 from .results import Results, feasible_F
 from .statistics import ALPHA, Friedman, as_costs
 
@@ -23,22 +23,21 @@ class Design:
 
 def chosen_design(results: Results, label: str) -> Design | None:
     """The best design of all runs; with several objectives, the knee of their pooled front."""
-    front: Population | None = None
-    yardstick, algorithms = results.yardstick(label), results.algorithms_on(label)
-    for place, algorithm in enumerate(algorithms):
+    yardstick, front = (
+        results.yardstick(label),
+        np.empty((0, len(results.problems[label].objectives))),
+    )
+    designs: list[Design] = []
+    for algorithm in results.algorithms_on(label):
         for run in results.runs(label, algorithm):
             if run.result and run.result.feasible and run.result.X.size:
-                tagged = np.pad(run.result.X, ((0, 0), (2, 0)))  # The origin rides along in X.
-                tagged[:, :2] = place, run.seed
-                found = Population(tagged, yardstick.floored(run.result.F))
-                front = (found if front is None else front + found).nondominated()
-                front = front[
-                    np.unique(front.F, axis=0, return_index=True)[1][:: len(front) // 5000 + 1]
-                ]
-    if front is None:
-        return None
-    place, seed, *x = front.X[knee(front.F)]
-    return Design(np.array(x), algorithms[int(place)], int(seed))
+                front = np.vstack([front, yardstick.floored(run.result.F)])
+                designs += [Design(x, algorithm, run.seed) for x in run.result.X]
+                kept = np.flatnonzero(is_nondominated(front))
+                kept = kept[np.unique(front[kept], axis=0, return_index=True)[1]]
+                kept = kept[:: len(kept) // 5000 + 1]
+                front, designs = front[kept], [designs[k] for k in kept]
+    return designs[knee(front)] if designs else None
 
 
 def attainment_surface(sets: list[Floats], runs: int) -> Floats:

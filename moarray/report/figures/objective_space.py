@@ -156,7 +156,7 @@ def _share_plane(grid: list[Any], one: Floats, other: Floats, names: Sequence[st
     xlim, ylim = np.sort([one, other], axis=0).T
     share_axes(grid, xlim, ylim, text(names[0], 20), text(names[1], 20))
     for axes in grid:
-        axes.locator_params(nbins=3)
+        axes.locator_params(nbins=4, min_n_ticks=3)
 
 
 def _surfaces(axes: Any, surfaces: list[Floats], far: Floats, signs: Floats, colour: str) -> None:
@@ -180,8 +180,8 @@ def _thinned(points: Floats, most: int) -> Floats:
 
 
 def _grey_points(axes: Any, reference: Floats) -> None:
-    shown = _thinned(reference, 1000) if reference.shape[1] == 3 else reference
-    shown = shown[:: len(shown) // 1001 + 1]
+    shown = _thinned(reference, 600) if reference.shape[1] == 3 else reference
+    shown = shown[:: len(shown) // 601 + 1]
     size = 1.5 if len(shown) > 200 else 4
     axes.plot(*shown.T, ".", markersize=size, mew=0.3, color=REFERENCE_COLOUR, zorder=1)
 

@@ -113,5 +113,5 @@ def _sparse_ticks(axes: Any, values: Floats) -> None:
     else:
         axes.xaxis.get_major_locator().set_params(nbins=3)
         axes.xaxis.get_major_formatter().set_powerlimits((-3, 4))
-        axes.xaxis.labelpad = 10  # Leaves room for the axis's power of ten.
+    axes.xaxis.labelpad = 9  # Leaves room for the axis's power of ten.
     axes.autoscale_view()

@@ -1,7 +1,6 @@
 """One look for all figures, and one colour for each algorithm throughout."""
 
 import io
-import logging
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
@@ -17,6 +16,7 @@ from matplotlib.figure import Figure
 
 from ...base.writing import write_atomically
 from ..tables.markup import one_line
+from .lettering import font_families
 from .picture import Picture
 
 # Okabe and Ito's palette without its yellow, then Paul Tol's muted one: both colour-blind-safe.
@@ -87,8 +87,7 @@ def text(label: str, width: int = 28) -> str:
 @contextmanager
 def house_style(reset: bool = True) -> Iterator[None]:
     """With `reset`, the user's matplotlibrc has no say, so that every process draws alike."""
-    styles: list[Any] = ["default"] * reset + [_SETTINGS]
-    logging.getLogger("fontTools").setLevel(logging.WARNING)
+    styles: list[Any] = ["default"] * reset + [_SETTINGS, {"font.family": font_families()}]
     with matplotlib.style.context(styles), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

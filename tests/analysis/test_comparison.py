@@ -1,0 +1,196 @@
+import numpy as np
+import pytest
+from folders import LINE, problem, result, shifted, write_folder
+
+from moarray.analysis.comparison import Comparison
+from moarray.analysis.notes import claims, notes
+from moarray.analysis.reproduction import compare
+from moarray.analysis.runtimes import runtimes
+from moarray.analysis.summaries import shown_front
+from moarray.formats import read_runs
+from moarray.records.keys import OwnIndicator
+from moarray.records.published import Published
+from moarray.report.tables.comparisons import indicator_table, problem_table
+from moarray.report.tables.paper import paper_tables
+
+POINT = problem("point", [[0]])
+
+
+def singles(values, **keys):
+    return [None if value is None else result([[value]], **keys) for value in values]
+
+
+def said(results):
+    return " ".join(notes(Comparison(results)))
+
+
+def verdict(results, measure, value, algorithm="a", **keys):
+    values = {next(iter(results.problems)): [value]}
+    table = Published(source="s", measure=measure, algorithms=[algorithm], values=values, **keys)
+    return compare(table, results, results.folder, [])[0]
+
+
+def test_crashing_on_the_worst_seeds_cannot_win(here):
+    runs = {("point", "a"): singles(range(1, 11)), ("point", "crash"): singles([1, 2] + [None] * 8)}
+    results = write_folder(here, [POINT], runs)
+    comparison = Comparison(results)
+    honest, crash = comparison.summaries["point", "best"].values()
+    assert (honest.best, crash.best, crash.verdict) == (True, False, "worse")
+    assert problem_table(comparison, "point").rows[1][2].startswith("2/10")
+    assert len(shown_front(results, "point", "crash", "best", best=False)) == 0
+    assert verdict(results, "best", 5.5, "crash").verdict == "not comparable"
+    assert verdict(results, "best", 5.5, "crash", statistic="median").verdict == "worse"
+    assert verdict(results, "best", 10, "crash", statistic="rate", runs=10).ours.value == 0.2
+
+
+def test_export_keeps_a_failed_runs_place_and_the_users_signs(here, cli):
+    line = problem(maximize=["f2"])
+    write_folder(here / "out", [line], {("line", "a"): [LINE, None, LINE + 1]})
+    assert cli("export", "out")[0] == 0
+    first, failed, third = read_runs(here / "out/fronts/line/a.txt")
+    assert not np.isfinite(failed).any()
+    assert (first.tolist(), third.tolist()) == (
+        (LINE * [1, -1]).tolist(),
+        ((LINE + 1) * [1, -1]).tolist(),
+    )
+
+
+def test_last_improvement_has_no_verdict_mark_or_rank(here):
+    problems = [POINT, problem("other", [[0]])]
+    runs = {
+        (p.label, name): singles(range(1, 7), last_improvement=spent)
+        for p in problems
+        for name, spent in (("steady", 90), ("stalls", 1))
+    }
+    comparison = Comparison(write_folder(here, problems, runs))
+    stalls = comparison.summaries["point", "last-improvement"]["stalls"]
+    assert (stalls.centre, stalls.best, stalls.verdict) == (1, False, "")
+    assert "last-improvement" not in [ranking.indicator for ranking in comparison.rankings]
+
+
+def test_a_maximized_objective_is_read_in_its_own_sign(here):
+    gain = problem("gain", [[-10]], maximize=["f1"])
+    runs = {("gain", "a"): singles([-5, -6] * 3), ("gain", "b"): singles([-8, -9] * 3)}
+    results = write_folder(here, [gain], runs)
+    comparison = Comparison(results)
+    best, gap = (comparison.summaries["gain", name]["b"] for name in ("best", "gap"))
+    assert (best.centre, best.best, best.verdict) == (8.5, True, "better")
+    assert (gap.centre, gap.best, gap.verdict) == (1.5, True, "better")
+    assert indicator_table(comparison, "best").title == "best (higher is better)"
+    assert results.scored["gain", "a"].progress[0][:, 1].tolist() == [4, 5]
+    line = verdict(results, "f1", 3, statistic="best")
+    assert (line.ours.value, line.verdict) == (6, "better")
+
+
+def test_a_published_limit_on_a_maximized_objective_is_a_lower_one(here):
+    front = [[1, -1], [2, -5], [3, -9]]
+    results = write_folder(here, [problem("p", front, maximize=["f2"])], {("p", "a"): [front]})
+    assert verdict(results, "f1", 2, where={"f2": 4}).ours.value == 2
+
+
+def test_a_published_median(here):
+    results = write_folder(here, [POINT], {("point", "a"): singles([*range(101, 120), 1e6])})
+    lines = [verdict(results, "best", v, statistic="median", runs=20) for v in (116.5, 130, 90)]
+    assert [line.verdict for line in lines] == ["agrees", "better", "worse"]
+    assert lines[0].ours.value == 110.5
+
+
+def test_tracks_are_ranked_apart_with_their_own_algorithms(here):
+    problems = [problem(f"p{k}", track="small" if k < 2 else "large") for k in range(5)]
+    runs = {
+        (p.label, name): shifted(k / 10, 2)
+        for p in problems
+        for k, name in enumerate("ab" if p.track == "small" else "cba")
+    }
+    comparison = Comparison(write_folder(here, problems, runs, indicators=["igd"]))
+    small, large = comparison.rankings
+    assert (small.track, small.algorithms, small.test.mean_ranks.tolist()) == (
+        "small",
+        ["a", "b"],
+        [1, 2],
+    )
+    assert (large.algorithms, large.test.mean_ranks.tolist()) == (["a", "b", "c"], [3, 2, 1])
+    assert large.test.critical_difference == pytest.approx(2.343 * (12 / 18) ** 0.5, abs=1e-3)
+    assert [len(table.rows) for table in paper_tables(comparison, "igd")] == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("kind", "level", "start"),
+    [("best known", -30.1, "New best"), ("proven", -30.1, "Fault"), ("proven", -30.015, "")],
+)
+def test_beating_a_reference(here, kind, level, start):
+    keys = {"reference_kind": kind, "continuous_front": False}
+    one = problem("one", [[-30]], objectives=["sll_db"], **keys)
+    two = problem("two", [[-30, 18], [-20, 12]], objectives=["sll_db", "active"], **keys)
+    runs = {("one", "a"): [[[-29]], [[level]]], ("two", "a"): [[[-29, 18]], [[level, 18]]]}
+    results = write_folder(here, [one, two], runs)
+    assert [claim.partition(",")[0] for claim in claims(results)] == [
+        f"{start}: a on {label}" for label in ("one", "two") if start
+    ]
+    assert all("seed 2," in claim for claim in claims(results))
+    assert kind.split()[-1] in said(results).partition("The reference of one, two is")[2]
+
+
+def test_odd_scores_are_explained(here):
+    runs = {"far": [LINE + 5], "negated": [-LINE], "rounded": [LINE - 0.004]}
+    cells = dict.fromkeys(runs, {"external": True})
+    line = problem(continuous_front=True, reference_kind="proven")
+    results = write_folder(here, [line], {("line", a): F for a, F in runs.items()}, cells)
+    assert "hv is 0 in 1 run of far: no point is inside the reference point (1.1, 1.1)" in said(
+        results
+    )
+    [claim] = claims(results)
+    assert "negated" in claim
+    assert "its scale and its signs" in claim
+
+
+def test_caveats_are_said_once_and_marked_in_the_table_as_are_errors(here):
+    problems = [problem(label, caveats=["Only a part."] * (label != "c")) for label in "abc"]
+    runs = {(label, "x"): [result(LINE, non_finite=2, errors=("no licence",))] for label in "abc"}
+    results = write_folder(here, problems, runs)
+    assert said(results).count("Only a part.") == said(results).count("a, b: Only a part.") == 1
+    assert "no licence" in said(results)
+    [table] = paper_tables(Comparison(results), "igd+")
+    assert [row[0] for row in table.rows] == ["a ‡", "b ‡", "c"]
+    assert "‡ a, b: Only a part." in table.note
+
+
+def test_coco_is_scored_by_its_ideal_nadir_and_best_known_hypervolume(here):
+    coco = problem("coco", None, 2, ideal=[10, 0], nadir=[12, 1e6], best_known_hv=0.75)
+    results = write_folder(here, [coco], {("coco", "a"): [[[11, 5e5]], [[14, 5e5]]]})
+    assert results.indicators("coco") == ["hv-gap", "hv"]
+    assert results.to_frame()["hv-gap"].tolist() == pytest.approx([0.5, 1.75])
+    assert results.to_frame()["hv"].tolist() == pytest.approx([0.36, 0])
+    assert "pool" not in said(results)
+
+
+def test_precomputed_values_give_statistics_without_fronts(here):
+    own = {"hv": OwnIndicator(higher_is_better=True, precomputed=True)}
+    runs = {
+        ("p", a): [{"hv": base + k / 100} for k in range(5)] for a, base in (("a", 0), ("b", 1))
+    }
+    runs["p", "a"].append({})
+    results = write_folder(
+        here, [problem("p", None, 0)], runs, indicators=["hv"], own_indicators=own
+    )
+    [table] = paper_tables(Comparison(results), "hv")
+    assert table.rows == [["p", "1.0200e+0 (1.58e-2) +", "2.0000e-2 (1.58e-2)"]]
+    assert results.complete
+    assert said(results).startswith("1 runs have no value of hv")
+
+
+def test_the_ecdf_against_a_count(here):
+    runs = {("point", "a"): singles([1e-3 * 1.1, 5.0, None])}
+    found = runtimes(write_folder(here, [POINT], runs), ["point"])
+    targets = np.logspace(2, -8, 51)
+    reached = [(targets >= np.array([[1.1e-3], [5]]) + extra).sum() / (3 * 51) for extra in (1, 0)]
+    assert found.curves["a"] == pytest.approx(np.column_stack([[50, 100], reached]))
+
+
+def test_a_column_for_each_parameter_that_varies(here):
+    problems = [problem(f"p{n}", parameters={"n_var": n, "seed": n, "k": 1}) for n in (2, 3)]
+    cells = {a: {"parameters": {"F": F, "CR": 0.9}} for a, F in (("a", 0.5), ("b", 0.7))}
+    runs = {(p.label, a): [LINE] for p in problems for a in cells}
+    frame = write_folder(here, problems, runs, cells).to_frame()
+    assert frame.iloc[:, -4:].columns.tolist() == ["non_finite", "n_var", "problem.seed", "F"]
+    assert frame[["n_var", "F"]].to_numpy().tolist() == [[2, 0.5], [2, 0.7], [3, 0.5], [3, 0.7]]

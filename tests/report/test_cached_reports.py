@@ -1,0 +1,143 @@
+import shutil
+import subprocess
+import sys
+
+import pytest
+from folders import LINE, problem, shifted, write_folder
+
+from moarray.analysis import scoring
+from moarray.report import catalog, drawing
+from moarray.workflows import waiting
+from moarray.workflows.reporting import finish_study
+
+PROBLEMS = [problem("true"), problem("pooled", None, 2)]
+RUNS = {(p.label, a): shifted(k / 10, 4) for p in PROBLEMS for k, a in enumerate("ab")}
+SETTINGS = {"indicators": ["igd"]}
+
+
+def report(folder, runs=RUNS, cells=None, jobs=1, **settings):
+    write_folder(folder, PROBLEMS, runs, cells, **SETTINGS | settings)
+    finish_study(folder, {}, {}, report=True, quiet=True, jobs=jobs)
+    return contents(folder)
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and ".cache" not in path.parts)
+    return {
+        str(path.relative_to(folder)): path.read_bytes()
+        for path in files
+        if "runs" not in path.parts
+    }
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cached") / "out"
+    report(folder)
+    return folder
+
+
+@pytest.fixture
+def again(first, here):
+    return shutil.copytree(first, here / "again")
+
+
+@pytest.fixture
+def sketches(monkeypatch):
+    """Each figure as the numbers and words on it, which is much quicker than its pixels."""
+    from moarray.report.figures import style
+
+    def save(figure, folder, stem, caption):
+        drawn = [
+            (
+                axes.get_title(),
+                axes.get_xlabel(),
+                axes.get_ylabel(),
+                axes.get_xlim(),
+                axes.get_ylim(),
+            )
+            + tuple((line.get_color(), line.get_xydata().tolist()) for line in axes.lines)
+            + tuple(image.get_array().sum() for image in axes.images)
+            + tuple(word.get_text() for word in (*axes.texts, *axes.yaxis.get_majorticklabels()))
+            for axes in figure.axes
+        ]
+        drawn += [word.get_text() for legend in figure.legends for word in legend.texts]
+        for end in ("png", "pdf"):
+            style.write_atomically(folder / f"{stem}.{end}", " " * 24 + repr(drawn))
+
+    monkeypatch.setattr(style, "save", save)
+
+
+def test_a_report_from_its_cache_equals_one_from_nothing(here, sketches):
+    relabelled = {(p, a.upper()): runs for (p, a), runs in RUNS.items()}
+    changes = [
+        {},
+        {"baseline": "b", "indicators": ["hv", "gd"]},
+        {"runs": RUNS | {("true", "a"): [*shifted(0.3, 3), None], ("pooled", "b"): shifted(-1, 5)}},
+        {"runs": relabelled, "cells": {"A": {"key": "a"}, "B": {"key": "b"}}},
+    ]
+    seen = []
+    for k, change in enumerate(changes):
+        seen.append(report(here / "kept", **change))
+        assert k == 0 or seen[-1] == report(here / f"fresh{k}", **change)
+    assert len({files["report.html"] for files in seen}) == len(changes)
+
+
+def test_helpers_draw_the_same_files_and_a_damaged_cache_changes_nothing(first, again):
+    for k, path in enumerate((again / ".cache").iterdir()):
+        path.write_bytes(path.read_bytes().replace(b"1", b"2") if k % 2 else b"\xff{")
+    assert report(again, jobs=2) == contents(first)
+
+
+def test_only_what_changed_is_scored_and_drawn(again, monkeypatch):
+    scored, drawn = [], []
+    computed = scoring.Scorer._computed
+
+    def counting(self, what, result, cell):
+        scored.append((cell.problem, cell.algorithm))
+        return computed(self, what, result, cell)
+
+    monkeypatch.setattr(scoring.Scorer, "_computed", counting)
+    monkeypatch.setattr(drawing, "_draw", lambda r, d, p: drawn.append(d.stem) or {"caption": ""})
+    (again / "figures/boxes_true.pdf").write_text("torn")
+    report(again, baseline="b")
+    assert (scored, drawn) == ([], ["boxes_true", "difference_true", "difference_pooled"])
+    report(again, RUNS | {("true", "c"): [LINE], ("pooled", "c"): [LINE + 1]})
+    assert set(scored) == {("true", "c"), ("pooled", "c")}
+    report(again, RUNS | {("true", "c"): [LINE], ("pooled", "c"): [LINE - 1]})
+    assert {("pooled", "a"), ("true", "a")} & set(scored) == {("pooled", "a")}
+    drawn.clear()
+    monkeypatch.setattr(catalog, "code_key", lambda *_: "edited")
+    report(again)
+    assert "fronts_true" in drawn
+
+
+def test_a_cached_report_imports_nothing_heavy(again):
+    command = [sys.executable, "-X", "importtime", "-m", "moarray", "report", again]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    modules = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert done.returncode == 0
+    assert "jinja2" in modules
+    assert not modules & {"matplotlib", "seaborn", "pandas", "scipy", "numba", "moocore"}
+
+
+def test_no_report_leaves_no_tables_of_other_runs(first, again):
+    (again / "tables/mine.tex").write_text("the user's own")
+    finish_study(again, {}, {}, report=False, quiet=True)
+    assert contents(again).keys() == {*contents(first), "tables/mine.tex"}
+    (again / "reproduction").mkdir()
+    (again / "reproduction/index.html").write_text("old verdicts")
+    write_folder(again, PROBLEMS, RUNS | {("true", "a"): shifted(0.5, 4)}, **SETTINGS)
+    finish_study(again, {}, {}, report=False, quiet=True)
+    assert contents(again).keys() == {"moarray.json", "results.csv", "tables/mine.tex"}
+
+
+def test_progress_shows_and_the_tables_come_before_the_drawing(again, monkeypatch, capsys):
+    monkeypatch.setattr(waiting, "_LOG_SECONDS", 0)
+    (again / "figures/ranks_igd.png").unlink()
+    finish_study(again, {}, {}, report=True, on_scored=lambda _: print("tables", file=sys.stderr))
+    assert capsys.readouterr().err.splitlines()[-3:] == [
+        "Scoring: 16 of 16",
+        "tables",
+        "Drawing: 1 of 1",
+    ]
