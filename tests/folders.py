@@ -31,7 +31,7 @@ def shifted(distance, runs=6, front=LINE):
 
 
 def write_folder(folder, problems, runs, cells=None, **settings):
-    """`runs` has, by (problem, algorithm): a front, a Result, a dict of values, or None if failed."""
+    """`runs` has, by (problem, algorithm): fronts, Results, dicts of values, None if failed."""
     store, records = Store(folder), []
     for (label, algorithm), found in runs.items():
         keys = {"source": "given", "evaluations": 100, **(cells or {}).get(algorithm, {})}

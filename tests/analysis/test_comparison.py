@@ -133,7 +133,7 @@ def test_beating_a_reference(here, kind, level, start):
 
 def test_odd_scores_are_explained(here):
     runs = {"far": [LINE + 5], "negated": [-LINE], "rounded": [LINE - 0.004]}
-    cells = dict.fromkeys(runs, {"external": True})
+    cells = {name: {"external": True} for name in runs}
     line = problem(continuous_front=True, reference_kind="proven")
     results = write_folder(here, [line], {("line", a): F for a, F in runs.items()}, cells)
     assert "hv is 0 in 1 run of far: no point is inside the reference point (1.1, 1.1)" in said(

@@ -55,10 +55,10 @@ def sketches(monkeypatch):
                 axes.get_ylabel(),
                 axes.get_xlim(),
                 axes.get_ylim(),
+                *((line.get_color(), line.get_xydata().tolist()) for line in axes.lines),
+                *(image.get_array().sum() for image in axes.images),
+                *(word.get_text() for word in (*axes.texts, *axes.yaxis.get_majorticklabels())),
             )
-            + tuple((line.get_color(), line.get_xydata().tolist()) for line in axes.lines)
-            + tuple(image.get_array().sum() for image in axes.images)
-            + tuple(word.get_text() for word in (*axes.texts, *axes.yaxis.get_majorticklabels()))
             for axes in figure.axes
         ]
         drawn += [word.get_text() for legend in figure.legends for word in legend.texts]

@@ -219,7 +219,9 @@ def _parallel(
 ) -> list[str]:
     """Each objective is scaled to the front's range, which sets that stray cannot squash."""
     ranges = (
-        grey if len(grey) else np.vstack([*sets, np.zeros((not any(map(len, sets)), len(names)))])
+        grey
+        if len(grey)
+        else np.vstack([*sets, np.zeros((int(not any(map(len, sets))), len(names)))])
     )
     low, spread = ranges.min(axis=0), np.ptp(ranges, axis=0)
     grey, *sets = ((F - low) / np.where(spread > 0, spread, 1) for F in (grey, *sets))
