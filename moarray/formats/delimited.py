@@ -12,7 +12,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from .numbers import decimal_mark, is_number, parse, plain
-from .separators import comment_text, find_separator, is_comment, split
+from .separators import comment_text, find_separator, is_comment, split, whole_rows
 from .text import read_bytes, read_text
 
 MISSING = ("", "NA", "N/A", "n/a", "None", "null")
@@ -98,7 +98,7 @@ def read_lines(path: Path) -> list[str]:
 
 def parse_table(path: Path, lines: list[str], separator: str) -> Table:
     rows, numbers, blocks, comments, block = [], [], [], [], 0
-    for number, line in enumerate(lines, 1):
+    for number, line in whole_rows(lines, separator):
         if is_comment(line):
             comments.append((number, comment_text(line)))
             block += 1
@@ -119,7 +119,7 @@ def parse_table(path: Path, lines: list[str], separator: str) -> Table:
     start = _before_failed_rows(rows, start, reaches)
     width = len(rows[start])
     heading = rows[start - 1] if start else None
-    if start > 1 and separator != " " and len(rows[start - 2]) == width and _are_units(heading):
+    if start > 1 and separator != " " and len(rows[start - 2]) == width and are_units(heading):
         heading = rows[start - 2]
     if heading and width < len(heading) and reaches(start, len(heading)):
         width = len(heading)
@@ -172,12 +172,14 @@ def _key(heading: str) -> str:
 def _before_failed_rows(
     rows: list[list[str]], start: int, reaches: Callable[[int, int], bool]
 ) -> int:
-    """Rows with missing values may come first, between the header and the first sure row."""
+    """Rows with missing or spoiled values may come first, between the header and the first sure row."""
     for k in range(start - 1, -1, -1):
         is_short = len(rows[k]) < len(rows[start]) and reaches(k, len(rows[start]))
-        if not (is_short or set(rows[k][1:]) & set(MISSING)) or _are_units(rows[k]):
+        is_spoiled = len(rows[k]) == len(rows[start]) and any(map(is_number, rows[k]))
+        is_row = is_short or is_spoiled or set(rows[k][1:]) & set(MISSING)
+        if not is_row or are_units(rows[k]) or _is_pandas_header(rows[k]):
             is_header = len(rows[k]) >= len(rows[start]) and not any(map(is_number, rows[k]))
-            return k + 1 if is_header and not _are_units(rows[k]) else start
+            return k + 1 if is_header and not are_units(rows[k]) else start
     return start
 
 
@@ -185,7 +187,7 @@ def _starts_data(rows: list[list[str]]) -> bool:
     """A first row with a typing error must count as data, or it would pass for a header."""
     first = rows[0]
     numeric = [is_number(cell) for cell in first]
-    if not any(numeric) or first == ["", *map(str, range(len(first) - 1))]:
+    if not any(numeric) or _is_pandas_header(first):
         return False
     if all(known or _SPOILED_NUMBER.fullmatch(cell) for known, cell in zip(numeric, first)):
         return True
@@ -197,7 +199,12 @@ def _starts_data(rows: list[list[str]]) -> bool:
     )
 
 
-def _are_units(cells: list[str] | None) -> bool:
+def _is_pandas_header(cells: list[str]) -> bool:
+    return cells == ["", *map(str, range(len(cells) - 1))]
+
+
+def are_units(cells: list[str] | None) -> bool:
     return all(
-        re.fullmatch(r"|-|[(\[].*|deg\w*|°|dBi?|mm|[kg]?m|kg|s|%", cell) for cell in cells or ()
+        re.fullmatch(r"|-|[(\[].*|deg\w*|°|dBi?|mm|[kg]?m|kg|s|[%$€£]", cell)
+        for cell in cells or ()
     )

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterator
 from itertools import islice
 
 from .headings import Role, role_of
@@ -9,6 +10,7 @@ from .numbers import is_number
 
 # A spreadsheet's #N/A or #DIV/0! is a spoiled row, not a comment.
 _COMMENT = re.compile(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?])#*|%+|//)")
+_LINES_IN_CELL = 50
 _NEEDS_CARE = re.compile("[#\"'=]")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+#(?!N/A|[A-Z/0]+[!?]).*")
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
@@ -26,6 +28,7 @@ def find_separator(lines: list[str], one_column: bool) -> str:
     """`one_column` settles whether "1,5" is 1.5 or 1 and 5, where no header does."""
     content = (line for line in reversed(lines) if line.strip() and not is_comment(line))
     last = [_TRAILING_COMMENT.sub("", line) for line in islice(content, 400)][::-1]
+    last = [line for line in last if re.search(r"\d", line)]
     return _from_header(lines[:50], last[-20:]) or _from_rows(last, one_column)
 
 
@@ -39,14 +42,14 @@ def _from_header(first: list[str], last: list[str]) -> str | None:
         is_prose = " " in line.strip() and all(role_of(name) == Role.UNKNOWN for name in names)
         if len(names) < 2 or is_prose or any(is_number(n) or n[:1].isdigit() for n in names):
             continue
-        if all(len(split(row, marks[0])) == len(names) for row in last):
+        if 2 * sum(len(split(row, marks[0])) == len(names) for row in last) > len(last):
             return marks[0]
     return None
 
 
 def _from_rows(lines: list[str], one_column: bool) -> str:
-    data = [line.strip() for line in lines if not re.search(r"[^\W\d_]{2}", line)] or lines[-1:]
-    data = [line for line in data if re.search(r"\d", line)][-200:]
+    data = [line.strip() for line in lines if not re.search(r"[^\W\d_]{2}", line)]
+    data = data[-200:] or lines[-1:]
     for mark in ";|":
         if any(mark in line for line in data):
             return mark
@@ -82,6 +85,20 @@ def split(line: str, separator: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def whole_rows(lines: list[str], separator: str) -> Iterator[tuple[int, str]]:
+    """The lines with their numbers. Those that a quoted cell spans come as one."""
+    opening, taken = re.compile(f'(^|{re.escape(separator)})"[^"]*$'), 0
+    for number, line in enumerate(lines, 1):
+        if number <= taken:
+            continue
+        if line.count('"') % 2 and separator != " " and opening.search(line):
+            rest = lines[number : number + _LINES_IN_CELL]
+            end = next((k + 1 for k, other in enumerate(rest) if other.count('"') % 2), 0)
+            if end and re.match(f'(?:[^"]|"")*"({re.escape(separator)}|$)', rest[end - 1]):
+                line, taken = " ".join([line, *rest[:end]]), number + end
+        yield number, line
 
 
 def _tabs_matter(line: str) -> bool:

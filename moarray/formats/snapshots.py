@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
+from unicodedata import normalize
 
 import numpy as np
 
@@ -59,6 +60,14 @@ def labels_in(table: Table, columns: list[int]) -> list[str]:
         if "" in (cells := table.cells(k)):
             line = table.lines[cells.index("")]
             raise InputError(f"{table.path}, line {line}: {table.name(k)!r} has no value. Add it.")
+        spellings: dict[str, str] = {}
+        for cell in dict.fromkeys(cells):
+            first = spellings.setdefault(normalize("NFC", cell).casefold().rstrip("."), cell)
+            if first != cell:
+                raise InputError(
+                    f"{table.path}, line {table.lines[cells.index(cell)]}: {cell!r} is almost "
+                    f"{first!r}. Spell them alike, or make them differ more."
+                )
     return list(map(" ".join, zip(*map(table.cells, columns)))) or [""] * len(table.rows)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import InputError
-from .delimited import Table, fitted_header, parse_table, read_lines
+from .delimited import Table, are_units, fitted_header, parse_table, read_lines
 from .headings import Role, role_of
 from .numbers import is_number
 from .separators import comment_text, find_separator, is_comment, split
@@ -47,7 +47,7 @@ def read_stated(path: Path, one_column: bool, n_obj: int | None = None) -> State
     table = parse_table(path, lines, " " if is_spaced else find_separator(lines, one_column))
     if is_spaced:
         table = _with_empty_entries(table, lines)
-    if table.header:
+    if table.header and not are_units(table.header):
         return Stated(table)
     if table.width in headers:
         return _defined(replace(table, header=headers[table.width]), top)
@@ -161,7 +161,17 @@ def _comment_header(table: Table, n_obj: int | None) -> Table | None:
             if names and _are_names(names, table, n_obj, separator):
                 again = [n for n, other in table.comments if other == text and n > table.lines[0]]
                 return replace(table, header=names, restarts=again)
+            roles = set(map(role_of, cells))
+            if separator != " " and len(cells) > table.width and _are_sure(roles):
+                raise InputError(
+                    f"{table.path}, line {table.lines[0]}: {table.width} values, but the comment "
+                    f"above names {len(cells)} columns. Add the values, or mend the comment."
+                )
     return None
+
+
+def _are_sure(roles: set[Role]) -> bool:
+    return Role.OBJECTIVE in roles and Role.UNKNOWN not in roles
 
 
 def _are_names(names: list[str], table: Table, n_obj: int | None, separator: str) -> bool:

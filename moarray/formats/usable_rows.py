@@ -19,6 +19,7 @@ _FAILED = re.compile(
     "fail(ed|ure)?|error|crash(ed)?|pruned|running|waiting|pending|time(d)?.?out|aborted|abandoned"
     "|cancell?ed|killed"
 )
+_SUMMARY = re.compile("(grand)?total|sum|mean|average|median|std")
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's
 
 
@@ -37,9 +38,11 @@ def usable_rows(
 ) -> Rows:
     """`allowed` has the range of a constraint column that is not simply "at most 0"."""
     table, size = roles.table, len(roles.table.rows)
+    _refuse_summary(table)
     failed, infeasible = np.zeros(size, bool), np.zeros(size, bool)
     if table.header:  # pandas and R write NaN as nothing, or as NA.
         failed |= np.all([[c in MISSING for c in table.cells(k)] for k in roles.objectives], 0)
+        failed &= not failed.all() or bool(roles.having(Role.STATE))  # an empty column is a fault
     for k in roles.having(Role.STATE) + roles.having(Role.FEASIBLE):
         verdicts = _verdicts(table, k, roles.of_column[k], failed)
         failed |= verdicts == "failed"
@@ -53,6 +56,15 @@ def usable_rows(
     return Rows(F * signs, infeasible & ~failed, failed, signs)
 
 
+def _refuse_summary(table: Table) -> None:
+    last = table.rows[-1][0]
+    if _SUMMARY.fullmatch(key(last)) and table.cells(0).count(last) == 1 < len(table.rows):
+        raise InputError(
+            f"{table.path}, line {table.lines[-1]}: {last!r} sums up the other rows. "
+            "Remove it, or start the line with #."
+        )
+
+
 def _numbers(table: Table, columns: list[int], wanted: Mask) -> Floats:
     if wanted.all():
         return table.numbers(columns)
@@ -64,8 +76,6 @@ def _numbers(table: Table, columns: list[int], wanted: Mask) -> Floats:
 def _constraint_values(table: Table, column: int, wanted: Mask) -> Floats:
     cells = table.cells(column)
     if not any(cell.startswith(("[", "(")) for cell in cells):
-        if not any(cells):  # The column serves another problem of a long table.
-            return np.zeros(len(cells))
         return _numbers(table, [column], wanted)[:, 0]
     values = np.full(len(cells), np.nan)  # Optuna keeps all of a trial's constraints in one cell.
     for row in np.flatnonzero(wanted):

@@ -47,6 +47,8 @@ LAYOUTS = {
     "flag.csv": ("f1,f2,feasible\n,,False\n0,0,False\n" + lines("{},{},True", A), [A]),
     "nan.csv": ("run,f1,f2\n1,,\n" + lines("2,{},{}", A), [[], A]),
     "na.csv": ("method,run,f1,f2\na,1,NA,NA\na,2,,\n" + lines("a,3,{},{}", A), [[], [], A]),
+    "gaps.csv": ("Exported 2024\nmethod,a,b\n-,$,kg\n" + lines("ga,{},{}\n,,", A), [A]),
+    "wrapped.csv": ("note,f1,f2\n" + lines('"two\nlines",{},{}', A), [A]),
     "optuna.csv": (
         "number,values_cost,values_mass,params_k,system_attrs_constraints,state\n0,,,a;b,,FAIL\n"
         '1,0,0,c,"[-1.0, 2.0]",COMPLETE\n2,0,0,c,,PRUNED\n'
@@ -109,6 +111,21 @@ def test_unclear_roles_are_refused_until_a_flag_settles_them(
     with pytest.raises(InputError, match=message):
         read(tmp_path, text, problem=problem)
     assert fronts(read(tmp_path, text, problem=problem, **given)) == [A]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("run,f1,f2\n1,0.5,2\nTotal,0.5,2\n", "line 3: 'Total' sums up"),
+        ("method,f1,f2\nga,0.5,2\nGA,0.7,1\n", "line 3: 'GA' is almost 'ga'"),
+        ("# run,f1,f2\n1,0.5,\n1,0.7,\n", "line 2: 2 values, but the comment"),
+        ("f1,f2,cv\n0.5,2,\n0.7,1,\n", "line 2: 'cv' has no value"),
+        ("run,f1\n1,\n2,\n", "line 2: 'f1' has no value"),
+    ],
+)
+def test_a_table_that_would_mislead_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)
 
 
 def test_a_column_that_groups_the_rows_is_never_passed_over(tmp_path):
