@@ -172,7 +172,7 @@ def _key(heading: str) -> str:
 def _before_failed_rows(
     rows: list[list[str]], start: int, reaches: Callable[[int, int], bool]
 ) -> int:
-    """Rows with missing or spoiled values may come first, between the header and the first sure row."""
+    """Rows with missing or spoiled values may lie between the header and the first sure row."""
     for k in range(start - 1, -1, -1):
         is_short = len(rows[k]) < len(rows[start]) and reaches(k, len(rows[start]))
         is_spoiled = len(rows[k]) == len(rows[start]) and any(map(is_number, rows[k]))

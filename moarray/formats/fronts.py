@@ -11,7 +11,7 @@ from ..base.writing import write_atomically
 from .delimited import Table, read_array
 from .findings import Imported
 from .headings import Role, role_of
-from .indicator_tables import indicator_values
+from .indicator_tables import Values, indicator_values
 from .roles import Columns, Expected, NoObjectives, Roles, assign_roles, find_columns, headed_roles
 from .run_folders import front_files, moment_of
 from .snapshots import ImportedRun, front_of, grouped, labels_in, split_runs
@@ -81,10 +81,7 @@ class FrontReader:
         self, stated: Stated, imported: Imported, is_alone: bool
     ) -> Iterator[tuple[tuple[str, str], list[ImportedRun]]]:
         if computed := indicator_values(stated.table, self.given):
-            for pair, runs in computed[0].items():
-                own = imported.values.setdefault(pair, {})
-                own |= {f"{stated.table.path} {run}": values for run, values in runs.items()}
-            imported.layouts.append(computed[1])
+            self._add_values(imported, *computed, stated.table.path)
             return
         tables, others = _by_problem(stated.table, self.given), []
         for name, table in tables.items():
@@ -106,6 +103,18 @@ class FrontReader:
                 yield (label, algorithm), found
         if others:
             imported.remarks.append(f"Other problems, not scored: {_few(others)}")
+
+    def _add_values(self, imported: Imported, values: Values, layout: str, file: Path) -> None:
+        names = list(dict.fromkeys(name for name, _ in values))
+        found = {name: self._expected(name, file, not name) for name in names}
+        if others := [name for name in names if self.problems and not found[name]]:
+            imported.remarks.append(f"Other problems, not scored: {_few(others)}")
+        for (name, algorithm), runs in values.items():
+            if name not in others:
+                label = problem.label if (problem := found[name]) else name
+                own = imported.values.setdefault((label, algorithm), {})
+                own |= {f"{file} {run}": scores for run, scores in runs.items()}
+        imported.layouts.append(layout)
 
     def _expected(self, name: str, file: Path, is_alone: bool) -> Expected | None:
         if not self.problems:

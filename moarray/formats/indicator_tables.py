@@ -41,6 +41,11 @@ def indicator_values(table: Table, given: Columns) -> tuple[Values, str] | None:
     return _collected(table, columns, named, [labels_in(table, k) for k in keys.values()]), guess
 
 
+def is_maximized(indicator: str) -> bool:
+    """Not so for jMetal's NHV, which is the share of the front's hypervolume that is missing."""
+    return re.fullmatch("(pisa|wfg)?(hv|hypervolume)(r|ratio)?", key(indicator)) is not None
+
+
 def _has_no_front(roles: Roles, indicators: list[int]) -> bool:
     """A front may carry its run's hypervolume beside it, in every row."""
     if roles.having(Role.OBJECTIVE):

@@ -1,24 +1,26 @@
 """A results folder made only of other tools' fronts, or of their indicator values."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..analysis.results import Results
 from ..base.errors import InputError, unknown, validated
 from ..formats import Columns, FrontReader, Imported, ImportedRun, read_runs
-from ..indicators.named import check_names
 from ..planning.entries import build_entries
 from ..planning.external import cell_record, expected
+from ..planning.indicator_entries import plan_indicators
+from ..planning.precomputed import precomputed_cells, precomputed_settings
 from ..planning.problem_records import problem_record
-from ..records.keys import ReportSettings
+from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import CellRecord, Manifest, ProblemRecord
 from ..store.folder import MANIFEST, Store
-from ..store.imported import store_external
+from ..store.imported import store_external, store_scores
+from .reporting import finish_study
+from .results_view import Results
 
 _UNNAMED = "fronts"
 
@@ -38,8 +40,7 @@ def score_files(
     `reference` replaces the problem's front. `say` hears how each file was read.
     """
     given = given or Columns()
-    report = validated(ReportSettings, {k: v for k, v in settings.items() if v is not None})
-    check_names(report.indicators or [])
+    keys = validated(ReportKeys, {k: v for k, v in settings.items() if v is not None})
     stems = _stems(files)
     known = [_problem(problem)] if problem else []
     n_obj = None
@@ -51,18 +52,28 @@ def score_files(
     for path in files:
         imported.append(reader.read(path))
         say(imported[-1].guess)
-
-    problems = {record.label: record for record in known} or _found_problems(reader)
-    if reference:
-        say(f"Reference {_set_reference(reader, reference, problems).guess}")
     labels = _labels(imported, stems, given)
-    cells: list[tuple[CellRecord, list[ImportedRun]]] = []
-    for file, own in zip(imported, labels):
-        for (name, algorithm), runs in file.runs.items():
-            label, fronts = own[algorithm], [run.F for run in runs]
-            cell = cell_record(file.path, label, problems[name].label, fronts, None, label)
-            cells.append((cell, runs))
-    records = list({record.label: record for record in problems.values()}.values())
+
+    own: Mapping[str, Any] = {}
+    cells: Sequence[tuple[CellRecord, Any]]
+    if tables := [file.path for file in imported if file.values]:
+        if reference or len(tables) < len(files):
+            raise InputError(
+                f"{tables[0]} holds indicator values, which cannot be compared with fronts or "
+                "take a --reference. Score it apart."
+            )
+        report = precomputed_settings(imported, keys, given.maximize)
+        cells = precomputed_cells(imported, labels, list(report.own_indicators))
+        names = dict.fromkeys(cell.problem for cell, _ in cells)
+        records = [ProblemRecord(label=name, objectives=[]) for name in names]
+        say(_directions(report))
+    else:
+        problems = {record.label: record for record in known} or _found_problems(reader)
+        if reference:
+            say(f"Reference {_set_reference(reader, reference, problems).guess}")
+        records = list({record.label: record for record in problems.values()}.values())
+        report, own = plan_indicators(keys, Path(), records)
+        cells = list(_front_cells(imported, labels, problems))
     manifest = Manifest(
         title="Scores",
         command=command,
@@ -70,8 +81,25 @@ def score_files(
         problems=records,
         cells=[cell for cell, _ in cells],
     )
-    _store(out, manifest, cells, store_external)
-    return Results(out)
+    _store(out, manifest, cells, store_scores if tables else store_external)
+    return finish_study(out, {}, own, report=False, jobs=1)
+
+
+def _directions(report: ReportSettings) -> str:
+    words = (
+        f"{'more' if report.own_indicators[name].higher_is_better else 'less'} {name}"
+        for name in report.indicators or ()
+    )
+    return f"Taken as better: {', '.join(words)}. --maximize names those of which more is better."
+
+
+def _front_cells(
+    files: Sequence[Imported], labels: list[dict[str, str]], problems: dict[str, ProblemRecord]
+) -> Iterator[tuple[CellRecord, list[ImportedRun]]]:
+    for file, own in zip(files, labels):
+        for (name, algorithm), runs in file.runs.items():
+            label, fronts = own[algorithm], [run.F for run in runs]
+            yield cell_record(file.path, label, problems[name].label, fronts, None, label), runs
 
 
 def _problem(item: Mapping[str, Any]) -> ProblemRecord:

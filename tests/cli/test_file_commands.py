@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import moocore
@@ -8,6 +9,7 @@ from studies import ROOT
 
 import moarray
 from moarray.formats import read_designs
+from moarray.planning.cells import plan_study
 
 CASES = ROOT / "tests/fixtures/fronts"
 HYPERVOLUMES = {
@@ -127,3 +129,38 @@ def test_a_fraction_for_a_whole_variable_gets_a_warning(cli, here):
     code, printed = cli("evaluate", "dish.py:Dish", "0 1 0.8", "--no-plot")
     assert code == 0
     assert "has 0.8 for variable 3, which is whole, so it is taken as 1" in printed
+
+
+@pytest.mark.parametrize("layout", ["long", "wide"])
+def test_computed_values_get_the_statistics(score, here, rng, layout):
+    rows = [
+        (algorithm, problem, name, run, rng.random() + (algorithm == "SMPSO"))
+        for algorithm in ("NSGAII", "SMPSO")
+        for problem in ("ZDT1", "ZDT2")
+        for name in ("HV", "IGD+", "Mine")
+        for run in range(6)
+    ]
+    keys = ["Algorithm", "Problem", "ExecutionId"]
+    table = pd.DataFrame(rows, columns=[*keys[:2], "IndicatorName", keys[2], "IndicatorValue"])
+    wide = table.pivot_table("IndicatorValue", keys, "IndicatorName").reset_index()
+    (table if layout == "long" else wide).to_csv(here / "summary.csv", index=False)
+    results, printed = score("summary.csv", "--problem", "zdt2", "--indicators", "hv,igd+")
+    frame, expected = results.to_frame(), wide.query("Problem == 'ZDT2'")
+    assert frame[["HV", "IGD+"]].to_numpy().tolist() == expected[["HV", "IGD+"]].to_numpy().tolist()
+    assert "more HV, less IGD+" in printed
+    assert re.search(r"SMPSO .*\[\+ 1.00\].*\[− 0.00\]", printed)
+
+
+def test_a_study_reads_a_long_table_and_says_how(here):
+    table = pd.read_csv(CASES / "two-algorithms.csv").rename(columns={"algorithm": "variant"})
+    pd.concat([table.assign(problem=n, k=1.5) for n in ("ZDT2", "ZDT1")]).to_csv(here / "long.csv")
+    entry = {"results": "long.csv", "objectives": ["cost", "mass"], "algorithm_column": "variant"}
+    keys = {"problems": ["zdt1", "zdt2"], "algorithms": [entry], "runs": 1, "evaluations": 10}
+    plan = plan_study(keys, {})
+    guess = "algorithm = variant; problem = problem; index = column 1; ignored = k"
+    assert guess in plan.remarks[0]
+    frame = moarray.run_study(**keys, report=False).to_frame().query("problem == 'zdt1'")
+    assert frame["algorithm"].tolist() == ["alpha", "alpha", "beta", "beta"]
+    assert frame["hv"].tolist() == pytest.approx(HYPERVOLUMES["two-algorithms.csv"], abs=5e-5)
+    with pytest.raises(moarray.InputError, match="Did you mean 'run_column'"):
+        plan_study(keys | {"algorithms": [entry | {"run_colum": 1}]}, {})
