@@ -1,12 +1,12 @@
 """Readers for other people's files, and the writer of the multi-run format."""
 
-from .delimited import Table, read_table
 from .designs import read_designs
 from .findings import Imported
 from .fronts import FrontReader, read_runs, write_runs
+from .parsing.delimited import Table, read_table
+from .parsing.text import read_text
 from .roles import Columns, Expected
 from .snapshots import ImportedRun
-from .text import read_text
 
 __all__ = [
     "Columns",

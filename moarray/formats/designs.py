@@ -8,11 +8,11 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, located
-from .delimited import Table, parse_table, read_array
-from .headings import Role, role_of
-from .numbers import is_number, plain
-from .separators import find_separator
-from .stated import read_stated, without_pandas_header
+from .parsing.delimited import Table, parse_table, read_array
+from .parsing.headings import Role, role_of
+from .parsing.numbers import is_number, plain
+from .parsing.separators import find_separator
+from .parsing.stated import read_stated, without_pandas_header
 
 FromPrinted = Callable[[Sequence[str]], Floats | None]
 

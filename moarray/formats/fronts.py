@@ -8,14 +8,14 @@ from pathlib import Path
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.writing import write_atomically
-from .delimited import Table, read_array
 from .findings import Imported
-from .headings import Role, role_of
 from .indicator_tables import Values, indicator_values
+from .parsing.delimited import Table, read_array
+from .parsing.headings import Role, role_of
+from .parsing.stated import Stated, read_stated, without_pandas_header
 from .roles import Columns, Expected, NoObjectives, Roles, assign_roles, find_columns, headed_roles
 from .run_folders import front_files, moment_of
 from .snapshots import ImportedRun, front_of, grouped, labels_in, split_runs
-from .stated import Stated, read_stated, without_pandas_header
 from .usable_rows import usable_rows
 
 _EMPTY_RUN = "nan"

@@ -3,8 +3,8 @@
 import re
 
 from ..base.errors import InputError
-from .delimited import Table
-from .headings import Role, key
+from .parsing.delimited import Table
+from .parsing.headings import Role, key
 from .roles import Columns, Roles, headed_roles
 from .snapshots import labels_in
 

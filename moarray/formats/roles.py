@@ -8,10 +8,10 @@ from itertools import groupby
 import numpy as np
 
 from ..base.errors import InputError, unknown
-from .delimited import Table
-from .headings import FAMILIES, LOGGED_OBJECTIVE, Role, key, objective_number, role_of
-from .numbers import is_number
-from .stated import is_label
+from .parsing.delimited import Table
+from .parsing.headings import FAMILIES, LOGGED_OBJECTIVE, Role, key, objective_number, role_of
+from .parsing.numbers import is_number
+from .parsing.stated import is_label
 
 Column = str | int  # a heading, or a position from 1
 

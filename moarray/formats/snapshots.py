@@ -11,8 +11,8 @@ import numpy as np
 from ..base.arrays import Floats, Indices
 from ..base.errors import InputError
 from ..population import is_nondominated
-from .delimited import Table
-from .headings import LOGGED_OBJECTIVE, Role, key, role_of
+from .parsing.delimited import Table
+from .parsing.headings import LOGGED_OBJECTIVE, Role, key, role_of
 from .roles import Roles
 from .usable_rows import Rows
 

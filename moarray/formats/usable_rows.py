@@ -8,8 +8,8 @@ import numpy as np
 
 from ..base.arrays import Floats, Mask
 from ..base.errors import InputError
-from .delimited import MISSING, Table
-from .headings import Role, key
+from .parsing.delimited import MISSING, Table
+from .parsing.headings import Role, key
 from .roles import Roles
 
 _YES = re.compile(r"1(\.0*)?|t|true|y|yes|wahr|vrai|feasible|valid")

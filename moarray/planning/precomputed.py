@@ -6,8 +6,8 @@ import numpy as np
 
 from ..base.errors import InputError, unknown
 from ..formats import Imported
-from ..formats.headings import key
 from ..formats.indicator_tables import is_maximized
+from ..formats.parsing.headings import key
 from ..records.keys import RESERVED, OwnIndicator, ReportKeys, ReportSettings
 from ..records.manifest import CellRecord
 from .external import cell_record

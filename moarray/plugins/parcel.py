@@ -11,7 +11,7 @@ from typing import Any
 import cloudpickle
 
 from ..base.errors import InputError
-from ..formats.text import read_raw
+from ..formats.parsing.text import read_raw
 from ..parameters import Plugin
 from ..system.digests import file_digest
 from ..system.inputs import Digests, outdated

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import InputError
+from ...base.arrays import Floats
+from ...base.errors import InputError
 from .numbers import decimal_mark, is_number, parse, plain
 from .separators import comment_text, find_separator, is_comment, split, whole_rows
 from .text import read_bytes, read_text

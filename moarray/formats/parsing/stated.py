@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.errors import InputError
+from ...base.errors import InputError
 from .delimited import Table, are_units, fitted_header, parse_table, read_lines
 from .headings import Role, role_of
 from .numbers import is_number

@@ -11,8 +11,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from ..base import limits
-from ..base.errors import InputError
+from ...base import limits
+from ...base.errors import InputError
 
 _COMPRESSED: dict[bytes, Any] = {b"\xfd7zXZ": lzma, b"\x1f\x8b": gzip, b"BZh": bz2}
 _MARKS = (
