@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .workflows.results_view import load_results
     from .workflows.study import run_study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Algorithm",

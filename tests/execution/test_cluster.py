@@ -14,7 +14,7 @@ pytest.importorskip("distributed")
 
 @pytest.fixture
 def cluster(tmp_path_factory):
-    """A scheduler on loopback and a way to add workers, in a folder that holds none of the study's files."""
+    """A scheduler on loopback and a way to add workers, away from the study's files."""
     folder, processes = tmp_path_factory.mktemp("cluster"), []
 
     def dask(*words):

@@ -101,7 +101,8 @@ def test_a_copy_of_a_project_looks_at_its_own_files(here, monkeypatch):
 
 def test_a_simulators_own_files_and_edited_comments_make_nothing_stale(here):
     program = "import os; print(os.getpid(), file=open('answer.txt', 'w'))"
-    call = f'(HERE / "in.txt").write_text(str(X)); subprocess.run([sys.executable, "-Sc", {program!r}])'
+    call = '(HERE / "in.txt").write_text(str(X)); '
+    call += f'subprocess.run([sys.executable, "-Sc", {program!r}])'
     value = 'np.sign(np.loadtxt("answer.txt")) * bool((HERE / "in.txt").read_text())'
     problems = [constant("p.py", value, before=call)]
     assert best(problems) == [1]

@@ -29,7 +29,10 @@ def results(tmp_path_factory):
           { use = "zdt2", n_var = 2, start = "start.csv", reference = "front.txt", latex = "$Z$" },
           "dtlz2",
         ]
-        algorithms = [{ use = "nsga2", pop_size = { 2 = 8, 3 = 12 } }, { use = "mode", pop_size = 4 }]
+        algorithms = [
+          { use = "nsga2", pop_size = { 2 = 8, 3 = 12 } },
+          { use = "mode", pop_size = 4 },
+        ]
         """
     )
     return run(folder / "study.toml", folder / "out")
