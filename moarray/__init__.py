@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from . import indicators, testing
     from .analysis.results import Results
     from .indicators.definition import indicator
+    from .workflows.audit import audit
     from .workflows.results_view import load_results
     from .workflows.study import run_study
 
@@ -33,6 +34,7 @@ __all__ = [
     "Results",
     "Task",
     "algorithm_names",
+    "audit",
     "from_function",
     "get_algorithm",
     "get_problem",
@@ -49,6 +51,7 @@ __all__ = [
 # Imported on first use, so that the command line and the workers start fast.
 _DEFERRED = {
     "Results": ".analysis.results",
+    "audit": ".workflows.audit",
     "indicator": ".indicators.definition",
     "load_results": ".workflows.results_view",
     "run_study": ".workflows.study",

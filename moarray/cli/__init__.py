@@ -9,7 +9,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import InputError
-from . import file_commands, plugin_commands, report_commands, study_commands
+from . import audit_command, file_commands, plugin_commands, report_commands, study_commands
 from .output import warn
 
 app = typer.Typer(
@@ -32,6 +32,7 @@ for other in (
     plugin_commands.show,
     plugin_commands.new,
     plugin_commands.check,
+    audit_command.audit,
     file_commands.evaluate,
     file_commands.score,
 ):

@@ -1,0 +1,45 @@
+"""The audit's figure: for each probe, the approach to the front beside the neutral problem's."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ...analysis.habits import Finding
+from ...base.arrays import Floats
+from ...testing.twins import NEUTRAL
+from .style import COLOURS, PAGE_WIDTH, add_legend, add_title, new_figure
+
+_LINES = {"neutral problem": "0.35", "twin": COLOURS[0], "flagged twin": COLOURS[3]}
+
+
+def audit_figure(
+    label: str, findings: Sequence[Finding], evaluations: Floats, curves: Mapping[str, Floats]
+) -> Figure:
+    figure = new_figure(PAGE_WIDTH, 2.2)
+    grid = figure.subplots(1, len(findings), sharex=True, sharey=True)
+    for axes, finding in zip(grid, findings):
+        colour = _LINES["flagged twin" if finding.flagged else "twin"]
+        _draw(axes, evaluations, curves[finding.probe], colour, "-")
+        _draw(axes, evaluations, curves[NEUTRAL], _LINES["neutral problem"], "--")
+        ratio = "no run finished" if np.isnan(finding.ratio) else f"ratio {finding.ratio:.3g}"
+        axes.set_title(f"{finding.probe}\n{ratio}{', flagged' * finding.flagged}")
+        axes.set(yscale="log", xlabel="evaluations", xlim=(0, evaluations[-1]))
+        axes.locator_params(axis="x", nbins=2)
+        axes.tick_params(which="minor", left=False)
+    grid[0].set_ylabel("igd+, median and quartiles")
+    add_title(figure, f"Audit of {label}")
+    lines = [Line2D([], [], color=colour) for colour in _LINES.values()]
+    lines[0].set_linestyle("--")
+    add_legend(figure, lines, list(_LINES))
+    return figure
+
+
+def _draw(axes: Axes, evaluations: Floats, log_rows: Floats, colour: str, dashes: str) -> None:
+    finished = log_rows[~np.isnan(log_rows).any(axis=1)]
+    if len(finished):
+        low, middle, high = np.exp(np.quantile(finished, [0.25, 0.5, 0.75], axis=0))
+        axes.fill_between(evaluations, low, high, color=colour, alpha=0.2, linewidth=0)
+        axes.plot(evaluations, middle, color=colour, linestyle=dashes)

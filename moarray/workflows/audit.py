@@ -1,0 +1,144 @@
+"""Find an optimizer's habits: run it on a neutral problem and on twins of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..algorithm import Algorithm
+from ..analysis.habits import PROBES, Finding, checkpoints, findings, log_distances
+from ..analysis.statistics import can_be_significant
+from ..base.errors import InputError, unknown
+from ..base.writing import file_stems, write_atomically
+from ..planning.cells import plan_study
+from ..plugins.registry import get_algorithm
+from ..report.tables.markup import to_csv
+from ..task import Task
+from ..testing.twins import NEUTRAL, Twin
+from .study import execute
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+COLUMNS = ("probe", "ratio", "p", "flagged")
+RUNS = 15
+EVALUATIONS = 3000
+_FEWEST_GENERATIONS = 30
+
+
+@dataclass(frozen=True)
+class Audit:
+    """A finding for each probe: iterate over them, or pick one as `audit["bounds"]`."""
+
+    findings: tuple[Finding, ...]
+    folder: Path
+    method: str
+    complete: bool
+
+    def __iter__(self) -> Iterator[Finding]:
+        return iter(self.findings)
+
+    def __getitem__(self, probe: str) -> Finding:
+        if probe not in PROBES:
+            raise unknown("probe", probe, PROBES)
+        return {finding.probe: finding for finding in self}[probe]
+
+    def __str__(self) -> str:
+        return "\n".join([self.method, *map(str, self)])
+
+    @property
+    def flagged(self) -> list[str]:
+        return [finding.probe for finding in self if finding.flagged]
+
+    def rows(self) -> list[list[Any]]:
+        return [[getattr(finding, column) for column in COLUMNS] for finding in self]
+
+    def to_frame(self) -> "DataFrame":
+        from pandas import DataFrame
+
+        return DataFrame(self.rows(), columns=COLUMNS)
+
+
+def audit(
+    algorithm: Any,
+    out: str | Path | None = None,
+    *,
+    label: str | None = None,
+    jobs: int | None = None,
+    runs: int = RUNS,
+    evaluations: int | None = None,
+    n_obj: int | None = None,
+    first_seed: int = 1,
+    quiet: bool = False,
+    **parameters: Any,
+) -> Audit:
+    """Audit an optimizer, given by name or as an object. Other keywords are its parameters.
+
+    It writes audit.csv, audit.png and audit.pdf into `out`, beside the runs, which it reuses.
+    `n_obj` is 2 where the optimizer allows it. The budget is 3,000, or 30 populations if more.
+    """
+    plugin = get_algorithm(algorithm, **parameters)
+    label = label or (algorithm if isinstance(algorithm, str) else type(plugin).__name__)
+    if not isinstance(runs, int) or not can_be_significant(runs, runs, len(PROBES)):
+        raise InputError(f"with runs = {runs!r} no probe can be significant. Use 5 or more.")
+    if n_obj is None:
+        n_obj = max(plugin.min_objectives, min(plugin.max_objectives or 2, 2))
+    if not isinstance(n_obj, int) or n_obj < 1:
+        raise InputError(f"n_obj must be a whole number of at least 1, not {n_obj!r}.")
+    twins = {
+        name: Twin.model_validate({"probe": name, "n_obj": n_obj}) for name in (NEUTRAL, *PROBES)
+    }
+    budget = usual_budget(plugin, twins[NEUTRAL]) if evaluations is None else evaluations
+    folder = Path("results", f"audit-{file_stems([label])[label]}") if out is None else Path(out)
+
+    results = execute(
+        plan_study(_study(plugin, label, n_obj, runs, budget, first_seed), {}),
+        folder.expanduser(),
+        jobs,
+        report=False,
+        quiet=quiet,
+    )
+    curves = {
+        name: np.array(
+            [log_distances(twin, run.result, budget) for run in results.runs(name, label)]
+        )
+        for name, twin in twins.items()
+    }
+    if np.isnan(curves[NEUTRAL]).any(axis=1).all():
+        cause = next(results.runs(NEUTRAL, label)).meta.get("error", "it yielded no design.")
+        raise InputError(f"{label} fails on the neutral problem, so it cannot be audited: {cause}")
+    method = (
+        f"{label}: {runs} runs of {budget:,} evaluations on each problem, "
+        f"with {n_obj} objective{'s' * (n_obj > 1)}."
+    )
+    found = Audit(tuple(findings(curves, n_obj)), results.folder, method, results.complete)
+    write_atomically(found.folder / "audit.csv", to_csv(COLUMNS, found.rows()))
+
+    from ..report.figures.audit_plot import audit_figure
+    from ..report.figures.style import house_style, save
+
+    with house_style():
+        figure = audit_figure(label, found.findings, checkpoints(budget), curves)
+        save(figure, found.folder, "audit", method)
+    return found
+
+
+def usual_budget(algorithm: Algorithm, twin: Twin) -> int:
+    return max(EVALUATIONS, _FEWEST_GENERATIONS * algorithm.first_batch(Task(twin, EVALUATIONS, 1)))
+
+
+def _study(
+    algorithm: Algorithm, label: str, n_obj: int, runs: int, budget: int, first_seed: int
+) -> dict[str, Any]:
+    common = {"use": Twin, "n_obj": n_obj, "instance": "per-run"}
+    return {
+        "title": f"Audit of {label}",
+        "problems": [common | {"probe": name, "label": name} for name in (NEUTRAL, *PROBES)],
+        "algorithms": [{"use": algorithm, "label": label}],
+        "runs": runs,
+        "first_seed": first_seed,
+        "evaluations": budget,
+        "indicators": ["igd+"],
+    }
