@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .analysis.results import Results
     from .indicators.definition import indicator
     from .workflows.audit import audit
+    from .workflows.merge import merge_results
     from .workflows.results_view import load_results
     from .workflows.study import run_study
 
@@ -41,6 +42,7 @@ __all__ = [
     "indicator",
     "indicators",
     "load_results",
+    "merge_results",
     "minimize",
     "problem_names",
     "read_journal",
@@ -54,6 +56,7 @@ _DEFERRED = {
     "audit": ".workflows.audit",
     "indicator": ".indicators.definition",
     "load_results": ".workflows.results_view",
+    "merge_results": ".workflows.merge",
     "run_study": ".workflows.study",
 }
 

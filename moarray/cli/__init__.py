@@ -9,7 +9,14 @@ import typer
 
 from .. import __version__
 from ..base.errors import InputError
-from . import audit_command, file_commands, plugin_commands, report_commands, study_commands
+from . import (
+    audit_command,
+    file_commands,
+    merge_command,
+    plugin_commands,
+    report_commands,
+    study_commands,
+)
 from .output import warn
 
 app = typer.Typer(
@@ -25,6 +32,7 @@ for command in (
     report_commands.report,
     study_commands.reproduce,
     report_commands.export,
+    merge_command.merge,
 ):
     app.command()(command)
 app.command("list")(plugin_commands.list_installed)

@@ -1,0 +1,54 @@
+"""What a results folder holds of each cell, in enough detail to compare it with another folder."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..records.manifest import CellRecord
+from ..records.stored_run import Damaged, StoredRun
+from .folder import Store
+
+
+@dataclass
+class Holding:
+    """One cell in one folder. `runs` has a digest by seed, and None for a run that failed."""
+
+    store: Store
+    cell: CellRecord
+    runs: dict[int, str | None] = field(default_factory=dict)
+    damaged: list[Path] = field(default_factory=list)
+    # The digests of the files that its runs read, by name alone: folders differ between machines.
+    inputs: dict[str, set[str]] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, store: Store, cell: CellRecord, seeds: list[int]) -> "Holding":
+        holding = cls(store, cell)
+        for seed in seeds:
+            try:
+                run = store.read_run(cell, seed)
+            except Damaged:
+                holding.damaged.append(store.run_path(cell, seed))
+                continue
+            if run is not None:
+                holding.runs[seed] = _outcome(run)
+                for name, digest in run.meta.get("inputs", {}).items():
+                    if digest is not None:
+                        file = name.removeprefix("study:").replace("\\", "/").rpartition("/")[2]
+                        holding.inputs.setdefault(file, set()).add(digest)
+        return holding
+
+    def differing_seeds(self, other: "Holding") -> list[int]:
+        """The seeds that finished in both, with different results."""
+        return [s for s, own in self.runs.items() if own and other.runs.get(s) not in (None, own)]
+
+    def differing_inputs(self, other: "Holding") -> list[str]:
+        shared = self.inputs.keys() & other.inputs.keys()
+        return sorted(name for name in shared if self.inputs[name] != other.inputs[name])
+
+
+def _outcome(run: StoredRun) -> str | None:
+    """Of all that a seed determines, so not of the time."""
+    if run.result is None:
+        return repr(run.meta["scores"]) if run.status == "scored" else None
+    arrays = (run.result.X, run.result.F, run.result.G)
+    return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()

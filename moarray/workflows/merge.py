@@ -1,0 +1,116 @@
+"""Several results folders as one, with its report."""
+
+import shlex
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..base.errors import InputError, unknown
+from ..indicators import own
+from ..indicators.named import chosen_for
+from ..records.keys import ReportSettings
+from ..records.manifest import Manifest
+from ..store.agreement import Source
+from ..store.folder import MANIFEST, Store
+from ..store.merging import join, refuse_conflicts
+from .reporting import finish_study
+from .results_view import Results
+
+_COMMAND = "moarray merge "
+
+
+def merge_results(
+    folders: Sequence[str | Path],
+    out: str | Path,
+    *,
+    indicators: Sequence[Any] | None = None,
+    baseline: str | None = None,
+    report: bool = True,
+    quiet: bool = False,
+    jobs: int | None = None,
+    on_scored: Callable[[Results], None] | None = None,
+) -> Results:
+    """Join results folders by seeds, problems and algorithms in `out`, and report on them.
+
+    The folders stay as they are. Equal runs count once. A label that stands for different
+    settings, code or data in two of them is refused. `indicators` and `baseline` replace theirs.
+    """
+    if isinstance(folders, str | Path) or len(folders := list(folders)) < 2:
+        raise InputError("merging takes a list of two or more results folders.")
+    paths, store = [Path(folder).expanduser() for folder in folders], Store(Path(out).expanduser())
+    _check_target(store, paths)
+    sources = [Source.read(Store(path)) for path in paths]
+    refuse_conflicts(sources)
+    settings = _joined_settings([source.manifest for source in sources])
+    functions: dict[str, Any] = {}
+    if indicators is not None:
+        names, functions = own.resolve(indicators, Path(), settings.own_indicators)
+        described = settings.own_indicators | {n: own.describe(f) for n, f in functions.items()}
+        settings = settings.model_copy(update={"indicators": names, "own_indicators": described})
+    if baseline is not None:
+        labels = [label for source in sources for label in source.manifest.algorithms]
+        if baseline not in labels:
+            raise unknown("baseline", baseline, labels)
+        settings = settings.model_copy(update={"baseline": baseline})
+    command = _COMMAND + shlex.join([*map(str, folders), "--out", str(out)])
+    with store.locked():
+        join(sources, store, settings, command)
+        for line in () if quiet else _remarks(sources, settings):
+            print("".join(c if c.isprintable() else " " for c in line), file=sys.stderr)
+        return finish_study(
+            store.folder, {}, functions, report=report, quiet=quiet, jobs=jobs, on_scored=on_scored
+        )
+
+
+def _check_target(store: Store, sources: Sequence[Path]) -> None:
+    """It is new, or from an earlier merge, so that the same command can be repeated."""
+    for source in sources:
+        if store.folder.resolve().is_relative_to(source.resolve()):
+            raise InputError(
+                f"{store.folder} would change {source}, which is being merged. "
+                "Give --out a new folder."
+            )
+    if (store.folder / MANIFEST).exists():
+        lines = (store.read_manifest().command or "").splitlines()
+        if not any(line.startswith(_COMMAND) for line in lines):
+            raise InputError(
+                f"{store.folder} holds a study of its own. Give --out a new folder, and name "
+                "this one among those to merge if its runs belong there."
+            )
+
+
+def _joined_settings(manifests: Sequence[Manifest]) -> ReportSettings:
+    """All their indicators. For the other settings, the first folder that makes a choice."""
+    reports = [manifest.report for manifest in manifests]
+    values: dict[str, Any] = {}
+    for report in reversed(reports):
+        values |= report.model_dump(exclude_defaults=True)
+    values["own_indicators"] = {
+        k: v for r in reversed(reports) for k, v in r.own_indicators.items()
+    }
+    if any(report.indicators for report in reports):
+        lists = (
+            each.report.indicators or [n for p in each.problems for n in chosen_for(p, None)]
+            for each in manifests
+        )
+        values["indicators"] = list(dict.fromkeys(name for names in lists for name in names))
+    return ReportSettings(**values)
+
+
+def _remarks(sources: Sequence[Source], settings: ReportSettings) -> Iterator[str]:
+    runs = [(pair, seed) for s in sources for pair, h in s.holdings.items() for seed in h.runs]
+    repeated = len(runs) - len(set(runs))
+    twice = f"; {repeated:,} more were repeats, and count once" * bool(repeated)
+    yield f"Merged {len(set(runs)):,} runs from {len(sources)} folders{twice}."
+    for source in sources:
+        for path in (path for holding in source.holdings.values() for path in holding.damaged):
+            yield f"{path} is damaged, and is left out."
+        if unlisted := sum(source.store.unlisted_runs(source.manifest)):
+            yield (
+                f"{source.store.folder} also holds {unlisted:,} runs that its last study does not "
+                "name. They are left out, as they are in its own report."
+            )
+    for key in ("baseline", "summary"):
+        if len({getattr(source.manifest.report, key) for source in sources} - {None}) > 1:
+            yield f"The folders differ in their {key}; the report takes {getattr(settings, key)}."
