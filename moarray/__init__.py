@@ -11,17 +11,16 @@ from .moved import MOVED
 from .plugins.registry import algorithm_names, get_algorithm, get_problem, problem_names
 from .population import Population
 from .problem import Problem
-from .search import Result
 from .task import Task
+from .workflows.result_view import Result
 from .workflows.single_run import minimize
 
 if TYPE_CHECKING:
     from . import indicators, testing
-    from .analysis.results import Results
     from .indicators.definition import indicator
     from .workflows.audit import audit
     from .workflows.merge import merge_results
-    from .workflows.results_view import load_results
+    from .workflows.results_view import Results, load_results
     from .workflows.study import run_study
 
 __version__ = "0.2.0"
@@ -52,7 +51,7 @@ __all__ = [
 
 # Imported on first use, so that the command line and the workers start fast.
 _DEFERRED = {
-    "Results": ".analysis.results",
+    "Results": ".workflows.results_view",
     "audit": ".workflows.audit",
     "indicator": ".indicators.definition",
     "load_results": ".workflows.results_view",

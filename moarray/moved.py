@@ -59,7 +59,7 @@ MOVED = {
     "moarray.study.plan": "moarray.planning.cells",
     "moarray.study.pool": "moarray.execution.pool",
     "moarray.study.published": "moarray.records.published",
-    "moarray.study.results": "moarray.analysis.results",
+    "moarray.study.results": "moarray.workflows.results_view moarray.analysis.results",
     "moarray.study.run_file": "moarray.records.stored_run",
     "moarray.study.runner": "moarray.workflows.study moarray.workflows.resume",
     "moarray.study.schema": "moarray.planning.study_file moarray.records.keys",

@@ -20,7 +20,7 @@ def notes(comparison: Comparison) -> list[str]:
             found += [
                 f"{algorithm} on {problem}: {n}" for n in _cell_notes(results, problem, algorithm)
             ]
-    found += _own_indicator_notes(results)
+    found += [*_own_indicator_notes(results), *_unlisted_notes(results)]
     summaries = [s for table in comparison.summaries.values() for s in table.values()]
     if any(summary.verdict == "too few runs" for summary in summaries):
         found.append("Too few runs for a test where marked ?: no outcome could be significant.")
@@ -117,7 +117,7 @@ def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
         record, (ideal, nadir) = yardstick.problem, yardstick.extremes
         corner = record.hv_reference or ideal + 1.1 * np.where(nadir > ideal, nadir - ideal, 1)
         point = ", ".join(f"{value * sign + 0:.4g}" for value, sign in zip(corner, record.signs))
-        runs = ", ".join(f"{n} run{'s' * (n > 1)} of {a}" for a, n in counts.items() if n)
+        runs = ", ".join(f"{_runs(n)} of {a}" for a, n in counts.items() if n)
         yield f"{problem}: hv is 0 in {runs}: no point is inside the reference point ({point})."
 
 
@@ -147,13 +147,31 @@ def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]
         yield f"it stopped after {np.mean(spent):,.0f} of {cell.evaluations:,} evaluations (mean)."
 
 
+def _unlisted_notes(results: Results) -> Iterator[str]:
+    other_seeds, other_cells = results.store.unlisted_runs(results.manifest)
+    if other_seeds:
+        yield (
+            f"Left out: {_runs(other_seeds)} in this folder with other seeds than the study's. To "
+            "use them, set `runs` and `first_seed`, or join their own folder with `moarray merge`."
+        )
+    if other_cells:
+        yield (
+            f"Left out: {_runs(other_cells)} in this folder with other problems, algorithms, "
+            "settings or code. If they were copied here, use `moarray merge` on their own folder."
+        )
+
+
+def _runs(count: int) -> str:
+    return f"{count:,} run{'s' * (count != 1)}"
+
+
 def _own_indicator_notes(results: Results) -> Iterator[str]:
     for name, described in results.settings.own_indicators.items():
         cells = {
             pair: s for pair, s in results.scored.items() if name in results.indicators(pair[0])
         }
         if faults := [fault for scored in cells.values() for fault in scored.faults.get(name, [])]:
-            yield f"The indicator {name} failed on {len(faults)} runs, which rank last: {faults[0]}"
+            yield f"The indicator {name} failed on {_runs(len(faults))}, ranked last: {faults[0]}"
         lacking = {
             pair: sum(name not in row and row["status"] in FINISHED for row in scored.rows)
             for pair, scored in cells.items()
@@ -165,6 +183,6 @@ def _own_indicator_notes(results: Results) -> Iterator[str]:
                 f"report with --indicators FILE.py:{name} to do that."
             )
             yield (
-                f"{total} runs have no value of {name}, and are left out of its tables ({where})."
+                f"Left out of the tables of {name}: {_runs(total)} with no value of it ({where})."
                 + mend * (not described.precomputed)
             )

@@ -44,27 +44,21 @@ def report(
 
 def export(
     folder: Folder,
-    out: Annotated[Path | None, Option(metavar="DIR", help="[default: DIR/fronts]")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="[default: DIR/fronts, or DIR/designs]")
+    ] = None,
+    designs: Annotated[
+        bool, Option("--designs", help="Write each design with its values, as CSV.")
+    ] = False,
 ) -> None:
     """Write a study's fronts as multi-run text, for other tools."""
     from ..analysis.results import load_results
-    from ..base.writing import file_stems
-    from ..formats import write_runs
+    from ..report.exports import export_runs
 
-    results, target = load_results(folder), out or folder / "fronts"
-    problems, algorithms = file_stems(results.problems), file_stems(results.algorithms)
-    for problem, algorithm in results.cells:
-        # A failed run keeps its place as an empty one, so that it ranks last in any tool.
-        signs = results.problems[problem].signs
-        if fronts := [F * signs + 0.0 for F in results.fronts(problem, algorithm, failed=True)]:
-            path = target / problems[problem] / f"{algorithms[algorithm]}.txt"
-            write_runs(path, fronts)
-            runs, empty = results.cells[problem, algorithm].runs, sum(len(F) == 0 for F in fronts)
-            remarks = f"; {empty} failed or infeasible, as a row of nan" * bool(empty)
-            remarks += f"; {runs - len(fronts)} are missing" * (len(fronts) < runs)
-            say(f"{path}: {len(fronts)} runs of {algorithm} on {problem}{remarks}")
-        else:
-            say(f"{algorithm} on {problem} has no stored front.")
+    results = load_results(folder)
+    target = out or results.folder / ("designs" if designs else "fronts")
+    for line in export_runs(results, target.expanduser(), designs):
+        say(line)
 
 
 def print_results(results: "Results") -> None:

@@ -48,6 +48,16 @@ def listed(parameters: dict[str, object]) -> str:
     return ", ".join(f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in parameters.items())
 
 
+def stretches(seeds: Iterable[int]) -> str:
+    """
+    >>> stretches([1, 2, 3, 7, 11, 12])
+    '1 to 3, 7, 11 to 12'
+    """
+    found = set(seeds)
+    firsts, lasts = (sorted(s for s in found if s + step not in found) for step in (-1, 1))
+    return ", ".join(f"{a} to {b}" if b > a else f"{a}" for a, b in zip(firsts, lasts))
+
+
 def _and(words: Iterable[str]) -> str:
     *first, last = dict.fromkeys(words)
     return f"{', '.join(first)} and {last}" if first else last
@@ -68,7 +78,7 @@ def _runs(results: Results) -> Iterator[str]:
     yield f"We {verb} {_and(results.algorithms)} on {on}{with_sizes}."
     if live := [cell for cell in cells if not cell.external]:
         runs, budgets = _span(c.runs for c in live), _span(c.evaluations or 0 for c in live)
-        seeds = _span(seed for cell in live for seed in cell.seeds)
+        seeds = stretches(seed for cell in live for seed in cell.seeds)
         yield (
             f"Each algorithm had {runs} independent run{'s' * (runs != '1')} on each problem "
             f"(seeds {seeds}), with a budget of {budgets} evaluations."

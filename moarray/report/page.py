@@ -11,9 +11,8 @@ from ..analysis.comparison import Comparison
 from ..analysis.notes import claims
 from ..analysis.notes import notes as notes_on
 from ..analysis.results import Results
-from ..records.manifest import CellRecord
 from .figures.picture import Picture
-from .methods import Methods, listed
+from .methods import Methods, listed, stretches
 from .tables.comparisons import answer_tables
 from .tables.markup import Best, Table
 from .tables.paper import paper_tables
@@ -100,7 +99,7 @@ def _settings(results: Results) -> list[Table]:
     alike: dict[tuple[str, ...], list[str]] = {}
     for cell in results.cells.values():
         budget = f"{cell.evaluations:,}" if cell.evaluations else "unknown"
-        seeds = f"{cell.runs} runs from {cell.source}" if cell.external else _seeds(cell)
+        seeds = f"{cell.runs} runs from {cell.source}" if cell.external else stretches(cell.seeds)
         alike.setdefault((cell.algorithm, budget, seeds, listed(cell.parameters)), []).append(
             cell.problem
         )
@@ -112,8 +111,3 @@ def _settings(results: Results) -> list[Table]:
         Table("Problems", ["problem", "class", "objectives", "parameters"], problems),
         Table("Algorithms", ["algorithm", "on", "evaluations", "seeds", "parameters"], algorithms),
     ]
-
-
-def _seeds(cell: CellRecord) -> str:
-    ranges = cell.seed_ranges or [(1, cell.runs)]
-    return ", ".join(f"{first} to {last}" if last > first else f"{first}" for first, last in ranges)

@@ -1,3 +1,6 @@
+import shutil
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from folders import LINE, problem, result, shifted, write_folder
@@ -53,6 +56,27 @@ def test_export_keeps_a_failed_runs_place_and_the_users_signs(here, cli):
         (LINE * [1, -1]).tolist(),
         ((LINE + 1) * [1, -1]).tolist(),
     )
+
+
+def test_exported_designs_have_whole_numbers_and_the_users_signs(here, cli):
+    gear = problem(objectives=["=cost", "gain"], maximize=["gain"])
+    found = replace(result([[0.5, -7.5], [1, -9]]), X=np.array([[2, 0.25], [-0.0, 1]]))
+    write_folder(here / "out", [gear], {("line", "a"): [None, found]})
+    assert "1 failed or infeasible" in cli("export", "out", "--designs")[1]
+    assert (here / "out/designs/line/a.csv").read_text().splitlines() == [
+        "seed,x1,x2,'=cost,gain",
+        "2,2,0.25,0.5,7.5",
+        "2,0,1.0,1.0,9.0",
+    ]
+
+
+def test_runs_copied_into_a_folder_are_announced(here):
+    results = write_folder(here / "a", [POINT], {("point", "a"): singles([1, 2])})
+    assert "Left out" not in said(results)
+    write_folder(here / "b", [POINT], {("point", name): singles(range(5)) for name in "ab"})
+    shutil.copytree(here / "b/runs", here / "a/runs", dirs_exist_ok=True)
+    assert "3 runs in this folder with other seeds" in said(results)
+    assert "5 runs in this folder with other problems, algorithms" in said(results)
 
 
 def test_last_improvement_has_no_verdict_mark_or_rank(here):
@@ -176,7 +200,7 @@ def test_precomputed_values_give_statistics_without_fronts(here):
     [table] = paper_tables(Comparison(results), "hv")
     assert table.rows == [["p", "1.0200e+0 (1.58e-2) +", "2.0000e-2 (1.58e-2)"]]
     assert results.complete
-    assert said(results).startswith("1 runs have no value of hv")
+    assert said(results).startswith("Left out of the tables of hv: 1 run with no value")
 
 
 def test_the_ecdf_against_a_count(here):

@@ -68,7 +68,7 @@ def test_a_value_of_another_run_or_front_is_not_used(here):
     settings = dict(study(here, pooled, runs).settings)
     grown = write_folder(here / "out", [pooled], runs | {("line", "b"): shifted(0)}, **settings)
     assert grown.to_frame()["height"].isna().all()
-    assert any("12 runs have no value of height" in note for note in notes(Comparison(grown)))
+    assert any("height: 12 runs with no value" in note for note in notes(Comparison(grown)))
     rerun = write_folder(
         here / "out", [pooled], {("line", "a"): [*shifted(1, 5), LINE + 3]}, **settings
     )

@@ -79,6 +79,7 @@ def test_a_report_from_its_cache_equals_one_from_nothing(here, sketches):
     seen = []
     for k, change in enumerate(changes):
         seen.append(report(here / "kept", **change))
+        shutil.copytree(here / "kept/runs", here / f"fresh{k}/runs")
         assert k == 0 or seen[-1] == report(here / f"fresh{k}", **change)
     assert len({files["report.html"] for files in seen}) == len(changes)
 
