@@ -38,7 +38,7 @@ def as_entry(use: str) -> Any:
     return parse_toml(f"entry = {use}", use)["entry"] if use.lstrip().startswith("{") else use
 
 
-def as_parameters(pairs: list[str] | None) -> dict[str, Any]:
+def as_parameters(pairs: list[str] | None, flag: str = "--set") -> dict[str, Any]:
     """Values are TOML, and text where they are not."""
     from ..planning.study_file import parse_toml
 
@@ -46,7 +46,7 @@ def as_parameters(pairs: list[str] | None) -> dict[str, Any]:
     for pair in pairs or []:
         key, equals, value = pair.partition("=")
         if not equals:
-            raise InputError(f"--set {pair} has no value. Write --set {pair}=VALUE.")
+            raise InputError(f"{flag} {pair} has no value. Write {flag} {pair}=VALUE.")
         try:
             parameters[key.strip()] = parse_toml(f"value = {value}", pair)["value"]
         except InputError:

@@ -107,24 +107,57 @@ def check(
     use: Use,
     parameters: options.Set = None,
     problem: Annotated[
-        str | None, Option(metavar="USE", help="Check an algorithm on this problem instead.")
+        str | None,
+        Option(
+            metavar="USE",
+            help="""Check an algorithm on this instead: a name, or '{use = "dtlz2", n_obj = 5}'.""",
+        ),
+    ] = None,
+    problem_set: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUE", help="A parameter of --problem.")
+    ] = None,
+    patience: Annotated[
+        float | None,
+        Option(
+            min=0.001,
+            metavar="SECONDS",
+            help="How long a search may go without evaluating, or a design may take.  "
+            "[default: 10 and 60]",
+        ),
     ] = None,
 ) -> None:
     """Run the conformance checks on a plugin."""
     from ..testing import algorithm_checks, problem_checks
 
+    if problem_set and not problem:
+        raise InputError("--problem-set needs --problem. For the plugin itself, use --set.")
     kind, _ = find_class(use)
     plugin = build(kind, use, options.as_parameters(parameters))
+    waiting = {} if patience is None else {"patience": patience}
+    if kind == "problem" and problem:
+        raise InputError(f"{use} is a problem itself. Leave out --problem.")
     if kind == "problem":
-        checks = problem_checks(plugin)
+        checks = problem_checks(plugin, **waiting)
     else:
-        checks = algorithm_checks(plugin, get_problem(problem) if problem else None)
+        on = _named_problem(problem, problem_set) if problem else None
+        checks = algorithm_checks(plugin, on, **waiting)
     for each in checks:
         if each.failure:
             say(f"FAIL  {each.name}: {each.failure}", "red")
         else:
-            say(f"{'skip' if each.skipped else 'ok':4}  {each.name}")
+            reason = f": {each.reason}" if each.reason else ""
+            say(f"{'skip' if each.skipped else 'ok':4}  {each.name}{reason}")
     raise Exit(int(any(each.failure for each in checks)))
+
+
+def _named_problem(given: str, settings: list[str] | None) -> Problem:
+    entry = options.as_entry(given)
+    keys = dict(entry) if isinstance(entry, dict) else {"use": entry}
+    if "use" not in keys:
+        raise InputError(f'--problem {given} needs `use`, as in {{use = "dtlz2", n_obj = 5}}.')
+    keys |= options.as_parameters(settings, "--problem-set")
+    problem: Problem = build("problem", keys.pop("use"), keys)
+    return problem
 
 
 def _abilities(use: str, plugin: Any) -> str:

@@ -1,189 +1,121 @@
-"""Run an algorithm on small problems of each kind that it declares, and watch what it does."""
+"""Run an algorithm on small problems of each kind that it declares, and judge what it does."""
 
-from dataclasses import dataclass, field
-
-import numpy as np
-from numpy.typing import ArrayLike
+from dataclasses import replace
 
 from ..algorithm import Algorithm
-from ..base.arrays import Floats
-from ..base.errors import InputError, explained
-from ..function_problem import numbered
-from ..population import Population
 from ..problem import Problem
-from ..search import Idle, steps
-from ..task import BudgetSpent, Task
+from ..task import Task
+from .bowls import Bowls
 from .check import Check
-from .watchdog import Stalled, watchdog
+from .isolation import Halted, isolated
+from .watched_run import BOUNDS, BUDGET, DECLARED, HONEST, PROGRESS, Seen, Trial, blame, watch
 
-DECLARED = "handles what it declares"
-BOUNDS = "stays within the bounds"
-BUDGET = "stops at the budget"
-HONEST = "yields the objectives of its X"
-PROGRESS = "does not loop without evaluating"
+MANY = "handles 5 and 10 objectives"
+FIXED = "handles a variable with equal bounds"
+SINGLE = "handles one variable"
 REPEATS = "repeats for a seed"
 VARIES = "differs between seeds"
-_GENERATIONS = 12
-
-
-class Bowls(Problem):
-    """Distances to points on a line. The constraint rules out the whole unconstrained front."""
-
-    bowls: int
-    walled: bool
-
-    @property
-    def objectives(self) -> tuple[str, ...]:
-        return numbered("f", self.bowls)
-
-    @property
-    def constraints(self) -> tuple[str, ...]:
-        return ("wall",) if self.walled else ()
-
-    def bounds(self) -> tuple[ArrayLike, ArrayLike]:
-        # Uneven, and not around [0, 1], so that bounds taken for granted show.
-        return [-3, 2, -1, 10], [1, 4, 0, 20]
-
-    def compute(self, X: Floats) -> Floats | tuple[Floats, Floats]:
-        Z = (X - self.xl) / (self.xu - self.xl)
-        centres = np.linspace(0.4, 0.6, self.bowls)
-        F = (Z[:, :1] - centres) ** 2 + ((Z[:, 1:] - (0.5, 0.5, 0.0)) ** 2).sum(axis=1)[:, None]
-        return (F, 0.4 - Z[:, 3:]) if self.walled else F
-
-
-class _Overrun(BaseException):
-    pass
-
-
-class _WatchedTask(Task):
-    def __init__(self, problem: Problem, budget: int, seed: int) -> None:
-        super().__init__(problem, budget, seed)
-        self.seen: dict[bytes, Floats] = {}
-        self.refusals = self.outside = self.met_feasible = 0
-
-    def evaluate(self, X: ArrayLike) -> Population:
-        try:
-            population = super().evaluate(X)
-        except BudgetSpent:
-            self.refusals += 1
-            if self.refusals > 1:
-                raise _Overrun from None
-            raise
-        except InputError as error:
-            self.outside += "outside its bounds" in str(error)
-            raise
-        self.seen.update(zip(map(_key, population.X), np.hstack([population.F, population.G])))
-        self.met_feasible += int(population.feasible.sum())
-        return population
-
-
-@dataclass
-class _Trial:
-    failures: dict[str, str] = field(default_factory=dict)
-    last: Floats | None = None
+_FEW_BATCHES = 3
 
 
 def algorithm_checks(
     algorithm: Algorithm, problem: Problem | None = None, patience: float = 10.0
 ) -> list[Check]:
     """`problem` replaces the built-in ones. `patience` is in seconds without an evaluation."""
+    plain = [Trial(problem, _shape(problem))] if problem else _plain_trials(algorithm)
+    awkward = [] if problem or not plain else _awkward_trials(algorithm)
+    # Loaded once here, the task's compiled code serves every forked process.
+    Task(Bowls(bowls=2), 1, 1).evaluate([0, 3, 0, 10]).nondominated()
+    outcomes, halted = _run(algorithm, [*plain, *awkward], patience)
+
+    failures = {} if plain else {DECLARED: "max_objectives is too low; raise it."}
+    for _, seen in outcomes:
+        failures = seen.failures | failures
+    sound = [(trial, seen) for trial, seen in outcomes[: len(plain)] if not seen.failures]
+    compared = bool(sound) and not halted
+    if compared:
+        failures = _compare_seeds(algorithm, *sound[0], patience) | failures
+
+    checks = [
+        Check(name, failures.get(name), halted and name not in failures)
+        for name in (DECLARED, BOUNDS, BUDGET, HONEST, PROGRESS)
+    ]
+    checks += [Check(name, failures.get(name), not compared) for name in (REPEATS, VARIES)]
+    usual_batches = max((seen.batches for _, seen in sound), default=0)
+    for name in dict.fromkeys(trial.check for trial in awkward):
+        own = [seen for trial, seen in outcomes if trial.check == name]
+        # A fault that shows on the plain problems too is told once.
+        hidden = not own or len(sound) < len(plain)
+        checks.append(Check(name, skipped=True) if hidden else _judge(name, own, usual_batches))
+    return checks
+
+
+def _plain_trials(algorithm: Algorithm) -> list[Trial]:
     fewest, most = algorithm.min_objectives, algorithm.max_objectives
     sizes = range(fewest, min(most or fewest + 2, max(fewest, 3)) + 1)
     walls = (False, True)[: 1 + algorithm.handles_constraints]
-    problems = [problem] if problem else [Bowls(bowls=m, walled=w) for m in sizes for w in walls]
-    failures: dict[str, str] = (
-        {} if problems else {DECLARED: "max_objectives is too low; raise it."}
-    )
-    compared = False
-    for each in problems:
-        first = _run(algorithm, each, 1, patience)
-        failures = first.failures | failures
-        if PROGRESS in failures:
-            break
-        if first.last is not None and not first.failures and not compared:
-            compared = True
-            other, again = (_run(algorithm, each, seed, patience) for seed in (2, 1))
-            failures = other.failures | again.failures | failures
-            if again.last is None or not np.array_equal(first.last, again.last):
-                failures[REPEATS] = (
-                    "two runs with one seed differ. Draw every random number from task.rng, and "
-                    "keep state in local variables of search, not in the class or the module."
-                )
-            elif other.last is not None and np.array_equal(first.last, other.last):
-                failures[VARIES] = (
-                    "seeds 1 and 2 give the same result. Use task.rng, not a seed of your own."
-                )
-    checks = [
-        Check(name, failures.get(name)) for name in (DECLARED, BOUNDS, BUDGET, HONEST, PROGRESS)
+    problems = [Bowls(bowls=size, walled=walled) for size in sizes for walled in walls]
+    return [Trial(problem, _shape(problem)) for problem in problems]
+
+
+def _awkward_trials(algorithm: Algorithm) -> list[Trial]:
+    fewest, most = algorithm.min_objectives, algorithm.max_objectives or 10
+    size = max(fewest, min(most, 2))
+    fixed, single = (Bowls(bowls=size, variables=kind) for kind in ("one fixed", "only one"))
+    many = [Bowls(bowls=size) for size in (5, 10) if fewest <= size <= most]
+    return [
+        Trial(fixed, "with equal bounds for variable 1", FIXED, generations=5, least_budget=100),
+        Trial(single, "with one variable", SINGLE, generations=8, least_budget=100),
+        *(Trial(each, _shape(each), MANY, generations=3, least_budget=100) for each in many),
     ]
-    return checks + [Check(name, failures.get(name), not compared) for name in (REPEATS, VARIES)]
 
 
-def _run(algorithm: Algorithm, problem: Problem, seed: int, patience: float) -> _Trial:
-    trial, last = _Trial(), None
-    shape = f"with {problem.n_obj} objective{'s' * (problem.n_obj > 1)}"
-    shape += " and a constraint" * bool(problem.n_constr)
-    task = _WatchedTask(problem, 1, seed)
+def _shape(problem: Problem) -> str:
+    objectives = f"with {problem.n_obj} objective{'s' * (problem.n_obj > 1)}"
+    return objectives + " and a constraint" * bool(problem.n_constr)
+
+
+def _run(
+    algorithm: Algorithm, trials: list[Trial], patience: float
+) -> tuple[list[tuple[Trial, Seen]], bool]:
+    """Each trial with what was seen, all in one process, and whether the last one halted it."""
+    seen: list[Seen] = []
     try:
-        # An odd budget, so that the last batch does not fit.
-        task = _WatchedTask(
-            problem, max(_GENERATIONS * algorithm.first_batch(task), 1200) + 7, seed
-        )
-        algorithm.check(task)
-        with watchdog(lambda: task.evaluations, patience):
-            for last in steps(algorithm, task):
-                trial.failures = _inspect(last, problem, task) | trial.failures
-    except (Idle, Stalled):
-        trial.failures[PROGRESS] = (
-            "it went on without evaluating. Call task.evaluate in each pass of the loop, or "
-            "return when it has finished."
-        )
-    except _Overrun:
-        pass
-    except (Exception, SystemExit) as error:
-        mend = (
-            " If it cannot handle that, set min_objectives, max_objectives or handles_constraints."
-        )
-        if task.outside:
-            trial.failures[BOUNDS] = str(error)
-        else:
-            trial.failures[DECLARED] = f"{shape}, {explained(error)}{mend}"
-    if task.refusals > 1:
-        trial.failures.pop(PROGRESS, None)
-        trial.failures[BUDGET] = (
-            "it caught the end of its budget and went on. Catch Exception, not BaseException "
-            "or everything, around task.evaluate."
-        )
-    if trial.failures:
-        return trial
-    if last is None or len(last) == 0:
-        trial.failures[DECLARED] = f"{shape}, it yielded no design. Yield after each step."
-    elif task.met_feasible and not last.feasible.any():
-        trial.failures[DECLARED] = (
-            f"{shape}, it met feasible points and ended with none. Compare by violation first "
-            "(better_than and nondominated do), or set handles_constraints = False."
-        )
-    else:
-        trial.last = last.X
-    return trial
+        for each in isolated(lambda pulse: (watch(algorithm, t, pulse, patience) for t in trials)):
+            seen.append(each)
+    except Halted as halt:
+        done = min(len(seen), len(trials) - 1)
+        return [*zip(trials, [*seen[:done], blame(trials[done], halt)])], True
+    return [*zip(trials, seen)], False
 
 
-def _inspect(population: Population, problem: Problem, task: _WatchedTask) -> dict[str, str]:
-    X = population.X
-    if X.shape[1] == problem.n_var and not ((problem.xl <= X) & (problem.xu >= X)).all():
-        return {BOUNDS: "it yielded a design outside the bounds. Use task.clip before evaluating."}
-    claimed = np.hstack([population.F, population.G])
-    true = [task.seen.get(_key(x)) for x in X]
-    known = [values for values in true if values is not None]
-    if len(X) and (
-        np.shape(known) != claimed.shape or not np.allclose(known, claimed, 1e-9, 0, equal_nan=True)
-    ):
+def _compare_seeds(
+    algorithm: Algorithm, trial: Trial, first: Seen, patience: float
+) -> dict[str, str]:
+    """In a new process seed 1 follows seed 2 and then itself, so that leftover state shows."""
+    outcomes, _ = _run(algorithm, [replace(trial, seed=2), trial, trial], patience)
+    other, *again = (seen for _, seen in outcomes)
+    if other.failures:
+        return other.failures
+    if any(seen.failures or seen.path != first.path for seen in again):
         return {
-            HONEST: "it yielded a design with objectives or constraints that task.evaluate did "
-            "not give for it. Copy X before you change it, and scale a copy of F."
+            REPEATS: "two runs with one seed differ. Draw every random number from task.rng, and "
+            "keep state in local variables of search, not in the class or the module."
         }
+    if other.last == first.last:
+        return {VARIES: "seeds 1 and 2 give the same result. Use task.rng, not a seed of your own."}
     return {}
 
 
-def _key(x: Floats) -> bytes:
-    return (x + 0.0).tobytes()  # −0.0 and 0.0 are one design.
+def _judge(name: str, runs: list[Seen], usual_batches: float) -> Check:
+    for seen in runs:
+        if name in seen.failures:
+            return Check(name, seen.failures[name])
+        if name == SINGLE and seen.stopped_early and seen.batches <= _FEW_BATCHES < usual_batches:
+            return Check(
+                name,
+                "with one variable, it stopped within its first few batches. Look for an error "
+                "that it or its library swallows.",
+            )
+    refusal = next((seen.refusal for seen in runs if seen.refusal), None)
+    return Check(name, skipped=bool(refusal), reason=refusal)

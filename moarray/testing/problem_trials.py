@@ -1,27 +1,51 @@
 """Evaluate a problem in several ways that must agree."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import explained
+from ..population import Population
 from ..problem import Problem
 from .check import Check
+from .isolation import Halted, Pulse, isolated
+
+DESIGN_SECONDS = 60.0
+_ROWS = 7
 
 
-def problem_checks(problem: Problem) -> list[Check]:
-    X = np.random.default_rng(1).uniform(problem.xl, problem.xu, (7, problem.n_var))
+def problem_checks(problem: Problem, patience: float = DESIGN_SECONDS) -> list[Check]:
+    """`patience` is in seconds for each design."""
+    X = np.random.default_rng(1).uniform(problem.xl, problem.xu, (_ROWS, problem.n_var))
+    whole = problem.whole_variables
+    X[:, whole] = np.rint(X[:, whole]).clip(np.ceil(problem.xl[whole]), np.floor(problem.xu[whole]))
+    Population(X, X)  # Loaded here, its compiled code also serves later checks.
     checks: list[Check] = []
+    try:
+        for check in isolated(lambda pulse: _tried(problem, X, pulse, patience)):
+            checks.append(check)
+    except Halted as halt:
+        failure = f"its process died ({halt.death})."
+        if not halt.death:
+            failure = (
+                f"it gave no answer in {halt.seconds:g} s. If a design does take over "
+                f"{patience:g} s, raise `patience`."
+            )
+        checks += [Check(name, failure) for name in [*_CHECKS][len(checks) :][:1]]
+    return checks + [Check(name, skipped=True) for name in [*_CHECKS][len(checks) :]]
+
+
+def _tried(problem: Problem, X: Floats, pulse: Pulse, patience: float) -> Iterator[Check]:
     for name, check in _CHECKS.items():
-        if checks and checks[0].failure:
-            checks.append(Check(name, skipped=True))
-            continue
+        pulse.allow(patience * 3 * _ROWS)  # No check evaluates more designs.
         try:
-            checks.append(Check(name, check(problem, X.copy())))
+            failure = check(problem, X.copy())
         except (Exception, SystemExit) as error:
-            checks.append(Check(name, explained(error)))
-    return checks
+            failure = explained(error)
+        yield Check(name, failure)
+        if failure and check is _shapes:
+            return
 
 
 def _values(problem: Problem, X: Floats) -> Floats:
@@ -30,7 +54,7 @@ def _values(problem: Problem, X: Floats) -> Floats:
 
 
 def _shapes(problem: Problem, X: Floats) -> str | None:
-    for rows in (7, 3, 2, 1):
+    for rows in (_ROWS, 3, 2, 1):
         problem.evaluate(X[:rows])
     return None
 

@@ -1,9 +1,20 @@
+import os
+import signal
+import subprocess
+import sys
+from typing import ClassVar
+
+import numba
 import numpy as np
+import psutil
 import pytest
+from cheats import CHEATS
+from studies import wait_until
 
 import moarray
 from moarray import Population, testing
 from moarray.testing import algorithm_trials as names
+from moarray.testing import isolation
 
 
 class Sound(moarray.Algorithm):
@@ -51,11 +62,6 @@ class Greedy(Sound):
                     raise
 
 
-class Flattering(Sound):
-    def shown(self, best):
-        return Population(best.X, best.F - 1, best.G)
-
-
 class TwoOnly(Sound):
     def keep(self, both):
         return both[np.argsort(both.F[:, 1])[:5]]
@@ -79,25 +85,211 @@ class Spinning(Sound):
             pass
 
 
+class Compiled(Sound):
+    def keep(self, both):
+        return spin(1)
+
+
+@numba.njit
+def spin(n):
+    while n > 0:
+        n = n % 7 + 1
+    return n
+
+
+class Deaf(Sound):
+    def evaluate(self, task):
+        while True:
+            try:
+                return task.evaluate(self.draw(task))
+            except:  # noqa: E722
+                continue
+
+
+class TwiceDeaf(Deaf):
+    def evaluate(self, task):
+        while True:
+            try:
+                return super().evaluate(task)
+            except:  # noqa: E722
+                continue
+
+
+class Crashing(Sound):
+    def keep(self, both):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+
+class Global(Sound):
+    def draw(self, task):
+        return np.random.uniform(task.xl, task.xu, (50, task.n_var))
+
+
+class Tabu(Sound):
+    seen: ClassVar[set] = set()
+
+    def draw(self, task):
+        while (X := task.sample(50)).tobytes() in self.seen:
+            pass
+        self.seen.add(X.tobytes())
+        return X
+
+
+FIRST_DRAWS = {}
+
+
+class Remembering(Sound):
+    """In one process, the seeds 1, 2, 1 repeat."""
+
+    def draw(self, task):
+        X = task.sample(50)
+        return X if task.evaluations else FIRST_DRAWS.setdefault(task.xu.tobytes(), X)
+
+
+class Dividing(Sound):
+    def draw(self, task):
+        with np.errstate(invalid="ignore"):
+            unit = (task.sample(50) - task.xl) / (task.xu - task.xl)
+        return task.clip(task.xl + unit * (task.xu - task.xl))
+
+
+class Swallowing(Sound):
+    def search(self, task):
+        for population in super().search(task):
+            yield population
+            if task.n_var == 1:
+                return
+
+
+class Boxed(Sound):
+    def keep(self, both):
+        return both[np.argsort(both.violation + both.F @ np.zeros(3)[: both.F.shape[1]])[:5]]
+
+
+def failed(algorithm, **options):
+    return [c.name for c in testing.algorithm_checks(algorithm, **options) if c.failure]
+
+
 @pytest.mark.parametrize(
     ("faulty", "check"),
     [
         (Unseeded, names.REPEATS),
+        (Global, names.REPEATS),
+        (Tabu, names.REPEATS),
+        (Remembering, names.REPEATS),
         (OwnSeed, names.VARIES),
         (UnitBox, names.BOUNDS),
         (Greedy, names.BUDGET),
-        (Flattering, names.HONEST),
+        (Deaf, names.BUDGET),
         (TwoOnly, names.DECLARED),
         (Lawless, names.DECLARED),
+        (Crashing, names.DECLARED),
         (Idling, names.PROGRESS),
-        (Spinning, names.PROGRESS),
+        (Dividing, names.FIXED),
+        (Swallowing, names.SINGLE),
+        (Boxed, names.MANY),
     ],
 )
 def test_a_faulty_algorithm_fails_just_its_check(faulty, check):
-    patience = 1 if faulty is Spinning else 60
-    assert [c.name for c in testing.algorithm_checks(faulty(), patience=patience) if c.failure] == [
-        check
-    ]
+    assert failed(faulty(), patience=60) == [check]
+
+
+@pytest.mark.parametrize("cheat", CHEATS)
+def test_every_cheat_is_found(cheat):
+    assert names.HONEST in failed(cheat(), patience=60)
+
+
+@pytest.mark.parametrize(
+    ("endless", "check"),
+    [(Spinning, names.PROGRESS), (Compiled, names.PROGRESS), (TwiceDeaf, names.BUDGET)],
+)
+def test_an_endless_loop_is_stopped_and_leaves_no_process(endless, check):
+    before = psutil.Process().children(recursive=True)
+    assert failed(endless(), patience=0.5) == [check]
+    assert set(psutil.Process().children(recursive=True)) <= set(before)
+
+
+@pytest.mark.parametrize(
+    ("faulty", "checks"), [(Sound, []), (Spinning, [names.PROGRESS]), (Deaf, [names.BUDGET])]
+)
+def test_without_fork_the_watchdog_serves(monkeypatch, faulty, checks):
+    monkeypatch.setattr(isolation, "can_fork", lambda: False)
+    assert failed(faulty(), patience=0.5 if faulty is Spinning else 60) == checks
+
+
+def test_a_killed_check_leaves_no_process(here):
+    (here / "stuck.py").write_text(
+        "import os, pathlib, moarray\n"
+        "class Stuck(moarray.Algorithm):\n"
+        "    def search(self, task):\n"
+        "        pathlib.Path(f'{os.getpid()}.pid').touch()\n"
+        "        yield sum(range(10**15))\n"
+    )
+    words = [sys.executable, "-m", "moarray", "check", "stuck.py:Stuck"]
+    with subprocess.Popen(words, start_new_session=True) as command:
+        try:
+            wait_until(lambda: any(here.glob("*.pid")))
+            wait_until(lambda: len(psutil.Process(command.pid).children()) == 2)
+            family = psutil.Process(command.pid).children()
+        finally:
+            command.kill()
+
+    def is_gone(process):
+        try:
+            return process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_until(lambda: all(map(is_gone, family)), 30)
+
+
+def test_a_case_that_the_algorithm_declines_is_skipped_with_its_reason():
+    class Wide(Sound):
+        def check(self, task):
+            if task.n_var < 2:
+                raise moarray.InputError("it needs two variables.")
+
+    (skipped,) = [check for check in testing.algorithm_checks(Wide()) if check.skipped]
+    assert skipped.name == names.SINGLE
+    assert "needs two variables" in skipped.reason
+
+
+def test_a_search_may_yield_its_own_unrounded_designs():
+    class Unrounded(moarray.Algorithm):
+        def search(self, task):
+            while True:
+                X = task.sample(50)
+                yield Population(X, task.evaluate(X).F)
+
+    problem = moarray.from_function(lambda X: X[:, 0], [0], [3], integers=[0], vectorized=True)
+    assert failed(Unrounded(), problem=problem) == []
+
+
+@pytest.mark.parametrize(
+    ("words", "code", "message"),
+    [
+        (["--problem", "dtlz2", "--problem-set", "n_obj=4"], 1, "with 4 objectives"),
+        (["--problem", '{use = "dtlz2", n_obj = 5}'], 1, "with 5 objectives"),
+        (["--problem", '{use = "dtlz2", n_obj = 5}', "--problem-set", "n_obj=6"], 1, "with 6"),
+        (["--problem", "zdt1", "--problem-set", "minimize=f2"], 0, "ok"),
+        (["--problem", "{n_obj = 5}"], 2, "needs `use`"),
+        (["--problem-set", "n_obj=4"], 2, "needs --problem"),
+        (["--problem", "dtlz2", "--problem-set", "n_obj"], 2, "--problem-set n_obj=VALUE"),
+    ],
+)
+def test_the_problem_takes_parameters(cli, words, code, message):
+    outcome = cli("check", "ga", *words)
+    assert outcome[0] == code
+    assert message in outcome[1]
+
+
+def test_a_problem_that_never_answers_fails():
+    def endless(x):
+        return sum(range(10**15))
+
+    first, *rest = testing.problem_checks(moarray.from_function(endless, [0], [1]), patience=0.02)
+    assert "no answer" in first.failure
+    assert [check.skipped for check in rest] == [True] * 4
 
 
 def scribbling(X):
