@@ -1,5 +1,8 @@
 """The ZDT problems (Zitzler, Deb and Thiele 2000), with their true fronts."""
 
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -86,7 +89,6 @@ class ZDT3(ZDT):
 
     def pieces(self) -> list[tuple[float, float]]:
         """Each ends at a local minimum of f2, and starts where f2 falls below the one before."""
-        from scipy.optimize import brentq
 
         def slope(f1: float) -> float:
             angle = 10 * np.pi * f1
@@ -95,8 +97,8 @@ class ZDT3(ZDT):
         def above(f1: float, level_at: float) -> float:
             return float(np.subtract(*self.f2(np.array([f1, level_at]), 1.0)))
 
-        ends = [brentq(slope, 0.2 * k + 0.05, 0.2 * k + 0.1, xtol=1e-15) for k in range(5)]
-        starts = [brentq(above, a + 0.05, b, (a,)) + 1e-10 for a, b in zip(ends, ends[1:])]  # noqa: RUF007
+        ends = [_root(slope, 0.2 * k + 0.05, 0.2 * k + 0.1) for k in range(5)]
+        starts = [_root(partial(above, level_at=a), a + 0.05, b) + 1e-10 for a, b in pairwise(ends)]
         return list(zip([0.0, *starts], ends))
 
 
@@ -142,3 +144,11 @@ def _row_sums(rows: Floats) -> Floats:
         for i in range(len(rows)):
             sums[i] += rows[i, j]
     return sums
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    """By bisection: importing scipy.optimize takes longer than running a finished study again."""
+    rises = function(low) < 0
+    while low < (middle := (low + high) / 2) < high:
+        low, high = (middle, high) if (function(middle) < 0) == rises else (low, middle)
+    return low
