@@ -1,16 +1,16 @@
-"""The interface that every problem shares."""
+"""A problem as others use it: checked sizes, bounds and values, and its one-objective form."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .base.arrays import Floats, Indices
 from .base.errors import InputError, unknown, validated
-from .parameters import Plugin
+from .declarations import Declarations
 from .population import Population
 from .validation import (
     Malformed,
@@ -25,51 +25,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Problem(Plugin):
-    """Name the `objectives`, and write `bounds` and `compute`. Annotated fields are parameters."""
+class Problem(Declarations):
+    """Name the `objectives`, and write `bounds` and `compute`. Annotated fields are parameters.
+
+    declarations.py lists all else that a subclass may give.
+    """
 
     if TYPE_CHECKING:
-        # A subclass may give any of these as a constant or as a property.
         n_var: int = 0
         n_obj: int = 0
-
-        @property
-        def objectives(self) -> tuple[str, ...]: ...
-        @property
-        def constraints(self) -> tuple[str, ...]: ...
-        @property
-        def continuous_front(self) -> bool: ...
-        @property
-        def hv_reference(self) -> Sequence[float] | None: ...
-        @property
-        def objective_floors(self) -> Sequence[float] | None: ...
-        @property
-        def integers(self) -> Sequence[int]: ...
-        @property
-        def choices(self) -> Mapping[int, Sequence[Any]]: ...
-        @property
-        def maximize(self) -> Sequence[str]: ...
-        @property
-        def reference_kind(self) -> Literal["proven", "best known"] | None: ...
     else:
-        objectives: ClassVar[tuple[str, ...]] = ()
-        constraints: ClassVar[tuple[str, ...]] = ()
-        # False if nothing lies between the points of the reference front.
-        continuous_front: ClassVar[bool] = True
-        # The hypervolume's reference point in raw units, in place of 1.1 on the normalized front.
-        hv_reference: ClassVar[Sequence[float] | None] = None
-        # Values below which an objective earns nothing more.
-        objective_floors: ClassVar[Sequence[float] | None] = None
-        # The indices of the variables that take whole values only.
-        integers: ClassVar[Sequence[int]] = ()
-        # Named options by variable index. Such a variable is whole, from 0 to its last option.
-        choices: ClassVar[Mapping[int, Sequence[Any]]] = {}
-        # The objectives for which more is better. All that a problem states is in its own sign.
-        maximize: ClassVar[Sequence[str]] = ()
-        # Whether the reference front is "proven" to be optimal, or only the "best known".
-        reference_kind: ClassVar[str | None] = None
-        # With "infeasible", an exception or None from `compute` costs only that design.
-        on_error: ClassVar[str] = "raise"
 
         def __getattr__(self, name: str) -> Any:
             # Not properties, so that a subclass is free to make either a parameter.
@@ -78,42 +43,6 @@ class Problem(Plugin):
             if name == "n_obj":
                 return len(self.objectives)
             return super().__getattr__(name)
-
-    def bounds(self) -> tuple[ArrayLike, ArrayLike]:
-        """The lower and the upper limit of each variable."""
-        raise InputError(f"{type(self).__name__} needs a method bounds(self).")
-
-    def compute(self, X: Floats) -> ArrayLike | tuple[ArrayLike, ArrayLike]:
-        """F with a row for each row of X, or (F, G) when `constraints` names some."""
-        raise InputError(f"{type(self).__name__} needs a method compute(self, X).")
-
-    def reference_front(self, n_points: int | None = None) -> Floats | None:
-        """The true or best-known front (one row, for a single objective), or None."""
-        return None
-
-    def best_known(self) -> Floats | None:
-        """The best designs known, one in each row, or None."""
-        return None
-
-    def ideal_and_nadir(self) -> tuple[ArrayLike, ArrayLike] | None:
-        """The front's best and worst value of each objective, where only these are known."""
-        return None
-
-    def best_known_hv(self) -> float | None:
-        """The best hypervolume known, with the ideal scaled to 0 and the nadir to 1."""
-        return None
-
-    def caveats(self) -> list[str]:
-        """Sentences that a reader of any result on this problem should know. Reports print them."""
-        return []
-
-    def starting_design(self) -> Floats | None:
-        """A design that optimizers should start from, or None."""
-        return None
-
-    def start_box(self) -> tuple[Floats, Floats] | None:
-        """The part of the bounds in which to draw the first population, or None for all."""
-        return None
 
     def describe(self, x: ArrayLike) -> dict[str, Any]:
         """One design in its field's terms."""
@@ -124,20 +53,6 @@ class Problem(Plugin):
             for k, options in self.declared("choices", {}).items()
         }
         return dict(zip((*self.objectives, *self.constraints), values)) | chosen
-
-    def plot(self, x: Floats, figure: "Figure") -> None:
-        """Draw one design on a matplotlib figure. Reports call it where a subclass defines it."""
-        axes = figure.subplots()
-        axes.plot(np.arange(1, len(x) + 1), x, "o")
-        axes.set(xlabel="variable", ylabel="value")
-
-    def from_printed(self, cells: Sequence[str]) -> Floats | None:
-        """The design that papers print as these cells, or None if they are plain variables."""
-        return None
-
-    def data_files(self) -> list[Path]:
-        """Files whose change makes stored runs stale; by default, the `Path` parameters."""
-        return [value for value in self.parameters().values() if isinstance(value, Path)]
 
     @property
     def n_constr(self) -> int:
@@ -193,10 +108,6 @@ class Problem(Plugin):
         if len(whole := self.whole_variables) and designs.shape[1:] == self.xl.shape:
             designs[:, whole] = np.rint(designs[:, whole]) + 0.0  # Adding 0 turns −0 into 0.
         return designs
-
-    def rows_at_once(self) -> int:
-        """How many designs are computed side by side, each on its own; 0 for a batch in one go."""
-        return 0
 
     def as_design(self, x: ArrayLike) -> Floats:
         """`x` as a vector, after a check of its length."""
