@@ -2,20 +2,22 @@
 
 E and O are sums of real tables with complex coefficients. The highest power on a fine grid is
 found exactly from a coarse one: between two coarse samples, the field leaves their chord by no
-more than a known slack, so few fine samples can be the highest.
-
-numba caches a kernel by its own file alone: after a change here, touch the files that import this.
+more than a known slack, so few fine samples can be the highest. The coarse grid only screens, so
+single precision will do for it.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from moarray.base.arrays import Floats
+from moarray.base.arrays import Floats, Singles
 from moarray.base.compiled import inline_kernel, kernel
+
+Reals = Floats | Singles
 
 BLOCK = 64  # Directions that are summed together. A fixed number lets the compiler vectorize.
 _MOST_SLACK = 0.025  # of a term's size; more would leave too many samples to look at
+_ROUNDING = 1e-5  # likewise; it covers single precision
 
 
 class MirroredTables(NamedTuple):
@@ -23,7 +25,7 @@ class MirroredTables(NamedTuple):
 
     points: Floats  # (directions, terms, E or O)
     fine: Floats  # the same in blocks: (blocks, terms × 2 × BLOCK)
-    coarse: Floats  # likewise, for every `stride`-th direction
+    coarse: Singles  # likewise, for every `stride`-th direction
     stride: int
     slack: Floats  # for each term, the most that (E's, O's) entries leave a chord
 
@@ -31,14 +33,12 @@ class MirroredTables(NamedTuple):
 def mirrored_tables(points: Floats) -> MirroredTables:
     """Tables for directions that run from the mirror's plane outward, in even steps."""
     points = np.ascontiguousarray(np.pad(points, ((0, 0), (0, points.shape[1] % 2), (0, 0))))
-    stride = next(
-        stride
-        for stride in (6, 5, 4, 3, 2, 1)
-        if (len(points) - 1) % stride == 0
-        and _slack(points, stride).max() <= _MOST_SLACK * np.abs(points).max()
-    )
-    fine, coarse = _blocks(points), _blocks(points[::stride])
-    return MirroredTables(points, fine, coarse, stride, _slack(points, stride))
+    steps, size = len(points) - 1, np.abs(points).max()
+    strides = [k for k in range(1, 7) if steps % k == 0]
+    allowed = [k for k in strides if _slack(points, k).max() <= _MOST_SLACK * size]
+    stride = min(allowed, key=lambda k: steps // k // BLOCK)  # the finest with the fewest blocks
+    fine, coarse = _blocks(points), _blocks(points[::stride]).astype(np.float32)
+    return MirroredTables(points, fine, coarse, stride, _slack(points, stride) + _ROUNDING * size)
 
 
 def _slack(points: Floats, stride: int) -> Floats:
@@ -56,9 +56,7 @@ def _blocks(points: Floats) -> Floats:
 
 
 @kernel
-def block_powers(
-    coefficients: Floats, blocks: Floats, block: int, sums: Floats, power: Floats
-) -> None:
+def block_powers(coefficients: Reals, blocks: Reals, block: int, sums: Reals, power: Reals) -> None:
     """Write a block's |E + jO|² and |E − jO|² to the rows of `power`, using 4 × BLOCK `sums`."""
     terms = len(coefficients)
     for lane in range(4 * BLOCK):
@@ -79,7 +77,7 @@ def block_powers(
 
 @inline_kernel
 def _add_terms(
-    sums: Floats, coefficients: Floats, blocks: Floats, block: int, term: int, count: int, odd: int
+    sums: Reals, coefficients: Reals, blocks: Reals, block: int, term: int, count: int, odd: int
 ) -> None:
     c, part, last = coefficients, 2 * odd, term + count - 1
     re = c[term, part], c[term + 1, part], c[last - 1, part], c[last, part]
@@ -93,46 +91,61 @@ def _add_terms(
 
 
 @inline_kernel
-def largest(power: Floats, side: int, first: int, stop: int) -> float:
-    """Floats from 0 upward sort like their bits, and an integer maximum vectorizes."""
-    highest = np.int64(0)
-    for k in range(first, stop):
-        highest = max(highest, np.float64(power[side, np.uint64(k)]).view(np.int64))
-    return np.int64(highest).view(np.float64)
+def screen(
+    coefficients: Floats,
+    slacks: Floats,
+    coarse: Singles,
+    scaled: Singles,
+    sums: Singles,
+    power: Singles,
+) -> float:
+    """Write the coarse powers, with the field in units of its slack, and return that slack."""
+    c, slack = coefficients, 1e-300
+    for i in range(len(c)):
+        slack += slacks[i] * np.sqrt(c[i, 0] ** 2 + c[i, 1] ** 2 + c[i, 2] ** 2 + c[i, 3] ** 2)
+    for i in range(len(c)):
+        for part in range(4):
+            scaled[i, part] = c[i, part] * (1 / slack)
+    for block in range(len(coarse)):
+        block_powers(scaled, coarse, block, sums, power)
+    return slack
 
 
 @inline_kernel
-def chord_slack(coefficients: Floats, slack: Floats) -> float:
-    """The most that the field leaves the chord between two coarse samples."""
-    c, total = coefficients, 0.0
-    for i in range(len(c)):
-        total += slack[i] * np.sqrt(c[i, 0] ** 2 + c[i, 1] ** 2 + c[i, 2] ** 2 + c[i, 3] ** 2)
-    return total
+def largest(power: Singles, side: int, first: int, stop: int) -> float:
+    """Floats from 0 upward sort like their bits, and an integer maximum vectorizes."""
+    highest = np.int32(0)
+    for k in range(first, stop):
+        highest = max(highest, np.float32(power[side, np.uint64(k)]).view(np.int32))
+    return float(np.int32(highest).view(np.float32))
 
 
 @inline_kernel
 def highest_power(
     coefficients: Floats,
     points: Floats,
-    coarse: Floats,
+    screened: Singles,
     stride: int,
-    slack: float,
     run: tuple[int, int, int],
-    highest: float,
+    top: float,
 ) -> float:
-    """`highest`, or more from the fine samples of a `run`: a side, a first and a last direction.
+    """The highest power of a `run` (a side, a first and a last direction), if it reaches `top`.
 
-    `highest` must cover the run's `coarse` powers already.
+    `top` is in the units of the `screened` powers.
     """
     side, first, last = run
-    threshold = max(np.sqrt(highest) - slack, 0.0) ** 2
+    threshold, highest = np.float32(max(np.sqrt(top) - 1, 0.0) ** 2), 0.0
+    low, high = np.int32(last), np.int32(0)
     for node in range(first // stride, (last + stride - 1) // stride + 1):
-        if coarse[side, np.uint64(node)] >= threshold:
+        is_near = screened[side, np.uint64(node)] >= threshold
+        low = min(low, np.int32(node if is_near else last))
+        high = max(high, np.int32(node if is_near else 0))
+    for node in range(low, high + 1):
+        if screened[side, np.uint64(node)] >= threshold:
             stop = min((node + 1) * stride, last + 1)
             for k in range(max((node - 1) * stride + 1, first), stop):
-                if k != node * stride:
-                    highest = max(highest, _power(coefficients, points, k, 1.0 - 2 * side))
-            first = max(first, stop + 1)
+                highest = max(highest, _power(coefficients, points, k, 1.0 - 2 * side))
+            first = max(first, stop)
     return highest
 
 

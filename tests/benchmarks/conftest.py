@@ -46,11 +46,11 @@ def compare(benchmark, record):
 def pytest_terminal_summary(terminalreporter):
     terminalreporter.section("ratios")
     terminalreporter.line(
-        f"{'first against second':58}{'first, ms':>11}{'second, ms':>11}{'ratio':>9}  target"
+        f"{'first against second':66}{'first, ms':>11}{'second, ms':>11}{'ratio':>9}  target"
     )
     for name, own, other, (sign, limit) in RATIOS:
         # "faster" targets read second / first, and "at most" targets first / second.
         ratio = other / own if sign == "faster" else own / other
         met = ratio >= limit if sign == "faster" else ratio <= limit
         goal = f"{'≥' if sign == 'faster' else '≤'} {limit}{'' if met else '  MISSED'}"
-        terminalreporter.line(f"{name:58}{own * 1e3:11.3f}{other * 1e3:11.3f}{ratio:8.2f}×  {goal}")
+        terminalreporter.line(f"{name:66}{own * 1e3:11.3f}{other * 1e3:11.3f}{ratio:8.2f}×  {goal}")

@@ -1,7 +1,8 @@
 """Through the public `evaluate`, against plain NumPy that gives the same values.
 
 The peers' constant tables are built outside the timing, and their grids are as coarse as a level
-to 0.01 dB allows.
+to 0.01 dB allows. Each peer is timed twice: on the whole batch, where nearly all its work is one
+BLAS product, and design by design, as a fitness function is usually written.
 """
 
 from functools import partial
@@ -86,14 +87,18 @@ def polarized(problem):
         ("polarized-thinning", {}, polarized),
     ],
 )
-def test_an_evaluator(compare, name, keys, make_peer):
+@pytest.mark.parametrize("how", ["at once", "in a loop"])
+def test_an_evaluator(compare, name, keys, make_peer, how):
     problem, X = designs(name, 100, **keys)
     peer = make_peer(problem)
     # A grid may step over a shallow first minimum now and then.
     assert np.isclose(problem.evaluate(X).F[:, 0], peer(X), rtol=0, atol=0.01).mean() >= 0.98
     size = f" of {keys['elements']}" if keys else ""
-    label = f"{name}{size}, 100, against NumPy"
-    compare(label, lambda: problem.evaluate(X), lambda: peer(X), TARGET, rounds=9, repeat=10)
+    batches = [X] if how == "at once" else X[:, None]
+    if how == "in a loop" and name == "difference-pattern":  # A short walk beats masks on one row.
+        peer = partial(plain.difference_figures, steering=plain.difference_steering(20))
+    ours, theirs = lambda: problem.evaluate(X), lambda: [peer(batch) for batch in batches]
+    compare(f"{name}{size}, 100, against NumPy {how}", ours, theirs, TARGET, rounds=9, repeat=5)
 
 
 def test_linear_position(compare):
@@ -106,5 +111,5 @@ def test_linear_position(compare):
 def test_difference_pattern_against_a_loop(compare, count, target):
     (problem, X), matrix = designs("difference-pattern", count), plain.difference_steering(20)
     ours, peer = lambda: problem.evaluate(X), lambda: plain.difference_figures(X, matrix)
-    name = f"difference-pattern, {count}, against NumPy in a loop"
+    name = f"difference-pattern, {count}, against one product and a loop"
     compare(name, ours, peer, target, rounds=9, repeat=600 // count)

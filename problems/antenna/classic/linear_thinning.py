@@ -80,7 +80,7 @@ class ThinnedArray(Problem):
 
     def _sll_and_active(self, X: Floats) -> tuple[Floats, Floats]:
         bits = self._bits(X)
-        return decibels(self._factor(bits)[0]), 2 * (bits @ self._factor.ones)
+        return decibels(self._factor.level(bits)), bits @ self._pairs
 
     def _stored(self, kind: str) -> Floats:
         """The best design for each number of active elements that has one, by rising number."""
@@ -91,6 +91,10 @@ class ThinnedArray(Problem):
     def reference_front(self, n_points: int | None = None) -> Floats | None:
         designs = self.best_known()
         return None if designs is None else self.evaluate(designs).F
+
+    @cached_property
+    def _pairs(self) -> Floats:
+        return np.full(self.elements // 2, 2.0)
 
     @cached_property
     def _factor(self) -> WeightedFactor:

@@ -6,17 +6,17 @@ quarter of the sum. Only the two main lobes need every sample.
 
 import numpy as np
 
-from moarray.base.arrays import Floats
+from moarray.base.arrays import Floats, Singles
 from moarray.base.compiled import inline_kernel, kernel
 
 from ..mirrored_field import (
     BLOCK,
     MirroredTables,
     block_powers,
-    chord_slack,
     highest_power,
     largest,
     mirrored_tables,
+    screen,
 )
 from ..trigonometry import cos_turns
 
@@ -73,31 +73,30 @@ def excess(figures: Floats, bands: Floats) -> Floats:
 
 @kernel
 def _figures(
-    X: Floats, points: Floats, fine: Floats, coarse: Floats, stride: int, slacks: Floats
+    X: Floats, points: Floats, fine: Floats, coarse: Singles, stride: int, slacks: Floats
 ) -> Floats:
     figures, terms = np.empty((len(X), 6)), np.zeros((len(slacks), 4))
-    near, far = np.empty((2, len(fine) * BLOCK)), np.empty((2, len(coarse) * BLOCK))
+    near, far = np.empty((2, len(fine) * BLOCK)), np.empty((2, len(coarse) * BLOCK), np.float32)
+    scaled, far_sums = terms.astype(np.float32), np.empty(4 * BLOCK, np.float32)
     P, sums, phasors = np.empty(2 * BORESIGHT + 1), np.empty(4 * BLOCK), np.empty(X.shape[1])
     nodes, lobes = BORESIGHT // stride + 1, np.empty(2)
     zero = 0 * nodes  # For a literal, numba would compile `largest` a second time.
     for row in range(len(X)):
         _fold(X, row, phasors, terms)
-        for block in range(len(coarse)):
-            block_powers(terms, coarse, block, sums, far)
+        slack = screen(terms, slacks, coarse, scaled, far_sums, far)
         floor = 0.0  # For the walks it only flattens rounding noise, so the coarse top will do.
         for side in range(2):
-            floor = max(floor, _FLOOR * largest(far, side, zero, nodes))
+            floor = max(floor, _FLOOR * slack**2 * largest(far, side, zero, nodes))
         left_edge, left, right, right_edge = _main_lobes(terms, fine, floor, sums, near, P)
-        slack = chord_slack(terms, slacks)
         for side in range(2):
             outward, edge = (1, right_edge) if side else (-1, left_edge)
             lobe, first = P[edge], outward * (edge - BORESIGHT)
             for k in range(-first):  # Both main lobes may lie in the other half.
                 lobe = max(lobe, P[edge + outward * k])
             first = max(first, 0)
-            lobe = max(lobe, largest(far, side, (first + stride - 1) // stride, nodes))
+            top = largest(far, side, (first + stride - 1) // stride, nodes)
             run = side, first, BORESIGHT
-            lobes[side] = highest_power(terms, points, far, stride, slack, run, lobe)
+            lobes[side] = max(lobe, highest_power(terms, points, far, stride, run, top))
         peak, lobe = max(P[left], P[right]), max(lobes[0], lobes[1])
         floor = _FLOOR * max(peak, lobe)
         figures[row, 0] = 10 * np.log10(P[left] / P[right])

@@ -7,16 +7,15 @@ quarter of the sum.
 
 import numpy as np
 
-from moarray.base.arrays import Complexes, Floats, Indices, Mask
+from moarray.base.arrays import Complexes, Floats, Indices, Mask, Singles
 from moarray.base.compiled import kernel
 
 from ..mirrored_field import (
     BLOCK,
-    block_powers,
-    chord_slack,
     highest_power,
     largest,
     mirrored_tables,
+    screen,
 )
 from ..trigonometry import cos_turns
 
@@ -49,13 +48,14 @@ def _powers(
     beam: Floats,
     runs: Indices,
     points: Floats,
-    coarse: Floats,
+    coarse: Singles,
     stride: int,
     slacks: Floats,
 ) -> Floats:
     n, half = X.shape[1] // 3, (X.shape[1] // 3 + 1) // 2
     powers, terms = np.empty((2, len(X))), np.zeros((len(slacks), 4))
-    far, sums = np.empty((2, len(coarse) * BLOCK)), np.empty(4 * BLOCK)
+    far, sums = np.empty((2, len(coarse) * BLOCK), np.float32), np.empty(4 * BLOCK, np.float32)
+    scaled = terms.astype(np.float32)
     cos, sin, re, im = np.empty(3 * n), np.empty(3 * n), np.empty(2 * n), np.empty(2 * n)
     for row in range(len(X)):
         for k in range(3 * n):
@@ -79,14 +79,13 @@ def _powers(
                     im[own] + sign * im[mirror],
                     im[own] - sign * im[mirror],
                 )
-        for block in range(len(coarse)):
-            block_powers(terms, coarse, block, sums, far)
-        slack, lobe = chord_slack(terms, slacks), 0.0
+        screen(terms, slacks, coarse, scaled, sums, far)
+        top = lobe = 0.0
         for run in range(len(runs)):
             first, stop = (runs[run, 1] + stride - 1) // stride, runs[run, 2] // stride + 1
-            lobe = max(lobe, largest(far, runs[run, 0], first, stop))
+            top = max(top, largest(far, runs[run, 0], first, stop))
         for run in range(len(runs)):
             directions = runs[run, 0], runs[run, 1], runs[run, 2]
-            lobe = highest_power(terms, points, far, stride, slack, directions, lobe)
+            lobe = max(lobe, highest_power(terms, points, far, stride, directions, top))
         powers[0, row], powers[1, row] = beam_re**2 + beam_im**2, lobe
     return powers

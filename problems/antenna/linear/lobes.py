@@ -37,20 +37,21 @@ _STENCIL = _stencil()
 
 
 @kernel
-def lobe_figures(samples: Floats, bend: Floats, beyond_minimum: bool) -> Floats:
-    """For each row of samples: the largest |F| in the region, and the region's start in steps.
+def lobe_figures(samples: Floats, bend: Floats, beyond_minimum: bool, locate: bool) -> Floats:
+    """Two rows: each design's largest |F| in the region, and the region's start in steps.
 
     `bend` bounds |F″| × step². The region is the whole grid, or what lies beyond the first
-    minimum of a grid that starts at u = 0.
+    minimum of a grid that starts at u = 0. Without `locate`, the start may be up to a step late
+    where that cannot change the level.
     """
     steps = samples.shape[1] - 2 * MARGIN - 1
-    figures, bits = np.empty((len(samples), 2)), samples.view(np.int64)
+    figures, bits = np.empty((2, len(samples))), samples.view(np.int64)
     for row in range(len(samples)):
-        start = _first_minimum(samples, row, steps, bend[row]) if beyond_minimum else 0.0
+        start = _first_minimum(samples, row, steps, bend[row], locate) if beyond_minimum else 0.0
         first = max(int(start), 0)
         # Floats without their sign sort like their bits, and an integer maximum vectorizes.
         top = 0
-        for k in range(first + (start > 0), steps + 1):
+        for k in range(first + (start > first), steps + 1):
             top = max(top, bits[row, np.uint64(MARGIN + k)] & 0x7FFF_FFFF_FFFF_FFFF)
         highest: float = np.int64(top).view(np.float64)
         for k in range(first, steps):
@@ -59,7 +60,7 @@ def lobe_figures(samples: Floats, bend: Floats, beyond_minimum: bool) -> Floats:
             if ends + bend[row] / 8 > highest:  # No peak stands higher above its step's ends.
                 polynomial = _polynomial(samples, row, k)
                 highest = _raised(highest, polynomial, max(start - k, 0.0) - 0.5)
-        figures[row, 0], figures[row, 1] = highest, start
+        figures[0, row], figures[1, row] = highest, start
     return figures
 
 
@@ -119,16 +120,23 @@ def _raised(highest: float, c: Polynomial, low: float) -> float:
 
 
 @inline_kernel
-def _first_minimum(samples: Floats, row: int, steps: int, bend: float) -> float:
+def _first_minimum(samples: Floats, row: int, steps: int, bend: float, locate: bool) -> float:
     """Where F or F′ first reaches 0, in steps. It moves only as far as neither can."""
     for k in range(2, steps):  # Within two steps, every element's cosine is positive and falls.
         before, after = samples[row, np.uint64(MARGIN + k)], samples[row, np.uint64(MARGIN + k + 1)]
-        if after > 0 and (before - after > bend / 2 or k < 4):  # Within four, all still fall.
+        falls = before - after > bend / 2 or k < 4  # Within four, all still fall.
+        if falls and after > 0:
             continue
+        may_skip = not locate and k + 1 < steps
+        if falls and may_skip:
+            return k + 1.0
         c, t = _polynomial(samples, row, k), -0.5
         jerk = _jerk(c)
-        if after > 0 and -c[1] > abs(c[2]) + jerk / 8:
+        falls = -c[1] > abs(c[2]) + jerk / 8
+        if falls and after > 0:
             continue
+        if falls and may_skip:
+            return k + 1.0
         for _ in range(200):
             value, slope, curve = _at(c, t)
             if not (value > 0 and slope < 0):

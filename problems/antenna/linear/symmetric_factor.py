@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from moarray.base.arrays import Floats
+from moarray.base.compiled import kernel
 
 from .array_factor import cosine_sums
 from .lobes import MARGIN, PHASE_STEP, lobe_figures
@@ -41,16 +42,22 @@ class WeightedFactor:
         step = (high - low) / self.steps
         u = low + step * np.arange(-MARGIN, self.steps + MARGIN + 1)
         self.cosines = np.cos(2 * np.pi * np.outer(places, u))
-        self.bends, self.ones = (2 * np.pi * step * places) ** 2, np.ones(len(places))
+        self.bends = (2 * np.pi * step * places) ** 2
 
     def __call__(self, weights: Floats) -> tuple[Floats, Floats]:
         """The highest |F| and, without a region, the first minimum. NaN where all weights are 0."""
-        total = weights @ self.ones
-        total[~(total > 0)] = np.nan
-        found = lobe_figures(weights @ self.cosines, weights @ self.bends, self.region is None)
-        level, minimum = found[:, 0] / total, found[:, 1] / self.steps + 0 * total
-        if (deep := level < _DEEP).any():
+        return self._figures(weights, True)
+
+    def level(self, weights: Floats) -> Floats:
+        """The highest |F| alone, which is quicker."""
+        return self._figures(weights, False)[0]
+
+    def _figures(self, weights: Floats, locate: bool) -> tuple[Floats, Floats]:
+        samples, beyond_minimum = weights @ self.cosines, self.region is None
+        level, minimum, lowest = _relative(weights, samples, self.bends, beyond_minimum, locate)
+        if lowest < _DEEP:
             if self.fineness == 1:
+                deep = level < _DEEP
                 level[deep], minimum[deep] = self._finer(weights[deep])
             else:  # A zero at u = 1, to rounding, leaves no sidelobe.
                 level[minimum > 1 - 1e-12], minimum[minimum > 1 - 1e-12] = 0.0, 1.0
@@ -59,6 +66,26 @@ class WeightedFactor:
     @cached_property
     def _finer(self) -> "WeightedFactor":
         return WeightedFactor(self.places, self.region, _FINER)
+
+
+@kernel
+def _relative(
+    weights: Floats, samples: Floats, bends: Floats, beyond_minimum: bool, locate: bool
+) -> tuple[Floats, Floats, float]:
+    """The levels against the beam, the first minima in u, and the lowest level."""
+    totals, bend = np.empty(len(weights)), np.empty(len(weights))
+    for row in range(len(weights)):
+        total = curve = 0.0
+        for n in range(len(bends)):
+            total, curve = total + weights[row, n], curve + weights[row, n] * bends[n]
+        totals[row], bend[row] = total if total > 0 else np.nan, curve
+    found, lowest = lobe_figures(samples, bend, beyond_minimum, locate), np.inf
+    for row in range(len(weights)):
+        found[0, row] /= totals[row]
+        found[1, row] = found[1, row] / (samples.shape[1] - 2 * MARGIN - 1) + 0 * totals[row]
+        if found[0, row] < lowest:
+            lowest = found[0, row]
+    return found[0], found[1], lowest
 
 
 def equal_element_figures(places: Floats, reach: float) -> tuple[Floats, Floats]:
@@ -70,8 +97,8 @@ def equal_element_figures(places: Floats, reach: float) -> tuple[Floats, Floats]
     samples = cosine_sums(places, -MARGIN / steps, 1 / steps, steps + 2 * MARGIN + 1)
     samples += 0.5
     bend = np.einsum("ij,ij->i", places, places) * (2 * np.pi / steps) ** 2
-    found = lobe_figures(samples, bend, True)
-    return found[:, 0] / (places.shape[1] + 0.5), found[:, 1] / steps
+    found = lobe_figures(samples, bend, True, True)
+    return found[0] / (places.shape[1] + 0.5), found[1] / steps
 
 
 def _steps(turns: float) -> int:

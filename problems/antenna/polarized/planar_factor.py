@@ -1,16 +1,19 @@
 """A square array's peak sidelobe, for many sets of weights at once.
 
-On a lattice of directions the sum separates into rows and columns. Mirrored elements share
-a cosine and a sine, which halves the work again, and so do mirrored directions.
+Single precision screens all directions, and the few that may be the highest are summed again in
+double precision. On a lattice of directions the sum separates into rows and columns. Mirrored
+elements share a cosine and a sine, which halves the work again, and so do mirrored directions.
 """
 
 import numpy as np
 
-from moarray.base.arrays import Complexes, Floats, Mask
+from moarray.base.arrays import Complexes, Floats, Indices, Mask, Singles
 from moarray.base.compiled import inline_kernel, kernel
 
 # Directions that are summed together: whole vectors, and enough for the paper's 49.
 _LANES = 56
+# Of the highest screened power. Rounding is far less than this margin.
+_CONTENDING = 1 - 1e-3
 
 
 class PlanarFactor:
@@ -20,19 +23,41 @@ class PlanarFactor:
         size, m = round(len(places) ** 0.5), (len(lattice) + 1) // 2
         grid, side = np.arange(1 - m, m) / m, places[:size, 1]
         turn = 2 * np.pi * np.outer(side, grid)
-        self.gain = _blocks(lattice * (1 - grid[:, None] ** 2))
-        self.along_y = np.concatenate([_blocks(table) for table in _folded(turn)], axis=2)
-        self.along_x = _folded(turn[:, m - 1 :])
-        self.border_gain = 1 - border[:, 0] ** 2
-        self.points = _folded(2 * np.pi * places @ np.vstack([border, watched]).T)
+        gain = _blocks(lattice * (1 - grid[:, None] ** 2))
+        along_y = np.concatenate([_blocks(table) for table in _folded(turn)], axis=1)
+        along_x = _folded(turn[:, m - 1 :])
+        self.lattice = (
+            along_x.astype(np.float32),
+            along_y.astype(np.float32),
+            gain.astype(np.float32),
+        )
+
+        # Opposite directions share a column, whose sines count with the sign of each.
+        signs = np.where(border @ [1, np.pi] < 0, -1, 1)
+        _, firsts, columns = np.unique(
+            (border * signs[:, None]).round(12), axis=0, return_index=True, return_inverse=True
+        )
+        shared = (border * signs[:, None])[firsts]
+        self.border = _folded(2 * np.pi * places @ shared.T).astype(np.float32)
+        self.border_gain = np.zeros((2, len(shared)), np.float32)
+        self.border_gain[(1 - signs) // 2, columns.ravel()] = 1 - border[:, 0] ** 2
+        self.watched = _folded(2 * np.pi * places @ watched.T).reshape(2 * len(self.border[0]), -1)
+
+        # Every screened direction, in the order of `_peak`, as indices of its u and its v.
+        u, v = np.broadcast_arrays(grid[:, None], _blocks(grid[None]))
+        uv = np.vstack([np.column_stack([u.ravel(), v.ravel()]), shared, -shared])
+        self.cosines, indices = np.unique(uv, return_inverse=True)
+        self.directions = indices.reshape(-1, 2)
+        self.phasors = np.exp(-2j * np.pi * np.outer(self.cosines, side))
 
     def __call__(self, weights: Complexes, live: Mask) -> tuple[Floats, Complexes]:
         """For weights (designs, elements, 2): the highest power, and the sums where watched."""
         parts = np.ascontiguousarray(weights).view(float)
-        folded = _fold_elements(parts, live).reshape(4 * len(live), -1)
-        sums = (folded @ self.points.reshape(folded.shape[1], -1)).reshape(len(live), 4, -1)
-        peak = _peak(parts, live, self.along_x, self.along_y, self.gain, sums, self.border_gain)
-        watched = sums[:, :, len(self.border_gain) :].transpose(0, 2, 1)
+        folded, singles = _fold_elements(parts, live)
+        border = (singles @ self.border).reshape(2, len(live), 4, -1)
+        exact = self.directions, self.cosines, self.phasors
+        peak = _peak(parts, live, *self.lattice, border, self.border_gain, *exact)
+        watched = (folded @ self.watched).reshape(len(live), 4, -1).transpose(0, 2, 1)
         return peak, np.ascontiguousarray(watched).view(complex)
 
 
@@ -51,60 +76,93 @@ def _folded(turn: Floats) -> Floats:
 
 
 @kernel
-def _fold_elements(parts: Floats, live: Mask) -> Floats:
-    """The coefficients of the cosines and the sines: w + w', and −j (w − w')."""
-    designs, elements = live.shape
-    folded = np.empty((designs, 4, 2, (elements + 1) // 2))
+def _fold_elements(parts: Floats, live: Mask) -> tuple[Floats, Singles]:
+    """The coefficients of the cosines and the sines, w + w' and −j (w − w'), a part to a row.
+
+    In double precision they stand side by side, and in single precision in two matrices.
+    """
+    (designs, elements), half = live.shape, (live.shape[1] + 1) // 2
+    folded = np.empty((4 * designs, 2 * half))
+    singles = np.empty((2, 4 * designs, half), np.float32)
     for d in range(designs):
-        for n in range(folded.shape[3]):
-            mirror = elements - 1 - n
+        for n in range(half):
+            mirror = np.uint64(elements - 1 - n)
             for part in range(4):
-                own, other = (
-                    parts[d, n, part] * live[d, n],
-                    parts[d, mirror, part] * live[d, mirror],
-                )
-                folded[d, part, 0, n] = own + other
-                folded[d, part ^ 1, 1, n] = own - other if part & 1 else other - own
-    return folded
+                own = parts[d, n, part] * live[d, n]
+                other = parts[d, mirror, part] * live[d, mirror]
+                folded[4 * d + part, n] = own + other
+                folded[4 * d + (part ^ 1), half + n] = own - other if part & 1 else other - own
+    for row in range(4 * designs):
+        for odd in range(2):
+            for n in range(half):
+                singles[odd, row, n] = folded[row, np.uint64(odd * half + n)]
+    return folded, singles
 
 
 @kernel
 def _peak(
     parts: Floats,
     live: Mask,
-    along_x: Floats,
-    along_y: Floats,
-    gain: Floats,
-    sums: Floats,
-    border_gain: Floats,
+    along_x: Singles,
+    along_y: Singles,
+    gain: Singles,
+    border: Singles,
+    border_gain: Singles,
+    directions: Indices,
+    cosines: Floats,
+    phasors: Complexes,
 ) -> Floats:
     half, m = along_x.shape[1], along_x.shape[2]
-    peaks, folded = np.empty(len(live)), np.empty((2, half, 4, 2, half))
+    peaks, folded = np.zeros(len(live)), np.empty((2, half, 4, 2, half), np.float32)
+    terms = folded.reshape(8 * half, 2 * half)
     # Rows are flat, part after part, so that the compiler sees one long loop.
-    rows, across = np.empty((2 * half, 4 * _LANES)), np.empty(8 * _LANES)
-    highest = np.empty(max(_LANES, len(border_gain)))
-    bits = highest.view(np.int64)  # Floats from 0 upward sort like their bits, which vectorizes.
+    rows, across = np.empty((2 * half, 4 * _LANES), np.float32), np.empty(8 * _LANES, np.float32)
+    power = np.zeros(len(directions), np.float32)
     for d in range(len(live)):
         _fold_twice(parts, live, d, folded)
-        for k in range(len(highest)):
-            highest[k] = 0.0
-        for part in range(4):
-            for k in range(len(border_gain)):
-                highest[k] += border_gain[k] * sums[d, part, k] ** 2
         for block in range(len(gain)):
-            _sum_along_y(folded, along_y, block, rows)
+            np.dot(terms, along_y[block], rows.reshape(8 * half, _LANES))
             for a in range(m):
                 _sum_along_x(rows, along_x, a, across)
-                _raise_highest(highest, across, gain, block, m - 1 + a, m - 1 - a)
-        top = 0
-        for k in range(len(bits)):
-            top = max(top, bits[k])
-        peaks[d] = np.int64(top).view(np.float64)
+                _lattice_powers(power, across, gain, block, m - 1 + a, m - 1 - a)
+        _border_powers(power, gain.size, border, border_gain, d)
+        least, first, last = _contenders(power)
+        for k in range(first, last + 1):
+            if power[k] >= least:
+                u, v = directions[k, 0], directions[k, 1]
+                exact = _power(parts, live, d, phasors, u, v) * (1 - cosines[u] ** 2)
+                peaks[d] = np.maximum(peaks[d], exact)
     return peaks
 
 
 @inline_kernel
-def _fold_twice(parts: Floats, live: Mask, d: int, folded: Floats) -> None:
+def _contenders(power: Singles) -> tuple[np.float32, int, int]:
+    """The least power that may be the highest, and the first and the last place that has it."""
+    bits = power.view(np.int32)  # Floats from 0 upward sort like their bits, which vectorizes.
+    top, first, last = np.int32(0), np.int32(len(bits)), np.int32(0)
+    for k in range(len(bits)):
+        top = max(top, bits[k])
+    least = np.float32(np.int32(top).view(np.float32) * _CONTENDING)
+    for k in range(len(bits)):
+        first = min(first, np.int32(k if power[k] >= least else len(bits)))
+        last = max(last, np.int32(k if power[k] >= least else 0))
+    return least, int(first), int(last)
+
+
+@inline_kernel
+def _power(parts: Floats, live: Mask, d: int, phasors: Complexes, u: int, v: int) -> float:
+    size, first, second = phasors.shape[1], 0j, 0j
+    for i in range(size):
+        for j in range(size):
+            n = np.uint64(i * size + j)
+            phasor = phasors[u, i] * phasors[v, j] * live[d, n]
+            first += phasor * complex(parts[d, n, 0], parts[d, n, 1])
+            second += phasor * complex(parts[d, n, 2], parts[d, n, 3])
+    return first.real**2 + first.imag**2 + second.real**2 + second.imag**2
+
+
+@inline_kernel
+def _fold_twice(parts: Floats, live: Mask, d: int, folded: Singles) -> None:
     """The sums and differences of mirrored rows, then as `_fold_elements` along each row."""
     half, size = folded.shape[1], int(np.sqrt(live.shape[1]) + 0.5)
     for i in range(half):
@@ -121,35 +179,7 @@ def _fold_twice(parts: Floats, live: Mask, d: int, folded: Floats) -> None:
 
 
 @inline_kernel
-def _sum_along_y(folded: Floats, along_y: Floats, block: int, rows: Floats) -> None:
-    half = folded.shape[1]
-    for odd in range(2):
-        for i in range(half):
-            row = np.uint64(odd * half + i)
-            for k in range(4 * _LANES):
-                rows[row, k] = 0.0
-            for j in range(half):
-                c = (
-                    folded[odd, i, 0, 0, j],
-                    folded[odd, i, 1, 0, j],
-                    folded[odd, i, 2, 0, j],
-                    folded[odd, i, 3, 0, j],
-                )
-                s = (
-                    folded[odd, i, 0, 1, j],
-                    folded[odd, i, 1, 1, j],
-                    folded[odd, i, 2, 1, j],
-                    folded[odd, i, 3, 1, j],
-                )
-                for b in range(_LANES):
-                    cos, sin = along_y[block, j, b], along_y[block, j, _LANES + b]
-                    for part in range(4):
-                        k = part * _LANES + b
-                        rows[row, k] = rows[row, k] + c[part] * cos + s[part] * sin
-
-
-@inline_kernel
-def _sum_along_x(rows: Floats, along_x: Floats, a: int, across: Floats) -> None:
+def _sum_along_x(rows: Singles, along_x: Singles, a: int, across: Singles) -> None:
     """Five rows in a pass save trips through memory. Those past the last count 0 times."""
     half = along_x.shape[1]
     for odd in range(2):
@@ -166,26 +196,36 @@ def _sum_along_x(rows: Floats, along_x: Floats, a: int, across: Floats) -> None:
 
 
 @inline_kernel
-def _row(along_x: Floats, odd: int, i: int, a: int) -> tuple[np.uint64, float]:
+def _row(along_x: Singles, odd: int, i: int, a: int) -> tuple[np.uint64, np.float32]:
     half = along_x.shape[1]
     last = min(i, half - 1)
-    return np.uint64(odd * half + last), along_x[odd, last, a] * (i < half)
+    return np.uint64(odd * half + last), along_x[odd, last, a] if i < half else np.float32(0)
 
 
 @inline_kernel
-def _raise_highest(
-    highest: Floats, across: Floats, gain: Floats, block: int, ahead: int, behind: int
+def _lattice_powers(
+    power: Singles, across: Singles, gain: Singles, block: int, ahead: int, behind: int
 ) -> None:
     """The sums at ±a are even ∓ j odd."""
-    for b in range(_LANES):
-        shared = cross = 0.0
-        for port in range(2):
-            k = 2 * port * _LANES + b
-            even_re, even_im = across[k], across[k + _LANES]
-            odd_re, odd_im = across[k + 4 * _LANES], across[k + 5 * _LANES]
-            shared = shared + even_re**2 + even_im**2 + odd_re**2 + odd_im**2
-            cross = cross + even_re * odd_im - even_im * odd_re
-        forward = gain[block, np.uint64(ahead), b] * (shared + 2 * cross)
-        highest[b] = max(
-            highest[b], forward, gain[block, np.uint64(behind), b] * (shared - 2 * cross)
-        )
+    for row, sign in ((ahead, np.float32(1)), (behind, np.float32(-1))):
+        start = (block * gain.shape[1] + row) * _LANES
+        for b in range(_LANES):
+            total = np.float32(0)
+            for port in range(2):
+                k = 2 * port * _LANES + b
+                real = across[k] + sign * across[k + 5 * _LANES]
+                imaginary = across[k + _LANES] - sign * across[k + 4 * _LANES]
+                total = total + real * real + imaginary * imaginary
+            power[np.uint64(start + b)] = gain[block, np.uint64(row), b] * total
+
+
+@inline_kernel
+def _border_powers(power: Singles, start: int, border: Singles, gain: Singles, d: int) -> None:
+    for side in range(2):
+        sign = np.float32(1 - 2 * side)
+        for k in range(gain.shape[1]):
+            total = np.float32(0)
+            for part in range(4):
+                field = border[0, d, part, k] + sign * border[1, d, part, k]
+                total = total + field * field
+            power[np.uint64(start + side * gain.shape[1] + k)] = gain[side, k] * total

@@ -10,11 +10,12 @@ from pydantic import Field, model_validator
 from moarray import Problem
 from moarray.base.arrays import Complexes, Floats, Indices, Mask
 from moarray.base.clock import untimed
+from moarray.base.compiled import kernel
 
 from ..stored import stored
 from .cone_program import Synthesis
 from .planar_factor import PlanarFactor
-from .polarization import direction_cosines, polarization_angles, projection
+from .polarization import direction_cosines, projection
 from .polarized_array import PlanarArray
 
 if TYPE_CHECKING:
@@ -98,12 +99,11 @@ class PolarizedThinning(PlanarArray, Problem):
         live = self.layouts(X)
         peak, sums = self._factor(self._corrected(live), live)
         V, gain, wanted = self._watch
-        power = gain * np.einsum("dkp,dkp->dk", sums.view(float), sums.view(float))
-        field = V[:, :, 0] * sums[:, :, :1] + V[:, :, 1] * sums[:, :, 1:]
-        error = polarization_angles(field) - wanted
+        stokes, beam, null = _watched(sums, V, gain)
+        error = np.arctan2(stokes[0], stokes[1]) / 2 - wanted
         error -= np.pi * np.floor(error / np.pi + 0.5)  # α repeats every 180°
         pmse = np.einsum("dkp,dkp->d", error, error) / len(gain)
-        psll_db, null_db = 10 * np.log10(np.array([peak, power[:, 9:].max(axis=1)]) / power[:, 4])
+        psll_db, null_db = 10 * np.log10(np.array([peak, null]) / beam)
         return np.column_stack([pmse, psll_db]), null_db - self.null_limit
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
@@ -158,6 +158,27 @@ class PolarizedThinning(PlanarArray, Problem):
     def _watch(self) -> tuple[Floats, Floats, Floats]:
         wanted = np.radians(np.repeat([self.beam_polarization, self.null_polarization], 9, axis=0))
         return projection(self.watched), 1 - direction_cosines(self.watched)[:, 0] ** 2, wanted
+
+
+@kernel
+def _watched(sums: Complexes, V: Floats, gain: Floats) -> tuple[Floats, Floats, Floats]:
+    """Sines and cosines of 2α and 2β, to scale; the beam's power; the null's highest power."""
+    stokes = np.empty((2, len(sums), len(gain), 2))
+    beam, null = np.empty(len(sums)), np.zeros(len(sums))
+    for d in range(len(sums)):
+        for k in range(len(gain)):
+            x, y = sums[d, k, 0], sums[d, k, 1]
+            E_H, E_V = V[k, 0, 0] * x + V[k, 0, 1] * y, V[k, 1, 0] * x + V[k, 1, 1] * y
+            s1 = (E_H * E_H.conjugate() - E_V * E_V.conjugate()).real
+            s23 = 2 * E_H.conjugate() * E_V
+            stokes[0, d, k, 0], stokes[1, d, k, 0] = s23.real, s1
+            stokes[0, d, k, 1], stokes[1, d, k, 1] = s23.imag, np.sqrt(s1**2 + s23.real**2)
+            power = gain[k] * (x * x.conjugate() + y * y.conjugate()).real
+            if k == 4:
+                beam[d] = power
+            elif k >= 9:
+                null[d] = np.maximum(null[d], power)
+    return stokes, beam, null
 
 
 @lru_cache(maxsize=8)

@@ -80,3 +80,11 @@ def test_constraints_literal_fitness_and_tradeoff():
 
 def test_a_dead_array_is_infeasible():
     assert problem().evaluate(np.zeros(40)).violation[0] == np.inf
+
+
+def test_the_size_of_the_amplitudes_changes_nothing(rng):
+    """The screening grid is in single precision, where these powers would underflow."""
+    problem = moarray.get_problem("difference-pattern")
+    X = rng.uniform(problem.xl, problem.xu, (200, 40))
+    tiny = X * np.repeat([2.0**-100, 1], 20)
+    assert pytest.approx(problem.evaluate(X).F, abs=1e-9) == problem.evaluate(tiny).F

@@ -4,6 +4,7 @@ import plain
 import pytest
 
 import moarray
+from moarray_problems.antenna.polarized import cone_program
 from moarray_problems.antenna.polarized.planar_factor import PlanarFactor
 from moarray_problems.antenna.polarized.polarization import direction_cosines, steering
 from moarray_problems.antenna.polarized.polarized_array import LinearArray, PlanarArray
@@ -136,3 +137,20 @@ def test_the_factor_of_any_size_equals_a_dense_product(rng, size, m):
     )
     dense = [power(array, w, array.sidelobe_set(m)).max() for w in weights * live[:, :, None]]
     assert factor(weights, live)[0] == pytest.approx(dense)
+
+
+def test_screening_keeps_the_highest_of_many_equal_sidelobes():
+    problem = thinning()
+    weights, lattice = problem.full_weights, problem.sidelobe_lattice(50)
+    factor = PlanarFactor(problem.places, lattice, problem.sidelobe_border, problem.null_uv)
+    dense = power(problem, weights, problem.sidelobe_set(50))
+    assert (dense > 0.999 * dense.max()).sum() > 20
+    found = factor(weights[None], np.ones((1, 100), bool))[0]
+    assert found == pytest.approx([dense.max()], rel=1e-11)
+
+
+def test_a_cone_program_that_runs_out_of_rounds_is_refused(monkeypatch):
+    monkeypatch.setattr(cone_program, "_ROUNDS", 1)
+    monkeypatch.setattr(cone_program, "_ACTIVE_DB", 1e-6)
+    with pytest.raises(moarray.InputError, match="above their lower bound"):
+        LinearArray().solve()
