@@ -44,7 +44,7 @@ class Ranking:
 
     @property
     def title(self) -> str:
-        return f"{self.indicator} on {self.track}" if self.track else self.indicator
+        return f"{self.indicator} ({self.track})" if self.track else self.indicator
 
 
 class Comparison:
@@ -86,7 +86,7 @@ class Comparison:
                     a for a in self.results.algorithms if all(a in t and t[a].runs for t in tables)
                 ]
                 if len(problems) >= 2 and len(common) >= 2:
-                    orders = [_places([_key(table[a]) for a in common]) for table in tables]
+                    orders = [_places([standing(table[a]) for a in common]) for table in tables]
                     test = statistics.friedman(np.array(orders, dtype=float))
                     rankings.append(Ranking(name, common, problems, test, track))
         return rankings
@@ -98,7 +98,7 @@ class Comparison:
         }
         if name in DESCRIPTIONS:
             return table
-        keys = {a: _key(summary) for a, summary in table.items() if summary.runs}
+        keys = {a: standing(summary) for a, summary in table.items() if summary.runs}
         for algorithm, key in keys.items():
             table[algorithm].best = key == min(keys.values()) < max(keys.values())
         baseline = self.baseline(problem)
@@ -134,10 +134,10 @@ def compared(results: Results) -> Comparison:
     return comparison
 
 
-def _key(summary: Summary) -> tuple[float, float]:
+def standing(summary: Summary) -> tuple[float, float]:
     """Fewer failed and undefined runs first, so that a mean over the lucky ones cannot win."""
     centre = -summary.centre if summary.higher_is_better else summary.centre
-    return 1 - summary.defined / summary.runs, centre if summary.defined else np.inf
+    return 1 - summary.defined / max(summary.runs, 1), centre if summary.defined else np.inf
 
 
 def _places(keys: list[tuple[float, float]]) -> list[int]:

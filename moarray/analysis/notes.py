@@ -8,7 +8,7 @@ import numpy as np
 from ..indicators.named import lacks, pools
 from .comparison import Comparison
 from .results import Results
-from .scoring import FINISHED
+from .scoring.scored import FINISHED
 
 
 def notes(comparison: Comparison) -> list[str]:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,18 +14,19 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, unknown, validated
-from ..base.writing import write_atomically
 from ..indicators import named, own
 from ..indicators.definition import Indicator
 from ..indicators.named import MEASURES, Yardstick
-from ..population import is_nondominated
 from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import CellRecord, ProblemRecord
 from ..records.stored_run import Damaged, StoredRun
 from ..search import Result
 from ..store.folder import Store
-from .cache import Cache, digest
-from .scoring import COLUMNS, Scored, Scorer, feasible_F, scoring_code
+from .scoring.cache import Cache, digest
+from .scoring.own_values import OwnValues
+from .scoring.pooling import pooled_front
+from .scoring.scored import COLUMNS, Scored, feasible_F
+from .scoring.scorer import Scorer
 from .varied import parameter_columns
 
 if TYPE_CHECKING:
@@ -62,7 +64,7 @@ class Results:
             raise unknown("baseline", self.settings.baseline, self.algorithms)
         self._yardsticks: dict[str, Yardstick] = {}
         self._scored: dict[Pair, Scored] = {}
-        self._own_files: dict[Path, str] = {}
+        self._own = OwnValues(self.store, self.measures, self.settings.own_indicators)
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self.problems)} × {len(self.algorithms)}>"
@@ -71,7 +73,8 @@ class Results:
         """With the scores, and so without the user's functions, which may not pickle."""
         described = self.settings.own_indicators.items()
         measures = MEASURES | {name: own.without_function(name, kept) for name, kept in described}
-        state = {"_scored": self.scored, "measures": measures}
+        state: dict[str, Any] = {"_scored": self.scored, "measures": measures}
+        state["_own"] = replace(self._own, measures=measures)
         return {key: value for key, value in vars(self).items() if key != "_comparison"} | state
 
     def to_frame(self) -> "DataFrame":
@@ -156,6 +159,12 @@ class Results:
     def leading(self, problem: str) -> str:
         return named.leading(self.problems[problem], self.indicators(problem), self.measures)
 
+    def headline(self, problem: str) -> str:
+        """What the answer is by: the leading indicator, or else the first in the tables."""
+        names = self.indicators(problem)
+        scores = [name for name in names if name not in named.DESCRIPTIONS]
+        return self.leading(problem) if self.leading(problem) in names else (scores or names)[0]
+
     def higher_is_better(self, problem: str, name: str) -> bool:
         if name == "best" and self.measures[name].kind == "single":
             return bool(self.problems[problem].maximize)
@@ -224,41 +233,17 @@ class Results:
     def keep_scores(self) -> None:
         """Store what has been computed. Without this call, reading writes nothing."""
         self.cache.flush()
-        while self._own_files:
-            write_atomically(*self._own_files.popitem())
+        self._own.flush()
 
     def _scorer(self, problem: str) -> Scorer:
-        return Scorer(
-            self.store,
-            self.cache,
-            self.yardstick(problem),
-            self.indicators(problem),
-            self.leading(problem),
-            self.measures,
-            self.settings.own_indicators,
-            self._own_files,
-        )
+        names, leading = self.indicators(problem), self.leading(problem)
+        return Scorer(self.store, self.cache, self.yardstick(problem), names, leading, self._own)
 
     def _pooled(self, problem: ProblemRecord) -> list[list[float]]:
         algorithms = self.algorithms_on(problem.label)
-        runs = sorted(run for a in algorithms for run in self.digests[problem.label, a].values())
-        slot, key = f"front-{digest(problem.label)}", digest([scoring_code(), runs])
-        if (kept := self.cache.get(slot, key)) is not None:
-            return list(kept)
-        front = np.empty((0, len(problem.objectives)))
-        waiting: list[Floats] = []
-        size = 0
-        for algorithm in algorithms:
-            for F in self.fronts(problem.label, algorithm):
-                waiting.append(F)
-                size += len(F)
-                if size > len(front):  # Merging only when the size doubles keeps this n log n.
-                    front, waiting, size = _merged([front, *waiting]), [], 0
-        front = _merged([front, *waiting])
-        # Measured against a single point, the run that found it would be perfect.
-        points = front.tolist() if len(front) >= min(len(problem.objectives), 2) else []
-        self.cache.put(slot, key, points)
-        return list(points)
+        runs = [run for a in algorithms for run in self.digests[problem.label, a].values()]
+        fronts = (F for algorithm in algorithms for F in self.fronts(problem.label, algorithm))
+        return pooled_front(problem, runs, fronts, self.cache)
 
 
 def _settings(
@@ -280,8 +265,3 @@ def _file_digest(path: Path) -> str:
         raise
     except OSError:  # Reading it as a run will report it as damaged.
         return "unreadable"
-
-
-def _merged(fronts: list[Floats]) -> Floats:
-    points = np.vstack(fronts)
-    return np.unique(points[is_nondominated(points)], axis=0)

@@ -77,10 +77,15 @@ def _targets(results: Results, problem: str) -> tuple[Floats, str]:
     if name == "best":
         known = 0.0 if yardstick.front is None else yardstick.front.min()
         return known + _SINGLE_PRECISIONS, "51 gaps from 100 to 1e-8"
+    curves = [
+        c for a in results.algorithms_on(problem) for c in results.scored[problem, a].progress
+    ]
+    if results.measures[name].kind == "own":
+        costs = np.concatenate([[np.inf], *(_costs(results, problem, c) for c in curves)])
+        seen = costs[np.isfinite(costs)] if np.isfinite(costs).any() else np.zeros(1)
+        levels = seen.min() + np.ptp(seen) * _PRECISIONS
+        return levels, f"51 distances from the study's best {name}, from its range to 1e-5 of that"
     if name == "hv":
-        curves = [
-            c for a in results.algorithms_on(problem) for c in results.scored[problem, a].progress
-        ]
         best = max(np.nan_to_num(curve[:, 1]).max() for curve in curves) or np.inf
         levels = -best * (1 - _PRECISIONS * 0.999)
         return (

@@ -195,12 +195,16 @@ def chosen_for(
 
 
 def leading(problem: ProblemRecord, names: list[str], measures: Measures = MEASURES) -> str:
-    """The indicator that follows a run's progress, and stands beside an evenness."""
+    """The indicator that follows a run's progress, and stands beside an evenness.
+
+    A user's own leads where the study names no convergence indicator.
+    """
     if len(problem.objectives) <= 1:
         return "best" if problem.objectives or not names else names[0]
     converging = [name for name in names if measures[name].kind == "convergence"]
+    able = converging or [name for name in names if measures[name].kind == "own"]
     usual = "hv-gap" if applies("hv-gap", problem) else "igd+"
-    return usual if usual in converging or not converging else converging[0]
+    return usual if usual in able or not able else able[0]
 
 
 def uses_front(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> bool:

@@ -1,10 +1,10 @@
 """Write a results folder's CSV, tables, figures and page."""
 
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Container, Mapping
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 
-from ..analysis.comparison import Comparison, compared
+from ..analysis.comparison import Comparison, Ranking, compared
 from ..analysis.notes import notes
 from ..analysis.results import Results
 from ..base.writing import file_stems
@@ -14,8 +14,11 @@ from .drawing import Progress, draw_all
 from .figures.picture import Picture
 from .methods import bibliography, methods
 from .page import Section, render_page
+from .parallel import Helpers
 from .tables import comparisons, paper
 from .tables.markup import latex_document, to_csv, to_latex, to_markdown
+from .tables.paper_latex import paper_latex
+from .tables.standings import answers, ranking_table
 from .written import remove_outdated, replace_index, write_if_changed
 
 
@@ -36,6 +39,7 @@ def write_report(
     *,
     jobs: int | None = None,
     progress: Progress = _silently,
+    helpers: Helpers | None = None,
 ) -> Path:
     """Write everything, and return the page's path. `problems` can draw their own designs."""
     write_results_csv(results)
@@ -45,7 +49,8 @@ def write_report(
     for name, content in files.items():
         write_if_changed(folder / name, content)
     planned = list(drawings(comparison))
-    pictures, remarks = draw_all(results, planned, problems or {}, jobs, progress)
+    with closing(helpers or Helpers(jobs)) as helping:
+        pictures, remarks = draw_all(results, planned, problems or {}, helping, progress)
     answer, *sections = _sections(comparison, planned, pictures)
     remarks = [*notes(comparison), *remarks]
     files["report.html"] = render_page(
@@ -67,10 +72,10 @@ def _table_files(comparison: Comparison) -> dict[str, str]:
         files[f"{stem}.csv"] = to_csv(*comparisons.statistics_rows(comparison, name))
         if tables := paper.paper_tables(comparison, name):
             files[f"paper_{stem}.md"] = "\n".join(to_markdown(t.as_table()) for t in tables)
-            files[f"paper_{stem}.tex"] = paper.to_latex(tables, stem)
+            files[f"paper_{stem}.tex"] = paper_latex(tables, stem)
             files[f"paper_{stem}.csv"] = paper.to_csv(tables)
     for ranking in comparison.rankings:
-        table = comparisons.ranking_table(comparison, ranking)
+        table = ranking_table(comparison, ranking)
         stem = rank_stems[ranking.indicator, ranking.track]
         files[f"{stem}.md"], files[f"{stem}.tex"] = to_markdown(table), to_latex(table)
         files[f"{stem}.csv"] = to_csv(table.header, table.rows)
@@ -83,24 +88,31 @@ def _sections(
     comparison: Comparison, planned: list[Drawing], pictures: Mapping[str, Picture]
 ) -> list[Section]:
     """The answer first, then what it rests on, down to each problem."""
+    results, stems = comparison.results, ranking_stems(comparison)
 
-    def shown(wanted: Callable[[Drawing], bool]) -> list[Picture]:
-        return [pictures[d.stem] for d in planned if wanted(d) and d.stem in pictures]
+    def shown(kinds: Container[str], subject: str | None = None) -> list[Picture]:
+        wanted = (d for d in planned if d.kind in kinds and subject in (None, d.subject))
+        return [pictures[d.stem] for d in wanted if d.stem in pictures]
 
-    results = comparison.results
-    across = ("ranks", "ecdf", "sweep")
+    def diagram(ranking: Ranking | None) -> Picture | None:
+        return pictures.get(stems[ranking.indicator, ranking.track]) if ranking else None
+
+    found = answers(comparison)
+    in_answer = {answer.ranking.title for answer in found if answer.ranking}
+    ranks = [
+        (ranking_table(comparison, ranking), diagram(ranking))
+        for ranking in sorted(comparison.rankings, key=lambda r: r.title not in in_answer)
+    ]
     tables = [t for name in comparison.indicators for t in paper.paper_tables(comparison, name)]
     sections = [
-        Section(
-            "Across problems",
-            [comparisons.ranking_table(comparison, ranking) for ranking in comparison.rankings],
-            shown(lambda d: d.kind == "ranks") + shown(lambda d: d.kind == "ecdf"),
-        ),
         Section("By indicator", [t.as_table() for t in tables] * (len(results.problems) > 1)),
-        Section("Sweeps", [], shown(lambda d: d.kind == "sweep")),
+        Section("Ranks", paired=ranks),
+        Section("Runtimes", pictures=shown(["ecdf"])),
+        Section("Sweeps", pictures=shown(["sweep"])),
     ]
+    of_a_problem = {drawing.kind for drawing in planned} - {"ranks", "ecdf", "sweep"}
     for label in results.problems:
-        own = shown(lambda d: d.subject == label and d.kind not in across)  # noqa: B023
-        sections.append(Section(label, [comparisons.problem_table(comparison, label)], own, True))
-    answer = Section("Summary", comparisons.answer_tables(comparison))
-    return [answer, *(section for section in sections if section.tables or section.pictures)]
+        table = comparisons.problem_table(comparison, label)
+        sections.append(Section(label, [table], shown(of_a_problem, label), is_detail=True))
+    answer = Section("Summary", paired=[(each.table, diagram(each.ranking)) for each in found])
+    return [answer, *(s for s in sections if s.tables or s.pictures or s.paired)]

@@ -7,10 +7,9 @@ from importlib import import_module
 from typing import Any
 
 from ..analysis import runtimes
-from ..analysis.cache import code_key, digest
 from ..analysis.comparison import Comparison, Ranking
 from ..analysis.results import Results
-from ..analysis.scoring import scoring_code
+from ..analysis.scoring.cache import code_key, digest, scoring_code
 from ..analysis.varied import sweeps
 from ..base.writing import file_stems
 
@@ -100,13 +99,18 @@ def drawings(comparison: Comparison) -> Iterator[Drawing]:
             (n, results.higher_is_better(problem, n), [c.sample(n) for c in cells]) for n in names
         ]
 
+    def traces(problem: str) -> Any:
+        cells = [results.scored[problem, a] for a in results.algorithms_on(problem)]
+        curves = [digest(b"".join(curve.tobytes() for curve in cell.progress)) for cell in cells]
+        return runs(problem), scores(problem, [results.leading(problem)]), curves
+
     for problem, stem in file_stems(results.problems).items():
         names, leading = results.indicators(problem), results.leading(problem)
         best = results.settings.shown_run == "best"
         shown = {
             "fronts": [best, scores(problem, [names[0] if best else leading])],
             "boxes": scores(problem, names),
-            "progress": leading,
+            "progress": traces(problem),
             "difference": results.baseline(problem),
         }
         for kind in (*kinds_of(results, problem), "design"):
@@ -127,8 +131,8 @@ def drawings(comparison: Comparison) -> Iterator[Drawing]:
     groups = runtimes.groups(results)
     for group, stem in file_stems(groups).items():
         arguments = groups[group], group * (len(groups) > 1)
-        traces = [(runs(problem), results.leading(problem)) for problem in groups[group]]
-        yield drawing("ecdf", group, arguments, f"ecdf_{stem}", traces, arguments)
+        inputs = [traces(problem) for problem in groups[group]]
+        yield drawing("ecdf", group, arguments, f"ecdf_{stem}", inputs, arguments)
 
     stems = ranking_stems(comparison)
     for ranking in comparison.rankings:

@@ -13,9 +13,9 @@ from ..analysis.notes import notes as notes_on
 from ..analysis.results import Results
 from .figures.picture import Picture
 from .methods import Methods, listed, stretches
-from .tables.comparisons import answer_tables
 from .tables.markup import Best, Table
 from .tables.paper import paper_tables
+from .tables.standings import answers
 
 # Up to this many problems, the page holds every figure itself.
 EMBEDDED_PROBLEMS = 12
@@ -27,6 +27,7 @@ class Section:
     tables: list[Table] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
     is_detail: bool = False  # of one problem
+    paired: list[tuple[Table, Picture | None]] = field(default_factory=list)  # side by side
 
 
 def render_page(
@@ -65,13 +66,13 @@ def notebook_html(comparison: Comparison) -> str:
         name
         for problem in results.problems
         for name in results.indicators(problem)
-        if len(results.problems) <= 3 or name == results.leading(problem)
+        if len(results.problems) <= 3 or name == results.headline(problem)
     )
     tables = [table.as_table() for name in names for table in paper_tables(comparison, name)]
     return _template("notebook.jinja").render(
         title=results.manifest.title,
         folder=results.folder,
-        tables=answer_tables(comparison) + tables,
+        tables=[answer.table for answer in answers(comparison)] + tables,
         notes=notes_on(comparison),
     )
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from ..analysis.cache import digest
 from ..analysis.results import Results
+from ..analysis.scoring.cache import digest
 from ..base.writing import write_atomically
 
 _INDEX = ".report-files"
@@ -25,6 +25,11 @@ def replace_index(results: Results, folder: Path, written: Iterable[str]) -> Non
     names = list(written)
     _remove(folder, set(_index(folder)) - set(names))
     write_if_changed(folder / _INDEX, "\n".join([_state(results), *names]))
+
+
+def is_current(results: Results) -> bool:
+    """Whether the folder's report is of these runs."""
+    return _state(results) in _index(results.folder)
 
 
 def remove_outdated(results: Results, report: bool = True) -> bool:

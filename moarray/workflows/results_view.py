@@ -1,6 +1,6 @@
 """A study's results as a user gets them: they can show, tabulate and draw themselves."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+Named = str | Callable[..., float]  # an indicator's name, "file.py:NAME", or its function
+
 
 def load_results(folder: str | Path, **settings: Any) -> "Results":
     """Open a results folder. `indicators`, `baseline` and `summary` replace the study's."""
@@ -26,7 +28,7 @@ class Results(stored.Results):
         """One run's X, F, G, trace and log."""
         return viewed(super().result(problem, algorithm, seed))
 
-    def table(self, indicator: str | None = None, *, numbers: bool = False) -> "DataFrame":
+    def table(self, indicator: Named | None = None, *, numbers: bool = False) -> "DataFrame":
         """The paper table, with a row for each problem and a column for each algorithm.
 
         With `numbers`, a row for each problem and algorithm, with the statistics unrounded.
@@ -36,8 +38,8 @@ class Results(stored.Results):
         from ..report.tables.comparisons import statistics_rows
         from ..report.tables.paper import cells_by_problem
 
-        name = indicator or self.leading(next(iter(self.problems)))
-        comparison = compared(self._with(name))
+        shown, name = self._with(indicator or self.headline(next(iter(self.problems))))
+        comparison = compared(shown)
         if numbers:
             header, rows = statistics_rows(comparison, name)
             return DataFrame(rows, columns=header)
@@ -49,7 +51,7 @@ class Results(stored.Results):
         kind: str = "fronts",
         problem: str | None = None,
         *,
-        indicator: str | None = None,
+        indicator: Named | None = None,
         algorithms: Sequence[str] | None = None,
     ) -> "Figure":
         """One of the report's figures, by the start of its file's name.
@@ -64,12 +66,12 @@ class Results(stored.Results):
 
         if kind not in (*KINDS, "design"):
             raise unknown("kind", kind, [*KINDS, "design"])
-        shown = self._with(indicator, alone=True) if indicator else self
+        shown, name = self._with(indicator, alone=True) if indicator else (self, None)
         with house_style():
             if kind == "design":
                 drawn = chosen_design_figure(shown, shown._one_problem(problem), None)
             else:
-                arguments = shown._arguments(kind, problem, indicator, algorithms)
+                arguments = shown._arguments(kind, problem, name, algorithms)
                 drawn = drawing_function(kind)(shown, *arguments)
         if drawn is None:
             raise InputError(f"these runs give no {kind} figure.")
@@ -81,17 +83,27 @@ class Results(stored.Results):
 
         return notebook_html(compared(self))
 
-    def _with(self, name: str, alone: bool = False) -> "Results":
-        """These results, scored by that indicator too."""
-        found = self
-        if alone or name not in compared(self).indicators:
-            settings = self.settings.model_dump(exclude={"own_indicators", "indicators"})
-            own = self.measures.get(name)
-            asked = own if own and own.kind == "own" and own.function else name
-            found = Results(self.folder, indicators=[asked], **settings)
+    def _with(self, indicator: Named, alone: bool = False) -> tuple["Results", str]:
+        """These results, scored by that indicator too, and its name."""
+        if isinstance(indicator, str):
+            if not alone and indicator in compared(self).indicators:
+                return self, indicator
+            own = self.measures.get(indicator)
+            indicator = own if own and own.kind == "own" and own.function else indicator
+        settings = self.settings.model_dump(exclude={"own_indicators", "indicators"})
+        found = Results(self.folder, indicators=[indicator], **settings)
+        [name] = found.settings.indicators or []
         if name not in compared(found).indicators:
             raise InputError(f"{name} applies to none of these problems.")
-        return found
+        return found, name
+
+    def _check_traced(self, name: str | None, problems: list[str]) -> None:
+        if other := next((p for p in problems if name not in (None, self.leading(p))), None):
+            raise InputError(
+                f"{name} is not followed along a run. On {other}, use {self.leading(other)}"
+                + " or another convergence indicator" * (self.leading(other) != "best")
+                + "."
+            )
 
     def _one_problem(self, problem: str | None) -> str:
         if problem is None and len(self.problems) > 1:
@@ -105,15 +117,20 @@ class Results(stored.Results):
 
         if kind == "ranks":
             rankings = [r for r in compared(self).rankings if problem in (None, r.track)]
-            rankings = [r for r in rankings if r.indicator == (name or self.leading(r.problems[0]))]
+            rankings = [
+                r for r in rankings if r.indicator == (name or self.headline(r.problems[0]))
+            ]
             return (
                 _only({r.track or r.title: r for r in rankings}, "ranking of several problems"),
             )
         if kind == "ecdf":
             groups = runtimes.groups(self)
             if problem is None:
-                return (_only(groups, "group of problems with traces"),)
-            return (groups.get(problem) or [self._one_problem(problem)],)
+                labels = _only(groups, "group of problems with traces")
+            else:
+                labels = groups.get(problem) or [self._one_problem(problem)]
+            self._check_traced(name, labels)
+            return (labels,)
         if kind == "sweep":
             found = {
                 sweep.title: sweep
@@ -125,6 +142,7 @@ class Results(stored.Results):
         label = self._one_problem(problem)
         if kind not in (kinds := kinds_of(self, label)):
             raise InputError(f"{label} has no {kind} figure. It has {', '.join(kinds)}.")
+        self._check_traced(name, [label] * (kind == "progress"))
         return (label, algorithms) if kind == "difference" else (label,)
 
 

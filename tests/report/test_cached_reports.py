@@ -5,7 +5,7 @@ import sys
 import pytest
 from folders import LINE, problem, shifted, write_folder
 
-from moarray.analysis import scoring
+from moarray.analysis.scoring.scorer import Scorer
 from moarray.report import catalog, drawing
 from moarray.workflows import waiting
 from moarray.workflows.reporting import finish_study
@@ -92,14 +92,16 @@ def test_helpers_draw_the_same_files_and_a_damaged_cache_changes_nothing(first, 
 
 def test_only_what_changed_is_scored_and_drawn(again, monkeypatch):
     scored, drawn = [], []
-    computed = scoring.Scorer._computed
+    computed = Scorer._computed
 
     def counting(self, what, result, cell):
         scored.append((cell.problem, cell.algorithm))
         return computed(self, what, result, cell)
 
-    monkeypatch.setattr(scoring.Scorer, "_computed", counting)
-    monkeypatch.setattr(drawing, "_draw", lambda r, d, p: drawn.append(d.stem) or {"caption": ""})
+    monkeypatch.setattr(Scorer, "_computed", counting)
+    monkeypatch.setattr(
+        drawing, "_draw", lambda r, d, problems: drawn.append(d.stem) or {"caption": ""}
+    )
     (again / "figures/boxes_true.pdf").write_text("torn")
     report(again, baseline="b")
     assert (scored, drawn) == ([], ["boxes_true", "difference_true", "difference_pooled"])

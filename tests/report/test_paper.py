@@ -15,6 +15,7 @@ from moarray.report import page, write_report
 from moarray.report.figures.design_plots import described
 from moarray.report.figures.style import COLUMN_WIDTH, PAGE_HEIGHT, PAGE_WIDTH, house_style
 from moarray.report.tables import paper
+from moarray.report.tables.paper_latex import paper_latex
 
 NASTY = ["=1+1", "<script>a</script>", "_50%_$x^$"]
 THETA = r"$\theta$-DEA"
@@ -81,7 +82,7 @@ def test_the_paper_table_has_the_layout_that_reviewers_expect(suite):
     assert [row[:3] for row in table.rows[4:6]] == [["p0", "15", "24"], ["p1", "3", "12"]]
     assert table.rows[0][3::4] == ["6.1200e-4 (1.87e-5) +", "1.8620e-3 (1.87e-5) −"]
     assert table.counts == ["+/−/≈", "", "", *["70/0/0"] * 3, "0/0/70", *["0/70/0"] * 3, ""]
-    code = paper.to_latex(suite, "igd")
+    code = paper_latex(suite, "igd")
     assert code.count(r"\begin{table*}") == code.count(THETA) == 2
     assert code.count(r"\cellcolor[gray]{0.85}6.1200e-4") == code.count(r"\cellcolor") == 70
     assert code.count(r"\label{tab:igd}") == code.count("of 6 runs") == code.count("Wilcoxon") == 1
@@ -92,7 +93,7 @@ def test_the_paper_table_has_the_layout_that_reviewers_expect(suite):
 def test_the_paper_table_fits_a_two_column_page(suite, here):
     start = r"\documentclass[twocolumn]{article}\usepackage[margin=0.67in]{geometry}"
     start += r"\usepackage{booktabs,graphicx,colortbl}\begin{document}Text."
-    (here / "paper.tex").write_text(start + paper.to_latex(suite, "igd") + r"\end{document}")
+    (here / "paper.tex").write_text(start + paper_latex(suite, "igd") + r"\end{document}")
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
     done = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=120)
     assert done.returncode == 0, done.stdout

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...analysis.results import Results
 from ...analysis.summaries import attained_share, attainment_surface, shown_front
@@ -22,6 +23,7 @@ from .style import (
     look,
     panels,
     share_axes,
+    short_number,
     text,
 )
 
@@ -57,7 +59,10 @@ def sets_figure(
     """A panel for each set: in the plane, in space, or as parallel coordinates."""
     names, n_obj = [text(name, 20) for name in objectives], len(objectives)
     if n_obj == 3:
-        figure, grid = panels(len(sets), 1.75, 1.85, projection="3d")
+        figure, grid = panels(len(sets), 1.75, 1.55, projection="3d")
+        # The layout does not see the labels of 3D axes, so they get a margin of their own.
+        margin = 0.2 / figure.get_figwidth()
+        figure.set_layout_engine("constrained", rect=(margin, 0, 1 - margin, 1), w_pad=0.1)
     else:
         figure, grid = panels(len(sets), *(_PANEL if n_obj <= 6 else (2.3, 1.5)))
     grey = np.empty((0, n_obj)) if reference is None else reference
@@ -66,9 +71,13 @@ def sets_figure(
     for axes, (label, F), remark in zip(grid, sets.items(), remarks):
         axes.set_title(text(label, letters(axes)) + ("\n(no points)" if len(F) == 0 else remark))
     if len(grey):
-        form: Any = {"marker": ".", "linestyle": ""} if n_obj <= 3 else {}
-        add_legend(figure, [Line2D([], [], color=REFERENCE_COLOUR, **form)], [reference_name])
+        _front_legend(figure, reference_name, as_line=n_obj > 3)
     return figure
+
+
+def _front_legend(figure: Figure, name: str, as_line: bool = False) -> None:
+    form: Any = {} if as_line else {"marker": ".", "linestyle": ""}
+    add_legend(figure, [Line2D([], [], color=REFERENCE_COLOUR, **form)], [name])
 
 
 def attainment(results: Results, problem: str) -> tuple[Figure, str]:
@@ -90,6 +99,8 @@ def attainment(results: Results, problem: str) -> tuple[Figure, str]:
         axes.set_title(text(marked(results, algorithm, [problem]), letters(axes)))
     _share_plane(grid, low * signs, high * signs, yardstick.problem.objectives)
     add_title(figure, problem)
+    if len(grey):
+        _front_legend(figure, "pooled front" if yardstick.pooled else "reference front")
     caption = "What half of the runs attain (line), between what the best and all of them do."
     return figure, caption + _capped(runs)
 
@@ -206,11 +217,15 @@ def _spaces(
         axes.set(**limits)
         for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), names):
             axis.set_label_text(name)
-            axis.labelpad = -8
-        axes.tick_params(pad=-3)
+            axis.labelpad = -6
+            # The two lower axes meet at their upper ends, where their numbers would collide.
+            prune: Any = None if axis is axes.zaxis else "upper"
+            axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5], prune=prune))
+            axis.set_major_formatter(FuncFormatter(short_number))
+        axes.tick_params(pad=-4)
+        axes.tick_params(axis="z", pad=-2)
         axes.view_init(25, 45)
-        axes.set_box_aspect(None, zoom=0.85)
-        axes.locator_params(nbins=3)
+        axes.set_box_aspect(None, zoom=0.95)
     return [""] * len(sets)
 
 

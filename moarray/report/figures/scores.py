@@ -58,7 +58,7 @@ def critical_difference(results: Results, ranking: Ranking) -> tuple[Figure, str
     step = 0.4 + 0.6 * max(label.count("\n") + 1 for label in labels)
     top, half = 0.45 * len(groups) + 0.9, (k + 1) // 2
     depth = top + step * (half - 0.5)
-    figure = new_figure(COLUMN_WIDTH if is_narrow else PAGE_WIDTH, 0.6 + 0.19 * depth)
+    figure = new_figure(COLUMN_WIDTH if is_narrow else PAGE_WIDTH, 0.75 + 0.19 * depth)
     axes = figure.add_subplot(xlim=(0.8, k + 0.2), ylim=(depth, 0), yticks=[])
     for place, (index, rank, label) in enumerate(zip(order, ranks, labels)):
         on_left = place < half
@@ -83,13 +83,14 @@ def critical_difference(results: Results, ranking: Ranking) -> tuple[Figure, str
     axes.set_xticks(range(1, k + 1, -(-k // 15)))
     axes.grid(False)
     axes.spines[["left", "right", "bottom"]].set_visible(False)
-    add_title(figure, f"Mean rank by {ranking.title} (CD {ranking.test.critical_difference:.2f})")
+    axes.set_xlabel(f"critical difference {ranking.test.critical_difference:.2f}", fontsize=7)
+    add_title(figure, f"Mean rank by {ranking.title}")
     if ranking.test.p > ALPHA:
         return (
             figure,
             f"Friedman's test finds no difference (p = {ranking.test.p:.3g}): one bar joins all.",
         )
-    return figure, "Bars join algorithms within Nemenyi's critical difference (CD) at 5 %."
+    return figure, "Bars join algorithms within Nemenyi's critical difference at 5 %."
 
 
 def _box(axes: Any, box: dict[str, Any], y: int, colour: str) -> None:

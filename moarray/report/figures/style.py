@@ -84,6 +84,17 @@ def text(label: str, width: int = 28) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
+def short_number(value: float, _: int | None = None) -> str:
+    """A tick's label.
+
+    >>> short_number(0.25), short_number(-0.0005), short_number(20000)
+    ('0.25', '−5e−4', '2e4')
+    """
+    digits, power = f"{value:.9e}".split("e")
+    plain, powered = f"{value + 0:.10g}", f"{float(digits):.10g}e{int(power)}"
+    return (powered if len(powered) + 1 < len(plain) else plain).replace("-", "−")
+
+
 @contextmanager
 def house_style(reset: bool = True) -> Iterator[None]:
     """With `reset`, the user's matplotlibrc has no say, so that every process draws alike."""

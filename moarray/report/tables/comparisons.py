@@ -1,13 +1,12 @@
-"""The tables of a comparison: one for each problem, one for each indicator, and the ranks."""
+"""The tables of a comparison: one for each problem, and one for each indicator."""
 
 import math
 from numbers import Integral, Real
 from typing import Any
 
-from ...analysis.comparison import Comparison, Ranking, Summary
+from ...analysis.comparison import Comparison, Summary
 from ...analysis.notes import caveats, is_pooled
 from ...analysis.results import Results
-from ...analysis.statistics import ALPHA
 from ...indicators.named import DESCRIPTIONS
 from .markup import Best, Table, Typeset
 
@@ -65,78 +64,6 @@ def caveat_notes(results: Results, problems: list[str]) -> list[str]:
     return found
 
 
-def answer_tables(comparison: Comparison) -> list[Table]:
-    """For each track: the ranks by the leading indicator, and where the baseline wins and loses."""
-    results, tables = comparison.results, []
-    for name in dict.fromkeys(map(results.leading, results.problems)):
-        for track, problems in comparison.tracks(name).items():
-            ranking = next(
-                (r for r in comparison.rankings if (r.indicator, r.track) == (name, track)), None
-            )
-            if any(results.leading(problem) == name for problem in problems):
-                tables.append(_answer(comparison, name, track, problems, ranking))
-    return tables
-
-
-def _answer(
-    comparison: Comparison,
-    name: str,
-    track: str | None,
-    problems: list[str],
-    ranking: Ranking | None,
-) -> Table:
-    results = comparison.results
-    tables = {problem: comparison.summaries[problem, name] for problem in problems}
-    present = [a for a in results.algorithms if any(a in table for table in tables.values())]
-    baseline = results.settings.baseline if results.settings.baseline in present else present[0]
-    ranks = dict(zip(ranking.algorithms, ranking.test.mean_ranks)) if ranking else {}
-
-    def where(algorithm: str, verdict: str) -> str:
-        found = [
-            p
-            for p, t in tables.items()
-            if algorithm in t
-            and (t[algorithm].baseline, t[algorithm].verdict) == (baseline, verdict)
-        ]
-        listed = ", ".join(found[:8]) + ", …" * (len(found) > 8)
-        return f"{len(found)}: {listed}" if found and verdict != "same" else str(len(found))
-
-    rows = []
-    for algorithm in sorted(present, key=lambda a: ranks.get(a, math.inf)):
-        if len(problems) == 1:
-            standing = _cell(tables[problems[0]][algorithm], name, results)
-        else:
-            standing = f"{ranks[algorithm]:.2f}" if algorithm in ranks else "–"
-        against = [where(algorithm, verdict) for verdict in ("worse", "better", "same")]
-        rows.append(
-            [
-                marked(results, algorithm, problems),
-                standing,
-                *(["–"] * 3 if algorithm == baseline else against),
-            ]
-        )
-    header = ["algorithm", name if len(problems) == 1 else "mean rank"]
-    header += [f"{baseline} wins on", f"{baseline} loses on", "no difference"]
-    note = "Wins and losses are by the rank-sum test, with Holm's correction, at 5 %."
-    if any(s.verdict == "too few runs" for table in tables.values() for s in table.values()):
-        note += " Some problems have too few runs for it."
-    note += f" {_friedman_note(ranking)}" if ranking else ""
-    on = problems[0] if len(problems) == 1 else track or f"{len(problems)} problems"
-    title = f"By {name} on {on} ({direction(results, name, problems)})"
-    return Table(title, header, rows, note, whole=True, prose=True)
-
-
-def _friedman_note(ranking: Ranking) -> str:
-    test = ranking.test
-    note = (
-        f"Friedman test over {len(ranking.problems)} problems: χ² = {test.statistic:.2f}, "
-        f"p = {test.p:.3g} ({test.method})."
-    )
-    if test.p > ALPHA:
-        return f"{note} The ranks do not differ significantly."
-    return f"{note} Nemenyi's critical difference is {test.critical_difference:.2f}."
-
-
 def problem_table(comparison: Comparison, problem: str) -> Table:
     names = [name for label, name in comparison.summaries if label == problem]
     columns = [(problem, name) for name in names]
@@ -157,29 +84,6 @@ def indicator_table(comparison: Comparison, name: str) -> Table:
             header.append(Typeset.of(problem, record.latex, marks))
             columns.append((problem, each))
     return _table(comparison, f"{name} ({direction(results, name, problems)})", header, columns)
-
-
-def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
-    results, test = comparison.results, ranking.test
-    rows = []
-    for rank, algorithm in sorted(zip(test.mean_ranks, ranking.algorithms)):
-        verdicts = [
-            comparison.summaries[problem, ranking.indicator][algorithm].verdict
-            for problem in ranking.problems
-        ]
-        counts = " / ".join(str(verdicts.count(v)) for v in ("better", "same", "worse"))
-        tested = any(v in ("better", "same", "worse") for v in verdicts)
-        rows.append([marked(results, algorithm, ranking.problems), f"{rank:.2f}", counts * tested])
-    note = _friedman_note(ranking)
-    if len(ranking.problems) < 5:
-        note += " With fewer than 5 problems the test is weak."
-    present = {a for problem in ranking.problems for a in results.algorithms_on(problem)}
-    if left_out := len(present) - len(ranking.algorithms):
-        note += f" Left out, for lack of results on some problem: {left_out} of the algorithms."
-    if results.measures[ranking.indicator].kind == "evenness":
-        note += " This ranks evenness alone; read it beside the ranks for convergence."
-    header = ["algorithm", "mean rank", "better / same / worse"]
-    return Table(f"Mean ranks by {ranking.title}", header, rows, note)
 
 
 def statistics_rows(comparison: Comparison, name: str) -> tuple[list[str], list[list[object]]]:
@@ -209,7 +113,10 @@ def _table(
     rows = [
         [
             marked(results, algorithm, problems),
-            *(_cell(t.get(algorithm), name, results) for t, (_, name) in zip(tables, columns)),
+            *(
+                summary_cell(t.get(algorithm), name, results)
+                for t, (_, name) in zip(tables, columns)
+            ),
         ]
         for algorithm in results.algorithms
         if any(algorithm in table for table in tables)
@@ -218,7 +125,7 @@ def _table(
     return Table(title, ["algorithm", *header], rows, note)
 
 
-def _cell(summary: Summary | None, name: str, results: Results) -> str:
+def summary_cell(summary: Summary | None, name: str, results: Results) -> str:
     if summary is None or not summary.runs:
         return "–"
     text = "~" * summary.approximate + number(summary.centre, 3 if name == "seconds" else 4)

@@ -8,8 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError
-from ..base.writing import write_atomically
+from ...base.errors import InputError
+from ...base.writing import write_atomically
 
 FOLDER = ".cache"
 
@@ -23,7 +23,7 @@ def digest(content: Any) -> str:
 @cache
 def code_key(folders: tuple[str, ...], libraries: tuple[str, ...]) -> str:
     """Changes with the source in these folders of moarray, and with the libraries' versions."""
-    root = Path(__file__).parents[1]
+    root = Path(__file__).parents[2]
     files = sorted(path for folder in folders for path in (root / folder).glob("*.py"))
     return digest([[digest(path.read_bytes()) for path in files], [*map(version, libraries)]])
 
@@ -53,3 +53,8 @@ class Cache:
             name, data = self._waiting.popitem()
             with suppress(InputError):
                 write_atomically(self.folder / f"{name}.json", data)
+
+
+def scoring_code() -> str:
+    folders = ("analysis", "analysis/scoring", "indicators", "base", "records")
+    return code_key(folders, ("moocore", "numpy"))

@@ -1,60 +1,25 @@
 """One cell's runs → their scores. Only what no earlier report has kept is computed."""
 
-import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..indicators import own
-from ..indicators.beating import count_beating
-from ..indicators.named import Measures, Yardstick, is_approximate, score, uses_front
-from ..records.keys import OwnIndicator
-from ..records.manifest import CellRecord
-from ..records.stored_run import Damaged, StoredRun
-from ..search import Result
-from ..store.folder import Store
-from .cache import Cache, code_key, digest
+from ...indicators.beating import count_beating
+from ...indicators.named import Yardstick, is_approximate, score, uses_front
+from ...records.manifest import CellRecord
+from ...records.stored_run import Damaged, StoredRun
+from ...search import Result
+from ...store.folder import Store
+from .cache import Cache, digest, scoring_code
+from .own_values import OwnValues
+from .scored import COLUMNS, Scored, feasible_F
 
-COLUMNS = ("problem", "algorithm", "seed", "status", "evaluations", "seconds")
-FINISHED = ("ok", "scored")  # A run that is only "scored" has values and no front.
 _OF_THE_RUN = ("seconds", "last-improvement")
-
-
-@dataclass
-class Scored:
-    """What is kept of a cell's runs. Their fronts stay on disk."""
-
-    rows: list[dict[str, Any]] = field(default_factory=list)
-    progress: list[Floats] = field(default_factory=list)  # evaluations, leading indicator
-    missing: list[int] = field(default_factory=list)
-    damaged: list[Path] = field(default_factory=list)
-    failures: list[StoredRun] = field(default_factory=list)
-    dominated: int = 0
-    left_out: dict[str, int] = field(default_factory=dict)  # rows of another tool's files, by cause
-    approximate: set[str] = field(default_factory=set)
-    beating: list[int] = field(default_factory=list)  # seeds that do better than the reference
-    errors: dict[int, list[str]] = field(default_factory=dict)  # of evaluations, by seed
-    faults: dict[str, list[str]] = field(default_factory=dict)  # of own indicators, by name
-    logs: list[str] = field(default_factory=list)
-    versions: set[tuple[str, str]] = field(default_factory=set)
-
-    def values(self, name: str) -> Floats:
-        """A column, over the runs that finished."""
-        return np.array([r.get(name, np.nan) for r in self.rows if r["status"] in FINISHED], float)
-
-    def sample(self, name: str) -> dict[int, float]:
-        """By seed, what the tests see: NaN for a failed run, and nothing where none is known."""
-        failed = 0.0 if name == "success" else np.nan
-        return {
-            row["seed"]: row.get(name, failed)
-            for row in self.rows
-            if name in row or row["status"] not in FINISHED
-        }
+_SCORING_FIELDS = {"objectives", "maximize", "floors", "ideal", "nadir", "hv_reference"}
+_SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind"}
 
 
 @dataclass
@@ -66,9 +31,7 @@ class Scorer:
     yardstick: Yardstick
     names: list[str]
     leading: str
-    measures: Measures
-    described: Mapping[str, OwnIndicator]
-    own_files: dict[Path, str]  # own indicators' new values, for the caller to write
+    own: OwnValues
 
     def cell(
         self,
@@ -110,7 +73,7 @@ class Scorer:
         wanted = {
             name: with_front if uses_front(name, problem) else plain
             for name in (*self.names, self.leading)
-            if name not in self.described and name not in _OF_THE_RUN
+            if name not in self.own.described and name not in _OF_THE_RUN
         }
         curve = {f"trace {self.leading}": wanted[self.leading]} if self.leading in wanted else {}
         return wanted | curve | {"beating reference": with_front if problem.front else plain}
@@ -146,7 +109,7 @@ class Scorer:
         row = dict(zip(COLUMNS, (cell.problem, cell.algorithm, seed, entry["status"])))
         scored.rows.append(row)
         if entry["status"] == "scored":
-            row |= {name: v for name, v in entry["given"].items() if name in self.described}
+            row |= {name: v for name, v in entry["given"].items() if name in self.own.described}
             return
         if entry["status"] != "ok":
             scored.failures.append(StoredRun(seed, entry["status"], None, entry["meta"]))
@@ -161,7 +124,7 @@ class Scorer:
             else:
                 row[what] = value[0]
                 scored.approximate |= {what} if value[1] else set()
-        row |= self._own_values(scored, cell, seed, entry["points"])
+        self._add_own(scored, cell, seed, entry["points"])
         scored.dominated += entry["dominated"]
         for cause, count in entry["left_out"].items():
             scored.left_out[cause] = scored.left_out.get(cause, 0) + count
@@ -169,45 +132,15 @@ class Scorer:
         scored.logs += [name for name in entry["logs"] if name not in scored.logs]
         scored.versions |= set(entry["versions"].items())
 
-    def _own_values(
-        self, scored: Scored, cell: CellRecord, seed: int, points: str
-    ) -> dict[str, float]:
-        """Stored ones if they are of this code, these points and this front; else computed."""
-        names = [name for name in self.names if name in self.described]
-        path = self.store.run_path(cell, seed).with_suffix(".scores.json")
-        stored, values = _read_own(path) if names else {}, {}
-        for name in names:
-            measure, code = self.measures[name], self.described[name].code
-            inputs = {"run": points, "front": self._front_key if measure.needs_front else None}
-            found = stored.get(name, {}).get(code)
-            fits = found is not None and inputs.items() <= found.items()
-            if measure.function and (not fits or found["error"]):
-                run = self.store.read_run(cell, seed)
-                assert run and run.result
-                value, error = own.measure(measure, feasible_F(run.result), self.yardstick.front)
-                # As text where it is not finite, for JSON has no such numbers.
-                found = inputs | {"value": value if np.isfinite(value) else str(value)}
-                found["error"] = error
-                stored.setdefault(name, {})[code] = found
-                self.own_files[path] = json.dumps(stored)
-            elif not fits:
-                continue
-            values[name] = float(found["value"])
-            if found["error"]:
-                scored.faults.setdefault(name, []).append(str(found["error"]))
-        return values
-
-
-_SCORING_FIELDS = {"objectives", "maximize", "floors", "ideal", "nadir", "hv_reference"}
-_SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind"}
-
-
-def scoring_code() -> str:
-    return code_key(("analysis", "indicators", "base", "records"), ("moocore", "numpy"))
-
-
-def feasible_F(result: Result) -> Floats:
-    return result.F if result.feasible else result.F[:0]
+    def _add_own(self, scored: Scored, cell: CellRecord, seed: int, points: str) -> None:
+        inputs = {"run": points, "front": self._front_key}
+        found = self.own.of_run(cell, seed, self.names, self.leading, self.yardstick.front, inputs)
+        for name, kept in found.items():
+            scored.rows[-1][name] = float(kept["value"])
+            if kept["error"]:
+                scored.faults.setdefault(name, []).append(str(kept["error"]))
+            if name == self.leading and kept.get("trace"):
+                scored.progress.append(np.array(kept["trace"], dtype=float))
 
 
 def _facts(run: StoredRun) -> dict[str, Any]:
@@ -235,15 +168,3 @@ def _facts(run: StoredRun) -> dict[str, Any]:
         "logs": list(result.log),
         "versions": meta.get("versions", {}),
     }
-
-
-def _read_own(path: Path) -> dict[str, Any]:
-    """Nothing from a file that is damaged: its values then count as not stored."""
-    try:
-        stored: dict[str, Any] = json.loads(path.read_bytes())
-        for by_code in stored.values():
-            for found in by_code.values():
-                float(found["value"]), found["error"]
-    except (OSError, ValueError, TypeError, KeyError, AttributeError):
-        return {}
-    return stored

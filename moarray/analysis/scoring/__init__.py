@@ -1,0 +1,1 @@
+"""Stored runs → their scores, each computed once."""

@@ -1,0 +1,91 @@
+"""The values of a user's own indicators. They are stored beside each run, not in the cache,
+since only the user's file could compute them again."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...base.arrays import Floats
+from ...base.writing import write_atomically
+from ...indicators import own
+from ...indicators.definition import Indicator
+from ...indicators.named import Measures
+from ...records.keys import OwnIndicator
+from ...records.manifest import CellRecord
+from ...search import Result
+from ...store.folder import Store
+from .scored import feasible_F
+
+Kept = dict[str, Any]  # value, error, the digests of its inputs, and perhaps a trace
+
+
+@dataclass
+class OwnValues:
+    store: Store
+    measures: Measures
+    described: Mapping[str, OwnIndicator]
+    waiting: dict[Path, str] = field(default_factory=dict)
+
+    def of_run(
+        self,
+        cell: CellRecord,
+        seed: int,
+        names: Iterable[str],
+        traced: str,
+        front: Floats | None,
+        digests: Mapping[str, str | None],
+    ) -> dict[str, Kept]:
+        """Stored values if they are of this code, these points and this front; else computed."""
+        names = [name for name in names if name in self.described]
+        path = self.store.run_path(cell, seed).with_suffix(".scores.json")
+        stored, found = _read(path) if names else {}, {}
+        for name in names:
+            measure, code = self.measures[name], self.described[name].code
+            inputs = {**digests} | ({} if measure.needs_front else {"front": None})
+            kept = stored.get(name, {}).get(code)
+            if kept and not inputs.items() <= kept.items():
+                kept = None
+            is_whole = kept and not kept["error"] and (name != traced or "trace" in kept)
+            if measure.function and not is_whole:
+                run = self.store.read_run(cell, seed)
+                assert run and run.result
+                kept = inputs | _measured(measure, run.result, front, name == traced)
+                stored.setdefault(name, {})[code] = kept
+                self.waiting[path] = json.dumps(stored)
+            if kept:
+                found[name] = kept
+        return found
+
+    def flush(self) -> None:
+        while self.waiting:
+            write_atomically(*self.waiting.popitem())
+
+
+def _measured(measure: Indicator, result: Result, front: Floats | None, traced: bool) -> Kept:
+    value, error = own.measure(measure, feasible_F(result), front)
+    kept = {"value": _storable(value), "error": error}
+    if traced:
+        kept["trace"] = [(n, _storable(own.measure(measure, F, front)[0])) for n, F in result.trace]
+    return kept
+
+
+def _storable(value: float) -> Any:
+    """As text where it is not finite, for JSON has no such numbers."""
+    return value if np.isfinite(value) else str(value)
+
+
+def _read(path: Path) -> dict[str, dict[str, Kept]]:
+    """Nothing from a file that is damaged: its values then count as not stored."""
+    try:
+        stored: dict[str, dict[str, Kept]] = json.loads(path.read_bytes())
+        for by_code in stored.values():
+            for kept in by_code.values():
+                float(kept["value"]), kept["error"]
+                [(float(spent), float(value)) for spent, value in kept.get("trace", ())]
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+        return {}
+    return stored
