@@ -1,4 +1,4 @@
-"""Moves the optimum of a problem's last variables, for instances and for the audit's twins."""
+"""Moves the optimum of a problem's last variables, for instances."""
 
 import hashlib
 

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ..base.arrays import Floats
-from ..base.moving import folded, optimum_shares
+from ..base.moving import optimum_shares
 from ..function_problem import numbered
 from ..problem import Problem
 
@@ -17,7 +17,7 @@ OBJECTIVE_FACTOR = 1000.0
 
 
 class Twin(Problem):
-    """ZDT1, folded about its optimum. With one objective, only its g remains."""
+    """ZDT1 with a moved optimum. With one objective, only its g remains."""
 
     probe: Literal["neutral", "bounds", "centre", "diagonal", "objective-scale", "variable-scale"]
     n_obj: int = Field(2, ge=1)
@@ -48,9 +48,9 @@ class Twin(Problem):
         return np.append(np.ones(self.n_obj - 1), last)
 
     def compute(self, X: Floats) -> Floats:
-        Y = folded(X / self.xu, self.optimum)
-        g = 1 + 9 / DISTANCE_VARIABLES * Y[:, -DISTANCE_VARIABLES:].sum(axis=1, keepdims=True)
-        return self._values(Y[:, :-DISTANCE_VARIABLES], g)
+        positions, distances = np.hsplit(X / self.xu, [self.n_obj - 1])
+        g = 1 + 9 * self._nearer_share(distances).mean(axis=1, keepdims=True)
+        return self._values(positions, g)
 
     def reference_front(self, n_points: int | None = None) -> Floats:
         n = 1 if self.n_obj == 1 else n_points or 500
@@ -59,6 +59,15 @@ class Twin(Problem):
         else:
             positions = np.random.default_rng(0).random((n, self.n_obj - 1))
         return self._values(positions, np.ones((n, 1)))
+
+    def _nearer_share(self, Y: Floats) -> Floats:
+        """The share of each range that is nearer to the optimum. Uniform samples stay uniform.
+
+        An instance's fold has unequal slopes except at the centre, and a search that merely
+        likes even valleys, as CMA-ES does, would seem drawn to the centre.
+        """
+        distance = np.abs(Y - self.optimum)
+        return np.minimum(distance, self.optimum) + np.minimum(distance, 1 - self.optimum)
 
     def _values(self, positions: Floats, g: Floats) -> Floats:
         place = positions.sum(axis=1, keepdims=True) / max(self.n_obj - 1, 1)
