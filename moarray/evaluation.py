@@ -1,7 +1,6 @@
 """Between a task and its problem: evaluations that fail, run side by side, or are on record."""
 
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -12,6 +11,7 @@ from .base.arrays import Floats, Indices
 from .base.errors import InputError, described
 from .population import Population
 from .problem import Problem
+from .replay import Replay
 from .validation import Malformed, name_design
 
 KEPT_CAUSES = 5
@@ -40,13 +40,12 @@ class Evaluator:
         self.failures = 0
         self.causes: list[str] = []
         self.fault: InputError | None = None  # It ends the run, whatever a library catches.
-        self._code, self._code_at_start = code, code() if journal else {}
+        self._replay = Replay(journal, budget, self.forgiving, code) if journal else None
+        self._signs = np.concatenate([problem.signs, np.ones(problem.n_constr)])
         self._crew: Any = None
+        self._canary: Any = None
+        self._expects_failures = self.forgiving
         self._is_plain = not (self.forgiving or journal or problem.rows_at_once() > 1)
-        # Failures with no success beside them say nothing of the designs, and are tried again.
-        self._replays_failures = self.forgiving and bool(
-            journal and any(e.error is None for e in journal.contents.evaluations)
-        )
 
     def __call__(self, X: Floats, spent: int) -> Population:
         if not self._is_plain:
@@ -61,10 +60,9 @@ class Evaluator:
             raise
 
     def close(self) -> None:
-        if self._crew:
-            self._crew.close()
-        if self.journal:
-            self.journal.close()
+        for part in (self._crew, self._canary, self.journal):
+            if part:
+                part.close()
 
     def refuse_all_failed(self, spent: int) -> None:
         if spent and self.failures == spent:
@@ -75,50 +73,79 @@ class Evaluator:
             raise self.fault
 
     def _carefully(self, X: Floats, spent: int) -> Population:
-        problem, n_var = self.problem, X.shape[1]
-        signs = np.concatenate([problem.signs, np.ones(problem.n_constr)])
-        values = np.full((len(X), len(signs)), np.nan)
+        problem = self.problem
+        values = np.full((len(X), len(self._signs)), np.nan)
         errors: dict[int, str] = {}
         missing = []
         for row, known in enumerate(self._on_record(X, spent)):
-            if known is None or (known.error and not self._replays_failures):
+            if known is None:
                 missing.append(row)
             else:
-                values[row] = known.values[n_var:] * signs
+                values[row] = known.values[problem.n_var :] * self._signs
                 errors |= {row: known.error} if known.error else {}
-        for rows, answer in self._answers(X, np.array(missing, dtype=int)):
+        for rows, answer in self._answers(X, np.array(missing, dtype=int), spent):
             if isinstance(answer, Population):
                 values[rows] = np.hstack([answer.F, answer.G])
             elif self.forgiving and not isinstance(answer, Malformed):
                 errors[int(rows[0])] = described(name_design(answer, X[rows[0]]))
             else:
-                raise name_design(answer, X[rows[0]]) if len(rows) == 1 else answer
-            if self.journal:
-                both = np.hstack([X[rows], values[rows] * signs])
-                numbered = zip(rows.tolist(), both)
-                self._record(
+                raise _name_designs(answer, X[rows])
+            if self._replay:
+                numbered = zip(rows.tolist(), np.hstack([X[rows], values[rows] * self._signs]))
+                self._replay.add(
                     [Evaluation(spent + r + 1, self.budget, v, errors.get(r)) for r, v in numbered]
                 )
         self.failures += len(errors)
+        self._expects_failures = bool(errors) if len(X) else self._expects_failures
         self.causes = [*self.causes, *(errors[row] for row in sorted(errors))][:KEPT_CAUSES]
         # A search that starts from a single design gets a few more tries.
         if spent + len(X) >= (self.first_population if self.first_population > 1 else 10):
             self.refuse_all_failed(spent + len(X))
         return Population(X, values[:, : problem.n_obj], values[:, problem.n_obj :])
 
-    def _answers(self, X: Floats, rows: Indices) -> Iterator[tuple[Indices, Any]]:
+    def _answers(self, X: Floats, rows: Indices, spent: int) -> Iterator[tuple[Indices, Any]]:
         """Rows with their Population or their Exception, as soon as they end."""
+        from .system.canary import Canary
         from .system.crew import Crew, attempt
 
+        if len(rows) == 0:
+            return
         at_once = self.problem.rows_at_once()
-        if len(rows) and not at_once:
-            answer = attempt(self.evaluate, X[rows])
+        self._canary = self._canary or Canary()
+        # A batch that fails must be paid again row by row, so it is not risked after a failure.
+        if not (at_once or self._expects_failures):
+            answer = attempt(self._numbered, (spent + int(rows[0]) + 1, X[rows]))
+            self._canary.raise_if_interrupted()
             if isinstance(answer, Population | Malformed) or not self.forgiving or len(rows) == 1:
                 yield rows, answer
                 return
-        self._crew = self._crew or Crew(lambda x: self.evaluate(x[None]), max(at_once, 1))
-        for k, answer in self._crew.each(X[rows]):
+        self._crew = self._crew or Crew(self._numbered, max(at_once, 1))
+        for k, answer in self._crew.each([(spent + r + 1, X[r : r + 1]) for r in rows.tolist()]):
+            self._canary.raise_if_interrupted()
             yield rows[k : k + 1], answer
+
+    def _numbered(self, job: tuple[int, Floats]) -> Population:
+        from .system.crew import own_noise
+
+        number, X = job
+        with own_noise(X[0], number):
+            return self.evaluate(X)
+
+    def _own_values(self, number: int, x: Floats) -> Floats:
+        member = self._numbered((number, x[None]))
+        return np.concatenate([member.F[0], member.G[0]]) * self._signs
+
+    def _on_record(self, X: Floats, spent: int) -> list[Evaluation | None]:
+        if self._replay is None:
+            return [None] * len(X)
+        try:
+            found = [self._replay.find(spent + k + 1, x) for k, x in enumerate(X)]
+            if spent == 0 and len(X):
+                self._replay.confirm_problem(self._own_values)
+        except InputError as error:
+            self.fault = error
+            raise
+        return found
 
     def _blame(self, error: Exception, X: Floats, seconds: float) -> None:
         if isinstance(error, Malformed) or hasattr(error, "failed_design"):
@@ -133,46 +160,15 @@ class Evaluator:
                 if type(again) is type(error):
                     name_design(error, x)
                     return
-        if len(X) == 1:
-            name_design(error, X[0])
+        _name_designs(error, X)
 
-    def _on_record(self, X: Floats, spent: int) -> list[Evaluation | None]:
-        if self.journal is None:
-            return [None] * len(X)
-        try:
-            found = [self.journal.find(spent + k + 1, self.budget, x) for k, x in enumerate(X)]
-            if spent == 0:
-                self._confirm_problem(self.journal)
-        except InputError as error:
-            self.fault = error
-            raise
-        return found
 
-    def _confirm_problem(self, journal: Journal) -> None:
-        """An edit may mend a crash and keep the values. One evaluation tells which it was."""
-        then, now = journal.contents.code, self._code_at_start
-        known = [e for e in journal.contents.evaluations if e.error is None]
-        if not known or all(now.get(part) == digest for part, digest in then.items()):
-            return
-        n_var = self.problem.n_var
-        again = self.evaluate(known[-1].values[None, :n_var])
-        values = np.concatenate([again.F[0] * self.problem.signs, again.G[0]])
-        if not np.allclose(values, known[-1].values[n_var:], rtol=1e-12, atol=0, equal_nan=True):
-            raise InputError(
-                f"the journal {journal.path} is of another problem: its code has changed, and "
-                f"evaluation {known[-1].number} now gives {values.tolist()}, not "
-                f"{known[-1].values[n_var:].tolist()}. It is unchanged; name another journal."
-            )
-        warnings.warn(
-            f"the problem's code has changed since the journal {journal.path} began. Its last "
-            "design was evaluated again and gave the same values, so the journal is used.",
-            stacklevel=2,
+def _name_designs(error: Exception, X: Floats) -> Exception:
+    if len(X) == 1:
+        return name_design(error, X[0])
+    if not (isinstance(error, Malformed) or hasattr(error, "failed_design")):
+        error.add_note(
+            f"It failed on a batch of {len(X)} designs. To learn on which, compute them one by "
+            "one: use from_function without `vectorized`."
         )
-
-    def _record(self, evaluations: list[Evaluation]) -> None:
-        assert self.journal
-        if self._code_at_start:
-            # What evaluating changes, such as a count of calls, is state and not definition.
-            now, before, self._code_at_start = self._code(), self._code_at_start, {}
-            self.journal.note_code({k: v for k, v in before.items() if now.get(k) == v})
-        self.journal.add(evaluations)
+    return error

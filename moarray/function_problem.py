@@ -1,7 +1,7 @@
 """A problem made from a plain Python function."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any, Literal
 
 import numpy as np
@@ -11,7 +11,7 @@ from pydantic import Field
 from .base.arrays import Floats
 from .base.errors import InputError, validated
 from .problem import Problem
-from .validation import name_design, no_value
+from .validation import Malformed, name_design, no_value
 
 
 class FunctionProblem(Problem):
@@ -65,9 +65,14 @@ class FunctionProblem(Problem):
         if self.vectorized:
             return self.function(X)
         rows = self._side_by_side(X) if self.workers > 1 and len(X) > 1 else [*map(self._row, X)]
-        if self.constraints and all(isinstance(row, tuple) and len(row) == 2 for row in rows):
-            return [f for f, _ in rows], [g for _, g in rows]
-        return rows
+        if not self.constraints:
+            return _table(rows, "objectives", self.n_obj)
+        if not all(isinstance(row, tuple) and len(row) == 2 for row in rows):
+            raise Malformed(
+                "from_function names constraints, so the function must return F, G as a tuple."
+            )
+        F, G = zip(*rows)
+        return _table(F, "objectives", self.n_obj), _table(G, "constraints", self.n_constr)
 
     def _row(self, x: Floats) -> Any:
         try:
@@ -79,13 +84,17 @@ class FunctionProblem(Problem):
         return values
 
     def _side_by_side(self, X: Floats) -> list[Any]:
-        from .system.crew import Crew
+        from .system.crew import Crew, own_noise
+
+        def row(x: Floats) -> Any:
+            with own_noise(x):
+                return self._row(x)
 
         rows: list[Any] = [None] * len(X)
-        with closing(Crew(self._row, self.workers)) as crew:
-            for k, answer in crew.each(X):
+        with closing(Crew(row, self.workers)) as crew:
+            for k, answer in crew.each(list(X)):
                 if isinstance(answer, Exception):
-                    raise answer
+                    raise name_design(answer, X[k])
                 rows[k] = answer
         return rows
 
@@ -129,7 +138,7 @@ def from_function(
             numbered("g", constraints) if isinstance(constraints, int) else constraints
         ),
         "vectorized": vectorized,
-        "integer_indices": integers,
+        "integer_indices": _indices(integers),
         "named_choices": choices or {},
         "maximized": (maximize,) if isinstance(maximize, str) else maximize,
         "failures": on_error,
@@ -142,3 +151,25 @@ def from_function(
 
 def numbered(letter: str, count: int) -> tuple[str, ...]:
     return tuple(f"{letter}{k + 1}" for k in range(count))
+
+
+def _indices(integers: Any) -> Any:
+    """A mask would pass for the indices 0 and 1."""
+    if np.iterable(integers) and any(isinstance(k, bool | np.bool_) for k in integers):
+        raise InputError("integers lists indices of variables, such as [0], and is no mask.")
+    return integers
+
+
+def _table(rows: Sequence[Any], kind: str, columns: int) -> Any:
+    """Plain numbers as an array. What else is wrong with them is for the Problem to say."""
+    with suppress(ValueError):  # The rows are uneven.
+        if (table := np.array(rows)).dtype == float and table.shape[1:] == (columns,):
+            return table
+    for row in rows:
+        is_sequence = isinstance(row, list | tuple) or np.ndim(row) > 0
+        if row is not None and (count := len(row) if is_sequence else 1) != columns:
+            raise Malformed(
+                f"the function gave {count} {kind} for a design, and from_function names "
+                f"{columns}. Set `objectives` and `constraints` to the numbers that it returns."
+            )
+    return list(rows)

@@ -196,6 +196,10 @@ class SingleObjective(Problem):
         return self.problem.whole_variables.tolist()
 
     @property
+    def choices(self) -> Mapping[int, Sequence[Any]]:
+        return dict(self.problem.declared("choices", {}))
+
+    @property
     def maximize(self) -> Sequence[str]:
         sign = self.problem.signs[list(self.problem.objectives).index(self.minimize)]
         return self.objectives if sign < 0 else ()

@@ -2,6 +2,7 @@
 
 import json
 import os
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 _START = b'{"moarray journal": '
 _SYNC_SECONDS = 1.0
+_sealed = threading.Event()
 
 
 class Evaluation(NamedTuple):
@@ -59,7 +61,7 @@ class Journal:
             self._file.close()
             raise
         self.by_number: dict[int, list[Evaluation]] = {}
-        for evaluation in self.contents.evaluations:
+        for evaluation in _still_valid(self.contents.evaluations, run["n_var"]):
             self.by_number.setdefault(evaluation.number, []).append(evaluation)
         self._synced_at: float | None = None
         inputs.adopt(self.contents.inputs)
@@ -73,8 +75,9 @@ class Journal:
         if any(each.budget == budget and each.error is None for each in candidates):
             raise InputError(
                 f"the search asks for another design at evaluation {number} than the journal "
-                f"{self.path} holds. The optimizer has changed, or draws random numbers from "
-                "elsewhere than task.rng. The journal is unchanged; name a new one to start again."
+                f"{self.path} holds. The optimizer or the starting designs have changed, or it "
+                "draws random numbers from elsewhere than task.rng. The journal is unchanged; "
+                "name a new one to start again."
             )
         return None
 
@@ -95,6 +98,8 @@ class Journal:
         self._file.close()
 
     def _write(self, lines: list[Any]) -> None:
+        while _sealed.is_set():  # To go on would pay for evaluations that nobody records.
+            time.sleep(1)
         try:
             if self._synced_at is None:
                 self._file.truncate(self.contents.whole_bytes)  # A torn last line goes only now.
@@ -138,6 +143,23 @@ class Journal:
                 )
         for name in inputs.outdated(self.contents.inputs):
             raise InputError(f"{name} has changed since the journal {self.path} began. {mend}")
+
+
+def seal_journals() -> None:
+    """This process is about to kill its simulators, and their death is no fault of a design."""
+    _sealed.set()
+
+
+def _still_valid(evaluations: list[Evaluation], n_var: int) -> list[Evaluation]:
+    """Once a failed design was tried again, the failures up to then were not the designs' own."""
+    failed, void_before = set[tuple[int, bytes]](), 0
+    for place, each in enumerate(evaluations):
+        which = each.number, each.values[:n_var].tobytes()
+        if which in failed:
+            failed, void_before = set(), place
+        if each.error is not None:
+            failed.add(which)
+    return [e for place, e in enumerate(evaluations) if e.error is None or place >= void_before]
 
 
 def read_contents(path: Path) -> Contents:

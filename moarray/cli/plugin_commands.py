@@ -9,11 +9,12 @@ from pathlib import Path
 from string import Template
 from typing import Annotated, Any
 
+import numpy as np
 from typer import Argument, Exit, Option
 
 from ..algorithm import Algorithm
 from ..base.errors import InputError, unknown
-from ..plugins.registry import build, find_class, get_problem, registered, working_plugins
+from ..plugins.registry import build, find_class, registered, working_plugins
 from ..problem import Problem
 from . import options
 from .output import print_rows, say, warn
@@ -24,11 +25,12 @@ Use = Annotated[str, Argument(help="A registered name, file.py:Class or module:C
 class Kind(StrEnum):
     algorithm = "algorithm"
     problem = "problem"
+    indicator = "indicator"
 
 
 def list_installed() -> None:
     """List the installed problems, algorithms, indicators and studies."""
-    from ..indicators.named import MEASURES
+    from ..indicators.own import available
     from ..planning.study_file import locate, read_study, study_names
 
     for kind in ("problem", "algorithm"):
@@ -36,7 +38,7 @@ def list_installed() -> None:
         print_rows(
             f"{kind.title()}s", [(name, plugin.summary()) for name, plugin in plugins.items()]
         )
-    print_rows("Indicators", [(name, measure.meaning) for name, measure in MEASURES.items()])
+    print_rows("Indicators", list(available().items()))
     studies = []
     for name in study_names():
         try:
@@ -46,9 +48,12 @@ def list_installed() -> None:
     print_rows("Studies", studies)
 
 
-def show(name: Annotated[str, Argument(help="A problem, an algorithm or a study.")]) -> None:
+def show(
+    name: Annotated[str, Argument(help="A problem, an algorithm, an indicator or a study.")],
+    parameters: options.Set = None,
+) -> None:
     """Show a plugin's parameters, or a bundled study's file."""
-    from ..indicators.named import MEASURES
+    from ..indicators.own import available
     from ..planning.study_file import locate, read_study
     from ..plugins.fingerprint import as_json
 
@@ -56,15 +61,16 @@ def show(name: Annotated[str, Argument(help="A problem, an algorithm or a study.
     if name in registered("studies") and name not in names:
         print(read_study(locate(name))[0], end="")
         return
-    if name in MEASURES and name not in names:
-        say(f"{name}: {MEASURES[name].meaning}")
+    indicators = {} if name in names else available()
+    if name in indicators:
+        say(f"{name}: {indicators[name]}")
         return
     if name not in names and ":" not in name and not name.endswith(".py"):
-        raise unknown("name", name, [*names, *registered("studies"), *MEASURES])
+        raise unknown("name", name, [*names, *registered("studies"), *indicators])
     kind, plugin = find_class(name)
     say(f"{name} ({kind})", "bold")
     about = inspect.cleandoc(plugin.__doc__ or "").splitlines()
-    for line in (*about, "", _abilities(name, plugin), ""):
+    for line in (*about, "", *_abilities(name, plugin, options.as_parameters(parameters)), ""):
         say(line)
     rows = []
     for key, field in plugin.model_fields.items():
@@ -75,15 +81,23 @@ def show(name: Annotated[str, Argument(help="A problem, an algorithm or a study.
 
 
 def new(kind: Kind, name: Annotated[str, Argument(help="The file becomes NAME.py.")]) -> None:
-    """Write a working algorithm or problem to start from."""
+    """Write a working algorithm, problem or indicator to start from."""
+    from ..indicators.named import MEASURES
+    from ..records.keys import RESERVED
+
     stem = name.removesuffix(".py")
     title = "".join(word[:1].upper() + word[1:] for word in re.split("[-_]", stem))
+    if kind is Kind.indicator:
+        title = stem.replace("-", "_")
     if not re.fullmatch(r"[A-Za-z][\w-]{0,99}", stem, re.ASCII) or keyword.iskeyword(title):
+        what = "function" if kind is Kind.indicator else "class"
         raise InputError(
-            f"{name!r} cannot name a class. Use letters, digits and _, as in my_search."
+            f"{name!r} cannot name a {what}. Use letters, digits and _, as in my_search."
         )
     if stem in ("moarray", "numpy"):
         raise InputError(f"{stem}.py would hide the package {stem}. Choose another name.")
+    if kind is Kind.indicator and title in (*MEASURES, *RESERVED, "np"):
+        raise InputError(f"the name {title!r} is taken. Choose another.")
     template = (Path(__file__).parent / "templates" / f"{kind}.txt").read_text("utf-8")
     try:
         with Path(f"{stem}.py").open("x", encoding="utf-8") as file:
@@ -96,6 +110,10 @@ def new(kind: Kind, name: Annotated[str, Argument(help="The file becomes NAME.py
         raise InputError(f"{stem}.py cannot be written here: {error.strerror}.") from None
     use = f"{stem}.py:{title}"
     say(f"Wrote {stem}.py. Next:")
+    if kind is Kind.indicator:
+        say(f'  name it in a study, as indicators = ["igd+", "{use}"], or score stored runs:')
+        say(f"  moarray report DIR --indicators igd+,{use}")
+        return
     say(f"  moarray check {use}")
     if kind is Kind.algorithm:
         say(f"  moarray run quickstart --add {use}")
@@ -160,21 +178,39 @@ def _named_problem(given: str, settings: list[str] | None) -> Problem:
     return problem
 
 
-def _abilities(use: str, plugin: Any) -> str:
+def _abilities(use: str, plugin: Any, parameters: dict[str, Any]) -> list[str]:
     if issubclass(plugin, Algorithm):
+        if parameters:
+            raise InputError(f"--set sizes a problem, and {use} is an algorithm. Leave it out.")
         fewest, most = plugin.min_objectives, plugin.max_objectives
         count = (
             str(most) if fewest == most else f"{fewest} to {most}" if most else f"{fewest} or more"
         )
-        return f"Objectives: {count}. Constraints: {'yes' if plugin.handles_constraints else 'no'}."
+        constraints = "yes" if plugin.handles_constraints else "no"
+        return [f"Objectives: {count}. Constraints: {constraints}."]
     try:
-        problem: Problem = get_problem(use)
+        problem: Problem = build("problem", use, parameters)
     except InputError as error:
-        return f"With its defaults: {error}"
-    return (
-        f"Variables: {problem.n_var}. Objectives: {', '.join(problem.objectives)}. "
+        if parameters:
+            raise
+        return [f"With its defaults: {error}"]
+    whole = f" ({n} whole)" if (n := len(problem.whole_variables)) else ""
+    names = [o + " (maximized)" * int(s < 0) for o, s in zip(problem.objectives, problem.signs)]
+    sizes = (
+        f"Variables: {problem.n_var}{whole}. Objectives: {', '.join(names)}. "
         f"Constraints: {', '.join(problem.constraints) or 'none'}."
     )
+    return [sizes, f"Reference: {_reference(problem)}.", *problem.caveats()]
+
+
+def _reference(problem: Problem) -> str:
+    front = problem.reference_front()
+    if front is None:
+        only_hv = problem.best_known_hv() is not None
+        return "the best known hypervolume" if only_hv else "none with these parameters"
+    value = f"{problem.objectives[0]} = {np.ravel(front)[0]:.6g}"
+    what = value if problem.n_obj == 1 else f"a front of {len(front):,} points"
+    return f"{what}, {problem.reference_kind or 'not stated to be proven or best known'}"
 
 
 def _choices(annotation: Any) -> str:

@@ -13,6 +13,7 @@ from typing import IO, Any
 
 import psutil
 
+from ..accounts.journal import seal_journals
 from ..base import clock
 from ..plugins import neighbours
 from ..records.job import receive, send
@@ -23,6 +24,7 @@ def _listen(pipe: IO[bytes], jobs: "SimpleQueue[Any]", scratch: Path) -> None:
     while (message := receive(pipe)) is not None:
         jobs.put(message)
     # The coordinator is gone, perhaps killed, so this run is of no use.
+    seal_journals()
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
             child.kill()

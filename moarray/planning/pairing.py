@@ -52,6 +52,7 @@ def pair(
         raise InputError(explained(error)) from None
     settings: list[Any] = [problem.settings_key, sized.settings_key]
     settings += [] if start is None else [hashlib.sha256(start.tobytes()).hexdigest()]
+    journal_key = short_hash(settings)  # A run that an error ended can go on with `on_error`.
     settings += [problem.options.on_error] if problem.options.on_error else []
     code, last_seed = short_hash([problem.code_key, sized.code_key]), block.first_seed + runs - 1
     cell = CellRecord(
@@ -76,7 +77,7 @@ def pair(
             f"{cell.algorithm} on {cell.problem}: its first population holds only {room} of the "
             f"{len(start)} starting designs."
         )
-    journal = f"{short_hash(settings)}-{code}" if block.journal else None
+    journal = f"{journal_key}-{code}" if block.journal else None
     return Cell(cell, problem, sized, start=start, journal=journal, notes=notes)
 
 

@@ -6,9 +6,11 @@ from typing import Any
 from ..accounts.journal import Journal
 from ..algorithm import Algorithm
 from ..evaluation import Evaluator
+from ..function_problem import FunctionProblem
 from ..parameters import Plugin
 from ..problem import Problem
 from .fingerprint import Fingerprint, as_json, short_hash
+from .live_values import live_values
 
 # A mended function may have a new name, and these change no value.
 _FREE = ("function", "failures", "workers", "vectorized")
@@ -28,14 +30,23 @@ def journalled(
     }
     journal = Journal(path, run)
     try:
-        return Evaluator(problem, budget, on_error, journal, lambda: Fingerprint(problem).parts)
+        return Evaluator(problem, budget, on_error, journal, lambda: _code(problem))
     except BaseException:
         journal.close()
         raise
 
 
+def _code(problem: Problem) -> dict[str, str]:
+    """Beside the source: which function of it, private state, and values set in its modules."""
+    function = problem.function if isinstance(problem, FunctionProblem) else None
+    found = Fingerprint(problem if function is None else function)
+    live = live_values(found.users_sources)
+    values = {".".join(place): digest[:16] for place, (digest, _) in live.items()}
+    return found.parts | values | {"state": found.settings, "function": as_json(function) or ""}
+
+
 def _settings(plugin: Plugin) -> dict[str, Any]:
-    free = _FREE if type(plugin).__name__ == "FunctionProblem" else plugin.changes_no_result
+    free = _FREE if isinstance(plugin, FunctionProblem) else plugin.changes_no_result
     return {"class": type(plugin).__name__} | {
         name: _settings(value) if isinstance(value, Plugin) else _portable(value)
         for name, value in plugin.parameters().items()

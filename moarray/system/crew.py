@@ -7,26 +7,30 @@ one simulator that crashes takes every row with it.
 import os
 import pickle
 import random
+import threading
+import time
 import traceback
 import warnings
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, NoReturn
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
 
 from . import inputs
+from .forking import can_fork, exit_code, flush_output
 from .lifeline import cause_of_death, kill_family
 
-Floats = NDArray[np.float64]
-Function = Callable[[Floats], Any]
+Function = Callable[[Any], Any]
+_LOOK_SECONDS = 0.2
 
 
-def attempt(function: Function, x: Floats) -> Any:
+def attempt(function: Function, x: Any) -> Any:
     """The function's value, or the Exception that it raised."""
     try:
         return function(x)
@@ -34,22 +38,38 @@ def attempt(function: Function, x: Floats) -> Any:
         return error
 
 
+@contextmanager
+def own_noise(x: NDArray[np.float64], number: int = 0) -> Iterator[None]:
+    """The global generators, seeded by a design and its number, and put back afterwards.
+
+    A noisy function then gives the same value in whichever process, and after whichever others.
+    """
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    random.seed(seed := zlib.crc32(x.tobytes(), number))
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
+
+
 class Crew:
     def __init__(self, function: Function, size: int) -> None:
         self.function, self.size = function, size
         self.members: dict[Any, int] = {}  # the process behind each pipe
 
-    def each(self, X: Floats) -> Iterator[tuple[int, Any]]:
+    def each(self, X: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         """Pairs of a row's number and its `attempt`, in the order in which they end."""
         if self.size == 1:
             return ((row, attempt(self.function, x)) for row, x in enumerate(X))
-        return self._forked(X) if hasattr(os, "fork") else self._threaded(X)
+        return self._forked(X) if can_fork() else self._threaded(X)
 
     def close(self) -> None:
         for pipe in list(self.members):
             self._dismiss(pipe)
 
-    def _forked(self, X: Floats) -> Iterator[tuple[int, Any]]:
+    def _forked(self, X: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         waiting, busy = list(range(len(X)))[::-1], dict[Any, int]()
         try:
             while waiting or busy:
@@ -76,14 +96,15 @@ class Crew:
         return answer
 
     def _hire(self) -> Connection:
-        ours, theirs = Pipe()
+        (ours, theirs), parent = Pipe(), os.getpid()
+        flush_output()
         with inputs.unrecorded(), warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # of forking beside threads
             pid = os.fork()
         if pid == 0:
             for pipe in (ours, *self.members):
                 pipe.close()
-            _serve(self.function, theirs)
+            _serve(self.function, theirs, parent)
         theirs.close()
         self.members[ours] = pid
         return ours
@@ -92,9 +113,9 @@ class Crew:
         pid = self.members.pop(pipe)
         kill_family(pid)
         pipe.close()
-        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        return exit_code(pid)
 
-    def _threaded(self, X: Floats) -> Iterator[tuple[int, Any]]:
+    def _threaded(self, X: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         pool = ThreadPoolExecutor(self.size)
         try:
             rows = {pool.submit(attempt, self.function, x): row for row, x in enumerate(X)}
@@ -103,20 +124,29 @@ class Crew:
             pool.shutdown(cancel_futures=True)
 
 
-def _serve(function: Function, pipe: Connection) -> NoReturn:
+def _serve(function: Function, pipe: Connection, parent: int) -> NoReturn:
     try:
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
         while True:
             x = pipe.recv()
-            # Forked processes share one random state, and which one gets a row is chance.
-            random.seed(seed := zlib.crc32(x.tobytes()))
-            np.random.seed(seed)
             try:
                 answer = function(x)
             except BaseException as error:
                 answer = _portable(error)
+            flush_output()
             pipe.send_bytes(pickle.dumps((answer, inputs.recorded())))
     finally:
         os._exit(0)
+
+
+def _end_with(parent: int) -> NoReturn:
+    """An orphan would go on simulating for nobody, and keep the journal locked."""
+    while os.getppid() == parent:
+        time.sleep(_LOOK_SECONDS)
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            child.kill()
+    os._exit(0)
 
 
 def _portable(error: BaseException) -> BaseException:
@@ -124,6 +154,9 @@ def _portable(error: BaseException) -> BaseException:
     try:
         error = pickle.loads(pickle.dumps(error))
     except Exception:
-        error = RuntimeError(f"{type(error).__name__}: {error}")
+        original, error = error, RuntimeError(f"{type(error).__name__}: {error}")
+        for note in getattr(original, "__notes__", ()):
+            error.add_note(note)
+        vars(error).update({k: v for k, v in vars(original).items() if k == "failed_design"})
     vars(error)["remote_frames"] = [(f.filename, f.lineno, f.name, f.line) for f in frames]
     return error

@@ -78,6 +78,11 @@ class PymooBridge(Problem):
         F, G, H = self.inner.evaluate(self._variables.typed(X), return_values_of=["F", "G", "H"])
         return (F, np.hstack([G, np.abs(H) - EQUALITY_TOLERANCE])) if self.constraints else F
 
+    def rows_at_once(self) -> int:
+        # With a runner of its own, it shares out a batch itself.
+        is_looped = type(self.inner.elementwise_runner).__name__ == "LoopedElementwiseEvaluation"
+        return int(self.inner.elementwise and is_looped)
+
     def describe(self, x: ArrayLike) -> dict[str, Any]:
         described = super().describe(x)
         if not self.variable_names:

@@ -1,0 +1,35 @@
+import re
+
+import pytest
+from studies import run
+
+
+def test_a_new_indicator_scores_a_study(here, cli):
+    code, printed = cli("new", "indicator", "my-width")
+    assert code == 0
+    use = re.search(r"--indicators igd\+,(.*)", printed)[1]
+    results = run(
+        problems=["zdt1"], algorithms=["nsga2"], runs=1, evaluations=9000, indicators=[use]
+    )
+    F = results.result("zdt1", "nsga2", seed=1).F.clip(0, 1)
+    assert results.to_frame().my_width[0] == pytest.approx(min(F.max(axis=0) - F.min(axis=0)))
+
+
+@pytest.mark.parametrize("name", ["hv", "seed", "lambda", "np"])
+def test_an_indicator_that_could_not_be_used_is_not_written(here, cli, name):
+    assert cli("new", "indicator", name)[0] == 2
+    assert not list(here.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("words", "line"),
+    [
+        (["linear-thinning"], r"Reference: sll_db = -17.94\d*, proven"),
+        (["linear-thinning", "--set", "elements=200"], r"Reference: sll_db = .*, best known"),
+        (["linear-thinning", "--set", "elements=998"], "Reference: none"),
+        (["circular-cec2011"], r"Reference: f = -21.84\d*, best known"),
+        (["zdt1"], "Reference: a front of 1,000 points, proven"),
+    ],
+)
+def test_show_says_what_a_reference_is_worth(cli, words, line):
+    assert re.search(line, cli("show", *words)[1])
