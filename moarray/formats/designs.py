@@ -16,7 +16,7 @@ from .parsing.stated import read_stated, without_pandas_header
 
 FromPrinted = Callable[[Sequence[str]], Floats | None]
 
-_NUMBERS = re.compile(r"(?=.*\d)[\d\s,;.eE+\-\[\](){}]+", re.DOTALL)
+_NUMBERS = re.compile(r"(?=.*\d)[\d\s,;.eE+\-\[\](){}±°λ]+", re.DOTALL)
 
 
 def read_designs(path: Path, n_var: int, from_printed: FromPrinted | None = None) -> Floats:
@@ -39,8 +39,8 @@ def is_typed_design(text: str) -> bool:
 
 def parse_design(text: str, n_var: int, from_printed: FromPrinted | None = None) -> Floats:
     """The one design in a line of text, in the shape (1, n_var)."""
-    lines = [" ".join(re.sub(r"[][(){}]", " ", plain(text)).split())]
-    table = parse_table(Path("the design"), lines, find_separator(lines, n_var == 1))
+    lines = [" ".join(re.sub(r"[][(){}±°λ]", " ", plain(text)).split())]
+    table = parse_table(Path("as typed"), lines, find_separator(lines, n_var == 1))
     table.numbers()  # In a file, a cell that is no number could be a name.
     return _designs(table, n_var, from_printed)
 

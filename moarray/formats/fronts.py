@@ -9,6 +9,7 @@ from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.writing import write_atomically
 from .findings import Imported
+from .hidden_groups import refuse_hidden_groups
 from .indicator_tables import Values, indicator_values
 from .parsing.delimited import Table, read_array
 from .parsing.headings import Role, role_of
@@ -95,6 +96,7 @@ class FrontReader:
             flipped = self._maximized(roles, stated, expected)
             self._remember(label, roles, flipped, expected)
             rows = usable_rows(roles, flipped, stated.allowed)
+            refuse_hidden_groups(roles, rows.F)
             layout = str(roles) + (f"; maximized = {roles.listed(flipped)}" if flipped else "")
             imported.layouts.append(layout + (f" (by {stated.source})" if stated.source else ""))
             if name and self.problems and not _is_called(self.found[label], name):

@@ -1,12 +1,13 @@
 """Tables of indicator values that another tool computed."""
 
 import re
+from itertools import compress
 
 from ..base.errors import InputError
 from .parsing.delimited import Table
 from .parsing.headings import Role, key
 from .roles import Columns, Roles, headed_roles
-from .snapshots import labels_in
+from .snapshots import grouped, labels_in
 
 # By problem and algorithm, then by run, then by indicator.
 Values = dict[tuple[str, str], dict[str, dict[str, float]]]
@@ -36,9 +37,20 @@ def indicator_values(table: Table, given: Columns) -> tuple[Values, str] | None:
     keys = {Role.PROBLEM: roles.having(Role.PROBLEM), Role.ALGORITHM: roles.having(Role.ALGORITHM)}
     keys[Role.RUN] = run
     guess += "".join(f"; {role} = {roles.listed(own)}" for role, own in keys.items() if own)
-    if not run and (roles.having(Role.EVALUATIONS) or roles.having(Role.GENERATION)):
-        raise roles.unclear("has indicator values over time, and no column of runs")
-    return _collected(table, columns, named, [labels_in(table, k) for k in keys.values()]), guess
+    labels = [labels_in(table, own) for own in keys.values()]
+    if clock := (roles.having(Role.EVALUATIONS) + roles.having(Role.GENERATION))[:1]:
+        if not run:
+            raise roles.unclear("has indicator values over time, and no column of runs")
+        times = table.numbers(clock)[:, 0]
+        runs = grouped(zip(*labels, map(tuple, named))).values()
+        last = sorted(
+            k for rows in runs for k in compress(rows, ~(times[rows] < times[rows].max()))
+        )
+        if len(last) < len(times):
+            guess += f"; each run's last {table.name(clock[0])}"
+        table, named = table.only(last), [named[k] for k in last]
+        labels = [[own[k] for k in last] for own in labels]
+    return _collected(table, columns, named, labels), guess
 
 
 def is_maximized(indicator: str) -> bool:

@@ -3,14 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 
 from ..base.errors import InputError, unknown
 from .parsing.delimited import Table
-from .parsing.headings import FAMILIES, LOGGED_OBJECTIVE, Role, key, objective_number, role_of
-from .parsing.numbers import is_number
+from .parsing.headings import (
+    FAMILIES,
+    LOGGED_OBJECTIVE,
+    Role,
+    is_setting,
+    key,
+    objective_number,
+    role_of,
+)
+from .parsing.numbers import is_number, is_quantity
 from .parsing.stated import is_label
 
 Column = str | int  # a heading, or a position from 1
@@ -20,13 +27,12 @@ _FLAGS = (
     "study: objectives, run_column, algorithm_column, maximize, ignore). They take headings, or "
     "positions from 1, as in --objectives {example}."
 )
-_LONE_OBJECTIVE = re.compile("(best|min|final)?(f|fx|fval|y|obj|objective|fitness|value)|best")
+_LONE_OBJECTIVE = re.compile("(best|min|final)?(f|fx|fval|y|obj|objective|fitness|value)|best|min")
 # These are objectives in some files, and bookkeeping in others.
 _TIME = re.compile("(run|exec|execution|computing)?time(s|ms|sec)?|duration|seconds|secs")
 _BESIDE_OBJECTIVE = re.compile("x|(mean|avg|average|median|std|worst|max)(f|fitness|value)?")
 _TRIAL = re.compile("(trial|experiment|exp)(id|no|nr|number|index)?")
 _UNNAMED = re.compile(r"(X|Var)\d+")  # how R and MATLAB head the columns of a matrix
-_QUANTITY = re.compile(r"(?!\d+[-/:.]\d+[-/:.]\d|\d+ days?\b)[-+$€£(]?\s?[.,]?\d")
 
 
 class NoObjectives(InputError):
@@ -60,6 +66,7 @@ class Roles:
     table: Table
     of_column: list[Role]
     objectives: list[int]  # in the problem's order
+    unexplained: Sequence[int] = ()  # ignored only for want of a role
 
     def having(self, role: Role) -> list[int]:
         return [k for k, own in enumerate(self.of_column) if own == role]
@@ -147,8 +154,10 @@ def assign_roles(
     """`earlier` are the objectives' headings in a file read before, whose order must hold."""
     roles = headed_roles(table, given, expected)
     n_obj = len(expected.objectives) if expected else n_obj
-    for role in (Role.RUN, Role.EVALUATIONS, Role.GENERATION):
-        roles.give(Role.IGNORED, sorted(roles.having(role), key=lambda k: _rank(table, k))[1:])
+    spare_runs = sorted(roles.having(Role.RUN), key=lambda k: _rank(table, k))[1:]
+    roles.give(Role.IGNORED, spare_runs)
+    for role in (Role.EVALUATIONS, Role.GENERATION):
+        roles.give(Role.IGNORED, roles.having(role)[1:])
     trials = roles.matching(_TRIAL)
     roles.give(Role.INDEX, trials)
     if not roles.objectives:
@@ -170,14 +179,19 @@ def assign_roles(
     for k in roles.matching(re.compile(r"c\d+")):  # Constraints, or the settings of a swarm.
         if any(cell.startswith("-") or not cell.strip("0.,") for cell in table.cells(k)):
             roles.give(Role.CONSTRAINT, [k])
-    for k in roles.having(Role.UNKNOWN):
-        _refuse_hidden_groups(roles, k)
-    roles.give(Role.IGNORED, roles.having(Role.UNKNOWN))
+    if not given.objectives and (wide := [k for k in roles.objectives if _names_run(table, k)]):
+        raise roles.unclear(f"may hold several runs side by side, in {roles.listed(wide)}")
+    roles.unexplained = roles.having(Role.UNKNOWN) + spare_runs
+    roles.give(Role.IGNORED, roles.unexplained)
     return roles
 
 
 def _found(table: Table, names: Sequence[str]) -> list[int]:
     return [k for name in names if (k := table.find(name)) is not None]
+
+
+def _names_run(table: Table, column: int) -> bool:
+    return re.search(r"(^|[\W_\d])(run|seed)[\W_]?\d", table.name(column).lower()) is not None
 
 
 def _rank(table: Table, column: int) -> int:
@@ -215,10 +229,10 @@ def _numbered(roles: Roles) -> list[int]:
 def _remaining(roles: Roles, n_obj: int | None) -> list[int]:
     """Where no heading says "objective", they are the numbers that have no other role."""
     table = roles.table
-    left = roles.having(Role.UNKNOWN)
+    left = [k for k in roles.having(Role.UNKNOWN) if not _is_set(table, k)]
     if table.header:
-        left = [k for k in left if any(map(_is_quantity, table.cells(k)))]
-    elif texts := [k for k in left if not any(map(_is_quantity, table.cells(k)))]:
+        left = [k for k in left if any(map(is_quantity, table.cells(k)))]
+    elif texts := [k for k in left if not any(map(is_quantity, table.cells(k)))]:
         raise roles.unclear(f"has text in {roles.listed(texts)}, and no header to say what it is")
     lone = [k for k in roles.matching(_LONE_OBJECTIVE) if k in left]
     times = [k for k in roles.matching(_TIME) if k in left]
@@ -243,8 +257,9 @@ def _remaining(roles: Roles, n_obj: int | None) -> list[int]:
     return chosen
 
 
-def _is_quantity(cell: str) -> bool:
-    return is_number(cell) or _QUANTITY.match(cell) is not None
+def _is_set(table: Table, column: int) -> bool:
+    """A budget that differs in every row is an objective."""
+    return is_setting(table.name(column)) and len(set(table.cells(column))) < len(table.rows)
 
 
 def _varies_within_runs(roles: Roles, column: int) -> bool:
@@ -269,21 +284,3 @@ def _settle_trial(roles: Roles, column: int) -> None:
         roles.give(Role.RUN, [column])
     elif len(roles.objectives) == 1 and len(pairs) > 1 and not roles.having(Role.STATE):
         raise roles.unclear(f"may number runs or evaluations in {roles.table.name(column)}")
-
-
-def _refuse_hidden_groups(roles: Roles, column: int) -> None:
-    """To ignore a column that tells algorithms or runs apart would merge them."""
-    runs, cells = roles.run_labels(), roles.table.cells(column)
-    pairs = list(zip(runs, cells))
-    stretches = [len(list(rows)) for _, rows in groupby(pairs)]
-    if len(set(pairs)) == len(set(runs)) or len(stretches) > len(set(pairs)) or "" in cells:
-        return
-    runs_recur = len(stretches) == sum(1 for _ in groupby(runs)) and len(set(cells)) * 2 <= len(
-        cells
-    )
-    values = set(cells)
-    is_numbering = any(values == set(map(str, range(k, k + len(values)))) for k in (0, 1))
-    are_labels = is_numbering or not any(map(_is_quantity, values))
-    if runs_recur or (are_labels and min(stretches) > 1):
-        shown = ", ".join(list(dict.fromkeys(cells))[:3])
-        raise roles.unclear(f"groups its rows by {roles.table.name(column)} ({shown})")

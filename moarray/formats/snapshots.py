@@ -12,13 +12,13 @@ from ..base.arrays import Floats, Indices
 from ..base.errors import InputError
 from ..population import is_nondominated
 from .parsing.delimited import Table
-from .parsing.headings import LOGGED_OBJECTIVE, Role, key, role_of
+from .parsing.headings import LOGGED_OBJECTIVE, Role, key
+from .parsing.marks import marks_in
 from .roles import Roles
 from .usable_rows import Rows
 
 # Only the plain multi-run format gives a blank line a meaning.
 _ONE_RUN = re.compile(r"FUN\b.*|.*\.(csv|tsv|pf)(\.(xz|gz|bz2))?", re.IGNORECASE)
-_MARK = re.compile(r"([^\W\d][\w ]{0,30}?)\s*[=:#]?\s*(\d{1,18})(\.0*)?")
 _TRACE_POINTS = 50
 _SAME_BUDGET = 0.9  # Runs overshoot one budget by a little; snapshots span much more.
 
@@ -74,7 +74,7 @@ def labels_in(table: Table, columns: list[int]) -> list[str]:
 def split_runs(roles: Roles, rows: Rows) -> dict[str, list[ImportedRun]]:
     """The runs of each algorithm. Without a column of algorithms, the one name is ""."""
     table, clock = roles.table, _clock(roles)
-    algorithms = labels_in(table, roles.having(Role.ALGORITHM))
+    algorithms = _algorithms(roles)
     found: dict[str, list[Indices]] = {}
     runs = labels_in(table, roles.having(Role.RUN))
     for (algorithm, _), members in grouped(zip(algorithms, runs)).items():
@@ -94,40 +94,58 @@ def front_of(F: Floats) -> Floats:
     return np.unique(F[is_nondominated(F)], axis=0)
 
 
-def _marks(table: Table, role: Role) -> Floats | None:
-    """For each row, the number in the last comment above it such as "gen = 3" or "NFE=100"."""
-    matches = ((line, _MARK.fullmatch(text)) for line, text in table.comments)
-    marks = [
-        (line, int(match[2])) for line, match in matches if match and role_of(match[1]) == role
-    ]
+def _marks(table: Table, role: Role) -> np.ndarray | None:
+    """For each row, what the last comment above it says of this role."""
+    marks = [(n, found[role]) for n, text in table.comments if role in (found := marks_in(text))]
     if not marks or marks[0][0] > table.lines[0]:
         return None
-    lines, values = np.array(marks, dtype=float).T
-    return values[np.searchsorted(lines, table.lines) - 1]
+    lines, values = zip(*marks)
+    return np.array(values, dtype=object)[np.searchsorted(lines, table.lines) - 1]
+
+
+def _algorithms(roles: Roles) -> list[str]:
+    table, columns = roles.table, roles.having(Role.ALGORITHM)
+    problems, names = _marks(table, Role.PROBLEM), _marks(table, Role.ALGORITHM)
+    if problems is not None and len(set(problems)) > 1:
+        raise InputError(
+            f"{table.path} names several problems in its comments, such as {problems[0]}. "
+            "Give each its own file, or add a column `problem`."
+        )
+    if not columns and names is not None and len(set(names)) > 1:
+        return list(names)
+    return labels_in(table, columns)
 
 
 def _clock(roles: Roles) -> _Clock | None:
+    """Evaluations come first, unless they are a budget or the count of one generation."""
+    evaluations, generation = (_count(roles, role) for role in (Role.EVALUATIONS, Role.GENERATION))
+    if evaluations and generation:
+        goes_on = np.diff(generation.times) > 0
+        if goes_on.any() and (np.diff(evaluations.times)[goes_on] <= 0).mean() > 0.25:
+            return generation
+    return evaluations or generation
+
+
+def _count(roles: Roles, role: Role) -> _Clock | None:
     table = roles.table
     is_log = any(key(name) in LOGGED_OBJECTIVE for name in table.header or ())
-    for role in (Role.EVALUATIONS, Role.GENERATION):
-        for k in roles.having(role):
-            times = table.numbers([k])[:, 0]
-            if (wrong := ~np.isfinite(times) | (times < 0) | (times > 2**62)).any():
-                raise InputError(
-                    f"{table.path}, line {table.lines[int(wrong.argmax())]}: {table.name(k)!r} "
-                    f"is no count. Mend it, or pass --ignore {table.name(k)}."
-                )
-            return _Clock(times, table.name(k), role == Role.EVALUATIONS, is_log)
-        if (marked := _marks(table, role)) is not None:
-            return _Clock(marked, role, role == Role.EVALUATIONS)
-    return None
+    for k in roles.having(role):
+        times = table.numbers([k])[:, 0]
+        if (wrong := ~np.isfinite(times) | (times < 0) | (times > 2**62)).any():
+            raise InputError(
+                f"{table.path}, line {table.lines[int(wrong.argmax())]}: {table.name(k)!r} "
+                f"is no count. Mend it, or pass --ignore {table.name(k)}."
+            )
+        return _Clock(times, table.name(k), role == Role.EVALUATIONS, is_log)
+    marked = _marks(table, role)
+    return None if marked is None else _Clock(marked.astype(float), role, role == Role.EVALUATIONS)
 
 
 def _parts(table: Table, n_obj: int, is_explained: bool) -> Indices:
     """A number for each row that changes at a repeated header, and where gaps part runs."""
     parts = np.searchsorted(table.restarts, table.lines)
     if table.separator not in " \t" or _ONE_RUN.fullmatch(table.path.name):
-        return parts
+        return parts + np.searchsorted([n for n, text in table.comments if not text], table.lines)
     if len(set(table.blocks)) == len(table.blocks) > 2 and n_obj > 1:
         if table.restarts or (is_explained and not table.has_inner_comments):
             return parts
@@ -141,21 +159,24 @@ def _parts(table: Table, n_obj: int, is_explained: bool) -> Indices:
 
 
 def _parted(
-    members: Indices, parts: Indices, marks: Floats | None, clock: _Clock | None
+    members: Indices, parts: Indices, marks: np.ndarray | None, clock: _Clock | None
 ) -> list[Indices]:
     """A new part is a new run, unless time goes on across the gap."""
     starts = np.diff(parts[members]) != 0
     if clock and not clock.is_log:
         times = clock.times[members]
         steps = np.diff(times)
-        if times.min() < _SAME_BUDGET * times.max() or steps[~starts].any():
+        falls = np.flatnonzero(steps < 0)
+        # Runs of unequal lengths rise and fall too, but not back to one start.
+        restarts = np.append(times[0], times[falls + 1])
+        is_cyclic = restarts.min() >= _SAME_BUDGET * restarts.max()
+        if (is_cyclic and times.min() < _SAME_BUDGET * times.max()) or steps[~starts].any():
             starts &= steps <= 0
         # A count that falls back to its start after each steady rise begins another run.
-        falls = np.flatnonzero(steps < 0)
         if (times[falls + 1] == times[0]).all() and times[0] == times.min():
             starts[falls] = True
     if marks is not None:
-        starts |= np.diff(marks[members]) != 0
+        starts |= marks[members[1:]] != marks[members[:-1]]
     return np.split(members, np.flatnonzero(starts) + 1)
 
 

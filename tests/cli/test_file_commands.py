@@ -164,3 +164,22 @@ def test_a_study_reads_a_long_table_and_says_how(here):
     assert frame["hv"].tolist() == pytest.approx(HYPERVOLUMES["two-algorithms.csv"], abs=5e-5)
     with pytest.raises(moarray.InputError, match="Did you mean 'run_column'"):
         plan_study(keys | {"algorithms": [entry | {"run_colum": 1}]}, {})
+
+
+def test_a_papers_positions_are_taken_with_their_signs_and_units(cli, here):
+    printed = "±0.5λ, ±1λ, ±1.5λ, ±2λ, ±2.5745λ, ±3.3193λ, ±4.0315λ, ±4.872λ"
+    code, table = cli("evaluate", "sparse-array", printed, "--no-plot")
+    assert code == 0
+    assert float(table.split()[-3]) == pytest.approx(-19.8975, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("rows", "reason"),
+    [
+        ("5 6\n6 5\n", "no point is inside the reference point (1.1, 1.1)"),
+        ("0 0.5\n0.2 0.1\n", "beyond"),
+    ],
+)
+def test_an_odd_score_comes_with_its_reason(score, here, rows, reason):
+    (here / "odd.txt").write_text(rows)
+    assert reason in " ".join(score("odd.txt", "--problem", "zdt1")[1].split())

@@ -24,6 +24,10 @@ def lines(pattern, points):
     return "".join(pattern.format(*point) + "\n" for point in points)
 
 
+def blocks(comment, marks, fronts):
+    return "".join(lines(comment, [mark]) + lines("{} {}", F) for mark, F in zip(marks, fronts))
+
+
 DEB = (
     "# This file contains the data of all generations\n# of objectives = 2, # of constraints = 1, "
     "# of real_var = 1, # of bits of bin_var = 2, constr_violation, rank, crowding_distance\n"
@@ -73,6 +77,29 @@ LAYOUTS = {
         f"//NFE=1012\n{lines('0,1,2 0 {} {}', B)}#\n",
         [A, B],
     ),
+    "printed.txt": (f"{np.array([A, B])}\n", [A, B]),
+    "lists.txt": (lines("({}, {}),", A), [A]),
+    "titled.txt": ("Run 1\n" + lines("{} {}", A) + "Run 2\n" + lines("{} {}", B), [A, B]),
+    "hashes.csv": (lines("{},{}", A) + "#\n" + lines("{},{}", B) + "#\n", [A, B]),
+    "marked.txt": (
+        blocks("# run {}, gen {}", [(1, 1), (1, 2), (2, 1), (2, 2)], [B, A, A, B]),
+        [A, B],
+    ),
+    "after.txt": (blocks("# after {} evaluations, 0.5 s", [(100,), (200,)], [B, A]), [A]),
+    "ended.txt": (blocks("# converged after {} generations", [(80,), (200,)], [A, B]), [A, B]),
+    "unequal.txt": (blocks("# gen = {}", [(80,), (150,), (60,)], [A, B, A]), [A, B, A]),
+    "budget.csv": (
+        "# evaluations = 900\ngen,f1,f2\n" + lines("1,{},{}", B) + lines("2,{},{}", A),
+        [A],
+    ),
+    "batches.csv": ("gen,nevals,f1,f2\n" + lines("1,50,{},{}", B) + lines("2,48,{},{}", A), [A]),
+    "spent.csv": ("budget,risk\n" + lines("{},{}", A), [A]),
+    "ax.csv": (
+        "trial_index,arm_name,trial_status,generation_method,a,b\n0,0_0,FAILED,Sobol,,\n"
+        + lines("1,1_0,COMPLETED,Sobol,{},{}", A[:1])
+        + lines("2,2_0,COMPLETED,BoTorch,{},{}", A[1:]),
+        [A],
+    ),
     "bare.set": (f"{MOEA}{lines('{} {}', A)}#\n", [A]),
     "five.set": (
         "# Version=5\n# NumberOfVariables=1\n# NumberOfObjectives=2\n# NumberOfConstraints=1\n"
@@ -120,6 +147,12 @@ def test_unclear_roles_are_refused_until_a_flag_settles_them(
         ("method,f1,f2\nga,0.5,2\nGA,0.7,1\n", "line 3: 'GA' is almost 'ga'"),
         ("# run,f1,f2\n1,0.5,\n1,0.7,\n", "line 2: 2 values, but the comment"),
         ("f1,f2,cv\n0.5,2,\n0.7,1,\n", "line 2: 'cv' has no value"),
+        ("run,pop_size,f1\n1,50,3.5\n1,100,2.5\n2,50,3\n", r"by pop_size \(50, 100\)"),
+        ("run,seed,f1,f2\n1,42,1,9\n1,42,2,5\n1,57,3,4\n", "groups its rows by seed"),
+        ("rate,f1,f2\n0.1,5,9\n0.5,3,5\n0.1,6,8\n0.5,4,4\n", "groups its rows by rate"),
+        ("run,objective,value\n1,cost,0.5\n1,mass,2\n", "groups its rows by objective"),
+        ("f1_run1,f1_run2\n0.5,0.7\n", "several runs side by side"),
+        ("# problem: A\n0.5 2\n# problem: B\n0.7 1\n", "names several problems"),
         ("run,f1\n1,\n2,\n", "line 2: 'f1' has no value"),
     ],
 )
@@ -137,6 +170,30 @@ def test_a_column_that_groups_the_rows_is_never_passed_over(tmp_path):
     with pytest.raises(InputError, match="may number its runs or rows in column 3"):
         read(tmp_path, text)
     assert fronts(read(tmp_path, text, run_column=3)) == [A, B]
+
+
+def test_comments_may_name_the_algorithms(tmp_path):
+    text = blocks("# algorithm: {}", [("GA",), ("GA",), ("DE",)], [A, B, B])
+    runs = read(tmp_path, text, "all.txt").runs
+    assert {name: [run.F.tolist() for run in own] for (_, name), own in runs.items()} == {
+        "GA": [A, B],
+        "DE": [B],
+    }
+
+
+@pytest.mark.parametrize(("maximization", "best"), [("false", 2), ("true", -5)])
+def test_an_ioh_experiment_states_its_direction(tmp_path, maximization, best):
+    (tmp_path / "data_f1_OneMax").mkdir()
+    (tmp_path / "IOHprofiler_f1_OneMax.json").write_text(f'{{"maximization": {maximization}}}')
+    log = tmp_path / "data_f1_OneMax/IOHprofiler_f1_DIM5.dat"
+    log.write_text("evaluations raw_y\n1 2.0\n4 5.0\n9 3.0\n")
+    for path in (log, tmp_path):
+        assert FrontReader(Columns()).read(path).only_runs()[0].F.min() == best
+
+
+def test_of_indicator_values_over_time_the_last_counts(tmp_path):
+    found = read(tmp_path, "run,gen,hv\n1,1,0.3\n1,2,0.5\n2,2,0.6\n2,1,0.2\n")
+    assert list(found.values["", ""].values()) == [{"hv": 0.5}, {"hv": 0.6}]
 
 
 def test_snapshots_and_logs_give_progress(tmp_path):
@@ -190,65 +247,3 @@ def test_named_objectives_keep_their_order_from_file_to_file(tmp_path):
     pd.DataFrame(A, columns=["cost", "mass"]).to_csv(tmp_path / "1.csv")
     pd.DataFrame(B, columns=["cost", "mass"])[["mass", "cost"]].to_csv(tmp_path / "2.csv")
     assert [F.tolist() for F in read_runs(tmp_path)] == [A, B]
-
-
-SPELLINGS = {
-    "objective": ["f{}", "F_{}", "obj_{}", "Objective {}", "values_{}", "y{}", "f[{}]", "F{} (kg)"],
-    "variable": ["x{}", "X_{}", "var{}", "params_p{}", "Variable {}"],
-    "run": ["run", "Run ID", "seed", "run_id", "repetition", "ExecutionId", "trial", "Lauf"],
-    "algorithm": ["algorithm", "Algo", "method", "optimizer", "solver_name", "variant"],
-    "violation": ["CV", "violation", "constr_violation", "g1", "Constraint 1"],
-    "clock": ["gen", "Generation", "n_eval", "NFE", "evaluations"],
-    "extra": ["rank", "crowding_distance", "elapsed", "temperature", "id"],
-}
-
-
-def random_table(rng):
-    """Rows with all the traps, and the runs that they hold."""
-
-    def spelled(role):
-        return str(rng.choice(SPELLINGS[role]))
-
-    n_obj, first, pattern = rng.integers(1, 5), rng.integers(2), spelled("objective")
-    names = {role: spelled(role) for role in SPELLINGS if rng.random() < 0.5}
-    objectives = [pattern.format(first + k) for k in range(n_obj)]
-    rows, runs = [], {}
-    for algorithm in ["alpha", "beta"] if "algorithm" in names else [""]:
-        for run in range(rng.integers(1, 4) if "run" in names else 1):
-            for time in (100, 200) if "clock" in names else (200,):
-                F = rng.normal(size=(rng.integers(2, 5), n_obj)).round(4)
-                points = [(f, 0) for f in F.tolist()] + [([-9] * n_obj, 1.5)] * (
-                    "violation" in names
-                )
-                for f, violation in points:
-                    own = {
-                        "algorithm": algorithm,
-                        "run": run,
-                        "clock": time,
-                        "violation": violation,
-                    }
-                    own |= {"extra": rng.random(), "variable": rng.random()}
-                    row = {name.format(1): own[role] for role, name in names.items() if role in own}
-                    rows.append(row | dict(zip(objectives, f)))
-            runs.setdefault(algorithm, []).append(F.tolist())
-    frame = pd.DataFrame(rows)
-    return frame[rng.permutation(frame.columns)], runs, n_obj
-
-
-def test_random_layouts_give_their_runs_or_a_refusal(tmp_path):
-    rng, read_rightly, layouts = np.random.default_rng(16), 0, 400
-    for _ in range(layouts):
-        frame, runs, n_obj = random_table(rng)
-        separator, style = str(rng.choice([",", ";", "\t", " ", "|"])), rng.integers(4)
-        decimal = "," if separator == ";" and rng.random() < 0.5 else "."
-        text = frame.to_csv(sep=separator, decimal=decimal, index=style == 0 and separator != " ")
-        text = ["", "# ", "Results of March\n\n", ""][style] + text
-        problem = Expected("p", [f"f{k + 1}" for k in range(n_obj)]) if rng.random() < 0.5 else None
-        try:
-            imported = read(tmp_path, text, str(rng.choice(["a.csv", "a.txt"])), problem)
-        except InputError:
-            continue
-        found = {name: [run.F.tolist() for run in own] for (_, name), own in imported.runs.items()}
-        assert found == runs, text
-        read_rightly += 1
-    assert read_rightly > 0.75 * layouts

@@ -40,13 +40,16 @@ _PATTERNS = {
     Role.GENERATION: f"{_COUNT}(generations?|gen|iterations?|iter|epoch|step|snapshot){_ID}",
     Role.VARIABLE: r"(x|vars?|variables?|dv|decs?|decision(variable)?|params?|parameter|gene)"
     r"\d+",
-    Role.INDEX: rf"|unnamed\d*|id|idx|index|no|nr|number|(row|point|solution|sol|individual){_ID}",
+    Role.INDEX: rf"|unnamed\d*|id|idx|index|no|nr|number|(row|point|solution|sol|ind(ividual)?){_ID}",
     Role.IGNORED: "(user|system)attrs.*|date(time.*)?|timestamp|(pareto|front)?rank|front"
     "|crowding(dist(ance)?)?|notes?|comments?|remarks?|elapsed.*|(cpu|wall|wallclock)time"
-    "|pop(ulation)?size|budget|(raw|transformed|current)?ybest|transformedy|bestsofar.*"
-    "|(current|best)afx.*",
+    "|(is|on)?(pareto|(non)?dominated|efficient)(front|optimal)?"
+    "|armname|generation(method|node)|(raw|transformed|current)?ybest|transformedy"
+    "|bestsofar.*|(current|best)afx.*",
 }
 _COMPILED = {role: re.compile(pattern) for role, pattern in _PATTERNS.items()}
+
+_SETTING = re.compile("pop(ulation)?size|budget|n(var|obj)s?|dim(ension)?s?")
 
 # Where a header numbers several families, the first of these holds the objectives.
 FAMILIES = (
@@ -75,6 +78,10 @@ def objective_number(heading: str) -> tuple[str, int] | None:
         return match[1], int(match[2][:9])
     named = _NAMED.fullmatch(heading)
     return (named[1].lower(), 0) if named else None
+
+
+def is_setting(heading: str) -> bool:
+    return _SETTING.fullmatch(key(heading)) is not None
 
 
 def role_of(heading: str) -> Role:

@@ -10,6 +10,7 @@ _NUMBER = re.compile(
     r"[-+]?((\d+|\d{1,3}([ '’.,]\d{3})+)([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?|[-+]?(nan|inf(inity)?)",
     re.IGNORECASE,
 )
+_QUANTITY = re.compile(r"(?!\d+[-/:.]\d+[-/:.]\d|\d+ days?\b)[-+$€£(]?\s?[.,]?\d")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
 
 
@@ -20,6 +21,11 @@ def plain(text: str) -> str:
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
+
+
+def is_quantity(cell: str) -> bool:
+    """A number, perhaps with a unit or a typing error, and no date."""
+    return is_number(cell) or _QUANTITY.match(cell) is not None
 
 
 def decimal_mark(cell: str) -> str | None:

@@ -10,8 +10,10 @@ import numpy as np
 from ...base.errors import InputError
 from .delimited import Table, are_units, fitted_header, parse_table, read_lines
 from .headings import Role, role_of
+from .marks import marks_in, with_marks_commented
 from .numbers import is_number
 from .separators import comment_text, find_separator, is_comment, split
+from .text import read_text
 
 _SIZE = re.compile(
     r"(?:^|# ?)(?:number ?of ?|of )?(objectives|variables|real_var|bits of bin_var|constraints)"
@@ -19,7 +21,11 @@ _SIZE = re.compile(
     re.IGNORECASE,
 )
 _DEFINITION = re.compile(r"(Objective|Constraint)\.(\d+)\.Definition\s*=\s*(?:\w+\.)*(\w+)(.*)")
-_PROSE = re.compile(r"the|of|for|from|by|on|in|and|my|first|second|last|final|pareto|reference")
+_PROSE = re.compile(
+    r"the|of|for|from|by|on|in|and|my|first|second|last|final|pareto|reference|results?|objectives"
+    r"|only|data|points|solutions|\W.*|.*[-.]\w*"
+)
+_BRACKETED = re.compile(r"\s*[\[(]+[^][()]*\d[^][()]*[\])]+,?\s*")
 _WHOLE = re.compile(r"[-+]?\d+")
 _COUNTERS = (Role.RUN, Role.EVALUATIONS, Role.GENERATION, Role.INDEX)
 _EQUALITY_TOLERANCE = 1e-6
@@ -36,7 +42,7 @@ class Stated:
 
 
 def read_stated(path: Path, one_column: bool, n_obj: int | None = None) -> Stated:
-    lines = read_lines(path)
+    lines = _without_brackets(with_marks_commented(read_lines(path)))
     first = next((k for k, line in enumerate(lines) if line.strip() and not is_comment(line)), 0)
     top = [comment_text(line) for line in lines[:first]]
     sizes = {name.lower(): int(size) for line in top for name, size in _SIZE.findall(line)}
@@ -48,6 +54,8 @@ def read_stated(path: Path, one_column: bool, n_obj: int | None = None) -> State
     if is_spaced:
         table = _with_empty_entries(table, lines)
     if table.header and not are_units(table.header):
+        if "raw_y" in table.header and _maximized_in_ioh(path):
+            return Stated(table, "its experiment's JSON file", [table.header.index("raw_y")])
         return Stated(table)
     if table.width in headers:
         return _defined(replace(table, header=headers[table.width]), top)
@@ -82,6 +90,21 @@ def without_pandas_header(table: Table) -> Table | None:
             return None
     restarts = [line for line, row in zip(table.lines, table.rows) if row == names]
     return replace(body, header=names, restarts=restarts[1:])
+
+
+def _without_brackets(lines: list[str]) -> list[str]:
+    """The rows of a printed array or list, one to a line."""
+    rows = (line for line in lines if line.strip() and not is_comment(line))
+    if not all(_BRACKETED.fullmatch(line) for line in rows):
+        return lines
+    return [line if is_comment(line) else re.sub(r"[][(),]", " ", line) for line in lines]
+
+
+def _maximized_in_ioh(path: Path) -> bool:
+    """IOHexperimenter states the direction beside the folder of its logs, not in them."""
+    folder = path.absolute().parent
+    about = folder.parent / f"IOHprofiler_{folder.name.removeprefix('data_')}.json"
+    return about.is_file() and re.search(r'"maximization":\s*true', read_text(about)) is not None
 
 
 def _sized_headers(sizes: dict[str, int]) -> dict[int, list[str]]:
@@ -153,6 +176,8 @@ def _interval(path: Path, kind: str, arguments: str) -> tuple[float, float]:
 def _comment_header(table: Table, n_obj: int | None) -> Table | None:
     above = [text for line, text in table.comments if line < table.lines[0]]
     for text in reversed(above):
+        if set(marks_in(text)) & set(_COUNTERS) and not re.search(r"\b(f|obj\w*)[_ ]?\d", text):
+            continue
         words = re.sub(r"^(columns?|fields|header)\s*:", "", text, flags=re.IGNORECASE)
         # np.savetxt does not make a header use the separator of the rows.
         for separator in dict.fromkeys((",", ";", table.separator, " ")):

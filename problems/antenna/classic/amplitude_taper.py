@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from moarray import InputError, Problem
 from moarray.base.arrays import Floats
@@ -42,11 +42,13 @@ class TaperedArray(Problem):
         return np.zeros(self.elements // 2), np.ones(self.elements // 2)
 
     def from_printed(self, cells: Sequence[str]) -> Floats | None:
-        """The amplitudes of the whole array."""
+        """The amplitudes of the whole array, or those of one half on a scale that exceeds 1."""
         values = numbers(cells)
-        if values is None or len(values) != self.elements:
-            return None
-        return right_half(values, "amplitudes") / max(values.max(), 1)
+        if values is not None and len(values) == self.elements:
+            return right_half(values, "amplitudes") / max(values.max(), 1)
+        if values is not None and len(values) == self.n_var and values.max() > 1:
+            return values / values.max()
+        return None
 
     @cached_property
     def _places(self) -> Floats:
@@ -69,6 +71,11 @@ class AmplitudeTaper(TaperedArray):
         (), description="degrees from broadside: angles, or bands as [from, to]"
     )
     null_limit: float = Field(-60.0, lt=0, ge=-120, description="the most in a null, in dB")
+
+    @field_validator("nulls", mode="before")
+    @classmethod
+    def _read_one_null(cls, nulls: Any) -> Any:
+        return (nulls,) if isinstance(nulls, int | float) else nulls
 
     @model_validator(mode="after")
     def _check_nulls(self) -> Self:

@@ -80,7 +80,8 @@ class ThinnedArray(Problem):
 
     def _sll_and_active(self, X: Floats) -> tuple[Floats, Floats]:
         bits = self._bits(X)
-        return decibels(self._factor.level(bits)), bits @ self._pairs
+        # The last digits depend on a design's place in its batch, and would break true ties.
+        return decibels(self._factor.level(bits)).round(9), bits @ self._pairs
 
     def _stored(self, kind: str) -> Floats:
         """The best design for each number of active elements that has one, by rising number."""

@@ -159,6 +159,11 @@ def test_each_number_of_active_elements_has_its_optimum(case):
         assert problem.reference_front().item() == pytest.approx(sll_db, abs=1e-5)
 
 
+def test_a_thinned_array_has_one_value_in_any_batch(rng):
+    problem, X = get_problem("linear-thinning", elements=48), rng.integers(2, size=(301, 23))
+    assert problem.evaluate(X).F.tolist() == [problem.evaluate(x).F[0].tolist() for x in X]
+
+
 def test_the_exact_tradeoff_passes_through_its_designs():
     problem = get_problem("amplitude-taper-tradeoff", elements=24)
     front, F = problem.reference_front(), problem.evaluate(problem.best_known()).F
@@ -212,6 +217,7 @@ def test_no_element_on_is_infeasible(name, keys):
         ("linear-thinning", 8, "1011 1101", [1, 1, 0]),
         ("linear-thinning", 8, "0 1 0", None),
         ("amplitude-taper", 4, "1 2 2 1", [1, 0.5]),
+        ("amplitude-taper", 4, "1.6 1", [1, 0.625]),
         ("amplitude-taper", 4, "1 0.5", None),
         ("sparse-array", 7, "0.5 1.33", [0, 1]),
         ("sparse-array", 7, "0 0.5 1.33 1.83", [0, 1]),
