@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -27,6 +28,7 @@ class FunctionProblem(Problem):
     named_choices: dict[int, tuple[Any, ...]] = Field(default_factory=dict)
     maximized: tuple[str, ...] = ()
     failures: str = "raise"
+    files: tuple[Path, ...] = ()
     workers: int = Field(1, ge=1, le=1024)
 
     changes_no_result = ("workers",)
@@ -57,6 +59,9 @@ class FunctionProblem(Problem):
 
     def bounds(self) -> tuple[ArrayLike, ArrayLike]:
         return self.lower, self.upper
+
+    def data_files(self) -> list[Path]:
+        return list(self.files)
 
     def rows_at_once(self) -> int:
         return 0 if self.vectorized else self.workers
@@ -112,12 +117,14 @@ def from_function(
     maximize: Sequence[str] = (),
     on_error: Literal["raise", "infeasible"] = "raise",
     workers: int = 1,
+    data_files: Sequence[str | Path] = (),
 ) -> Problem:
     """A problem whose `function` maps a design to its objectives, or to (objectives, constraints).
 
     `objectives` and `constraints` are counts or names. With `vectorized`, the function gets
     all designs at once, one in each row. `integers`, `choices`, `maximize` and `on_error` are as on
-    a Problem. `workers` processes evaluate the designs of a batch side by side.
+    a Problem. `workers` processes evaluate the designs of a batch side by side. A change in one
+    of the `data_files`, such as a program that the function starts, makes stored runs stale.
 
     >>> problem = from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5], objectives=2)
     >>> problem.describe([3])
@@ -143,6 +150,7 @@ def from_function(
         "maximized": (maximize,) if isinstance(maximize, str) else maximize,
         "failures": on_error,
         "workers": workers,
+        "files": _files(data_files),
     }
     problem: Problem = validated(FunctionProblem, values, "parameter")
     problem.check_definition()
@@ -151,6 +159,14 @@ def from_function(
 
 def numbered(letter: str, count: int) -> tuple[str, ...]:
     return tuple(f"{letter}{k + 1}" for k in range(count))
+
+
+def _files(given: Sequence[str | Path]) -> list[Path]:
+    names = [given] if isinstance(given, str | Path) else given
+    paths = [Path(name).expanduser().absolute() for name in names]
+    for missing in (path for path in paths if not path.exists()):
+        raise InputError(f"data_files: {missing} does not exist. Check the path.")
+    return paths
 
 
 def _indices(integers: Any) -> Any:

@@ -13,7 +13,7 @@ from .fingerprint import Fingerprint, as_json, short_hash
 from .live_values import live_values
 
 # A mended function may have a new name, and these change no value.
-_FREE = ("function", "failures", "workers", "vectorized")
+_FREE = ("function", "failures", "workers", "vectorized", "files")
 
 
 def journalled(
@@ -39,7 +39,7 @@ def journalled(
 def _code(problem: Problem) -> dict[str, str]:
     """Beside the source: which function of it, private state, and values set in its modules."""
     function = problem.function if isinstance(problem, FunctionProblem) else None
-    found = Fingerprint(problem if function is None else function)
+    found = Fingerprint(problem if function is None else [function, problem.data_files()])
     live = live_values(found.users_sources)
     values = {".".join(place): digest[:16] for place, (digest, _) in live.items()}
     return found.parts | values | {"state": found.settings, "function": as_json(function) or ""}

@@ -13,11 +13,12 @@ from .isolation import Halted, Pulse, isolated
 
 DESIGN_SECONDS = 60.0
 _ROWS = 7
+_TRIES = 21  # designs, among which to find some on which a brittle simulator works
 
 
 def problem_checks(problem: Problem, patience: float = DESIGN_SECONDS) -> list[Check]:
     """`patience` is in seconds for each design."""
-    X = np.random.default_rng(1).uniform(problem.xl, problem.xu, (_ROWS, problem.n_var))
+    X = np.random.default_rng(1).uniform(problem.xl, problem.xu, (_TRIES, problem.n_var))
     whole = problem.whole_variables
     X[:, whole] = np.rint(X[:, whole]).clip(np.ceil(problem.xl[whole]), np.floor(problem.xu[whole]))
     Population(X, X)  # Loaded here, its compiled code also serves later checks.
@@ -38,14 +39,33 @@ def problem_checks(problem: Problem, patience: float = DESIGN_SECONDS) -> list[C
 
 def _tried(problem: Problem, X: Floats, pulse: Pulse, patience: float) -> Iterator[Check]:
     for name, check in _CHECKS.items():
-        pulse.allow(patience * 3 * _ROWS)  # No check evaluates more designs.
+        pulse.allow(patience * (3 * _ROWS + _TRIES))  # No check evaluates more designs.
         try:
+            X = _working(problem, X) if check is _shapes else X
             failure = check(problem, X.copy())
         except (Exception, SystemExit) as error:
             failure = explained(error)
         yield Check(name, failure)
         if failure and check is _shapes:
             return
+
+
+def _working(problem: Problem, X: Floats) -> Floats:
+    """The designs for the checks: a problem that may fail is tried where it does not."""
+    if problem.declared("on_error", "raise") != "infeasible":
+        return X[:_ROWS]
+    rows, first_error = [], None
+    for x in X:
+        try:
+            problem.evaluate(x)
+            rows.append(x)
+        except Exception as error:
+            first_error = first_error or error
+        if len(rows) == _ROWS:
+            break
+    if first_error and not rows:
+        raise first_error
+    return np.resize(rows, (_ROWS, problem.n_var))
 
 
 def _values(problem: Problem, X: Floats) -> Floats:

@@ -292,6 +292,17 @@ def test_a_problem_that_never_answers_fails():
     assert [check.skipped for check in rest] == [True] * 4
 
 
+def test_a_problem_that_may_fail_is_checked_where_it_works():
+    def brittle(limit):
+        return moarray.from_function(
+            lambda x: None if x[0] > limit else x[0], [0], [1], on_error="infeasible"
+        )
+
+    testing.check_problem(brittle(0.3))
+    with pytest.raises(AssertionError, match="gave None"):
+        testing.check_problem(brittle(-1))
+
+
 def scribbling(X):
     X[:, 1] = 0
     return X[:, 0]
