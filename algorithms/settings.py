@@ -5,7 +5,8 @@ from pydantic import Field
 from moarray import Algorithm, Task
 from moarray.base.arrays import Floats
 
-from .operators import Repair, polynomial_mutation, sbx
+from .operators import Repair, sbx
+from .operators.mutation import mutate_in_place
 
 _TRIES_FOR_A_NEW_DESIGN = 5
 
@@ -31,20 +32,19 @@ class GeneticSettings(Algorithm):
         self, parents: Floats, task: Task, keep: slice | None = None, along_line: bool = False
     ) -> Floats:
         """SBX on consecutive rows, then polynomial mutation of the children to `keep`."""
+        xl, xu, rng, integers = task.xl, task.xu, task.rng, task.integers
         eta, chance = self.crossover_eta, self.crossover_probability
         repair = self.handling_of_bounds()
-        children = sbx(parents, task.xl, task.xu, task.rng, eta, chance, along_line, repair)
-        X = self._mutated(children if keep is None else children[keep], task)
-        # With whole variables, many children would be copies, which cost and tell nothing.
-        for _ in range(_TRIES_FOR_A_NEW_DESIGN if len(task.integers) else 0):
-            if len(copies := _copies(X, parents)) == 0:
-                break
-            X[copies] = self._mutated(X[copies], task)
+        X = sbx(parents, xl, xu, rng, eta, chance, along_line, repair)
+        X = X if keep is None else X[keep].copy()
+        eta, rate = self.mutation_eta, self.mutation_probability
+        X = mutate_in_place(X, xl, xu, rng, eta, rate, repair, integers)
+        if len(integers):  # Many children would be copies, which cost and tell nothing.
+            for _ in range(_TRIES_FOR_A_NEW_DESIGN):
+                if len(copies := _copies(X, parents)) == 0:
+                    break
+                X[copies] = mutate_in_place(X[copies], xl, xu, rng, eta, rate, repair, integers)
         return X
-
-    def _mutated(self, X: Floats, task: Task) -> Floats:
-        eta, rate, repair = self.mutation_eta, self.mutation_probability, self.handling_of_bounds()
-        return polynomial_mutation(X, task.xl, task.xu, task.rng, eta, rate, repair, task.integers)
 
 
 class GeneticAlgorithm(GeneticSettings):

@@ -74,6 +74,11 @@ MOVED = {
     "moarray_algorithms.moead": "moarray_algorithms.decomposition.moead",
     "moarray_algorithms.nsga2": "moarray_algorithms.dominance.nsga2",
     "moarray_algorithms.operators.move_pool": "moarray_algorithms.adaptive.move_pool",
+    "moarray_algorithms.operators.ranking": "moarray_algorithms.operators.fronts.ranking",
+    "moarray_algorithms.operators.sorting": "moarray_algorithms.operators.fronts.sorting",
+    "moarray_algorithms.operators.uniform_front": (
+        "moarray_algorithms.operators.fronts.uniform_front"
+    ),
     "moarray_algorithms.operators.success_history": "moarray_algorithms.adaptive.success_history",
     "moarray_algorithms.operators.tchebycheff": "moarray_algorithms.decomposition.tchebycheff",
     "moarray_algorithms.pso": "moarray_algorithms.single_objective.pso",

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base.arrays import Floats, Mask
+from .base.arrays import INDEX, Floats, Mask
 from .base.clock import untimed
-from .base.compiled import kernel
+from .base.compiled import kernel, lean_kernel
 from .base.errors import InputError
+
+_blank, _joined = object.__new__, np.concatenate
 
 
 class Population:
@@ -38,7 +40,8 @@ class Population:
                 "a Population needs X, F and G with a row for each design, not the shapes "
                 f"{self.X.shape}, {self.F.shape} and {self.G.shape}."
             )
-        self.violation = _violation(self.F, self.G)
+        self.violation = np.empty(len(self.F))
+        _sum_violations(self.F, self.G, self.violation)
 
     def __len__(self) -> int:
         return len(self.X)
@@ -47,20 +50,22 @@ class Population:
         return f"<Population of {len(self)}, {self.feasible.sum()} feasible>"
 
     def __add__(self, other: "Population") -> "Population":
-        return _assembled(
-            np.concatenate((self.X, other.X)),
-            np.concatenate((self.F, other.F)),
-            np.concatenate((self.G, other.G)),
-            np.concatenate((self.violation, other.violation)),
-        )
+        both = _blank(Population)
+        both.X, both.F = _joined((self.X, other.X)), _joined((self.F, other.F))
+        both.violation = violation = _joined((self.violation, other.violation))
+        constrained = self.G.shape[1] or other.G.shape[1]
+        both.G = _joined((self.G, other.G)) if constrained else np.empty((len(violation), 0))
+        return both
 
     def __getitem__(self, rows: Any) -> "Population":
         """A copy of the rows that an index, a slice, a mask or an array of indices names."""
-        if not (isinstance(rows, np.ndarray) and rows.dtype.kind == "i"):
+        if not (type(rows) is np.ndarray and rows.dtype is INDEX and rows.ndim == 1):
             rows = np.atleast_1d(np.arange(len(self))[rows])
-        return _assembled(
-            self.X.take(rows, 0), self.F.take(rows, 0), self.G.take(rows, 0), self.violation[rows]
-        )
+        part = _blank(Population)
+        part.X, part.F = self.X.take(rows, 0), self.F.take(rows, 0)
+        part.G = self.G.take(rows, 0) if self.G.shape[1] else np.empty((len(rows), 0))
+        part.violation = self.violation[rows]
+        return part
 
     def __setitem__(self, rows: Any, other: "Population") -> None:
         if isinstance(rows, int | np.integer):
@@ -107,22 +112,25 @@ def lazy_moocore() -> Any:
     return moocore
 
 
-def _assembled(X: Floats, F: Floats, G: Floats, violation: Floats) -> Population:
-    population = object.__new__(Population)
-    population.X, population.F, population.G, population.violation = X, F, G, violation
+def trusted_population(X: Floats, F: Floats, G: Floats | None) -> Population:
+    """A Population without the checks, for contiguous floats whose shapes are known to fit."""
+    population, n = _blank(Population), len(F)
+    population.X, population.F = X, F
+    population.G = G = np.empty((n, 0)) if G is None else G
+    population.violation = violation = np.empty(n)
+    _sum_violations(F, G, violation)
     return population
 
 
-@kernel
-def _violation(F: Floats, G: Floats) -> Floats:
-    violation = np.zeros(len(F))
+@lean_kernel
+def _sum_violations(F: Floats, G: Floats, violation: Floats) -> None:
     for i in range(len(F)):
+        total = 0.0
         for j in range(F.shape[1]):
-            if not np.isfinite(F[i, j]):
-                violation[i] = np.inf
+            total += 0.0 if abs(F[i, j]) < np.inf else np.inf
         for j in range(G.shape[1]):
-            violation[i] += max(G[i, j], 0.0) if np.isfinite(G[i, j]) else np.inf
-    return violation
+            total += (G[i, j] if G[i, j] > 0 else 0.0) if abs(G[i, j]) < np.inf else np.inf
+        violation[i] = total
 
 
 @kernel

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base.arrays import Floats, Indices
+from .base.arrays import FLOAT, Floats, Indices
 from .base.errors import InputError, unknown, validated
 from .declarations import Declarations
-from .population import Population
+from .population import Population, trusted_population
 from .validation import (
     Malformed,
     checked_box,
@@ -100,11 +100,12 @@ class Problem(Declarations):
                 raise Malformed(f"{name} names constraints, so compute must return F, G.")
             values, G = values[0], checked_columns(name, values[1], "G", len(X), n_constr)
         F = checked_columns(name, values, "F", len(X), n_obj)
-        return Population(X, F if self._flip is None else F * self._flip, G)
+        return trusted_population(X, F if self._flip is None else F * self._flip, G)
 
     def rounded(self, X: ArrayLike) -> Floats:
         """A copy of X, with a design in each row and whole values for the whole variables."""
-        designs = np.array(X, dtype=float, order="C", ndmin=2)
+        is_plain = type(X) is np.ndarray and X.dtype is FLOAT and X.ndim == 2
+        designs = X.copy() if is_plain else np.array(X, FLOAT, order="C", ndmin=2)  # type: ignore[union-attr]
         if len(whole := self.whole_variables) and designs.shape[1:] == self.xl.shape:
             designs[:, whole] = np.rint(designs[:, whole]) + 0.0  # Adding 0 turns −0 into 0.
         return designs

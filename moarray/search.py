@@ -70,7 +70,7 @@ def run_search(algorithm: Algorithm, task: Task) -> Result:
         evaluator.first_population = algorithm.first_batch(task)
         started = cpu_seconds()
         for last in steps(algorithm, task):
-            spent = task.evaluations
+            spent = task._evaluations
             if spent >= checkpoint:
                 front = _chosen(name, last, task)
                 trace.append((spent, verified(name, front[front.feasible], task).F))
@@ -146,8 +146,10 @@ def steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
                         "Yield a Population, such as task.evaluate returns."
                     )
                 yield population
-                idle = idle + 1 if task.evaluations == spent else 0
-                spent = task.evaluations
+                if task._evaluations != spent:
+                    spent, idle = task._evaluations, 0
+                    continue
+                idle += 1
                 if idle == IDLE_STEPS and task.remaining == 0:
                     return
                 if idle == IDLE_STEPS:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .base import limits
-from .base.arrays import Floats, Indices
+from .base.arrays import FLOAT, Floats, Indices
 from .base.errors import InputError, located, unknown
 
 
@@ -76,7 +76,7 @@ def checked_signs(name: str, maximize: Any, objectives: Sequence[str]) -> Floats
 
 def checked_columns(name: str, values: Any, symbol: str, rows: int, columns: int) -> Floats:
     """A copy of what `compute` gave for F or G, with a row for each design."""
-    if type(values) is np.ndarray and values.dtype == float and values.shape == (rows, columns):
+    if type(values) is np.ndarray and values.dtype is FLOAT and values.shape == (rows, columns):
         return values.copy()
     kind = "objectives" if symbol == "F" else "constraints"
     if _holds(values, lambda value: value is None):

@@ -9,7 +9,7 @@ from moarray import Population, Task
 from moarray.base.arrays import Floats, Indices
 
 from ..operators import feasible_first, tournament
-from ..operators.dominators import leading_ranks
+from ..operators.fronts.dominators import leading_ranks
 from .directed import DirectedGenetic
 from .hyperplane import Hyperplane
 from .niches import associate, fill_niches, unit_vectors

@@ -10,7 +10,7 @@ from moarray import Population, Task
 from moarray.base.arrays import Floats, Indices
 
 from ..operators import Repair, feasible_first, tournament
-from ..operators.dominators import dominator_bits
+from ..operators.fronts.dominators import dominator_bits
 from ..operators.shapes import refuse_large_matrix
 from ..settings import GeneticAlgorithm
 from .strength import raw_fitness, squared_distances, truncate

@@ -5,7 +5,7 @@ import numpy as np
 from moarray.base.arrays import Floats, Indices
 from moarray.base.compiled import kernel
 
-from ..operators.dominators import Bits
+from ..operators.fronts.dominators import Bits
 
 
 @kernel

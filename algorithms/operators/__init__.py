@@ -5,13 +5,14 @@ unchanged.
 """
 
 from .differential import differential_trials, distinct_others
-from .genetic import polynomial_mutation, sbx, tournament
+from .fronts.crowding import crowding_distance
+from .fronts.ranking import dynamic_objectives, nondominated_ranks
+from .genetic import sbx, tournament
 from .local_search import random_walk
-from .ranking import dynamic_objectives, nondominated_ranks
+from .mutation import polynomial_mutation
 from .repair import Repair, reflect, repaired
 from .scope import Scope, check_scope, in_scope
 from .survival import (
-    crowding_distance,
     feasible_first,
     survive_by_crowding,
     survive_by_uniform_front,

@@ -1,16 +1,15 @@
-"""Binary tournament, simulated binary crossover and polynomial mutation (Deb et al. 2002)."""
-
-import math
+"""Binary tournaments and simulated binary crossover (Deb et al. 2002)."""
 
 import numpy as np
 from numpy.random import Generator
 
 from moarray import Population
-from moarray.base.arrays import Floats, Indices
-from moarray.base.compiled import inline_kernel, kernel
+from moarray.base.arrays import INDEX, Floats, Indices
+from moarray.base.compiled import kernel, lean_kernel
 
+from .mutation import polynomial_mutation as polynomial_mutation  # Released from this module.
 from .power import power
-from .repair import Repair, repaired, whole_steps
+from .repair import Repair, clipped, repaired
 from .shapes import as_designs
 
 
@@ -18,7 +17,7 @@ def tournament(standing: Floats, n: int, rng: Generator) -> Indices:
     """The winners of `n` duels between random members. Lower `standing` wins; ties are random."""
     if len(standing) == 0:
         raise ValueError("a tournament needs at least one member")
-    winners = np.empty(n, np.int64)
+    winners = np.empty(n, INDEX)
     _duels(standing, rng.random(2 * n), winners)
     return winners
 
@@ -66,46 +65,14 @@ def sbx(
     return children
 
 
-def polynomial_mutation(
-    X: Floats,
-    xl: Floats,
-    xu: Floats,
-    rng: Generator,
-    eta: float = 20.0,
-    probability: float | None = None,
-    repair: Repair = "clip",
-    integers: Indices | None = None,
-) -> Floats:
-    """X with each variable mutated with `probability` (default 1/n_var), within the bounds.
-
-    `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
-    The variables that `integers` lists come out whole, and a mutation moves them by 1 or more.
-    """
-    X = as_designs(X, xl, xu)
-    if integers is not None and len(integers):
-        X = X.copy()
-        X[:, integers] = whole = np.rint(X[:, integers])
-        X = polynomial_mutation(X, xl, xu, rng, eta, probability, repair)
-        X[:, integers] = whole_steps(whole, X[:, integers], xl[integers], xu[integers])
-        return X
-    rate = 1 / len(xl) if probability is None else probability
-    mutants, size, bounded = X.copy(), X.size, repair == "bounded"
-    inside = bounded or repair == "clip"
-    position, expected = 0, size * rate
-    while position < size and rate > 0:
-        draws = rng.random(2 * int(expected + 2 * expected**0.5) + 4)
-        position = _mutate(mutants, position, draws, rate, eta + 1.0, xl, xu, bounded, inside)
-    return mutants if inside else repaired(mutants, X, xl, xu, rng, repair)
-
-
-@kernel
+@lean_kernel
 def _duels(standing: Floats, draws: Floats, winners: Indices) -> None:
     for i in range(len(winners)):
-        a, b = int(draws[2 * i] * len(standing)), int(draws[2 * i + 1] * len(standing))
+        a, b = np.int64(draws[2 * i] * len(standing)), np.int64(draws[2 * i + 1] * len(standing))
         winners[i] = b if standing[b] < standing[a] else a
 
 
-@kernel
+@lean_kernel
 def _cross(X: Floats, draws: Floats, exponent: float, xl: Floats, xu: Floats) -> None:
     """Cross the pairs of X in place.
 
@@ -123,8 +90,8 @@ def _cross(X: Floats, draws: Floats, exponent: float, xl: Floats, xu: Floats) ->
         first, second, beta = X[2 * pair], X[2 * pair + 1], draws[pair * n_var :]
         for j in range(n_var):
             a, b, share = first[j], second[j], 0.5 * (1 - beta[j])
-            first[j] = _clipped(a + share * (b - a), xl[j], xu[j])
-            second[j] = _clipped(b + share * (a - b), xl[j], xu[j])
+            first[j] = clipped(a + share * (b - a), xl[j], xu[j])
+            second[j] = clipped(b + share * (a - b), xl[j], xu[j])
 
 
 @kernel
@@ -149,50 +116,12 @@ def _cross_bounded(X: Floats, draws: Floats, order: float, xl: Floats, xu: Float
         quarters = 4 * draws[pair * n_var + j]
         uniform[2 * k] = uniform[2 * k + 1] = quarters - np.floor(quarters)
     for k in range(2 * count):
-        share = uniform[k] * (2 - power(_clipped(beta[k], 1.0, 1e300), -order))
+        share = uniform[k] * (2 - power(clipped(beta[k], 1.0, 1e300), -order))
         base, exponent = (share, 1 / order) if share <= 1 else (2 - share, -1 / order)
         beta[k] = power(base + 1e-300, exponent)
     for k in range(count):
         pair, j = crossed[k, 0], crossed[k, 1]
         a, b, swap = X[2 * pair, j], X[2 * pair + 1, j], draws[pair * n_var + j] >= 0.75
         middle, half = (a + b) / 2, abs(a - b) / 2
-        X[2 * pair + swap, j] = _clipped(middle - beta[2 * k] * half, xl[j], xu[j])
-        X[2 * pair + 1 - swap, j] = _clipped(middle + beta[2 * k + 1] * half, xl[j], xu[j])
-
-
-@kernel
-def _mutate(
-    X: Floats,
-    position: int,
-    draws: Floats,
-    rate: float,
-    order: float,
-    xl: Floats,
-    xu: Floats,
-    bounded: bool,
-    inside: bool,
-) -> int:
-    """Skip geometrically from one mutated variable to the next; return where the draws ran out."""
-    per_log = 1 / math.log1p(-rate)
-    for k in range(0, len(draws), 2):
-        skip = math.log(1 - draws[k]) * per_log
-        if position + skip >= X.size:
-            return X.size
-        position += int(skip)
-        i, j = position // len(xl), position % len(xl)
-        u, span = draws[k + 1], xu[j] - xl[j]
-        base = 1 - abs(2 * u - 1)
-        if bounded and span > 0:
-            behind = xu[j] - X[i, j] if u < 0.5 else X[i, j] - xl[j]
-            base += (1 - base) * _clipped(behind / span, 0.0, 1.0) ** order
-        size = 1 - power(base + 1e-300, 1 / order)
-        value = X[i, j] + (-size if u < 0.5 else size) * span
-        X[i, j] = _clipped(value, xl[j], xu[j]) if inside else value
-        position += 1
-    return position
-
-
-@inline_kernel
-def _clipped(value: float, lower: float, upper: float) -> float:
-    value = lower if value < lower else value
-    return upper if value > upper else value
+        X[2 * pair + swap, j] = clipped(middle - beta[2 * k] * half, xl[j], xu[j])
+        X[2 * pair + 1 - swap, j] = clipped(middle + beta[2 * k + 1] * half, xl[j], xu[j])

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from moarray.base.compiled import inline_kernel
+from moarray.base.compiled import lean_kernel
 
 
-@inline_kernel
+@lean_kernel
 def power(base: float, exponent: float) -> float:
     """base ** exponent to 1e-10, without the library call that would stop vectorization.
 

@@ -7,6 +7,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from moarray.base.arrays import Floats
+from moarray.base.compiled import lean_kernel
 from moarray.base.errors import unknown
 
 Repair: TypeAlias = Annotated[
@@ -26,20 +27,20 @@ def repaired(
     """
     if repair == "reflect":
         return reflect(X, xl, xu)
-    clipped = np.minimum(np.maximum(X, xl), xu)
+    nearest = np.minimum(np.maximum(X, xl), xu)
     if repair == "clip":
-        return clipped
-    outside = np.nonzero(clipped != X)
+        return nearest
+    outside = np.nonzero(nearest != X)
     if repair == "midpoint":
-        inside = (origin[outside] + clipped[outside]) / 2
+        inside = (origin[outside] + nearest[outside]) / 2
     elif repair == "bounded":
-        inside = _between(origin[outside], clipped[outside], rng)
+        inside = _between(origin[outside], nearest[outside], rng)
     elif repair == "random":
         inside = _between(xl[outside[1]], xu[outside[1]], rng)
     else:
         raise unknown("repair", repair, ["clip", "bounded", "reflect", "midpoint", "random"])
-    clipped[outside] = inside
-    return clipped
+    nearest[outside] = inside
+    return nearest
 
 
 def reflect(X: Floats, xl: Floats, xu: Floats) -> Floats:
@@ -59,6 +60,12 @@ def whole_steps(before: Floats, after: Floats, xl: Floats, xu: Floats) -> Floats
             (rounded == before) & (xl <= neighbour) & (neighbour <= xu), neighbour, rounded
         )
     return rounded
+
+
+@lean_kernel
+def clipped(value: float, lower: float, upper: float) -> float:
+    value = lower if value < lower else value
+    return upper if value > upper else value
 
 
 def _between(start: Floats, end: Floats, rng: Generator) -> Floats:

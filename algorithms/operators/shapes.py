@@ -4,11 +4,11 @@ import numpy as np
 
 from moarray import InputError
 from moarray.base import limits
-from moarray.base.arrays import Floats
+from moarray.base.arrays import FLOAT, Floats
 
 
 def as_designs(X: Floats, xl: Floats, xu: Floats) -> Floats:
-    X = np.ascontiguousarray(X, dtype=float)
+    X = np.ascontiguousarray(X, FLOAT)
     if X.ndim != 2 or not X.shape[1] == len(xl) == len(xu):
         raise InputError(f"expected designs of shape (n, {len(xl)}), not {X.shape}.")
     return X

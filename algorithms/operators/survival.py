@@ -12,11 +12,13 @@ import numpy as np
 
 from moarray import InputError, Population
 from moarray.base.arrays import Floats, Indices, Mask
-from moarray.base.compiled import kernel
+from moarray.base.compiled import lean_kernel
 
-from .ranking import sort_fronts
-from .sorting import column, sorted_by
-from .uniform_front import matching_errors
+from .fronts.crowding import crowding_distance as crowding_distance  # Released from this module.
+from .fronts.crowding import take_least_crowded
+from .fronts.ranking import MEMBERS, STARTS, find_fronts
+from .fronts.sorting import SPARE
+from .fronts.uniform_front import take_best_matched
 
 _NO_SCOPE = np.zeros(0, dtype=bool)
 
@@ -69,8 +71,10 @@ def feasible_first(
 def crowded_rows(
     population: Population, n: int, preferred: Mask | None = None
 ) -> tuple[Indices, Floats]:
-    scope = _NO_SCOPE if preferred is None else preferred
-    return _select(population.F, population.F, population.violation, n, scope, False, False)
+    F, violation = population.F, population.violation
+    fronts, n = find_fronts(F, violation), n if n < len(F) else len(F)
+    first = None if preferred is None else _apply_scope(fronts, n, preferred, len(F))
+    return take_least_crowded(F, violation, fronts, first, n)
 
 
 def uniform_rows(
@@ -80,100 +84,40 @@ def uniform_rows(
     remeasure: bool = False,
     ranked_on: Floats | None = None,
 ) -> tuple[Indices, Floats]:
-    F, scope = population.F, _NO_SCOPE if preferred is None else preferred
+    F, violation = population.F, population.violation
     if F.shape[1] != 2:
         raise InputError(f"uniform-front selection needs two objectives, not {F.shape[1]}.")
-    ranked = F if ranked_on is None else ranked_on
-    return _select(F, ranked, population.violation, n, scope, True, remeasure)
+    if ranked_on is not None and len(ranked_on) != len(F):
+        raise ValueError("ranked_on needs a row for each member")
+    fronts, n = find_fronts(F if ranked_on is None else ranked_on, violation), min(n, len(F))
+    first = None if preferred is None else _apply_scope(fronts, n, preferred, len(F))
+    return take_best_matched(
+        F, violation, fronts, _NO_SCOPE if first is None else first, n, remeasure
+    )
 
 
-def crowding_distance(F: Floats) -> Floats:
-    """The crowding distance of each point of one front; infinite at its ends."""
-    return _crowding(np.ascontiguousarray(F, dtype=float), np.arange(len(F)), False)
+def _apply_scope(fronts: Indices, n: int, preferred: Mask, size: int) -> Mask | None:
+    """Narrow the last front to its preferred members, or else return those to take first."""
+    if len(preferred) == 0:
+        return None
+    if len(preferred) != size:
+        raise ValueError("preferred needs a row for each member")
+    return None if _narrow(fronts, n, preferred) else preferred
 
 
-@kernel
-def _select(
-    F: Floats,
-    ranked_on: Floats,
-    violation: Floats,
-    n: int,
-    preferred: Mask,
-    uniform: bool,
-    remeasure: bool,
-) -> tuple[Indices, Floats]:
-    if len(ranked_on) != len(F) or len(preferred) not in (0, len(F)):
-        raise ValueError("preferred and ranked_on need a row for each member")
-    members, starts = sort_fronts(ranked_on, violation)
-    n = min(n, len(F))
-    rows, standing = np.empty(n, np.int64), np.empty(n)
-    taken = 0
-    for rank in range(len(starts) - 1):
-        front, room = members[starts[rank] : starts[rank + 1]], n - taken
-        if room == 0:
-            break
-        partial = len(front) > room
-        scoped = partial and len(preferred) > 0
-        if scoped:
-            inside = _among(front, preferred)
-            if len(inside) >= room:
-                front, scoped = inside, False
-
-        # The lowest keys survive.
-        if violation[front[0]] == np.inf or (uniform and not partial):
-            key = np.zeros(len(front))
-        elif uniform:
-            key = matching_errors(F, front, min(len(front), n), remeasure)
-        else:
-            key = _crowding(F, front, F.shape[1] == 2 and violation[front[0]] == 0)
-            for k in range(len(front)):
-                key[k] = 1 / (2 + key[k])
-        chosen = _lowest(key, room, front, preferred if scoped else preferred[:0])
-        for k in chosen:
-            rows[taken], standing[taken] = front[k], rank + (0.0 if uniform else key[k])
-            taken += 1
-    return rows, standing
-
-
-@kernel
-def _among(front: Indices, preferred: Mask) -> Indices:
-    inside, count = np.empty(len(front), np.int64), 0
-    for row in front:
-        inside[count] = row
-        count += preferred[row]
-    return inside[:count]
-
-
-@kernel
-def _lowest(key: Floats, room: int, front: Indices, first: Mask) -> Indices:
-    """The places of the `room` lowest keys, with the members marked `first` ahead of all."""
-    if len(key) <= room:
-        return np.arange(len(key))
-    if len(first):
-        key = key.copy()
-        for k in range(len(key)):
-            key[k] = -np.inf if first[front[k]] else key[k]
-    finite, count = np.empty(len(key), np.int64), 0
-    for k in range(len(key)):
-        finite[count] = k
-        count += key[k] < np.inf
-    if count == room:  # The usual end of a matching, which needs no sort.
-        return finite[:count]
-    return sorted_by(key, np.arange(len(key)))[:room]
-
-
-@kernel
-def _crowding(F: Floats, front: Indices, along_front: bool) -> Floats:
-    """`along_front` says that the rows are in the order of every objective, up or down."""
-    distance = np.zeros(len(front))
-    if len(front) == 0:
-        return distance
-    for j in range(F.shape[1]):
-        values, places = column(F, front, j), np.arange(len(front))
-        order = places if along_front else sorted_by(values, places)
-        spread = values[order[-1]] - values[order[0]]
-        if spread != 0 and np.isfinite(spread):
-            for k in range(1, len(front) - 1):
-                distance[order[k]] += (values[order[k + 1]] - values[order[k - 1]]) / spread
-        distance[order[0]] = distance[order[-1]] = np.inf
-    return distance
+@lean_kernel
+def _narrow(fronts: Indices, n: int, preferred: Mask) -> bool:
+    members, starts, inside = fronts[MEMBERS], fronts[STARTS], fronts[SPARE]
+    last = 0
+    while starts[last + 1] < n:
+        last += 1
+    end = starts[last]
+    for k in range(starts[last], starts[last + 1]):
+        inside[end] = members[k]
+        end += preferred[members[k]]
+    if end < n:
+        return False
+    for k in range(starts[last], end):
+        members[k] = inside[k]
+    starts[last + 1] = end
+    return True

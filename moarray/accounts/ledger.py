@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from ..base.arrays import Floats, Indices
-from ..base.compiled import inline_kernel, kernel
+from ..base.compiled import lean_kernel
 
 # A stamp hashes the design in its top 28 bits, then F, then G, so that a miss tells which differs.
 _PART_BITS = 18
@@ -63,7 +63,7 @@ def _keys(n_columns: int) -> Indices:
     return np.random.default_rng(0).integers(-(2**63), 2**63, n_columns) | 1
 
 
-@kernel
+@lean_kernel
 def _enter(
     X: Floats,
     F: Floats,
@@ -90,7 +90,7 @@ def _enter(
     return non_finite
 
 
-@inline_kernel
+@lean_kernel
 def _hash(values: Floats, row: int, keys: Indices, total: int) -> int:
     for j in range(values.shape[1]):
         bits = np.float64(values[row, j] + 0.0).view(np.int64)  # −0 and 0 are one value.

@@ -4,6 +4,7 @@ Of the processes that need a kernel at once, one compiles it and the others load
 callee in another file is noticed. And the user is told, once, what the wait is for.
 """
 
+import gc
 import hashlib
 import inspect
 import sys
@@ -26,8 +27,6 @@ _PATIENCE_SECONDS = 60
 
 def share_compilation(dispatcher: Any) -> None:
     """Give a dispatcher the shared cache, if there is a folder to keep it in."""
-    if not isinstance(dispatcher, Dispatcher):  # NUMBA_DISABLE_JIT leaves plain functions.
-        return
     try:
         shared = _SharedCache(dispatcher.py_func)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
@@ -35,7 +34,7 @@ def share_compilation(dispatcher: Any) -> None:
     compile_alone = dispatcher.compile
 
     def compile_once(signature: Any) -> Any:
-        with shared.locks:
+        with shared.locks, _without_collection():
             return compile_alone(signature)
 
     dispatcher._cache, dispatcher.compile = shared, compile_once
@@ -93,6 +92,18 @@ def _locked(path: Path) -> Iterator[None]:
         with suppress(OSError, NotImplementedError):
             stack.enter_context(FileLock(path, timeout=_PATIENCE_SECONDS))
         yield
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """numba makes so many objects that looking for garbage would add a tenth to the wait."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 @cache

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from moarray.base import limits
 from moarray.base.arrays import Floats
-from moarray.base.compiled import kernel
+from moarray.base.compiled import lean_kernel
 
 from .instances import Movable
 from .true_fronts import OPTIMAL_DESIGNS, along
@@ -136,14 +136,18 @@ class ZDT6(ZDT2):
         return np.interp(f1, self.f1(first), first)
 
 
-@kernel
 def _row_sums(rows: Floats) -> Floats:
     """Several times faster than NumPy's sum on rows this short."""
     sums = np.zeros(len(rows))
+    _add_rows(rows, sums)
+    return sums
+
+
+@lean_kernel
+def _add_rows(rows: Floats, sums: Floats) -> None:
     for j in range(rows.shape[1]):
         for i in range(len(rows)):
             sums[i] += rows[i, j]
-    return sums
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:

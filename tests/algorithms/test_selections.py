@@ -24,7 +24,7 @@ from moarray_algorithms.indicator_based.estimates import EstimatedContributions,
 from moarray_algorithms.indicator_based.ibea import IBEA
 from moarray_algorithms.indicator_based.worst_front import WorstFront
 from moarray_algorithms.operators import even_weights, feasible_first
-from moarray_algorithms.operators.dominators import leading_ranks
+from moarray_algorithms.operators.fronts.dominators import leading_ranks
 
 
 def sphere(rng, n, n_obj):

@@ -30,7 +30,7 @@ def pymoo_alone(name, evaluations, problem=None):
     return lambda: pymoo_minimize(problem, algorithm.build(task), ("n_eval", evaluations), seed=1)
 
 
-@pytest.mark.parametrize(("name", "target"), [("nsga2", 4), ("moead", 1)])
+@pytest.mark.parametrize(("name", "target"), [("nsga2", 8), ("moead", 3)])
 def test_against_pygmo(compare, name, target):
     compare(f"{name} against pygmo", ours(name), pygmo_run(name), ("faster", target))
 

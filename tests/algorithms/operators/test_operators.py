@@ -10,7 +10,7 @@ import moarray
 from moarray import Population
 from moarray_algorithms import operators
 from moarray_algorithms.decomposition.tchebycheff import update_neighbourhoods
-from moarray_algorithms.operators.sorting import sorted_by
+from moarray_algorithms.operators.fronts.sorting import sorted_by
 
 
 def curve(rng, n):
@@ -175,3 +175,18 @@ def test_the_random_walk_follows_its_rule():
         x, step = (trial, 0.05) if better else (x, step / 2)
     assert task.evaluations == 41
     assert np.array_equal(end.X[0], x)
+
+
+@given(
+    arrays(float, tuples(integers(1, 40), integers(3, 4)), elements=integers(0, 3)), integers(0, 40)
+)
+def test_survival_with_ties_and_violations_goes_by_rank(table, n):
+    members = Population(np.arange(len(table))[:, None], table[:, 1:], table[:, :1] - 1)
+    feasible, ranks = members.feasible, 100 + members.violation
+    ranks[feasible] = plain.ranks(members.F[feasible]) if feasible.any() else []
+    ranks = np.unique(ranks, return_inverse=True)[1]
+    assert np.array_equal(operators.nondominated_ranks(members.F, members.violation), ranks)
+    survivors, standing = operators.survive_by_crowding(members, n)
+    assert len(set(rows([survivors]))) == min(n, len(table))
+    assert np.array_equal(ranks[survivors.X[:, 0].astype(int)], np.sort(ranks)[:n])
+    assert np.array_equal(np.floor(standing), np.sort(ranks)[:n])

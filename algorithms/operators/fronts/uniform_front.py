@@ -2,11 +2,43 @@
 
 import numpy as np
 
-from moarray.base.arrays import Floats, Indices
+from moarray.base.arrays import Floats, Indices, Mask
 from moarray.base.compiled import kernel
 from moarray.base.matching import match_even_targets
 
+from .ranking import MEMBERS, STARTS
 from .sorting import column, sorted_by
+
+
+@kernel
+def take_best_matched(
+    F: Floats, violation: Floats, fronts: Indices, first: Mask, n: int, remeasure: bool
+) -> tuple[Indices, Floats]:
+    """`n` rows and their ranks. In the last front those marked `first` lead, then the matched."""
+    members, starts = fronts[MEMBERS], fronts[STARTS]
+    rows, ranks, rank = np.empty(n, np.int64), np.empty(n), 0
+    for k in range(n):
+        rank += k == starts[rank + 1]
+        rows[k], ranks[k] = members[k], rank
+    if n == 0 or starts[rank + 1] == n:
+        return rows, ranks
+    front, room = members[starts[rank] : starts[rank + 1]], n - starts[rank]
+    if violation[front[0]] == np.inf:
+        key = np.zeros(len(front))
+    else:
+        key = matching_errors(F, front, min(len(front), n), remeasure)
+    places: Indices = np.empty(len(front), np.int64)
+    count = 0
+    for k in range(len(front)):
+        if len(first) and first[front[k]]:
+            key[k] = -np.inf
+        places[count] = k
+        count += key[k] < np.inf
+    if count != room:  # The usual end of a matching needs no sort.
+        places = sorted_by(key, np.arange(len(front)))
+    for k in range(room):
+        rows[n - room + k] = front[places[k]]
+    return rows, ranks
 
 
 @kernel

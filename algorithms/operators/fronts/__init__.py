@@ -1,0 +1,1 @@
+"""Sorting a population into fronts, and choosing within the last that fits."""

@@ -1,0 +1,114 @@
+"""The crowding distance, and the choice by it among sorted fronts (Deb et al. 2002).
+
+A member's key is 1 / (2 + its distance), so that the lowest survive.
+"""
+
+import numpy as np
+
+from moarray.base.arrays import INDEX, Floats, Indices, Mask
+from moarray.base.compiled import lean_kernel
+
+from .ranking import MEMBERS, STARTS
+from .sorting import ORDER, OUTLIER, sort_rows
+
+# The key of a front's ends. Their true 0 lies far from all others, and would slow the sort.
+_END = -OUTLIER
+
+
+def crowding_distance(F: Floats) -> Floats:
+    """The crowding distance of each point of one front; infinite at its ends."""
+    F, n = np.ascontiguousarray(F, dtype=float), len(F)
+    fronts, distance = np.empty((MEMBERS + 1, 3 * n + 2), INDEX), np.empty(n)
+    fronts[MEMBERS, :n] = np.arange(n)
+    if n:
+        _distances(F, fronts, 0, n, False, np.empty((n, 1)), distance)
+    return distance
+
+
+def take_least_crowded(
+    F: Floats, violation: Floats, fronts: Indices, first: Mask | None, n: int
+) -> tuple[Indices, Floats]:
+    """`n` rows, and rank + key. In the last front those marked `first` lead, then the low keys."""
+    keys, rows, standing = np.empty((len(F), 1)), np.empty(n, INDEX), np.empty(n)
+    start, end = _keys_along_fronts(F, violation, fronts, n, keys)
+    if end < n:
+        start, end = _keys_of_any_fronts(F, violation, fronts, n, keys, np.empty(len(F)))
+    if end > n and first is None:
+        sort_rows(keys, start, end, fronts)
+    elif end > n:
+        favoured = keys.copy()
+        favoured[start:end][first[fronts[MEMBERS, start:end]]] = -np.inf  # type: ignore[index]
+        sort_rows(favoured, start, end, fronts)
+    _take(fronts, keys, start if end > n else n, rows, standing)
+    return rows, standing
+
+
+@lean_kernel
+def _keys_along_fronts(
+    F: Floats, violation: Floats, fronts: Indices, n: int, keys: Floats
+) -> tuple[int, int]:
+    """Feasible fronts of two objectives are in order already. Return the last such one's span."""
+    members, start, end, rank = fronts[MEMBERS], 0, 0, 1
+    while end < n and F.shape[1] == 2 and violation[members[end]] == 0:
+        start, end, rank = end, fronts[STARTS, rank], rank + 1
+        left, right = members[start], members[end - 1]
+        width, height = F[right, 0] - F[left, 0], F[right, 1] - F[left, 1]
+        for k in range(start + 1, end - 1):
+            left, right = np.uint64(members[k - 1]), np.uint64(members[k + 1])
+            across = (F[right, 0] - F[left, 0]) / width if 0 < width < np.inf else 0.0
+            down = (F[right, 1] - F[left, 1]) / height if 0 < -height < np.inf else 0.0
+            keys[k, 0] = 1 / (2 + (across + down))
+        keys[start, 0] = keys[end - 1, 0] = _END
+    return start, end
+
+
+@lean_kernel
+def _keys_of_any_fronts(
+    F: Floats, violation: Floats, fronts: Indices, n: int, keys: Floats, distance: Floats
+) -> tuple[int, int]:
+    start, end, rank = 0, 0, 1
+    while end < n:
+        start, end, rank = end, fronts[STARTS, rank], rank + 1
+        excess = violation[fronts[MEMBERS, start]]
+        if excess < np.inf:
+            _distances(F, fronts, start, end, F.shape[1] == 2 and excess == 0, keys, distance)
+        for k in range(start, end):
+            is_inner = excess < np.inf and distance[k] < np.inf
+            keys[k, 0] = 1 / (2 + distance[k]) if is_inner else _END
+    return start, end
+
+
+@lean_kernel
+def _distances(
+    F: Floats,
+    fronts: Indices,
+    start: int,
+    end: int,
+    in_order: bool,
+    values: Floats,
+    distance: Floats,
+) -> None:
+    """`in_order` says that the members are in the order of every objective, up or down."""
+    order, last = fronts[ORDER], end - start - 1
+    for k in range(start, end):
+        distance[k], order[k - start] = 0.0, k
+    for j in range(F.shape[1]):
+        for k in range(start, end):
+            values[k, 0] = F[fronts[MEMBERS, k], j]
+        if not in_order:
+            sort_rows(values, start, end, fronts)
+        spread = values[order[last], 0] - values[order[0], 0]
+        for k in range(1, last if 0 < abs(spread) < np.inf else 1):
+            distance[order[k]] += (values[order[k + 1], 0] - values[order[k - 1], 0]) / spread
+        distance[order[0]] = distance[order[last]] = np.inf
+
+
+@lean_kernel
+def _take(fronts: Indices, keys: Floats, whole: int, rows: Indices, standing: Floats) -> None:
+    """The first `whole` members as they are, and then those that were last sorted."""
+    rank = 0
+    for k in range(len(rows)):
+        rank += k == fronts[STARTS, rank + 1]
+        place = k if k < whole else fronts[ORDER, k - whole]
+        rows[k] = fronts[MEMBERS, place]
+        standing[k] = rank + (keys[place, 0] if keys[place, 0] > 0 else 0.0)

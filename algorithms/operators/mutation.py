@@ -1,0 +1,96 @@
+"""Polynomial mutation (Deb and Goyal 1996)."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.random import Generator
+
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import lean_kernel
+
+from .power import power
+from .repair import Repair, clipped, repaired, whole_steps
+from .shapes import as_designs
+
+
+def polynomial_mutation(
+    X: Floats,
+    xl: Floats,
+    xu: Floats,
+    rng: Generator,
+    eta: float = 20.0,
+    probability: float | None = None,
+    repair: Repair = "clip",
+    integers: Indices | None = None,
+) -> Floats:
+    """X with each variable mutated with `probability` (default 1/n_var), within the bounds.
+
+    `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
+    The variables that `integers` lists come out whole, and a mutation moves them by 1 or more.
+    """
+    mutants = as_designs(X, xl, xu).copy()
+    return mutate_in_place(mutants, xl, xu, rng, eta, probability, repair, integers)
+
+
+def mutate_in_place(
+    X: Floats,
+    xl: Floats,
+    xu: Floats,
+    rng: Generator,
+    eta: float,
+    probability: float | None,
+    repair: Repair,
+    integers: Indices | None = None,
+) -> Floats:
+    """`polynomial_mutation` without its check and its copy, for designs that were just made."""
+    if integers is not None and len(integers):
+        X[:, integers] = whole = np.rint(X[:, integers])
+        X = mutate_in_place(X, xl, xu, rng, eta, probability, repair)
+        X[:, integers] = whole_steps(whole, X[:, integers], xl[integers], xu[integers])
+        return X
+    rate = 1 / len(xl) if probability is None else float(probability)
+    bounded = repair == "bounded"
+    inside = bounded or repair == "clip"
+    origin, position, size = X if inside else X.copy(), 0, X.size
+    while position < size and rate > 0:
+        draws = rng.random(_enough_draws(size * rate))
+        position = _mutate(X, position, draws, rate, eta + 1.0, xl, xu, bounded, inside)
+    return X if inside else repaired(X, origin, xl, xu, rng, repair)
+
+
+@lru_cache
+def _enough_draws(expected_mutations: float) -> int:
+    return 2 * int(expected_mutations + 2 * expected_mutations**0.5) + 4
+
+
+@lean_kernel
+def _mutate(
+    X: Floats,
+    position: int,
+    draws: Floats,
+    rate: float,
+    order: float,
+    xl: Floats,
+    xu: Floats,
+    bounded: bool,
+    inside: bool,
+) -> int:
+    """Skip geometrically from one mutated variable to the next; return where the draws ran out."""
+    per_log = 1 / math.log1p(-rate)
+    for k in range(0, len(draws), 2):
+        skip = math.log(1 - draws[k]) * per_log
+        if position + skip >= X.size:
+            return X.size
+        position += math.trunc(skip)
+        i, j = position // len(xl), position % len(xl)
+        u, span = draws[k + 1], xu[j] - xl[j]
+        base = 1 - abs(2 * u - 1)
+        if bounded and span > 0:
+            behind = xu[j] - X[i, j] if u < 0.5 else X[i, j] - xl[j]
+            base += (1 - base) * clipped(behind / span, 0.0, 1.0) ** order
+        size = 1 - power(base + 1e-300, 1 / order)
+        value = X[i, j] + (-size if u < 0.5 else size) * span
+        X[i, j] = clipped(value, xl[j], xu[j]) if inside else value
+        position += 1
+    return position
