@@ -1,6 +1,7 @@
 """Whether a file or a module is the user's own, or comes with Python, a library or moarray."""
 
 import os
+import re
 import sys
 import sysconfig
 from contextlib import suppress
@@ -10,7 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-_SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/run", "/usr/lib", "/usr/share", "/var/cache")
+_SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/var/cache")
+_MEMORY_DISK = "/dev/shm/"  # where jobs on a cluster keep their data
 _MANAGED = ("site-packages", "dist-packages", "__pycache__", ".egg-info", ".dist-info")
 
 
@@ -26,7 +28,8 @@ def bundled_packages() -> frozenset[str]:
 def is_users(path: str) -> bool:
     """For an absolute path."""
     managed = any(part.endswith(_MANAGED) for part in path.split(os.sep))  # noqa: PTH206
-    return not managed and not f"{path}{os.sep}".startswith(_library_folders())
+    holder = max((f for f in _library_folders() if f"{path}{os.sep}".startswith(f)), default="")
+    return not managed and (not holder or (holder == "/dev/" and path.startswith(_MEMORY_DISK)))
 
 
 def users_file(module: ModuleType | None) -> str | None:
@@ -40,6 +43,7 @@ def _library_folders() -> tuple[str, ...]:
     folders = [*_SYSTEM, *map(sysconfig.get_path, ("stdlib", "platstdlib", "purelib", "platlib"))]
     folders += [os.path.expanduser(f"~/{name}") for name in (".cache", ".config/matplotlib")]  # noqa: PTH111
     folders += [os.environ.get(name, "") for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")]
+    folders += [entry for entry in sys.path if re.search(r"python\d+t?\.zip$", entry)]
     # `pip install --target` puts libraries anywhere.
     folders += [entry for entry in sys.path if entry and any(Path(entry).glob("numpy-*.dist-info"))]
     for package in bundled_packages():
