@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from ..indicators.named import lacks, pools
 from .comparison import Comparison
 from .results import Results
 from .scoring.scored import FINISHED
+
+_CAUSES = 5
 
 
 def notes(comparison: Comparison) -> list[str]:
@@ -37,7 +40,7 @@ def claims(results: Results) -> list[str]:
             continue
         record, seeds = results.problems[problem], _listed(map(str, scored.beating))
         where = f"{algorithm} on {problem}, seed{'s' * (len(scored.beating) > 1)} {seeds}"
-        what = "value" if len(record.objectives) == 1 else "front"
+        what = "front" if len(record.objectives) > 1 else _value_beaten(results, problem, algorithm)
         wrong = "Check that these are results of this problem, in its scale and its signs."
         if record.reference_kind == "best known":
             found.append(f"New best: {where}, beats the best-known {what}. Check the design.")
@@ -51,6 +54,13 @@ def claims(results: Results) -> list[str]:
             start = "Fault" if record.reference_kind else "Warning"
             found.append(f"{start}: {where}, lies clearly beyond the {kind} {what}. {wrong}")
     return found
+
+
+def _value_beaten(results: Results, problem: str, algorithm: str) -> str:
+    record = results.problems[problem]
+    [sign], [known] = record.signs, min(record.front or [])
+    best = sign * np.nanmin(sign * results.scored[problem, algorithm].values("best"))
+    return f"value ({best:.6g} against {sign * known:.6g})"
 
 
 def is_pooled(results: Results, problem: str) -> bool:
@@ -102,6 +112,22 @@ def _problem_notes(results: Results, problem: str) -> Iterator[str]:
         if need and (kind == "own" or (kind == "single") == single):
             yield f"{problem} has no {name}, which needs {need}."
     yield from _zero_hypervolume(results, problem)
+    yield from _failed_evaluations(results, problem)
+
+
+def _failed_evaluations(results: Results, problem: str) -> Iterator[str]:
+    cells = {a: results.scored[problem, a] for a in results.algorithms_on(problem)}
+    counts = {a: int(np.nansum(scored.values("non_finite"))) for a, scored in cells.items()}
+    causes: dict[str, str] = {}  # Each once, with the first design that it was seen for.
+    for scored in cells.values():
+        for cause in chain.from_iterable(scored.errors.values()):
+            causes.setdefault(cause.partition(" The design that failed")[0], cause)
+    if any(counts.values()):
+        what = "failed or were not finite" if causes else "were not finite"
+        by = _listed(f"{count:,} of {algorithm}" for algorithm, count in counts.items() if count)
+        yield f"{problem}: {sum(counts.values()):,} points {what}, and count as infeasible ({by})."
+    for cause in list(causes.values())[:_CAUSES]:
+        yield f"{problem}: an evaluation failed with {cause.rstrip('.')}."
 
 
 def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
@@ -116,7 +142,10 @@ def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
     if any(counts.values()) and yardstick.extremes is not None:
         record, (ideal, nadir) = yardstick.problem, yardstick.extremes
         corner = record.hv_reference or ideal + 1.1 * np.where(nadir > ideal, nadir - ideal, 1)
-        point = ", ".join(f"{value * sign + 0:.4g}" for value, sign in zip(corner, record.signs))
+        values = [f"{value * sign + 0:.4g}" for value, sign in zip(corner, record.signs)]
+        point = (
+            f"{values[0]} throughout" if values[3:] and len({*values}) == 1 else ", ".join(values)
+        )
         runs = ", ".join(f"{_runs(n)} of {a}" for a, n in counts.items() if n)
         yield f"{problem}: hv is 0 in {runs}: no point is inside the reference point ({point})."
 
@@ -133,12 +162,6 @@ def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]
         yield f"{path} is damaged; run the study again."
     if infeasible := int((scored.values("feasible") == 0).sum()):
         yield f"{infeasible} of {cell.runs} runs found no feasible point."
-    if non_finite := int(np.nansum(scored.values("non_finite"))):
-        what = "failed or were not finite" if scored.errors else "were not finite"
-        yield f"{non_finite:,} points {what}, and count as infeasible."
-    if causes := dict.fromkeys(cause for found in scored.errors.values() for cause in found):
-        first_causes = "; ".join(cause.rstrip(".") for cause in list(causes)[:3])
-        yield f"evaluations failed in {len(scored.errors)} of {cell.runs} runs: {first_causes}."
     for cause, count in {"dominated": scored.dominated, **scored.left_out}.items():
         if count:
             yield f"{count:,} {cause} rows of its files are left out."

@@ -20,6 +20,7 @@ class Runtimes:
     curves: dict[str, Floats]
     rules: list[str]
     left_out: list[str]
+    start: float  # the first checkpoint of any run
 
 
 def groups(results: Results) -> dict[str, list[str]]:
@@ -41,7 +42,7 @@ def runtimes(results: Results, problems: list[str]) -> Runtimes:
     """Of the algorithms with traces on all the problems. A failed run reaches no target."""
     present = [a for a in results.algorithms if any((p, a) in results.cells for p in problems)]
     targets = {problem: _targets(results, problem) for problem in problems}
-    curves = {}
+    curves, start = {}, np.inf
     for algorithm in present:
         cells = [results.scored.get((problem, algorithm)) for problem in problems]
         if not all(cell and (cell.progress or cell.failures) for cell in cells):
@@ -55,13 +56,13 @@ def runtimes(results: Results, problems: list[str]) -> Runtimes:
                 first = np.searchsorted(-costs, -levels)
                 hits.append(curve[first[first < len(curve)], 0])
                 weights.append(np.full(len(hits[-1]), 1 / trials))
-                budget = max(budget, curve[-1, 0])
+                start, budget = min(start, curve[0, 0]), max(budget, curve[-1, 0])
         if budget:
             spent, place = np.unique(np.concatenate([*hits, [budget]]), return_inverse=True)
             shares = np.bincount(place, np.concatenate([*weights, [0]])).cumsum()
             curves[algorithm] = np.column_stack([spent, shares])
     rules = [*dict.fromkeys(rule for _, rule in targets.values())]
-    return Runtimes(problems, curves, rules, [a for a in present if a not in curves])
+    return Runtimes(problems, curves, rules, [a for a in present if a not in curves], start)
 
 
 def _costs(results: Results, problem: str, curve: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """`report` and `export`, and the tables in the terminal."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -57,11 +58,17 @@ def export(
 
     results = load_results(folder)
     target = out or results.folder / ("designs" if designs else "fronts")
-    for line in export_runs(results, target.expanduser(), designs):
+    for line in list(export_runs(results, target.expanduser(), designs)):
         say(line)
 
 
 def print_results(results: "Results") -> None:
+    # rich exits when a pipe closes, as with `| head`, and the report is still to be written.
+    with suppress(SystemExit):
+        _print_tables(results)
+
+
+def _print_tables(results: "Results") -> None:
     from dataclasses import replace
 
     from ..analysis.comparison import compared

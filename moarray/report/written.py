@@ -32,6 +32,12 @@ def is_current(results: Results) -> bool:
     return _state(results) in _index(results.folder)
 
 
+def remove_page(results: Results) -> None:
+    """Before the tables change: if the report is interrupted, no old page stands beside them."""
+    with suppress(OSError):
+        (results.folder / "report.html").unlink()
+
+
 def remove_outdated(results: Results, report: bool = True) -> bool:
     """Remove the verdicts, and the report, unless they are of these runs. True if any went."""
     verdicts = ["index.html", "verdicts.csv", "verdicts.md", "verdicts.tex"]

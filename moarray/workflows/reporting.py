@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problem import Problem
+from ..records.manifest import FORMAT
 from .results_view import Results
 from .waiting import progress
 
@@ -31,20 +32,33 @@ def finish_study(
     """
     from ..report import write_report, write_results_csv
     from ..report.parallel import Helpers
-    from ..report.written import is_current, remove_outdated
+    from ..report.written import is_current, remove_outdated, remove_page
 
     results = Results(out, indicators, **(settings or {}))
     if not report and remove_outdated(results) and not quiet:
         print("Removed the earlier report, which was of other runs or settings.", file=sys.stderr)
     with closing(Helpers(jobs)) as helpers:
         if report and not is_current(results):
+            remove_page(results)
             helpers.start(_FIGURES_OF_A_PROBLEM * len(results.problems))
         with progress("Scoring", sum(map(len, results.digests.values())), quiet) as advance:
             results.score(advance, jobs, keep=True)
         write_results_csv(results)
+        _remember_own_indicators(results)
         if on_scored:
             on_scored(results)
         if report:
             drawing = partial(progress, quiet=quiet)
             write_report(results, problems, progress=drawing, helpers=helpers)
     return results
+
+
+def _remember_own_indicators(results: Results) -> None:
+    """So that a later report finds the stored values of `--indicators FILE.py:NAME` by NAME."""
+    manifest, in_use = results.manifest, results.settings.own_indicators
+    of_the_study = manifest.report.indicators or []
+    known = manifest.report.own_indicators
+    new = {n: kept for n, kept in in_use.items() if n not in of_the_study and known.get(n) != kept}
+    if new and manifest.format == FORMAT and results.store.read_manifest() == manifest:
+        manifest.report = manifest.report.model_copy(update={"own_indicators": known | new})
+        results.store.write_manifest(manifest)

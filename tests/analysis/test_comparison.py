@@ -15,6 +15,7 @@ from moarray.records.keys import OwnIndicator
 from moarray.records.published import Published
 from moarray.report.tables.comparisons import indicator_table, problem_table
 from moarray.report.tables.paper import paper_tables
+from moarray.report.tables.standings import answers
 
 POINT = problem("point", [[0]])
 
@@ -152,6 +153,7 @@ def test_beating_a_reference(here, kind, level, start):
         f"{start}: a on {label}" for label in ("one", "two") if start
     ]
     assert all("seed 2," in claim for claim in claims(results))
+    assert ("(-30.1 against -30)" in said(results)) == bool(start)
     assert kind.split()[-1] in said(results).partition("The reference of one, two is")[2]
 
 
@@ -169,14 +171,18 @@ def test_odd_scores_are_explained(here):
 
 
 def test_caveats_are_said_once_and_marked_in_the_table_as_are_errors(here):
-    problems = [problem(label, caveats=["Only a part."] * (label != "c")) for label in "abc"]
+    caveat = "Only a part. Set `whole`."
+    problems = [problem(label, caveats=[caveat] * (label != "c")) for label in "abc"]
     runs = {(label, "x"): [result(LINE, non_finite=2, errors=("no licence",))] for label in "abc"}
     results = write_folder(here, problems, runs)
     assert said(results).count("Only a part.") == said(results).count("a, b: Only a part.") == 1
-    assert "no licence" in said(results)
+    assert "a: 2 points failed or were not finite, and count as infeasible (2 of x)" in said(
+        results
+    )
+    assert said(results).count("an evaluation failed with no licence.") == 3
     [table] = paper_tables(Comparison(results), "igd+")
     assert [row[0] for row in table.rows] == ["a ‡", "b ‡", "c"]
-    assert "‡ a, b: Only a part." in table.note
+    assert table.note.endswith("‡ a, b: Only a part.")
 
 
 def test_coco_is_scored_by_its_ideal_nadir_and_best_known_hypervolume(here):
@@ -218,3 +224,21 @@ def test_a_column_for_each_parameter_that_varies(here):
     frame = write_folder(here, problems, runs, cells).to_frame()
     assert frame.iloc[:, -4:].columns.tolist() == ["non_finite", "n_var", "problem.seed", "F"]
     assert frame[["n_var", "F"]].to_numpy().tolist() == [[2, 0.5], [2, 0.7], [3, 0.5], [3, 0.7]]
+
+
+def test_each_track_has_an_answer_with_its_critical_difference(here):
+    problems = [problem(f"{t}{k}", [[0]], track=t) for t in "xy" for k in range(3)]
+    runs = {(p.label, a): singles([(a == p.track) + 1.0] * 5) for p in problems for a in "xy"}
+    results = write_folder(here, problems, runs, indicators=["last-improvement", "gap"])
+    x, y = (answer.table for answer in answers(Comparison(results)))
+    assert x.title == "x: by gap on 3 problems (lower is better)"
+    assert x.rows == [["y", "1.00", "0", "3: x0, x1, x2", "0"], ["x", "2.00", "–", "–", "–"]]
+    assert y.rows[1] == ["y", "2.00", "3: y0, y1, y2", "0", "0"]
+    assert f"critical difference is {1.96 / 3**0.5:.2f}" in x.note
+
+
+def test_a_cell_shows_the_digits_in_which_its_runs_differ(here):
+    runs = {("point", "a"): singles([6.99991, 6.99993]), ("point", "b"): singles([6, 7])}
+    results = write_folder(here, [POINT], runs, indicators=["best"])
+    cells = [row[1].split()[0] for row in problem_table(Comparison(results), "point").rows]
+    assert cells == ["6.99992", "6.500"]

@@ -10,11 +10,14 @@ import moarray
 from moarray import indicators
 from moarray.analysis.comparison import Comparison
 from moarray.analysis.notes import notes
+from moarray.analysis.runtimes import runtimes
 from moarray.indicators import own
 from moarray.indicators.definition import indicator
 from moarray.planning.indicator_entries import plan_indicators
 from moarray.records.keys import ReportKeys
+from moarray.report import drawing
 from moarray.report.tables.paper import paper_tables
+from moarray.report.tables.standings import answers
 from moarray.workflows.reporting import finish_study
 from moarray.workflows.results_view import load_results
 
@@ -51,6 +54,31 @@ def test_values_are_stored_and_read_back_without_running_the_file(here):
     assert not (here / "loaded").exists()
     edited = load_results("out", indicators=["mine.py:height"]).to_frame()
     assert edited["height"].tolist() == pytest.approx(frame["height"] + 100)
+
+
+def test_an_own_indicator_alone_gives_the_answer_and_the_curves(here):
+    (here / "mine.py").write_text(MINE)
+    study(here, problem(), {("line", "a"): shifted(0), ("line", "b"): shifted(1)})
+    (here / "mine.py").unlink()
+    results = load_results("out")
+    [answer] = answers(Comparison(results))
+    assert answer.table.title == "By height on line (higher is better)"
+    assert [row[0] for row in answer.table.rows] == ["b", "a"]
+    [axes] = results.plot("progress").axes
+    assert axes.get_ylabel() == "height"
+    assert axes.lines[0].get_xydata() == pytest.approx(np.array([[50, 2.002], [100, 1.002]]))
+    reached = {a: curve[-1, 1] for a, curve in runtimes(results, ["line"]).curves.items()}
+    assert 0 < reached["a"] < reached["b"] < 1
+
+
+def test_an_indicator_given_to_report_is_known_by_its_name_afterwards(here, cli, monkeypatch):
+    monkeypatch.setattr(drawing, "_draw", lambda *_, **__: {"caption": ""})
+    (here / "mine.py").write_text(MINE)
+    write_folder(here / "out", [problem()], {("line", "a"): shifted(0)}, indicators=["gd"])
+    assert cli("report", "out", "--indicators", "mine.py:height", "--jobs", 1)[0] == 0
+    (here / "mine.py").unlink()
+    assert "height" not in load_results("out").to_frame()
+    assert load_results("out").table("height", numbers=True)["mean"][0] == pytest.approx(1.0025)
 
 
 def test_a_folder_cannot_name_a_file_to_run(here):

@@ -1,12 +1,17 @@
+import os
 import shutil
 import subprocess
 import sys
+import time
+from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 from folders import LINE, problem, shifted, write_folder
 
 from moarray.analysis.scoring.scorer import Scorer
 from moarray.report import catalog, drawing
+from moarray.report.parallel import Helpers
 from moarray.workflows import waiting
 from moarray.workflows.reporting import finish_study
 
@@ -144,3 +149,43 @@ def test_progress_shows_and_the_tables_come_before_the_drawing(again, monkeypatc
         "tables",
         "Drawing: 1 of 1",
     ]
+
+
+def test_an_interrupted_report_leaves_no_page_of_other_runs(again, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(drawing, "_draw", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        report(again, RUNS | {("true", "a"): shifted(0.5, 4)})
+    assert not (again / "report.html").exists()
+
+
+def test_a_reader_that_closes_the_pipe_does_not_cost_the_report(first, again):
+    (again / "report.html").unlink()
+    command = [sys.executable, "-m", "moarray", "report", again]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert contents(again) == contents(first)
+
+
+def test_a_helper_that_dies_costs_only_time():
+    with closing(Helpers(jobs=2)) as helpers:
+        items = list(range(1, 11))
+
+        def slowly(item):
+            while helpers._processes[0].poll() is None:  # It ends on the first item that it takes.
+                time.sleep(0.01)
+            return -item
+
+        assert dict(helpers.share(items, lambda: os._exit, [], slowly)) == {k: -k for k in items}
+
+
+def test_progress_shows_in_a_notebook(again, monkeypatch):
+    shown = []
+    handle = SimpleNamespace(update=lambda bar, raw: shown.append(bar["text/html"]))
+    display = SimpleNamespace(display=lambda bar, **_: handle)
+    shell = SimpleNamespace(get_ipython=lambda: SimpleNamespace(kernel=None), display=display)
+    monkeypatch.setitem(sys.modules, "IPython", shell)
+    finish_study(again, {}, {}, report=False)
+    assert shown[-1] == '<progress value="16" max="16"></progress> Scoring: 16 of 16'

@@ -13,7 +13,8 @@ import moarray
 from moarray.analysis.comparison import Comparison
 from moarray.report import page, write_report
 from moarray.report.figures.design_plots import described
-from moarray.report.figures.style import COLUMN_WIDTH, PAGE_HEIGHT, PAGE_WIDTH, house_style
+from moarray.report.figures.objective_space import sets_figure
+from moarray.report.figures.style import COLOURS, COLUMN_WIDTH, PAGE_HEIGHT, PAGE_WIDTH, house_style
 from moarray.report.tables import paper
 from moarray.report.tables.paper_latex import paper_latex
 
@@ -86,6 +87,7 @@ def test_the_paper_table_has_the_layout_that_reviewers_expect(suite):
     assert code.count(r"\begin{table*}") == code.count(THETA) == 2
     assert code.count(r"\cellcolor[gray]{0.85}6.1200e-4") == code.count(r"\cellcolor") == 70
     assert code.count(r"\label{tab:igd}") == code.count("of 6 runs") == code.count("Wilcoxon") == 1
+    assert code.count(r"\addtocounter{table}{-1}") == 1
     assert next(csv.reader(paper.to_csv(suite).splitlines()))[4] == "'=1+1"
 
 
@@ -152,6 +154,16 @@ def test_figures_fit_a_journal_and_clip_no_label(results, kind, label):
         assert len({(axes.get_xlim(), axes.get_ylim()) for axes in figure.axes}) == 1
 
 
+@pytest.mark.parametrize("count", [1, 2, 8])
+def test_no_ink_touches_the_sides_of_a_figure_in_space(count, rng):
+    """By its pixels, since matplotlib does not know the extent of a 3D axis's labels."""
+    F = rng.random((20, 3)) * [1e4, -30, 1e-3]
+    with house_style():
+        figure = sets_figure(dict.fromkeys("abcdefgh"[:count], F), ["cost", "f2", "f3"], COLOURS, F)
+        figure.canvas.draw()
+    assert np.asarray(figure.canvas.buffer_rgba())[:, [0, -1]].min() == 255
+
+
 def test_figures_show_the_right_numbers(results):
     parallel = results.plot("fronts", "five")
     assert parallel.axes[0].get_ylim() == pytest.approx((-0.04, 2.04))
@@ -185,6 +197,7 @@ def test_a_notebooks_calls(results):
         (lambda: results.plot("boxes"), "name a problem"),
         (lambda: results.plot("attainment", "five"), "has no attainment"),
         (lambda: results.table("best"), "applies to none"),
+        (lambda: results.plot("progress", "five", indicator="spacing"), "not followed along"),
         (lambda: run.plot("log"), "task.log"),
     ]:
         with pytest.raises(moarray.InputError, match=words):

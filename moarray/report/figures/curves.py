@@ -22,15 +22,17 @@ def progress(results: Results, problem: str) -> tuple[Figure, str] | None:
     algorithms = [a for a in results.algorithms_on(problem) if results.scored[problem, a].progress]
     if not algorithms:
         return None
-    figure = new_figure(COLUMN_WIDTH, 2.5)
+    figure, name = new_figure(COLUMN_WIDTH, 2.5), results.leading(problem)
     curves = {
         results.algorithms.index(a): progress_quartiles(results, problem, a) for a in algorithms
     }
-    lines = bands(figure.subplots(), curves, results.leading(problem))
+    lines = bands(figure.subplots(), curves, name)
     add_title(figure, problem)
     add_legend(figure, list(lines.values()), [marked(results, a, [problem]) for a in algorithms])
     rough = " For speed, these values are estimates, from part of the front or few directions."
-    return figure, _BAND + rough * results.yardstick(problem).coarse.rough
+    is_rough = results.yardstick(problem).coarse.rough and results.measures[name].kind != "own"
+    failed = any(results.scored[problem, algorithm].failures for algorithm in algorithms)
+    return figure, _BAND + " Failed runs count as the worst." * failed + rough * is_rough
 
 
 def log(results: Results, problem: str) -> tuple[Figure, str] | None:
@@ -57,7 +59,7 @@ def ecdf(results: Results, problems: list[str], title: str = "") -> tuple[Figure
         return None
     figure = new_figure(COLUMN_WIDTH, 2.6)
     axes, lines = figure.subplots(), []
-    first = min(curve[0, 0] for curve in found.curves.values())
+    first = found.start
     for algorithm, curve in found.curves.items():
         style = look(results.algorithms.index(algorithm))
         x, y = np.vstack([[0.8 * first, 0], curve]).T
@@ -65,7 +67,7 @@ def ecdf(results: Results, problems: list[str], title: str = "") -> tuple[Figure
     _logarithmic(
         axes, "x", EngFormatter(sep=""), subs=(1, 2, 5) if axes.dataLim.x1 < 300 * first else (1,)
     )
-    axes.set(xlabel="evaluations", ylabel="share of (problem, target, run)", ylim=(0, 1))
+    axes.set(xlabel="evaluations", ylabel="share of (problem, target, run)", ylim=(0, 1.02))
     count = problems[0] if len(problems) == 1 else f"{len(problems)} problems"
     add_title(figure, f"Runtime ECDF, {title or count}")
     add_legend(figure, lines, [marked(results, algorithm, problems) for algorithm in found.curves])

@@ -47,6 +47,7 @@ _SETTINGS = {
     "axes.titley": 1.0,  # Placing titles automatically measures every tick again.
     "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
     "axes.formatter.limits": (-4, 5),
+    "axes.formatter.useoffset": False,
     "grid.color": "0.92",
     "lines.linewidth": 1.1,
     "lines.markersize": 3.5,

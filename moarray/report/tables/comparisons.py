@@ -1,6 +1,7 @@
 """The tables of a comparison: one for each problem, and one for each indicator."""
 
 import math
+import re
 from numbers import Integral, Real
 from typing import Any
 
@@ -56,9 +57,11 @@ def run_counts(tables: list[dict[str, Summary]]) -> str:
     return f"{runs} run{'s' * (runs != '1')}"
 
 
-def caveat_notes(results: Results, problems: list[str]) -> list[str]:
+def caveat_notes(results: Results, problems: list[str], brief: bool = False) -> list[str]:
+    """`brief` keeps the first sentence: what follows is advice to the author."""
     found = []
-    for caveat, labels in caveats(results, problems).items():
+    for whole, labels in caveats(results, problems).items():
+        caveat = re.split(r"(?<=[a-z]{2}\.) (?=[A-Z])", whole)[0] if brief else whole
         names = dict.fromkeys(results.problems[label].name or label for label in labels)
         found.append(f"{CAVEAT} {', '.join(names if len(labels) > 3 else labels)}: {caveat}")
     return found
@@ -128,7 +131,8 @@ def _table(
 def summary_cell(summary: Summary | None, name: str, results: Results) -> str:
     if summary is None or not summary.runs:
         return "–"
-    text = "~" * summary.approximate + number(summary.centre, 3 if name == "seconds" else 4)
+    digits = 3 if name == "seconds" else _telling_digits(summary)
+    text = "~" * summary.approximate + number(summary.centre, digits)
     if name == "success":
         text = f"{round(summary.centre * summary.runs)}/{summary.runs}"
     elif not math.isnan(summary.spread):
@@ -139,6 +143,14 @@ def summary_cell(summary: Summary | None, name: str, results: Results) -> str:
     if summary.verdict and name != "seconds":
         text += f" [{MARKS[summary.verdict]} {summary.a12:.2f}]"
     return Best(text) if summary.best else text
+
+
+def _telling_digits(summary: Summary) -> int:
+    """Four, or more where the runs differ only behind them."""
+    if not (summary.spread > 0 and summary.centre):
+        return 4
+    hidden = math.log10(abs(summary.centre)) - math.log10(summary.spread)
+    return math.ceil(min(max(hidden, 4), 8))
 
 
 def legend(comparison: Comparison, problems: list[str], tables: list[dict[str, Summary]]) -> str:

@@ -31,7 +31,9 @@ class PaperTable:
     def as_table(self) -> Table:
         rows = [*self.rows, self.counts] if any(self.counts[self.labels :]) else self.rows
         title, _, rest = "".join(self.caption).partition(": ")
-        note = f"{rest[:1].upper()}{rest[1:]} {self.note}".replace("shaded", "bold").strip()
+        note = f"{rest[:1].upper()}{rest[1:]} {self.note}".replace(
+            "best shaded", "best in bold"
+        ).strip()
         return Table(title, self.header, rows, note, self.labels, whole=True)
 
 
@@ -191,4 +193,5 @@ def _note(
         "Rows without the last algorithm have no marks.": any(baseline not in t for t in tables),
         "This measures evenness alone.": results.measures[name].kind == "evenness",
     }
-    return " ".join([*(words for words in said if said[words]), *caveat_notes(results, problems)])
+    caveats = caveat_notes(results, problems, brief=True)
+    return " ".join([*(words for words in said if said[words]), *caveats])

@@ -10,6 +10,7 @@ from .paper import PaperTable
 
 # What a two-column page holds at a size that can still be read.
 _ROWS, _ALGORITHMS, _IN_ONE_COLUMN = 60, 8, 3
+_APPROXIMATE = "∗"  # At this size a tilde before a number reads as a minus.
 
 
 def paper_latex(tables: list[PaperTable], stem: str) -> str:
@@ -20,15 +21,16 @@ def paper_latex(tables: list[PaperTable], stem: str) -> str:
         for k, part in enumerate(_parts(table)):
             kind = "table" if len(part.header) - part.labels <= _IN_ONE_COLUMN else "table*"
             caption = rf"\caption{{{''.join(map(latex, table.caption))}}}\label{{{label}}}"
+            note = latex(part.note.replace("~ Approximated", f"{_APPROXIMATE} Approximated"))
             lines += [
                 rf"\begin{{{kind}}}[tp]",
-                rf"\caption{{Table~\ref{{{label}}}, continued.}}" if k else caption,
+                r"\addtocounter{table}{-1}\caption[]{(continued)}" if k else caption,
                 r"\centering\scriptsize\setlength{\tabcolsep}{2.5pt}",
                 r"\sbox0{\begin{tabular}{l" + "c" * (len(part.header) - 1) + "}",
                 *_body(part),
                 r"\end{tabular}}",
                 r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi",
-                *[rf"\par\smallskip\parbox{{\linewidth}}{{{latex(part.note)}}}"] * bool(part.note),
+                *[rf"\par\smallskip\parbox{{\linewidth}}{{{note}}}"] * bool(note),
                 f"\\end{{{kind}}}\n",
             ]
     return "\n".join(lines)
@@ -91,5 +93,5 @@ def _heading(label: str) -> str:
 
 
 def _latex_cell(cell: str) -> str:
-    text = latex(cell.replace("~", "∼").replace("-", "−", cell.startswith("-")))
+    text = latex(cell.replace("~", _APPROXIMATE).replace("-", "−", cell.startswith("-")))
     return r"\cellcolor[gray]{0.85}" * isinstance(cell, Best) + text.replace(" +", " $+$")
