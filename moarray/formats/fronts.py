@@ -1,7 +1,9 @@
 """Fronts that other tools wrote: the runs of their algorithms, from a file or a folder."""
 
+import gc
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,6 +25,18 @@ _EMPTY_RUN = "nan"
 _IOH_PROBLEM = re.compile(r"IOHprofiler_(f\d+_DIM\d+).*")
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """The collector would walk a large table's rows again and again, and find no cycle."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class FrontReader:
     """Reads files that belong together. Without `problems`, the first file sets the objectives."""
 
@@ -34,6 +48,7 @@ class FrontReader:
         self._n_obj = sizes.pop() if len(sizes) == 1 else n_obj
         self._headings: dict[str, list[str]] = {}
 
+    @_without_garbage_collection()
     def read(self, path: Path) -> Imported:
         imported = Imported(path)
         files, skipped = front_files(path)

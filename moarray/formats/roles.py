@@ -169,8 +169,8 @@ def assign_roles(
         wanted = f" ({', '.join(expected.objectives)})" if expected else ""
         found = f" ({roles.listed(roles.objectives)})" if table.header else " and no header"
         raise roles.unclear(
-            f"has {len(roles.objectives)} columns{found}, "
-            f"where {n_obj} objectives are expected{wanted}"
+            f"has {len(roles.objectives)} column{'s' * (len(roles.objectives) > 1)}{found}, "
+            f"where {n_obj} objective{'s are' if n_obj > 1 else ' is'} expected{wanted}"
         )
     roles.give(Role.IGNORED, roles.having(Role.OBJECTIVE))
     roles.give(Role.OBJECTIVE, roles.objectives)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
-from unicodedata import normalize
 
 import numpy as np
 
@@ -62,7 +61,7 @@ def labels_in(table: Table, columns: list[int]) -> list[str]:
             raise InputError(f"{table.path}, line {line}: {table.name(k)!r} has no value. Add it.")
         spellings: dict[str, str] = {}
         for cell in dict.fromkeys(cells):
-            first = spellings.setdefault(normalize("NFC", cell).casefold().rstrip("."), cell)
+            first = spellings.setdefault(cell.casefold().rstrip("."), cell)
             if first != cell:
                 raise InputError(
                     f"{table.path}, line {table.lines[cells.index(cell)]}: {cell!r} is almost "

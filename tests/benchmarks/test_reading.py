@@ -1,12 +1,22 @@
 """A million rows against 100,000."""
 
-import tracemalloc
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from moarray.formats import read_runs
+
+PEAK = """
+import re, sys, pathlib, moarray.formats
+def peak():
+    return int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
+before = peak()
+moarray.formats.read_runs(pathlib.Path(sys.argv[1]))
+print((peak() - before) / 1024)
+"""
 
 
 def write(path, rows):
@@ -23,14 +33,13 @@ def write(path, rows):
     return path
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
 @pytest.mark.parametrize("suffix", ["csv", "txt"])
 def test_ten_times_the_rows(compare, tmp_path, suffix):
     large, small = (write(tmp_path / f"{n}.{suffix}", n) for n in (1_000_000, 100_000))
-    peaks = []
-    for path, runs in ((large, 1000), (small, 100)):
-        tracemalloc.start()
-        assert [F.shape for F in read_runs(path)] == [(1000, 2)] * runs
-        peaks.append(tracemalloc.get_traced_memory()[1] / 2**20)
-        tracemalloc.stop()
+    assert [F.shape for F in read_runs(small)] == [(1000, 2)] * 100
+    peaks = [
+        float(subprocess.check_output([sys.executable, "-c", PEAK, p])) for p in (large, small)
+    ]
     name = f"reading {suffix}, rows × 10 ({peaks[0]:.0f} MiB against {peaks[1]:.0f})"
     compare(name, lambda: read_runs(large), lambda: read_runs(small), ("at most", 15), rounds=2)

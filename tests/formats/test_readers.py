@@ -39,6 +39,7 @@ def saved(folder, data, name="front.csv"):
         lzma.compress(CLEAN.encode()),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is not UTF-8")
 def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, data):
     assert [run.tolist() for run in read_runs(saved(tmp_path, data))] == [FRONT]
 

@@ -172,6 +172,14 @@ def test_a_column_that_groups_the_rows_is_never_passed_over(tmp_path):
     assert fronts(read(tmp_path, text, run_column=3)) == [A, B]
 
 
+def test_one_name_in_several_encodings_is_one_algorithm(tmp_path):
+    names = ["Zoë".encode(), "Zoe\u0308".encode(), b"Zo\xeb", "\x1b[32mZoë\x1b[0m".encode()]
+    rows = b"".join(name + b",0.5,1.5\n" for name in names)
+    (tmp_path / "a.csv").write_bytes(b"```csv\nmethod,f1,f2\n" + rows + b"```\n")
+    with pytest.warns(UserWarning, match="line 5, is not UTF-8"):
+        assert FrontReader(Columns()).read(tmp_path / "a.csv").algorithms == ["Zoë"]
+
+
 def test_comments_may_name_the_algorithms(tmp_path):
     text = blocks("# algorithm: {}", [("GA",), ("GA",), ("DE",)], [A, B, B])
     runs = read(tmp_path, text, "all.txt").runs

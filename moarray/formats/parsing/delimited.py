@@ -16,6 +16,7 @@ from .separators import comment_text, find_separator, is_comment, split, whole_r
 from .text import read_bytes, read_text
 
 MISSING = ("", "NA", "N/A", "n/a", "None", "null")
+_PASTED = re.compile(r"\x1b\[[\d;]*m|^```\w*$", re.MULTILINE)  # a terminal's colours, and fences
 _SPOILED_NUMBER = re.compile(
     r"[-+]?\w?[.,]\d\S*|[-+]?\d\S*|n/?a|null|none|#\w+\S*|-?", re.IGNORECASE
 )
@@ -92,8 +93,11 @@ def read_table(path: Path, *, one_column: bool = False) -> Table:
     return parse_table(path, lines, find_separator(lines, one_column))
 
 
-def read_lines(path: Path) -> list[str]:
-    return [plain(line) for line in read_text(path).split("\n")]
+def read_lines(path: Path, keeps_words: bool = False) -> list[str]:
+    text = read_text(path, keeps_words=keeps_words)
+    if "\x1b" in text or "```" in text:
+        text = _PASTED.sub("", text)
+    return [plain(line) for line in text.split("\n")]
 
 
 def parse_table(path: Path, lines: list[str], separator: str) -> Table:

@@ -40,7 +40,8 @@ _PATTERNS = {
     Role.GENERATION: f"{_COUNT}(generations?|gen|iterations?|iter|epoch|step|snapshot){_ID}",
     Role.VARIABLE: r"(x|vars?|variables?|dv|decs?|decision(variable)?|params?|parameter|gene)"
     r"\d+",
-    Role.INDEX: rf"|unnamed\d*|id|idx|index|no|nr|number|(row|point|solution|sol|ind(ividual)?){_ID}",
+    Role.INDEX: r"|unnamed\d*|id|idx|index|no|nr|number"
+    f"|(row|point|solution|sol|ind(ividual)?){_ID}",
     Role.IGNORED: "(user|system)attrs.*|date(time.*)?|timestamp|(pareto|front)?rank|front"
     "|crowding(dist(ance)?)?|notes?|comments?|remarks?|elapsed.*|(cpu|wall|wallclock)time"
     "|(is|on)?(pareto|(non)?dominated|efficient)(front|optimal)?"

@@ -1,11 +1,12 @@
 """Numbers as people and spreadsheets spell them."""
 
 import re
+from unicodedata import normalize
 
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–‐‑‒﹣－", "-") | dict.fromkeys("\u00a0\u202f\u2009", " ") | {"\u200b": ""}
 )
-_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
+_TYPOGRAPHY |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 _NUMBER = re.compile(
     r"[-+]?((\d+|\d{1,3}([ '’.,]\d{3})+)([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?|[-+]?(nan|inf(inity)?)",
     re.IGNORECASE,
@@ -15,8 +16,8 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
 
 
 def plain(text: str) -> str:
-    """Typographic minus signs and spaces as their ASCII forms."""
-    return text if text.isascii() else text.translate(_TYPOGRAPHY | _FULL_WIDTH)
+    """Typographic minus signs and spaces as their ASCII forms, and one spelling for each accent."""
+    return text if text.isascii() else normalize("NFC", text.translate(_TYPOGRAPHY))
 
 
 def is_number(cell: str) -> bool:

@@ -42,7 +42,7 @@ class Stated:
 
 
 def read_stated(path: Path, one_column: bool, n_obj: int | None = None) -> Stated:
-    lines = _without_brackets(with_marks_commented(read_lines(path)))
+    lines = _without_brackets(with_marks_commented(read_lines(path, keeps_words=True)))
     first = next((k for k, line in enumerate(lines) if line.strip() and not is_comment(line)), 0)
     top = [comment_text(line) for line in lines[:first]]
     sizes = {name.lower(): int(size) for line in top for name, size in _SIZE.findall(line)}

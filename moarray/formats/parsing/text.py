@@ -8,12 +8,15 @@ import lzma
 import re
 import warnings
 import zlib
+from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ...base import limits
 from ...base.errors import InputError
 
+_CHUNK_BYTES = 2**20
 _COMPRESSED: dict[bytes, Any] = {b"\xfd7zXZ": lzma, b"\x1f\x8b": gzip, b"BZh": bz2}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,7 +30,7 @@ def read_raw(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
         limits.refuse_above(limit, path.stat().st_size, f"the size of {path}", "Split the file.")
         with path.open("rb") as file:
-            return file.read(limit + 1)
+            return _read_beyond(file, limit)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
 
@@ -38,7 +41,7 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     for magic, codec in _COMPRESSED.items():
         if data.startswith(magic):
             try:
-                data = codec.open(io.BytesIO(data)).read(limit + 1)
+                data = _read_beyond(codec.open(io.BytesIO(data)), limit)
             except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
                 raise InputError(f"{path} is a damaged archive ({error}). Pack it again.") from None
     if len(data) > limit:
@@ -53,6 +56,12 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES, *, keeps_words: bool =
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Save it as CSV or plain text.")
     return re.sub("\r\r\n|\r\n|\r|\x85|\u2028", "\n", text)
+
+
+def _read_beyond(file: BinaryIO, limit: int) -> bytes:
+    """All of it, or more than `limit`. One read of that size would allocate it for any file."""
+    chunks = iter(partial(file.read, _CHUNK_BYTES), b"")
+    return b"".join(islice(chunks, limit // _CHUNK_BYTES + 1))
 
 
 def _decode(data: bytes, path: Path, keeps_words: bool) -> str:
@@ -74,4 +83,6 @@ def _decode(data: bytes, path: Path, keeps_words: bool) -> str:
             "If a label looks wrong, save it as UTF-8.",
             stacklevel=2,
         )
-    return data.decode("cp1252", errors="replace")
+    # Byte by byte, since a UTF-8 file may have gained one line from another editor.
+    strays = bytes(range(0x80, 0x100)).decode("cp1252", errors="replace")
+    return data.decode(errors="surrogateescape").translate(dict(enumerate(strays, 0xDC80)))
