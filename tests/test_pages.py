@@ -63,5 +63,5 @@ def test_writing_a_paper(here, cli):
     assert re.search(r"NSGA-III.*RVEA.*\$\\theta\$-Search", table)
     merged = pd.read_csv("all/results.csv")
     assert len(merged) == 3 * 3 * 4
-    assert merged.width.between(0, 1).all()
+    assert (merged.hole > merged["igd+"]).all()
     assert set(pd.read_csv("results/sweep/results.csv").theta) == {1, 5, 25}

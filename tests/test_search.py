@@ -89,3 +89,69 @@ def test_one_objective_with_a_limit_on_the_other():
     problem = moarray.get_problem("zdt1", n_var=3, minimize="f2", limits={"f1": 0.25})
     assert problem.reference_front()[0, 0] == pytest.approx(0.5, abs=1e-3)
     assert moarray.minimize(problem, "ga", evaluations=9000).F[0, 0] == pytest.approx(0.5, abs=0.01)
+
+
+class Walled(moarray.Problem):
+    objectives = ("near", "far")
+    constraints = ("wall",)
+
+    def bounds(self):
+        return [-2, -2], [2, 3]
+
+    def starting_design(self):
+        return [1.5, 1.5]
+
+    def start_box(self):
+        return np.array([-1, 0]), np.array([2, 2])
+
+    def compute(self, X):
+        F = np.column_stack([(X**2).sum(axis=1), ((X - 1) ** 2).sum(axis=1)])
+        return np.where(X[:, 1:] > 2.5, np.nan, F), 0.3 - X[:, 0]
+
+
+class Drifting(moarray.Algorithm):
+    def search(self, task):
+        best = task.evaluate(task.initial(10))
+        while True:
+            yield best
+            steps = (task.sample(10) - task.sample(10)) * (1 - task.progress)
+            best = (best + task.evaluate(task.clip(best.X[-1] + steps))).nondominated()
+
+
+def test_a_plain_problem_gives_what_the_first_release_gave():
+    result = moarray.minimize(Walled, Drifting, evaluations=305, seed=4)
+    assert (result.evaluations, result.non_finite) == (300, 15)
+    assert [len(F) for _, F in result.trace] == [
+        1,
+        1,
+        2,
+        2,
+        3,
+        3,
+        4,
+        5,
+        6,
+        6,
+        7,
+        9,
+        9,
+        9,
+        10,
+        13,
+        19,
+        20,
+        24,
+        33,
+        40,
+    ]
+    sums = np.hstack([result.X, result.F, result.G]).sum(axis=0)
+    assert sums == pytest.approx(
+        [
+            23.49183099356045,
+            21.995352550714028,
+            29.59408611899726,
+            18.61971903044831,
+            -11.491830993560447,
+        ],
+        rel=1e-12,
+    )

@@ -15,6 +15,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..system import inputs
+from ..system.inputs import Digests, input_path, stored_inputs
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -42,11 +43,22 @@ class Contents:
     inputs: dict[str, str | None] = field(default_factory=dict)
     whole_bytes: int = 0
 
+    def files(self, folder: Path) -> Digests:
+        """The digests of the files that the run has read, as they lie around `folder` now."""
+        return {str(input_path(k, folder)): v for k, v in self.inputs.items()}
+
 
 class Journal:
-    """`run` says whose it is, and has `n_var`, `objectives` and `constraints`."""
+    """`run` says whose it is, and has `n_var`, `objectives` and `constraints`.
 
-    def __init__(self, path: Path, run: dict[str, Any]) -> None:
+    Files that the run reads are named from `folder`, so that a copy of a project checks its own.
+    Those below `passing` are a worker's own copies, and are left out.
+    """
+
+    def __init__(
+        self, path: Path, run: dict[str, Any], folder: Path, passing: tuple[str, ...] = ()
+    ) -> None:
+        self.folder, self.passing = folder.resolve(), passing
         self.path, self.run = path, json.loads(json.dumps(run))
         try:
             with inputs.unrecorded():
@@ -64,7 +76,8 @@ class Journal:
         for evaluation in _still_valid(self.contents.evaluations, run["n_var"]):
             self.by_number.setdefault(evaluation.number, []).append(evaluation)
         self._synced_at: float | None = None
-        inputs.adopt(self.contents.inputs)
+        self._read: Digests = {}
+        inputs.adopt(self.contents.files(self.folder))
 
     def find(self, number: int, budget: int, x: Floats) -> Evaluation | None:
         """With another budget a search may take another path, which is then simply new."""
@@ -83,9 +96,10 @@ class Journal:
 
     def add(self, evaluations: list[Evaluation]) -> None:
         lines: list[Any] = [[e.number, e.budget, e.values.tolist(), e.error] for e in evaluations]
-        if inputs.recorded() != self.contents.inputs:
-            self.contents.inputs = dict(inputs.recorded())
-            lines.insert(0, {"inputs": self.contents.inputs})
+        if inputs.recorded() != self._read:
+            self._read = dict(inputs.recorded())
+            lasting = {k: v for k, v in self._read.items() if not k.startswith(self.passing)}
+            lines.insert(0, {"inputs": stored_inputs(lasting, str(self.folder))})
         self._write(lines)
 
     def note_code(self, code: dict[str, str]) -> None:
@@ -141,7 +155,7 @@ class Journal:
                     f"the journal {self.path} is of another {what}: it has {key} {then!s:.80}, "
                     f"and this run has {now!s:.80}. {mend}"
                 )
-        for name in inputs.outdated(self.contents.inputs):
+        for name in inputs.outdated(self.contents.files(self.folder)):
             raise InputError(f"{name} has changed since the journal {self.path} began. {mend}")
 
 

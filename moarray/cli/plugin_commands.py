@@ -96,7 +96,7 @@ def new(kind: Kind, name: Annotated[str, Argument(help="The file becomes NAME.py
         )
     if stem in ("moarray", "numpy"):
         raise InputError(f"{stem}.py would hide the package {stem}. Choose another name.")
-    if kind is Kind.indicator and title in (*MEASURES, *RESERVED, "np"):
+    if kind is Kind.indicator and title in (*MEASURES, *RESERVED, "cdist"):
         raise InputError(f"the name {title!r} is taken. Choose another.")
     template = (Path(__file__).parent / "templates" / f"{kind}.txt").read_text("utf-8")
     try:

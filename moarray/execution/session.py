@@ -30,7 +30,7 @@ from ..plugins.neighbours import Home, at_home, hosted
 from ..plugins.parcel import Parcel
 from ..plugins.registry import with_instance
 from ..problem import Problem
-from ..records.job import Job, Outcome, stored_inputs
+from ..records.job import Job, Outcome
 from ..records.stored_run import encode_run
 from ..search import Result, run_search
 from ..system import inputs
@@ -75,12 +75,13 @@ class Session:
         random.seed(job.seed)
         np.random.seed(job.seed)
         problem_home, home = job.problem.home(), parcel.home()
+        shipped = (str(self.scratch), *job.problem.contents, *parcel.contents)
         with inputs.recording() as read:
             with clock.untimed():
                 algorithm = parcel.unpack(self.scratch)
                 with at_home(problem_home):
                     problem = self._problem(job)
-                    evaluator = _evaluator(job, problem, algorithm)
+                    evaluator = _evaluator(job, problem, algorithm, shipped)
                     task = Task(
                         problem, job.evaluations, job.seed, start=job.start, evaluator=evaluator
                     )
@@ -93,11 +94,10 @@ class Session:
                 design = _description(problem, result)
         for name in (*job.problem.files, *parcel.files) if read.asked_at_ns else ():
             read.read(name, str(Path(name).absolute()))  # Another program may have read it.
-        shipped = (str(self.scratch), *job.problem.contents, *parcel.contents)
         digests = {k: v for k, v in read.digests.items() if not k.startswith(shipped)}
         if job.meta.get("remote"):
             digests = {k: v for k, v in digests.items() if v is not None}
-        digests = stored_inputs(digests, job.folder)
+        digests = inputs.stored_inputs(digests, job.folder)
         extra = {"seed": job.seed, "versions": _versions(), "design": design, "inputs": digests}
         data = encode_run(job.meta | extra, result)
         return Outcome(job.cell, job.seed, "ok", data, inputs=digests, changed=tuple(read.changed))
@@ -168,15 +168,18 @@ class InlinePool:
         self.session.problems.clear()
 
 
-def _evaluator(job: Job, problem: Problem, algorithm: Any) -> Evaluator:
+def _evaluator(job: Job, problem: Problem, algorithm: Any, shipped: tuple[str, ...]) -> Evaluator:
     if job.journal is None:
         return Evaluator(problem, job.evaluations, job.on_error)
     if not job.journal.parent.is_dir():
         raise InputError(f"`journal` needs the folder {job.journal.parent} on every machine.")
+    folder = Path(job.folder)
     with inputs.unrecorded():
-        if job.journal.exists() and inputs.outdated(read_contents(job.journal).inputs):
+        if job.journal.exists() and inputs.outdated(read_contents(job.journal).files(folder)):
             job.journal.rename(job.journal.with_suffix(f".before-{time.time_ns()}.journal"))
-    return journalled(job.journal, problem, algorithm, job.evaluations, job.seed, job.on_error)
+    return journalled(
+        job.journal, problem, algorithm, job.evaluations, job.seed, job.on_error, folder, shipped
+    )
 
 
 def _description(problem: Problem, result: Result) -> Any:

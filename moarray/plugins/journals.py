@@ -11,14 +11,24 @@ from ..parameters import Plugin
 from ..problem import Problem
 from .fingerprint import Fingerprint, as_json, short_hash
 from .live_values import live_values
+from .loading import home_of
 
 # A mended function may have a new name, and these change no value.
 _FREE = ("function", "failures", "workers", "vectorized", "files")
 
 
 def journalled(
-    path: Path, problem: Problem, algorithm: Algorithm, budget: int, seed: int, on_error: str | None
+    path: Path,
+    problem: Problem,
+    algorithm: Algorithm,
+    budget: int,
+    seed: int,
+    on_error: str | None,
+    folder: Path | None = None,
+    passing: tuple[str, ...] = (),
 ) -> Evaluator:
+    """`folder` is the project's: by default that of the problem's code, or else the working one."""
+    home = home_of(problem)
     run = {
         "n_var": problem.n_var,
         "objectives": list(problem.objectives),
@@ -28,7 +38,7 @@ def journalled(
         "optimizer": _settings(algorithm),
         "seed": seed,
     }
-    journal = Journal(path, run)
+    journal = Journal(path, run, folder or Path(home.folder if home else "."), passing)
     try:
         return Evaluator(problem, budget, on_error, journal, lambda: _code(problem))
     except BaseException:
@@ -41,7 +51,11 @@ def _code(problem: Problem) -> dict[str, str]:
     function = problem.function if isinstance(problem, FunctionProblem) else None
     found = Fingerprint(problem if function is None else [function, problem.data_files()])
     live = live_values(found.users_sources)
-    values = {".".join(place): digest[:16] for place, (digest, _) in live.items()}
+    # A plugin file's module is named by a hash of its path.
+    values = {
+        f"{Path(found.users_sources[module][0]).name}: {name}": digest[:16]
+        for (module, name), (digest, _) in live.items()
+    }
     return found.parts | values | {"state": found.settings, "function": as_json(function) or ""}
 
 

@@ -1,6 +1,5 @@
 """What the coordinator asks of a worker, and the messages that go between them."""
 
-import os
 import pickle
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,8 +9,6 @@ from ..base.arrays import Floats
 from ..plugins.parcel import Parcel
 from ..system.inputs import Digests
 from .stored_run import encode_run
-
-_IN_STUDY = "study:"
 
 
 @dataclass(frozen=True)
@@ -53,22 +50,6 @@ class Outcome:
     changed: tuple[str, ...] = ()  # the inputs that changed during the run
     seconds: float = 0.0  # on the wall clock, without compilation
     spoils_worker: bool = False  # It left processes or threads running.
-
-
-def stored_inputs(digests: Digests, folder: str) -> Digests:
-    """Full paths count from the study's folder, so that a copy of a project checks its own."""
-
-    def stored(name: str) -> str:
-        path, study = Path(name), Path(folder).resolve()
-        is_near = path.is_absolute() and path.parts[:2] == study.parts[:2]
-        return _IN_STUDY + Path(os.path.relpath(path, study)).as_posix() if is_near else name
-
-    return {stored(name): digest for name, digest in digests.items()}
-
-
-def input_path(name: str, folder: Path) -> Path:
-    inside = name.removeprefix(_IN_STUDY)
-    return Path(name) if inside == name else Path(os.path.normpath(folder.resolve() / inside))
 
 
 def send(pipe: IO[bytes], message: Any) -> None:

@@ -17,6 +17,7 @@ from .origins import is_users
 # For each path, as it was opened: its digest, or None if it was not there.
 Digests = dict[str, str | None]
 
+_IN_STUDY = "study:"
 _READS = {"open", "sqlite3.connect", "ctypes.dlopen"}
 _LISTS = {"os.listdir", "os.scandir"}
 _MAKES = {"os.mkdir", "os.remove", "os.rmdir", "os.rename"}
@@ -105,6 +106,22 @@ def adopt(digests: Mapping[str, str | None]) -> None:
 def outdated(digests: Mapping[str, str | None]) -> list[str]:
     with unrecorded():
         return [name for name, then in digests.items() if file_digest(Path(name)) != then]
+
+
+def stored_inputs(digests: Digests, folder: str) -> Digests:
+    """Full paths count from the study's folder, so that a copy of a project checks its own."""
+
+    def stored(name: str) -> str:
+        path, study = Path(name), Path(folder).resolve()
+        is_near = path.is_absolute() and path.parts[:2] == study.parts[:2]
+        return _IN_STUDY + Path(os.path.relpath(path, study)).as_posix() if is_near else name
+
+    return {stored(name): digest for name, digest in digests.items()}
+
+
+def input_path(name: str, folder: Path) -> Path:
+    inside = name.removeprefix(_IN_STUDY)
+    return Path(name) if inside == name else Path(os.path.normpath(folder.resolve() / inside))
 
 
 @cache

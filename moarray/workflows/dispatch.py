@@ -14,8 +14,9 @@ from ..execution.schedule import Schedule
 from ..execution.session import InlinePool
 from ..planning.cells import Plan
 from ..plugins.parcel import changed_midway
-from ..records.job import Job, Outcome, input_path
+from ..records.job import Job, Outcome
 from ..store.folder import KEY_LENGTH, Store
+from ..system.inputs import input_path
 from .resume import Work
 from .waiting import progress
 

@@ -6,12 +6,11 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..planning.cells import Plan
-from ..records.job import input_path, stored_inputs
 from ..records.manifest import CellRecord
 from ..records.stored_run import Damaged
 from ..store.folder import Store, versioned
 from ..system.digests import file_digest
-from ..system.inputs import Digests
+from ..system.inputs import Digests, input_path, stored_inputs
 
 _PLUGIN = "a plugin's file or data"
 

@@ -1,5 +1,6 @@
 import os
 import random
+import shutil
 import signal
 import subprocess
 import sys
@@ -304,3 +305,49 @@ def test_a_study_that_an_error_ended_goes_on_with_on_error(monkeypatch):
     entry = {"use": "simulator.py:problem", "on_error": "infeasible"}
     assert run("study.toml", problems=[entry]).complete
     assert Path("calls").stat().st_size == 1001
+
+
+PRICED = """
+from pathlib import Path
+import moarray
+
+SIZE = 2
+
+def cost(x):
+    return float(Path(__file__).with_name("price.txt").read_text()) * (1 + x[0])
+
+problem = moarray.from_function(cost, [0], [SIZE])
+"""
+
+
+def priced_project():
+    Path("first").mkdir()
+    Path("first/priced.py").write_text(PRICED)
+    Path("first/price.txt").write_text("1")
+
+
+def test_a_moved_project_resumes_and_a_copy_checks_its_own_files(here, recwarn):
+    priced_project()
+    minimize("first/priced.py:problem", journal="first/run.journal")
+    text = Path("first/run.journal").read_text()
+    assert here.name not in text and "_moarray_file" not in text
+    Path("first").rename("moved")
+    minimize("moved/priced.py:problem", journal="moved/run.journal")
+    assert Path("moved/run.journal").read_text() == text
+    assert not recwarn
+    shutil.copytree("moved", "copy")
+    Path("copy/price.txt").write_text("5")
+    with pytest.raises(InputError, match=r"copy.price\.txt has changed"):
+        minimize("copy/priced.py:problem", journal="copy/run.journal")
+
+
+def test_a_copied_study_replays_no_values_of_the_originals_files():
+    priced_project()
+    Path("first/study.toml").write_text(
+        'runs = 1\nevaluations = 100\njournal = true\nproblems = ["priced.py:problem"]\n'
+        'algorithms = ["ga"]'
+    )
+    best = run("first/study.toml", "first/out").to_frame().best[0]
+    shutil.copytree("first", "copy")
+    Path("copy/price.txt").write_text("5")
+    assert run("copy/study.toml", "copy/out").to_frame().best[0] == pytest.approx(5 * best)

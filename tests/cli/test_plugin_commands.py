@@ -1,21 +1,27 @@
+import math
 import re
 
 import pytest
 from studies import run
 
+import moarray
+
 
 def test_a_new_indicator_scores_a_study(here, cli):
-    code, printed = cli("new", "indicator", "my-width")
+    code, printed = cli("new", "indicator", "my-hole")
     assert code == 0
     use = re.search(r"--indicators igd\+,(.*)", printed)[1]
     results = run(
-        problems=["zdt1"], algorithms=["nsga2"], runs=1, evaluations=9000, indicators=[use]
+        problems=["zdt1"], algorithms=["nsga2"], runs=1, evaluations=200, indicators=[use]
     )
-    F = results.result("zdt1", "nsga2", seed=1).F.clip(0, 1)
-    assert results.to_frame().my_width[0] == pytest.approx(min(F.max(axis=0) - F.min(axis=0)))
+    F = results.result("zdt1", "nsga2", seed=1).F
+    front = moarray.get_problem("zdt1").reference_front()
+    assert results.to_frame().my_hole[0] == pytest.approx(
+        max(min(math.dist(a, b) for b in F) for a in front)
+    )
 
 
-@pytest.mark.parametrize("name", ["hv", "seed", "lambda", "np"])
+@pytest.mark.parametrize("name", ["hv", "seed", "lambda", "cdist"])
 def test_an_indicator_that_could_not_be_used_is_not_written(here, cli, name):
     assert cli("new", "indicator", name)[0] == 2
     assert not list(here.iterdir())
