@@ -3,6 +3,7 @@ import pytest
 from pymoo.problems import get_problem
 
 import moarray
+from moarray.indicators import igd_plus
 
 FOLDED = ["zdt1", "zdt2", "zdt3", "zdt6", "dtlz6", "dtlz7"]
 SHIFTED = ["zdt4", "dtlz1", "dtlz2", "dtlz3", "dtlz4", "dtlz5"]
@@ -54,3 +55,20 @@ def test_only_the_textbook_problem_warns_of_its_optimum(name):
     assert ("on a bound" if name in FOLDED else "at the centre") in caveat
     assert "`instance`" in caveat
     assert not moarray.get_problem(name, instance=1).caveats()
+
+
+@pytest.mark.parametrize("name", ["zdt1", "zdt6"])
+def test_on_instances_our_nsga2_is_level_with_pymoos(name):
+    def median_distance(algorithm):
+        problems = {seed: moarray.get_problem(name, instance=seed) for seed in range(1, 8)}
+        return np.median(
+            [
+                igd_plus(
+                    moarray.minimize(problem, algorithm, evaluations=5000, seed=seed).F,
+                    problem.reference_front(),
+                )
+                for seed, problem in problems.items()
+            ]
+        )
+
+    assert 0.7 < median_distance("nsga2") / median_distance("pymoo-nsga2") < 1.4
