@@ -35,7 +35,8 @@ MOVED = {
         "moarray.report.figures.design_plots moarray.analysis.summaries"
     ),
     "moarray.report.front_figures": (
-        "moarray.report.figures.objective_space moarray.analysis.summaries"
+        "moarray.report.figures.objective_space moarray.report.figures.attainment_plots "
+        "moarray.analysis.summaries"
     ),
     "moarray.report.notes": "moarray.analysis.notes",
     "moarray.report.reproduction": "moarray.analysis.reproduction moarray.report.verdict_page",

@@ -9,6 +9,7 @@ from ..base.arrays import Floats
 from ..indicators.named import DESCRIPTIONS
 from . import statistics
 from .results import Results
+from .scoring.scored import OF_THE_RUN
 from .statistics import ALPHA, Friedman
 
 
@@ -53,7 +54,7 @@ class Comparison:
         self.summaries = {
             (problem, name): self._summarize(problem, name)
             for problem in results.problems
-            for name in dict.fromkeys([*results.indicators(problem), "seconds"])
+            for name in columns(results, problem)
         }
 
     def baseline(self, problem: str) -> str:
@@ -124,6 +125,15 @@ class Comparison:
         summary = Summary(len(values), len(finite), float(centre), float(spread), costs)
         summary.approximate, summary.higher_is_better = name in scored.approximate, higher
         return summary
+
+
+def columns(results: Results, problem: str) -> list[str]:
+    """A problem's indicators and the time, without what other tools' files cannot hold."""
+    names = list(dict.fromkeys([*results.indicators(problem), "seconds"]))
+    if all(results.cells[problem, a].external for a in results.algorithms_on(problem)):
+        own = results.settings.own_indicators
+        return [name for name in names if name not in OF_THE_RUN or name in own] or names
+    return names
 
 
 def compared(results: Results) -> Comparison:

@@ -51,8 +51,8 @@ def claims(results: Results) -> list[str]:
             )
         else:
             kind = "proven" if record.reference_kind else "reference"
-            start = "Fault" if record.reference_kind else "Warning"
-            found.append(f"{start}: {where}, lies clearly beyond the {kind} {what}. {wrong}")
+            fault = ", which can only be a fault" * bool(record.reference_kind)
+            found.append(f"Warning: {where}, lies clearly beyond the {kind} {what}{fault}. {wrong}")
     return found
 
 
@@ -164,7 +164,8 @@ def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]
         yield f"{infeasible} of {cell.runs} runs found no feasible point."
     for cause, count in {"dominated": scored.dominated, **scored.left_out}.items():
         if count:
-            yield f"{count:,} {cause} rows of its files are left out."
+            rows = "row of its files is" if count == 1 else "rows of its files are"
+            yield f"{count:,} {cause} {rows} left out."
     spent = scored.values("evaluations")
     if cell.evaluations and len(spent) and np.mean(spent) < 0.9 * cell.evaluations:
         yield f"it stopped after {np.mean(spent):,.0f} of {cell.evaluations:,} evaluations (mean)."
@@ -180,7 +181,8 @@ def _unlisted_notes(results: Results) -> Iterator[str]:
     if other_cells:
         yield (
             f"Left out: {_runs(other_cells)} in this folder with other problems, algorithms, "
-            "settings or code. If they were copied here, use `moarray merge` on their own folder."
+            "settings or code, as an edit leaves them. If you copied them here, "
+            "use `moarray merge` on their own folder."
         )
 
 

@@ -23,7 +23,7 @@ def methods(comparison: Comparison) -> Methods:
     parts = [*_runs(results), *_settings(results), *_scores(comparison), *_tests(comparison)]
     ran = (f"{name} {'/'.join(sorted(found))}" for name, found in results.versions.items())
     if results.versions:
-        parts.append(f"The runs used {_and(ran)}.")
+        parts.append(f"The versions installed for the runs were {_and(ran)}.")
     parts.append(f"Scoring used moarray {version('moarray')} and moocore {version('moocore')}.")
     return Methods(" ".join(parts), bibliography(comparison))
 
@@ -71,7 +71,7 @@ def _span(numbers: Iterable[int]) -> str:
 def _runs(results: Results) -> Iterator[str]:
     problems, cells = list(results.problems), results.cells.values()
     families = dict.fromkeys(p.name or p.label for p in results.problems.values())
-    on = _and(problems) if len(problems) <= 6 else f"{len(problems)} instances of {_and(families)}"
+    on = _and(problems) if len(problems) <= 6 else f"{len(problems)} problems from {_and(families)}"
     sizes = [len(problem.objectives) for problem in results.problems.values()]
     with_sizes = f", with {_span(sizes)} objective{'s' * (max(sizes) > 1)}" if all(sizes) else ""
     verb = "compared" if len(results.algorithms) > 1 else "ran"
@@ -83,22 +83,35 @@ def _runs(results: Results) -> Iterator[str]:
             f"Each algorithm had {runs} independent run{'s' * (runs != '1')} on each problem "
             f"(seeds {seeds}), with a budget of {budgets} evaluations."
         )
+    records = results.problems.values()
+    if moved := [p.name or p.label for p in records if p.parameters.get("instance") == "per-run"]:
+        yield f"Each seed had its own instance of {_and(moved)}, the same for all algorithms."
     if imported := [cell.algorithm for cell in cells if cell.external]:
         yield f"The results of {_and(imported)} were read from other tools' files."
 
 
 def _settings(results: Results) -> Iterator[str]:
     """What holds on every problem. The page's table of settings has the rest."""
-    said = []
+    fixed: dict[str, dict[str, object]] = {}
+    varying: dict[str, list[str]] = {}
     for algorithm in results.algorithms:
         given = [c.parameters for c in results.cells.values() if c.algorithm == algorithm]
-        same = {k: v for k, v in given[0].items() if all(each.get(k) == v for each in given)}
-        varying = [key for key in given[0] if key not in same]
-        words = [listed({k: v for k, v in same.items() if v not in (None, {}, [])})]
-        words += [f"{_and(varying)} by problem"] if varying else []
-        said += [f"{algorithm}: {', '.join(filter(None, words))}"] * any(words)
+        varying[algorithm] = [k for k, v in given[0].items() if any(g.get(k) != v for g in given)]
+        stated = {k: v for k, v in given[0].items() if v not in (None, {}, [])}
+        fixed[algorithm] = {k: v for k, v in stated.items() if k not in varying[algorithm]}
+    shared = {}
+    for key in dict.fromkeys(key for settings in fixed.values() for key in settings):
+        having = [cell for cell in results.cells.values() if key in cell.parameters]
+        first, *others = (cell.parameters[key] for cell in having)
+        if len({cell.algorithm for cell in having}) > 1 and all(v == first for v in others):
+            shared[key] = first
+    said = [f"wherever they apply: {listed(shared)}"] * bool(shared)
+    for algorithm, settings in fixed.items():
+        words = [listed({k: v for k, v in settings.items() if k not in shared})]
+        words += [f"{_and(varying[algorithm])} by problem"] if varying[algorithm] else []
+        said += [f"for {algorithm}: {', '.join(filter(None, words))}"] * any(words)
     if said:
-        yield f"The settings were, for {'; for '.join(said)}."
+        yield f"The settings were, {'; '.join(said)}."
 
 
 def _scores(comparison: Comparison) -> Iterator[str]:

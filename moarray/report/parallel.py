@@ -80,7 +80,7 @@ def serve() -> None:
     from .figures.lettering import font_families
 
     font_families()  # After an install, listing the fonts takes longer than drawing five figures.
-    from .figures import objective_space, scores  # noqa: F401
+    from .figures import attainment_plots, scores  # noqa: F401
 
     with suppress(EOFError):
         function, answer = pickle.load(requests), None

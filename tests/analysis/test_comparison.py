@@ -13,6 +13,7 @@ from moarray.analysis.summaries import shown_front
 from moarray.formats import read_runs
 from moarray.records.keys import OwnIndicator
 from moarray.records.published import Published
+from moarray.report.methods import methods
 from moarray.report.tables.comparisons import indicator_table, problem_table
 from moarray.report.tables.paper import paper_tables
 from moarray.report.tables.standings import answers
@@ -166,7 +167,8 @@ def test_odd_scores_are_explained(here):
         results
     )
     [claim] = claims(results)
-    assert "negated" in claim
+    assert claim.startswith("Warning: negated")
+    assert "seconds" not in Comparison(results).indicators
     assert "its scale and its signs" in claim
 
 
@@ -242,3 +244,13 @@ def test_a_cell_shows_the_digits_in_which_its_runs_differ(here):
     results = write_folder(here, [POINT], runs, indicators=["best"])
     cells = [row[1].split()[0] for row in problem_table(Comparison(results), "point").rows]
     assert cells == ["6.99992", "6.500"]
+
+
+def test_the_methods_say_shared_settings_once_and_name_instances(here):
+    line = problem(parameters={"instance": "per-run"})
+    given = {"a": {"eta": 20, "size": 10}, "b": {"eta": 20, "size": 30, "theta": 5}}
+    cells = {name: {"parameters": parameters} for name, parameters in given.items()}
+    results = write_folder(here, [line], {("line", a): [LINE] for a in given}, cells)
+    paragraph = methods(Comparison(results)).paragraph
+    assert "apply: eta = 20; for a: size = 10; for b: size = 30, theta = 5." in paragraph
+    assert "Each seed had its own instance of line" in paragraph

@@ -183,6 +183,13 @@ def test_figures_show_the_right_numbers(results):
     assert (worse.min(), worse.max()) == (-1, 0)
 
 
+def test_a_value_beyond_a_floor_does_not_squash_the_figures(here):
+    runs = {("line", a): [[*LINE[:-1], [1, -320]]] for a in "ab"}
+    results = write_folder(here, [problem(floors=[None, -1])], runs)
+    for kind in ("fronts", "attainment", "difference"):
+        assert results.plot(kind).axes[0].get_ylim() == pytest.approx((-1.1, 1.1))
+
+
 def test_a_notebooks_calls(results):
     table = results.table("igd+")
     assert (table.index.tolist(), table.columns[-1]) == ([NASTY[1], "five"], NASTY[0])

@@ -11,6 +11,7 @@ from ...records.stored_run import StoredRun
 from ...search import Result
 
 COLUMNS = ("problem", "algorithm", "seed", "status", "evaluations", "seconds")
+OF_THE_RUN = ("seconds", "last-improvement")  # No front tells these.
 FINISHED = ("ok", "scored")  # A run that is only "scored" has values and no front.
 
 

@@ -15,9 +15,8 @@ from ...search import Result
 from ...store.folder import Store
 from .cache import Cache, digest, scoring_code
 from .own_values import OwnValues
-from .scored import COLUMNS, Scored, feasible_F
+from .scored import COLUMNS, OF_THE_RUN, Scored, feasible_F
 
-_OF_THE_RUN = ("seconds", "last-improvement")
 _SCORING_FIELDS = {"objectives", "maximize", "floors", "ideal", "nadir", "hv_reference"}
 _SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind"}
 
@@ -73,7 +72,7 @@ class Scorer:
         wanted = {
             name: with_front if uses_front(name, problem) else plain
             for name in (*self.names, self.leading)
-            if name not in self.own.described and name not in _OF_THE_RUN
+            if name not in self.own.described and name not in OF_THE_RUN
         }
         curve = {f"trace {self.leading}": wanted[self.leading]} if self.leading in wanted else {}
         return wanted | curve | {"beating reference": with_front if problem.front else plain}
@@ -114,7 +113,7 @@ class Scorer:
         if entry["status"] != "ok":
             scored.failures.append(StoredRun(seed, entry["status"], None, entry["meta"]))
             return
-        row |= {k: v for k, v in entry["row"].items() if not (cell.external and k in _OF_THE_RUN)}
+        row |= {k: v for k, v in entry["row"].items() if not (cell.external and k in OF_THE_RUN)}
         for what in self._wanted:
             value = entry["scores"][what][1]
             if what == "beating reference":

@@ -1,7 +1,6 @@
-"""Figures in objective space, in the problem's own signs: fronts, and attainment."""
+"""Figures in objective space, in the problem's own signs: sets of points over a front."""
 
 from collections.abc import Mapping, Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...analysis.results import Results
-from ...analysis.summaries import attained_share, attainment_surface, shown_front
+from ...analysis.summaries import shown_front
 from ...base.arrays import Floats
-from ...base.errors import InputError
 from ..tables.comparisons import marked
 from .style import (
     REFERENCE_COLOUR,
@@ -27,9 +25,7 @@ from .style import (
     text,
 )
 
-ATTAINMENT_RUNS = 100
-_PANEL = 1.7, 1.5
-_GRID_POINTS = 240
+PANEL = 1.7, 1.5
 _BEYOND_RANGE = 1.0  # Parallel coordinates show this many of the front's ranges beside it.
 
 
@@ -37,16 +33,21 @@ def fronts(results: Results, problem: str) -> tuple[Figure, str]:
     yardstick, algorithms = results.yardstick(problem), results.algorithms_on(problem)
     record, best = yardstick.problem, results.settings.shown_run == "best"
     by = results.indicators(problem)[0] if best else results.leading(problem)
+    shown = {a: shown_front(results, problem, a, by, best) for a in algorithms}
     sets = {
-        marked(results, a, [problem]): shown_front(results, problem, a, by, best) * record.signs
-        for a in algorithms
+        marked(results, a, [problem]): yardstick.floored(F) * record.signs for a, F in shown.items()
     }
     origin = "pooled" if yardstick.pooled else "reference"
-    reference = None if yardstick.front is None else yardstick.front * record.signs
+    reference = (
+        None if yardstick.front is None else yardstick.floored(yardstick.front) * record.signs
+    )
     colours = [look(results.algorithms.index(algorithm))["color"] for algorithm in algorithms]
     figure = sets_figure(sets, record.objectives, colours, reference, f"{origin} front")
     add_title(figure, problem)
-    return figure, f"The {results.settings.shown_run} run by {by}, over the {origin} front in grey."
+    over = f", over the {origin} front in grey" * (reference is not None)
+    floored = any((yardstick.floored(F) != F).any() for F in shown.values())
+    at_floor = " Values beyond the problem's floors are drawn at them, as they are scored."
+    return figure, f"The {results.settings.shown_run} run by {by}{over}.{at_floor * floored}"
 
 
 def sets_figure(
@@ -64,97 +65,23 @@ def sets_figure(
         margin = 0.2 / figure.get_figwidth()
         figure.set_layout_engine("constrained", rect=(margin, 0, 1 - margin, 1), w_pad=0.1)
     else:
-        figure, grid = panels(len(sets), *(_PANEL if n_obj <= 6 else (2.3, 1.5)))
+        figure, grid = panels(len(sets), *(PANEL if n_obj <= 6 else (2.3, 1.5)))
     grey = np.empty((0, n_obj)) if reference is None else reference
     draw = {2: _planes, 3: _spaces}.get(n_obj, _parallel)
     remarks = draw(grid, list(sets.values()), grey, names, colours)
     for axes, (label, F), remark in zip(grid, sets.items(), remarks):
         axes.set_title(text(label, letters(axes)) + ("\n(no points)" if len(F) == 0 else remark))
     if len(grey):
-        _front_legend(figure, reference_name, as_line=n_obj > 3)
+        front_legend(figure, reference_name, as_line=n_obj > 3)
     return figure
 
 
-def _front_legend(figure: Figure, name: str, as_line: bool = False) -> None:
+def front_legend(figure: Figure, name: str, as_line: bool = False) -> None:
     form: Any = {} if as_line else {"marker": ".", "linestyle": ""}
     add_legend(figure, [Line2D([], [], color=REFERENCE_COLOUR, **form)], [name])
 
 
-def attainment(results: Results, problem: str) -> tuple[Figure, str]:
-    yardstick, algorithms = results.yardstick(problem), results.algorithms_on(problem)
-    signs = np.array(yardstick.problem.signs)
-    figure, grid = panels(len(algorithms), *_PANEL)
-    runs = [_runs(results, problem, algorithm) for algorithm in algorithms]
-    grey = np.empty((0, 2)) if yardstick.front is None else yardstick.front
-    levels = [
-        [attainment_surface(sets, k) for k in (1, (len(sets) + 1) // 2, len(sets)) if sets]
-        for sets in runs
-    ]
-    low, high = _limits([grey, *(surface for surfaces in levels for surface in surfaces)])
-    for axes, algorithm, surfaces in zip(grid, algorithms, levels):
-        _grey_points(axes, grey * signs)
-        if surfaces and len(surfaces[0]):
-            colour = look(results.algorithms.index(algorithm))["color"]
-            _surfaces(axes, surfaces, high, signs, colour)
-        axes.set_title(text(marked(results, algorithm, [problem]), letters(axes)))
-    _share_plane(grid, low * signs, high * signs, yardstick.problem.objectives)
-    add_title(figure, problem)
-    if len(grey):
-        _front_legend(figure, "pooled front" if yardstick.pooled else "reference front")
-    caption = "What half of the runs attain (line), between what the best and all of them do."
-    return figure, caption + _capped(runs)
-
-
-def attainment_difference(
-    results: Results, problem: str, algorithms: Sequence[str] | None = None
-) -> tuple[Figure, str]:
-    """Each algorithm against the last of `algorithms`; by default, against the baseline."""
-    record, baseline = results.problems[problem], results.baseline(problem)
-    others = [algorithm for algorithm in results.algorithms_on(problem) if algorithm != baseline]
-    if len(algorithms or [*others, baseline]) < 2:
-        raise InputError("a difference needs two algorithms.")
-    *rivals, baseline = algorithms or [*others, baseline]
-    runs = {a: _runs(results, problem, a) for a in (*rivals, baseline)}
-    low, high = _limits([np.empty((0, 2)), *(F for sets in runs.values() for F in sets)])
-    middles = (np.arange(_GRID_POINTS) + 0.5) / _GRID_POINTS
-    x, y = low[:, None] + (high - low)[:, None] * middles
-    shares = {a: attained_share(sets, x, y) for a, sets in runs.items()}
-    figure, grid = panels(len(rivals), *_PANEL)
-    low, high = low * record.signs, high * record.signs
-    for axes, rival in zip(grid, rivals):
-        image = axes.imshow(
-            shares[rival] - shares[baseline],
-            cmap="RdBu",
-            vmin=-1,
-            vmax=1,
-            origin="lower",
-            extent=(low[0], high[0], low[1], high[1]),
-            aspect="auto",
-            interpolation="none",
-        )
-        axes.grid(False)
-        axes.set_title(text(marked(results, rival, [problem]), letters(axes)))
-    _share_plane(grid, low, high, record.objectives)
-    figure.set_figheight(figure.get_figheight() + 0.4)
-    label = text(f"share of runs, minus that of {baseline}", 45)
-    figure.colorbar(image, ax=grid, location="bottom", aspect=40, ticks=[-1, 0, 1], label=label)
-    add_title(figure, problem)
-    caption = (
-        "The difference of attainment functions: blue where more of the algorithm's runs reach a "
-        f"point than of {baseline}'s, red where fewer do."
-    )
-    return figure, caption + _capped(list(runs.values()))
-
-
-def _runs(results: Results, problem: str, algorithm: str) -> list[Floats]:
-    return list(islice(results.fronts(problem, algorithm, failed=True), ATTAINMENT_RUNS))
-
-
-def _capped(runs: list[list[Floats]]) -> str:
-    return f" From the first {ATTAINMENT_RUNS} runs." * (ATTAINMENT_RUNS in map(len, runs))
-
-
-def _limits(sets: Sequence[Floats]) -> tuple[Floats, Floats]:
+def limits(sets: Sequence[Floats]) -> tuple[Floats, Floats]:
     points = np.vstack(sets)
     if len(points) == 0:
         return np.zeros(points.shape[1]), np.ones(points.shape[1])
@@ -163,26 +90,11 @@ def _limits(sets: Sequence[Floats]) -> tuple[Floats, Floats]:
     return low - margin, high + margin
 
 
-def _share_plane(grid: list[Any], one: Floats, other: Floats, names: Sequence[str]) -> None:
+def share_plane(grid: list[Any], one: Floats, other: Floats, names: Sequence[str]) -> None:
     xlim, ylim = np.sort([one, other], axis=0).T
     share_axes(grid, xlim, ylim, text(names[0], 20), text(names[1], 20))
     for axes in grid:
         axes.locator_params(nbins=4, min_n_ticks=3)
-
-
-def _surfaces(axes: Any, surfaces: list[Floats], far: Floats, signs: Floats, colour: str) -> None:
-    best, median, worst = surfaces
-    x = np.unique(np.concatenate([best[:, 0], worst[:, 0], far[:1]]))
-
-    def height(corners: Floats) -> Any:
-        steps = np.append(far[1], corners[:, 1])
-        return steps[np.searchsorted(corners[:, 0], x, side="right")] * signs[1]
-
-    band = height(best), height(worst)
-    axes.fill_between(x * signs[0], *band, step="post", color=colour, alpha=0.25, lw=0)
-    axes.step(
-        *(median * signs).T, where="post", color=colour, lw=1, marker="." * (len(median) == 1)
-    )
 
 
 def _thinned(points: Floats, most: int) -> Floats:
@@ -190,7 +102,7 @@ def _thinned(points: Floats, most: int) -> Floats:
     return points[np.sort(np.random.default_rng(0).permutation(len(points))[:most])]
 
 
-def _grey_points(axes: Any, reference: Floats) -> None:
+def grey_points(axes: Any, reference: Floats) -> None:
     shown = _thinned(reference, 600) if reference.shape[1] == 3 else reference
     shown = shown[:: len(shown) // 601 + 1]
     size = 1.5 if len(shown) > 200 else 4
@@ -201,20 +113,20 @@ def _planes(
     grid: list[Any], sets: list[Floats], grey: Floats, names: list[str], colours: Sequence[str]
 ) -> list[str]:
     for axes, F, colour in zip(grid, sets, colours):
-        _grey_points(axes, grey)
+        grey_points(axes, grey)
         axes.plot(*F.T, "o", color=colour, markersize=2.2, mew=0, rasterized=len(F) > 5000)
-    _share_plane(grid, *_limits([grey, *sets]), [name.replace(r"\$", "$") for name in names])
+    share_plane(grid, *limits([grey, *sets]), [name.replace(r"\$", "$") for name in names])
     return [""] * len(sets)
 
 
 def _spaces(
     grid: list[Any], sets: list[Floats], grey: Floats, names: list[str], colours: Sequence[str]
 ) -> list[str]:
-    limits = dict(zip(("xlim", "ylim", "zlim"), zip(*_limits([grey, *sets]))))
+    ranges = dict(zip(("xlim", "ylim", "zlim"), zip(*limits([grey, *sets]))))
     for axes, F, colour in zip(grid, sets, colours):
-        _grey_points(axes, grey)
+        grey_points(axes, grey)
         axes.plot(*F.T, "o", color=colour, markersize=2.2, mew=0, rasterized=len(F) > 5000)
-        axes.set(**limits)
+        axes.set(**ranges)
         for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), names):
             axis.set_label_text(name)
             axis.labelpad = -6

@@ -7,6 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from ...analysis import comparison
 from ...analysis.comparison import Ranking
 from ...analysis.results import Results
 from ...analysis.statistics import ALPHA
@@ -23,7 +24,8 @@ def boxes(results: Results, problem: str) -> tuple[Figure, str]:
     from matplotlib.cbook import boxplot_stats
 
     algorithms, names = results.algorithms_on(problem), results.indicators(problem)
-    names = [name for name in names if name != "success"] or names
+    known = comparison.columns(results, problem)
+    names = [name for name in names if name != "success" and name in known] or names
     labels = [text(marked(results, algorithm, [problem]), 24) for algorithm in algorithms]
     rows = -(-len(names) // 4)
     columns = -(-len(names) // rows)

@@ -138,7 +138,9 @@ def summary_cell(summary: Summary | None, name: str, results: Results) -> str:
     elif not math.isnan(summary.spread):
         spread = number(summary.spread, 2)
         text += f" ± {spread}" if results.settings.summary == "mean" else f" ({spread})"
-    if summary.defined < summary.runs:
+    if not summary.defined:
+        text = f"none in {summary.runs} run{'s' * (summary.runs > 1)}"
+    elif summary.defined < summary.runs:
         text += f" in {summary.defined}/{summary.runs}"
     if summary.verdict and name != "seconds":
         text += f" [{MARKS[summary.verdict]} {summary.a12:.2f}]"

@@ -139,6 +139,7 @@ def _cell(summary: Summary | None, name: str, baseline: str) -> str:
     elif not math.isnan(summary.spread):
         text += f" ({scientific(summary.spread, 2)})"
     if summary.defined < summary.runs:
+        text = text if summary.defined else "none"
         text += f" [{summary.defined}/{summary.runs}]"
     if summary.verdict and summary.baseline == baseline:
         text += f" {MARKS[summary.verdict]}"
