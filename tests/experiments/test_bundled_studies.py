@@ -5,12 +5,21 @@ from moarray.planning.cells import plan_study
 from moarray.planning.study_file import study_names
 from moarray_experiments import printed_designs
 
+FROM_PAPERS = (
+    "zdt-tables",
+    "linear-28",
+    "polarized",
+    "difference-patterns",
+    "grating-lobes",
+    "uniform-de-tables",
+)
+
 
 @pytest.mark.parametrize("name", study_names())
 def test_a_bundled_study_is_valid(name):
     plan = plan_study(name, {})
     assert plan.cells
-    assert bool(plan.published) == (name not in ("quickstart", "leaderboard", "ablation"))
+    assert bool(plan.published) == (name in FROM_PAPERS)
 
 
 def test_the_leaderboard_has_every_algorithm_at_equal_budgets():
@@ -21,6 +30,12 @@ def test_the_leaderboard_has_every_algorithm_at_equal_budgets():
     assert len({(cell.problem, cell.evaluations) for cell in cells}) == len(
         {c.problem for c in cells}
     )
+
+
+def test_every_classic_case_has_a_reference_of_a_stated_kind():
+    problems = plan_study("classic-arrays", {}).manifest.problems
+    assert len(problems) == 22
+    assert all(problem.front and problem.reference_kind for problem in problems)
 
 
 def test_printed_designs():

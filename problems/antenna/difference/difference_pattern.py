@@ -11,6 +11,7 @@ from moarray import Problem
 from moarray.base.arrays import Floats
 
 from ..mirrored_field import MirroredTables
+from ..papers import YANG
 from ..stored import stored
 from .bayliss import bayliss_taper
 from .difference_factor import (
@@ -35,6 +36,8 @@ Band = tuple[int, float, float]
 
 class DifferenceArray(Problem):
     """The variables are the amplitudes, then the phases, each by increasing x."""
+
+    bibtex = YANG
 
     elements: int = Field(20, ge=4, le=2000, multiple_of=2, description="an even number")
     spacing: float = Field(10 / 19, gt=0, description="in wavelengths")

@@ -13,6 +13,7 @@ from moarray.base.arrays import Complexes, Floats, Mask
 from moarray.base.clock import untimed
 from moarray.base.polyline import resample
 
+from ..papers import ASLAN
 from ..stored import stored
 from .dual_mode_factor import DualModeFactor
 from .element_patterns import cavity_patterns, read_patterns
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 class DualModeArray(Problem):
     """The variables are each element's mixing angle α, then the phases of its two ports."""
+
+    bibtex = ASLAN
 
     scan: float = Field(30.0, gt=-90, lt=90, description="beam direction in degrees")
     mode_ratio: float = Field(1.0, ge=0, description="μ, the most TM21 for each unit of TM11")

@@ -10,6 +10,7 @@ from moarray import Problem
 from moarray.base.arrays import Floats
 from moarray.base.polyline import resample
 
+from ..papers import HAN
 from ..stored import stored
 from .array_factor import peak_and_null_levels
 
@@ -25,6 +26,7 @@ class LinearPosition(Problem):
     The variables are gaps from the centre outward; the first is between the centre elements.
     """
 
+    bibtex = HAN
     objectives = ("sll_db", "null_db")
     reference_kind = "best known"
     objective_floors = (-np.inf, -100.0)  # Deeper nulls are worth nothing in practice.

@@ -12,6 +12,7 @@ from moarray.base.arrays import Complexes, Floats, Indices, Mask
 from moarray.base.clock import untimed
 from moarray.base.compiled import kernel
 
+from ..papers import CHEN
 from ..stored import stored
 from .cone_program import Synthesis
 from .planar_factor import PlanarFactor
@@ -28,6 +29,7 @@ class PolarizedThinning(PlanarArray, Problem):
     The variables are keys: the elements with the largest ones stay on.
     """
 
+    bibtex = CHEN
     objectives = ("pmse", "psll_db")
     constraints = ("null_limit",)
     continuous_front = False
