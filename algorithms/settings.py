@@ -5,7 +5,8 @@ from pydantic import Field
 from moarray import Algorithm, Task
 from moarray.base.arrays import Floats
 
-from .operators import Repair, sbx
+from .operators import Repair
+from .operators.genetic import crossed
 from .operators.mutation import mutate_in_place
 
 _TRIES_FOR_A_NEW_DESIGN = 5
@@ -35,7 +36,7 @@ class GeneticSettings(Algorithm):
         xl, xu, rng, integers = task.xl, task.xu, task.rng, task.integers
         eta, chance = self.crossover_eta, self.crossover_probability
         repair = self.handling_of_bounds()
-        X = sbx(parents, xl, xu, rng, eta, chance, along_line, repair)
+        X = crossed(parents, xl, xu, rng, eta, chance, along_line, repair)
         X = X if keep is None else X[keep].copy()
         eta, rate = self.mutation_eta, self.mutation_probability
         X = mutate_in_place(X, xl, xu, rng, eta, rate, repair, integers)

@@ -12,6 +12,8 @@ from .base.compiled import kernel, lean_kernel
 from .base.errors import InputError
 
 _blank, _joined = object.__new__, np.concatenate
+# It takes no memory, and a slice of it is the quickest way to a G without constraints.
+_NO_COLUMNS = np.empty((2**31 - 1, 0))
 
 
 class Population:
@@ -54,16 +56,16 @@ class Population:
         both.X, both.F = _joined((self.X, other.X)), _joined((self.F, other.F))
         both.violation = violation = _joined((self.violation, other.violation))
         constrained = self.G.shape[1] or other.G.shape[1]
-        both.G = _joined((self.G, other.G)) if constrained else np.empty((len(violation), 0))
+        both.G = _joined((self.G, other.G)) if constrained else _NO_COLUMNS[: len(violation)]
         return both
 
     def __getitem__(self, rows: Any) -> "Population":
         """A copy of the rows that an index, a slice, a mask or an array of indices names."""
-        if not (type(rows) is np.ndarray and rows.dtype is INDEX and rows.ndim == 1):
+        if not (type(rows) is np.ndarray and rows.dtype == INDEX and rows.ndim == 1):
             rows = np.atleast_1d(np.arange(len(self))[rows])
         part = _blank(Population)
-        part.X, part.F = self.X.take(rows, 0), self.F.take(rows, 0)
-        part.G = self.G.take(rows, 0) if self.G.shape[1] else np.empty((len(rows), 0))
+        part.X, part.F = self.X[rows], self.F[rows]
+        part.G = self.G[rows] if self.G.shape[1] else _NO_COLUMNS[: len(rows)]
         part.violation = self.violation[rows]
         return part
 
@@ -116,7 +118,7 @@ def trusted_population(X: Floats, F: Floats, G: Floats | None) -> Population:
     """A Population without the checks, for contiguous floats whose shapes are known to fit."""
     population, n = _blank(Population), len(F)
     population.X, population.F = X, F
-    population.G = G = np.empty((n, 0)) if G is None else G
+    population.G = G = _NO_COLUMNS[:n] if G is None else G
     population.violation = violation = np.empty(n)
     _sum_violations(F, G, violation)
     return population

@@ -104,7 +104,7 @@ class Problem(Declarations):
 
     def rounded(self, X: ArrayLike) -> Floats:
         """A copy of X, with a design in each row and whole values for the whole variables."""
-        is_plain = type(X) is np.ndarray and X.dtype is FLOAT and X.ndim == 2
+        is_plain = type(X) is np.ndarray and X.dtype == FLOAT and X.ndim == 2
         designs = X.copy() if is_plain else np.array(X, FLOAT, order="C", ndmin=2)  # type: ignore[union-attr]
         if len(whole := self.whole_variables) and designs.shape[1:] == self.xl.shape:
             designs[:, whole] = np.rint(designs[:, whole]) + 0.0  # Adding 0 turns −0 into 0.

@@ -76,7 +76,7 @@ def checked_signs(name: str, maximize: Any, objectives: Sequence[str]) -> Floats
 
 def checked_columns(name: str, values: Any, symbol: str, rows: int, columns: int) -> Floats:
     """A copy of what `compute` gave for F or G, with a row for each design."""
-    if type(values) is np.ndarray and values.dtype is FLOAT and values.shape == (rows, columns):
+    if type(values) is np.ndarray and values.dtype == FLOAT and values.shape == (rows, columns):
         return values.copy()
     kind = "objectives" if symbol == "F" else "constraints"
     if _holds(values, lambda value: value is None):

@@ -39,7 +39,7 @@ class MOEAD(GeneticAlgorithm):
         while True:
             yield population
             mates = draw_mates(neighbours, everyone, local, task.rng.random(2 * n))
-            parents = population.X.take(mates, axis=0)
+            parents = population.X[mates]
             both = population + task.evaluate(self.vary(parents, task, keep=slice(0, None, 2)))
             if self.normalize:
                 weights = even / objective_ranges(population.F, population.violation, ideal)

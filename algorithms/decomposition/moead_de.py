@@ -40,8 +40,8 @@ class MOEADDE(NeighbourhoodAlgorithm):
         while True:
             for batch in subproblems.batches(self.batches, rng):
                 local = rng.random(len(batch)) < self.neighbour_mating
-                mates = population.X.take(subproblems.mates(batch, local, rng), axis=0)
-                X = self.trials(population.X.take(batch, axis=0), mates[::2] - mates[1::2], task)
+                mates = population.X[subproblems.mates(batch, local, rng)]
+                X = self.trials(population.X[batch], mates[::2] - mates[1::2], task)
                 draws = rng.random((len(batch), limit))
                 population = subproblems.replace(population, task.evaluate(X), batch, local, draws)
                 yield population

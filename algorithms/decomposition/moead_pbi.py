@@ -34,7 +34,7 @@ class MOEADPBI(NeighbourhoodAlgorithm, DirectedGenetic):
         while True:
             for batch in subproblems.batches(self.batches, rng):
                 local = rng.random(len(batch)) < self.neighbour_mating
-                parents = population.X.take(subproblems.mates(batch, local, rng), axis=0)
+                parents = population.X[subproblems.mates(batch, local, rng)]
                 children = task.evaluate(self.vary(parents, task, keep=slice(0, None, 2)))
                 population = subproblems.replace(
                     population, children, batch, among_neighbours, no_limit

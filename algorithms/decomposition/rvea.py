@@ -35,7 +35,7 @@ class RVEA(DirectedGenetic):
         while True:
             yield population
             mates = (task.rng.random(n + n % 2) * len(population)).astype(np.int64)
-            offspring = task.evaluate(self.vary(population.X.take(mates, axis=0), task, slice(n)))
+            offspring = task.evaluate(self.vary(population.X[mates], task, slice(n)))
             candidates = _finite(population + offspring)
             if len(candidates) == 0:
                 population = offspring

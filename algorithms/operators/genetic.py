@@ -47,22 +47,37 @@ def sbx(
     the line through their parents. An odd last row is copied.
     `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
     """
-    parents = as_designs(parents, xl, xu)
-    n, n_var = parents.shape
+    children = crossed(parents, xl, xu, rng, eta, probability, along_line, repair)
+    return np.minimum(np.maximum(children, xl), xu)
+
+
+def crossed(
+    parents: Floats,
+    xl: Floats,
+    xu: Floats,
+    rng: Generator,
+    eta: float,
+    probability: float,
+    along_line: bool,
+    repair: Repair,
+) -> Floats:
+    """`sbx` for parents that are known to lie within the bounds."""
+    children = as_designs(parents, xl, xu).copy()
+    n, n_var = children.shape
     draws = rng.random(n // 2 * n_var)
     if along_line:
         draws = np.repeat(0.5 + draws[::n_var] / 2, n_var)  # The upper half means "cross".
     if probability < 1:
         draws.reshape(-1, n_var)[rng.random(n // 2) >= probability] = 0
-    children = parents.copy()
-    if repair == "clip":
-        _cross(children, draws, 1 / (eta + 1), xl, xu)
-    elif repair == "bounded":
+    if repair == "bounded":
         _cross_bounded(children, draws, eta + 1.0, xl, xu)
-    else:
-        _cross(children, draws, 1 / (eta + 1), xl - np.inf, xu + np.inf)
-        return repaired(children, parents, xl, xu, rng, repair)
-    return children
+        return children
+    places = np.empty(len(draws), INDEX)
+    if repair == "clip":
+        _cross(children, draws, 1 / (eta + 1), xl, xu, places)
+        return children
+    _cross(children, draws, 1 / (eta + 1), xl - np.inf, xu + np.inf, places)
+    return repaired(children, np.asarray(parents), xl, xu, rng, repair)
 
 
 @lean_kernel
@@ -73,25 +88,31 @@ def _duels(standing: Floats, draws: Floats, winners: Indices) -> None:
 
 
 @lean_kernel
-def _cross(X: Floats, draws: Floats, exponent: float, xl: Floats, xu: Floats) -> None:
+def _cross(
+    X: Floats, draws: Floats, exponent: float, xl: Floats, xu: Floats, places: Indices
+) -> None:
     """Cross the pairs of X in place.
 
     One draw serves four choices. Its top three bits say whether to cross, to swap and to
-    expand, and the rest is the uniform number behind β. The draw is then replaced by β, where 1
-    leaves a variable alone and a minus sign swaps the children.
+    expand, and the rest is the uniform number behind β. The draws that cross are gathered, and
+    replaced by β, with a minus sign for a swap.
     """
-    for k in range(len(draws)):
+    n_var, count = len(xl), 0
+    for pair in range(len(X) // 2):
+        for j in range(n_var):
+            draw = draws[np.uint64(pair * n_var + j)]
+            draws[np.uint64(count)], places[np.uint64(count)] = draw, pair << 33 | j
+            count += draw >= 0.5
+    for k in range(count):
         eighth = np.int32(draws[k] * 8)
         spread = power(1 - (draws[k] * 8 - eighth), -exponent if eighth & 1 else exponent)
-        signed = -spread if eighth & 2 else spread
-        draws[k] = signed if eighth & 4 else 1.0
-    n_var = len(xl)
-    for pair in range(len(X) // 2):
-        first, second, beta = X[2 * pair], X[2 * pair + 1], draws[pair * n_var :]
-        for j in range(n_var):
-            a, b, share = first[j], second[j], 0.5 * (1 - beta[j])
-            first[j] = clipped(a + share * (b - a), xl[j], xu[j])
-            second[j] = clipped(b + share * (a - b), xl[j], xu[j])
+        draws[k] = -spread if eighth & 2 else spread
+    for k in range(count):
+        first, second = np.uint64(places[k] >> 32), np.uint64(places[k] >> 32 | 1)
+        column = np.uint64(places[k] & 0xFFFFFFFF)
+        a, b, share = X[first, column], X[second, column], 0.5 * (1 - draws[k])
+        X[first, column] = clipped(a + share * (b - a), xl[column], xu[column])
+        X[second, column] = clipped(b + share * (a - b), xl[column], xu[column])
 
 
 @kernel

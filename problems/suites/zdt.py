@@ -44,7 +44,9 @@ class ZDT(Movable):
         return first
 
     def g(self, rest: Floats) -> Floats:
-        return 1 + 9 / (self.n_var - 1) * _row_sums(rest)
+        g = np.zeros(len(rest))
+        _linear_g(rest, 9 / (self.n_var - 1), g)
+        return g
 
     def f2(self, f1: Floats, g: Floats | float) -> Floats:
         return g - np.sqrt(f1 * g)
@@ -136,18 +138,16 @@ class ZDT6(ZDT2):
         return np.interp(f1, self.f1(first), first)
 
 
-def _row_sums(rows: Floats) -> Floats:
-    """Several times faster than NumPy's sum on rows this short."""
-    sums = np.zeros(len(rows))
-    _add_rows(rows, sums)
-    return sums
-
-
 @lean_kernel
-def _add_rows(rows: Floats, sums: Floats) -> None:
-    for j in range(rows.shape[1]):
-        for i in range(len(rows)):
-            sums[i] += rows[i, j]
+def _linear_g(rest: Floats, slope: float, g: Floats) -> None:
+    """1 + slope × each row's sum: several times faster than NumPy on rows this short."""
+    for j in range(rest.shape[1]):
+        for i in range(len(g)):
+            g[i] += rest[i, j]
+    for i in range(len(g)):
+        g[i] *= slope
+    for i in range(len(g)):  # In one loop the two steps would fuse, and round differently.
+        g[i] += 1
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:

@@ -12,6 +12,7 @@ FROM_PAPERS = (
     "difference-patterns",
     "grating-lobes",
     "uniform-de-tables",
+    "li-2015",
 )
 
 
