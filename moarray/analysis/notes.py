@@ -1,7 +1,7 @@
 """What a reader must know before trusting the tables."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -77,6 +77,15 @@ def caveats(results: Results, problems: Iterable[str]) -> dict[str, list[str]]:
     return found
 
 
+def by_family(results: Results, problems: Sequence[str]) -> list[str]:
+    """The labels, with three or more that are all the forms of one problem under its name."""
+    names = {label: record.name or label for label, record in results.problems.items()}
+    sizes, given = Counter(names.values()), Counter(names[label] for label in problems)
+    whole = {name for name, count in given.items() if count == sizes[name] >= 3}
+    shown = (f"{names[p]} (all {sizes[names[p]]})" if names[p] in whole else p for p in problems)
+    return list(dict.fromkeys(shown))
+
+
 def _listed(words: Iterable[str], most: int = 8) -> str:
     items = list(words)
     return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)
@@ -84,13 +93,13 @@ def _listed(words: Iterable[str], most: int = 8) -> str:
 
 def _shared_notes(results: Results) -> Iterator[str]:
     for caveat, problems in caveats(results, results.problems).items():
-        yield f"{_listed(problems, 30)}: {caveat}"
+        yield f"{_listed(by_family(results, problems), 30)}: {caveat}"
     meanings = {"proven": "proven optimal", "best known": "the best known, and not proven optimal"}
     for kind, meaning in meanings.items():
         if problems := [
             p for p, record in results.problems.items() if record.reference_kind == kind
         ]:
-            yield f"The reference of {_listed(problems, 30)} is {meaning}."
+            yield f"The reference of {_listed(by_family(results, problems), 30)} is {meaning}."
 
 
 def _problem_notes(results: Results, problem: str) -> Iterator[str]:

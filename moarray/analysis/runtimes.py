@@ -9,6 +9,8 @@ from .results import Results
 
 _COCO_BEYOND = -(10 ** np.linspace(-4, -5, 6))
 _PRECISIONS = 10 ** np.linspace(0, -5, 51)
+# Runs start far beyond the range of a front, and a finite set never comes very near all of it.
+_DISTANCES = 10 * _PRECISIONS
 _SINGLE_PRECISIONS = 10 ** np.linspace(2, -8, 51)
 
 
@@ -94,6 +96,6 @@ def _targets(results: Results, problem: str) -> tuple[Floats, str]:
             "51 shortfalls from the highest hv in the study, from all of it to 1e-5 of it",
         )
     if name.endswith("normalized") or yardstick.extremes is None:
-        return _PRECISIONS, f"51 values of {name} from 1 to 1e-5"
+        return _DISTANCES, f"51 values of {name} from 10 to 1e-4"
     scale = np.ptp(yardstick.extremes, axis=0).mean() or 1.0
-    return scale * _PRECISIONS, f"51 values of {name} from 1 to 1e-5 times the front's mean range"
+    return scale * _DISTANCES, f"51 values of {name} from 10 to 1e-4 times the front's mean range"

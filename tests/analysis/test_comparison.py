@@ -219,6 +219,26 @@ def test_the_ecdf_against_a_count(here):
     assert found.curves["a"] == pytest.approx(np.column_stack([[50, 100], reached]))
 
 
+def test_the_ecdf_of_a_distance_scales_with_the_front(here):
+    runs = {("line", "a"): [[[3000, 3000]]], ("line", "b"): [200 * LINE]}
+    curves = runtimes(write_folder(here, [problem(front=200 * LINE)], runs), ["line"]).curves
+    early = (200 * np.logspace(1, -4, 51) >= 2**0.5).mean()  # Each trace starts at F + 1.
+    assert curves["b"] == pytest.approx(np.array([[50, early], [100, 1]]))
+    assert curves["a"].tolist() == [[100, 0]]
+
+
+def test_a_note_names_a_whole_family_once(here):
+    problems = [
+        problem(f"{name} (n_var={n}, instance=1)", name=name, n_var=n, caveats=["Odd."] * (n < odd))
+        for name, odd in (("p", 9), ("q", 3))
+        for n in (2, 3, 4)
+    ]
+    results = write_folder(here, problems, {(p.label, "a"): [LINE] for p in problems})
+    assert "p (all 3), q (n_var=2, instance=1): Odd." in said(results)
+    [table] = paper_tables(Comparison(results), "hv")
+    assert table.rows[-1][:3] == ["q (instance=1)", "2", "4"]
+
+
 def test_a_column_for_each_parameter_that_varies(here):
     problems = [problem(f"p{n}", parameters={"n_var": n, "seed": n, "k": 1}) for n in (2, 3)]
     cells = {a: {"parameters": {"F": F, "CR": 0.9}} for a, F in (("a", 0.5), ("b", 0.7))}

@@ -157,7 +157,7 @@ def _parallel(
     top = min(every.max(initial=1), 1 + _BEYOND_RANGE) + 0.04
     places, remarks = np.arange(len(names)), []
     is_numbered = names == [f"f{k + 1}" for k in places]
-    step = -(-len(names) // 15) if is_numbered else 1
+    step = -(-len(names) // 12) if is_numbered else 1
     ticks = [str(k + 1) for k in places] if is_numbered else names
     upright = not is_numbered and sum(map(len, names)) + len(names) > letters(grid[0])
     for axes, F, colour in zip(grid, sets, colours):

@@ -42,6 +42,7 @@ def _lines(results: Results, sweep: Sweep, names: list[str]) -> tuple[Figure, st
             axes.vlines(x, low, high, color=style["color"], linewidth=0.8)
             medians.append(median)
         axes.locator_params(nbins=4)
+        axes.locator_params(axis="x", integer=all(isinstance(level, int) for level in levels))
         scale_values(axes, np.concatenate(medians))
         if is_scale and spans_decades(x):
             axes.set_xscale("log")

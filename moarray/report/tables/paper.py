@@ -118,16 +118,24 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
 
 
 def _row_titles(results: Results, family: list[ProblemRecord], name: str) -> Iterator[str]:
-    """The family's name alone where the columns of sizes say all that the labels add to it."""
-    shared = family[0].name or ""
-    is_by_size = len({(len(r.objectives), r.n_var) for r in family}) == len(family)
-    for record in family:
-        added = record.label.removeprefix(shared).replace(",", " ").strip(" ()[]").split()
-        sizes = {f"n_obj={len(record.objectives)}", f"n_var={record.n_var}"}
-        is_plain = is_by_size and shared and record.label.startswith(shared) and set(added) <= sizes
+    """Without what the columns of sizes say, as long as the rows stay apart."""
+    titles = [_without_sizes(record) for record in family]
+    if len({(t, len(r.objectives), r.n_var) for t, r in zip(titles, family)}) < len(family):
+        titles = [record.label for record in family]
+    for title, record in zip(titles, family):
         pooled = is_pooled(results, record.label) and results.measures[name].needs_front
         marks = f" {CAVEAT}" * bool(record.caveats) + f" {_POOLED}" * pooled
-        yield Typeset.of(shared if is_plain else record.label, record.latex, marks)
+        yield Typeset.of(title, record.latex, marks)
+
+
+def _without_sizes(record: ProblemRecord) -> str:
+    """A grid's label is `dtlz2 (n_obj=5, instance=1)`."""
+    stem, opened, values = record.label.rpartition(" (")
+    if not (opened and values.endswith(")")):
+        return record.label
+    sizes = {f"n_obj={len(record.objectives)}", f"n_var={record.n_var}"}
+    rest = ", ".join(value for value in values[:-1].split(", ") if value not in sizes)
+    return f"{stem} ({rest})" if rest else stem
 
 
 def _cell(summary: Summary | None, name: str, baseline: str) -> str:

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 
 from ...analysis.comparison import Comparison, Ranking, Summary, standing
+from ...analysis.notes import by_family
+from ...analysis.results import Results
 from ...analysis.statistics import ALPHA
 from ...indicators.named import DESCRIPTIONS
 from .comparisons import direction, marked, summary_cell
@@ -51,7 +53,7 @@ def _answer(
         order = sorted(present, key=lambda a: ranks.get(a, math.inf))
         heading, shown = "mean rank", {a: f"{rank:.2f}" for a, rank in ranks.items()}
     rows = [
-        [marked(results, a, problems), shown.get(a, "–"), *_outcomes(tables, a, baseline)]
+        [marked(results, a, problems), shown.get(a, "–"), *_outcomes(results, tables, a, baseline)]
         for a in order
     ]
     header = ["algorithm", heading, f"{baseline} wins on", f"{baseline} loses on", "no difference"]
@@ -65,7 +67,9 @@ def _answer(
     return Table(title, header, rows, note, whole=True, prose=True)
 
 
-def _outcomes(tables: dict[str, dict[str, Summary]], algorithm: str, baseline: str) -> list[str]:
+def _outcomes(
+    results: Results, tables: dict[str, dict[str, Summary]], algorithm: str, baseline: str
+) -> list[str]:
     """Where the baseline wins and loses against the algorithm, and how often it does neither."""
     if algorithm == baseline:
         return ["–"] * 3
@@ -78,11 +82,12 @@ def _outcomes(tables: dict[str, dict[str, Summary]], algorithm: str, baseline: s
         [problem for problem in verdicts if verdicts[problem] == verdict]
         for verdict in ("worse", "better", "same")
     )
-    return [_counted(wins), _counted(losses), str(len(ties))]
+    return [_counted(results, wins), _counted(results, losses), str(len(ties))]
 
 
-def _counted(problems: list[str]) -> str:
-    named = ", ".join(problems[:_MOST_NAMED]) + ", …" * (len(problems) > _MOST_NAMED)
+def _counted(results: Results, problems: list[str]) -> str:
+    names = by_family(results, problems)
+    named = ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
     return f"{len(problems)}: {named}" if problems else "0"
 
 
