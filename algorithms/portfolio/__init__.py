@@ -1,0 +1,1 @@
+"""`portfolio`, the optimizer without settings, and the searches that it shares a budget among."""

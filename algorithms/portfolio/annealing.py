@@ -1,0 +1,104 @@
+"""Simulated annealing, for designs that are choices: whole variables, or keys of an order."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from moarray import Population, Task
+from moarray.base.arrays import Floats, Indices
+
+from .goal import Goal
+
+_HOT, _COLD = 0.4, 0.05
+_MOST_CHOICES = 64
+BATCH = 16
+_MOST_REMEMBERED = 1 << 20
+
+
+class Neighbours:
+    """Proposes changes to a design: two values trade places, or one takes another value.
+
+    Most changes wreck a good design, and the same few are gentle wherever the search stands.
+    So it remembers how far each moved the cost, and proposes the gentlest of a random few.
+    """
+
+    def __init__(self, task: Task, remember: bool) -> None:
+        self.remember = remember
+        self.task, self.span = task, np.maximum(task.xu - task.xl, 1e-300)
+        self.is_whole = np.isin(np.arange(task.n_var), task.integers)
+        self.singles = 4 if len(task.integers) else 1
+        slots = min(task.n_var**2, _MOST_REMEMBERED)
+        self.effects, self.tries = np.zeros(slots), np.ones(slots)
+        self.tried_from = np.full(slots, -1)
+        # Keys count only by their order, so whether a trade does anything goes by their ranks.
+        self.idle = np.zeros(slots)
+        self.designs = 0
+
+    def stand_at(self, x: Floats) -> None:
+        self.x, self.shares = x, (x - self.task.xl) / self.span
+        self.ranks = self.shares.argsort().argsort()
+        self.designs += 1
+
+    def propose(self) -> Floats:
+        task, rows = self.task, np.arange(BATCH)
+        choices = min(_MOST_CHOICES, task.n_var // 2 + 1)
+        i, j = task.rng.integers(task.n_var, size=(2, choices, BATCH))
+        j[:, : self.singles] = i[:, : self.singles]
+        slots, ranked = self._slot(i, j), self._slot(self.ranks[i], self.ranks[j])
+        useless = self.idle[ranked] + (self.tried_from[slots] == self.designs)
+        useless += 1e3 * ((self.shares[i] == self.shares[j]) & (i != j))
+        effects = self.effects[slots] / self.tries[slots] * self.remember
+        chosen = (useless + effects / (2 * effects.max() or 1.0)).argmin(axis=0), rows
+        i, j, self.slots, self.ranked = i[chosen], j[chosen], slots[chosen], ranked[chosen]
+        self.tried_from[self.slots] = self.designs
+
+        X = np.tile(self.x, (BATCH, 1))
+        X[rows, i] = task.xl[i] + self.span[i] * self.shares[j]
+        X[rows, j] = task.xl[j] + self.span[j] * self.shares[i]
+        X[rows[: self.singles], i[: self.singles]] = self._other_values(i[: self.singles])
+        return task.clip(X)
+
+    def learn(self, changes: Floats) -> None:
+        """From the change in cost that each of the last proposals made."""
+        self.idle[self.ranked] = np.where(changes == 0, self.idle[self.ranked] + 1, 0)
+        felt = (changes != 0) & np.isfinite(changes)
+        self.effects[self.slots[felt]] += np.abs(changes[felt])
+        self.tries[self.slots[felt]] += 1
+
+    def _slot(self, i: Indices, j: Indices) -> Indices:
+        return (np.minimum(i, j) * self.task.n_var + np.maximum(i, j)) % len(self.tries)
+
+    def _other_values(self, k: Indices) -> Floats:
+        """Steps of any scale, at least 1 for a whole variable, that wrap around the range."""
+        rng, span, lower = self.task.rng, self.span[k], self.task.xl[k]
+        draws, signs = rng.random(len(k)), 2 * rng.integers(2, size=len(k)) - 1
+        steps = np.where(self.is_whole[k], np.floor(span**draws), span * draws)
+        return np.asarray(lower + (self.x[k] - lower + signs * steps) % span)
+
+
+def anneal(
+    task: Task, goal: Goal, current: Population, length: int, remember: bool
+) -> Iterator[Population]:
+    """A walk of `length` evaluations, which moves to the best of a batch or stays.
+
+    The temperature is steered so that the share of batches that move falls on a fixed schedule.
+    """
+    neighbours, temperature = Neighbours(task, remember), 0.0
+    neighbours.stand_at(current.X[0])
+    for wanted in np.geomspace(_HOT, _COLD, max(length // BATCH, 1)):
+        batch = task.evaluate(neighbours.propose())
+        yield batch
+        costs = goal.costs(current + batch)
+        with np.errstate(invalid="ignore"):
+            changes = np.nan_to_num(
+                costs[1:] - costs[0], nan=-np.inf, posinf=np.inf, neginf=-np.inf
+            )
+        neighbours.learn(changes)
+        best = np.where(changes == 0, np.inf, changes).argmin()
+        if temperature == 0 and np.isfinite(changes[best]):
+            temperature = abs(changes[best])
+        moves = changes[best] <= temperature * task.rng.exponential()
+        temperature *= np.exp(0.1 * (wanted - moves))
+        if moves:
+            current = batch[best]
+            neighbours.stand_at(current.X[0])

@@ -1,0 +1,131 @@
+"""The best of all that a run has evaluated, and the even front that it ends with."""
+
+import numpy as np
+
+from moarray import Population, Task
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import kernel
+
+from ..operators import Scope, in_scope
+from .selection import shortfalls, thin_by_shortfall
+
+FRONT_SIZE = 100
+_CAPACITY = 1500
+_MERGE_EVERY = 3000
+_REPORTS = 100
+
+
+class Archive:
+    """The nondominated designs, within the scope if any is; thinned on a grid when too many."""
+
+    def __init__(self, task: Task, scope: Scope) -> None:
+        self.task, self.scope = task, scope
+        self.batches: list[Population] = []
+        self.waiting = self.next_report = 0
+
+    def add(self, batch: Population) -> Population:
+        self.batches.append(batch)
+        self.waiting += len(batch)
+        if self.waiting >= _MERGE_EVERY:
+            self.members()
+        return batch
+
+    def members(self) -> Population:
+        if self.waiting:
+            found = joined(self.batches).nondominated()
+            inside = in_scope(found.F, self.scope, self.task)
+            if inside is not None and inside.any():
+                found = found[inside]
+            if len(found) > 1:
+                found = found[_one_in_each_cell(found.F)]
+            self.batches, self.waiting = [found], 0
+        return self.batches[0]
+
+    def latest(self) -> Population:
+        """The members for a progress report: merged often enough for the trace, and few."""
+        if self.task.evaluations >= self.next_report:
+            found = self.members()
+            self.next_report = self.task.evaluations + self.task.budget // _REPORTS
+            self.shown = found[:: -(-len(found) // FRONT_SIZE)]
+        return self.shown
+
+    def front(self, n: int = FRONT_SIZE) -> Population:
+        """At most `n` members that stand for all of them."""
+        found = self.members()
+        if len(found) <= n:
+            return found
+        if found.F.shape[1] == 2:
+            return found[evenly_spaced(found.F, n)]
+        return found[covering(shortfalls(found.F), np.flatnonzero(thin_by_shortfall(found.F, n)))]
+
+
+def joined(batches: list[Population]) -> Population:
+    return Population(*(np.concatenate([getattr(b, part) for b in batches]) for part in "XFG"))
+
+
+def _scaled(F: Floats) -> Floats:
+    ranges = np.ptp(F, axis=0)
+    return np.asarray((F - F.min(axis=0)) / np.where(ranges > 0, ranges, 1.0))
+
+
+def _one_in_each_cell(F: Floats) -> Indices:
+    """The rows that lead their cell of the finest grid that leaves few enough, and the ends."""
+    shares = _scaled(F)
+    rows = shares.sum(axis=1).argsort()
+    mixer = np.sqrt(np.arange(F.shape[1]) + np.pi)  # Makes one number of a cell's coordinates.
+    cells = 2.0**40 if len(F) <= _CAPACITY else 2 * _CAPACITY ** (1 / (F.shape[1] - 1))
+    while True:
+        leaders = np.unique(np.floor(shares[rows] * cells) @ mixer, return_index=True)[1]
+        if len(leaders) <= _CAPACITY:
+            return np.union1d(rows[leaders], F.argmin(axis=0))
+        cells *= 0.8
+
+
+def evenly_spaced(F: Floats, n: int) -> Indices:
+    """`n` rows of a two-objective front, at equal steps along it. A gap counts as one step."""
+    order = F[:, 0].argsort()
+    lengths = np.hypot(*np.diff(_scaled(F)[order], axis=0).T)
+    for _ in range(20):
+        lengths = np.minimum(lengths, lengths.sum() / (n - 1))
+    places = np.concatenate([[0], lengths.cumsum()])
+    nearest = np.rint(np.interp(np.linspace(0, places[-1], n), places, np.arange(len(F))))
+    # Where two steps meet the same row, the later one takes the next.
+    spare = np.maximum.accumulate(nearest.astype(int) - np.arange(n))
+    return np.asarray(order[np.minimum(spare, len(F) - n) + np.arange(n)])
+
+
+@kernel
+def covering(squares: Floats, chosen: Indices) -> Indices:
+    """Swaps chosen rows for others while the summed shortfall from the nearest chosen one falls.
+
+    It is k-medoids with the bookkeeping of Schubert and Rousseeuw (2021).
+    """
+    distances, chosen, size = np.sqrt(squares.T.copy()), chosen.copy(), len(squares)
+    nearest, first, second = np.full(size, -1), np.zeros(size), np.zeros(size)
+    changes, stale, unchanged = np.zeros(len(chosen)), np.ones(size, np.bool_), 0
+    for turn in range(5 * size):
+        changes[:] = 0
+        candidate, shared = distances[turn % size], 0.0
+        for a in range(size):
+            if stale[a]:
+                first[a], second[a], stale[a] = np.inf, np.inf, False
+                for k in range(len(chosen)):
+                    distance = distances[chosen[k], a]
+                    second[a] = min(second[a], max(distance, first[a]))
+                    if distance < first[a]:
+                        nearest[a], first[a] = k, distance
+            if candidate[a] < first[a]:
+                shared += candidate[a] - first[a]
+            else:
+                changes[nearest[a]] += min(candidate[a], second[a]) - first[a]
+        leaving = 0
+        for k in range(len(chosen)):
+            leaving = k if changes[k] < changes[leaving] else leaving
+        unchanged += 1
+        if shared + changes[leaving] < -1e-12:
+            for a in range(size):
+                stale[a] = min(distances[chosen[leaving], a], candidate[a]) <= second[a]
+            chosen[leaving], unchanged = turn % size, 0
+        if unchanged == size:
+            break
+    return chosen

@@ -1,0 +1,157 @@
+"""The variations of a population, which compete for the budget."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from moarray import Population, Task
+from moarray.base.arrays import Floats, Indices
+from moarray.base.compiled import inline_kernel, kernel
+
+from ..operators.repair import whole_steps
+from .selection import ranges_of
+
+MOVES = ("genetic", "sparse", "jump", "coupled", "slide")
+_GENETIC, _SPARSE, _JUMP, _COUPLED, _SLIDE = range(len(MOVES))
+# A move that fails now may be the only way on later, so each is owed a share.
+_LEAST = (0.1, 0.1, 0.1, 0.1, 0.05)
+# Sliding advances nothing, so earns little; but it gives the final front points to choose from.
+_LATE, _LATE_SLIDING = 0.8, 0.3
+_FADING = 0.95
+_FROM_AN_END = 0.1
+# Beside one for each variable, a child takes these random numbers.
+_MOVE, _PARENT, _MATE, _FIRST, _SECOND, _VARIABLE, _SIZE, _PULL, _SIGN, _WALL, _DRAWS = range(11)
+
+
+class Moves:
+    """Uses each move in proportion to how far its children have lately pushed the front."""
+
+    def __init__(self, task: Task, parts: Collection[str]) -> None:
+        self.task, self.competing = task, "competition" in parts
+        self.is_open = np.array([move in parts for move in MOVES], dtype=float)
+        self.tried, self.gained = np.ones(len(MOVES)), np.zeros(len(MOVES))
+        self.made_by = np.zeros(0, dtype=np.int64)
+
+    def shares(self) -> Floats:
+        least = self.is_open * _LEAST
+        if self.task.progress > _LATE:
+            least *= 1 - _LATE_SLIDING
+            least[_SLIDE] += _LATE_SLIDING * self.is_open[_SLIDE]
+        rates = (self.competing * self.gained / self.tried + 1e-300) * self.is_open
+        return np.asarray(least + (1 - least.sum()) / rates.sum() * rates)
+
+    def children(self, population: Population, n: int) -> Floats:
+        task = self.task
+        draws = task.rng.random((n, _DRAWS + task.n_var))
+        self.made_by = self.shares().cumsum()[:-1].searchsorted(draws[:, _MOVE], side="right")
+        X, parents = _children(
+            population.X, population.F, self.made_by, draws, task.xl, task.xu, _FROM_AN_END
+        )
+        if len(whole := task.integers):
+            before = population.X[parents][:, whole]
+            X[:, whole] = whole_steps(before, X[:, whole], task.xl[whole], task.xu[whole])
+        return X
+
+    def learn(self, population: Population, children: Population) -> None:
+        """The root keeps one lucky child from taking the whole budget for its move."""
+        gains = np.sqrt(
+            advances(population.F, population.violation, children.F, children.violation)
+        )
+        gained = np.bincount(self.made_by, gains, len(MOVES))
+        self.gained = _FADING * self.gained + gained / (gained.sum() or 1.0)
+        self.tried = _FADING * self.tried + np.bincount(self.made_by, None, len(MOVES)) + 1e-3
+
+
+@kernel
+def advances(F: Floats, violation: Floats, new_F: Floats, new_violation: Floats) -> Floats:
+    """How far each new point lies ahead of all the old, in shares of their ranges.
+
+    It is 0 unless the point beats one of them: filling a gap is no advance.
+    """
+    units, leads = 1 / ranges_of(F), np.zeros(len(new_F))
+    for c in range(len(new_F)):
+        lead, beats = 1.0, False
+        for i in range(len(F)):
+            ahead, behind = 0.0, 0.0
+            for j in range(F.shape[1]):
+                better_by = (F[i, j] - new_F[c, j]) * units[j]
+                ahead, behind = max(ahead, better_by), min(behind, better_by)
+            if violation[i] != new_violation[c] or violation[i] == np.inf:
+                ahead, behind = (1.0, 0.0) if new_violation[c] < violation[i] else (0.0, -1.0)
+            lead, beats = min(lead, ahead), beats or behind == 0
+            if lead == 0:
+                break
+        leads[c] = lead if beats else 0.0
+    return leads
+
+
+@kernel
+def _children(
+    X: Floats, F: Floats, made_by: Indices, draws: Floats, xl: Floats, xu: Floats, ends: float
+) -> tuple[Floats, Indices]:
+    (n, n_var), ranges = X.shape, ranges_of(F)
+    children, parents = np.empty((len(draws), n_var)), np.empty(len(draws), np.int64)
+    for c in range(len(draws)):
+        move, u, own_draws, child = made_by[c], draws[c], draws[c, _DRAWS:], children[c]
+        parents[c] = _parent(F, u[_PARENT], ends)
+        k = _neighbour(F, ranges, parents[c], u[_MATE]) if move == _SLIDE else int(u[_MATE] * n)
+        parent, mate, first = X[parents[c]], X[k], int(u[_FIRST] * n)
+        plus, minus = X[first], X[(first + 1 + int(u[_SECOND] * (n - 1))) % n]
+        one, size, sign = int(u[_VARIABLE] * n_var), u[_SIZE], 1 if u[_SIGN] < 0.5 else -1
+
+        for j in range(n_var):
+            x = parent[j]
+            if move == _GENETIC:
+                x = _crossed(x, mate[j], own_draws[j])
+            elif move == _SPARSE and (j == one or own_draws[j] * n_var < 4 * u[_PULL]):
+                x = mate[j] + size * (plus[j] - minus[j])
+            elif move == _COUPLED:
+                x += u[_PULL] / 2 * (mate[j] - x) + (0.2 + size / 2) * (plus[j] - minus[j])
+            elif move == _SLIDE:
+                x += sign * 0.75 * size * (mate[j] - x)
+            child[j] = x
+        if move == _GENETIC:  # Without a mutation, copying would soon leave all members alike.
+            child[one] += sign * 0.05 * np.log(1 - size) * (xu[one] - xl[one])
+        elif move == _JUMP:
+            child[one] += sign * 1e-4**size * (xu[one] - xl[one])
+
+        # Clipping reaches an optimum on a bound; going halfway keeps members from piling up there.
+        for j in range(n_var):
+            bound = min(max(child[j], xl[j]), xu[j])
+            if bound != child[j]:
+                child[j] = bound if u[_WALL] < 0.5 else (bound + parent[j]) / 2
+    return children, parents
+
+
+@inline_kernel
+def _crossed(own: float, other: float, draw: float) -> float:
+    """Like SBX: half the values stay, and the rest land near either parent's."""
+    if draw >= 0.5:
+        return own
+    eighth = int(8 * draw)
+    spread = 0.1 * np.log(1 + eighth - 8 * draw) * (other - own)
+    return float((own if eighth < 2 else other) + (spread if eighth % 2 else -spread))
+
+
+@inline_kernel
+def _parent(F: Floats, draw: float, ends: float) -> int:
+    """Any member, but more often the best in one objective, whose children extend the front."""
+    if draw >= ends:
+        return min(int((draw - ends) / (1 - ends) * len(F)), len(F) - 1)
+    j, best = min(int(draw / ends * F.shape[1]), F.shape[1] - 1), 0
+    for i in range(len(F)):
+        best = i if F[i, j] < F[best, j] else best
+    return best
+
+
+@inline_kernel
+def _neighbour(F: Floats, ranges: Floats, own: int, draw: float) -> int:
+    """The nearest in objectives among a scattered half of the members."""
+    nearest, least = own, np.inf
+    for k in range(len(F) // 2):
+        i, distance = int((draw + 0.618034 * k) * len(F)) % len(F), 0.0
+        for j in range(F.shape[1]):
+            distance += ((F[i, j] - F[own, j]) / ranges[j]) ** 2
+        if 0 < distance < least:
+            nearest, least = i, distance
+    return nearest

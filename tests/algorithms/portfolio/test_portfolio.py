@@ -1,0 +1,105 @@
+"""portfolio as a whole: known optima, and problems that are awkward in one way each."""
+
+import numpy as np
+import pytest
+
+import moarray
+from moarray.indicators import igd_plus
+from moarray.testing.algorithm_trials import algorithm_checks
+
+
+def run(problem, evaluations, **settings):
+    algorithm = moarray.get_algorithm("portfolio", **settings)
+    return moarray.minimize(problem, algorithm, evaluations=evaluations, seed=1)
+
+
+def test_it_passes_the_checks_of_a_plugin():
+    checks = algorithm_checks(moarray.get_algorithm("portfolio"))
+    assert [check for check in checks if check.failure] == []
+
+
+@pytest.mark.parametrize(("name", "most"), [("zdt1", 0.0026), ("dtlz2", 0.02)])
+def test_it_covers_a_true_front_with_100_points(name, most):
+    problem = moarray.get_problem(name, instance=1)
+    result = run(problem, 40_000)
+    assert len(result.F) == 100
+    assert igd_plus(result.F, problem.reference_front()) < most
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [("amplitude-taper", {"nulls": (20, 40)}), ("linear-thinning", {"elements": 40})],
+)
+def test_it_reaches_a_proven_optimum(name, settings):
+    problem = moarray.get_problem(name, **settings)
+    result = run(problem, 20_000)
+    assert result.feasible
+    assert result.F[0, 0] == pytest.approx(problem.reference_front()[0, 0], abs=0.02)
+
+
+def test_it_fills_a_scope_and_matches_the_best_known_array():
+    F = run(moarray.get_problem("linear-position"), 200_000, scope={"null_db": (-100, -50)}).F
+    assert len(F) == 100
+    assert -100 <= F[:, 1].min() < -90 and -55 < F[:, 1].max() <= -50
+    assert F[F[:, 1] <= -60, 0].min() < -24.194 + 0.1
+
+
+def test_a_scope_on_an_unknown_objective_is_refused():
+    with pytest.raises(moarray.InputError, match="null_db"):
+        run(moarray.get_problem("linear-position"), 100, scope={"null": (-100, -50)})
+
+
+class Awkward(moarray.Problem):
+    """Each objective is least, at 0, where all variables are at its own index."""
+
+    fault: str
+    goals: int
+
+    @property
+    def objectives(self):
+        return tuple("abcde"[: self.goals])
+
+    @property
+    def constraints(self):
+        return ("wall",) * (self.fault == "infeasible")
+
+    @property
+    def integers(self):
+        return {"mixed": (0, 1), "whole": (0, 1, 2), "few": (0, 1, 2)}.get(self.fault, ())
+
+    def bounds(self):
+        lower, upper = {
+            "single": ([-9], [9]),
+            "fixed": ([0, -9], [0, 9]),
+            "few": ([-1] * 3, [4] * 3),
+        }.get(self.fault, ([-20] * 3, [30] * 3))
+        return lower, upper
+
+    def compute(self, X):
+        F = ((X[:, :, None] - np.arange(self.goals)) ** 2).sum(axis=1)
+        if self.fault == "holes":
+            F[X[:, 0] > 6], F[X[:, 1] < -6] = np.nan, np.inf
+        if self.fault == "infeasible":
+            return F, 1 + np.abs(X[:, :1])
+        return F * (self.fault != "flat")
+
+
+FAULTS = ["mixed", "whole", "few", "single", "fixed", "holes", "flat", "infeasible"]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("goals", [1, 2, 5])
+@pytest.mark.parametrize("fault", FAULTS)
+def test_awkward_problems_are_solved_with_the_whole_budget(fault, goals):
+    result = run(Awkward(fault=fault, goals=goals), 3001)
+    assert result.evaluations == 3001
+    if fault == "infeasible":
+        assert not result.feasible and result.G[0, 0] < 1.01
+    else:
+        assert result.F[:, 0].min() < (1e-6 if goals == 1 else 0.5)
+
+
+@pytest.mark.parametrize("evaluations", [1, 5, 23, 150])
+@pytest.mark.parametrize("name", ["zdt1", "dtlz2", "sparse-array", "linear-thinning-tradeoff"])
+def test_any_budget_will_do(name, evaluations):
+    assert run(moarray.get_problem(name), evaluations).evaluations == evaluations

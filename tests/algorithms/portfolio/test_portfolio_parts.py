@@ -1,0 +1,155 @@
+"""The parts of portfolio, each against a plain version or a known answer."""
+
+from itertools import combinations, islice
+
+import moocore
+import numpy as np
+import pytest
+
+import moarray
+from moarray import Population, Task
+from moarray_algorithms.portfolio.annealing import Neighbours
+from moarray_algorithms.portfolio.archive import Archive, covering, evenly_spaced
+from moarray_algorithms.portfolio.covariance import adapt_covariance, into_box, out_of_box
+from moarray_algorithms.portfolio.goal import Goal
+from moarray_algorithms.portfolio.moves import MOVES, Moves, advances
+from moarray_algorithms.portfolio.optimizer import PARTS, are_choices
+from moarray_algorithms.portfolio.selection import (
+    shortfalls,
+    survivors,
+    thin_by_area,
+    thin_by_shortfall,
+)
+
+
+def sphere_front(n, n_obj, seed=0):
+    F = np.abs(np.random.default_rng(seed).standard_normal((n, n_obj)))
+    F /= np.linalg.norm(F, axis=1, keepdims=True)
+    return F[F[:, 0].argsort()]
+
+
+def plain_shortfalls(F):
+    scaled = F / np.ptp(F, axis=0)
+    return (np.maximum(scaled[None] - scaled[:, None], 0) ** 2).sum(axis=2)
+
+
+def test_thinning_by_area_drops_the_least_hypervolume():
+    F, rows = sphere_front(40, 2), list(range(40))
+    while len(rows) > 12:
+        del rows[moocore.hv_contributions(F[rows], ref=[1e6, 1e6]).argmin()]
+    assert np.flatnonzero(thin_by_area(F, 12)).tolist() == rows
+
+
+def test_thinning_by_shortfall_matches_a_plain_loop():
+    F, rows = sphere_front(40, 4) * [1, 10, 100, 1000], list(range(40))
+    squares = plain_shortfalls(F) + np.diag(np.full(40, np.inf))
+    while len(rows) > 12:
+        del rows[squares[np.ix_(rows, rows)].min(axis=1).argmin()]
+    assert np.flatnonzero(thin_by_shortfall(F, 12)).tolist() == rows
+
+
+def test_survival_goes_by_violation_then_rank_then_scope():
+    F = [[0, 3], [1, 2], [2, 1], [3, 0], [4, 4], [-1, -1]]
+    members = Population(np.zeros((6, 1)), F, [[0]] * 5 + [[1]])
+    middle = np.array([0, 1, 1, 0, 1, 1], dtype=bool)
+    assert sorted(survivors(members, 5, None)) == [0, 1, 2, 3, 4]
+    assert sorted(survivors(members, 2, None)) == [0, 3]
+    assert sorted(survivors(members, 2, middle)) == [1, 2]
+    assert sorted(survivors(members, 4, middle)) == [0, 1, 2, 3]
+
+
+def test_no_single_swap_improves_a_covering():
+    F = sphere_front(30, 3)
+    distances = np.sqrt(plain_shortfalls(F))
+    chosen = set(covering(shortfalls(F), np.arange(5)))
+    swaps = [[*kept, new] for kept in combinations(chosen, 4) for new in range(30)]
+    least = min(distances[:, rows].min(axis=1).sum() for rows in swaps)
+    assert len(chosen) == 5
+    assert distances[:, list(chosen)].min(axis=1).sum() == pytest.approx(least)
+
+
+def test_even_steps_pass_over_a_gap_and_ignore_units():
+    f1 = np.concatenate([np.linspace(0, 0.3, 301), np.linspace(0.7, 1, 301)])
+    rows = evenly_spaced(np.column_stack([f1, 1000 * (1 - f1)]), 8)
+    assert f1[rows] == pytest.approx([0, 0.1, 0.2, 0.3, 0.7, 0.8, 0.9, 1], abs=2e-3)
+
+
+def test_even_steps_take_no_row_twice():
+    assert len(set(evenly_spaced(sphere_front(22, 2), 20))) == 20
+
+
+def test_the_archive_stays_small_and_keeps_the_ends():
+    archive, F = Archive(Task(moarray.get_problem("dtlz2"), 1, 1), {}), sphere_front(9000, 3)
+    for part in np.split(np.vstack([F, F + 0.5]), 18):
+        archive.add(Population(part, part))
+    kept = archive.members().F
+    assert 500 < len(kept) <= 1503
+    assert np.linalg.norm(kept, axis=1) == pytest.approx(1)
+    assert (kept.min(axis=0) == F.min(axis=0)).all()
+
+
+def test_only_a_child_that_beats_a_member_has_advanced():
+    F = np.array([[0.0, 10], [1, 0]])
+    new = np.array([[0, 8], [0.5, 5], [1, 1], [1, 0], [-1, -1], [np.nan, 0]])
+    violation = np.array([0, 0, 0, 0, 1, np.inf])
+    assert advances(F, np.zeros(2), new, violation) == pytest.approx([0.2, 0, 0, 0, 0, 0])
+
+
+def test_the_move_whose_children_advance_gets_the_budget():
+    task = Task(moarray.get_problem("zdt1"), 10_000, 1)
+    moves, members = Moves(task, PARTS), task.evaluate(task.initial(50))
+    X = moves.children(members, 200)
+    F = np.where(moves.made_by[:, None] == MOVES.index("jump"), [-1, -1], [99, 99])
+    moves.learn(members, Population(X, F))
+    assert moves.shares() == pytest.approx([0.1, 0.1, 0.65, 0.1, 0.05])
+
+
+def test_the_box_map_covers_the_bounds_and_has_an_inverse():
+    shares = np.linspace(0, 1, 101)
+    assert into_box(out_of_box(shares)) == pytest.approx(shares)
+    assert np.abs(into_box(np.linspace(-7, 7, 999)) - 0.5).max() <= 0.5 + 1e-12
+
+
+def test_covariance_learning_solves_a_turned_ellipsoid():
+    turn = np.linalg.qr(np.random.default_rng(0).standard_normal((8, 8)))[0]
+
+    class Ellipsoid(moarray.Problem):
+        objectives = ("f",)
+
+        def bounds(self):
+            return np.zeros(8), np.ones(8)
+
+        def compute(self, X):
+            return ((X - 0.3) @ turn) ** 2 @ np.logspace(0, 6, 8)
+
+    task = Task(Ellipsoid(), 10**6, 1)
+    *_, last = islice(adapt_covariance(task, Goal(), task.initial(1)[0], 16), 300)
+    assert last.F.min() < 1e-10
+
+
+def test_a_price_rises_until_the_feasible_design_wins():
+    batch = Population(np.zeros((3, 1)), [[0], [1], [np.nan]], [[1], [-1], [0]])
+    goal = Goal(price=0.1)
+    assert goal.costs(batch).argsort().tolist() == [0, 1, 2]
+    assert [goal.costs(batch) for _ in range(400)][-1].argsort().tolist() == [1, 0, 2]
+
+
+def test_annealing_learns_to_leave_out_trades_that_change_nothing():
+    problem = moarray.get_problem("polarized-thinning")
+    task = Task(problem, 1, 1)
+    neighbours, useful = Neighbours(task, remember=True), []
+    for x in task.sample(600):
+        neighbours.stand_at(x)
+        changed = (problem.layouts(neighbours.propose()) != problem.layouts(x[None])).any(axis=1)
+        neighbours.learn(changed.astype(float))
+        useful.append(changed.mean())
+    assert np.mean(useful[:10]) < 0.6 < 0.85 < np.mean(useful[-10:])
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("polarized-thinning", True), ("linear-thinning", True), ("amplitude-taper", False)],
+)
+def test_choices_are_told_from_quantities(name, expected):
+    task = Task(moarray.get_problem(name), 100, 1)
+    assert are_choices(Archive(task, {}), task.evaluate(task.initial(10))) == expected
