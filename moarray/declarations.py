@@ -1,5 +1,6 @@
 """All that a problem's author may state or write, with what holds if they do not."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
@@ -13,6 +14,9 @@ from .parameters import Plugin
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# These may be parameters as well as constants, so pydantic's warning would be a false alarm.
+warnings.filterwarnings("ignore", 'Field name "(integers|choices|maximize|on_error)" .* "Problem"')
 
 
 class Declarations(Plugin):

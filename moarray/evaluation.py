@@ -30,7 +30,7 @@ class Evaluator:
         journal: Journal | None = None,
         code: Callable[[], dict[str, str]] = dict,
     ) -> None:
-        on_error = on_error or problem.declared("on_error", "raise")
+        on_error = on_error or problem.optional_member("on_error", "raise")
         if on_error not in ("raise", "infeasible"):
             raise InputError(f'on_error is "raise" or "infeasible", not {on_error!r}.')
         self.problem, self.budget, self.journal = problem, budget, journal
@@ -39,9 +39,9 @@ class Evaluator:
         self.first_population = 1
         self.failures = 0
         self.causes: list[str] = []
-        self.fault: InputError | None = None  # It ends the run, whatever a library catches.
+        self.fault: BaseException | None = None  # It ends the run, whatever a library catches.
         self._replay = Replay(journal, budget, self.forgiving, code) if journal else None
-        self._signs = np.concatenate([problem.signs, np.ones(problem.n_constr)])
+        self._signs = np.concatenate([problem.objective_signs, np.ones(problem.n_constr)])
         self._crew: Any = None
         self._canary: Any = None
         self._expects_failures = self.forgiving
@@ -49,14 +49,12 @@ class Evaluator:
 
     def __call__(self, X: Floats, spent: int) -> Population:
         if not self._is_plain:
-            if self.fault:
-                raise self.fault
-            return self._carefully(self.problem.rounded(X), spent)
+            return self._carefully(self.problem.with_whole_values(X), spent)
         started = time.perf_counter()
         try:
             return self.evaluate(X)
         except Exception as error:
-            self._blame(error, self.problem.rounded(X), time.perf_counter() - started)
+            self._blame(error, self.problem.with_whole_values(X), time.perf_counter() - started)
             raise
 
     def close(self) -> None:

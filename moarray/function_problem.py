@@ -1,5 +1,6 @@
 """A problem made from a plain Python function."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
@@ -86,6 +87,9 @@ class FunctionProblem(Problem):
         except Exception as error:
             name_design(error, x)
             raise
+        if isinstance(values, float) and not math.isfinite(values):  # One NaN stands for all.
+            F = [values] * self.n_obj
+            return (F, [values] * self.n_constr) if self.constraints else F
         return values
 
     def _side_by_side(self, X: Floats) -> list[Any]:
@@ -146,8 +150,8 @@ def from_function(
         ),
         "vectorized": vectorized,
         "integer_indices": _indices(integers),
-        "named_choices": choices or {},
-        "maximized": (maximize,) if isinstance(maximize, str) else maximize,
+        "named_choices": _options({} if choices is None else choices),
+        "maximized": _names(maximize),
         "failures": on_error,
         "workers": workers,
         "files": _files(data_files),
@@ -169,23 +173,43 @@ def _files(given: Sequence[str | Path]) -> list[Path]:
     return paths
 
 
-def _indices(integers: Any) -> Any:
-    """A mask would pass for the indices 0 and 1."""
-    if np.iterable(integers) and any(isinstance(k, bool | np.bool_) for k in integers):
-        raise InputError("integers lists indices of variables, such as [0], and is no mask.")
-    return integers
+def _indices(integers: Any) -> list[Any]:
+    indices = list(integers) if np.iterable(integers) else [None]
+    # A mask would pass for the indices 0 and 1.
+    if any(k is None or isinstance(k, bool | np.bool_) for k in indices):
+        raise InputError(f"integers lists indices of variables, such as [0], not {integers!r:.60}.")
+    return indices
+
+
+def _names(maximize: Any) -> list[str]:
+    names: list[Any] = list(maximize) if np.iterable(maximize) else [None]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f'maximize lists names of objectives, such as ["f1"], not {maximize!r}.')
+    return [maximize] if isinstance(maximize, str) else names
+
+
+def _options(choices: Any) -> dict[int, list[Any]]:
+    if not isinstance(choices, Mapping) or not all(
+        np.iterable(options) and not isinstance(options, str) for options in choices.values()
+    ):
+        raise InputError('choices gives a variable\'s index its options, as in {0: ["a", "b"]}.')
+    return {k: list(options) for k, options in choices.items()}
 
 
 def _table(rows: Sequence[Any], kind: str, columns: int) -> Any:
-    """Plain numbers as an array. What else is wrong with them is for the Problem to say."""
+    """Plain numbers as an array. None and complex numbers are for the Problem to refuse."""
     with suppress(ValueError):  # The rows are uneven.
-        if (table := np.array(rows)).dtype == float and table.shape[1:] == (columns,):
-            return table
+        table = np.array(rows)
+        if table.dtype == float and table.ndim <= 2 and table.size == len(rows) * columns:
+            return table.reshape(len(rows), columns)
+    flat = []
     for row in rows:
-        is_sequence = isinstance(row, list | tuple) or np.ndim(row) > 0
-        if row is not None and (count := len(row) if is_sequence else 1) != columns:
+        try:
+            flat.append([None] * columns if row is None else np.reshape(row, columns))
+            np.array(flat[-1], dtype=complex)
+        except (TypeError, ValueError):
             raise Malformed(
-                f"the function gave {count} {kind} for a design, and from_function names "
-                f"{columns}. Set `objectives` and `constraints` to the numbers that it returns."
-            )
-    return list(rows)
+                f"the function gave {row!r:.60} for the {kind}, where from_function names "
+                f"{columns}. Return that many numbers, or change `{kind}`."
+            ) from None
+    return flat

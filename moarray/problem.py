@@ -47,10 +47,10 @@ class Problem(Declarations):
     def describe(self, x: ArrayLike) -> dict[str, Any]:
         """One design in its field's terms."""
         member = self.evaluate(self.as_design(x))
-        values = [*(member.F[0] * self.signs).tolist(), *member.G[0].tolist()]
+        values = [*(member.F[0] * self.objective_signs).tolist(), *member.G[0].tolist()]
         chosen = {
             f"x{k}": options[int(np.clip(member.X[0, k], 0, len(options) - 1))]
-            for k, options in self.declared("choices", {}).items()
+            for k, options in self.optional_member("choices", {}).items()
         }
         return dict(zip((*self.objectives, *self.constraints), values)) | chosen
 
@@ -67,21 +67,26 @@ class Problem(Declarations):
         return self._box[1]
 
     @property
-    def signs(self) -> Floats:
+    def objective_signs(self) -> Floats:
         """Multiplying by these turns the problem's own objectives into minimized ones, and back."""
-        return checked_signs(type(self).__name__, self.declared("maximize", ()), self.objectives)
+        return checked_signs(
+            type(self).__name__, self.optional_member("maximize", ()), self.objectives
+        )
 
     @cached_property
     def whole_variables(self) -> Indices:
         """The indices of the integers and the choices."""
-        integers, choices = self.declared("integers", ()), self.declared("choices", {})
+        integers, choices = (
+            self.optional_member("integers", ()),
+            self.optional_member("choices", {}),
+        )
         return checked_integers(type(self).__name__, integers, choices, self.xl, self.xu)
 
     def evaluate(self, X: ArrayLike) -> Population:
         """Minimized objectives and constraints for the rows of X, with whole variables rounded."""
         n_var, n_obj, n_constr = self._sizes
         try:
-            X = self.rounded(X)
+            X = self.with_whole_values(X)
         except (TypeError, ValueError):
             raise InputError(f"X must be an array of numbers with shape (n, {n_var}).") from None
         if X.ndim != 2 or X.shape[1] != n_var:
@@ -102,7 +107,7 @@ class Problem(Declarations):
         F = checked_columns(name, values, "F", len(X), n_obj)
         return trusted_population(X, F if self._flip is None else F * self._flip, G)
 
-    def rounded(self, X: ArrayLike) -> Floats:
+    def with_whole_values(self, X: ArrayLike) -> Floats:
         """A copy of X, with a design in each row and whole values for the whole variables."""
         is_plain = type(X) is np.ndarray and X.dtype == FLOAT and X.ndim == 2
         designs = X.copy() if is_plain else np.array(X, FLOAT, order="C", ndmin=2)  # type: ignore[union-attr]
@@ -140,20 +145,22 @@ class Problem(Declarations):
             raise InputError(f'{name} names no objectives. Add objectives = ("f1", "f2").')
         if self.n_var != len(self.xl):
             raise InputError(f"{name} has n_var {self.n_var}, but bounds for {len(self.xl)}.")
-        _ = self.signs, self.whole_variables
+        _ = self.objective_signs, self.whole_variables
 
-    def declared(self, name: str, nothing: Any) -> Any:
+    def optional_member(self, name: str, nothing: Any) -> Any:
         """A problem may have a parameter of this name that means something else, such as a flag."""
         value = getattr(self, name)
         if isinstance(nothing, str):
             fits = value in ("raise", "infeasible")
         else:
-            fits = isinstance(value, Mapping if nothing == {} else (tuple, list, range, np.ndarray))
+            fits = isinstance(
+                value, Mapping if nothing == {} else (tuple, list, set, range, np.ndarray)
+            )
         return value if fits or name not in type(self).model_fields else nothing
 
     @cached_property
     def _flip(self) -> Floats | None:
-        return self.signs if (self.signs < 0).any() else None
+        return self.objective_signs if (self.objective_signs < 0).any() else None
 
     @cached_property
     def _sizes(self) -> tuple[int, int, int]:
@@ -198,16 +205,16 @@ class SingleObjective(Problem):
 
     @property
     def choices(self) -> Mapping[int, Sequence[Any]]:
-        return dict(self.problem.declared("choices", {}))
+        return dict(self.problem.optional_member("choices", {}))
 
     @property
     def maximize(self) -> Sequence[str]:
-        sign = self.problem.signs[list(self.problem.objectives).index(self.minimize)]
+        sign = self.problem.objective_signs[list(self.problem.objectives).index(self.minimize)]
         return self.objectives if sign < 0 else ()
 
     @property
     def on_error(self) -> str:
-        return str(self.problem.declared("on_error", "raise"))
+        return str(self.problem.optional_member("on_error", "raise"))
 
     def rows_at_once(self) -> int:
         return self.problem.rows_at_once()
@@ -233,7 +240,7 @@ class SingleObjective(Problem):
 
     def compute(self, X: Floats) -> Floats | tuple[Floats, Floats]:
         full = self.problem.evaluate(X)
-        value, excess = self._split(full.F * self.problem.signs)
+        value, excess = self._split(full.F * self.problem.objective_signs)
         value[np.isinf(full.violation)] = np.nan
         return (value, np.hstack([full.G, excess])) if self.constraints else value
 
@@ -245,11 +252,15 @@ class SingleObjective(Problem):
         if self.problem.continuous_front:
             front = np.vstack([front, self.problem.reference_front(20_000)])  # type: ignore[list-item]
         if designs is not None:
-            front = np.vstack([front, self.problem.evaluate(designs).F * self.problem.signs])
+            front = np.vstack(
+                [front, self.problem.evaluate(designs).F * self.problem.objective_signs]
+            )
         value, excess = self._split(front)
         within = (excess <= 0).all(axis=1)
         return (
-            (value[within] * self.signs).min(keepdims=True) * self.signs if within.any() else None
+            (value[within] * self.objective_signs).min(keepdims=True) * self.objective_signs
+            if within.any()
+            else None
         )
 
     def starting_design(self) -> Floats | None:
@@ -270,7 +281,7 @@ class SingleObjective(Problem):
     def _split(self, F: Floats) -> tuple[Floats, Floats]:
         column = list(self.problem.objectives).index
         limited = [column(name) for name in self.limits]
-        excess = (F[:, limited] - np.array(list(self.limits.values()))) * self.problem.signs[
-            limited
-        ]
+        excess = (
+            F[:, limited] - np.array(list(self.limits.values()))
+        ) * self.problem.objective_signs[limited]
         return F[:, [column(self.minimize)]], excess

@@ -33,7 +33,7 @@ class PymooView(PymooProblem):
         )
         self._evaluate_designs = evaluate
         self._front = front
-        self._signs = getattr(shape, "signs", 1.0)
+        self._signs = getattr(shape, "objective_signs", 1.0)
         self._shape = shape
         if len(getattr(shape, "whole_variables", ())):
             self.declare_vars()

@@ -90,7 +90,7 @@ def run_search(algorithm: Algorithm, task: Task) -> Result:
         )
     final = verified(name, _chosen(name, last, task), task)
     trace = [*(point for point in trace if point[0] < spent), (spent, final.F[final.feasible])]
-    signs = evaluator.problem.signs
+    signs = evaluator.problem.objective_signs
     return Result(
         X=final.X,
         F=final.F,
@@ -111,7 +111,7 @@ def run_search(algorithm: Algorithm, task: Task) -> Result:
 def verified(name: str, claimed: Population, task: Task) -> Population:
     """These rows, with whole variables rounded, if they are as `task.evaluate` gave them."""
     _check_shapes(name, claimed, task)
-    true = Population(task._evaluator.problem.rounded(claimed.X), claimed.F, claimed.G)
+    true = Population(task._evaluator.problem.with_whole_values(claimed.X), claimed.F, claimed.G)
     if stranger := task._ledger.first_stranger(true.X, true.F, true.G, true.violation):
         row, part = stranger
         x, values = _shown(true.X[row]), _shown(getattr(true, part)[row])
@@ -158,7 +158,7 @@ def steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
                         "Call task.evaluate in its loop, or return when it has finished."
                     )
         except Overrun:
-            raise Unstoppable(
+            raise task._evaluator.fault or Unstoppable(
                 f"{name}.search caught the end of its budget and went on. Catch Exception, not "
                 "BaseException or everything, around task.evaluate."
             ) from None

@@ -46,9 +46,9 @@ class Task:
         self.xu: Floats = problem.xu.copy()
         self.integers: Indices = problem.whole_variables.copy()
         # Half a unit beyond each end gives every whole value an equal share of the range.
-        self.xl[self.integers] = np.ceil(self.xl[self.integers]) - _HALF
-        self.xu[self.integers] = np.floor(self.xu[self.integers]) + _HALF
-        self.signs: Floats = problem.signs
+        self.xl[self.integers] = _beyond(np.ceil(self.xl[self.integers]), -1)
+        self.xu[self.integers] = _beyond(np.floor(self.xu[self.integers]), 1)
+        self.signs: Floats = problem.objective_signs
         self.objectives = tuple(problem.objectives)
         self.constraints = tuple(problem.constraints)
         self.n_var, self.n_obj, self.n_constr = len(self.xl), problem.n_obj, problem.n_constr
@@ -57,8 +57,8 @@ class Task:
         self.starting_design: Floats | None = None if own is None else problem.as_design(own)
         lower, upper = (self.xl, self.xu) if box is None else box
         self.start_box: tuple[Floats, Floats] = (self.clip(lower), self.clip(upper))
-        self.start_box[0][self.integers] = np.rint(self.start_box[0][self.integers]) - _HALF
-        self.start_box[1][self.integers] = np.rint(self.start_box[1][self.integers]) + _HALF
+        self.start_box[0][self.integers] = _beyond(np.rint(self.start_box[0][self.integers]), -1)
+        self.start_box[1][self.integers] = _beyond(np.rint(self.start_box[1][self.integers]), 1)
         # Optimizers can write to the public attributes; the accounts use their own copies.
         self._evaluator = evaluator or Evaluator(problem, budget)
         self._ledger = Ledger(max(self.n_var, self.n_obj, self.n_constr), budget)
@@ -67,7 +67,7 @@ class Task:
         if start is not None:
             self._start = checked_designs(start, problem.xl, problem.xu, self.integers)
         self._box = (self.xl.copy(), self.xu.copy())
-        self._budget = budget
+        self._budget = self._limit = budget
         self._evaluations = 0
         self._refusals = 0
 
@@ -106,14 +106,21 @@ class Task:
         (lower, upper), spent = self._box, self._evaluations
         if X.ndim != 2 or X.shape[1] != len(lower):
             raise InputError(f"task.evaluate got the shape {X.shape}; pass (n, {self.n_var}).")
-        if spent + len(X) > self._budget:
+        if spent + len(X) > self._limit:
             self._refusals += 1
             if self._refusals > _MOST_REFUSALS:
                 _break_out()
             raise BudgetSpent
         if not _within(X, lower, upper):
             raise self._outside(X)
-        population = self._evaluator.__call__(X, spent)  # Naming it halves the call's cost.
+        try:
+            population = self._evaluator.__call__(X, spent)  # Naming it halves the call's cost.
+        except BaseException as error:
+            if isinstance(error, KeyboardInterrupt):
+                self._evaluator.fault = error
+            if self._evaluator.fault:
+                self._limit = -1  # A search that catches this meets the end of its budget next.
+            raise
         self._ledger.enter(population.X, population.F, population.G, population.violation)
         self._evaluations += len(X)
         return population
@@ -146,6 +153,12 @@ class Task:
             f"task.evaluate got {X[row, k]:g} for variable {k}, outside its bounds "
             f"[{lower[k]:g}, {upper[k]:g}]. Bring designs back first, with task.clip(X) say."
         )
+
+
+def _beyond(ends: Floats, side: int) -> Floats:
+    moved = ends + side * _HALF
+    # Far from 0, floats are too coarse for the hair.
+    return np.where(np.rint(moved) == ends, moved, np.nextafter(moved, ends))
 
 
 def _break_out() -> None:

@@ -1,7 +1,9 @@
 """Whole numbers, maximizing, failing simulators, workers and starting designs."""
 
 import os
+import re
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -102,7 +104,11 @@ def test_a_user_reads_and_types_their_own_signs_and_names():
         ({"integers": [2]}, "from 0 to 1"),
         ({"integers": [-1]}, "from 0 to 1"),
         ({"integers": [True, False]}, "indices of variables"),
-        ({"integers": [1]}, "no whole number lies in"),
+        ({"integers": 0}, "indices of variables"),
+        ({"choices": ["a", "b"]}, "its options"),
+        ({"maximize": True}, "names of objectives"),
+        ({"data_files": ["absent.exe"]}, "absent.exe does not exist"),
+        ({"integers": iter([1])}, "no whole number lies in"),
         ({"choices": {0: ["a", "b"]}}, "the bounds 0 and 1"),
         ({"maximize": ["f2"]}, "unknown objective 'f2'"),
         ({"on_error": "skip"}, '"raise" or "infeasible"'),
@@ -214,7 +220,7 @@ def test_a_simulator_that_is_down_and_ctrl_c_stop_the_run(name, error, kind):
 @pytest.mark.parametrize("way", [{}, {"workers": 2}])
 def test_a_wrong_number_of_objectives_is_blamed_on_no_design(way):
     problem = from_function(lambda x: [1, 2, 3], [0], [1], objectives=2, **way)
-    with pytest.raises(InputError, match=r"3 objectives for a design.* names 2"):
+    with pytest.raises(InputError, match=r"gave \[1, 2, 3\] for the objectives.* names 2"):
         moarray.minimize(problem, small("nsga2"), evaluations=24, on_error="infeasible")
 
 
@@ -251,3 +257,62 @@ def test_workers_work_side_by_side_in_a_study_with_the_same_results(here, monkey
     )
     assert two.complete
     assert bits(two) == bits(one)
+
+
+def test_the_ends_of_a_huge_whole_range_round_inwards():
+    ends = [-(2**40) - 1, 2**40 + 1]
+    task = moarray.Task(from_function(sum, ends[:1], ends[1:], integers=[0]), 2, seed=1)
+    assert task.evaluate([task.xl, task.xu]).X.ravel().tolist() == ends
+
+
+@pytest.mark.parametrize("value", [{"f": 1.0}, "error", [1, [2, 3]]])
+def test_a_value_that_is_no_number_is_shown(value):
+    with pytest.raises(InputError, match=re.escape(f"the function gave {value!r} for the")):
+        from_function(lambda x: value, [0], [1]).evaluate([[0]])
+
+
+def test_one_nan_stands_for_all_values_of_a_design():
+    def simulate(x):
+        return np.nan if x[0] else ([1, 2], [-1])
+
+    problem = from_function(simulate, [0], [1], objectives=2, constraints=1)
+    assert problem.evaluate([[0], [1]]).violation.tolist() == [0, np.inf]
+
+
+@pytest.mark.parametrize(
+    ("error", "kind"), [(OSError, InputError), (KeyboardInterrupt, KeyboardInterrupt)]
+)
+def test_a_bare_except_cannot_carry_a_run_past_its_end(error, kind):
+    class Deaf(moarray.Algorithm):
+        def search(self, task):
+            while True:
+                with suppress(BaseException):
+                    task.evaluate(task.sample(10))
+                yield from ()
+
+    def down(x):
+        calls.append(x)
+        raise error("no licence")
+
+    calls = []
+    with pytest.raises(kind, match="no licence"):
+        moarray.minimize(from_function(down, [0], [1], on_error="infeasible"), Deaf, evaluations=99)
+    assert len(calls) == (10 if error is OSError else 1)
+
+
+@pytest.mark.filterwarnings("ignore:Field name")
+def test_parameters_keep_names_that_moarray_might_have_wanted():
+    class Older(moarray.Problem):
+        objectives = ("f",)
+        signs: list[int] = [-2]  # noqa: RUF012
+        rounded: bool = False
+        maximize: bool = True
+        choices: int = 3
+
+        def bounds(self):
+            return [0], [1]
+
+        def compute(self, X):
+            return X * self.signs + self.choices
+
+    assert Older().evaluate([[0.25]]).F.tolist() == [[2.5]]

@@ -195,7 +195,9 @@ def _abilities(use: str, plugin: Any, parameters: dict[str, Any]) -> list[str]:
             raise
         return [f"With its defaults: {error}"]
     whole = f" ({n} whole)" if (n := len(problem.whole_variables)) else ""
-    names = [o + " (maximized)" * int(s < 0) for o, s in zip(problem.objectives, problem.signs)]
+    names = [
+        o + " (maximized)" * int(s < 0) for o, s in zip(problem.objectives, problem.objective_signs)
+    ]
     sizes = (
         f"Variables: {problem.n_var}{whole}. Objectives: {', '.join(names)}. "
         f"Constraints: {', '.join(problem.constraints) or 'none'}."

@@ -40,9 +40,11 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
             swept=entry.swept,
             n_var=problem.n_var,
             objectives=list(problem.objectives),
-            maximize=[name for name, sign in zip(problem.objectives, problem.signs) if sign < 0],
+            maximize=[
+                name for name, sign in zip(problem.objectives, problem.objective_signs) if sign < 0
+            ],
             constraints=list(problem.constraints),
-            front=None if front is None else (front * problem.signs).tolist(),
+            front=None if front is None else (front * problem.objective_signs).tolist(),
             continuous_front=problem.continuous_front and not reference,
             reference_kind=None if front is None or reference else problem.reference_kind,
             hv_reference=_point(problem, problem.hv_reference, "hv_reference"),
@@ -97,4 +99,8 @@ def _point(problem: Problem, values: Any, name: str) -> Any:
     """A point in the problem's own signs, as a minimized one."""
     if values is not None and len(values) != problem.n_obj:
         raise InputError(f"{name} needs a value for each of the objectives.")
-    return None if values is None else (np.asarray(values, dtype=float) * problem.signs).tolist()
+    return (
+        None
+        if values is None
+        else (np.asarray(values, dtype=float) * problem.objective_signs).tolist()
+    )

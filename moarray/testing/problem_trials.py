@@ -52,7 +52,7 @@ def _tried(problem: Problem, X: Floats, pulse: Pulse, patience: float) -> Iterat
 
 def _working(problem: Problem, X: Floats) -> Floats:
     """The designs for the checks: a problem that may fail is tried where it does not."""
-    if problem.declared("on_error", "raise") != "infeasible":
+    if problem.optional_member("on_error", "raise") != "infeasible":
         return X[:_ROWS]
     rows, first_error = [], None
     for x in X:
