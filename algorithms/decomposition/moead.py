@@ -10,18 +10,21 @@ from moarray import Population, Task
 
 from ..operators import even_weights
 from ..settings import GeneticAlgorithm
-from .subproblems import Normalize, draw_mates, first_ideal, nearest_weights, objective_ranges
+from .subproblems import (
+    ZHANG_AND_LI,
+    Normalize,
+    draw_mates,
+    first_ideal,
+    nearest_weights,
+    objective_ranges,
+)
 from .tchebycheff import update_neighbourhoods
 
 
 class MOEAD(GeneticAlgorithm):
     """MOEA/D: one Tchebycheff subproblem for each of evenly spread weights."""
 
-    bibtex: ClassVar[str] = (
-        "@article{zhang2007moead, author = {Zhang, Qingfu and Li, Hui}, title = {{MOEA/D}: A "
-        "Multiobjective Evolutionary Algorithm Based on Decomposition}, journal = {IEEE "
-        "Transactions on Evolutionary Computation}, year = {2007}}"
-    )
+    bibtex: ClassVar[str] = ZHANG_AND_LI
 
     min_objectives = 2
 

@@ -9,17 +9,13 @@ from pydantic import Field
 from moarray import Population, Task
 
 from .directed import DirectedGenetic
-from .subproblems import NeighbourhoodAlgorithm, Subproblems
+from .subproblems import ZHANG_AND_LI, NeighbourhoodAlgorithm, Subproblems
 
 
 class MOEADPBI(NeighbourhoodAlgorithm, DirectedGenetic):
     """MOEA/D with penalty-based boundary intersection, the usual form for many objectives."""
 
-    bibtex: ClassVar[str] = (
-        "@article{zhang2007moead, author = {Zhang, Qingfu and Li, Hui}, title = {{MOEA/D}: A "
-        "Multiobjective Evolutionary Algorithm Based on Decomposition}, journal = {IEEE "
-        "Transactions on Evolutionary Computation}, year = {2007}}"
-    )
+    bibtex: ClassVar[str] = ZHANG_AND_LI
 
     penalty: float = Field(5.0, ge=0, description="θ, on the distance from a direction")
 

@@ -14,6 +14,11 @@ from moarray.base.compiled import inline_kernel, kernel
 from .directed import DirectedAlgorithm
 from .niches import unit_vectors
 
+ZHANG_AND_LI = (
+    "@article{zhang2007moead, author = {Zhang, Qingfu and Li, Hui}, title = {{MOEA/D}: A "
+    "Multiobjective Evolutionary Algorithm Based on Decomposition}, journal = {IEEE "
+    "Transactions on Evolutionary Computation}, year = {2007}}"
+)
 Normalize: TypeAlias = Annotated[
     bool, Field(description="divide each objective by its range; for objectives of unlike scale")
 ]

@@ -1,6 +1,6 @@
 """INSGA-II and INSGA-II/SC (Han, Wang, Zhang, Xie and Xing 2017)."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
@@ -8,11 +8,13 @@ from moarray import Population, Task
 from moarray.base.arrays import Floats
 
 from ..operators import dynamic_objectives, survive_by_uniform_front
-from .nsga2 import NSGA2, NSGA2SC
+from .nsga2 import HAN, NSGA2, NSGA2SC
 
 
 class INSGA2(NSGA2):
     """INSGA-II: NSGA-II with dynamic domination and uniform-front selection."""
+
+    bibtex: ClassVar[str] = NSGA2.bibtex + HAN
 
     min_objectives = 2
     max_objectives = 2

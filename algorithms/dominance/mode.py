@@ -1,6 +1,7 @@
 """MODE with opposition-based learning (Chen, Li, Peng and Du 2020)."""
 
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -12,6 +13,13 @@ from ..operators import Repair, differential_trials, distinct_others, repaired, 
 
 class MODE(Algorithm):
     """Multiobjective differential evolution with opposition-based learning."""
+
+    bibtex: ClassVar[str] = (
+        "@article{chen2020, author = {Chen, Zhikun and Li, Tao and Peng, Dongliang and Du, Kang}, "
+        "title = {Two-Dimensional Beampattern Synthesis for Polarized Smart Antenna Array and Its "
+        "Sparse Array Optimization}, journal = {International Journal of Antennas and "
+        "Propagation}, year = {2020}, doi = {10.1155/2020/2196049}}"
+    )
 
     pop_size: int = Field(100, ge=4, description="population size")
     F: float = Field(0.8, gt=0, le=2, description="scale of the difference")

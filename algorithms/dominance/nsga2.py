@@ -12,6 +12,12 @@ from ..operators import Scope, check_scope, in_scope, survive_by_crowding, tourn
 from ..operators.genetic import dominance_tournament
 from ..settings import GeneticAlgorithm
 
+HAN = (
+    "@article{han2017, author = {Han, Chuang and Wang, Ling and Zhang, Zhaolin and Xie, Jian and "
+    "Xing, Zijian}, title = {Linear Array Pattern Synthesis Using an Improved Multiobjective "
+    "Genetic Algorithm}, journal = {Radioengineering}, year = {2017}}"
+)
+
 
 class NSGA2(GeneticAlgorithm):
     """NSGA-II: survival by rank and crowding distance."""
@@ -49,6 +55,8 @@ class NSGA2(GeneticAlgorithm):
 
 class NSGA2SC(NSGA2):
     """NSGA-II/SC: NSGA-II that prefers the part of the front within a scope."""
+
+    bibtex: ClassVar[str] = NSGA2.bibtex + HAN
 
     scope: Scope = Field(default_factory=dict)
 

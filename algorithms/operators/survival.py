@@ -20,8 +20,6 @@ from .fronts.ranking import MEMBERS, STARTS, find_fronts
 from .fronts.sorting import SPARE
 from .fronts.uniform_front import take_best_matched
 
-_NO_SCOPE = np.zeros(0, dtype=bool)
-
 
 def survive_by_crowding(
     population: Population, n: int, preferred: Mask | None = None
@@ -91,9 +89,7 @@ def uniform_rows(
         raise ValueError("ranked_on needs a row for each member")
     fronts, n = find_fronts(F if ranked_on is None else ranked_on, violation), min(n, len(F))
     first = None if preferred is None else _apply_scope(fronts, n, preferred, len(F))
-    return take_best_matched(
-        F, violation, fronts, _NO_SCOPE if first is None else first, n, remeasure
-    )
+    return take_best_matched(F, violation, fronts, first, n, remeasure)
 
 
 def _apply_scope(fronts: Indices, n: int, preferred: Mask, size: int) -> Mask | None:

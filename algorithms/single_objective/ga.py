@@ -1,6 +1,7 @@
 """An elitist real-coded GA and its memetic form, the baselines of Yang and Kiang (2014)."""
 
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -9,10 +10,13 @@ from moarray import Population, Task
 
 from ..operators import random_walk, tournament
 from ..settings import GeneticAlgorithm
+from . import YANG_AND_KIANG
 
 
 class GA(GeneticAlgorithm):
     """A real-coded, elitist genetic algorithm with the variation of NSGA-II."""
+
+    bibtex: ClassVar[str] = YANG_AND_KIANG
 
     max_objectives = 1
 

@@ -1,7 +1,7 @@
 """Particle swarms: PSO and memetic PSO (Yang and Kiang 2014; Aslan and Onat 2022)."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
@@ -10,6 +10,7 @@ from moarray import Algorithm, InputError, Population, Task
 from moarray.base.arrays import Floats
 
 from ..operators import random_walk, reflect
+from . import YANG_AND_KIANG
 
 _FROM_REST = {"start_velocity": 0.0, "wall": "reflecting"}
 PRESETS: dict[str, dict[str, Any]] = {
@@ -23,6 +24,8 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 class PSO(Algorithm):
     """Particle swarm optimization with invisible or reflecting walls."""
+
+    bibtex: ClassVar[str] = YANG_AND_KIANG
 
     max_objectives = 1
 

@@ -3,10 +3,9 @@
 import numpy as np
 
 from .arrays import Floats, Indices
-from .compiled import inline_kernel, kernel
+from .compiled import lean_kernel
 
 
-@kernel
 def match_even_targets(positions: Floats, n_targets: int, length: float) -> Floats:
     """Each point's distance to its target, and infinity for points that are left over.
 
@@ -15,18 +14,27 @@ def match_even_targets(positions: Floats, n_targets: int, length: float) -> Floa
     are such a pair sooner or later, so following nearest neighbours until two meet gives the
     same matching in about linear time, with no matrix and no heap.
     """
+    size, errors = len(positions) + n_targets + 4, np.empty(len(positions))
+    links, place = np.empty((4, size), np.int64), np.empty(size)
+    _match(np.ascontiguousarray(positions), n_targets, float(length), place, links, errors)
+    return errors
+
+
+@lean_kernel
+def _match(
+    positions: Floats, n_targets: int, length: float, place: Floats, links: Indices, errors: Floats
+) -> None:
     n = len(positions)
     step = length / (n_targets - 1) if n_targets > 1 else 0.0
     # One array holds both rows, each between infinite ends: points from 1, targets from `first`.
     first, size = n + 3, n + n_targets + 4
-    place = np.empty(size)
     place[0], place[n + 1], place[n + 2], place[size - 1] = -np.inf, np.inf, -np.inf, np.inf
     for i in range(n):
-        place[i + 1] = positions[i]
+        place[i + 1], errors[i] = positions[i], np.inf
     for k in range(n_targets):
         place[first + k] = k * step
 
-    opposite = np.empty(size, np.int64)  # the last node of the other row that lies to the left
+    opposite = links[0]  # the last node of the other row that lies to the left
     point, target = 1, first
     for _ in range(n + n_targets):
         point_next = place[point] <= place[target]
@@ -35,11 +43,12 @@ def match_even_targets(positions: Floats, n_targets: int, length: float) -> Floa
         point += point_next
         target += not point_next
 
-    left, right = np.arange(size), np.arange(size)  # lead to the nearest unmatched node
-    errors = np.full(n, np.inf)
-    chain = np.empty(size, np.int64)
+    left, right = links[1], links[2]  # lead to the nearest unmatched node
+    for node in range(size):
+        left[node] = right[node] = node
+    chain = links[3]
     for start in range(first, first + n_targets):
-        depth = int(left[start] == start)
+        depth = 1 if left[start] == start else 0
         chain[0] = start
         while depth > 0:
             node = chain[depth - 1]
@@ -48,17 +57,16 @@ def match_even_targets(positions: Floats, n_targets: int, length: float) -> Floa
             # Ties go left, which makes "nearest" a strict order that cannot cycle.
             nearest = below if down <= up else above
             if depth > 1 and nearest == chain[depth - 2]:
-                errors[min(node, nearest) - 1] = min(down, up)
+                errors[(node if node < first else nearest) - 1] = down if down <= up else up
                 left[node], right[node] = node - 1, node + 1
                 left[nearest], right[nearest] = nearest - 1, nearest + 1
                 depth -= 2
             else:
                 chain[depth] = nearest
                 depth += 1
-    return errors
 
 
-@inline_kernel
+@lean_kernel
 def _unmatched(link: Indices, node: int) -> int:
     while link[node] != node:
         link[node] = link[link[node]]
