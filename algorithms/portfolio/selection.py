@@ -6,7 +6,7 @@ from moarray import Population
 from moarray.base.arrays import Floats, Indices, Mask
 from moarray.base.compiled import kernel
 
-from ..operators.ranking import sort_fronts
+from ..operators.fronts.ranking import sort_fronts
 
 
 def survivors(candidates: Population, n: int, preferred: Mask | None) -> Indices:
