@@ -80,6 +80,9 @@ def _plain(results: Results) -> Results:
 
 
 def _draw(results: Results, drawing: Drawing, problems: Mapping[str, Problem]) -> Outcome:
+    from .figures.lettering import font_families
+
+    font_families()  # Before the rest of matplotlib, whose import would list the fonts again.
     from .figures.style import house_style, save
 
     is_design = drawing.kind == "design"

@@ -79,7 +79,7 @@ def serve() -> None:
     os.dup2(2, 1)
     from .figures.lettering import font_families
 
-    font_families()  # After an install, listing the fonts takes longer than drawing five figures.
+    font_families()
     from .figures import attainment_plots, scores  # noqa: F401
 
     with suppress(EOFError):

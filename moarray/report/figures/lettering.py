@@ -1,17 +1,18 @@
 """The figures' font. Embedding matplotlib's own in a PDF takes longer than drawing the figure."""
 
 import io
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 
 import matplotlib
-from matplotlib import font_manager
+from filelock import FileLock
 
 from ...base.errors import InputError
 from ...base.writing import write_atomically
 
 _WHOLE, _SMALL = "DejaVu Sans", "moarray Sans"
+_LOCK_SECONDS = 30
 _SIGNS = "".join(map(chr, range(32, 127))) + "−†‡…°±×·²µθφλ≤≥"
 
 
@@ -19,6 +20,17 @@ _SIGNS = "".join(map(chr, range(32, 127))) + "−†‡…°±×·²µθφλ≤�
 def font_families() -> list[str]:
     """A copy of DejaVu Sans with only the usual signs, and then the whole for any other."""
     path = Path(matplotlib.get_cachedir(), f"moarray-sans-{matplotlib.__version__}.ttf")
+    with ExitStack() as stack:
+        # After an install, matplotlib lists the system's fonts on import, which takes as long as
+        # drawing ten figures. One process does that, and the others read its list.
+        with suppress(OSError):
+            stack.enter_context(FileLock(path.with_suffix(".lock"), _LOCK_SECONDS))
+        return _registered(path)
+
+
+def _registered(path: Path) -> list[str]:
+    from matplotlib import font_manager
+
     for is_new in (False, True):
         with suppress(OSError, RuntimeError, InputError):
             if is_new:

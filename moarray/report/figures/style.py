@@ -170,7 +170,7 @@ def save(figure: Figure, folder: Path, stem: str, caption: str) -> Picture:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
-    figure.savefig(png, format="png", dpi=DPI, pil_kwargs={"compress_level": 4})
+    figure.savefig(png, format="png", dpi=DPI, pil_kwargs={"compress_level": 1})
     figure.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None})
     write_atomically(folder / f"{stem}.pdf", pdf.getvalue())
     write_atomically(folder / f"{stem}.png", png.getvalue())
