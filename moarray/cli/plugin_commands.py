@@ -14,6 +14,7 @@ from typer import Argument, Exit, Option
 
 from ..algorithm import Algorithm
 from ..base.errors import InputError, unknown
+from ..function_problem import FunctionProblem
 from ..plugins.registry import build, find_class, registered, working_plugins
 from ..problem import Problem
 from . import options
@@ -72,6 +73,8 @@ def show(
     about = inspect.cleandoc(plugin.__doc__ or "").splitlines()
     for line in (*about, "", *_abilities(name, plugin, options.as_parameters(parameters)), ""):
         say(line)
+    if plugin is FunctionProblem:  # Its file has set them all.
+        return
     rows = []
     for key, field in plugin.model_fields.items():
         default = as_json(field.get_default(call_default_factory=True, validated_data={}))

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..algorithm import Algorithm
 from ..base.arrays import Floats
-from ..base.errors import InputError, explained
+from ..base.errors import InputError, described, explained
 from ..evaluation import Evaluator
+from ..parameters import Frozen
 from ..population import Population
 from ..problem import Problem
 from ..search import Idle, Unevaluated, Unstoppable, steps, verified
@@ -162,6 +163,8 @@ def blame(trial: Trial, halt: Halted) -> Seen:
 
 
 def _unfit(trial: Trial, error: BaseException) -> str:
+    if isinstance(error, Frozen):
+        return described(error)
     mend = "set min_objectives, max_objectives or handles_constraints"
     if trial.check != DECLARED and "variable" in trial.check:
         mend = "raise moarray.InputError in check(self, task)"

@@ -254,6 +254,15 @@ def test_a_case_that_the_algorithm_declines_is_skipped_with_its_reason():
     assert "needs two variables" in skipped.reason
 
 
+def test_state_on_the_plugin_is_pointed_to_its_line_and_to_the_log():
+    class Keeping(Sound):
+        def shown(self, best):
+            self.kept = len(best)
+
+    with pytest.raises(AssertionError, match=r"task\.log.*line \d+: self.kept = len\(best\)\)$"):
+        testing.check_algorithm(Keeping)
+
+
 def test_a_search_may_yield_its_own_unrounded_designs():
     class Unrounded(moarray.Algorithm):
         def search(self, task):
