@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
@@ -73,6 +74,32 @@ class PymooView(PymooProblem):
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
         front = self._front() if self._front else None
         return None if front is None else front * self._signs
+
+
+class BatchEvaluator(Evaluator):
+    """Fills in the individuals directly. pymoo's general way takes a quarter of a cheap run."""
+
+    def _eval(self, problem: Any, pop: Any, evaluate_values_of: list[str], **kwargs: Any) -> None:
+        if not isinstance(problem, PymooView) or evaluate_values_of != ["F", "G", "H"]:
+            super()._eval(problem, pop, evaluate_values_of, **kwargs)
+            return
+        members, out = pop.tolist(), dict[str, Any]()
+        problem._evaluate([member.X for member in members], out)
+        for member, f in zip(members, out["F"]):
+            member.F = f
+            member.evaluated.update(evaluate_values_of)
+        if problem.n_ieq_constr:
+            for member, g in zip(members, out["G"]):
+                member.G = g
+        else:
+            for member, violation in zip(members, np.zeros((len(members), 1))):
+                member.CV = violation
+
+
+def evaluate_in_batches(algorithm: Any) -> None:
+    """An evaluator of the user's own stays."""
+    if type(algorithm.evaluator) is Evaluator:
+        algorithm.evaluator.__class__ = BatchEvaluator
 
 
 def _number(value: Any, kind: Any) -> Any:

@@ -58,7 +58,7 @@ class _Link:
     """The task as one pymoo algorithm sees it, and the way back from its individuals."""
 
     def __init__(self, task: Task, algorithm: Any, as_cost: bool, real_operators: bool) -> None:
-        from moarray.pymoo_view import PymooView
+        from moarray.pymoo_view import PymooView, evaluate_in_batches
 
         self.task, self.as_cost, self.seen = task, as_cost, BestSoFar(task)
         self.failed: Population | None = None
@@ -71,6 +71,7 @@ class _Link:
         )
         self.box.n_constr *= not as_cost
         self.view = PymooView(self.box, self.evaluate)
+        evaluate_in_batches(algorithm)
         if _is_a(_sampling(algorithm), "MixedVariableSampling"):
             self.view.declare_vars()
         for holder in (getattr(algorithm, "initialization", None), algorithm):
