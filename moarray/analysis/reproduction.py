@@ -86,10 +86,8 @@ def _line(
 ) -> Line:
     values, designs = _samples(table, results, problem, algorithm)
     defined = values[np.isfinite(values)]
-    failed, better = (
-        len(results.scored[problem, algorithm].failures),
-        _direction(table, results, problem),
-    )
+    failed = len(results.scored[problem, algorithm].failures)
+    better = _direction(table, results, problem)
     if len(values) == failed and not (failed and table.statistic == "rate"):
         return Line(problem, algorithm, published, None, "not comparable", "no run finished")
     if table.statistic == "rate":
@@ -98,7 +96,11 @@ def _line(
         verdict = "not comparable" if table.not_comparable else "worse"
         return Line(problem, algorithm, published, None, verdict, "no run gave a value")
 
-    remarks = [f"from {len(defined)} of {len(values)} runs"] * (len(defined) < len(values))
+    remarks, lacking = [], len(values) - len(defined)
+    if lacking and table.statistic == "median":
+        remarks.append(f"{lacking} of {len(values)} runs have no value, and rank last")
+    elif lacking:
+        remarks.append(f"from {len(defined)} of {len(values)} runs")
     if table.runs and len(values) != table.runs:
         remarks.append(f"{len(values)} runs, the paper {table.runs}")
     design = None
@@ -107,9 +109,6 @@ def _line(
     elif table.statistic == "median":
         worst = -np.inf if better == "higher" else np.inf
         ours = median_estimate(np.where(np.isfinite(values), values, worst), published, table.runs)
-        remarks[: len(defined) < len(values)] = [
-            f"{len(values) - len(defined)} of {len(values)} runs have no value, and rank last"
-        ] * (len(defined) < len(values))
     elif table.statistic == "ratio":
         base = _samples(table, results, problem, str(table.relative_to))[0]
         if not np.isfinite(base).any():

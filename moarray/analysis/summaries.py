@@ -23,10 +23,8 @@ class Design:
 
 def chosen_design(results: Results, label: str) -> Design | None:
     """The best design of all runs; with several objectives, the knee of their pooled front."""
-    yardstick, front = (
-        results.yardstick(label),
-        np.empty((0, len(results.problems[label].objectives))),
-    )
+    yardstick = results.yardstick(label)
+    front = np.empty((0, len(yardstick.problem.objectives)))
     designs: list[Design] = []
     for algorithm in results.algorithms_on(label):
         for run in results.runs(label, algorithm):

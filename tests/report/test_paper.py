@@ -164,6 +164,17 @@ def test_no_ink_touches_the_sides_of_a_figure_in_space(count, rng):
     assert np.asarray(figure.canvas.buffer_rgba())[:, [0, -1]].min() == 255
 
 
+def test_many_panels_with_wide_labels_fit_a_page_without_collisions():
+    sets = {f"MOEA/D-AWA-{'MW' * (k % 7)}-{k}": LINE * [1e6, 1e-6] for k in range(24)}
+    with house_style():
+        figure = sets_figure(sets, ["cost", "a_long_objective_name"], COLOURS * 2, LINE[:1] * 1e-6)
+        figure.draw_without_rendering()
+        words = [t for a in figure.axes for t in (a.title, a.yaxis.label, a.yaxis.offsetText)]
+        boxes = [word.get_window_extent() for word in words if word.get_text()]
+    assert figure.get_figheight() <= PAGE_HEIGHT
+    assert max(box.count_overlaps(boxes) for box in boxes) == 1
+
+
 def test_figures_show_the_right_numbers(results):
     parallel = results.plot("fronts", "five")
     assert parallel.axes[0].get_ylim() == pytest.approx((-0.04, 2.04))

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from ...analysis.results import Results
 from ...analysis.summaries import shown_front
@@ -15,13 +15,13 @@ from ...base.arrays import Floats
 from ..tables.comparisons import marked
 from .style import (
     REFERENCE_COLOUR,
+    ShortTicks,
     add_legend,
     add_title,
     letters,
     look,
     panels,
     share_axes,
-    short_number,
     text,
 )
 
@@ -133,7 +133,7 @@ def _spaces(
             # The two lower axes meet at their upper ends, where their numbers would collide.
             prune: Any = None if axis is axes.zaxis else "upper"
             axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5], prune=prune))
-            axis.set_major_formatter(FuncFormatter(short_number))
+            axis.set_major_formatter(ShortTicks())
         axes.tick_params(pad=-4)
         axes.tick_params(axis="z", pad=-2)
         axes.view_init(25, 45)
@@ -145,11 +145,9 @@ def _parallel(
     grid: list[Any], sets: list[Floats], grey: Floats, names: list[str], colours: Sequence[str]
 ) -> list[str]:
     """Each objective is scaled to the front's range, which sets that stray cannot squash."""
-    ranges = (
-        grey
-        if len(grey)
-        else np.vstack([*sets, np.zeros((int(not any(map(len, sets))), len(names)))])
-    )
+    ranges = grey if len(grey) else np.vstack(sets)
+    if len(ranges) == 0:
+        ranges = np.zeros((1, len(names)))
     low, spread = ranges.min(axis=0), np.ptp(ranges, axis=0)
     grey, *sets = ((F - low) / np.where(spread > 0, spread, 1) for F in (grey, *sets))
     every = np.vstack([grey, *sets])

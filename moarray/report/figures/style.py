@@ -13,6 +13,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter
 
 from ...base.writing import write_atomically
 from ..tables.markup import one_line
@@ -30,6 +31,7 @@ REFERENCE_COLOUR = "0.72"
 
 # A two-column journal's page, in inches. Figures are drawn at their printed size.
 COLUMN_WIDTH, PAGE_WIDTH, PAGE_HEIGHT = 3.5, 7.16, 8.8
+_FOOT = 0.4  # for a legend or a colour bar
 LETTERS_PER_INCH = 14
 DPI = 170
 
@@ -79,21 +81,31 @@ def look(index: int) -> dict[str, Any]:
 
 def text(label: str, width: int = 28) -> str:
     """A label that matplotlib takes as words, not as mathematics, in at most three lines."""
+    # `width` counts usual letters. Capitals are wider.
+    extra = sum(0.7 if sign in "MW" else 0.2 for sign in label if sign.isupper())
+    width = max(round(width * len(label) / (len(label) + extra or 1)), 3)
     lines = textwrap.wrap(one_line(label), width)
     if len(lines) > 3:
         lines = [lines[0], f"{lines[1][: width - 2]} …", lines[-1]]
     return "\n".join(lines).replace("$", r"\$")
 
 
-def short_number(value: float, _: int | None = None) -> str:
-    """A tick's label.
+class ShortTicks(Formatter):
+    """Each label whole, since a power of ten beside the axis collides with a panel's title."""
 
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        low, high = self.axis.get_view_interval()  # type: ignore[union-attr]
+        return short_number(x if abs(x) > 1e-9 * abs(high - low) else 0)
+
+
+def short_number(value: float) -> str:
+    """
     >>> short_number(0.25), short_number(-0.0005), short_number(20000)
     ('0.25', '−5e−4', '2e4')
     """
     digits, power = f"{value:.9e}".split("e")
     plain, powered = f"{value + 0:.10g}", f"{float(digits):.10g}e{int(power)}"
-    return (powered if len(powered) + 1 < len(plain) else plain).replace("-", "−")
+    return (powered if "e" in plain or len(powered) + 1 < len(plain) else plain).replace("-", "−")
 
 
 @contextmanager
@@ -121,7 +133,7 @@ def panels(count: int, width: float, height: float, **options: Any) -> tuple[Fig
     rows = -(-count // columns)
     columns = -(-count // rows)
     tall = height * min(total / columns / width, 1.4) * rows + 0.7
-    figure = new_figure(total, min(tall, max(PAGE_HEIGHT, 0.8 * rows)))
+    figure = new_figure(total, min(tall, max(PAGE_HEIGHT - _FOOT, 0.8 * rows)))
     cells = figure.add_gridspec(rows, columns)
     return figure, [figure.add_subplot(cells[k], **options) for k in range(count)]
 
@@ -135,13 +147,15 @@ def letters(axes: Axes) -> int:
 
 def share_axes(grid: Sequence[Axes], xlim: Any, ylim: Any, xlabel: str, ylabel: str) -> None:
     """One scale for all panels, with its numbers and names on the outer ones."""
-    columns = grid[0].get_gridspec().ncols  # type: ignore[union-attr]
+    rows, columns = grid[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
     for k, axes in enumerate(grid):
         is_left, is_lowest = k % columns == 0, k + columns >= len(grid)
-        axes.set(xlim=xlim, ylim=ylim, xlabel=xlabel * is_lowest, ylabel=ylabel * is_left)
+        is_named = is_left and (rows <= 4 or k // columns % 2 == 1)  # Low rows share a name.
+        axes.set(xlim=xlim, ylim=ylim, xlabel=xlabel * is_lowest, ylabel=ylabel * is_named)
         axes.tick_params(labelleft=is_left, labelbottom=is_lowest)
-        axes.yaxis.offsetText.set_visible(is_left)
-        axes.xaxis.offsetText.set_visible(is_lowest)
+        for axis, limits in ((axes.xaxis, xlim), (axes.yaxis, ylim)):
+            if not 1e-3 <= max(map(abs, limits)) < 1e4:
+                axis.set_major_formatter(ShortTicks())
 
 
 def add_title(figure: Figure, words: str) -> None:
