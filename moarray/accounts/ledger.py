@@ -75,15 +75,17 @@ def _enter(
     record: Floats,
 ) -> int:
     non_finite = 0
+    for i in range(len(X)):  # In a loop of their own, the rows' hashes overlap in the processor.
+        stamps[first + i] = _hash(X, i, keys, 0)
     for i in range(len(X)):
-        design = _hash(X, i, keys, 0)
+        design = stamps[first + i]
         stamp = design >> 2 * _PART_BITS << 2 * _PART_BITS
         if violation[i] == np.inf:  # Libraries write such values in their own ways.
             non_finite += 1
         else:
             mask = (1 << _PART_BITS) - 1
-            stamp |= (_hash(F, i, keys, design) >> 40 & mask) << _PART_BITS
-            stamp |= _hash(G, i, keys, design) >> 40 & mask
+            stamp |= (_hash(F, i, keys, design) >> 46 & mask) << _PART_BITS
+            stamp |= _hash(G, i, keys, design) >> 46 & mask
             if violation[i] < record[0] or (violation[i] == record[0] and F[i, 0] < record[1]):
                 record[0], record[1], record[2] = violation[i], F[i, 0], first + i + 1
         stamps[first + i] = stamp
@@ -94,6 +96,7 @@ def _enter(
 def _hash(values: Floats, row: int, keys: Indices, total: int) -> int:
     for j in range(values.shape[1]):
         bits = np.float64(values[row, j] + 0.0).view(np.int64)  # −0 and 0 are one value.
-        total += (bits ^ (bits >> 32 & 0xFFFFFFFF)) * keys[j]
-    total = (total ^ (total >> 31 & 0x1FFFFFFFF)) * 0x2545F4914F6CDD1D
-    return (total ^ (total >> 29 & 0x7FFFFFFFF)) * 0x5851F42D4C957F2D
+        # UMAC's NH hash: products of 32-bit halves are what vector units can multiply.
+        keyed = bits + keys[j]
+        total += (keyed & 0xFFFFFFFF) * (keyed >> 32 & 0xFFFFFFFF) + bits
+    return (total ^ (total >> 31 & 0x1FFFFFFFF)) * 0x2545F4914F6CDD1D

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from cheats import CHEATS, Honest
@@ -92,3 +94,15 @@ def test_the_ledger_knows_every_row_of_a_long_run_and_no_other(rng):
             p = old[:]
             getattr(p, part)[row, 0] = np.nextafter(getattr(p, part)[row, 0], 0)
             assert ledger.first_stranger(p.X, p.F, p.G, p.violation) == (row, part)
+
+
+def test_small_whole_numbers_do_not_pass_for_each_other():
+    """Their bits are mostly zero, which is the hard case for a hash."""
+    X = np.array(list(product([0.0, 1.0], repeat=12)))
+    F = np.column_stack([X.sum(axis=1), -X[:, :6].sum(axis=1)])
+    ledger, seen = Ledger(12, len(X)), Population(X[::2], F[::2])
+    ledger.enter(seen.X, seen.F, seen.G, seen.violation)
+    for k in range(1, len(X), 16):
+        unseen, negated = Population(X[[k]], F[[k]]), Population(X[[k - 1]], -F[[k - 1]] - 1)
+        for part, p in (("X", unseen), ("F", negated)):
+            assert ledger.first_stranger(p.X, p.F, p.G, p.violation) == (0, part)
