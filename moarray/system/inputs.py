@@ -13,6 +13,7 @@ from typing import Any
 
 from .digests import file_digest
 from .origins import is_users
+from .relay import Relay
 
 # For each path, as it was opened: its digest, or None if it was not there.
 Digests = dict[str, str | None]
@@ -23,7 +24,7 @@ _LISTS = {"os.listdir", "os.scandir"}
 _MAKES = {"os.mkdir", "os.remove", "os.rmdir", "os.rename"}
 _STARTS = {"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.fork"}
 _EVENTS = frozenset(_READS | _LISTS | _MAKES | _STARTS)
-_WRITES = os.O_WRONLY | os.O_RDWR | os.O_CREAT
+_WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 _CLOCK_SLACK_NS = 20_000_000  # Files are stamped by a coarser clock.
 
 _recorders: list["Inputs"] = []
@@ -39,9 +40,17 @@ class Inputs:
         self.asked_at_ns: int | None = None
         self._outputs: set[str] = set()
         self._folder = os.getcwd()  # noqa: PTH109
+        self._writable: dict[str, tuple[str, int, str | None]] = {}  # path, time stamp and digest
+        self._process, self._from_forks = os.getpid(), Relay()
+
+    def note(self, deed: str, name: str, path: str) -> None:
+        """`deed` is the name of one of the next three methods."""
+        name = name if os.getcwd() == self._folder else path  # noqa: PTH109
+        if os.getpid() != self._process:
+            self._from_forks.send([deed, name, path])
+        getattr(self, deed)(name, path)
 
     def read(self, name: str, path: str) -> None:
-        name = name if os.getcwd() == self._folder else path  # noqa: PTH109
         if path in self._outputs:
             return
         if self.digests.get(name) is None and self._is_answer(path):
@@ -52,9 +61,12 @@ class Inputs:
         if self.digests.setdefault(name, digest) != digest:
             self.changed.add(name)
 
-    def ask(self) -> None:
-        """The code started a program, or wrote a file that one may be waiting for."""
-        self.asked_at_ns = self.asked_at_ns or time.time_ns()
+    def open_writable(self, name: str, path: str) -> None:
+        """A database or a memory map is opened for writing, and is an input until it is written."""
+        if (stamp := _stamp(path)) is None:
+            self.write(name, path)
+        elif name not in self._writable and path not in self._outputs and not self._is_answer(path):
+            self._writable[name] = path, stamp, file_digest(Path(path))
 
     def write(self, name: str, path: str) -> None:
         self.ask()
@@ -63,6 +75,27 @@ class Inputs:
             self.digests.pop(each, None)
             self.changed.discard(each)
         self._outputs.add(str(Path(path).parent))  # Its listing is now the run's own work.
+
+    def ask(self, forks: bool = False) -> None:
+        """The code started a program, or wrote a file that one may be waiting for."""
+        self.asked_at_ns = self.asked_at_ns or time.time_ns()
+        if forks:
+            self._from_forks.open()
+
+    def so_far(self) -> Digests:
+        if os.getpid() == self._process:
+            for deed, name, path in self._from_forks.received():
+                getattr(self, deed)(name, path)
+        unwritten = {
+            name: digest
+            for name, (path, stamp, digest) in self._writable.items()
+            if _stamp(path) == stamp and path not in self._outputs
+        }
+        return self.digests | unwritten
+
+    def close(self) -> None:
+        self.digests = self.so_far()
+        self._from_forks.close()
 
     def _is_answer(self, path: str) -> bool:
         with suppress(OSError):
@@ -79,6 +112,8 @@ def recording() -> Iterator[Inputs]:
         yield inputs
     finally:
         _recorders.remove(inputs)
+        with unrecorded():
+            inputs.close()
 
 
 @contextmanager
@@ -92,7 +127,8 @@ def unrecorded() -> Iterator[None]:
 
 
 def recorded() -> Digests:
-    return _recorders[-1].digests if _recorders else {}
+    with unrecorded():
+        return _recorders[-1].so_far() if _recorders else {}
 
 
 def adopt(digests: Mapping[str, str | None]) -> None:
@@ -137,16 +173,28 @@ def _hook(event: str, arguments: tuple[Any, ...]) -> None:
     with unrecorded(), suppress(Exception):
         if event in _STARTS:
             for inputs in _recorders:
-                inputs.ask()
+                inputs.ask(forks=event == "os.fork")
             return
         if isinstance(arguments[0], int) or (arguments[0] is None and event not in _LISTS):
             return
         name = os.path.normpath(os.fsdecode(arguments[event == "os.rename"] or "."))
         path = os.path.abspath(name)  # noqa: PTH100
-        writes = event in _MAKES or (event == "open" and arguments[2] & _WRITES)
-        if is_users(path) and (writes or _is_meant(event, sys._getframe(1))):
+        deed = _deed(event, arguments[2] if event == "open" else 0)
+        if is_users(path) and (deed == "write" or _is_meant(event, sys._getframe(1))):
             for inputs in _recorders:
-                (inputs.write if writes else inputs.read)(name, path)
+                inputs.note(deed, name, path)
+
+
+def _deed(event: str, flags: int) -> str:
+    if event in _MAKES or flags & _WRITES:
+        return "write"
+    return "open_writable" if flags & os.O_RDWR or event == "sqlite3.connect" else "read"
+
+
+def _stamp(path: str) -> int | None:
+    with suppress(OSError):
+        return Path(path).stat().st_mtime_ns
+    return None
 
 
 def _is_meant(event: str, frame: FrameType | None) -> bool:

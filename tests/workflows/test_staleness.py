@@ -1,8 +1,10 @@
 """No study reuses or mixes runs that other code or data made."""
 
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -35,6 +37,7 @@ class P(moarray.Problem):
         {before}
         return 0 * X + {value}
 """
+FORKED_POOL = 'import multiprocessing; Pool = multiprocessing.get_context("fork").Pool'
 KEYS = {"algorithms": [{"use": "ga", "pop_size": 4}], "runs": 2, "evaluations": 8}
 
 
@@ -60,28 +63,31 @@ def test_every_way_of_reading_a_file_or_a_module_is_seen(here, monkeypatch):
         constant("e/p.py", "by_path.K", before="import by_path"),
         constant("f/p.py", 'runpy.run_path(str(HERE / "script.py"))["K"]'),
         constant("g/p.py", 'sum(np.loadtxt(f) for f in (HERE / "parts").glob("*"))'),
+        constant("h/p.py", 'int(np.memmap(HERE / "size.txt").tobytes())'),
+        constant("i/p.py", 'Pool(1).apply(np.loadtxt, [HERE / "size.txt"])', FORKED_POOL),
     ]
 
     def write(value):
-        files = dict.fromkeys(["a/size.txt", "b/size.txt", "size", f"g/parts/{value}"], f"{value}")
+        sizes = [f"{folder}/size.txt" for folder in "abhi"]
+        files = dict.fromkeys([*sizes, "size", f"g/parts/{value}"], f"{value}")
         modules = ["d/lib/far.py", "elsewhere/by_path.py", "f/script.py"]
         for name, text in (files | dict.fromkeys(modules, f"K = {value}")).items():
             Path(name).parent.mkdir(exist_ok=True)
             Path(name).write_text(text)
 
     write(1)
-    assert best(problems) == [1] * 7
+    assert best(problems) == [1] * 9
     first = run_files("out")
-    assert best(problems) == [1] * 7
+    assert best(problems) == [1] * 9
     assert run_files("out") == first
     write(2)
-    assert best(problems) == [2] * 6 + [3]
+    assert best(problems) == [2] * 6 + [3, 2, 2]
     assert first.items() < run_files("out").items()
 
     both = run_files("out")
     Path("g/parts/2").unlink()
     write(1)
-    assert best(problems) == [1] * 7
+    assert best(problems) == [1] * 9
     assert run_files("out") == both
 
 
@@ -113,6 +119,23 @@ def test_a_simulators_own_files_and_edited_comments_make_nothing_stale(here):
     Path("p.py").write_text(f"# A comment\n{text}")
     Path("answer.txt").unlink()
     assert (best(problems), run_files("out")) == ([1], before)
+
+
+def test_a_database_is_an_input_unless_the_run_writes_to_it(here):
+    def execute(name, script):
+        with closing(sqlite3.connect(name)) as database:
+            database.executescript(script)
+
+    for name in ("data.db", "log.db"):
+        execute(name, "create table t (k); insert into t values (1)")
+    log = 'sqlite3.connect("log.db").executescript("insert into t values (0)")'
+    value = 'sqlite3.connect("data.db").execute("select k from t").fetchone()[0]'
+    problems = [constant("p.py", value, "import sqlite3", before=log)]
+    assert best(problems) == [1]
+    before = run_files("out")
+    assert (best(problems), run_files("out")) == ([1], before)
+    execute("data.db", "update t set k = 2")
+    assert best(problems) == [2]
 
 
 def test_private_attributes_swapped_files_and_namesakes_share_no_runs(here):
