@@ -9,6 +9,7 @@ from .operators import Repair
 from .operators.genetic import crossed
 from .operators.mutation import mutate_in_place
 
+FIRST_CHILDREN = slice(0, None, 2)
 _TRIES_FOR_A_NEW_DESIGN = 5
 
 
@@ -36,8 +37,9 @@ class GeneticSettings(Algorithm):
         xl, xu, rng, integers = task.xl, task.xu, task.rng, task.integers
         eta, chance = self.crossover_eta, self.crossover_probability
         repair = self.handling_of_bounds()
-        X = crossed(parents, xl, xu, rng, eta, chance, along_line, repair)
-        X = X if keep is None else X[keep].copy()
+        only_first = keep is FIRST_CHILDREN and repair == "clip"
+        X = crossed(parents, xl, xu, rng, eta, chance, along_line, repair, only_first)
+        X = X if keep is None or only_first else X[keep].copy()
         eta, rate = self.mutation_eta, self.mutation_probability
         X = mutate_in_place(X, xl, xu, rng, eta, rate, repair, integers)
         if len(integers):  # Many children would be copies, which cost and tell nothing.

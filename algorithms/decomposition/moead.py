@@ -9,7 +9,7 @@ from pydantic import Field
 from moarray import Population, Task
 
 from ..operators import even_weights
-from ..settings import GeneticAlgorithm
+from ..settings import FIRST_CHILDREN, GeneticAlgorithm
 from .subproblems import (
     ZHANG_AND_LI,
     Normalize,
@@ -41,9 +41,8 @@ class MOEAD(GeneticAlgorithm):
         ideal = first_ideal(population)
         while True:
             yield population
-            mates = draw_mates(neighbours, everyone, local, task.rng.random(2 * n))
-            parents = population.X[mates]
-            both = population + task.evaluate(self.vary(parents, task, keep=slice(0, None, 2)))
+            parents = population.X[draw_mates(neighbours, everyone, local, task.rng)]
+            both = population + task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
             if self.normalize:
                 weights = even / objective_ranges(population.F, population.violation, ideal)
             kept = update_neighbourhoods(both.F, both.violation, weights, neighbours, ideal)

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from moarray import Population, Task
 
+from ..settings import FIRST_CHILDREN
 from .directed import DirectedGenetic
 from .subproblems import ZHANG_AND_LI, NeighbourhoodAlgorithm, Subproblems
 
@@ -31,7 +32,7 @@ class MOEADPBI(NeighbourhoodAlgorithm, DirectedGenetic):
             for batch in subproblems.batches(self.batches, rng):
                 local = rng.random(len(batch)) < self.neighbour_mating
                 parents = population.X[subproblems.mates(batch, local, rng)]
-                children = task.evaluate(self.vary(parents, task, keep=slice(0, None, 2)))
+                children = task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
                 population = subproblems.replace(
                     population, children, batch, among_neighbours, no_limit
                 )

@@ -9,7 +9,7 @@ from pydantic import Field
 from moarray import Population
 from moarray.base.arrays import Floats, Indices, Mask
 from moarray.base.clock import untimed
-from moarray.base.compiled import inline_kernel, kernel
+from moarray.base.compiled import kernel, lean_kernel
 
 from .directed import DirectedAlgorithm
 from .niches import unit_vectors
@@ -83,8 +83,7 @@ class Subproblems:
         return [order[start : start + size] for start in range(0, len(order), size)]
 
     def mates(self, batch: Indices, local: Mask, rng: Generator) -> Indices:
-        """Two different members for each subproblem: its neighbours if `local`, or else any."""
-        return draw_mates(self.neighbours, batch, local, rng.random(2 * len(batch)))
+        return draw_mates(self.neighbours, batch, local, rng)
 
     def replace(
         self,
@@ -106,16 +105,21 @@ class Subproblems:
         return both[_keepers(both.F, both.violation, *shape, self.neighbours, batch, local, draws)]
 
 
-@kernel
-def draw_mates(neighbours: Indices, batch: Indices, local: Mask, draws: Floats) -> Indices:
+def draw_mates(neighbours: Indices, batch: Indices, local: Mask, rng: Generator) -> Indices:
+    """Two different members for each subproblem: its neighbours if `local`, or else any."""
     mates = np.empty(2 * len(batch), np.int64)
+    _pair(neighbours, batch, local, rng.random(len(mates)), mates)
+    return mates
+
+
+@lean_kernel
+def _pair(neighbours: Indices, batch: Indices, local: Mask, draws: Floats, mates: Indices) -> None:
     for k in range(len(batch)):
         size = neighbours.shape[1] if local[k] else len(neighbours)
         a, b = int(draws[2 * k] * size), int(draws[2 * k + 1] * (size - 1))
         b += b >= a
         mates[2 * k] = neighbours[batch[k], a] if local[k] else a
         mates[2 * k + 1] = neighbours[batch[k], b] if local[k] else b
-    return mates
 
 
 @kernel
@@ -157,7 +161,7 @@ def _keepers(
     return kept
 
 
-@inline_kernel
+@lean_kernel
 def _value(
     F: Floats, row: int, weights: Floats, i: int, ideal: Floats, scale: Floats, penalty: float
 ) -> float:

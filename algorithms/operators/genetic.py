@@ -60,10 +60,11 @@ def crossed(
     probability: float,
     along_line: bool,
     repair: Repair,
+    only_first: bool = False,
 ) -> Floats:
-    """`sbx` for parents that are known to lie within the bounds."""
-    children = as_designs(parents, xl, xu).copy()
-    n, n_var = children.shape
+    """`sbx` for parents within the bounds. With "clip" it can leave out each second child."""
+    parents = as_designs(parents, xl, xu)
+    (n, n_var), children = parents.shape, (parents[::2] if only_first else parents).copy()
     draws = rng.random(n // 2 * n_var)
     if along_line:
         draws = np.repeat(0.5 + draws[::n_var] / 2, n_var)  # The upper half means "cross".
@@ -74,10 +75,10 @@ def crossed(
         return children
     places = np.empty(len(draws), INDEX)
     if repair == "clip":
-        _cross(children, draws, 1 / (eta + 1), xl, xu, places)
+        _cross(parents, children, draws, 1 / (eta + 1), xl, xu, places)
         return children
-    _cross(children, draws, 1 / (eta + 1), xl - np.inf, xu + np.inf, places)
-    return repaired(children, np.asarray(parents), xl, xu, rng, repair)
+    _cross(parents, children, draws, 1 / (eta + 1), xl - np.inf, xu + np.inf, places)
+    return repaired(children, parents, xl, xu, rng, repair)
 
 
 @lean_kernel
@@ -89,9 +90,15 @@ def _duels(standing: Floats, draws: Floats, winners: Indices) -> None:
 
 @lean_kernel
 def _cross(
-    X: Floats, draws: Floats, exponent: float, xl: Floats, xu: Floats, places: Indices
+    X: Floats,
+    children: Floats,
+    draws: Floats,
+    exponent: float,
+    xl: Floats,
+    xu: Floats,
+    places: Indices,
 ) -> None:
-    """Cross the pairs of X in place.
+    """Cross the pairs of X. `children` is a copy of X, or of the first of each pair.
 
     One draw serves four choices. Its top three bits say whether to cross, to swap and to
     expand, and the rest is the uniform number behind β. The draws that cross are gathered, and
@@ -111,8 +118,11 @@ def _cross(
         first, second = np.uint64(places[k] >> 32), np.uint64(places[k] >> 32 | 1)
         column = np.uint64(places[k] & 0xFFFFFFFF)
         a, b, share = X[first, column], X[second, column], 0.5 * (1 - draws[k])
-        X[first, column] = clipped(a + share * (b - a), xl[column], xu[column])
-        X[second, column] = clipped(b + share * (a - b), xl[column], xu[column])
+        if len(children) == len(X):
+            children[second, column] = clipped(b + share * (a - b), xl[column], xu[column])
+        else:
+            first = np.uint64(places[k] >> 33)
+        children[first, column] = clipped(a + share * (b - a), xl[column], xu[column])
 
 
 @kernel
