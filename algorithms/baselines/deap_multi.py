@@ -12,7 +12,7 @@ from moarray.base.clock import untimed
 
 from ..operators import even_weights
 from ..settings import GeneticSettings
-from .papers import DEAP
+from .library_papers import DEAP
 from .shared import WholeSteps, feasible_first, seeded_globals, stepped
 
 

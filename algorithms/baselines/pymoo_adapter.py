@@ -10,7 +10,7 @@ from moarray import Algorithm, InputError, Population, Task
 from moarray.base.arrays import Floats
 from moarray.base.clock import untimed
 
-from .papers import PYMOO
+from .library_papers import PYMOO
 from .shared import BestSoFar, LibraryBox, feasible_first, seeded_globals
 
 

@@ -8,7 +8,7 @@ from moarray import Task
 
 from ..operators import even_weights
 from ..settings import GeneticSettings
-from . import papers
+from . import library_papers as papers
 from .pymoo_adapter import PymooAlgorithm
 from .shared import LibraryStart, WholeSteps, stepped
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from moarray import Task
 
-from . import papers
+from . import library_papers as papers
 from .pymoo_adapter import PymooAlgorithm
 from .pymoo_multi import VARIANTS, DifferentialSettings, PymooGenetic
 from .shared import LibraryStart

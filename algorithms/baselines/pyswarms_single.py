@@ -12,7 +12,7 @@ from pydantic import Field
 from moarray import InputError, Population, Task
 from moarray.base.clock import untimed
 
-from .papers import PYSWARMS
+from .library_papers import PYSWARMS
 from .shared import BestSoFar, LibraryBox, LibraryStart, feasible_first, seeded_globals
 
 

@@ -154,9 +154,11 @@ def _resolve(kind: str, use: str, parameters: dict[str, Any], folder: Path) -> A
     if colon and _takes_name(kind, head):  # pymoo:dtlz2
         parameters["name"] = tail
         return plugin_class(kind, head)
-    if colon or use.endswith(".py"):
+    names = sorted(registered(f"{kind}s"))
+    # pymoo:nsga2 is a slip for pymoo-nsga2, and names nothing in that package.
+    if f"{head}-{tail}" not in names and (colon or use.endswith(".py")):
         return load_attribute(use, folder)
-    raise unknown(kind, use, sorted(registered(f"{kind}s")))
+    raise unknown(kind, use, names)
 
 
 def _takes_name(kind: str, head: str) -> bool:

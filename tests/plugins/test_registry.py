@@ -21,6 +21,11 @@ def test_a_plugin_loads_from_a_file_and_from_a_module(here):
         moarray.get_algorithm("plugins_here.py:Samplr")
 
 
+def test_a_baseline_spelled_like_a_bridged_problem_gets_its_name():
+    with pytest.raises(moarray.InputError, match="Did you mean 'pymoo-nsga2'"):
+        moarray.get_algorithm("pymoo:nsga2")
+
+
 def test_a_broken_file_names_its_line(here):
     (here / "broken.py").write_text("x = 1\ny = x / 0\n")
     with pytest.raises(moarray.InputError, match="line 2: ZeroDivisionError"):
