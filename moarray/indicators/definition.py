@@ -49,9 +49,9 @@ def indicator(
     With `needs_front=False`, a function that still has a second argument gets None there.
 
     >>> @indicator(higher_is_better=True)
-    ... def points(F):
+    ... def size(F):
     ...     return len(F)
-    >>> points([[0, 1], [1, 0]]), points.needs_front
+    >>> size([[0, 1], [1, 0]]), size.needs_front
     (2, False)
     """
     for key in unknown:

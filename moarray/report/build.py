@@ -103,7 +103,9 @@ def _sections(
         (ranking_table(comparison, ranking), diagram(ranking))
         for ranking in sorted(comparison.rankings, key=lambda r: r.title not in in_answer)
     ]
-    tables = [t for name in comparison.indicators for t in paper.paper_tables(comparison, name)]
+    headlines = set(map(results.headline, results.problems))
+    names = sorted(comparison.indicators, key=lambda name: name not in headlines)
+    tables = [table for name in names for table in paper.paper_tables(comparison, name)]
     sections = [
         Section("By indicator", [t.as_table() for t in tables] * (len(results.problems) > 1)),
         Section("Ranks", paired=ranks),

@@ -5,6 +5,7 @@ import moocore
 import numpy as np
 import pytest
 from folders import LINE, problem, shifted, write_folder
+from studies import ROOT
 
 import moarray
 from moarray import indicators
@@ -79,6 +80,13 @@ def test_an_indicator_given_to_report_is_known_by_its_name_afterwards(here, cli,
     (here / "mine.py").unlink()
     assert "height" not in load_results("out").to_frame()
     assert load_results("out").table("height", numbers=True)["mean"][0] == pytest.approx(1.0025)
+
+
+def test_the_manuals_examples_are_indicators(here):
+    manual = (ROOT / "docs/indicators.md").read_text("utf-8")
+    (here / "mine.py").write_text(manual.partition("```python")[2].partition("```")[0])
+    results = study(here, problem(), {("line", "a"): [LINE[:4]]}, ["mine.py:width", "mine.py:size"])
+    assert results.to_frame().loc[0, ["width", "size"]].tolist() == pytest.approx([0.7, 4])
 
 
 def test_a_folder_cannot_name_a_file_to_run(here):
