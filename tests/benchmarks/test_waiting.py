@@ -16,8 +16,8 @@ problem = moarray.get_problem("zdt1", n_var=2)
 algorithm = moarray.get_algorithm("nsga2", pop_size=4)
 for _ in sys.stdin:
     started = time.process_time()
-    moarray.minimize(problem, algorithm, evaluations=20_000, seed=1)
-    print((time.process_time() - started) / 5000, flush=True)
+    moarray.minimize(problem, algorithm, evaluations=60_000, seed=1)
+    print((time.process_time() - started) / 15_000, flush=True)
 """
 
 
@@ -63,6 +63,6 @@ def test_the_fixed_cost_of_a_generation(benchmark, record, tmp_path):
 
     own, other = [], []
     with start(sys.executable) as ours, start(release) as theirs:
-        benchmark.pedantic(ask, (ours, own), setup=lambda: ask(theirs, other), rounds=30)
+        benchmark.pedantic(ask, (ours, own), setup=lambda: ask(theirs, other), rounds=20)
     name = "a generation's fixed cost against the release"
     record(name, min(own), min(other), ("at most", 0.5))
