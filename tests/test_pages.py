@@ -65,3 +65,10 @@ def test_writing_a_paper(here, cli):
     assert len(merged) == 3 * 3 * 4
     assert (merged.hole > merged["igd+"]).all()
     assert set(pd.read_csv("results/sweep/results.csv").theta) == {1, 5, 25}
+
+
+def test_the_tutorial(here, cli):
+    text = page("tutorial.md").replace("runs = 10", "runs = 2").replace("5_000", "400")
+    text = text.replace("moarray audit my_search.py:MySearch\n", "")
+    follow(text.replace("run study.toml", "run study.toml --no-report"), cli)
+    assert (pd.read_csv("results/study/results.csv").algorithm == "MySearch").sum() == 4
