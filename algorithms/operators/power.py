@@ -24,4 +24,4 @@ def power(base: float, exponent: float) -> float:
     r = (y - whole) * 0.6931471805599453
     tail = 1 / 120 + r * (1 / 720 + r * (1 / 5040 + r * (1 / 40320 + r * (1 / 362880))))
     exp = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * tail))))
-    return exp * np.int64((np.int32(whole) + 1023) << 52).view(np.float64)
+    return exp * np.int64((np.int64(np.int32(whole)) + 1023) << 52).view(np.float64)
