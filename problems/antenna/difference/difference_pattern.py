@@ -11,7 +11,7 @@ from moarray import Problem
 from moarray.base.arrays import Floats
 
 from ..mirrored_field import MirroredTables
-from ..papers import YANG
+from ..sources import YANG
 from ..stored import stored
 from .bayliss import bayliss_taper
 from .difference_factor import (

@@ -10,7 +10,7 @@ from moarray import Problem
 from moarray.base.arrays import Floats
 from moarray.base.polyline import resample
 
-from ..papers import HAN
+from ..sources import HAN
 from ..stored import stored
 from .array_factor import peak_and_null_levels
 
