@@ -10,8 +10,8 @@ from pydantic import Field
 from moarray import Problem
 from moarray.base.arrays import Floats
 
+from ..antenna_papers import YANG
 from ..mirrored_field import MirroredTables
-from ..sources import YANG
 from ..stored import stored
 from .bayliss import bayliss_taper
 from .difference_factor import (

@@ -13,7 +13,7 @@ from moarray.base.arrays import Complexes, Floats, Mask
 from moarray.base.clock import untimed
 from moarray.base.polyline import resample
 
-from ..sources import ASLAN
+from ..antenna_papers import ASLAN
 from ..stored import stored
 from .dual_mode_factor import DualModeFactor
 from .element_patterns import cavity_patterns, read_patterns

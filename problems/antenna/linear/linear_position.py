@@ -10,7 +10,7 @@ from moarray import Problem
 from moarray.base.arrays import Floats
 from moarray.base.polyline import resample
 
-from ..sources import HAN
+from ..antenna_papers import HAN
 from ..stored import stored
 from .array_factor import peak_and_null_levels
 
@@ -76,8 +76,11 @@ class LinearPosition(Problem):
         return np.array([design["x"] for design in stored("linear-position")["best_known"]])
 
     def reference_front(self, n_points: int | None = None) -> Floats | None:
-        designs = self.best_known()
-        return None if designs is None else resample(self.evaluate(designs).F, n_points)
+        if self.best_known() is None:
+            return None
+        # Stored levels spare a study the wait for compilation before its workers start.
+        designs = stored("linear-position")["best_known"]
+        return resample(np.array([[d["sll_db"], d["null_db"]] for d in designs]), n_points)
 
     def plot(self, x: Floats, figure: "Figure") -> None:
         from ..pattern_plots import pattern_axes

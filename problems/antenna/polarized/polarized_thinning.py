@@ -12,7 +12,7 @@ from moarray.base.arrays import Complexes, Floats, Indices, Mask
 from moarray.base.clock import untimed
 from moarray.base.compiled import kernel
 
-from ..sources import CHEN
+from ..antenna_papers import CHEN
 from ..stored import stored
 from .cone_program import Synthesis
 from .planar_factor import PlanarFactor

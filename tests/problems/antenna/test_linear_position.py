@@ -3,6 +3,7 @@ import plain
 import pytest
 
 import moarray
+from moarray.base.polyline import resample
 from moarray_problems.antenna.stored import stored
 
 TABLE_5 = ".340 .434 .311 .490 .320 .498 .326 .518 .508 .534 .503 .827 .769 .801"
@@ -50,3 +51,9 @@ def test_stored_designs_give_their_stored_values():
 def test_impossible_arrays_are_refused(keys, cause):
     with pytest.raises(moarray.InputError, match=cause):
         moarray.get_problem("linear-position", **keys)
+
+
+def test_the_stored_levels_are_those_of_the_stored_designs():
+    problem = moarray.get_problem("linear-position")
+    front = resample(problem.evaluate(problem.best_known()).F, None)
+    assert problem.reference_front() == pytest.approx(front, abs=1e-6)
