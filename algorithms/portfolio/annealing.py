@@ -8,6 +8,7 @@ from moarray import Population, Task
 from moarray.base.arrays import Floats, Indices
 
 from .goal import Goal
+from .units import shares_of
 
 _HOT, _COLD = 0.4, 0.05
 _MOST_CHOICES = 64
@@ -35,7 +36,7 @@ class Neighbours:
         self.designs = 0
 
     def stand_at(self, x: Floats) -> None:
-        self.x, self.shares = x, (x - self.task.xl) / self.span
+        self.x, self.shares = x, shares_of(x, self.task)
         self.ranks = self.shares.argsort().argsort()
         self.designs += 1
 

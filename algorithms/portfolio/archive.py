@@ -8,6 +8,7 @@ from moarray.base.compiled import kernel
 
 from ..operators import Scope, in_scope
 from .selection import shortfalls, thin_by_shortfall
+from .units import ranges_of
 
 FRONT_SIZE = 100
 _CAPACITY = 1500
@@ -64,8 +65,7 @@ def joined(batches: list[Population]) -> Population:
 
 
 def _scaled(F: Floats) -> Floats:
-    ranges = np.ptp(F, axis=0)
-    return np.asarray((F - F.min(axis=0)) / np.where(ranges > 0, ranges, 1.0))
+    return np.asarray((F - F.min(axis=0)) / ranges_of(F))
 
 
 def _one_in_each_cell(F: Floats) -> Indices:

@@ -8,12 +8,11 @@ from moarray import Population, Task
 from moarray.base.arrays import Floats
 
 from .goal import Goal
+from .units import shares_of
 
 # Hansen's rates suit small batches and smooth bowls. The ridges of a minimax need faster ones.
 _HASTE, _ACTIVE_HASTE = 3.0, 1.5
-_FIRST_STEP = 0.3
 _LOST_AFTER = 5
-_BIAS, _PACE = 1.0, 1.0
 _MARGIN = 0.05
 
 
@@ -23,6 +22,9 @@ class Gaussian:
     def __init__(self, mean: Floats, deviations: Floats, size: int) -> None:
         n = len(mean)
         self.mean, self.step = mean, 1.0
+        # Large batches mean a large budget. A slower mean then keeps the steps long enough to
+        # see over small ridges.
+        self.pace = float(np.interp(size, (50, 100), (1.0, 0.7)))
         self.covariance, self.factor = np.diag(deviations**2), np.diag(deviations)
         self.path, self.step_path = np.zeros(n), np.zeros(n)
 
@@ -45,7 +47,7 @@ class Gaussian:
     def learn(self, normal: Floats, steps: Floats) -> None:
         """From standard normal samples and the steps made of them, both sorted best first."""
         n, shift = len(self.mean), self.weights @ steps
-        self.mean = self.mean + _PACE * self.step * shift
+        self.mean = self.mean + self.pace * self.step * shift
         self.path = self._faded(self.path, shift, self.path_rate)
         self.step_path = self._faded(self.step_path, self.weights @ normal, self.step_rate)
         weights = self.weights + self.penalties * n / np.einsum("ij,ij->i", normal, normal)
@@ -54,7 +56,7 @@ class Gaussian:
         self.covariance += self.path[:, None] * (self.rank_one * self.path)
         self.factor = np.asarray(np.linalg.cholesky(self.covariance), dtype=float)
         length = self.step_path @ self.step_path / n
-        self.step *= np.exp(min(1, self.step_rate / self.damping * (length - _BIAS) / 2))
+        self.step *= np.exp(min(1, self.step_rate / self.damping * (length - 1) / 2))
 
     def retreat(self, mean: Floats) -> None:
         """Go back to a known place, with shorter steps and no momentum."""
@@ -82,12 +84,15 @@ def out_of_box(shares: Floats) -> Floats:
     return np.where(shares < 0.5, V, 1 - V)
 
 
-def adapt_covariance(task: Task, goal: Goal, start: Floats, size: int) -> Iterator[Population]:
-    """Batches of `size` around `start`, and then wherever the goal leads."""
+def adapt_covariance(
+    task: Task, goal: Goal, start: Floats, deviations: Floats, size: int
+) -> Iterator[Population]:
+    """Batches of `size` around `start`, and then wherever the goal leads.
+
+    The first `deviations` are shares of each variable's range.
+    """
     span = task.xu - task.xl
-    unit = np.where(span > 0, span, 1.0)
-    reach = np.maximum((task.start_box[1] - task.start_box[0]) / unit, 1e-3)
-    gaussian = Gaussian(out_of_box((start - task.xl) / unit), _FIRST_STEP * reach, size)
+    gaussian = Gaussian(out_of_box(shares_of(start, task)), deviations, size)
     foothold, lost = None, 0
     while 1e-20 < gaussian.step * gaussian.factor.diagonal().max() < 1e3:
         normal = task.rng.standard_normal((size, task.n_var))

@@ -19,10 +19,10 @@ _SMALLEST_BATCH = 40
 
 
 def evolve(
-    archive: Archive, population: Population, until: int, parts: Collection[str]
+    archive: Archive, moves: Moves, population: Population, until: int, parts: Collection[str]
 ) -> Generator[Population, None, Population]:
     """Generations until `until` evaluations are spent. It returns the last members and children."""
-    task, moves = archive.task, Moves(archive.task, parts)
+    task = archive.task
     affordable = task.budget / (_EVALUATIONS * task.n_var) if "sizing" in parts else FRONT_SIZE
     first = min(max(affordable, _FEWEST_FOR_EACH_OBJECTIVE * task.n_obj), FRONT_SIZE)
     smallest_batch = min(_SMALLEST_BATCH, task.budget // 50 + 4)

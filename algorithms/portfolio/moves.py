@@ -9,12 +9,12 @@ from moarray.base.arrays import Floats, Indices
 from moarray.base.compiled import inline_kernel, kernel
 
 from ..operators.repair import whole_steps
-from .selection import ranges_of
+from .units import ranges_of
 
 MOVES = ("genetic", "sparse", "jump", "coupled", "slide")
 _GENETIC, _SPARSE, _JUMP, _COUPLED, _SLIDE = range(len(MOVES))
 # A move that fails now may be the only way on later, so each is owed a share.
-_LEAST = (0.1, 0.1, 0.1, 0.1, 0.05)
+_LEAST = (0.2, 0.1, 0.1, 0.1, 0.05)
 # Sliding advances nothing, so earns little; but it gives the final front points to choose from.
 _LATE, _LATE_SLIDING = 0.8, 0.3
 _FADING = 0.95
@@ -30,6 +30,7 @@ class Moves:
         self.task, self.competing = task, "competition" in parts
         self.is_open = np.array([move in parts for move in MOVES], dtype=float)
         self.tried, self.gained = np.ones(len(MOVES)), np.zeros(len(MOVES))
+        self.earned = np.zeros(len(MOVES))
         self.made_by = np.zeros(0, dtype=np.int64)
 
     def shares(self) -> Floats:
@@ -40,13 +41,15 @@ class Moves:
         rates = (self.competing * self.gained / self.tried + 1e-300) * self.is_open
         return np.asarray(least + (1 - least.sum()) / rates.sum() * rates)
 
+    def found_coupling(self) -> bool:
+        """Whether steps in all variables at once have so far done better than steps in a few."""
+        return bool(self.earned[_COUPLED] > self.earned[_SPARSE])
+
     def children(self, population: Population, n: int) -> Floats:
         task = self.task
         draws = task.rng.random((n, _DRAWS + task.n_var))
         self.made_by = self.shares().cumsum()[:-1].searchsorted(draws[:, _MOVE], side="right")
-        X, parents = _children(
-            population.X, population.F, self.made_by, draws, task.xl, task.xu, _FROM_AN_END
-        )
+        X, parents = _children(population.X, population.F, self.made_by, draws, task.xl, task.xu)
         if len(whole := task.integers):
             before = population.X[parents][:, whole]
             X[:, whole] = whole_steps(before, X[:, whole], task.xl[whole], task.xu[whole])
@@ -57,9 +60,11 @@ class Moves:
         gains = np.sqrt(
             advances(population.F, population.violation, children.F, children.violation)
         )
+        tried = np.bincount(self.made_by, None, len(MOVES))
         gained = np.bincount(self.made_by, gains, len(MOVES))
+        self.earned += gained / (gained.sum() or 1.0) / np.maximum(tried, 1)
         self.gained = _FADING * self.gained + gained / (gained.sum() or 1.0)
-        self.tried = _FADING * self.tried + np.bincount(self.made_by, None, len(MOVES)) + 1e-3
+        self.tried = _FADING * self.tried + tried + 1e-3
 
 
 @kernel
@@ -87,13 +92,13 @@ def advances(F: Floats, violation: Floats, new_F: Floats, new_violation: Floats)
 
 @kernel
 def _children(
-    X: Floats, F: Floats, made_by: Indices, draws: Floats, xl: Floats, xu: Floats, ends: float
+    X: Floats, F: Floats, made_by: Indices, draws: Floats, xl: Floats, xu: Floats
 ) -> tuple[Floats, Indices]:
     (n, n_var), ranges = X.shape, ranges_of(F)
     children, parents = np.empty((len(draws), n_var)), np.empty(len(draws), np.int64)
     for c in range(len(draws)):
         move, u, own_draws, child = made_by[c], draws[c], draws[c, _DRAWS:], children[c]
-        parents[c] = _parent(F, u[_PARENT], ends)
+        parents[c] = _parent(F, u[_PARENT])
         k = _neighbour(F, ranges, parents[c], u[_MATE]) if move == _SLIDE else int(u[_MATE] * n)
         parent, mate, first = X[parents[c]], X[k], int(u[_FIRST] * n)
         plus, minus = X[first], X[(first + 1 + int(u[_SECOND] * (n - 1))) % n]
@@ -134,11 +139,11 @@ def _crossed(own: float, other: float, draw: float) -> float:
 
 
 @inline_kernel
-def _parent(F: Floats, draw: float, ends: float) -> int:
+def _parent(F: Floats, draw: float) -> int:
     """Any member, but more often the best in one objective, whose children extend the front."""
-    if draw >= ends:
-        return min(int((draw - ends) / (1 - ends) * len(F)), len(F) - 1)
-    j, best = min(int(draw / ends * F.shape[1]), F.shape[1] - 1), 0
+    if draw >= _FROM_AN_END:
+        return min(int((draw - _FROM_AN_END) / (1 - _FROM_AN_END) * len(F)), len(F) - 1)
+    j, best = min(int(draw / _FROM_AN_END * F.shape[1]), F.shape[1] - 1), 0
     for i in range(len(F)):
         best = i if F[i, j] < F[best, j] else best
     return best

@@ -10,17 +10,18 @@ from moarray import Algorithm, Population, Task
 from ..operators import Scope, check_scope
 from .archive import FRONT_SIZE, Archive
 from .evolution import evolve
-from .moves import MOVES
+from .moves import MOVES, Moves
 from .scouting import Scouts
+from .units import shares_of
 
 PARTS = frozenset(
-    {*MOVES, "competition", "sizing", "archive", "scouts", "restarts", "polish"}
+    {*MOVES, "competition", "sizing", "archive", "scouts", "restarts", "hops", "polish"}
     | {"covariance", "differential", "annealing", "memory"}
 )
 _FEW_VALUES = 8
 # Evaluations: what the population needs for each variable, and a scout for each pair of them.
-_TO_EVOLVE, _TO_SCOUT = 3000, 40
-_TRIAL = 0.35
+_TO_EVOLVE, _TO_SCOUT = 6000, 30
+_OPENING, _TRIAL = 0.12, 0.5
 
 
 class Portfolio(Algorithm):
@@ -44,14 +45,17 @@ class Portfolio(Algorithm):
         population = archive.add(task.evaluate(task.initial(self.first_batch(task))))
         yield population
         choices = "annealing" in parts and are_choices(archive, population)
+        moves = Moves(task, parts)
         if task.n_obj == 1:
             yield from Scouts(archive, task.budget, choices, parts).search()
             population = archive.front()
-        elif "scouts" in parts and (spare := scouting_budget(task, choices)):
-            population = yield from evolve(archive, population, (task.budget - spare) // 3, parts)
-            yield from Scouts(archive, task.evaluations + spare, choices, parts).search()
-            population = population + archive.front()
-        yield from evolve(archive, population, task.budget, parts)
+        elif "scouts" in parts:
+            opening = int((_OPENING / 3 if choices else _OPENING) * task.budget)
+            population = yield from evolve(archive, moves, population, opening, parts)
+            if spare := scouting_budget(task, choices, moves.found_coupling()):
+                yield from Scouts(archive, task.evaluations + spare, choices, parts).search()
+                population = population + archive.front()
+        yield from evolve(archive, moves, population, task.budget, parts)
         if "archive" in parts:
             yield archive.front()
 
@@ -66,14 +70,17 @@ def are_choices(archive: Archive, sample: Population) -> bool:
         return False
     # Two designs that differ, each bent in a way that keeps its order but not its ratios.
     probes, span = sample[rows[:2]], task.xu - task.xl
-    shares = (probes.X - task.xl) / np.where(span > 0, span, 1.0)
+    shares = shares_of(probes.X, task)
     bent = archive.add(task.evaluate(task.clip(task.xl + span * (0.1 + 0.8 * shares**2))))
     return np.array_equal(bent.F, probes.F)
 
 
-def scouting_budget(task: Task, choices: bool) -> int:
+def scouting_budget(task: Task, choices: bool, coupled: bool) -> int:
     """The evaluations that a population of several objectives leaves to scouts."""
     if choices:
         return int((0.5 if len(task.integers) else 0.85) * task.budget)
-    spare = min(max(task.budget - _TO_EVOLVE * task.n_var, _TRIAL * task.budget), 0.7 * task.budget)
+    spare = min(
+        max(task.budget - _TO_EVOLVE * task.n_var, coupled * _TRIAL * task.budget),
+        0.7 * task.budget,
+    )
     return int(spare) if spare >= _TO_SCOUT * task.n_var**2 else 0

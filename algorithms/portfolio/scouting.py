@@ -6,21 +6,25 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from moarray import Population, Task
+from moarray.base.arrays import Floats
 
 from ..adaptive.uniform_de import UniformDE
 from .annealing import BATCH, anneal
 from .archive import Archive
 from .covariance import adapt_covariance
 from .goal import Goal
+from .units import shares_of
 
 # A generation of CMA-ES takes time in the cube of this.
 _MOST_COUPLED_VARIABLES = 300
-_LARGEST_BATCH = 100
+_LARGEST_BATCH, _BATCH_FOR_EACH_VARIABLE = 100, 2.5
+_STEP, _HOP = 0.3, 0.1
+_SIZE_TO_SPAN_THE_BOX = 50
 _GENERATIONS_FOR_EACH_VARIABLE = 30
 _WALK_FOR_EACH_PAIR = 10
 _STALLED = 1e-3
 _POLISH = 0.1
-_LOW_PRICE = 0.1
+_LOW_PRICE = 0.03
 
 
 @dataclass
@@ -63,7 +67,8 @@ class Scouts:
         self.archive, self.task, self.until, self.parts = archive, archive.task, until, parts
         n, self.turn = self.task.n_var, 0
         affordable = (until - self.task.evaluations) / (_GENERATIONS_FOR_EACH_VARIABLE * n)
-        self.size = int(min(max(affordable, 4 + 3 * np.log(n)), _LARGEST_BATCH))
+        useful = max(_BATCH_FOR_EACH_VARIABLE * n, 30)
+        self.size = int(max(min(affordable, useful, _LARGEST_BATCH), 4 + 3 * np.log(n)))
         self.kinds = _kinds(self.task, choices, parts)
 
     def search(self) -> Iterator[Population]:
@@ -86,45 +91,74 @@ class Scouts:
             self.turn += 1
 
     def _next_scout(self, until: int) -> Scout:
-        task, found = self.task, self.archive.members()
         kind = self.kinds[self.turn % len(self.kinds)]
-        goal = self._goal(found, to_an_end=kind == "annealing" and self.turn < task.n_obj)
-        start = found[found.F[:, goal.objective].argmin()]
-        is_fresh = self.turn >= (task.n_obj if kind == "annealing" or task.n_obj == 1 else 0)
         if kind == "differential":
-            return Scout(_differential(task, self.size), 0, self.size)
-        if is_fresh:  # The first row would be the problem's own starting design every time.
-            start = self.archive.add(task.evaluate(task.initial(2)[1]))
-        if kind == "covariance":
-            batches = adapt_covariance(task, goal, start.X[0], self.size)
-            return Scout(batches, goal.objective, self.size)
-        room = (until - task.evaluations) // max(task.n_obj - self.turn, 1)
+            return Scout(_differential(self.task, self.size), 0, self.size)
+        return self._walker(until) if kind == "annealing" else self._learner(kind == "hops")
+
+    def _learner(self, hops: bool) -> Scout:
+        """CMA-ES. A hop stays near a good design, since good basins tend to lie side by side."""
+        task, member = self.task, self._any_member()
+        goal = self._goal(member)
+        lower, upper = shares_of(np.array(task.start_box), task)
+        # A large batch can afford to look beyond a narrow start box.
+        reach = np.maximum(upper - lower, 1e-3) * max(self.size / _SIZE_TO_SPAN_THE_BOX, _STEP)
+        deviations = np.minimum(reach, _HOP if hops else _STEP)
+        start = member.X[0] if hops or (task.n_obj == 1 and self.turn == 0) else self._fresh_start()
+        batches = adapt_covariance(task, goal, start, deviations, self.size)
+        return Scout(batches, goal.objective, self.size)
+
+    def _walker(self, until: int) -> Scout:
+        """Annealing. The first walks share the budget, and each pushes one end of the front."""
+        task, found, ends_left = self.task, self.archive.members(), self.task.n_obj - self.turn
+        goal = self._goal(self._any_member(), to_an_end=ends_left > 0)
+        if ends_left > 0:
+            start = found[found.F[:, goal.objective].argmin()]
+        else:
+            start = self.archive.add(task.evaluate(self._fresh_start()))
+        room = (until - task.evaluations) // max(ends_left, 1)
         length = min(_WALK_FOR_EACH_PAIR * task.n_var**2 + 500, room)
-        batches = anneal(task, goal, start, length, remember="memory" in self.parts)
+        remember = "memory" in self.parts and not len(task.integers)  # Bits do better without.
+        batches = anneal(task, goal, start, length, remember)
         return Scout(batches, goal.objective, BATCH, may_stall=False)
 
-    def _goal(self, found: Population, to_an_end: bool) -> Goal:
-        """To beat a random member of the front in one objective, and match it in the others.
+    def _goal(self, member: Population, to_an_end: bool = False) -> Goal:
+        """To beat a member of the front in one objective, and match it in the others.
 
         The objectives take turns, except those that the scope already limits.
         """
         task, scope = self.task, self.archive.scope
-        if task.n_obj == 1:
-            return Goal(price=_LOW_PRICE if self.turn % 2 else 1.0)
+        if task.n_obj == 1:  # The first search may be the only one, and must end feasible.
+            return Goal(price=_LOW_PRICE if self.turn else 1.0)
         free = [j for j, name in enumerate(task.objectives) if name not in scope]
-        objective = free[self.turn % len(free)] if free else self.turn % task.n_obj
+        turn = self.turn // len(self.kinds)
+        objective = free[turn % len(free)] if free else turn % task.n_obj
         if to_an_end and not scope:
             return Goal(objective)
-        limits = found.F[task.rng.integers(len(found))].copy()
+        limits = member.F[0].copy()
+        for name, bounds in scope.items():
+            j = task.objectives.index(name)
+            tightest, loosest = np.sort(task.signs[j] * np.array(bounds))
+            if np.isfinite(tightest) and np.isfinite(loosest):
+                # A front may cover only part of the scope. Loose limits are the quickest to meet.
+                limits[j] = loosest - task.rng.random() ** 2 * (loosest - tightest)
         limits[objective] = np.inf
         return Goal(objective, limits, _LOW_PRICE)
+
+    def _any_member(self) -> Population:
+        found = self.archive.members()
+        return found[self.task.rng.integers(len(found))]
+
+    def _fresh_start(self) -> Floats:
+        """A second row, since the first would be the problem's own starting design every time."""
+        return np.asarray(self.task.initial(2)[1])
 
 
 def _kinds(task: Task, choices: bool, parts: Collection[str]) -> list[str]:
     """The searches that take turns."""
     if choices:
         return ["annealing"]
-    kinds = ["covariance", "differential", "covariance"] if task.n_obj == 1 else ["covariance"]
+    kinds = ["covariance", "hops"] + ["differential"] * (task.n_obj == 1)
     kinds += ["annealing"] * bool(len(task.integers))
     if task.n_var > _MOST_COUPLED_VARIABLES and task.n_obj == 1:
         return ["differential"]

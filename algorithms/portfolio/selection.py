@@ -7,11 +7,17 @@ from moarray.base.arrays import Floats, Indices, Mask
 from moarray.base.compiled import kernel
 
 from ..operators.fronts.ranking import sort_fronts
+from .units import ranges_of
 
 
 def survivors(candidates: Population, n: int, preferred: Mask | None) -> Indices:
-    """The best `n` rows by violation and rank, and in the last front by scope and contribution."""
+    """At most `n` rows, by violation and rank, and in the last front by scope and contribution."""
     members, starts = sort_fronts(candidates.F, candidates.violation)
+    # Equal points lie side by side. Copies of the front would crowd out all that differs from it.
+    F = candidates.F.take(members, axis=0)
+    if len(copies := 1 + np.flatnonzero((F[1:] == F[:-1]).all(axis=1))):
+        copies = copies[starts[starts.searchsorted(copies)] != copies]
+        members, starts = np.delete(members, copies), starts - copies.searchsorted(starts)
     if len(members) <= n:
         return members
     last = starts.searchsorted(n, side="right") - 1
@@ -51,19 +57,6 @@ def thin_by_area(F: Floats, n: int) -> Mask:
             if 0 <= k < size and before[k] >= 0 and after[k] < size:
                 areas[k] = (F[after[k], 0] - F[k, 0]) * (F[before[k], 1] - F[k, 1])
     return kept
-
-
-@kernel
-def ranges_of(F: Floats) -> Floats:
-    """Each objective's range; infinite where there is none, so that it then counts for nothing."""
-    ranges = np.empty(F.shape[1])
-    for j in range(F.shape[1]):
-        low, high = np.inf, -np.inf
-        for i in range(len(F)):
-            if np.isfinite(F[i, j]):
-                low, high = min(low, F[i, j]), max(high, F[i, j])
-        ranges[j] = high - low if high - low > 1e-300 else np.inf
-    return ranges
 
 
 @kernel

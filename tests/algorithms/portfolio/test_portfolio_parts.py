@@ -101,7 +101,7 @@ def test_the_move_whose_children_advance_gets_the_budget():
     X = moves.children(members, 200)
     F = np.where(moves.made_by[:, None] == MOVES.index("jump"), [-1, -1], [99, 99])
     moves.learn(members, Population(X, F))
-    assert moves.shares() == pytest.approx([0.1, 0.1, 0.65, 0.1, 0.05])
+    assert moves.shares() == pytest.approx([0.2, 0.1, 0.55, 0.1, 0.05])
 
 
 def test_the_box_map_covers_the_bounds_and_has_an_inverse():
@@ -123,7 +123,7 @@ def test_covariance_learning_solves_a_turned_ellipsoid():
             return ((X - 0.3) @ turn) ** 2 @ np.logspace(0, 6, 8)
 
     task = Task(Ellipsoid(), 10**6, 1)
-    *_, last = islice(adapt_covariance(task, Goal(), task.initial(1)[0], 16), 300)
+    *_, last = islice(adapt_covariance(task, Goal(), task.initial(1)[0], np.full(8, 0.3), 16), 400)
     assert last.F.min() < 1e-10
 
 
