@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Generator
 
-import numpy as np
-
 from moarray import Population
 
 from ..operators import in_scope
@@ -27,7 +25,8 @@ def evolve(
     first = min(max(affordable, _FEWEST_FOR_EACH_OBJECTIVE * task.n_obj), FRONT_SIZE)
     smallest_batch = min(_SMALLEST_BATCH, task.budget // 50 + 4)
     while task.evaluations < until:
-        size = int(np.interp(task.progress, (_GROWS_FROM, _GROWN_AT), (first, FRONT_SIZE)))
+        grown = min(max(task.progress - _GROWS_FROM, 0) / (_GROWN_AT - _GROWS_FROM), 1)
+        size = round(first + grown * (FRONT_SIZE - first))
         preferred = in_scope(population.F, archive.scope, task)
         population = population[survivors(population, size, preferred)]
         yield population

@@ -14,9 +14,9 @@ from .units import ranges_of
 MOVES = ("genetic", "sparse", "jump", "coupled", "slide")
 _GENETIC, _SPARSE, _JUMP, _COUPLED, _SLIDE = range(len(MOVES))
 # A move that fails now may be the only way on later, so each is owed a share.
-_LEAST = (0.2, 0.1, 0.1, 0.1, 0.05)
-# Sliding advances nothing, so earns little; but it gives the final front points to choose from.
-_LATE, _LATE_SLIDING = 0.8, 0.3
+_LEAST = (0.2, 0.1, 0.1, 0.1, 0.0)
+# Sliding advances nothing. It ends the run, to give the final front points to choose from.
+_SLIDE_FROM = 0.93
 _FADING = 0.95
 _FROM_AN_END = 0.1
 # Beside one for each variable, a child takes these random numbers.
@@ -29,17 +29,17 @@ class Moves:
     def __init__(self, task: Task, parts: Collection[str]) -> None:
         self.task, self.competing = task, "competition" in parts
         self.is_open = np.array([move in parts for move in MOVES], dtype=float)
+        self.slides, self.is_open[_SLIDE] = "slide" in parts and task.n_obj == 2, 0
+        self.least = self.is_open * _LEAST
         self.tried, self.gained = np.ones(len(MOVES)), np.zeros(len(MOVES))
         self.earned = np.zeros(len(MOVES))
         self.made_by = np.zeros(0, dtype=np.int64)
 
     def shares(self) -> Floats:
-        least = self.is_open * _LEAST
-        if self.task.progress > _LATE:
-            least *= 1 - _LATE_SLIDING
-            least[_SLIDE] += _LATE_SLIDING * self.is_open[_SLIDE]
+        if self.slides and self.task.progress > _SLIDE_FROM:
+            return np.eye(len(MOVES))[_SLIDE]
         rates = (self.competing * self.gained / self.tried + 1e-300) * self.is_open
-        return np.asarray(least + (1 - least.sum()) / rates.sum() * rates)
+        return np.asarray(self.least + (1 - self.least.sum()) / rates.sum() * rates)
 
     def found_coupling(self) -> bool:
         """Whether steps in all variables at once have so far done better than steps in a few."""
@@ -94,12 +94,12 @@ def advances(F: Floats, violation: Floats, new_F: Floats, new_violation: Floats)
 def _children(
     X: Floats, F: Floats, made_by: Indices, draws: Floats, xl: Floats, xu: Floats
 ) -> tuple[Floats, Indices]:
-    (n, n_var), ranges = X.shape, ranges_of(F)
+    n, n_var = X.shape
     children, parents = np.empty((len(draws), n_var)), np.empty(len(draws), np.int64)
     for c in range(len(draws)):
         move, u, own_draws, child = made_by[c], draws[c], draws[c, _DRAWS:], children[c]
         parents[c] = _parent(F, u[_PARENT])
-        k = _neighbour(F, ranges, parents[c], u[_MATE]) if move == _SLIDE else int(u[_MATE] * n)
+        k = _neighbour(F, parents[c], u[_MATE]) if move == _SLIDE else int(u[_MATE] * n)
         parent, mate, first = X[parents[c]], X[k], int(u[_FIRST] * n)
         plus, minus = X[first], X[(first + 1 + int(u[_SECOND] * (n - 1))) % n]
         one, size, sign = int(u[_VARIABLE] * n_var), u[_SIZE], 1 if u[_SIGN] < 0.5 else -1
@@ -113,7 +113,7 @@ def _children(
             elif move == _COUPLED:
                 x += u[_PULL] / 2 * (mate[j] - x) + (0.2 + size / 2) * (plus[j] - minus[j])
             elif move == _SLIDE:
-                x += sign * 0.75 * size * (mate[j] - x)
+                x += size * (mate[j] - x)
             child[j] = x
         if move == _GENETIC:  # Without a mutation, copying would soon leave all members alike.
             child[one] += sign * 0.05 * np.log(1 - size) * (xu[one] - xl[one])
@@ -150,13 +150,10 @@ def _parent(F: Floats, draw: float) -> int:
 
 
 @inline_kernel
-def _neighbour(F: Floats, ranges: Floats, own: int, draw: float) -> int:
-    """The nearest in objectives among a scattered half of the members."""
-    nearest, least = own, np.inf
-    for k in range(len(F) // 2):
-        i, distance = int((draw + 0.618034 * k) * len(F)) % len(F), 0.0
-        for j in range(F.shape[1]):
-            distance += ((F[i, j] - F[own, j]) / ranges[j]) ** 2
-        if 0 < distance < least:
-            nearest, least = i, distance
+def _neighbour(F: Floats, own: int, draw: float) -> int:
+    """The next member along a front of two objectives, on one side or the other."""
+    side, nearest, least = 1 if draw < 0.5 else -1, own, np.inf
+    for i in range(len(F)):
+        if 0 < side * (F[i, 0] - F[own, 0]) < least:
+            nearest, least = i, side * (F[i, 0] - F[own, 0])
     return nearest

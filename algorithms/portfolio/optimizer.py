@@ -15,7 +15,7 @@ from .scouting import Scouts
 from .units import shares_of
 
 PARTS = frozenset(
-    {*MOVES, "competition", "sizing", "archive", "scouts", "restarts", "hops", "polish"}
+    {*MOVES, "competition", "sizing", "archive", "scouts", "restarts", "polish"}
     | {"covariance", "differential", "annealing", "memory"}
 )
 _FEW_VALUES = 8

@@ -18,7 +18,7 @@ from .units import shares_of
 # A generation of CMA-ES takes time in the cube of this.
 _MOST_COUPLED_VARIABLES = 300
 _LARGEST_BATCH, _BATCH_FOR_EACH_VARIABLE = 100, 2.5
-_STEP, _HOP = 0.3, 0.1
+_STEP = 0.3
 _SIZE_TO_SPAN_THE_BOX = 50
 _GENERATIONS_FOR_EACH_VARIABLE = 30
 _WALK_FOR_EACH_PAIR = 10
@@ -94,17 +94,17 @@ class Scouts:
         kind = self.kinds[self.turn % len(self.kinds)]
         if kind == "differential":
             return Scout(_differential(self.task, self.size), 0, self.size)
-        return self._walker(until) if kind == "annealing" else self._learner(kind == "hops")
+        return self._walker(until) if kind == "annealing" else self._learner()
 
-    def _learner(self, hops: bool) -> Scout:
-        """CMA-ES. A hop stays near a good design, since good basins tend to lie side by side."""
+    def _learner(self) -> Scout:
+        """CMA-ES, from a fresh start unless there is one objective and no search has run yet."""
         task, member = self.task, self._any_member()
         goal = self._goal(member)
         lower, upper = shares_of(np.array(task.start_box), task)
         # A large batch can afford to look beyond a narrow start box.
         reach = np.maximum(upper - lower, 1e-3) * max(self.size / _SIZE_TO_SPAN_THE_BOX, _STEP)
-        deviations = np.minimum(reach, _HOP if hops else _STEP)
-        start = member.X[0] if hops or (task.n_obj == 1 and self.turn == 0) else self._fresh_start()
+        deviations = np.minimum(reach, _STEP)
+        start = member.X[0] if task.n_obj == 1 and self.turn == 0 else self._fresh_start()
         batches = adapt_covariance(task, goal, start, deviations, self.size)
         return Scout(batches, goal.objective, self.size)
 
@@ -158,7 +158,7 @@ def _kinds(task: Task, choices: bool, parts: Collection[str]) -> list[str]:
     """The searches that take turns."""
     if choices:
         return ["annealing"]
-    kinds = ["covariance", "hops"] + ["differential"] * (task.n_obj == 1)
+    kinds = ["covariance"] + ["differential"] * (task.n_obj == 1)
     kinds += ["annealing"] * bool(len(task.integers))
     if task.n_var > _MOST_COUPLED_VARIABLES and task.n_obj == 1:
         return ["differential"]

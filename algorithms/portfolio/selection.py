@@ -13,11 +13,7 @@ from .units import ranges_of
 def survivors(candidates: Population, n: int, preferred: Mask | None) -> Indices:
     """At most `n` rows, by violation and rank, and in the last front by scope and contribution."""
     members, starts = sort_fronts(candidates.F, candidates.violation)
-    # Equal points lie side by side. Copies of the front would crowd out all that differs from it.
-    F = candidates.F.take(members, axis=0)
-    if len(copies := 1 + np.flatnonzero((F[1:] == F[:-1]).all(axis=1))):
-        copies = copies[starts[starts.searchsorted(copies)] != copies]
-        members, starts = np.delete(members, copies), starts - copies.searchsorted(starts)
+    members, starts = _without_copies(candidates.F, members, starts)
     if len(members) <= n:
         return members
     last = starts.searchsorted(n, side="right") - 1
@@ -32,6 +28,21 @@ def survivors(candidates: Population, n: int, preferred: Mask | None) -> Indices
             safe, front = np.concatenate([safe, front[inside]]), front[~inside]
     thin = thin_by_area if candidates.F.shape[1] == 2 else thin_by_shortfall
     return np.concatenate([safe, front[thin(candidates.F.take(front, axis=0), n - len(safe))]])
+
+
+@kernel
+def _without_copies(F: Floats, members: Indices, starts: Indices) -> tuple[Indices, Indices]:
+    """Copies of a small front would crowd out all that differs from it. They lie side by side."""
+    kept, new_starts, count = np.empty(len(members), np.int64), np.zeros(len(starts), np.int64), 0
+    for rank in range(len(starts) - 1):
+        for k in range(starts[rank], starts[rank + 1]):
+            differs = k == starts[rank]
+            for j in range(F.shape[1]):
+                differs |= F[members[k], j] != F[members[k - 1], j]
+            kept[count] = members[k]
+            count += differs
+        new_starts[rank + 1] = count
+    return kept[:count], new_starts
 
 
 @kernel

@@ -101,7 +101,7 @@ def test_the_move_whose_children_advance_gets_the_budget():
     X = moves.children(members, 200)
     F = np.where(moves.made_by[:, None] == MOVES.index("jump"), [-1, -1], [99, 99])
     moves.learn(members, Population(X, F))
-    assert moves.shares() == pytest.approx([0.2, 0.1, 0.55, 0.1, 0.05])
+    assert moves.shares() == pytest.approx([0.2, 0.1, 0.6, 0.1, 0])
 
 
 def test_the_box_map_covers_the_bounds_and_has_an_inverse():
