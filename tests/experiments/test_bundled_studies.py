@@ -23,11 +23,15 @@ def test_a_bundled_study_is_valid(name):
     assert bool(plan.published) == (name in FROM_PAPERS)
 
 
-def test_the_leaderboard_has_every_algorithm_at_equal_budgets():
+def test_the_leaderboard_has_each_method_once_at_equal_budgets():
     import moarray
 
     cells = plan_study("leaderboard", {}).manifest.cells
-    assert {cell.algorithm for cell in cells} == set(moarray.algorithm_names())
+    names = set(moarray.algorithm_names())
+    ours = {name for name in names if not name.startswith(("pymoo-", "deap-", "pyswarms-"))}
+    only_in_libraries = {"pymoo-cmaes", "pymoo-de", "pyswarms-local"}
+    listed = {cell.algorithm for cell in cells}
+    assert listed == ours - {"nsga2-sc", "insga2-sc"} | only_in_libraries
     assert len({(cell.problem, cell.evaluations) for cell in cells}) == len(
         {c.problem for c in cells}
     )

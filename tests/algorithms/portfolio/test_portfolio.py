@@ -6,6 +6,8 @@ import pytest
 import moarray
 from moarray.indicators import igd_plus
 from moarray.testing.algorithm_trials import algorithm_checks
+from moarray_algorithms.portfolio.optimizer import PARTS
+from moarray_experiments.portfolio_parts import Without
 
 
 def run(problem, evaluations, **settings):
@@ -103,3 +105,14 @@ def test_awkward_problems_are_solved_with_the_whole_budget(fault, goals):
 @pytest.mark.parametrize("name", ["zdt1", "dtlz2", "sparse-array", "linear-thinning-tradeoff"])
 def test_any_budget_will_do(name, evaluations):
     assert run(moarray.get_problem(name), evaluations).evaluations == evaluations
+
+
+@pytest.mark.parametrize("part", sorted(PARTS))
+def test_the_ablation_really_takes_out_each_part(part):
+    name = {"annealing": "linear-thinning", "memory": "polarized-thinning"}.get(part, "zdt1")
+    if part in ("covariance", "differential", "restarts", "polish"):
+        name = "sparse-array"
+    problem = moarray.get_problem(name, **{"n_var": 4} if name == "zdt1" else {})
+    budget = {"scouts": 30_000, "memory": 500, "annealing": 150}.get(part, 8000)
+    ablated = moarray.minimize(problem, Without(part=part), evaluations=budget, seed=1)
+    assert not np.array_equal(ablated.X, run(problem, budget).X)
