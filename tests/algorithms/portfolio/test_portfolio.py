@@ -113,6 +113,6 @@ def test_the_ablation_really_takes_out_each_part(part):
     if part in ("covariance", "differential", "restarts", "polish"):
         name = "sparse-array"
     problem = moarray.get_problem(name, **{"n_var": 4} if name == "zdt1" else {})
-    budget = {"scouts": 30_000, "memory": 500, "annealing": 150}.get(part, 8000)
+    budget = {"scouts": 30_000, "memory": 4000, "annealing": 150}.get(part, 8000)
     ablated = moarray.minimize(problem, Without(part=part), evaluations=budget, seed=1)
     assert not np.array_equal(ablated.X, run(problem, budget).X)
