@@ -69,6 +69,6 @@ def test_writing_a_paper(here, cli):
 
 def test_the_tutorial(here, cli):
     text = page("tutorial.md").replace("runs = 10", "runs = 2").replace("5_000", "400")
-    text = text.replace("moarray audit my_search.py:MySearch\n", "")
-    follow(text.replace("run study.toml", "run study.toml --no-report"), cli)
-    assert (pd.read_csv("results/study/results.csv").algorithm == "MySearch").sum() == 4
+    audit = "audit my_search.py:MySearch"
+    follow(text.replace(audit, f"{audit} --runs 5 --evaluations 200"), cli)
+    assert "MySearch" in Path("results/study/report.html").read_text("utf-8")

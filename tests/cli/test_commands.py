@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 import pandas as pd
 import pytest
-from studies import ROOT, run, write_study
+from studies import run, write_study
 
 import moarray
 from moarray.formats import write_runs
@@ -85,14 +85,3 @@ def test_exported_fronts_score_the_same_beside_live_ones(here, cli):
     ).to_frame()
     assert frame["igd+"][:3].tolist() == frame["igd+"][3:].tolist()
     assert frame["seconds"][3:].isna().all()
-
-
-def test_the_tutorial_runs_as_written(here, cli):
-    text = (ROOT / "docs/tutorial.md").read_text("utf-8")
-    files = dict(re.findall(r"`([\w.]+)`:\n\n```(?:python|toml)\n(.*?)```", text, re.DOTALL))
-    assert sum(len(re.findall(r"\S.*", content)) for content in files.values()) < 20
-    for name, content in files.items():
-        (here / name).write_text(content, encoding="utf-8")
-    commands = re.findall(r"^moarray (.*)", text, re.MULTILINE)
-    assert [cli(*command.split())[0] for command in commands] == [0, 0]
-    assert "MySearch" in (here / "results/study/report.html").read_text("utf-8")

@@ -38,10 +38,14 @@ print(int(results.to_frame()["best"].min()))
 """
 
 
+def small(name):
+    return {"pop_size": 12} if "pop_size" in moarray.get_algorithm(name).parameters() else {}
+
+
 def test_every_algorithm_gives_the_same_bits_on_one_process_and_on_two(here):
     keys = {
         "problems": [{"use": "zdt1", "n_var": 4}, {"use": "grating-lobe", "elements": 4}],
-        "algorithms": [{"use": name, "pop_size": 12} for name in moarray.algorithm_names()],
+        "algorithms": [{"use": name} | small(name) for name in moarray.algorithm_names()],
         "runs": 2,
         "evaluations": 131,
         "skip_unfit": True,
@@ -101,6 +105,6 @@ def test_workers_use_one_thread(here, monkeypatch):
 
 def test_a_wrong_shape_is_refused_before_any_run(here):
     problem = moarray.from_function(lambda x: x, [0] * 3, [1] * 3, objectives=2)
-    with pytest.raises(moarray.InputError, match="gave the shape"):
+    with pytest.raises(moarray.InputError, match="where from_function names 2"):
         run(problems=[problem, "zdt1"], algorithms=["nsga2"], runs=1, evaluations=200)
     assert not (here / "out").exists()
