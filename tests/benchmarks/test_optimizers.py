@@ -52,3 +52,9 @@ def test_against_nsga2(compare, name):
 def test_pymoo_adapter(compare, name, evaluations):
     peer = pymoo_alone(name, evaluations)
     compare(f"{name} against pymoo alone", ours(name, evaluations), peer, ("at most", 1.1))
+
+
+@pytest.mark.parametrize("evaluations", [25_000, BUDGET])
+def test_portfolio_against_nsga2(compare, evaluations):
+    pair = ours("portfolio", evaluations), ours("nsga2", evaluations)
+    compare(f"portfolio against nsga2, {evaluations:,} evaluations", *pair, ("at most", 5))
