@@ -15,7 +15,8 @@ from moarray import InputError, from_function, get_algorithm
 
 
 def small(name):
-    return get_algorithm(name, pop_size=12)
+    algorithm = get_algorithm(name)
+    return algorithm.replace(pop_size=12) if hasattr(algorithm, "pop_size") else algorithm
 
 
 def objectives_for(name):

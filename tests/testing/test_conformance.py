@@ -351,7 +351,8 @@ def test_a_front_of_the_wrong_shape_fails():
 
 @pytest.mark.parametrize("name", moarray.algorithm_names())
 def test_every_bundled_algorithm_conforms(name):
-    testing.check_algorithm(name, pop_size=12)
+    is_sized = hasattr(moarray.get_algorithm(name), "pop_size")
+    testing.check_algorithm(name, **{"pop_size": 12} if is_sized else {})
 
 
 @pytest.mark.parametrize("name", moarray.problem_names())
