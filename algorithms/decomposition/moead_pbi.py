@@ -1,7 +1,7 @@
 """MOEA/D-PBI (Zhang and Li 2007), at the settings of Li, Deb, Zhang and Kwong (2015)."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -19,6 +19,9 @@ class MOEADPBI(NeighbourhoodAlgorithm, DirectedGenetic):
     bibtex: ClassVar[str] = ZHANG_AND_LI
 
     penalty: float = Field(5.0, ge=0, description="θ, on the distance from a direction")
+    replace_among: Literal["neighbours", "mates"] = Field(
+        "neighbours", description="mates: a child of distant parents may replace any member"
+    )
 
     def search(self, task: Task) -> Iterator[Population]:
         weights, rng = self.directions(task), task.rng
@@ -33,7 +36,6 @@ class MOEADPBI(NeighbourhoodAlgorithm, DirectedGenetic):
                 local = rng.random(len(batch)) < self.neighbour_mating
                 parents = population.X[subproblems.mates(batch, local, rng)]
                 children = task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
-                population = subproblems.replace(
-                    population, children, batch, among_neighbours, no_limit
-                )
+                local = local if self.replace_among == "mates" else among_neighbours
+                population = subproblems.replace(population, children, batch, local, no_limit)
                 yield population

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from moarray import Population
-from moarray.base.arrays import INDEX, Floats, Indices
+from moarray.base.arrays import FLOAT, INDEX, Floats, Indices
 from moarray.base.compiled import kernel, lean_kernel
 
 from .mutation import polynomial_mutation as polynomial_mutation  # Released from this module.
@@ -18,7 +18,7 @@ def tournament(standing: Floats, n: int, rng: Generator) -> Indices:
     if len(standing) == 0:
         raise ValueError("a tournament needs at least one member")
     winners = np.empty(n, INDEX)
-    _duels(standing, rng.random(2 * n), winners)
+    _duels(np.asarray(standing), rng.random(2 * n), winners)
     return winners
 
 
@@ -47,6 +47,7 @@ def sbx(
     the line through their parents. An odd last row is copied.
     `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
     """
+    xl, xu = np.asarray(xl, FLOAT), np.asarray(xu, FLOAT)
     children = crossed(parents, xl, xu, rng, eta, probability, along_line, repair)
     return np.minimum(np.maximum(children, xl), xu)
 
@@ -102,7 +103,7 @@ def _cross(
 
     One draw serves four choices. Its top three bits say whether to cross, to swap and to
     expand, and the rest is the uniform number behind β. The draws that cross are gathered, and
-    replaced by β, with a minus sign for a swap.
+    replaced by β, with a minus sign for a swap. `places` packs the row and the column of each.
     """
     n_var, count = len(xl), 0
     for pair in range(len(X) // 2):

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from moarray.base.arrays import Floats, Indices
+from moarray.base.arrays import FLOAT, Floats, Indices
 from moarray.base.compiled import lean_kernel
 
 from .power import power
@@ -29,6 +29,7 @@ def polynomial_mutation(
     `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
     The variables that `integers` lists come out whole, and a mutation moves them by 1 or more.
     """
+    xl, xu = np.asarray(xl, FLOAT), np.asarray(xu, FLOAT)
     mutants = as_designs(X, xl, xu).copy()
     return mutate_in_place(mutants, xl, xu, rng, eta, probability, repair, integers)
 

@@ -98,6 +98,7 @@ def _apply_scope(fronts: Indices, n: int, preferred: Mask, size: int) -> Mask | 
         return None
     if len(preferred) != size:
         raise ValueError("preferred needs a row for each member")
+    preferred = np.asarray(preferred, dtype=bool)
     return None if _narrow(fronts, n, preferred) else preferred
 
 

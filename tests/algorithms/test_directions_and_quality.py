@@ -110,3 +110,12 @@ def test_sms_emoa_converges_with_ten_objectives():
     (F,) = fronts(problem, "sms-emoa", 4000, seeds=1, pop_size=30)
     assert np.median(np.linalg.norm(F, axis=1)) < 1.02  # Random designs have 1.8.
     assert (F.max(axis=0) > 0.5).all()
+
+
+def test_a_child_of_distant_parents_can_replace_beyond_its_neighbourhood():
+    def most_copies(where):
+        settings = {"neighbours": 2, "neighbour_mating": 0, "replace_among": where}
+        (F,) = fronts("dtlz2", "moead-pbi", 182, seeds=1, **settings)
+        return np.unique(F, axis=0, return_counts=True)[1].max()
+
+    assert most_copies("neighbours") <= 2 < most_copies("mates")

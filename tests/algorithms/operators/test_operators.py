@@ -190,3 +190,18 @@ def test_survival_with_ties_and_violations_goes_by_rank(table, n):
     assert len(set(rows([survivors]))) == min(n, len(table))
     assert np.array_equal(ranks[survivors.X[:, 0].astype(int)], np.sort(ranks)[:n])
     assert np.array_equal(np.floor(standing), np.sort(ranks)[:n])
+
+
+def test_lists_serve_as_well_as_arrays():
+    X = np.random.default_rng(1).random((4, 2))
+
+    def results(kind):
+        rng, bounds = np.random.default_rng(1), (kind([0, 0]), kind([1, 1]))
+        return [
+            operators.sbx(X, *bounds, rng),
+            operators.polynomial_mutation(X, *bounds, rng),
+            operators.tournament(kind([3.0, 1.0, 2.0]), 4, rng),
+            operators.survive_by_crowding(Population(X, X), 2, kind([1, 0, 0, 1]))[0].X,
+        ]
+
+    np.testing.assert_equal(results(list), results(np.array))
