@@ -84,7 +84,7 @@ def _rounded(problem: "Problem", X: "Floats") -> "Floats":
     changed = rounded != X
     for row, k in list(zip(*changed.nonzero()))[:1]:
         warn(
-            f"warning: design {row + 1} has {X[row, k]:.12g} for variable {k + 1}, which is whole, "
+            f"warning: design {row + 1} has {X[row, k]:.12g} for x{k}, which is whole, "
             f"so it is taken as {rounded[row, k]:g}. Values rounded: {changed.sum()}."
         )
     return rounded
@@ -94,7 +94,7 @@ def _outside(problem: "Problem", X: "Floats") -> "Mask":
     outside = (problem.xl - 1e-9 > X) | (problem.xu + 1e-9 < X)
     for row, k in list(zip(*outside.nonzero()))[:1]:
         warn(
-            f"warning: design {row + 1} has {X[row, k]:g} for variable {k + 1}, outside its "
+            f"warning: design {row + 1} has {X[row, k]:g} for x{k}, outside its "
             f"bounds [{problem.xl[k]:g}, {problem.xu[k]:g}]. Values outside them: {outside.sum()}."
         )
     return outside
