@@ -125,8 +125,9 @@ class Crew:
 
 
 def _serve(function: Function, pipe: Connection, parent: int) -> NoReturn:
+    ending = threading.Lock()
     try:
-        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+        threading.Thread(target=_end_with, args=(parent, ending), daemon=True).start()
         while True:
             x = pipe.recv()
             try:
@@ -136,17 +137,25 @@ def _serve(function: Function, pipe: Connection, parent: int) -> NoReturn:
             flush_output()
             pipe.send_bytes(pickle.dumps((answer, inputs.recorded())))
     finally:
-        os._exit(0)
+        _end(ending)
 
 
-def _end_with(parent: int) -> NoReturn:
+def _end_with(parent: int, ending: "threading.Lock") -> NoReturn:
     """An orphan would go on simulating for nobody, and keep the journal locked."""
     while os.getppid() == parent:
         time.sleep(_LOOK_SECONDS)
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            child.kill()
-    os._exit(0)
+    _end(ending)
+
+
+def _end(ending: "threading.Lock") -> NoReturn:
+    """The first kill wakes the thread that waits for a simulator, which must not exit yet."""
+    try:
+        ending.acquire()
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+    finally:
+        os._exit(0)
 
 
 def _portable(error: BaseException) -> BaseException:
