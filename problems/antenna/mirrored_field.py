@@ -14,6 +14,7 @@ from moarray.base.arrays import Floats, Singles
 from moarray.base.compiled import inline_kernel, kernel
 
 Reals = Floats | Singles
+Parts = tuple[float, ...]
 
 BLOCK = 64  # Directions that are summed together. A fixed number lets the compiler vectorize.
 _MOST_SLACK = 0.025  # of a term's size; more would leave too many samples to look at
@@ -63,10 +64,12 @@ def block_powers(coefficients: Reals, blocks: Reals, block: int, sums: Reals, po
         sums[lane] = 0.0
     for odd in range(2):
         for term in range(0, terms, 4):  # Four terms in a pass save trips through memory.
+            re, im = _pair(coefficients, term, odd)
             if term + 4 <= terms:
-                _add_terms(sums, coefficients, blocks, block, term, 4, odd)
+                next_re, next_im = _pair(coefficients, term + 2, odd)
+                _add_terms(sums, re + next_re, im + next_im, blocks, block, term, odd)
             else:
-                _add_terms(sums, coefficients, blocks, block, term, 2, odd)
+                _add_terms(sums, re, im, blocks, block, term, odd)
     for lane in range(BLOCK):
         even_re, even_im = sums[lane], sums[BLOCK + lane]
         odd_re, odd_im = sums[2 * BLOCK + lane], sums[3 * BLOCK + lane]
@@ -76,15 +79,20 @@ def block_powers(coefficients: Reals, blocks: Reals, block: int, sums: Reals, po
 
 
 @inline_kernel
+def _pair(c: Reals, term: int, odd: int) -> tuple[Parts, Parts]:
+    re, im = 2 * odd, 2 * odd + 1
+    return (c[term, re], c[term + 1, re]), (c[term, im], c[term + 1, im])
+
+
+@inline_kernel
 def _add_terms(
-    sums: Reals, coefficients: Reals, blocks: Reals, block: int, term: int, count: int, odd: int
+    sums: Reals, re: Parts, im: Parts, blocks: Reals, block: int, term: int, odd: int
 ) -> None:
-    c, part, last = coefficients, 2 * odd, term + count - 1
-    re = c[term, part], c[term + 1, part], c[last - 1, part], c[last, part]
-    im = c[term, part + 1], c[term + 1, part + 1], c[last - 1, part + 1], c[last, part + 1]
+    """The tuples' length is known to the compiler, which needs it to vectorize the lanes."""
+    part = 2 * odd
     for lane in range(BLOCK):
         real, imaginary = sums[part * BLOCK + lane], sums[(part + 1) * BLOCK + lane]
-        for i in range(count):
+        for i in range(len(re)):
             entry = blocks[block, np.uint64((2 * (term + i) + odd) * BLOCK + lane)]
             real, imaginary = real + re[i] * entry, imaginary + im[i] * entry
         sums[part * BLOCK + lane], sums[(part + 1) * BLOCK + lane] = real, imaginary

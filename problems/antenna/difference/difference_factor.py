@@ -80,13 +80,12 @@ def _figures(
     scaled, far_sums = terms.astype(np.float32), np.empty(4 * BLOCK, np.float32)
     P, sums, phasors = np.empty(2 * BORESIGHT + 1), np.empty(4 * BLOCK), np.empty(X.shape[1])
     nodes, lobes = BORESIGHT // stride + 1, np.empty(2)
-    zero = 0 * nodes  # For a literal, numba would compile `largest` a second time.
     for row in range(len(X)):
         _fold(X, row, phasors, terms)
         slack = screen(terms, slacks, coarse, scaled, far_sums, far)
         floor = 0.0  # For the walks it only flattens rounding noise, so the coarse top will do.
         for side in range(2):
-            floor = max(floor, _FLOOR * slack**2 * largest(far, side, zero, nodes))
+            floor = max(floor, _FLOOR * slack**2 * largest(far, side, 0, nodes))
         left_edge, left, right, right_edge = _main_lobes(terms, fine, floor, sums, near, P)
         for side in range(2):
             outward, edge = (1, right_edge) if side else (-1, left_edge)
