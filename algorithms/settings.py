@@ -6,7 +6,7 @@ from moarray import Algorithm, Task
 from moarray.base.arrays import Floats
 
 from .operators import Repair
-from .operators.genetic import crossed
+from .operators.genetic import bred, crossed
 from .operators.mutation import mutate_in_place
 
 FIRST_CHILDREN = slice(0, None, 2)
@@ -36,11 +36,14 @@ class GeneticSettings(Algorithm):
         """SBX on consecutive rows, then polynomial mutation of the children to `keep`."""
         xl, xu, rng, integers = task.xl, task.xu, task.rng, task.integers
         eta, chance = self.crossover_eta, self.crossover_probability
-        repair = self.handling_of_bounds()
+        repair, rate = self.handling_of_bounds(), self.mutation_rate(task)
         only_first = keep is FIRST_CHILDREN and repair == "clip"
+        is_usual = repair == "clip" and chance == 1 and rate and not (along_line or len(integers))
+        if is_usual and (keep is None or only_first):
+            return bred(parents, xl, xu, rng, (eta, self.mutation_eta), rate, only_first)
         X = crossed(parents, xl, xu, rng, eta, chance, along_line, repair, only_first)
         X = X if keep is None or only_first else X[keep].copy()
-        eta, rate = self.mutation_eta, self.mutation_probability
+        eta = self.mutation_eta
         X = mutate_in_place(X, xl, xu, rng, eta, rate, repair, integers)
         if len(integers):  # Many children would be copies, which cost and tell nothing.
             for _ in range(_TRIES_FOR_A_NEW_DESIGN):

@@ -64,8 +64,8 @@ class Population:
         if not (type(rows) is np.ndarray and rows.dtype == INDEX and rows.ndim == 1):
             rows = np.atleast_1d(np.arange(len(self))[rows])
         part = _blank(Population)
-        part.X, part.F = self.X[rows], self.F[rows]
-        part.G = self.G[rows] if self.G.shape[1] else _NO_COLUMNS[: len(rows)]
+        part.X, part.F = self.X.take(rows, 0), self.F.take(rows, 0)
+        part.G = self.G.take(rows, 0) if self.G.shape[1] else _NO_COLUMNS[: len(rows)]
         part.violation = self.violation[rows]
         return part
 

@@ -41,7 +41,7 @@ class MOEAD(GeneticAlgorithm):
         ideal = first_ideal(population)
         while True:
             yield population
-            parents = population.X[draw_mates(neighbours, everyone, local, task.rng)]
+            parents = population.X.take(draw_mates(neighbours, everyone, local, task.rng), 0)
             both = population + task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
             if self.normalize:
                 weights = even / objective_ranges(population.F, population.violation, ideal)

@@ -42,7 +42,7 @@ class NSGA2(GeneticAlgorithm):
                 winners = tournament(standing, n, task.rng)
             else:
                 winners = dominance_tournament(population, standing % 1, n, task.rng)
-            parents = population.X[winners]
+            parents = population.X.take(winners, 0)
             offspring = task.evaluate(self.vary(parents, task, along_line=self.line_crossover))
             population, standing = self.survive(population + offspring, task)
 

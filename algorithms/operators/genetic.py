@@ -7,6 +7,7 @@ from moarray import Population
 from moarray.base.arrays import FLOAT, INDEX, Floats, Indices
 from moarray.base.compiled import kernel, lean_kernel
 
+from .mutation import enough_draws, mutate_from
 from .mutation import polynomial_mutation as polynomial_mutation  # Released from this module.
 from .power import power
 from .repair import Repair, clipped, repaired
@@ -80,6 +81,45 @@ def crossed(
         return children
     _cross(parents, children, draws, 1 / (eta + 1), xl - np.inf, xu + np.inf, places)
     return repaired(children, parents, xl, xu, rng, repair)
+
+
+def bred(
+    parents: Floats,
+    xl: Floats,
+    xu: Floats,
+    rng: Generator,
+    etas: tuple[float, float],
+    rate: float,
+    only_first: bool,
+) -> Floats:
+    """`crossed` and `mutate_in_place` with clipping: the same children, from one compiled call."""
+    parents = as_designs(parents, xl, xu)
+    X, n_crossing = (parents[::2] if only_first else parents).copy(), len(parents) // 2 * len(xl)
+    draws, size, order = rng.random(n_crossing + enough_draws(X.size * rate)), X.size, etas[1] + 1.0
+    places = np.empty(n_crossing, INDEX)
+    exponent = 1 / (etas[0] + 1)
+    position = _breed(parents, X, 0, draws, exponent, rate, order, xl, xu, places)
+    while position < size:  # The draws for the mutation ran out, which is rare.
+        draws = rng.random(enough_draws(size * rate))
+        position = _breed(X[:0], X, position, draws, exponent, rate, order, xl, xu, places[:0])
+    return X
+
+
+@lean_kernel
+def _breed(
+    parents: Floats,
+    X: Floats,
+    position: int,
+    draws: Floats,
+    exponent: float,
+    rate: float,
+    order: float,
+    xl: Floats,
+    xu: Floats,
+    places: Indices,
+) -> int:
+    _cross(parents, X, draws, exponent, xl, xu, places)
+    return mutate_from(X, position, draws[len(places) :], rate, order, xl, xu, False, True)
 
 
 @lean_kernel

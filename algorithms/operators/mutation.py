@@ -55,18 +55,18 @@ def mutate_in_place(
     inside = bounded or repair == "clip"
     origin, position, size = X if inside else X.copy(), 0, X.size
     while position < size and rate > 0:
-        draws = rng.random(_enough_draws(size * rate))
-        position = _mutate(X, position, draws, rate, eta + 1.0, xl, xu, bounded, inside)
+        draws = rng.random(enough_draws(size * rate))
+        position = mutate_from(X, position, draws, rate, eta + 1.0, xl, xu, bounded, inside)
     return X if inside else repaired(X, origin, xl, xu, rng, repair)
 
 
 @lru_cache
-def _enough_draws(expected_mutations: float) -> int:
+def enough_draws(expected_mutations: float) -> int:
     return 2 * int(expected_mutations + 2 * expected_mutations**0.5) + 4
 
 
 @lean_kernel
-def _mutate(
+def mutate_from(
     X: Floats,
     position: int,
     draws: Floats,

@@ -15,7 +15,7 @@ from moarray.base.arrays import Floats, Indices, Mask
 from moarray.base.compiled import lean_kernel
 
 from .fronts.crowding import crowding_distance as crowding_distance  # Released from this module.
-from .fronts.crowding import take_least_crowded
+from .fronts.crowding import take_from_plane, take_least_crowded
 from .fronts.ranking import MEMBERS, STARTS, find_fronts
 from .fronts.sorting import SPARE
 from .fronts.uniform_front import take_best_matched
@@ -70,7 +70,10 @@ def crowded_rows(
     population: Population, n: int, preferred: Mask | None = None
 ) -> tuple[Indices, Floats]:
     F, violation = population.F, population.violation
-    fronts, n = find_fronts(F, violation), n if n < len(F) else len(F)
+    n = n if n < len(F) else len(F)
+    if preferred is None and F.shape[1] == 2 and (chosen := take_from_plane(F, violation, n)):
+        return chosen
+    fronts = find_fronts(F, violation)
     first = None if preferred is None else _apply_scope(fronts, n, preferred, len(F))
     return take_least_crowded(F, violation, fronts, first, n)
 

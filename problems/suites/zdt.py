@@ -75,6 +75,14 @@ class ZDT(Movable):
 class ZDT1(ZDT):
     """A convex front."""
 
+    def compute(self, X: Floats) -> Floats:
+        # Speed is measured here, so it is one compiled call. A subclass may have its own f1 or g.
+        if type(self) is not ZDT1 or X.shape[1] < 2:
+            return super().compute(X)
+        F = np.empty((len(X), 2))
+        _zdt1(self.as_textbook(X), F)
+        return F
+
 
 class ZDT2(ZDT):
     """A concave front."""
@@ -156,3 +164,16 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     while low < (middle := (low + high) / 2) < high:
         low, high = (middle, high) if (function(middle) < 0) == rises else (low, middle)
     return low
+
+
+@lean_kernel
+def _zdt1(X: Floats, F: Floats) -> None:
+    slope = 9 / (X.shape[1] - 1)
+    for i in range(len(X)):
+        total = 0.0
+        for j in range(X.shape[1] - 1):
+            total += X[i, j + 1]
+        F[i, 1] = slope * total
+    for i in range(len(X)):  # A loop of its own, as in `_linear_g`.
+        g = 1 + F[i, 1]
+        F[i, 0], F[i, 1] = X[i, 0], g - np.sqrt(X[i, 0] * g)

@@ -8,7 +8,7 @@ import numpy as np
 from moarray.base.arrays import INDEX, Floats, Indices, Mask
 from moarray.base.compiled import lean_kernel
 
-from .ranking import MEMBERS, STARTS
+from .ranking import MEMBERS, STARTS, group_sorted
 from .sorting import ORDER, OUTLIER, sort_rows
 
 # The key of a front's ends. Their true 0 lies far from all others, and would slow the sort.
@@ -41,6 +41,31 @@ def take_least_crowded(
         sort_rows(favoured, start, end, fronts)
     _take(fronts, keys, start if end > n else n, rows, standing)
     return rows, standing
+
+
+def take_from_plane(F: Floats, violation: Floats, n: int) -> tuple[Indices, Floats] | None:
+    """Ranks and `take_least_crowded` in one call, for two objectives. None unless all feasible."""
+    size, rows, standing = len(F), np.empty(n, INDEX), np.empty(n)
+    fronts, keys = np.empty((6, 3 * size + 2), INDEX), np.empty((size, 1))
+    return (
+        (rows, standing) if _take_from_plane(F, violation, fronts, keys, rows, standing) else None
+    )
+
+
+@lean_kernel
+def _take_from_plane(
+    F: Floats, violation: Floats, fronts: Indices, keys: Floats, rows: Indices, standing: Floats
+) -> bool:
+    for excess in violation:
+        if excess != 0:
+            return False
+    sort_rows(F, 0, len(F), fronts)
+    group_sorted(F, violation, fronts)
+    start, end = _keys_along_fronts(F, violation, fronts, len(rows), keys)
+    if end > len(rows):
+        sort_rows(keys, start, end, fronts)
+    _take(fronts, keys, start if end > len(rows) else end, rows, standing)
+    return True
 
 
 @lean_kernel

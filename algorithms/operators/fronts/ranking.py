@@ -64,7 +64,7 @@ def find_fronts(F: Floats, violation: Floats) -> Indices:
     n = len(F)
     fronts = np.empty((6, 3 * n + 2), INDEX)
     sort_rows(F, 0, n, fronts)
-    if _group(F, violation, fronts) < 0:
+    if group_sorted(F, violation, fronts) < 0:
         _group_with_infeasible(F, violation, fronts)
     return fronts
 
@@ -80,7 +80,7 @@ def _group_with_infeasible(F: Floats, violation: Floats, fronts: Indices) -> int
             feasible[count, j] = F[rows[count], j]
         count += 1
     sort_rows(feasible, 0, count, fronts)
-    n_fronts = _group(feasible[:count], np.zeros(count), fronts)
+    n_fronts = group_sorted(feasible[:count], np.zeros(count), fronts)
     members, starts = fronts[MEMBERS], fronts[STARTS]
     for k in range(len(F)):
         members[k] = rows[members[k] if k < count else k]
@@ -91,7 +91,7 @@ def _group_with_infeasible(F: Floats, violation: Floats, fronts: Indices) -> int
 
 
 @lean_kernel
-def _group(F: Floats, violation: Floats, fronts: Indices) -> int:
+def group_sorted(F: Floats, violation: Floats, fronts: Indices) -> int:
     """Turn sorted rows into fronts, and return how many; −1 if a row is infeasible.
 
     Each row bisects for the first front that does not dominate it (Zhang et al. 2015).
