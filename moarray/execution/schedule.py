@@ -16,16 +16,21 @@ class Schedule:
         self.longest = sorted((-total, cell) for cell, (total, _) in self.times.items())
         self.untried = deque(cell for cell in self.waiting if cell not in self.times)
         self.under_way: deque[int] = deque()
+        self.running = self.trying = 0
         self.lock = threading.Lock()
 
     def __iter__(self) -> Iterator[tuple[int, int]]:
         while (cell := self._next_cell()) is not None:
+            with self.lock:
+                self.running += 1
             yield cell, self.waiting[cell].popleft()
 
     def note(self, cell: int, seconds: float) -> None:
         with self.lock:
             self.left[cell] -= 1
+            self.running -= 1
             if cell not in self.times:
+                self.trying -= 1
                 heapq.heappush(self.longest, (-seconds, cell))
             total, count = self.times.get(cell, (0.0, 0.0))
             self.times[cell] = [total + seconds, count + 1]
@@ -41,11 +46,13 @@ class Schedule:
 
     def _next_cell(self) -> int | None:
         with self.lock:
-            if self.untried:
-                self.under_way.append(self.untried.popleft())
-                return self.under_way[-1]
             while self.longest and not self.waiting[self.longest[0][1]]:
                 heapq.heappop(self.longest)
+            # First runs compile, and would wait for each other. So they get half the workers.
+            if self.untried and not (self.longest and self.trying >= max(self.running / 2, 1)):
+                self.trying += 1
+                self.under_way.append(self.untried.popleft())
+                return self.under_way[-1]
             if self.longest:
                 return self.longest[0][1]
             # A cell whose first run has not ended may hang, so it must not take every worker yet.

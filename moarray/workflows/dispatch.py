@@ -13,7 +13,7 @@ from ..execution.pool import LocalPool
 from ..execution.schedule import Schedule
 from ..execution.session import InlinePool
 from ..planning.cells import Plan
-from ..plugins.parcel import changed_midway
+from ..plugins.parcel import Parcel, changed_midway
 from ..records.job import Job, Outcome
 from ..store.folder import KEY_LENGTH, Store
 from ..system.inputs import input_path
@@ -30,7 +30,7 @@ def probe(pool: Pool, plan: Plan, work: Work) -> None:
     names: list[str] = []
     for cell, seeds in zip(plan.cells, work.seeds):
         # With a journal, evaluations are too dear to spend on a trial.
-        tries_shapes = bool(seeds) and not cell.journal
+        tries_shapes = bool(seeds) and not cell.journal and _is_the_users(cell.problem.parcel)
         for entry, shapes in ((cell.problem, tries_shapes), (cell.algorithm, False)):
             parcel = entry.parcel
             if parcel and (shapes or (in_script and parcel.live)):
@@ -46,6 +46,11 @@ def probe(pool: Pool, plan: Plan, work: Work) -> None:
     for outcome in pool.perform(jobs.values()):
         if outcome.status == "refused":
             raise InputError(f"{names[outcome.cell]}: {outcome.error}")
+
+
+def _is_the_users(parcel: Parcel | None) -> bool:
+    """A bundled problem's shapes are right, and a trial would compile it while all others wait."""
+    return parcel is not None and bool(parcel.has_foreign_code or parcel.files)
 
 
 def collect(
