@@ -43,6 +43,6 @@ class NSGA3(DirectedGenetic):
         population, standing = feasible_first(task.evaluate(task.initial(n)), n, select)
         while True:
             yield population
-            parents = population.X[tournament(standing, n, task.rng)]
+            parents = population.X.take(tournament(standing, n, task.rng), 0)
             offspring = task.evaluate(self.vary(parents, task))
             population, standing = feasible_first(population + offspring, n, select)

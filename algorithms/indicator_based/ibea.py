@@ -39,7 +39,7 @@ class IBEA(GeneticAlgorithm):
         population, loss = feasible_first(task.evaluate(task.initial(n)), n, self.select)
         while True:
             yield population
-            parents = population.X[tournament(loss, n, task.rng)]
+            parents = population.X.take(tournament(loss, n, task.rng), 0)
             offspring = task.evaluate(self.vary(parents, task))
             population, loss = feasible_first(population + offspring, n, self.select)
 

@@ -1,4 +1,4 @@
-"""Binary tournaments and simulated binary crossover (Deb et al. 2002)."""
+"""Binary tournaments and simulated binary crossover (Deb et al. 2002), alone or with mutation."""
 
 import numpy as np
 from numpy.random import Generator
