@@ -10,7 +10,8 @@ from moarray.base.arrays import Floats, Indices
 from .goal import Goal
 from .units import shares_of
 
-_HOT, _COLD = 0.4, 0.05
+# Shares of batches that move. A walk over keys proposes gentle trades, and must be kept moving.
+_HOT, _COLD, _COLD_FOR_KEYS = 0.8, 0.1, 0.25
 _MOST_CHOICES = 64
 BATCH = 16
 _MOST_REMEMBERED = 1 << 20
@@ -86,7 +87,8 @@ def anneal(
     """
     neighbours, temperature = Neighbours(task, remember), 0.0
     neighbours.stand_at(current.X[0])
-    for wanted in np.geomspace(_HOT, _COLD, max(length // BATCH, 1)):
+    cold = _COLD if len(task.integers) else _COLD_FOR_KEYS
+    for wanted in np.geomspace(_HOT, cold, max(length // BATCH, 1)):
         batch = task.evaluate(neighbours.propose())
         yield batch
         costs = goal.costs(current + batch)
