@@ -235,7 +235,7 @@ def simulate(x):
     calls = os.lseek(log, 0, os.SEEK_CUR)
     os.close(log)
     if calls == int(os.environ["STALL_AT"]):
-        os.system("touch stalled; sleep 100")
+        os.system("exec sleep 100 >stalled")  # A shell can lose a signal while it forks.
         return None
     return [x @ x, (x - 1) @ (x - 1)]
 
@@ -298,7 +298,7 @@ def test_a_stopped_script_blames_no_design_and_leaves_no_process(monkeypatch, wo
 
 def test_a_study_that_an_error_ended_goes_on_with_on_error(monkeypatch):
     text = SIMULATOR.replace('on_error="infeasible", workers=WORKERS', "")
-    Path("simulator.py").write_text(text.replace("touch stalled; sleep 100", "exit"))
+    Path("simulator.py").write_text(text.replace("exec sleep 100 >stalled", "exit"))
     Path("study.toml").write_text(STUDY)
     monkeypatch.setenv("STALL_AT", "437")
     assert not run("study.toml").complete
