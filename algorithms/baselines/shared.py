@@ -92,6 +92,8 @@ def seeded_globals(task: Task) -> Iterator[int]:
 
 def feasible_first(population: Population) -> Floats:
     """F for a library that knows no constraints: infeasible rows last, by their violation."""
+    if not np.count_nonzero(population.violation):
+        return population.F.copy()
     penalty = _INFEASIBLE * (1 + np.minimum(population.violation, _INFEASIBLE))
     return np.where(population.feasible[:, None], population.F, penalty[:, None])
 
@@ -105,7 +107,10 @@ class BestSoFar:
 
     def evaluate(self, X: Floats) -> Population:
         batch = self.task.evaluate(self.task.clip(X))
+        best = self.best
+        if best is not None and best.violation[0] == 0 and not (batch.F < best.F).any():
+            return batch  # Most batches end here, and finding their leader would cost more.
         leader = batch.best()
-        if self.best is None or leader.better_than(self.best)[0]:
+        if best is None or leader.better_than(best)[0]:
             self.best = leader
         return batch
