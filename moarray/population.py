@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base.arrays import INDEX, Floats, Mask
+from .base.arrays import INDEX, Floats, Mask, empty
 from .base.clock import untimed
 from .base.compiled import kernel, lean_kernel
 from .base.errors import InputError
@@ -52,11 +52,16 @@ class Population:
         return f"<Population of {len(self)}, {self.feasible.sum()} feasible>"
 
     def __add__(self, other: "Population") -> "Population":
-        both = _blank(Population)
-        both.X, both.F = _joined((self.X, other.X)), _joined((self.F, other.F))
-        both.violation = violation = _joined((self.violation, other.violation))
-        constrained = self.G.shape[1] or other.G.shape[1]
-        both.G = _joined((self.G, other.G)) if constrained else _NO_COLUMNS[: len(violation)]
+        both, n = _blank(Population), len(self.X) + len(other.X)
+        try:
+            X, F, excess = empty((n, self.X.shape[1])), empty((n, self.F.shape[1])), empty(n)
+            _join(self.X, other.X, X, self.F, other.F, F, self.violation, other.violation, excess)
+        except Exception:  # Parts of other shapes or types: NumPy joins them, or says why not.
+            X, F = _joined((self.X, other.X)), _joined((self.F, other.F))
+            excess = _joined((self.violation, other.violation))
+        both.X, both.F, both.violation = X, F, excess
+        constrained = self.G.size or other.G.size or n == 0
+        both.G = _joined((self.G, other.G)) if constrained else _NO_COLUMNS[:n]
         return both
 
     def __getitem__(self, rows: Any) -> "Population":
@@ -119,9 +124,31 @@ def trusted_population(X: Floats, F: Floats, G: Floats | None) -> Population:
     population, n = _blank(Population), len(F)
     population.X, population.F = X, F
     population.G = G = _NO_COLUMNS[:n] if G is None else G
-    population.violation = violation = np.empty(n)
+    population.violation = violation = empty(n)
     _sum_violations(F, G, violation)
     return population
+
+
+@lean_kernel
+def _join(
+    X1: Floats, X2: Floats, X: Floats, F1: Floats, F2: Floats, F: Floats,
+    excess1: Floats, excess2: Floats, excess: Floats,
+) -> None:  # fmt: skip
+    """One call for three parts takes half as long as np.concatenate for each."""
+    _stack(X1, X2, X)
+    _stack(F1, F2, F)
+    _stack(excess1, excess2, excess)
+
+
+@lean_kernel
+def _stack(top: Floats, bottom: Floats, both: Floats) -> None:
+    if top.size + bottom.size != both.size:
+        raise ValueError("the parts do not fit")
+    upper, lower, whole, middle = top.flat, bottom.flat, both.flat, np.uint64(top.size)
+    for k in range(middle):
+        whole[k] = upper[k]
+    for k in range(np.uint64(bottom.size)):
+        whole[middle + k] = lower[k]
 
 
 @lean_kernel

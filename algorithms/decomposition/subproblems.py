@@ -7,7 +7,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from moarray import Population
-from moarray.base.arrays import Floats, Indices, Mask
+from moarray.base.arrays import INDEX, Floats, Indices, Mask, empty
 from moarray.base.clock import untimed
 from moarray.base.compiled import kernel, lean_kernel
 
@@ -107,7 +107,7 @@ class Subproblems:
 
 def draw_mates(neighbours: Indices, batch: Indices, local: Mask, rng: Generator) -> Indices:
     """Two different members for each subproblem: its neighbours if `local`, or else any."""
-    mates = np.empty(2 * len(batch), np.int64)
+    mates = empty(2 * len(batch), INDEX)
     _pair(neighbours, batch, local, rng.random(len(mates)), mates)
     return mates
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from moarray import Population
-from moarray.base.arrays import FLOAT, INDEX, Floats, Indices
+from moarray.base.arrays import FLOAT, INDEX, Floats, Indices, empty
 from moarray.base.compiled import kernel, lean_kernel
 
 from .mutation import enough_draws, mutate_from
@@ -18,7 +18,7 @@ def tournament(standing: Floats, n: int, rng: Generator) -> Indices:
     """The winners of `n` duels between random members. Lower `standing` wins; ties are random."""
     if len(standing) == 0:
         raise ValueError("a tournament needs at least one member")
-    winners = np.empty(n, INDEX)
+    winners = empty(n, INDEX)
     _duels(np.asarray(standing), rng.random(2 * n), winners)
     return winners
 
@@ -95,9 +95,9 @@ def bred(
     """`crossed` and `mutate_in_place` with clipping: the same children, from one compiled call."""
     parents = as_designs(parents, xl, xu)
     X, n_crossing = (parents[::2] if only_first else parents).copy(), len(parents) // 2 * len(xl)
-    draws, size, order = rng.random(n_crossing + enough_draws(X.size * rate)), X.size, etas[1] + 1.0
-    places = np.empty(n_crossing, INDEX)
-    exponent = 1 / (etas[0] + 1)
+    size, exponent, order = X.size, 1 / (etas[0] + 1), etas[1] + 1.0
+    draws = rng.random(n_crossing + enough_draws(size * rate))
+    places = empty(n_crossing, INDEX)
     position = _breed(parents, X, 0, draws, exponent, rate, order, xl, xu, places)
     while position < size:  # The draws for the mutation ran out, which is rare.
         draws = rng.random(enough_draws(size * rate))

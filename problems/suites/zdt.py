@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from moarray.base import limits
-from moarray.base.arrays import Floats
+from moarray.base.arrays import Floats, empty
 from moarray.base.compiled import lean_kernel
 
 from .instances import Movable
@@ -35,7 +35,7 @@ class ZDT(Movable):
         return np.zeros(self.n_var), np.ones(self.n_var)
 
     def compute(self, X: Floats) -> Floats:
-        F = np.empty((len(X), 2))
+        F = empty((len(X), 2))
         F[:, 0] = f1 = self.f1(X[:, 0])
         F[:, 1] = self.f2(f1, self.g(self.as_textbook(X)[:, 1:]))
         return F
@@ -79,7 +79,7 @@ class ZDT1(ZDT):
         # Speed is measured here, so it is one compiled call. A subclass may have its own f1 or g.
         if type(self) is not ZDT1 or X.shape[1] < 2:
             return super().compute(X)
-        F = np.empty((len(X), 2))
+        F = empty((len(X), 2))
         _zdt1(self.as_textbook(X), F)
         return F
 

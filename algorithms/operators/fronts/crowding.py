@@ -5,7 +5,7 @@ A member's key is 1 / (2 + its distance), so that the lowest survive.
 
 import numpy as np
 
-from moarray.base.arrays import INDEX, Floats, Indices, Mask
+from moarray.base.arrays import INDEX, Floats, Indices, Mask, empty
 from moarray.base.compiled import lean_kernel
 
 from .ranking import MEMBERS, STARTS, group_sorted
@@ -45,8 +45,8 @@ def take_least_crowded(
 
 def take_from_plane(F: Floats, violation: Floats, n: int) -> tuple[Indices, Floats] | None:
     """Ranks and `take_least_crowded` in one call, for two objectives. None unless all feasible."""
-    size, rows, standing = len(F), np.empty(n, INDEX), np.empty(n)
-    fronts, keys = np.empty((6, 3 * size + 2), INDEX), np.empty((size, 1))
+    size, rows, standing = len(F), empty(n, INDEX), empty(n)
+    fronts, keys = empty((6, 3 * size + 2), INDEX), empty((size, 1))
     return (
         (rows, standing) if _take_from_plane(F, violation, fronts, keys, rows, standing) else None
     )

@@ -44,3 +44,35 @@ def test_a_subclass_of_zdt1_keeps_its_own_parts():
     X = np.random.default_rng(1).random((9, 30))
     assert Same(instance=3).evaluate(X).F.tolist() == ZDT1(instance=3).evaluate(X).F.tolist()
     assert Flat().evaluate(X).F[:, 1] == pytest.approx(1 - np.sqrt(X[:, 0]))
+
+
+def random_population(n, n_var=5, n_constr=0):
+    rng = np.random.default_rng(n)
+    return moarray.Population(*(rng.normal(size=(n, k)) for k in (n_var, 2, n_constr)))
+
+
+def assert_joined_as_by_numpy(a, b):
+    for part in ("X", "F", "G", "violation"):
+        expected = np.concatenate([getattr(a, part), getattr(b, part)])
+        np.testing.assert_array_equal(getattr(a + b, part), expected, strict=True)
+
+
+@pytest.mark.parametrize("n_constr", [0, 3])
+@pytest.mark.parametrize("sizes", [(0, 0), (0, 4), (4, 0), (1, 1), (37, 100)])
+def test_joining_is_concatenation(sizes, n_constr):
+    assert_joined_as_by_numpy(*(random_population(n, n_constr=n_constr) for n in sizes))
+
+
+@pytest.mark.parametrize(
+    "replaced", [np.asfortranarray, np.ndarray.tolist, lambda F: F[::-1], lambda F: F[:, 0]]
+)
+def test_joining_takes_parts_that_a_user_replaced(replaced):
+    a, b = random_population(3), random_population(4)
+    a.F, b.F = replaced(a.F), replaced(b.F)
+    assert_joined_as_by_numpy(a, b)
+
+
+@pytest.mark.parametrize("other", [{"n_var": 4}, {"n_var": 6}, {"n_constr": 1}])
+def test_populations_of_other_problems_do_not_join(other):
+    with pytest.raises(ValueError, match="must match"):
+        random_population(3) + random_population(3, **other)
