@@ -55,19 +55,23 @@ def registered(group: str) -> dict[str, list[EntryPoint]]:
 
 def load_registered(group: str, name: str) -> Any:
     entries = registered(group)[name]
-    origins = [f"{e.value} (package {e.dist.name if e.dist else 'unknown'})" for e in entries]
     if len(entries) > 1:
         raise InputError(
-            f"the name {name!r} is taken by both {' and '.join(origins)}. "
+            f"the name {name!r} is taken by both {' and '.join(map(_origin, entries))}. "
             "Uninstall one, or use the one you mean as module:Class."
         )
     try:
         return entries[0].load()
     except (Exception, SystemExit) as error:
         raise InputError(
-            f"the plugin {name!r}, {origins[0]}, does not load: {type(error).__name__}: {error}. "
-            "Repair or uninstall that package."
+            f"the plugin {name!r}, {_origin(entries[0])}, does not load: "
+            f"{type(error).__name__}: {error}. Repair or uninstall that package."
         ) from None
+
+
+def _origin(entry: EntryPoint) -> str:
+    """Only for errors: a package's name is parsed from its whole metadata each time."""
+    return f"{entry.value} (package {entry.dist.name if entry.dist else 'unknown'})"
 
 
 def working_plugins(kind: str) -> dict[str, type[Plugin]]:
