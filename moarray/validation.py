@@ -76,8 +76,11 @@ def checked_signs(name: str, maximize: Any, objectives: Sequence[str]) -> Floats
 
 def checked_columns(name: str, values: Any, symbol: str, rows: int, columns: int) -> Floats:
     """A copy of what `compute` gave for F or G, with a row for each design."""
-    if type(values) is np.ndarray and values.dtype == FLOAT and values.shape == (rows, columns):
-        return values.copy()
+    if type(values) is np.ndarray and values.dtype == FLOAT:
+        if values.shape == (rows, columns):
+            return values.copy()
+        if columns == 1 and values.shape == (rows,):
+            return values[:, None].copy()
     kind = "objectives" if symbol == "F" else "constraints"
     if _holds(values, lambda value: value is None):
         raise no_value(f"{name}.compute")
