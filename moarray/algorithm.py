@@ -1,7 +1,7 @@
 """The interface that every optimizer shares."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from .base import limits
 from .base.errors import InputError
@@ -28,6 +28,16 @@ class Algorithm(Plugin):
     def first_batch(self, task: Task) -> int:
         """The evaluations spent before the first population exists."""
         return int(getattr(self, "pop_size", None) or 1)
+
+    def reported_parameters(self) -> dict[str, Any]:
+        """The settings that a report states for this algorithm.
+
+        Returns
+        -------
+        dict
+            By default, the parameters. An adapter adds the settings of the object that it wraps.
+        """
+        return self.parameters()
 
     def check(self, task: Task) -> None:
         """Raise InputError if this algorithm cannot run the task. Extend it for your parameters."""

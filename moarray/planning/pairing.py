@@ -59,7 +59,7 @@ def pair(
         problem=record.label,
         algorithm=str(algorithm.label),
         source=class_name(type(sized.plugin)),
-        parameters=as_json(sized.plugin.parameters()),
+        parameters=as_json(sized.plugin.reported_parameters()),
         evaluations=budget,
         runs=runs,
         seed_ranges=None if block.first_seed == 1 else [(block.first_seed, last_seed)],

@@ -34,7 +34,7 @@ class ProblemRecord(BaseModel):
     nadir: list[float] | None = None
     best_known_hv: float | None = None
     bibtex: str = ""
-    track: str | None = None  # Problems are ranked within their track.
+    track: str | None = None  # The first of its tracks, for cells that name none.
     key: str | None = None  # of its settings and its code
 
     @property
@@ -62,6 +62,9 @@ class CellRecord(BaseModel):
     # The entry's label without its grid's values, and those values.
     family: str | None = None
     swept: dict[str, Any] = Field(default_factory=dict)
+    # The titles of the blocks that list this pair; None stands for a block without a title.
+    # If the list is empty, the cell belongs to every track of its problem.
+    tracks: list[str | None] = Field(default_factory=list)
 
     @property
     def seeds(self) -> list[int]:
