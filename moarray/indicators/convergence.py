@@ -43,9 +43,10 @@ def hv(
 
 
 def hv_gap(F: ArrayLike, front: ArrayLike, best_known: float = 1.0) -> float:
-    """`best_known` minus the hypervolume to the nadir, as COCO's bbob-biobj measures it.
+    """`best_known` minus the hypervolume of F, with the nadir as the reference point.
 
     A set with no point inside the nadir adds its distance from the box between ideal and nadir.
+    This is COCO's measure for bbob-biobj only if F holds all points that the run evaluated.
 
     >>> hv_gap([[1, 10]], [[0, 20], [2, 0]], 0.75), hv_gap([[4, 10]], [[0, 20], [2, 0]], 0.75)
     (0.5, 1.75)

@@ -90,7 +90,7 @@ MEASURES = {
     ),
     "hv-gap": _bundled(
         "convergence",
-        "distance to the best-known hypervolume, as COCO measures it",
+        "the best-known hypervolume minus that of the returned set, not of all evaluated points",
         convergence.hv_gap,
         takes=("best_known",),
     ),

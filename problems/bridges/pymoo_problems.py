@@ -94,6 +94,9 @@ class PymooBridge(Problem):
     def caveats(self) -> list[str]:
         return pymoo_suites.caveats(self.inner)
 
+    def ideal_and_nadir(self) -> tuple[Floats, Floats] | None:
+        return pymoo_suites.ideal_and_nadir(self.inner)
+
     def reference_front(self, n_points: int | None = None) -> Floats | None:
         """A sample of the front, of a fixed size and without dominated points."""
         return None if self._front is None else self._front.copy()

@@ -57,6 +57,15 @@ def front_from_shape(problem: Any) -> Floats | None:
     return None
 
 
+def ideal_and_nadir(problem: Any) -> tuple[Floats, Floats] | None:
+    """The scale of the indicators, where the usual front is only a part of the true one."""
+    name = type(problem).__name__ if _is_pymoos(problem) else ""
+    if name not in ("WFG3", "DTLZ5", "DTLZ6"):
+        return None
+    ranges: tuple[Floats, Floats] | None = _usual(name, problem.n_obj).ideal_and_nadir()
+    return ranges
+
+
 def takes_directions(problem: Any) -> bool:
     inner = getattr(problem, "problem", problem)  # the convex and the scaled forms wrap another
     method = getattr(inner, "_calc_pareto_front", problem._calc_pareto_front)

@@ -129,6 +129,13 @@ class DTLZ5(DTLZ):
         first = np.linspace(0, 1, n_points or true_fronts.FRONT_POINTS)
         return self._front_at(np.tile(first[:, None], self.n_obj - 1))
 
+    def ideal_and_nadir(self) -> tuple[Floats, Floats] | None:
+        """The ranges of DTLZ2, where the curve is only a part of the front.
+
+        The curve's own ranges are no scale: with 10 objectives, the first is 0.06.
+        """
+        return (np.zeros(self.n_obj), np.ones(self.n_obj)) if self.n_obj > 3 else None
+
     def caveats(self) -> list[str]:
         return super().caveats() + [PARTIAL_FRONT] * (self.n_obj > 3)
 

@@ -14,7 +14,7 @@ SURFACE_POINTS = 3000
 OPTIMAL_DESIGNS = 100
 PARTIAL_FRONT = (
     "The reference front is the usual curve, which is only a part of the true front. "
-    "Distances to it can mislead; prefer hv with a stated reference point."
+    "Distances to it can mislead; prefer hv, which does not depend on the curve."
 )
 
 Pieces = Sequence[tuple[float, float]]
@@ -77,9 +77,30 @@ def surface(shape: Shape, axes: Sequence[Pieces], corners: Floats, n_points: int
     """The shape at its `corners`, then at the Halton points farthest from those chosen."""
     if len(axes) == 1:
         return along(lambda position: shape(position[:, None]), axes[0], n_points)
-    n = n_points or SURFACE_POINTS
-    F = shape(np.vstack([corners, halton(max(5 * SURFACE_POINTS, 2 * n), axes)]))
-    return F[_farthest(np.ascontiguousarray((F / np.ptp(F, axis=0)).T), len(corners), n)]
+    candidates = shape(np.vstack([corners, halton(_candidate_count(n_points), axes)]))
+    return spread_subset(candidates, len(corners), n_points)
+
+
+def scattered_directions(n_obj: int, n_points: int | None) -> Floats:
+    """Positive directions from which to choose `n_points` points of a strongly convex front.
+
+    Most of such a front's extent lies near its edges, where all but a few objectives are almost 0.
+    So the Halton points are raised to powers, from small ones for the middle to large ones.
+    """
+    points = halton(_candidate_count(n_points) + 1, [WHOLE] * (n_obj + 1))[1:]  # The first is 0.
+    powers = n_obj * 4.0 ** (2 * points[:, :1] - 1)
+    relative = points[:, 1:] / points[:, 1:].max(axis=1, keepdims=True)
+    return np.maximum(relative**powers, 1e-30)
+
+
+def spread_subset(candidates: Floats, n_fixed: int, n_points: int | None) -> Floats:
+    """The first `n_fixed` candidates, then always the one farthest from those already chosen."""
+    columns = np.ascontiguousarray((candidates / np.ptp(candidates, axis=0)).T)
+    return candidates[_farthest(columns, n_fixed, n_points or SURFACE_POINTS)]
+
+
+def _candidate_count(n_points: int | None) -> int:
+    return max(5 * SURFACE_POINTS, 2 * (n_points or 0))
 
 
 @kernel

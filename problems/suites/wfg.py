@@ -101,9 +101,34 @@ class ConvexWFG(WFG):
         return F
 
     def reference_front(self, n_points: int | None = None) -> Floats:
-        axes = [self.pieces, *[WHOLE] * (self.n_obj - 2)]
         corners = np.tri(self.n_obj, self.n_obj - 1, -1)
-        return true_fronts.surface(self._front_at, axes, corners, n_points)
+        if self.n_obj <= 3:
+            axes = [self.pieces, *[WHOLE] * (self.n_obj - 2)]
+            return true_fronts.surface(self._front_at, axes, corners, n_points)
+        # The first objective is a product of n_obj − 1 factors below 1, so evenly drawn positions
+        # almost never make it large. Directions treat all objectives alike.
+        directions = true_fronts.scattered_directions(self.n_obj, n_points)
+        candidates = self._front_at(np.vstack([corners, self._positions_towards(directions)]))
+        return true_fronts.spread_subset(candidates, len(corners), n_points)
+
+    def _positions_towards(self, directions: Floats) -> Floats:
+        """The positions at which rays from the origin meet the front, with its ranges scaled to 1.
+
+        A ray that passes between two pieces of the front gets the end of a piece.
+        """
+        positions = np.empty((len(directions), self.n_obj - 1))
+        radius = directions[:, 0]
+        for m in range(1, self.n_obj - 1):
+            # Solve (a, b) = radius * (1 − cos t, 1 − sin t) for the radius and the angle t.
+            a, b = radius, directions[:, m]
+            radius = a + b + np.sqrt(2 * a * b)
+            positions[:, -m] = np.arccos(1 - a / radius) * 2 / np.pi
+        # The last objective's shape has no inverse in closed form, so look it up in a table.
+        first = np.concatenate([np.linspace(start, end, 5001) for start, end in self.pieces])
+        angles = np.arctan2(1 - np.cos(first * np.pi / 2), self.last_shape(first))
+        rows = np.searchsorted(angles, np.arctan2(radius, directions[:, -1]))
+        positions[:, 0] = first[np.minimum(rows, len(first) - 1)]
+        return positions
 
 
 class WFG1(ConvexWFG):
@@ -160,6 +185,15 @@ class WFG3(WFG):
         positions = np.full((n_points or true_fronts.FRONT_POINTS, self.n_obj - 1), 0.5)
         positions[:, 0] = np.linspace(0, 1, len(positions))
         return self._front_at(positions)
+
+    def ideal_and_nadir(self) -> tuple[Floats, Floats] | None:
+        """The ranges of the other WFG problems, where the line is only a part of the front.
+
+        The line's own ranges are no scale: with 10 objectives, the first is 0.008.
+        """
+        if self.n_obj == 2:
+            return None
+        return np.zeros(self.n_obj), np.arange(2, 2 * self.n_obj + 1, 2, dtype=float)
 
     def caveats(self) -> list[str]:
         return [PARTIAL_FRONT] * (self.n_obj > 2)
