@@ -10,6 +10,7 @@ from .base.arrays import INDEX, Floats, Mask, empty
 from .base.clock import untimed
 from .base.compiled import kernel, lean_kernel
 from .base.errors import InputError
+from .base.limits import FAILED_VALUE
 
 _blank, _joined = object.__new__, np.concatenate
 # It takes no memory, and a slice of it is the quickest way to a G without constraints.
@@ -19,7 +20,8 @@ _NO_COLUMNS = np.empty((2**31 - 1, 0))
 class Population:
     """Rows of `X` (designs), `F` (objectives, minimized) and `G` (constraints, met if ≤ 0).
 
-    `violation` is the sum of the positive G, and infinite where a value is not finite.
+    `violation` is the sum of the positive G, and infinite for a failed design: one with a value
+    that is not finite, or with an objective whose magnitude is 1e300 or more.
     `a + b` joins two populations; `a[rows]` picks from one, and `a[rows] = b` writes into it.
     """
 
@@ -156,7 +158,7 @@ def _sum_violations(F: Floats, G: Floats, violation: Floats) -> None:
     for i in range(len(F)):
         total = 0.0
         for j in range(F.shape[1]):
-            total += 0.0 if abs(F[i, j]) < np.inf else np.inf
+            total += 0.0 if abs(F[i, j]) < FAILED_VALUE else np.inf
         for j in range(G.shape[1]):
             total += (G[i, j] if G[i, j] > 0 else 0.0) if abs(G[i, j]) < np.inf else np.inf
         violation[i] = total

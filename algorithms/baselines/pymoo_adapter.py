@@ -118,6 +118,11 @@ class PymooObject(PymooAlgorithm):
     def first_batch(self, task: Task) -> int:
         return int(getattr(self.algorithm, "pop_size", None) or 1)
 
+    def reported_parameters(self) -> dict[str, Any]:
+        """The class of the pymoo object, and its population size if it states one."""
+        pop_size = getattr(self.algorithm, "pop_size", None)
+        return self.parameters() | ({"pop_size": pop_size} if pop_size else {})
+
     def has_real_operators(self, algorithm: Any) -> bool:
         sampling = _sampling(algorithm)
         if (X := _given_designs(sampling)) is not None:

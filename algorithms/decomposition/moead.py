@@ -10,14 +10,8 @@ from moarray import Population, Task
 
 from ..operators import even_weights
 from ..settings import FIRST_CHILDREN, GeneticAlgorithm
-from .subproblems import (
-    ZHANG_AND_LI,
-    Normalize,
-    draw_mates,
-    first_ideal,
-    nearest_weights,
-    objective_ranges,
-)
+from .ranges import ObjectiveRanges
+from .subproblems import ZHANG_AND_LI, Normalize, draw_mates, first_ideal, nearest_weights
 from .tchebycheff import update_neighbourhoods
 
 
@@ -38,12 +32,12 @@ class MOEAD(GeneticAlgorithm):
         neighbours = nearest_weights(weights, min(self.neighbours, n))
         everyone, local = np.arange(n), np.ones(n, dtype=bool)
         population = task.evaluate(task.initial(n))
-        ideal = first_ideal(population)
+        ideal, ranges = first_ideal(population), ObjectiveRanges(task.n_obj)
         while True:
             yield population
             parents = population.X.take(draw_mates(neighbours, everyone, local, task.rng), 0)
             both = population + task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
             if self.normalize:
-                weights = even / objective_ranges(population.F, population.violation, ideal)
+                weights = even / ranges.update(population, ideal)
             kept = update_neighbourhoods(both.F, both.violation, weights, neighbours, ideal)
             population = both[kept]

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from moarray import Population, Task
 from moarray.base.arrays import Floats
+from moarray.base.scaling import safely_scaled
 
 from .directed import DirectedGenetic
 from .niches import least_penalized, nearest_lines, unit_vectors
@@ -42,6 +43,7 @@ class RVEA(DirectedGenetic):
                 continue
 
             translated = candidates.F - np.ascontiguousarray(candidates.F.T).min(axis=1)
+            translated = safely_scaled(translated)
             niche = nearest_lines(translated, vectors)
             penalties = task.n_obj * task.progress**self.alpha / gaps
             rows = least_penalized(translated, candidates.violation, vectors, niche, penalties)

@@ -1,5 +1,6 @@
 """MOEA/D's subproblems: their neighbourhoods, mating pools and replacement."""
 
+import math
 from typing import Annotated, TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from moarray.base.compiled import kernel, lean_kernel
 
 from .directed import DirectedAlgorithm
 from .niches import unit_vectors
+from .ranges import ObjectiveRanges
 
 ZHANG_AND_LI = (
     "@article{zhang2007moead, author = {Zhang, Qingfu and Li, Hui}, title = {{MOEA/D}: A "
@@ -45,19 +47,6 @@ def first_ideal(population: Population) -> Floats:
     return population.F[np.isfinite(population.violation)].min(axis=0, initial=np.inf)
 
 
-@kernel
-def objective_ranges(F: Floats, violation: Floats, ideal: Floats) -> Floats:
-    """From the ideal point to the worst finite row (Zhang and Li 2007, section V); never 0."""
-    ranges = np.zeros(len(ideal))
-    for i in range(len(F)):
-        if violation[i] < np.inf:
-            for j in range(len(ideal)):
-                ranges[j] = max(ranges[j], F[i, j] - ideal[j])
-    for j in range(len(ideal)):
-        ranges[j] = ranges[j] if ranges[j] > 1e-150 else 1.0
-    return ranges
-
-
 class Subproblems:
     """One for each weight: by penalty-based boundary intersection, or with None Tchebycheff's."""
 
@@ -73,8 +62,9 @@ class Subproblems:
         # A zero weight would leave its objective free to drift.
         self.weights = np.maximum(weights, 1e-6) if penalty is None else unit_vectors(weights)
         self.penalty = -1.0 if penalty is None else float(penalty)
-        self.ideal, self.normalize = first_ideal(first), normalize
-        self.scale = np.ones(weights.shape[1])
+        self.ideal, self.scale = first_ideal(first), np.ones(weights.shape[1])
+        self.ranges = ObjectiveRanges(weights.shape[1]) if normalize else None
+        self.children_seen = 0
 
     def batches(self, count: int, rng: Generator) -> list[Indices]:
         """All subproblems in random order, in `count` groups."""
@@ -98,8 +88,9 @@ class Subproblems:
         Its rivals are its neighbours if `local`, or else all. `draws` has a column for each
         member that a child may replace at most; with no column there is no limit.
         """
-        if self.normalize:
-            self.scale = 1 / objective_ranges(population.F, population.violation, self.ideal)
+        if self.ranges and self.children_seen % len(self.weights) == 0:  # once in a generation
+            self.scale = 1 / self.ranges.update(population, self.ideal)
+        self.children_seen += len(children)
         both = population + children
         shape = (self.weights, self.ideal, self.scale, self.penalty)
         return both[_keepers(both.F, both.violation, *shape, self.neighbours, batch, local, draws)]
@@ -174,4 +165,9 @@ def _value(
         along += weights[i, j] * ((F[row, j] - ideal[j]) * scale[j])
     for j in range(len(ideal)):
         squares += ((F[row, j] - ideal[j]) * scale[j] - along * weights[i, j]) ** 2
-    return along + penalty * np.sqrt(squares)
+    if 1e-280 < squares < np.inf:
+        return along + penalty * math.sqrt(squares)
+    across = 0.0  # The squares overflowed or underflowed. hypot is slower, but does neither.
+    for j in range(len(ideal)):
+        across = math.hypot(across, (F[row, j] - ideal[j]) * scale[j] - along * weights[i, j])
+    return along + penalty * across

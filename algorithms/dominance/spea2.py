@@ -8,6 +8,7 @@ import numpy as np
 
 from moarray import Population, Task
 from moarray.base.arrays import Floats, Indices
+from moarray.base.scaling import safely_scaled
 
 from ..operators import Repair, feasible_first, tournament
 from ..operators.fronts.dominators import dominator_bits
@@ -45,7 +46,7 @@ class SPEA2(GeneticAlgorithm):
 
 def select(F: Floats, n: int) -> tuple[Indices, Floats]:
     """The `n` rows of the next archive, and their fitness."""
-    raw, squares = raw_fitness(dominator_bits(F)), squared_distances(F)
+    raw, squares = raw_fitness(dominator_bits(F)), squared_distances(safely_scaled(F))
     rows: Indices = np.flatnonzero(raw == 0)
     rows = truncate(squares, rows, n) if len(rows) >= n else np.arange(len(F))
     k = isqrt(len(F)) - 1

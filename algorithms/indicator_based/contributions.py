@@ -3,7 +3,8 @@
 import numpy as np
 
 from moarray.base.arrays import Floats, Indices, Mask
-from moarray.base.compiled import kernel
+from moarray.base.compiled import kernel, lean_kernel
+from moarray.base.scaling import safe_factor
 
 
 class ExactContributions:
@@ -20,8 +21,21 @@ class ExactContributions:
 
     def least(self, F: Floats, rows: Indices, box: Floats) -> int:
         """Which of `rows`, a front, adds the least hypervolume up to the point `box[1]`."""
+        if not _has_ordinary_volume(box):
+            # A new factor changes every row, which discards the remembered volumes.
+            factors = np.array([safe_factor(column, power=len(box.T)) for column in box.T])
+            F, box = F * factors, box * factors
         state = (self.known, self.corners, self.reference, self.volumes, self.is_exact)
         return _least(F, rows, box, *state)
+
+
+@lean_kernel
+def _has_ordinary_volume(box: Floats) -> bool:
+    """Whether the volumes inside the box are far from overflow and underflow."""
+    volume = 1.0
+    for j in range(box.shape[1]):
+        volume *= box[1, j] - box[0, j]
+    return 1e-150 < volume < 1e290
 
 
 @kernel

@@ -14,6 +14,9 @@ from ..operators import Repair, feasible_first, tournament
 from ..operators.shapes import refuse_large_matrix
 from ..settings import GeneticAlgorithm
 
+# A smaller range counts as none, because its product with κ may round to 0.
+_LEAST_RANGE = 1e-300
+
 
 class IBEA(GeneticAlgorithm):
     """IBEA: drops, one at a time, the member whose loss the ε-indicator would notice least."""
@@ -49,7 +52,7 @@ class IBEA(GeneticAlgorithm):
         columns = columns - columns.min(axis=1, keepdims=True)
         ranges = columns.max(axis=1, keepdims=True)
         # On objectives scaled to [0, 1], the paper's c, the largest indicator value, is 1.
-        loss = _thin(np.exp(columns / (np.where(ranges > 0, ranges, 1) * self.kappa)), n)
+        loss = _thin(np.exp(columns / (np.where(ranges > _LEAST_RANGE, ranges, 1) * self.kappa)), n)
         rows = np.flatnonzero(loss > -np.inf)
         return rows, np.log1p(loss[rows])
 

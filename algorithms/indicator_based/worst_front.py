@@ -6,6 +6,9 @@ from moarray import Population
 from moarray.base.arrays import Floats, Indices
 from moarray.base.compiled import inline_kernel, kernel
 
+# The reference point stays finite. Objectives that did not fail are far below this.
+_FARTHEST = 1e307
+
 
 class WorstFront:
     """Counts each row's dominators, so that only the few dominated rows need sorting.
@@ -63,7 +66,8 @@ def _last_front(
         for k in range(count):
             value = F[np.uint64(rows[k]), j]
             low, high = value if value < low else low, value if value > high else high
-        box[0, j], box[1, j] = low, high + offset * (high - low or max(abs(high), 1.0))
+        reference = high + offset * (high - low or max(abs(high), 1.0))
+        box[0, j], box[1, j] = low, min(reference, _FARTHEST)
     return count
 
 

@@ -50,7 +50,7 @@ def mutate_in_place(
         X = mutate_in_place(X, xl, xu, rng, eta, probability, repair)
         X[:, integers] = whole_steps(whole, X[:, integers], xl[integers], xu[integers])
         return X
-    rate = 1 / len(xl) if probability is None else float(probability)
+    rate = 1 / len(xl) if probability is None else min(float(probability), 1.0)
     bounded = repair == "bounded"
     inside = bounded or repair == "clip"
     origin, position, size = X if inside else X.copy(), 0, X.size
@@ -81,7 +81,7 @@ def mutate_from(
     per_log = 1 / math.log1p(-rate)
     for k in range(0, len(draws), 2):
         skip = math.log(1 - draws[k]) * per_log
-        if position + skip >= X.size:
+        if not position + skip < X.size:  # This form also stops at NaN.
             return X.size
         position += math.trunc(skip)
         i, j = position // len(xl), position % len(xl)

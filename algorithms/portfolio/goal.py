@@ -4,6 +4,7 @@ import numpy as np
 
 from moarray import Population
 from moarray.base.arrays import Floats
+from moarray.base.scaling import safe_factor
 
 _TOLERATED = 0.25
 _INFLATION = 0.05
@@ -46,6 +47,12 @@ class Goal:
         broken = np.count_nonzero(excess > 0, axis=0) / len(batch)
         growth = np.exp(_INFLATION * np.maximum(broken - _TOLERATED, 0))
         self.prices = np.minimum(self.prices * growth, _HIGHEST_PRICE)
-        spreads = excess.std(axis=0)
-        weights = self.prices * (values.std() or 1.0) / np.where(spreads > 0, spreads, np.inf)
+        spreads = _deviation(excess)
+        weights = self.prices * (_deviation(values) or 1.0) / np.where(spreads > 0, spreads, np.inf)
         return np.asarray(values + np.maximum(excess, 0) @ weights)
+
+
+def _deviation(values: Floats) -> Floats:
+    """The standard deviation of each column, also where its squares would overflow."""
+    factor = safe_factor(values)
+    return np.asarray((values * factor).std(axis=0) / factor)

@@ -7,6 +7,7 @@ import numpy as np
 
 from moarray import Population, Task
 from moarray.base.arrays import Floats
+from moarray.base.limits import FAILED_VALUE
 
 from ..adaptive.uniform_de import UniformDE
 from .annealing import BATCH, anneal
@@ -49,7 +50,7 @@ class Scout:
             values = batch.F[:, self.objective]
             order = np.lexsort((values, batch.violation))
             self.best = min(self.best, (batch.violation[order[0]], values[order[0]]))
-            if np.isfinite(median := values[order[len(order) // 2]]):
+            if abs(median := values[order[len(order) // 2]]) < FAILED_VALUE:
                 self.medians.append(median)
             yield archive.latest()
             if self.may_stall and self._has_stalled(window):

@@ -5,6 +5,7 @@ import numpy as np
 from moarray import Population
 from moarray.base.arrays import Floats, Indices, Mask
 from moarray.base.compiled import kernel
+from moarray.base.scaling import safely_scaled
 
 from ..operators.fronts.ranking import sort_fronts
 from .units import ranges_of
@@ -27,7 +28,8 @@ def survivors(candidates: Population, n: int, preferred: Mask | None) -> Indices
         else:
             safe, front = np.concatenate([safe, front[inside]]), front[~inside]
     thin = thin_by_area if candidates.F.shape[1] == 2 else thin_by_shortfall
-    return np.concatenate([safe, front[thin(candidates.F.take(front, axis=0), n - len(safe))]])
+    F = safely_scaled(candidates.F.take(front, axis=0))
+    return np.concatenate([safe, front[thin(F, n - len(safe))]])
 
 
 @kernel

@@ -5,6 +5,7 @@ import numpy as np
 from moarray import Task
 from moarray.base.arrays import Floats
 from moarray.base.compiled import kernel
+from moarray.base.limits import FAILED_VALUE
 
 
 def shares_of(X: Floats, task: Task) -> Floats:
@@ -19,7 +20,7 @@ def ranges_of(F: Floats) -> Floats:
     for j in range(F.shape[1]):
         low, high = np.inf, -np.inf
         for i in range(len(F)):
-            if np.isfinite(F[i, j]):
+            if abs(F[i, j]) < FAILED_VALUE:
                 low, high = min(low, F[i, j]), max(high, F[i, j])
         ranges[j] = high - low if high - low > 1e-300 else np.inf
     return ranges

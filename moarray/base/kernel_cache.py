@@ -1,7 +1,8 @@
-"""numba's cache on disk, with three additions.
+"""numba's cache on disk, with four additions.
 
 Of the processes that need a kernel at once, one compiles it and the others load it. An edit of a
-callee in another file is noticed. And the user is told, once, what the wait is for.
+callee in another file is noticed. Code with and without NUMBA_BOUNDSCHECK is kept apart. And the
+user is told, once, what the wait is for.
 """
 
 import gc
@@ -15,6 +16,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from numba import config
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
 
@@ -63,7 +65,9 @@ class _SharedCache(FunctionCache):
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         files = {callee.__code__.co_filename for callee in _callees(self.function, set())}
-        return (*super()._index_key(signature, codegen), *sorted(map(_digest, files)))
+        # numba's own key leaves this setting out, so it would load code that checks nothing.
+        checks = ("boundscheck",) if config.BOUNDSCHECK else ()
+        return (*super()._index_key(signature, codegen), *sorted(map(_digest, files)), *checks)
 
 
 def _callees(function: Any, found: set[Any]) -> set[Any]:

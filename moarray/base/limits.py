@@ -9,6 +9,9 @@ POPULATION_VALUES = 100_000_000
 FILE_BYTES = 256 * 2**20
 RUN_BYTES = 8 * 2**30
 STUDY_FILE_BYTES = 4 * 2**20
+# Tools write the largest float, or a round number near it, for a design that failed.
+# An objective of this magnitude or more is treated like NaN.
+FAILED_VALUE = 1e300
 
 
 def refuse_above(limit: int, size: int, what: str, mend: str) -> None:

@@ -5,6 +5,9 @@ import numpy as np
 from .arrays import Floats, Indices
 from .compiled import lean_kernel
 
+# Below this, no difference of two positions can overflow.
+_LARGEST_POSITION = 1e300
+
 
 def match_even_targets(positions: Floats, n_targets: int, length: float) -> Floats:
     """Each point's distance to its target, and infinity for points that are left over.
@@ -13,6 +16,8 @@ def match_even_targets(positions: Floats, n_targets: int, length: float) -> Floa
     `length`. The closest unmatched pair is matched first. Two that are each other's nearest
     are such a pair sooner or later, so following nearest neighbours until two meet gives the
     same matching in about linear time, with no matrix and no heap.
+
+    Raises ValueError unless the positions are sorted and they and `length` lie in [0, 1e300).
     """
     size, errors = len(positions) + n_targets + 4, np.empty(len(positions))
     links, place = np.empty((4, size), np.int64), np.empty(size)
@@ -25,6 +30,13 @@ def _match(
     positions: Floats, n_targets: int, length: float, place: Floats, links: Indices, errors: Floats
 ) -> None:
     n = len(positions)
+    # The indices below come from comparisons, which NaN, infinity or disorder would defeat.
+    valid, previous = (0 <= n_targets <= n) & (0 <= length < _LARGEST_POSITION), 0.0
+    for position in positions:
+        valid &= (previous <= position) & (position < _LARGEST_POSITION)
+        previous = position
+    if not valid:
+        raise ValueError("matching needs sorted finite positions, and one for each target")
     step = length / (n_targets - 1) if n_targets > 1 else 0.0
     # One array holds both rows, each between infinite ends: points from 1, targets from `first`.
     first, size = n + 3, n + n_targets + 4

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .arrays import Floats
+from .scaling import safe_factor
 
 FRONT_POINTS = 1000
 
@@ -14,7 +15,9 @@ def along_front(F: Floats) -> Floats:
 
 def arc_lengths(points: Floats) -> Floats:
     """The length of the polyline up to each point."""
-    return np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))])
+    factor = safe_factor(points)
+    steps = np.linalg.norm(np.diff(points * factor, axis=0), axis=1)
+    return np.concatenate([[0.0], np.cumsum(steps)]) / factor
 
 
 def resample(points: Floats, n_points: int | None = None) -> Floats:

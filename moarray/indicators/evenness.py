@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Floats
 from ..base.matching import match_even_targets
 from ..base.polyline import along_front, arc_lengths, resample_pieces
+from ..base.scaling import safe_factor
 from .points import collapsed, finite_rows, with_front
 
 _UNDEFINED = np.array([np.nan])
@@ -19,7 +20,8 @@ def expectation(F: ArrayLike) -> float:
     >>> round(expectation([[0, 1], [0.1, 0.9], [0.2, 0.8], [1, 0]]), 7)
     0.2474874
     """
-    return float(_errors_on_own_front(F).mean())
+    errors, factor = _errors_on_own_front(F)
+    return float(errors.mean()) / factor
 
 
 def variance(F: ArrayLike) -> float:
@@ -28,17 +30,20 @@ def variance(F: ArrayLike) -> float:
     >>> round(variance([[0, 1], [0.1, 0.9], [0.2, 0.8], [1, 0]]), 7)
     0.1081944
     """
-    return float(_errors_on_own_front(F).var())
+    errors, factor = _errors_on_own_front(F)
+    return float(errors.var()) / factor / factor
 
 
 def expectation_to_front(F: ArrayLike, front: ArrayLike) -> float:
     """As `expectation`, by Euclidean distance to targets spread evenly on a continuous front."""
-    return float(_errors_to_front(F, front).mean())
+    errors, factor = _errors_to_front(F, front)
+    return float(errors.mean()) / factor
 
 
 def variance_to_front(F: ArrayLike, front: ArrayLike) -> float:
     """The variance of the distances that `expectation_to_front` averages."""
-    return float(_errors_to_front(F, front).var())
+    errors, factor = _errors_to_front(F, front)
+    return float(errors.var()) / factor / factor
 
 
 def spacing(F: ArrayLike) -> float:
@@ -52,25 +57,33 @@ def spacing(F: ArrayLike) -> float:
     from scipy.spatial import KDTree
 
     points = np.unique(finite_rows(F), axis=0)
+    factor = safe_factor(points)
+    points = points * factor
     if collapsed(points):
         return np.nan
-    return float(KDTree(points).query(points, k=2, p=1)[0][:, 1].std(ddof=1))
+    return float(KDTree(points).query(points, k=2, p=1)[0][:, 1].std(ddof=1)) / factor
 
 
-def _errors_on_own_front(F: ArrayLike) -> Floats:
+def _errors_on_own_front(F: ArrayLike) -> tuple[Floats, float]:
+    """The distances, multiplied by a factor that keeps their squares finite, and that factor."""
     points = finite_rows(F, 2)
+    factor = safe_factor(points)
+    points = points * factor
     if collapsed(points):
-        return _UNDEFINED
+        return _UNDEFINED, factor
     lengths = arc_lengths(along_front(points))
-    return match_even_targets(lengths, len(points), lengths[-1])
+    return match_even_targets(lengths, len(points), lengths[-1]), factor
 
 
-def _errors_to_front(F: ArrayLike, front: ArrayLike) -> Floats:
+def _errors_to_front(F: ArrayLike, front: ArrayLike) -> tuple[Floats, float]:
+    """As `_errors_on_own_front`, for targets on the reference front."""
     from scipy.spatial import KDTree
 
     points, targets = with_front(finite_rows(F, 2), front)
+    factor = safe_factor(np.concatenate([points, targets]))
+    points, targets = points * factor, targets * factor
     if collapsed(points) or len(targets) < 2:
-        return _UNDEFINED
+        return _UNDEFINED, factor
     if len(targets) != len(points):
         targets = resample_pieces(targets, len(points))
     errors = []
@@ -82,4 +95,4 @@ def _errors_to_front(F: ArrayLike, front: ArrayLike) -> Floats:
             mutual[np.argmin(distance)] = True
         errors.append(distance[mutual])
         points, targets = points[~mutual], np.delete(targets, target[mutual], axis=0)
-    return np.concatenate(errors)
+    return np.concatenate(errors), factor

@@ -34,7 +34,8 @@ class Result(search.Result):
             f"{len(self.F)} {'' if self.feasible else 'in'}feasible point{'s' * (len(self.F) != 1)}"
         )
         said = [f"{points} after {self.evaluations:,} evaluations and {self.seconds:.3g} s."]
-        said += [f"{self.non_finite:,} evaluations had no finite value."] * bool(self.non_finite)
+        if self.non_finite:
+            said.append(f"{self.non_finite:,} evaluations had no finite value below 1e300.")
         said += [f"Logged: {', '.join(self.log)}."] * bool(self.log)
         header = "<tr><th>objective</th><th>least</th><th>greatest</th></tr>"
         return f"<p>{escape(' '.join([*said, *self.errors]))}</p><table>{header}{rows}</table>"

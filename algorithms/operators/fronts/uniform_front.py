@@ -5,8 +5,12 @@ import numpy as np
 from moarray.base.arrays import INDEX, Floats, Indices, Mask
 from moarray.base.compiled import lean_kernel
 from moarray.base.matching import match_even_targets
+from moarray.base.scaling import safe_factor
 
 from .ranking import MEMBERS, STARTS
+
+# For a front whose length is outside these, squared distances may underflow or overflow.
+_SHORTEST, _LONGEST = 1e-70, 1e150
 
 
 def take_best_matched(
@@ -34,9 +38,11 @@ def matching_errors(F: Floats, rows: Indices, n_targets: int, remeasure: bool) -
     """Each row's distance to its even target along the front; infinite if it is left over."""
     order = F[:, 0][rows].argsort(kind="stable")
     points, positions = F[rows[order]], np.empty(len(rows))
-    length = _measure(points, positions)
-    if not length < np.inf:  # Lengths overflow; any order is as good as another.
-        return np.zeros(len(rows))
+    length, factor = _measure(points, positions), 1.0
+    if not _SHORTEST < length < _LONGEST:
+        factor = safe_factor(points)
+        points = points * factor
+        length = _measure(points, positions)
     errors = match_even_targets(positions, n_targets, length)
     if remeasure and 1 < n_targets < len(rows):
         length = _measure_along_chosen(points, errors, positions)
@@ -44,7 +50,7 @@ def matching_errors(F: Floats, rows: Indices, n_targets: int, remeasure: bool) -
         errors[again] = match_even_targets(positions[again], n_targets, length)
     by_row = np.empty(len(rows))
     by_row[order] = errors
-    return by_row
+    return by_row if factor == 1 else by_row / factor
 
 
 @lean_kernel
