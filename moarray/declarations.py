@@ -79,7 +79,7 @@ class Declarations(Plugin):
         return None
 
     def ideal_and_nadir(self) -> tuple[ArrayLike, ArrayLike] | None:
-        """The front's best and worst value of each objective, where only these are known."""
+        """The best and worst value of each objective, to scale by in place of the front's own."""
         return None
 
     def best_known_hv(self) -> float | None:

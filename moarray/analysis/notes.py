@@ -8,6 +8,7 @@ import numpy as np
 
 from ..indicators.named import lacks, pools
 from .comparison import Comparison
+from .reference_notes import reference_notes
 from .results import Results
 from .scoring.scored import FINISHED
 
@@ -100,26 +101,26 @@ def _shared_notes(results: Results) -> Iterator[str]:
             p for p, record in results.problems.items() if record.reference_kind == kind
         ]:
             yield f"The reference of {_listed(by_family(results, problems), 30)} is {meaning}."
+    for name in results.settings.indicators or []:
+        lacking: dict[str, list[str]] = {}
+        for problem, record in results.problems.items():
+            if need := lacks(name, record, results.measures):
+                lacking.setdefault(need, []).append(problem)
+        for need, problems in lacking.items():
+            shown = by_family(results, problems)
+            verb = "has" if len(shown) == 1 else "have"
+            yield f"{_listed(shown, 30)} {verb} no {name}, which needs {need}."
 
 
 def _problem_notes(results: Results, problem: str) -> Iterator[str]:
-    yardstick, algorithms = results.yardstick(problem), results.algorithms_on(problem)
-    single = len(yardstick.problem.objectives) == 1
-    if is_pooled(results, problem) and yardstick.front is None:
-        yield f"{problem} has no reference front, and the runs give too few points to pool one."
-    elif is_pooled(results, problem):
-        what = "best-known value" if single else "reference front"
-        yield f"{problem} has no {what}, so one is pooled from this study's runs."
+    algorithms = results.algorithms_on(problem)
+    yield from reference_notes(results, problem)
     budgets: dict[int | None, list[str]] = {}
     for algorithm in algorithms:
         budgets.setdefault(results.cells[problem, algorithm].evaluations, []).append(algorithm)
     if len(budgets) > 1:
         groups = (f"{f'{b:,}' if b else 'unknown'} for {', '.join(a)}" for b, a in budgets.items())
         yield f"{problem} has unequal budgets: {'; '.join(groups)}."
-    for name in results.settings.indicators or []:
-        need, kind = lacks(name, yardstick.problem, results.measures), results.measures[name].kind
-        if need and (kind == "own" or (kind == "single") == single):
-            yield f"{problem} has no {name}, which needs {need}."
     yield from _zero_hypervolume(results, problem)
     yield from _failed_evaluations(results, problem)
 
@@ -148,15 +149,16 @@ def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
         )
         for algorithm in results.algorithms_on(problem)
     }
-    if any(counts.values()) and yardstick.extremes is not None:
-        record, (ideal, nadir) = yardstick.problem, yardstick.extremes
-        corner = record.hv_reference or ideal + 1.1 * np.where(nadir > ideal, nadir - ideal, 1)
-        values = [f"{value * sign + 0:.4g}" for value, sign in zip(corner, record.signs)]
+    if not any(counts.values()):
+        return
+    point = "each instance has its own"
+    if (corner := yardstick.hv_reference_point) is not None:
+        values = [f"{value + 0:.4g}" for value in corner * yardstick.problem.signs]
         point = (
             f"{values[0]} throughout" if values[3:] and len({*values}) == 1 else ", ".join(values)
         )
-        runs = ", ".join(f"{_runs(n)} of {a}" for a, n in counts.items() if n)
-        yield f"{problem}: hv is 0 in {runs}: no point is inside the reference point ({point})."
+    runs = ", ".join(f"{_runs(n)} of {a}" for a, n in counts.items() if n)
+    yield f"{problem}: hv is 0 in {runs}: no point is inside the reference point ({point})."
 
 
 def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +17,7 @@ from ..base.errors import InputError, unknown, validated
 from ..indicators import named, own
 from ..indicators.definition import Indicator
 from ..indicators.named import MEASURES, Yardstick
+from ..indicators.reference_checks import usable_front
 from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import CellRecord, ProblemRecord
 from ..records.stored_run import Damaged, StoredRun
@@ -24,7 +25,7 @@ from ..search import Result
 from ..store.folder import Store
 from .scoring.cache import Cache, digest
 from .scoring.own_values import OwnValues
-from .scoring.pooling import pooled_front
+from .scoring.pooling import pooled_yardstick, pools_by_instance
 from .scoring.scored import COLUMNS, Scored, feasible_F
 from .scoring.scorer import Scorer
 from .varied import parameter_columns
@@ -62,7 +63,7 @@ class Results:
         self.cells = {(cell.problem, cell.algorithm): cell for cell in self.manifest.cells}
         if self.settings.baseline not in (None, *self.algorithms):
             raise unknown("baseline", self.settings.baseline, self.algorithms)
-        self._yardsticks: dict[str, Yardstick] = {}
+        self._yardsticks: dict[tuple[str, int | None], Yardstick] = {}
         self._scored: dict[Pair, Scored] = {}
         self._own = OwnValues(self.store, self.measures, self.settings.own_indicators)
 
@@ -116,10 +117,12 @@ class Results:
             raise InputError(f"seed {seed} of {algorithm} on {problem} {why}.")
         return run.result
 
-    def runs(self, problem: str, algorithm: str) -> Iterator[StoredRun]:
-        """A cell's stored runs, failed ones included, one at a time."""
+    def runs(
+        self, problem: str, algorithm: str, seeds: Iterable[int] | None = None
+    ) -> Iterator[StoredRun]:
+        """A cell's stored runs (or those of `seeds`), failed ones included, one at a time."""
         cell = self.cell(problem, algorithm)
-        for seed in cell.seeds:
+        for seed in cell.seeds if seeds is None else seeds:
             try:
                 run = self.store.read_run(cell, seed)
             except Damaged:
@@ -193,14 +196,28 @@ class Results:
                     found[pair][seed] = _file_digest(self.store.run_path(cell, seed))
         return found
 
-    def yardstick(self, problem: str) -> Yardstick:
-        if problem not in self._yardsticks:
-            record = self.problems[problem]
-            pooled = bool(record.objectives) and not record.front
-            front = self._pooled(record) if pooled else record.front
-            front_array = np.array(front, dtype=float) if front else None
-            self._yardsticks[problem] = Yardstick(record, front_array, pooled)
-        return self._yardsticks[problem]
+    def yardstick(self, problem: str, seed: int | None = None) -> Yardstick:
+        """What the problem's runs are measured against.
+
+        Where fronts are pooled by instance, the front is that of `seed`, or None without a seed.
+        """
+        record = self.problems[problem]
+        instance = seed if pools_by_instance(record) else None
+        if (problem, instance) not in self._yardsticks:
+            if record.front or not record.objectives:
+                found = Yardstick(record, usable_front(record), pooled=False)
+            elif pools_by_instance(record) and instance is None:
+                found = Yardstick(record, None, pooled=True)
+            else:
+                found = self._pooled(record, instance)
+            self._yardsticks[problem, instance] = found
+        return self._yardsticks[problem, instance]
+
+    def pooled_instances(self, problem: str) -> list[int]:
+        """The seeds that have a pooled front of their own. Empty if all runs share one front."""
+        if not pools_by_instance(self.problems[problem]):
+            return []
+        return sorted({s for a in self.algorithms_on(problem) for s in self.digests[problem, a]})
 
     @property
     def scored(self) -> dict[Pair, Scored]:
@@ -237,13 +254,23 @@ class Results:
 
     def _scorer(self, problem: str) -> Scorer:
         names, leading = self.indicators(problem), self.leading(problem)
-        return Scorer(self.store, self.cache, self.yardstick(problem), names, leading, self._own)
+        scorer = Scorer(self.store, self.cache, self.yardstick(problem), names, leading, self._own)
+        scorer.by_instance = {
+            seed: replace(scorer, yardstick=self.yardstick(problem, seed))
+            for seed in self.pooled_instances(problem)
+        }
+        return scorer
 
-    def _pooled(self, problem: ProblemRecord) -> list[list[float]]:
-        algorithms = self.algorithms_on(problem.label)
-        runs = [run for a in algorithms for run in self.digests[problem.label, a].values()]
-        fronts = (F for algorithm in algorithms for F in self.fronts(problem.label, algorithm))
-        return pooled_front(problem, runs, fronts, self.cache)
+    def _pooled(self, problem: ProblemRecord, instance: int | None) -> Yardstick:
+        digests = {
+            (algorithm, seed): run_digest
+            for algorithm in self.algorithms_on(problem.label)
+            for seed, run_digest in self.digests[problem.label, algorithm].items()
+            if instance in (None, seed)
+        }
+        runs = (run for a, seed in digests for run in self.runs(problem.label, a, [seed]))
+        fronts = (feasible_F(run.result) for run in runs if run.result)
+        return pooled_yardstick(problem, instance, digests.values(), fronts, self.cache)
 
 
 def _settings(

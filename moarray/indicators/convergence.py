@@ -9,6 +9,7 @@ from ..population import lazy_moocore
 from .points import collapsed, with_front
 
 HV_OBJECTIVES = 31  # moocore's limit
+DEFAULT_REFERENCE = 1.1  # in each objective, with the ideal scaled to 0 and the nadir to 1
 # The most points for which the exact hypervolume takes about as long as its approximation.
 _EXACT_POINTS = {5: 4000, 6: 400, 7: 130, 8: 70, 9: 45, 10: 32, 11: 24, 12: 20}
 _DIRECTIONS, _ROUGH_DIRECTIONS = 2**18, 2**12
@@ -61,10 +62,15 @@ def inside_corner(
 ) -> tuple[Floats, Floats]:
     """The scaled points that add to the hypervolume, and the scaled reference point."""
     points, _ = _normalized(F, front)
-    corner: Floats = np.full(points.shape[1], 1.1)
+    corner: Floats = np.full(points.shape[1], DEFAULT_REFERENCE)
     if reference_point is not None:
         corner = _scaled(np.asarray(reference_point, dtype=float), with_front(F, front)[1])
     return points[(points < corner).all(axis=1)], corner
+
+
+def default_reference(front: Floats) -> Floats:
+    """The reference point that `hv` takes if it is given none, in raw units."""
+    return np.asarray(front.min(axis=0) + DEFAULT_REFERENCE * _spread(front))
 
 
 def is_quick(points: Floats, rough: bool = False) -> bool:
@@ -131,5 +137,9 @@ def _normalized(
 
 
 def _scaled(points: Floats, ranges: Floats) -> Floats:
+    return np.asarray((points - ranges.min(axis=0)) / _spread(ranges))
+
+
+def _spread(ranges: Floats) -> Floats:
     spread = np.ptp(ranges, axis=0)
-    return np.asarray((points - ranges.min(axis=0)) / np.where(spread > 0, spread, 1))
+    return np.where(spread > 0, spread, 1)

@@ -20,12 +20,16 @@ COARSE_FRONT_POINTS = 1000
 
 @dataclass(frozen=True)
 class Yardstick:
-    """What a problem's runs are measured against. A `pooled` front comes from the runs."""
+    """What a problem's runs are measured against. A `pooled` front comes from the runs.
+
+    `penalty_points` are nondominated points of the runs that are left out of a pooled front.
+    """
 
     problem: ProblemRecord
     front: Floats | None
     pooled: bool
     rough: bool = False
+    penalty_points: Floats | None = None
 
     def floored(self, F: Floats) -> Floats:
         floors = [-np.inf if floor is None else floor for floor in self.problem.floors or [None]]
@@ -39,6 +43,13 @@ class Yardstick:
         if self.front is None:
             return None
         return self.floored(np.array([self.front.min(axis=0), self.front.max(axis=0)]))
+
+    @property
+    def hv_reference_point(self) -> Floats | None:
+        """The reference point of `hv`, minimized and in raw units: as stated, or the default."""
+        if self.problem.hv_reference:
+            return np.array(self.problem.hv_reference)
+        return None if self.extremes is None else convergence.default_reference(self.extremes)
 
     @cached_property
     def coarse(self) -> "Yardstick":
@@ -166,6 +177,8 @@ def lacks(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> s
         return None
     if n_obj == 0:
         return "fronts"
+    if name == "success":
+        return None
     if (measure.kind == "single") != (n_obj == 1):
         return "one objective" if n_obj > 1 else "several objectives"
     if measure.needs_true_front and not (problem.front and problem.continuous_front):
@@ -186,9 +199,11 @@ def chosen_for(
 ) -> list[str]:
     """Those asked for that apply, or else the usual ones. Evenness never stands alone."""
     names = [name for name in dict.fromkeys(asked or []) if applies(name, problem, measures)]
-    if not names:
+    # With several objectives, `success` is shown only on request, and says nothing of the front.
+    extra = {"success"} if len(problem.objectives) > 1 else set()
+    if set(names) <= extra:
         usual = ("hv-gap", "hv") if applies("hv-gap", problem) else _DEFAULTS
-        names = [name for name in usual if applies(name, problem, measures)]
+        names = [n for n in usual if applies(n, problem, measures) and n not in extra] + names
     kinds = {measures[name].kind for name in names}
     alone = "evenness" in kinds and "convergence" not in kinds
     return [*names, leading(problem, [])] if alone else names

@@ -8,6 +8,8 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..base import limits
 from ..base.errors import InputError, explained, located, validated
 from ..plugins.fingerprint import Fingerprint, as_json, class_name, short_hash
@@ -48,6 +50,11 @@ class Entry:
     def key(self) -> str:
         parts = list(self.by_objectives.values()) or [self]
         return short_hash([[part.settings_key, part.code_key] for part in parts])
+
+    @property
+    def scoring_options(self) -> tuple[Any, ...]:
+        """The keys of a problem's table that change its scores, but not its runs."""
+        return self.options.reference, np.asarray(self.options.hv_reference, dtype=object).tolist()
 
     def for_objectives(self, n_obj: int) -> "Entry":
         if self.by_objectives and n_obj not in self.by_objectives:

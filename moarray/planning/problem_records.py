@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, explained, located
-from ..formats import read_runs
+from ..formats import Columns, FrontReader
 from ..plugins.fingerprint import as_json, class_name
 from ..plugins.loading import home_of
 from ..plugins.neighbours import at_home
@@ -15,20 +15,22 @@ from ..plugins.registry import with_instance
 from ..problem import Problem
 from ..records.manifest import ProblemRecord
 from .entries import PER_RUN, Entry
+from .external import expected
+from .references import set_hv_reference, set_reference_front
 
 
 def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
     """`folder` is the study's, from which a `reference` file is found."""
     problem, reference = entry.plugin, entry.options.reference
     with located(entry.label), at_home(home_of(problem, only_local=True)):
-        front = _read(folder / reference.expanduser(), problem) if reference else _front(problem)
+        front = None if reference else _front(problem)
         parameters = as_json(problem.parameters())
         if entry.per_run_instance:
             _check_one_yardstick(problem)
             parameters |= {"instance": PER_RUN}
         ideal, nadir = _asked(problem, "ideal_and_nadir") or (None, None)
         floors = _point(problem, problem.objective_floors, "objective_floors")
-        return ProblemRecord(
+        record = ProblemRecord(
             label=str(entry.label),
             name=entry.name,
             use=entry.use or entry.name,
@@ -45,9 +47,9 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
             ],
             constraints=list(problem.constraints),
             front=None if front is None else (front * problem.objective_signs).tolist(),
-            continuous_front=problem.continuous_front and not reference,
-            reference_kind=None if front is None or reference else problem.reference_kind,
-            hv_reference=_point(problem, problem.hv_reference, "hv_reference"),
+            continuous_front=problem.continuous_front,
+            reference_kind=None if front is None else problem.reference_kind,
+            hv_reference=_point(problem, _own_hv_reference(problem), "hv_reference"),
             floors=floors and [f if np.isfinite(f) else None for f in floors],
             ideal=_point(problem, ideal, "the ideal"),
             nadir=_point(problem, nadir, "the nadir"),
@@ -55,24 +57,32 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
             bibtex=problem.bibtex,
             caveats=_asked(problem, "caveats"),
         )
+        if reference:
+            with located("reference"):
+                reader, path = FrontReader(Columns()), folder / reference.expanduser()
+                set_reference_front(record, reader.read_reference(path, expected(record)))
+        if entry.options.hv_reference is not None:
+            set_hv_reference(record, entry.options.hv_reference)
+        return record
 
 
-def _read(path: Path, problem: Problem) -> Floats:
-    with located("reference"):
-        front = np.vstack(read_runs(path, problem.objectives))
-        if not (len(front) and np.isfinite(front).all()):
-            raise InputError(f"{path} must hold points, and no NaN or infinity. Remove such rows.")
-    return front
+def _own_hv_reference(problem: Problem) -> Any:
+    """None also where the problem has a parameter of this name that is not a point."""
+    point = problem.optional_member("hv_reference", ())
+    return point if point is not None and len(point) else None
 
 
 def _check_one_yardstick(problem: Problem) -> None:
     other = with_instance(problem, 2)
-    for method in ("reference_front", "ideal_and_nadir"):
-        if not np.array_equal(_asked(problem, method), _asked(other, method)):
-            raise InputError(
-                "its instances have different fronts, so their runs cannot share a row. "
-                'In place of instance = "per-run", write grid = { instance = [1, 2, 3] }.'
-            )
+    methods = ("reference_front", "ideal_and_nadir", "best_known_hv")
+    pairs = [(_asked(problem, method), _asked(other, method)) for method in methods]
+    pairs += [(problem.objective_floors, other.objective_floors)]
+    pairs += [(_own_hv_reference(problem), _own_hv_reference(other))]
+    if not all(np.array_equal(*pair) for pair in pairs):
+        raise InputError(
+            "its instances have different fronts or scales, so their runs cannot share a row. "
+            'In place of instance = "per-run", write grid = { instance = [1, 2, 3] }.'
+        )
 
 
 def _asked(problem: Problem, method: str) -> Any:

@@ -6,8 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..base.errors import InputError, unknown, validated
 from ..formats import Columns, FrontReader, Imported, ImportedRun, read_runs
 from ..planning.entries import build_entries
@@ -15,6 +13,7 @@ from ..planning.external import cell_record, expected
 from ..planning.indicator_entries import plan_indicators
 from ..planning.precomputed import precomputed_cells, precomputed_settings
 from ..planning.problem_records import problem_record
+from ..planning.references import set_reference_front
 from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import CellRecord, Manifest, ProblemRecord
 from ..store.folder import MANIFEST, Store
@@ -136,14 +135,9 @@ def _set_reference(reader: FrontReader, path: Path, problems: dict[str, ProblemR
         )
     name, record = next(iter(problems.items()))
     imported = reader.read_reference(path, reader.found[name])
-    points = np.vstack([run.F for run in imported.only_runs()])
-    if not len(points):
-        raise InputError(f"{path} holds no feasible point. Give another reference front.")
-    if not np.isfinite(points).all():
-        raise InputError(f"{path} holds NaN or infinity. Remove those rows.")
-    record.front, record.continuous_front = points.tolist(), False
-    # What the problem knows of its own front does not hold for this one.
-    record.reference_kind = record.ideal = record.nadir = record.best_known_hv = None
+    set_reference_front(record, imported)
+    if record.ideal:
+        imported.remarks.append("hv is scaled by the problem's ideal and nadir, not by this file")
     return imported
 
 

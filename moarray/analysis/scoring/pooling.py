@@ -5,19 +5,47 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...base.arrays import Floats
+from ...indicators.named import Yardstick
+from ...indicators.reference_checks import has_penalty_value
 from ...population import is_nondominated
 from ...records.manifest import ProblemRecord
 from .cache import Cache, digest, scoring_code
 
 
-def pooled_front(
-    problem: ProblemRecord, run_digests: Iterable[str], fronts: Iterable[Floats], cache: Cache
-) -> list[list[float]]:
-    """`fronts` is read only if the cache has no front of these runs."""
-    slot, key = f"front-{digest(problem.label)}", digest([scoring_code(), sorted(run_digests)])
-    if (kept := cache.get(slot, key)) is not None:
-        return list(kept)
-    front = np.empty((0, len(problem.objectives)))
+def pools_by_instance(problem: ProblemRecord) -> bool:
+    """Whether each seed has its own instance of a problem without a front, and so its own front."""
+    return not problem.front and problem.parameters.get("instance") == "per-run"
+
+
+def pooled_yardstick(
+    problem: ProblemRecord,
+    instance: int | None,
+    run_digests: Iterable[str],
+    fronts: Iterable[Floats],
+    cache: Cache,
+) -> Yardstick:
+    """Pool the runs of a problem, or of one `instance` of it.
+
+    `fronts` is read only if the cache has no front of these runs.
+    """
+    slot = f"front-{digest([problem.label, instance])}"
+    key, n_obj = digest([scoring_code(), sorted(run_digests)]), len(problem.objectives)
+    if (kept := cache.get(slot, key)) is None:
+        kept = _nondominated_union(fronts, n_obj).tolist()
+        cache.put(slot, key, kept)
+    points = np.array(kept, dtype=float).reshape(-1, n_obj)
+    # One penalty value would set the scale of its objective, and outweigh all other distances.
+    is_penalty = has_penalty_value(points)
+    front = points[~is_penalty]
+    # Measured against a single point, the run that found it would be perfect.
+    is_usable = len(front) >= min(n_obj, 2)
+    return Yardstick(
+        problem, front if is_usable else None, pooled=True, penalty_points=points[is_penalty]
+    )
+
+
+def _nondominated_union(fronts: Iterable[Floats], n_obj: int) -> Floats:
+    front = np.empty((0, n_obj))
     waiting: list[Floats] = []
     size = 0
     for F in fronts:
@@ -25,11 +53,7 @@ def pooled_front(
         size += len(F)
         if size > len(front):  # Merging only when the size doubles keeps this n log n.
             front, waiting, size = _merged([front, *waiting]), [], 0
-    front = _merged([front, *waiting])
-    # Measured against a single point, the run that found it would be perfect.
-    points = front.tolist() if len(front) >= min(len(problem.objectives), 2) else []
-    cache.put(slot, key, points)
-    return list(points)
+    return _merged([front, *waiting])
 
 
 def _merged(fronts: list[Floats]) -> Floats:

@@ -21,6 +21,7 @@ class Scored:
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     progress: list[Floats] = field(default_factory=list)  # evaluations, leading indicator
+    progress_seeds: list[int] = field(default_factory=list)  # of each curve in `progress`
     missing: list[int] = field(default_factory=list)
     damaged: list[Path] = field(default_factory=list)
     failures: list[StoredRun] = field(default_factory=list)
@@ -32,6 +33,12 @@ class Scored:
     faults: dict[str, list[str]] = field(default_factory=dict)  # of own indicators, by name
     logs: list[str] = field(default_factory=list)
     versions: set[tuple[str, str]] = field(default_factory=set)
+
+    def add_progress(self, seed: int, curve: Any) -> None:
+        """Keep a run's rows of evaluations and the leading indicator, if it has any."""
+        if curve:
+            self.progress.append(np.array(curve, dtype=float))
+            self.progress_seeds.append(seed)
 
     def values(self, name: str) -> Floats:
         """A column, over the runs that finished."""

@@ -1,7 +1,7 @@
 """One cell's runs → their scores. Only what no earlier report has kept is computed."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -31,6 +31,8 @@ class Scorer:
     names: list[str]
     leading: str
     own: OwnValues
+    # Where each seed has its own instance and its own pooled front, it has its own scorer.
+    by_instance: Mapping[int, "Scorer"] = field(default_factory=dict)
 
     def cell(
         self,
@@ -43,14 +45,17 @@ class Scorer:
         slot, key = f"scores-{cell.folder}", scoring_code()
         kept = self.cache.get(slot, key) or {}
         seeds, scored = list(digests), Scored(missing=[s for s in cell.seeds if s not in digests])
-        entries = each(lambda s: self._entry(cell, s, digests[s], kept.get(digests[s])), seeds)
+        scorers = {seed: self.by_instance.get(seed, self) for seed in seeds}
+        entries = each(
+            lambda s: scorers[s]._entry(cell, s, digests[s], kept.get(digests[s])), seeds
+        )
         current = {}
         for seed, entry in zip(seeds, entries):
             if entry is None:
                 scored.damaged.append(self.store.run_path(cell, seed))
             else:
                 current[digests[seed]] = entry
-                self._add(scored, cell, seed, entry)
+                scorers[seed]._add(scored, cell, seed, entry)
             advance()
         if any(entry is not kept.get(run) for run, entry in current.items()):
             self.cache.put(slot, key, current)
@@ -119,7 +124,7 @@ class Scorer:
             if what == "beating reference":
                 scored.beating += [seed] * bool(value)
             elif what.startswith("trace "):
-                scored.progress += [np.array(value)] if value else []
+                scored.add_progress(seed, value)
             else:
                 row[what] = value[0]
                 scored.approximate |= {what} if value[1] else set()
@@ -138,8 +143,8 @@ class Scorer:
             scored.rows[-1][name] = float(kept["value"])
             if kept["error"]:
                 scored.faults.setdefault(name, []).append(str(kept["error"]))
-            if name == self.leading and kept.get("trace"):
-                scored.progress.append(np.array(kept["trace"], dtype=float))
+            if name == self.leading:
+                scored.add_progress(seed, kept.get("trace"))
 
 
 def _facts(run: StoredRun) -> dict[str, Any]:
