@@ -15,7 +15,8 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..system import inputs
-from ..system.inputs import Digests, input_path, stored_inputs
+from ..system.inputs import Digests, changed_inputs, input_path, stored_inputs
+from .settings_difference import same_settings
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -41,11 +42,16 @@ class Contents:
     evaluations: list[Evaluation] = field(default_factory=list)
     code: dict[str, str] = field(default_factory=dict)
     inputs: dict[str, str | None] = field(default_factory=dict)
+    origin: str | None = None  # the folder from which `inputs` were counted
     whole_bytes: int = 0
 
     def files(self, folder: Path) -> Digests:
         """The digests of the files that the run has read, as they lie around `folder` now."""
         return {str(input_path(k, folder)): v for k, v in self.inputs.items()}
+
+    def changed_file(self, folder: Path) -> Path | None:
+        """One of the files that the run has read, if any has changed since."""
+        return next(changed_inputs(self.inputs, folder, self.origin), None)
 
 
 class Journal:
@@ -88,18 +94,27 @@ class Journal:
         if any(each.budget == budget and each.error is None for each in candidates):
             raise InputError(
                 f"the search asks for another design at evaluation {number} than the journal "
-                f"{self.path} holds. The optimizer or the starting designs have changed, or it "
-                "draws random numbers from elsewhere than task.rng. The journal is unchanged; "
-                "name a new one to start again."
+                f"{self.path} holds. The optimizer, the starting designs or the version of "
+                "moarray has changed, or the optimizer draws random numbers from elsewhere than "
+                "task.rng. The journal is unchanged. To start this run again and repeat its "
+                "evaluations, rename that file."
             )
         return None
 
     def add(self, evaluations: list[Evaluation]) -> None:
         lines: list[Any] = [[e.number, e.budget, e.values.tolist(), e.error] for e in evaluations]
-        if inputs.recorded() != self._read:
-            self._read = dict(inputs.recorded())
+        read = inputs.recorded()
+        for name in sorted(inputs.changed()):
+            raise InputError(
+                f"{name} changed during the run, so the last evaluations are not added to the "
+                f"journal {self.path}. Restore the file and start the same run again, or name "
+                "another journal to use the new file."
+            )
+        if read != self._read:
+            self._read = dict(read)
             lasting = {k: v for k, v in self._read.items() if not k.startswith(self.passing)}
-            lines.insert(0, {"inputs": stored_inputs(lasting, str(self.folder))})
+            stored = stored_inputs(lasting, str(self.folder))
+            lines.insert(0, {"inputs": stored, "inputs_folder": str(self.folder)})
         self._write(lines)
 
     def note_code(self, code: dict[str, str]) -> None:
@@ -145,17 +160,17 @@ class Journal:
     def _refuse_another(self) -> None:
         mend = "It is unchanged; name another journal for this run."
         for key, then in (self.contents.run or {}).items():
-            if then != self.run.get(key):
-                now = self.run.get(key)
+            now = self.run.get(key)
+            if not same_settings(then, now):
                 if isinstance(then, dict) and isinstance(now, dict):
-                    part = next(k for k in then | now if then.get(k, ...) != now.get(k, ...))
+                    part = next(k for k in then if k in now and not same_settings(then[k], now[k]))
                     then, now = f"{part} = {then.get(part)}", f"{part} = {now.get(part)}"
                 what = key if key in ("seed", "optimizer") else "problem"
                 raise InputError(
                     f"the journal {self.path} is of another {what}: it has {key} {then!s:.80}, "
                     f"and this run has {now!s:.80}. {mend}"
                 )
-        for name in inputs.outdated(self.contents.files(self.folder)):
+        if name := self.contents.changed_file(self.folder):
             raise InputError(f"{name} has changed since the journal {self.path} began. {mend}")
 
 
@@ -189,6 +204,7 @@ def read_contents(path: Path) -> Contents:
         else:
             contents.code = line.get("code", contents.code)
             contents.inputs = line.get("inputs", contents.inputs)
+            contents.origin = line.get("inputs_folder", contents.origin)
     return contents
 
 

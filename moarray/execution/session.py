@@ -89,7 +89,13 @@ class Session:
             random.seed(job.seed)
             np.random.seed(job.seed)
             with at_home(home or problem_home):
-                result = run_search(algorithm, task)
+                try:
+                    result = run_search(algorithm, task)
+                except InputError as error:
+                    if not read.changed:
+                        raise
+                    # The journal has stopped the run, and the study must stop too.
+                    return replace(job.failure("failed", str(error)), changed=tuple(read.changed))
             with clock.untimed(), at_home(problem_home):
                 design = _description(problem, result)
         for name in (*job.problem.files, *parcel.files) if read.asked_at_ns else ():
@@ -99,6 +105,7 @@ class Session:
             digests = {k: v for k, v in digests.items() if v is not None}
         digests = inputs.stored_inputs(digests, job.folder)
         extra = {"seed": job.seed, "versions": _versions(), "design": design, "inputs": digests}
+        extra |= {"inputs_folder": job.folder} if digests else {}
         data = encode_run(job.meta | extra, result)
         return Outcome(job.cell, job.seed, "ok", data, inputs=digests, changed=tuple(read.changed))
 
@@ -175,7 +182,7 @@ def _evaluator(job: Job, problem: Problem, algorithm: Any, shipped: tuple[str, .
         raise InputError(f"`journal` needs the folder {job.journal.parent} on every machine.")
     folder = Path(job.folder)
     with inputs.unrecorded():
-        if job.journal.exists() and inputs.outdated(read_contents(job.journal).files(folder)):
+        if job.journal.exists() and read_contents(job.journal).changed_file(folder):
             job.journal.rename(job.journal.with_suffix(f".before-{time.time_ns()}.journal"))
     return journalled(
         job.journal, problem, algorithm, job.evaluations, job.seed, job.on_error, folder, shipped

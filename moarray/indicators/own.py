@@ -11,6 +11,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError, explained, located, unknown
 from ..plugins.fingerprint import Fingerprint, short_hash
+from ..plugins.live_values import live_values
 from ..plugins.loading import load_attribute
 from ..plugins.registry import load_registered, registered
 from ..records.keys import RESERVED, OwnIndicator
@@ -55,6 +56,12 @@ def describe(found: Indicator) -> OwnIndicator:
         two_objectives=found.two_objectives,
         code=short_hash([keys.settings, keys.code, found.needs_front]),
     )
+
+
+def module_values(found: Indicator) -> str:
+    """A hash of the numbers and texts in its modules, which may have been read from a file."""
+    values = live_values(Fingerprint(found.function).users_sources)
+    return short_hash([[name, digest] for (_, name), (digest, _) in values.items()])
 
 
 def without_function(name: str, kept: OwnIndicator) -> Indicator:

@@ -22,8 +22,11 @@ from ..base.errors import InputError
 from ..parameters import Plugin
 from ..system.digests import file_digest, source_digest
 from ..system.origins import bundled_packages, is_users, users_file
+from .bundled_code import bundled_digest, is_bundled, references_in, references_to
 from .loading import FILE_MODULE_PREFIX, is_local
 from .sources import Sources, module_file, source_closure
+
+BUNDLED = "bundled code"
 
 
 def short_hash(value: Any) -> str:
@@ -58,6 +61,7 @@ class Fingerprint:
     """`local_sources` and `files` are what a worker needs beside the pickled plugin.
 
     `parts` has a digest for each piece of `code`. `packages` hold the plugin's classes.
+    `bundled` is a digest of the parts that come with moarray, and `BUNDLED` begins their names.
     `folder` is the study's, from which the places of plugin files are counted.
     """
 
@@ -74,6 +78,7 @@ class Fingerprint:
         self.files = set(self._files)
         self.parts = {name: short_hash(part) for name, part in self._code.items()}
         self.code = short_hash(list(self.parts.values()))
+        self.bundled = short_hash([v for k, v in self.parts.items() if k.startswith(BUNDLED)])
 
     def _note(self, name: str, part: Any) -> None:
         while name in self._code:
@@ -86,8 +91,10 @@ class Fingerprint:
         self._note(f"file {path.name}", self._files[path])
 
     def _place(self, kind: Any) -> str:
-        """Equal files in two folders may read different data beside them."""
+        """A user's file counts by its path, from which its code may find its data."""
         name, file = class_name(kind), module_file(kind.__module__)
+        if is_bundled(kind.__module__):
+            return f"{kind.__module__.partition('.')[0]}:{name.partition(':')[2]}"
         if file and self._folder and kind.__module__.startswith(FILE_MODULE_PREFIX):
             with suppress(ValueError):  # on another drive
                 return Path(os.path.relpath(file.parent, self._folder.resolve()), name).as_posix()
@@ -115,7 +122,9 @@ class Fingerprint:
             if id(value) not in self._seen:
                 self._seen[id(value)] = (len(self._seen), value)
                 self._add_code(value)
-            return value.__name__ if isinstance(value, ModuleType) else self._place(value)
+            if isinstance(value, ModuleType):
+                return BUNDLED if is_bundled(value.__name__) else value.__name__
+            return self._place(value)
         if id(value) in self._seen:
             return self._seen[id(value)][0]
         self._seen[id(value)] = (len(self._seen), value)
@@ -171,9 +180,13 @@ class Fingerprint:
                 self._note(
                     f"{title}: {variable}", _filled(cell) and self._value(cell.cell_contents)
                 )
+        if is_bundled(name):
+            if digest := bundled_digest(references_to(name, title.partition(".")[0])):
+                self._note(BUNDLED, digest)
+            return
         if _is_library(name):
             return
-        self.has_foreign_code |= name.partition(".")[0] not in bundled_packages()
+        self.has_foreign_code = True
         if has_file:
             self._add_sources(sys.modules[name])
         elif isinstance(thing, FunctionType):
@@ -195,6 +208,9 @@ class Fingerprint:
             [name * (k > 0), source_digest(s)] for k, (name, (_, s)) in enumerate(sources.items())
         ]
         self._note(f"source {Path(str(module.__file__)).name}", sorted(named))
+        used = (reference for _, source in sources.values() for reference in references_in(source))
+        if digest := bundled_digest(tuple(dict.fromkeys(used))):
+            self._note(BUNDLED, digest)
         self.local_sources |= sources if is_local(module) else {}
         self.users_sources |= {name: each for name, each in sources.items() if is_users(each[0])}
 

@@ -9,7 +9,8 @@ from ..evaluation import Evaluator
 from ..function_problem import FunctionProblem
 from ..parameters import Plugin
 from ..problem import Problem
-from .fingerprint import Fingerprint, as_json, short_hash
+from ..system.inputs import watch
+from .fingerprint import BUNDLED, Fingerprint, as_json, short_hash
 from .live_values import live_values
 from .loading import home_of
 
@@ -29,7 +30,19 @@ def journalled(
 ) -> Evaluator:
     """`folder` is the project's: by default that of the problem's code, or else the working one."""
     home = home_of(problem)
-    run = {
+    run = run_identity(problem, algorithm, seed)
+    journal = Journal(path, run, folder or Path(home.folder if home else "."), passing)
+    try:
+        watch(_fingerprint(problem).files)
+        return Evaluator(problem, budget, on_error, journal, lambda: code_parts(problem))
+    except BaseException:
+        journal.close()
+        raise
+
+
+def run_identity(problem: Problem, algorithm: Algorithm, seed: int) -> dict[str, Any]:
+    """The first line of a journal, which says whose it is."""
+    return {
         "n_var": problem.n_var,
         "objectives": list(problem.objectives),
         "constraints": list(problem.constraints),
@@ -38,18 +51,21 @@ def journalled(
         "optimizer": _settings(algorithm),
         "seed": seed,
     }
-    journal = Journal(path, run, folder or Path(home.folder if home else "."), passing)
-    try:
-        return Evaluator(problem, budget, on_error, journal, lambda: _code(problem))
-    except BaseException:
-        journal.close()
-        raise
 
 
-def _code(problem: Problem) -> dict[str, str]:
+def has_same_source(problem: Problem, recorded: dict[str, str]) -> bool:
+    """Whether the user's source and declared files are those of a journal's `code_parts`."""
+    now = _fingerprint(problem).parts
+    own = {name: digest for name, digest in now.items() if not name.startswith(BUNDLED)}
+    # A journal leaves out what changes during a run, which a file does not.
+    files = {name for name in own if name.startswith(("source ", "file "))}
+    return files <= recorded.keys() and all(recorded.get(k, v) == v for k, v in own.items())
+
+
+def code_parts(problem: Problem) -> dict[str, str]:
     """Beside the source: which function of it, private state, and values set in its modules."""
     function = problem.function if isinstance(problem, FunctionProblem) else None
-    found = Fingerprint(problem if function is None else [function, problem.data_files()])
+    found = _fingerprint(problem)
     live = live_values(found.users_sources)
     # A plugin file's module is named by a hash of its path.
     values = {
@@ -57,6 +73,12 @@ def _code(problem: Problem) -> dict[str, str]:
         for (module, name), (digest, _) in live.items()
     }
     return found.parts | values | {"state": found.settings, "function": as_json(function) or ""}
+
+
+def _fingerprint(problem: Problem) -> Fingerprint:
+    if isinstance(problem, FunctionProblem):
+        return Fingerprint([problem.function, problem.data_files()])
+    return Fingerprint(problem)
 
 
 def _settings(plugin: Plugin) -> dict[str, Any]:

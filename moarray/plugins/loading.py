@@ -38,6 +38,11 @@ def load_attribute(use: str, folder: Path) -> Any:
     return getattr(module, name)
 
 
+def read_on_import() -> inputs.Digests:
+    """The files that plugins have read while they were imported into this process."""
+    return dict(_read_on_import)
+
+
 def local_modules() -> list[ModuleType]:
     modules = [(name, m) for name, m in list(sys.modules.items()) if type(m) is ModuleType]
     return [m for name, m in modules if m.__name__ == name and is_local(m)]

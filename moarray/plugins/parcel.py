@@ -35,6 +35,7 @@ class Parcel:
     has_foreign_code: bool = True
     live: LiveValues = field(default_factory=dict)
     lazy_modules: tuple[str, ...] = ()
+    bundled_key: str = ""  # of the code that the plugin uses from moarray
 
     @classmethod
     def of(cls, plugin: Plugin, fingerprint: Fingerprint) -> "Parcel":
@@ -58,6 +59,7 @@ class Parcel:
             has_foreign_code=fingerprint.has_foreign_code,
             live=live_values(own),
             lazy_modules=(*fingerprint.lazy_modules, *shipped),
+            bundled_key=fingerprint.bundled,
         )
 
     def home(self) -> Home | None:

@@ -11,6 +11,7 @@ from ..records.manifest import CellRecord, Manifest, ProblemRecord
 from .folder import KEY_LENGTH, Store
 from .holdings import Holding
 
+_OTHER_KEY = "it has other code, data or settings"
 _YARDSTICKS = {
     "front": "reference front",
     "hv_reference": "hv_reference",
@@ -36,6 +37,18 @@ class Source:
         """The cells of a "problem" or an "algorithm"."""
         return [each for each in self.holdings.values() if getattr(each.cell, kind) == label]
 
+    def starts(self, problem: str) -> set[str | None]:
+        """The hashes of the starting designs that the runs on a problem are known to have had."""
+        return {start for each in self.of("problem", problem) for start in each.starts}
+
+    def indicator_inputs(self, name: str) -> dict[str, str | None]:
+        """The digests of the files that an own indicator has read, by name."""
+        described = self.manifest.report.own_indicators.get(name)
+        found: dict[str, str | None] = {}
+        for holding in self.holdings.values() if described else ():
+            found |= holding.indicator_inputs(name, described.code if described else "")
+        return found
+
 
 def conflicts(a: Source, b: Source) -> Iterator[str]:
     """A sentence for each label or cell that the two folders do not agree on."""
@@ -44,17 +57,26 @@ def conflicts(a: Source, b: Source) -> Iterator[str]:
     for kind, label, difference in _label_differences(a, b):
         if difference := difference or _data_difference(a, b, kind, label):
             told.add((kind, label))
+            difference += _version_remark(a, b, kind, label) * (difference == _OTHER_KEY)
             yield f"The {kind} {label!r} differs between {places}: {difference}."
     for (problem, algorithm), own in a.holdings.items():
         other = b.holdings.get((problem, algorithm))
         is_told = ("problem", problem) in told or ("algorithm", algorithm) in told
         if other and not is_told and (difference := _cell_difference(own, other)):
             yield f"{algorithm} on {problem} differs between {places}: {difference}."
+    for problem in (each.label for each in a.manifest.problems):
+        ours, others = a.starts(problem), b.starts(problem)
+        if ours and others and ours.isdisjoint(others) and ("problem", problem) not in told:
+            yield f"The runs on {problem!r} had different starting designs in {places}."
     theirs = b.manifest.report.own_indicators
     for name, own_indicator in a.manifest.report.own_indicators.items():
         other_indicator = theirs.get(name, own_indicator)
         if own_indicator != other_indicator.model_copy(update={"meaning": own_indicator.meaning}):
             yield f"The indicator {name!r} differs between {places}: it has other code."
+            continue
+        own_files, other_files = a.indicator_inputs(name), b.indicator_inputs(name)
+        for file in sorted(k for k, v in own_files.items() if other_files.get(k, v) != v):
+            yield f"The indicator {name!r} read different contents from {file} in {places}."
 
 
 def unconfirmed(a: Source, b: Source) -> Iterator[str]:
@@ -67,6 +89,29 @@ def unconfirmed(a: Source, b: Source) -> Iterator[str]:
         has_no_key = label in keyless if kind == "problem" else not all(c.key for c in cells)
         if all(sides) and has_no_key and not any((c.problem, c.algorithm) in shared for c in cells):
             yield label
+
+
+def unknown_starts(a: Source, b: Source) -> Iterator[str]:
+    """The shared problems whose starting designs cannot be compared, as format 2 has no record."""
+    for problem in (each.label for each in a.manifest.problems):
+        sides = [
+            {h.cell.algorithm for h in s.of("problem", problem) if not h.cell.external}
+            for s in (a, b)
+        ]
+        # The key of a cell that both folders have covers its starting designs.
+        if (
+            all(sides)
+            and sides[0].isdisjoint(sides[1])
+            and not (a.starts(problem) and b.starts(problem))
+        ):
+            yield problem
+
+
+def _version_remark(a: Source, b: Source, kind: str, label: str) -> str:
+    own, other = ({k for h in s.of(kind, label) for k in h.bundled_code} for s in (a, b))
+    if (None in own) != (None in other):
+        return ", or a version of moarray that computes run keys in another way made one of them"
+    return ", or another version of moarray made one of them" if own.isdisjoint(other) else ""
 
 
 def _label_differences(a: Source, b: Source) -> Iterator[tuple[str, str, str | None]]:
@@ -111,7 +156,7 @@ def _plugin_difference(a: ProblemRecord | CellRecord, b: ProblemRecord | CellRec
     for name, value in a.parameters.items():
         if b.parameters.get(name, value) != value:
             return f"{name} is {value!r:.60} and {b.parameters[name]!r:.60}"
-    return "it has other code, data or settings" if a.key and b.key else None
+    return _OTHER_KEY if a.key and b.key else None
 
 
 def _data_difference(a: Source, b: Source, kind: str, label: str) -> str | None:

@@ -36,10 +36,9 @@ class Store:
     def write_run(self, cell: CellRecord, seed: int, data: bytes) -> None:
         write_atomically(self.run_path(cell, seed), data)
 
-    def has_stale(self, cell: CellRecord, seed: int) -> bool:
-        """Whether this run is stored with the same settings, from other code or data."""
-        settings = cell.folder.partition("-")[0]
-        return any((f / f"seed-{seed}.npz").exists() for f in self._folders().get(settings, []))
+    def run_folders(self) -> list[Path]:
+        """The folders of all runs here, also those that the last study does not name."""
+        return [folder for group in self._folders().values() for folder in group]
 
     def stored_seeds(self, cell: CellRecord) -> list[int]:
         paths = self.run_path(cell, 1).parent.glob("seed-*.npz")

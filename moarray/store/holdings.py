@@ -1,6 +1,8 @@
 """What a results folder holds of each cell, in enough detail to compare it with another folder."""
 
 import hashlib
+import json
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -19,6 +21,9 @@ class Holding:
     damaged: list[Path] = field(default_factory=list)
     # The digests of the files that its runs read, by name alone: folders differ between machines.
     inputs: dict[str, set[str]] = field(default_factory=dict)
+    # The hashes of its runs' starting designs, None for a run without any. Format 2 has no record.
+    starts: set[str | None] = field(default_factory=set)
+    bundled_code: set[str | None] = field(default_factory=set)
 
     @classmethod
     def read(cls, store: Store, cell: CellRecord, seeds: list[int]) -> "Holding":
@@ -31,11 +36,22 @@ class Holding:
                 continue
             if run is not None:
                 holding.runs[seed] = _outcome(run)
+                holding.starts |= {run.meta["start"]} if "start" in run.meta else set()
+                holding.bundled_code.add(run.meta.get("bundled_code"))
                 for name, digest in run.meta.get("inputs", {}).items():
                     if digest is not None:
-                        file = name.removeprefix("study:").replace("\\", "/").rpartition("/")[2]
-                        holding.inputs.setdefault(file, set()).add(digest)
+                        holding.inputs.setdefault(_file_name(name), set()).add(digest)
         return holding
+
+    def indicator_inputs(self, name: str, code: str) -> dict[str, str | None]:
+        """The digests of the files that an own indicator read to score these runs, by name."""
+        found = {}
+        for seed in self.runs:
+            path = self.store.run_path(self.cell, seed).with_suffix(".scores.json")
+            with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):
+                files = json.loads(path.read_bytes())[name][code]["inputs"]
+                found |= {_file_name(file): digest for file, digest in files.items()}
+        return found
 
     def differing_seeds(self, other: "Holding") -> list[int]:
         """The seeds that finished in both, with different results."""
@@ -44,6 +60,10 @@ class Holding:
     def differing_inputs(self, other: "Holding") -> list[str]:
         shared = self.inputs.keys() & other.inputs.keys()
         return sorted(name for name in shared if self.inputs[name] != other.inputs[name])
+
+
+def _file_name(stored: str) -> str:
+    return stored.removeprefix("study:").replace("\\", "/").rpartition("/")[2]
 
 
 def _outcome(run: StoredRun) -> str | None:

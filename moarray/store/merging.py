@@ -11,7 +11,7 @@ from ..base.errors import InputError
 from ..base.writing import write_atomically
 from ..records.keys import ReportSettings
 from ..records.manifest import CellRecord, Manifest, ProblemRecord
-from .agreement import Source, conflicts, unconfirmed
+from .agreement import Source, conflicts, unconfirmed, unknown_starts
 from .folder import Store, versioned
 from .holdings import Holding
 
@@ -44,6 +44,11 @@ def join(sources: Sequence[Source], store: Store, report: ReportSettings, comman
         notes.append(
             f"The merged folders give {', '.join(labels)} the same settings. Whether the code was "
             "the same too is not known, because format 1 does not say."
+        )
+    if unknown := _distinct(p for ab in combinations(sources, 2) for p in unknown_starts(*ab)):
+        notes.append(
+            f"Whether all algorithms on {', '.join(unknown)} had the same starting designs is not "
+            "known, because an earlier version of moarray did not record them."
         )
     problems: dict[str, ProblemRecord] = {}
     for problem in (problem for manifest in manifests for problem in manifest.problems):

@@ -87,10 +87,10 @@ class Crew:
 
     def _answer(self, pipe: Any) -> Any:
         try:
-            answer, digests = pickle.loads(pipe.recv_bytes())
+            answer, digests, changed = pickle.loads(pipe.recv_bytes())
         except (EOFError, OSError):
             return RuntimeError(f"its process died ({cause_of_death(self._dismiss(pipe))})")
-        inputs.adopt(digests)
+        inputs.adopt(digests, changed)
         if isinstance(answer, BaseException) and not isinstance(answer, Exception):
             raise answer
         return answer
@@ -135,7 +135,7 @@ def _serve(function: Function, pipe: Connection, parent: int) -> NoReturn:
             except BaseException as error:
                 answer = _portable(error)
             flush_output()
-            pipe.send_bytes(pickle.dumps((answer, inputs.recorded())))
+            pipe.send_bytes(pickle.dumps((answer, inputs.recorded(), inputs.changed())))
     finally:
         _end(ending)
 

@@ -1,8 +1,8 @@
 """From a plan's cells to jobs, and from their outcomes to the store."""
 
+import hashlib
 import shlex
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -15,9 +15,10 @@ from ..execution.session import InlinePool
 from ..planning.cells import Plan
 from ..plugins.parcel import Parcel, changed_midway
 from ..records.job import Job, Outcome
-from ..store.folder import KEY_LENGTH, Store
+from ..store.folder import Store
 from ..system.inputs import input_path
-from .resume import Work
+from .earlier_journals import journal_folders
+from .resume import Work, bundled_key
 from .waiting import progress
 
 Pool = LocalPool | ClusterPool | InlinePool
@@ -83,23 +84,22 @@ def collect(
 
 def _jobs(plan: Plan, schedule: Schedule, store: Store, is_remote: bool) -> Iterator[Job]:
     problems = {problem.label: problem for problem in plan.manifest.problems}
-    budgets = Counter(key for key, _ in {(c.journal, c.record.evaluations) for c in plan.cells})
+    journals = journal_folders(plan, store)
     for k, seed in schedule:
         cell = plan.cells[k]
         record, problem, journal = cell.record, problems[cell.record.problem], None
         assert cell.problem.parcel and record.evaluations
-        if cell.journal:
-            # Two budgets in one study would write to the same journal at once.
-            budget = f"-{record.evaluations}" * (budgets[cell.journal] > 1)
-            fresh_starts = record.folder[KEY_LENGTH : KEY_LENGTH + 4].lstrip("0")
-            folder = store.folder.absolute() / "journals" / f"{cell.journal}{fresh_starts}{budget}"
-            folder.mkdir(parents=True, exist_ok=True)
-            journal = folder / f"seed-{seed}.journal"
+        if k in journals:
+            journals[k].mkdir(parents=True, exist_ok=True)
+            journal = journals[k] / f"seed-{seed}.journal"
+        start = None if cell.start is None else hashlib.sha256(cell.start.tobytes()).hexdigest()
         instance = {"instance": seed} if cell.problem.per_run_instance else {}
         meta = {
             "problem": {"class": problem.source, "parameters": problem.parameters | instance},
             "algorithm": {"class": record.source, "parameters": record.parameters},
             "budget": record.evaluations,
+            "start": start,
+            "bundled_code": bundled_key(cell),
         }
         yield Job(
             k,

@@ -1,18 +1,29 @@
 """Which of a plan's runs a results folder does not hold yet, and why."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from ..base.errors import InputError
+from ..accounts.settings_difference import same_settings
 from ..planning.cells import Plan
+from ..planning.pairing import Cell
+from ..plugins.fingerprint import short_hash
 from ..records.manifest import CellRecord
-from ..records.stored_run import Damaged
-from ..store.folder import Store, versioned
-from ..system.digests import file_digest
-from ..system.inputs import Digests, input_path, stored_inputs
+from ..records.stored_run import Damaged, read_run
+from ..store.folder import KEY_LENGTH, Store, versioned
+from ..system.inputs import Digests, changed_inputs, stored_inputs
 
-_PLUGIN = "a plugin's file or data"
+_OWN_CODE = "a plugin's file or data has changed"
+_BUNDLED_CODE = "this version of moarray has changed the bundled code that they used"
+_OLD_KEYS = (
+    "this version of moarray has changed how run keys are computed, and cannot confirm that "
+    "they came from the same code"
+)
+# If a run is stored several times, the cause that belongs to the newest of them is given.
+_CAUSES = (_OWN_CODE, _BUNDLED_CODE, _OLD_KEYS)
 
 
 @dataclass
@@ -35,13 +46,77 @@ class _Stored:
     finished: set[int] = field(default_factory=set)
     failed: set[int] = field(default_factory=set)
     damaged: set[int] = field(default_factory=set)
-    all_inputs: set[tuple[str, str | None]] = field(default_factory=set)
+    # The name and digest of each file that a run read, and the study's folder at that time.
+    all_inputs: set[tuple[str, str | None, str | None]] = field(default_factory=set)
     seconds: float = 0.0
+
+
+class _OtherRuns:
+    """The stored runs under keys that the plan does not use, which tell why a run is missing."""
+
+    def __init__(self, plan: Plan, store: Store) -> None:
+        self.store = store
+        self.problems = {problem.label: problem for problem in plan.manifest.problems}
+        self.keys_in_use = {cell.record.folder[:KEY_LENGTH] for cell in plan.cells}
+
+    def causes(self, cell: Cell, edited: str | None) -> dict[int, str]:
+        """For each seed that was run before with this cell's settings: why that run is stale."""
+        found: dict[int, list[str]] = {}
+        for folder, meta in self._metadata.items():
+            if self._fits(cell, folder, meta):
+                cause = (
+                    _OWN_CODE if meta.get("bundled_code") == bundled_key(cell) else _BUNDLED_CODE
+                )
+                for seed in _seeds_in(folder):
+                    found.setdefault(seed, []).append(
+                        cause if "bundled_code" in meta else _OLD_KEYS
+                    )
+        causes = {seed: min(several, key=_CAUSES.index) for seed, several in found.items()}
+        for version in self.store.versions(cell.record):
+            seeds = self.store.stored_seeds(versioned(cell.record, *version))
+            causes |= dict.fromkeys(seeds, f"{edited} has changed" if edited else _OWN_CODE)
+        return causes
+
+    def _fits(self, cell: Cell, folder: Path, meta: dict[str, Any]) -> bool:
+        record, problem = cell.record, self.problems[cell.record.problem]
+        if folder.name.partition("-")[0] == record.folder.partition("-")[0]:
+            return True
+        # An upgrade that adds a parameter changes the key of the settings too.
+        parameters = dict(problem.parameters)
+        if cell.problem.per_run_instance:
+            parameters["instance"] = meta["seed"]
+        now = [
+            {**parameters, "class": problem.source},
+            {**record.parameters, "class": record.source},
+        ]
+        plugins = (meta[kind] for kind in ("problem", "algorithm"))
+        then = [{**plugin["parameters"], "class": plugin["class"]} for plugin in plugins]
+        return meta["budget"] == record.evaluations and same_settings(then, now)
+
+    @cached_property
+    def _metadata(self) -> dict[Path, dict[str, Any]]:
+        """That of one run in each folder. Another tool's runs have no settings, and are left out."""
+        found = {}
+        for folder in self.store.run_folders():
+            if folder.name[:KEY_LENGTH] in self.keys_in_use:
+                continue
+            for path in folder.glob("seed-*.npz"):
+                with suppress(Damaged):
+                    meta = read_run(path).meta
+                    found |= {folder: meta} if {"problem", "budget"} <= meta.keys() else {}
+                    break
+        return found
+
+
+def bundled_key(cell: Cell) -> str:
+    """A hash of the code from moarray that a cell's problem and algorithm use."""
+    parcels = (cell.problem.parcel, cell.algorithm.parcel)
+    return short_hash([parcel and parcel.bundled_key for parcel in parcels])
 
 
 def remaining_work(plan: Plan, store: Store, fresh: bool = False) -> Work:
     """Also points each cell at the version of its runs whose input files are still as they were."""
-    work, earlier = Work(), _earlier_cells(plan, store)
+    work, other_runs = Work(), _OtherRuns(plan, store)
     for parcel in (entry.parcel for cell in plan.cells for entry in (cell.problem, cell.algorithm)):
         work.inputs |= stored_inputs(parcel.digests, str(plan.folder)) if parcel else {}
     claimed: dict[str, set[int]] = {}  # Cells that differ only in their labels share their runs.
@@ -51,10 +126,9 @@ def remaining_work(plan: Plan, store: Store, fresh: bool = False) -> Work:
             continue
         chosen, stored, edited = _current_version(cell, store, plan.folder, fresh)
         cell.folder, causes = chosen.folder, Counter[str]()
-        old = earlier.get((cell.problem, cell.algorithm, cell.evaluations))
-        # An upgrade that moves a class or adds a parameter changes the key of the settings too.
-        old = old if old and cell.parameters | old.parameters == cell.parameters else None
-        work.inputs |= dict(stored.all_inputs)
+        is_complete = stored.finished.issuperset(cell.seeds)
+        stale = {} if is_complete else other_runs.causes(plan.cells[k], edited)
+        work.inputs |= {name: digest for name, digest, _ in stored.all_inputs}
         work.seconds |= {k: stored.seconds} if stored.finished else {}
         taken = claimed.setdefault(cell.folder, set())
         for seed in (seed for seed in cell.seeds if seed not in taken):
@@ -66,9 +140,9 @@ def remaining_work(plan: Plan, store: Store, fresh: bool = False) -> Work:
                 work.reasons.append(f"{store.run_path(cell, seed)} is damaged, and is run again.")
             elif seed in stored.failed:
                 causes["did not finish last time"] += 1
-            elif store.has_stale(cell, seed) or (old and store.run_path(old, seed).exists()):
-                stale = f"are stale, because {edited or _PLUGIN} has changed"
-                causes["are set aside for a fresh start" if fresh else stale] += 1
+            elif seed in stale:
+                because = f"are stale, because {stale[seed]}"
+                causes["are set aside for a fresh start" if fresh else because] += 1
         taken.update(cell.seeds)
         work.reasons += [
             f"{cell.algorithm} on {cell.problem}: {count} of {cell.runs} runs {cause}; "
@@ -88,11 +162,12 @@ def _current_version(
         return versioned(cell, starts + 1, 0), _Stored(), None
     for version in reversed([each for each in versions if each[0] == starts]):
         stored = _read(candidate := versioned(cell, *version), store)
-        paths = ((input_path(name, folder), digest) for name, digest in stored.all_inputs)
-        changed = next((path for path, digest in paths if file_digest(path) != digest), None)
+        checks = (changed_inputs({n: d}, folder, origin) for n, d, origin in stored.all_inputs)
+        changed = next((path for paths in checks for path in paths), None)
         if changed is None:
             return candidate, stored, edited
-        edited = edited or changed.name
+        is_near = changed.absolute().is_relative_to(folder.resolve())
+        edited = edited or (changed.name if is_near else str(changed))
     return versioned(cell, starts, changes + 1), _Stored(), edited
 
 
@@ -106,7 +181,8 @@ def _read(cell: CellRecord, store: Store) -> _Stored:
             stored.damaged.add(seed)
             continue
         if run is not None and run.result is not None:
-            stored.all_inputs.update(run.meta.get("inputs", {}).items())
+            files, origin = run.meta.get("inputs", {}), run.meta.get("inputs_folder")
+            stored.all_inputs.update((name, digest, origin) for name, digest in files.items())
             stored.finished |= {seed} & wanted
             stored.seconds = run.result.seconds
         elif run is not None:
@@ -114,11 +190,6 @@ def _read(cell: CellRecord, store: Store) -> _Stored:
     return stored
 
 
-def _earlier_cells(plan: Plan, store: Store) -> dict[tuple[str, str, int | None], CellRecord]:
-    try:
-        last = store.read_manifest()
-    except InputError:
-        return {}
-    kept = {(p.label, str(p.given)) for p in plan.manifest.problems}
-    same = {p.label for p in last.problems if (p.label, str(p.given)) in kept}
-    return {(c.problem, c.algorithm, c.evaluations): c for c in last.cells if c.problem in same}
+def _seeds_in(folder: Path) -> list[int]:
+    names = (path.stem.removeprefix("seed-") for path in folder.glob("seed-*.npz"))
+    return [int(name) for name in names if name.isdecimal()]

@@ -15,6 +15,7 @@ from ..planning.cells import Plan, plan_study
 from ..store.folder import Store
 from ..store.imported import store_external
 from .dispatch import Pool, collect, probe
+from .earlier_journals import copy_earlier_journals
 from .reporting import finish_study
 from .results_view import Results
 from .resume import Work, remaining_work
@@ -83,6 +84,8 @@ def execute(
         work = remaining_work(plan, store, fresh)
         to_do = f"{work.total:,} runs to do, {work.stored:,} already stored."
         for line in (*plan.remarks, *work.reasons, to_do):
+            say(line)
+        for line in () if fresh else copy_earlier_journals(plan, work, store):
             say(line)
         pool: Pool = InlinePool()
         if not debug:

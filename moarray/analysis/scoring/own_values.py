@@ -14,13 +14,17 @@ from ...base.writing import write_atomically
 from ...indicators import own
 from ...indicators.definition import Indicator
 from ...indicators.named import Measures
+from ...plugins.loading import read_on_import
 from ...records.keys import OwnIndicator
 from ...records.manifest import CellRecord
 from ...search import Result
 from ...store.folder import Store
+from ...system.inputs import Digests, changed_inputs, recording, stored_inputs
 from .scored import feasible_F
 
 Kept = dict[str, Any]  # value, error, the digests of its inputs, and perhaps a trace
+# By the hash of an indicator's code. A function may read a file only on its first call.
+_files_read: dict[str, Digests] = {}
 
 
 @dataclass
@@ -29,6 +33,7 @@ class OwnValues:
     measures: Measures
     described: Mapping[str, OwnIndicator]
     waiting: dict[Path, str] = field(default_factory=dict)
+    _module_values: dict[str, str] = field(default_factory=dict)
 
     def of_run(
         self,
@@ -39,7 +44,7 @@ class OwnValues:
         front: Floats | None,
         digests: Mapping[str, str | None],
     ) -> dict[str, Kept]:
-        """Stored values if they are of this code, these points and this front; else computed."""
+        """Stored values if they are of this code, data, points and front; else computed."""
         names = [name for name in names if name in self.described]
         path = self.store.run_path(cell, seed).with_suffix(".scores.json")
         stored, found = _read(path) if names else {}, {}
@@ -50,10 +55,12 @@ class OwnValues:
             if kept and not inputs.items() <= kept.items():
                 kept = None
             is_whole = kept and not kept["error"] and (name != traced or "trace" in kept)
-            if measure.function and not is_whole:
+            if measure.function and not (is_whole and self._has_same_data(name, kept)):
                 run = self.store.read_run(cell, seed)
                 assert run and run.result
-                kept = inputs | _measured(measure, run.result, front, name == traced)
+                with recording() as read:
+                    kept = inputs | _measured(measure, run.result, front, name == traced)
+                kept |= self._data_used(name, read.digests)
                 stored.setdefault(name, {})[code] = kept
                 self.waiting[path] = json.dumps(stored)
             if kept:
@@ -63,6 +70,26 @@ class OwnValues:
     def flush(self) -> None:
         while self.waiting:
             write_atomically(*self.waiting.popitem())
+
+    def _data_used(self, name: str, just_read: Digests) -> Kept:
+        folder = self.store.folder.resolve()
+        # Other threads read stored runs meanwhile.
+        own = {k: v for k, v in just_read.items() if not Path(k).match("runs/*/seed-*")}
+        files = _files_read.setdefault(self.described[name].code, {})
+        files |= own
+        stored = stored_inputs(read_on_import() | files, str(folder))
+        origin = {"inputs_folder": str(folder)} if stored else {}
+        return {"inputs": stored, **origin, "module_values": self._values_of(name)}
+
+    def _has_same_data(self, name: str, kept: Kept | None) -> bool:
+        if kept is None or kept.get("module_values") != self._values_of(name):
+            return False
+        return not any(changed_inputs(kept["inputs"], self.store.folder, kept.get("inputs_folder")))
+
+    def _values_of(self, name: str) -> str:
+        if name not in self._module_values:
+            self._module_values[name] = own.module_values(self.measures[name])
+        return self._module_values[name]
 
 
 def _measured(measure: Indicator, result: Result, front: Floats | None, traced: bool) -> Kept:
@@ -84,7 +111,7 @@ def _read(path: Path) -> dict[str, dict[str, Kept]]:
         stored: dict[str, dict[str, Kept]] = json.loads(path.read_bytes())
         for by_code in stored.values():
             for kept in by_code.values():
-                float(kept["value"]), kept["error"]
+                float(kept["value"]), kept["error"], kept.setdefault("inputs", {}).items()
                 [(float(spent), float(value)) for spent, value in kept.get("trace", ())]
     except (OSError, ValueError, TypeError, KeyError, AttributeError):
         return {}
