@@ -129,6 +129,30 @@ def score(
     ignore: Annotated[
         list[str] | None, Option(metavar="COLUMNS", help="Those to give no role.")
     ] = None,
+    constraints: Annotated[
+        list[str] | None, Option(metavar="COLUMNS", help="Those that hold constraint values.")
+    ] = None,
+    feasible_if: Annotated[
+        str | None,
+        Option(
+            metavar="SIGN",
+            help="nonpositive if a constraint is met at 0 or below, or nonnegative as in jMetal.",
+        ),
+    ] = None,
+    values_of: Annotated[
+        str | None,
+        Option(
+            metavar="INDICATOR",
+            help="The files hold this indicator's values, with a column for each algorithm.",
+        ),
+    ] = None,
+    file_names: Annotated[
+        str | None,
+        Option(
+            metavar="PATTERN",
+            help="What a folder's file names mean, such as '{algorithm}_{problem}_{run}.csv'.",
+        ),
+    ] = None,
 ) -> None:
     """Indicators and statistics for fronts made by other tools."""
     from ..formats import Columns
@@ -143,12 +167,24 @@ def score(
     flags = [("--problem", problem), ("--reference", reference)]
     flags += [("--set", pair) for pair in parameters or []]
     flags += [("--run-column", run_column), ("--algorithm-column", algorithm_column)]
+    flags += [("--feasible-if", feasible_if), ("--values-of", values_of)]
+    flags += [("--file-names", file_names)]
     lists = {"--objectives": objectives, "--maximize": maximize, "--ignore": ignore}
+    lists |= {"--constraints": constraints, "--indicators": indicators}
     flags += [(flag, item) for flag, items in lists.items() for item in items or []]
     words = [*files, *(word for flag in flags if flag[1] for word in flag)]
     command = shlex.join(["moarray", "score", *map(str, words)])
     given = Columns(
-        _listed(objectives), run_column, algorithm_column, _listed(maximize), _listed(ignore)
+        objectives=_listed(objectives),
+        run_column=run_column,
+        algorithm_column=algorithm_column,
+        maximize=_listed(maximize),
+        ignore=_listed(ignore),
+        constraints=_listed(constraints),
+        feasible_if=feasible_if,
+        values_of=values_of,
+        indicators=names or (),
+        file_names=file_names,
     )
     with tempfile.TemporaryDirectory() as scratch:
         folder = out or Path(scratch)

@@ -1,12 +1,16 @@
 """What was found in a file of fronts, and the line that says so."""
 
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from ..base.errors import InputError
+from .constraint_columns import missing_feasibility
 from .indicator_tables import Values
+from .parsing.headings import Role
+from .roles import Expected, Roles
 from .snapshots import ImportedRun
 
 
@@ -19,10 +23,30 @@ class Imported:
     values: Values = field(default_factory=dict)  # of a table of indicators, in place of runs
     layouts: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    _warned: set[str] = field(default_factory=set, init=False)  # once for all files of a folder
 
     @property
     def algorithms(self) -> list[str]:
         return list(dict.fromkeys(algorithm for _, algorithm in (*self.runs, *self.values)))
+
+    def report_missing_feasibility(
+        self, roles: Roles, expected: Expected | None, feasible_if: str | None
+    ) -> None:
+        """Say so if infeasible points may score because no column tells which they are."""
+        cause = missing_feasibility(roles, bool(expected and expected.constraints), feasible_if)
+        if cause is None:
+            return
+        if not roles.unexplained and not roles.having(Role.VARIABLE):
+            # A file of objectives alone is usually a final front, such as one that moarray exports.
+            self.remarks.append("It has no constraint values, so all rows count as feasible")
+        elif cause not in self._warned:
+            self._warned.add(cause)
+            warnings.warn(
+                f"{self.path}: {cause}, so all rows count as feasible. Save the constraint "
+                "values too and name their columns with --constraints (in a study: constraints), "
+                "or save only the objectives of the feasible points.",
+                stacklevel=2,
+            )
 
     def only_runs(self) -> list[ImportedRun]:
         if len(self.runs) != 1:

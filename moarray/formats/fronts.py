@@ -10,15 +10,26 @@ from pathlib import Path
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.writing import write_atomically
+from .algorithm_columns import refuse_algorithm_columns
+from .column_options import Columns
+from .constraint_columns import SignCounts
+from .file_names import (
+    FileLabel,
+    check_one_algorithm,
+    joined_snapshots,
+    labels_by_convention,
+    labels_by_pattern,
+)
 from .findings import Imported
 from .hidden_groups import refuse_hidden_groups
 from .indicator_tables import Values, indicator_values
+from .parsing.coco_logs import refuse_coco_log
 from .parsing.delimited import Table, read_array
 from .parsing.headings import Role, role_of
 from .parsing.stated import Stated, read_stated, without_pandas_header
-from .roles import Columns, Expected, NoObjectives, Roles, assign_roles, find_columns, headed_roles
-from .run_folders import front_files, moment_of
-from .snapshots import ImportedRun, front_of, grouped, labels_in, split_runs
+from .roles import Expected, NoObjectives, Roles, assign_roles, find_columns, headed_roles
+from .run_folders import front_files
+from .snapshots import ImportedRun, grouped, labels_in, split_runs
 from .usable_rows import usable_rows
 
 _EMPTY_RUN = "nan"
@@ -47,16 +58,22 @@ class FrontReader:
         sizes = {len(problem.objectives) for problem in problems}
         self._n_obj = sizes.pop() if len(sizes) == 1 else n_obj
         self._headings: dict[str, list[str]] = {}
+        self._is_reference = False
 
     @_without_garbage_collection()
     def read(self, path: Path) -> Imported:
         imported = Imported(path)
         files, skipped = front_files(path)
+        labels = self._file_labels(path, files)
+        skipped += [file for file in files if file not in labels]
+        named_problems = {label.problem for label in labels.values()}
+        is_one_problem = len(labels) == 1 or (len(named_problems) == 1 and all(named_problems))
         by_file: dict[tuple[str, str], list[tuple[Path, ImportedRun]]] = {}
-        refusal = None
-        for file in files:
+        refusal, counts = None, SignCounts()
+        for file, label in labels.items():
             try:
-                for pair, runs in self._runs(self._stated(file), imported, len(files) == 1):
+                stated = self._stated(file)
+                for pair, runs in self._runs(stated, label, imported, is_one_problem, counts):
                     by_file.setdefault(pair, []).extend((file, run) for run in runs)
             except NoObjectives as error:
                 refusal, skipped = error, [*skipped, file]
@@ -68,7 +85,14 @@ class FrontReader:
             )
         if by_file and imported.values:
             raise InputError(f"{path} mixes fronts and indicator values. Score them apart.")
-        imported.runs = {pair: _joined_snapshots(runs) for pair, runs in by_file.items()}
+        counts.check_convention(path, self.given.feasible_if)
+        if counts.rows:
+            side = "above" if self.given.feasible_if == "nonnegative" else "below"
+            imported.remarks.append(f"Constraints are taken as met at 0 or {side}")
+        if path.is_dir() and not self.given.file_names:
+            for own in by_file.values():
+                check_one_algorithm(path, [file for file, _ in own])
+        imported.runs = {pair: joined_snapshots(runs) for pair, runs in by_file.items()}
         if skipped:
             imported.remarks.append(f"Passed over: {_few([file.name for file in skipped])}")
         return imported
@@ -76,48 +100,77 @@ class FrontReader:
     def read_reference(self, path: Path, problem: Expected) -> Imported:
         """A front for the files read so far, which may or may not have their other columns."""
         plain, alike = (
-            FrontReader(given, [problem])
-            for given in (Columns(), Columns(objectives=self.given.objectives))
+            FrontReader(Columns(objectives, feasible_if=self.given.feasible_if), [problem])
+            for objectives in ((), self.given.objectives)
         )
+        plain._is_reference = alike._is_reference = True
         plain._headings = self._headings
         try:
             return plain.read(path)
         except InputError:
             return alike.read(path)
 
+    def _file_labels(self, path: Path, files: list[Path]) -> dict[Path, FileLabel]:
+        """The files to read, each with the problem and the algorithm that its name gives."""
+        if not path.is_dir():
+            return {path: FileLabel()}
+        if self.given.file_names:
+            return labels_by_pattern(path, files, self.given.file_names)
+        return labels_by_convention(
+            files, lambda word: any(_is_called(problem, word) for problem in self.problems)
+        )
+
     def _stated(self, file: Path) -> Stated:
         if file.suffix == ".npy":
             return Stated(_array_table(file))
         stated = read_stated(file, self._n_obj == 1, self._n_obj)
+        if not self.given.objectives:
+            refuse_coco_log(stated.table)
         if headed := without_pandas_header(stated.table):
             return Stated(headed, "pandas' header; if that is a point, write 0.0 in it")
         return stated
 
     def _runs(
-        self, stated: Stated, imported: Imported, is_alone: bool
+        self,
+        stated: Stated,
+        named: FileLabel,
+        imported: Imported,
+        is_alone: bool,
+        counts: SignCounts,
     ) -> Iterator[tuple[tuple[str, str], list[ImportedRun]]]:
         if computed := indicator_values(stated.table, self.given):
-            self._add_values(imported, *computed, stated.table.path)
+            values = {
+                (problem or named.problem, algorithm or named.algorithm): runs
+                for (problem, algorithm), runs in computed[0].items()
+            }
+            self._add_values(imported, values, computed[1], stated.table.path)
             return
         tables, others = _by_problem(stated.table, self.given), []
-        for name, table in tables.items():
+        for name_in_table, table in tables.items():
+            name = name_in_table or named.problem
             expected = self._expected(name, table.path, is_alone and len(tables) == 1)
             if self.problems and expected is None:
                 others.append(name)
                 continue
             label = expected.label if expected else name
             given = self.given if len(tables) == 1 else _without_empty_columns(table, self.given)
-            roles = assign_roles(table, given, expected, self._headings.get(label, ()), self._n_obj)
+            earlier = self._headings.get(label, ())
+            refuse_algorithm_columns(
+                table, given, [expected.objectives if expected else (), earlier]
+            )
+            roles = assign_roles(table, given, expected, earlier, self._n_obj)
             flipped = self._maximized(roles, stated, expected)
             self._remember(label, roles, flipped, expected)
-            rows = usable_rows(roles, flipped, stated.allowed)
+            rows = usable_rows(roles, flipped, stated.allowed, given.feasible_if, counts)
             refuse_hidden_groups(roles, rows.F)
+            if not self._is_reference:
+                imported.report_missing_feasibility(roles, expected, given.feasible_if)
             layout = str(roles) + (f"; maximized = {roles.listed(flipped)}" if flipped else "")
             imported.layouts.append(layout + (f" (by {stated.source})" if stated.source else ""))
             if name and self.problems and not _is_called(self.found[label], name):
                 imported.remarks.append(f"Its problem {name} is scored as {label}")
             for algorithm, found in split_runs(roles, rows).items():
-                yield (label, algorithm), found
+                yield (label, algorithm or named.algorithm), found
         if others:
             imported.remarks.append(f"Other problems, not scored: {_few(others)}")
 
@@ -180,13 +233,27 @@ class FrontReader:
         self.found.setdefault(label, expected or Expected(label, names, maximize))
 
 
-def read_runs(path: Path, objectives: Sequence[str] | None = None) -> list[Floats]:
+def read_runs(
+    path: Path, objectives: Sequence[str] | None = None, *, feasible_if: str | None = None
+) -> list[Floats]:
     """An array of objectives for each run of one algorithm, in the signs that the file has.
 
-    `objectives` picks columns by name, and counts them. Rows that the file marks as infeasible or
-    failed are left out.
+    Parameters
+    ----------
+    path
+        A file, or a folder with a file for each run.
+    objectives
+        The names of the objectives. They pick columns by heading, and give their number.
+    feasible_if
+        "nonnegative" if a constraint is met at 0 or above, as in jMetal, or "nonpositive".
+
+    Returns
+    -------
+    list of arrays
+        One for each run, without the rows that the file marks as infeasible or failed.
     """
-    reader = FrontReader(Columns(), [Expected("", objectives)] if objectives else ())
+    problems = [Expected("", objectives)] if objectives else []
+    reader = FrontReader(Columns(feasible_if=feasible_if), problems)
     return [run.F * run.signs for run in reader.read(path).only_runs()]
 
 
@@ -226,24 +293,6 @@ def _without_empty_columns(table: Table, given: Columns) -> Columns:
     names = [table.name(k) for k in empty if table.header and table.header[k]]
     objectives = [name for name in given.objectives if table.find(str(name)) not in empty]
     return replace(given, objectives=objectives, ignore=[*given.ignore, *names])
-
-
-def _joined_snapshots(runs: list[tuple[Path, ImportedRun]]) -> list[ImportedRun]:
-    """Files whose names differ only in a count of generations or evaluations are one run."""
-    moments = [moment for file, _ in runs if (moment := moment_of(file))]
-    if len(set(moments)) < len(runs):
-        return [run for _, run in runs]
-    joined = []
-    for members in grouped(moment[0] for moment in moments).values():
-        members.sort(key=lambda k: moments[k][1])
-        last = runs[members[-1]][1]
-        if len(members) > 1:
-            last.snapshots = len(members)
-            if moments[members[-1]][2]:
-                last.trace = [(moments[k][1], front_of(runs[k][1].F)) for k in members]
-                last.evaluations = last.trace[-1][0]
-        joined.append(last)
-    return joined
 
 
 def _is_called(problem: Expected, name: str) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.errors import InputError, unknown
+from .column_options import Column, Columns
 from .parsing.delimited import Table
 from .parsing.headings import (
     FAMILIES,
@@ -20,12 +21,10 @@ from .parsing.headings import (
 from .parsing.numbers import is_number, is_quantity
 from .parsing.stated import is_label
 
-Column = str | int  # a heading, or a position from 1
-
 _FLAGS = (
-    "Settle it with --objectives, --run-column, --algorithm-column, --maximize or --ignore (in a "
-    "study: objectives, run_column, algorithm_column, maximize, ignore). They take headings, or "
-    "positions from 1, as in --objectives {example}."
+    "Name the columns with --objectives, --constraints, --run-column, --algorithm-column, "
+    "--maximize or --ignore (in a study: objectives, constraints, run_column, algorithm_column, "
+    "maximize, ignore). They take headings, or positions from 1, as in --objectives {example}."
 )
 _LONE_OBJECTIVE = re.compile("(best|min|final)?(f|fx|fval|y|obj|objective|fitness|value)|best|min")
 # These are objectives in some files, and bookkeeping in others.
@@ -37,17 +36,6 @@ _UNNAMED = re.compile(r"(X|Var)\d+")  # how R and MATLAB head the columns of a m
 
 class NoObjectives(InputError):
     """A table of variables alone, which a folder may hold beside its fronts."""
-
-
-@dataclass(frozen=True)
-class Columns:
-    """What the user says of a file's columns."""
-
-    objectives: Sequence[Column] = ()
-    run_column: Column | None = None
-    algorithm_column: Column | None = None
-    maximize: Sequence[Column] = ()
-    ignore: Sequence[Column] = ()
 
 
 @dataclass(frozen=True)
@@ -67,6 +55,7 @@ class Roles:
     of_column: list[Role]
     objectives: list[int]  # in the problem's order
     unexplained: Sequence[int] = ()  # ignored only for want of a role
+    problem_constraints: Sequence[int] = ()  # headed by the problem's own names
 
     def having(self, role: Role) -> list[int]:
         return [k for k, own in enumerate(self.of_column) if own == role]
@@ -127,19 +116,27 @@ def headed_roles(table: Table, given: Columns, expected: Expected | None = None)
     elif table.header and not table.header[0]:
         roles.give(Role.INDEX, [0])
     if expected:
-        roles.give(Role.CONSTRAINT, _found(table, expected.constraints))
+        roles.problem_constraints = _found(table, expected.constraints)
+        roles.give(Role.CONSTRAINT, roles.problem_constraints)
         own = _found(table, expected.objectives)
         roles.give(Role.UNKNOWN, [k for k in own if roles.of_column[k] != Role.OBJECTIVE])
     for role, column in ((Role.RUN, given.run_column), (Role.ALGORITHM, given.algorithm_column)):
         if column is not None:
             roles.give(Role.IGNORED, roles.having(role))
             roles.give(role, find_columns(table, [column]))
+    constraints = find_columns(table, given.constraints)
+    roles.give(Role.CONSTRAINT, constraints)
     roles.give(Role.IGNORED, find_columns(table, given.ignore))
     is_bare = not table.header and table.width == len(given.objectives)
     if is_bare and not any(str(name)[:1].isdigit() for name in given.objectives):
         roles.objectives = list(range(table.width))  # The names are those of another file.
     else:
         roles.objectives = find_columns(table, given.objectives)
+    if both := [k for k in roles.objectives if k in constraints]:
+        raise InputError(
+            f"{table.path}: {roles.listed(both)} is named as an objective and as a constraint. "
+            "Name it once."
+        )
     roles.give(Role.OBJECTIVE, roles.objectives)
     return roles
 
@@ -180,7 +177,10 @@ def assign_roles(
         if any(cell.startswith("-") or not cell.strip("0.,") for cell in table.cells(k)):
             roles.give(Role.CONSTRAINT, [k])
     if not given.objectives and (wide := [k for k in roles.objectives if _names_run(table, k)]):
-        raise roles.unclear(f"may hold several runs side by side, in {roles.listed(wide)}")
+        raise roles.unclear(
+            f"may hold several runs side by side, in {roles.listed(wide)}. If these are one "
+            "indicator's values, say which with --values-of"
+        )
     roles.unexplained = roles.having(Role.UNKNOWN) + spare_runs
     roles.give(Role.IGNORED, roles.unexplained)
     return roles

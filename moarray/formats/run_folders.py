@@ -14,9 +14,9 @@ _OTHER_SUFFIXES = re.compile(
     r"|metrics)",
     re.IGNORECASE,
 )
-_RUN_FOLDER = re.compile(r"(run|seed|rep|trial)[-_= ]?\d+|\d+|data_f\d+.*", re.IGNORECASE)
+_RUN_FOLDER = re.compile(r"(run|seed|rep|trial)[-_= ]?\d+|\d+|data_f\d+.*|archive", re.IGNORECASE)
 _BESIDE_FINAL_POP = re.compile(r"(initial|best|all)_pop|plot")
-_MOMENT = re.compile(r"(?<![a-z])(gen|generation|nfe|evals|evaluations)[-_=. ]?(\d{1,18})", re.I)
+MOMENT = re.compile(r"(?<![a-z])(gen|generation|nfe|evals|evaluations)[-_=. ]?(\d{1,18})", re.I)
 
 
 def front_files(path: Path) -> tuple[list[Path], list[Path]]:
@@ -44,10 +44,10 @@ def front_files(path: Path) -> tuple[list[Path], list[Path]]:
 
 def moment_of(file: Path) -> tuple[str, int, bool] | None:
     """For a name such as run1_gen50: the run, the count, and whether that is of evaluations."""
-    match = _MOMENT.search(file.name)
+    match = MOMENT.search(file.name)
     if match is None:
         return None
-    run = str(file.parent / _MOMENT.sub(r"\1", file.name, count=1))
+    run = str(file.parent / MOMENT.sub(r"\1", file.name, count=1))
     return run, int(match[2]), not match[1].lower().startswith("gen")
 
 

@@ -1,6 +1,7 @@
 """The objectives of a table's rows, and which rows are infeasible or failed."""
 
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from ..base.arrays import Floats, Mask
 from ..base.errors import InputError
+from .constraint_columns import SignCounts, violating_rows
 from .parsing.delimited import MISSING, Table
 from .parsing.headings import Role, key
+from .parsing.stated import Interval
 from .roles import Roles
 
 _YES = re.compile(r"1(\.0*)?|t|true|y|yes|wahr|vrai|feasible|valid")
@@ -20,7 +23,8 @@ _FAILED = re.compile(
     "|cancell?ed|killed"
 )
 _SUMMARY = re.compile("(grand)?total|sum|mean|average|median|std")
-_EQUALITY_TOLERANCE = 1e-4  # pymoo's
+_NEAR_LARGEST_DOUBLE = 1e300
+_LARGEST_SINGLE = float(np.finfo(np.float32).max)
 
 
 @dataclass
@@ -34,11 +38,15 @@ class Rows:
 
 
 def usable_rows(
-    roles: Roles, maximized: list[int], allowed: Mapping[int, tuple[float, float]]
+    roles: Roles,
+    maximized: list[int],
+    allowed: Mapping[int, Interval],
+    feasible_if: str | None,
+    counts: SignCounts,
 ) -> Rows:
-    """`allowed` has the range of a constraint column that is not simply "at most 0"."""
+    """The minimized objectives of each row. The last three arguments are for `violating_rows`."""
     table, size = roles.table, len(roles.table.rows)
-    _refuse_summary(table)
+    refuse_summary(table)
     failed, infeasible = np.zeros(size, bool), np.zeros(size, bool)
     if table.header:  # pandas and R write NaN as nothing, or as NA.
         failed |= np.all([[c in MISSING for c in table.cells(k)] for k in roles.objectives], 0)
@@ -47,16 +55,16 @@ def usable_rows(
         verdicts = _verdicts(table, k, roles.of_column[k], failed)
         failed |= verdicts == "failed"
         infeasible |= verdicts == "infeasible"
-    for k in roles.having(Role.VIOLATION) + roles.having(Role.CONSTRAINT):
-        values = _constraint_values(table, k, ~failed & ~infeasible)
-        low, high = allowed.get(k) or _usual_range(table, k, roles.of_column[k], values)
-        infeasible |= ~((low <= values) & (values <= high))
-    F = _numbers(table, roles.objectives, ~failed & ~infeasible)
+    infeasible |= violating_rows(roles, ~failed & ~infeasible, allowed, feasible_if, counts)
+    F = table.numbers_where(~failed & ~infeasible, roles.objectives)
+    failed |= _marked_as_failed(table, F)
+    F[failed] = np.nan
     signs = [-1 if k in maximized else 1 for k in roles.objectives]
     return Rows(F * signs, infeasible & ~failed, failed, signs)
 
 
-def _refuse_summary(table: Table) -> None:
+def refuse_summary(table: Table) -> None:
+    """Stop at a last row such as "mean" or "total", which would be scored like the others."""
     last = table.rows[-1][0]
     if _SUMMARY.fullmatch(key(last)) and table.cells(0).count(last) == 1 < len(table.rows):
         raise InputError(
@@ -65,37 +73,20 @@ def _refuse_summary(table: Table) -> None:
         )
 
 
-def _numbers(table: Table, columns: list[int], wanted: Mask) -> Floats:
-    if wanted.all():
-        return table.numbers(columns)
-    values = np.full((len(wanted), len(columns)), np.nan)
-    values[wanted] = table.only(np.flatnonzero(wanted).tolist()).numbers(columns)
-    return values
-
-
-def _constraint_values(table: Table, column: int, wanted: Mask) -> Floats:
-    cells = table.cells(column)
-    if not any(cell.startswith(("[", "(")) for cell in cells):
-        return _numbers(table, [column], wanted)[:, 0]
-    values = np.full(len(cells), np.nan)  # Optuna keeps all of a trial's constraints in one cell.
-    for row in np.flatnonzero(wanted):
-        parts = re.sub(r"np\.float\d+|[][(),]", " ", cells[row]).split()
-        try:
-            values[row] = np.max([float(part) for part in parts])
-        except ValueError:
-            raise InputError(
-                f"{table.path}, line {table.lines[row]}: {cells[row][:40]!r} is no list of "
-                f"constraint values. Mend it, or pass --ignore {table.name(column)}."
-            ) from None
-    return values
-
-
-def _usual_range(table: Table, column: int, role: Role, values: Floats) -> tuple[float, float]:
-    if role == Role.VIOLATION and not (values > 0).any():
-        return 0.0, 0.0  # jMetal and Deb's code count a violation downwards.
-    if re.fullmatch(r"(h|eq)\d+", key(table.name(column))):
-        return -_EQUALITY_TOLERANCE, _EQUALITY_TOLERANCE
-    return -np.inf, 0.0
+def _marked_as_failed(table: Table, F: Floats) -> Mask:
+    """Tools write the largest floating-point number for a design that they could not evaluate."""
+    size = np.abs(F)
+    is_largest = (size >= _NEAR_LARGEST_DOUBLE) | np.isclose(size, _LARGEST_SINGLE, rtol=1e-3)
+    is_largest &= np.isfinite(F)
+    marked = is_largest.any(axis=1)
+    if marked.any():
+        warnings.warn(
+            f"{table.path}, line {table.lines[int(marked.argmax())]}: {F[is_largest][0]:g} is at "
+            "the limit of floating-point numbers, which tools write for a failed design. "
+            f"Rows not scored for this reason: {marked.sum():,}.",
+            stacklevel=2,
+        )
+    return marked
 
 
 def _verdicts(table: Table, column: int, role: Role, failed: Mask) -> np.ndarray:

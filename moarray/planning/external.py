@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, StrictInt, StrictStr
 
@@ -32,6 +32,9 @@ class ReadingKeys(Keys):
     algorithm_column: _Column | None = None
     maximize: _Columns = ()
     ignore: _Columns = ()
+    constraints: _Columns = ()
+    feasible_if: Literal["nonpositive", "nonnegative"] | None = None
+    file_names: StrictStr | None = None
 
 
 @dataclass

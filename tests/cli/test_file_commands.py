@@ -21,6 +21,11 @@ HYPERVOLUMES = {
     "optuna-trials.csv": [0.6278],
     "ioh-log.dat": [0.6278, 0.5009],
     "moea-framework.set": [0.6278, 0.5009],
+    "largest-double.txt": [0.6278],
+    "optuna-constraints.csv": [0.6278],
+    "named-constraint.set": [0.6278],
+    "coco-archive.adat": [0.6278],
+    "flat-folder": [0.6278, 0.5009],
 }
 PLUGIN = """
 import numpy as np
@@ -72,6 +77,58 @@ def test_each_case_has_its_scores_and_splits_alike_without_a_problem(score, name
     assert f"{len(HYPERVOLUMES[name])} run" in printed.splitlines()[0]
     with_problem = every_front(results)
     assert every_front(score(CASES / name)[0]) == with_problem
+
+
+def test_the_largest_double_gets_a_warning_that_names_its_line(score):
+    assert "largest-double.txt, line 5: 1.79769e+308" in score(CASES / "largest-double.txt")[1]
+
+
+def test_a_flat_folder_gives_the_algorithms_in_its_file_names(score):
+    assert list(score(CASES / "flat-folder")[0].cells) == [("ZDT1", "NSGAII"), ("ZDT1", "SMPSO")]
+
+
+def test_nonnegative_constraints_are_refused_without_the_flag_and_scored_with_it(cli, score):
+    file, flag = CASES / "nonnegative-constraints.csv", ["--feasible-if", "nonnegative"]
+    for problem in ([], ["--problem", "zdt1"]):
+        code, printed = cli("score", file, *problem)
+        assert code != 0
+        assert "--feasible-if nonnegative" in printed
+    results = score(file, "--problem", "zdt1", *flag)[0]
+    assert results.to_frame()["hv"].tolist() == pytest.approx([0.6278], abs=5e-5)
+    with_problem = every_front(results)
+    assert every_front(score(file, "--reference", file, *flag)[0]) == with_problem
+
+
+def test_a_study_entry_gives_its_constraint_convention(here):
+    entry = {"results": str(CASES / "nonnegative-constraints.csv")}
+    keys = {"problems": ["zdt1"], "runs": 1, "evaluations": 10, "report": False}
+    with pytest.raises(moarray.InputError, match='feasible_if = "nonnegative"'):
+        moarray.run_study(**keys, algorithms=[entry])
+    results = moarray.run_study(**keys, algorithms=[entry | {"feasible_if": "nonnegative"}])
+    assert results.to_frame()["hv"].tolist() == pytest.approx([0.6278], abs=5e-5)
+
+
+def test_a_column_for_each_algorithm_needs_the_name_of_the_indicator(cli, score):
+    file = CASES / "algorithm-columns.csv"
+    for problem in ([], ["--problem", "zdt1"]):
+        code, printed = cli("score", file, *problem)
+        assert code != 0
+        assert "--values-of HV" in printed
+    results, printed = score(file, "--values-of", "HV")
+    values = results.to_frame().groupby("algorithm")["HV"].agg(list).to_dict()
+    assert values == pd.read_csv(file).to_dict("list")
+    assert "more HV" in printed
+
+
+def test_unknown_indicator_columns_are_listed_as_ignored_or_scored_on_request(score):
+    file = CASES / "extra-indicator.csv"
+    assert "ignored = runtime_s, coverage" in score(file)[1]
+    results, printed = score(
+        file, "--indicators", "HV,runtime_s,coverage", "--maximize", "coverage"
+    )
+    names = ["HV", "runtime_s", "coverage"]
+    assert results.to_frame()[names].values.tolist() == pd.read_csv(file)[names].values.tolist()
+    assert "more HV, less runtime_s, more coverage" in printed
 
 
 def test_a_header_settles_that_a_comma_is_no_decimal_mark(score):

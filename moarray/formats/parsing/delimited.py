@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
 from .numbers import decimal_mark, is_number, parse, plain
 from .separators import comment_text, find_separator, is_comment, split, whole_rows
@@ -72,6 +72,15 @@ class Table:
                 empty = [self.name(k) for k in chosen if self.header and not row[k]]
                 cause = f"{empty[0]!r} has no value. Add it" if empty else error
                 raise InputError(f"{self.path}, line {self.lines[i]}: {cause}.") from None
+        return values
+
+    def numbers_where(self, wanted: Mask, columns: Sequence[int]) -> Floats:
+        """The numbers of the `wanted` rows, and NaN in the other rows, which may hold anything."""
+        if wanted.all():
+            return self.numbers(columns)
+        values = np.full((len(wanted), len(columns)), np.nan)
+        if wanted.any():
+            values[wanted] = self.only(np.flatnonzero(wanted).tolist()).numbers(columns)
         return values
 
     def find(self, name: str) -> int | None:

@@ -32,7 +32,7 @@ _PATTERNS = {
     Role.VIOLATION: "(total|overall|sum|max)?"
     r"(cv|(constraints?|constr|cons|con)?viol(ations?)?(degree)?)\d*",
     Role.CONSTRAINT: r"(g|h|con|cons|constr|constraints?|ieq|ineq|eq)\d+|g|constraints?"
-    "|(system|user)attrsconstraints?",
+    "|constr|userattrsconstraints?",
     Role.FEASIBLE: "(is)?(feasible|feas|feasibility|infeasible|valid|invalid)",
     Role.STATE: "(trial|run)?(state|status)|success|failed",
     Role.EVALUATIONS: f"{_COUNT}(function|func|fitness|f)?(evaluations?|evals?)(count|used|spent)?"
@@ -60,6 +60,13 @@ FAMILIES = (
 _NUMBERED = re.compile(rf"({'|'.join(FAMILIES)})(\d+)")
 _NAMED = re.compile(r"(values|objective|obj)[_:. ]+[^\W\d].*", re.IGNORECASE)
 _NAMED_VARIABLE = re.compile(r"(params?|var|variable|x)[_:.]+[^\W\d].*", re.IGNORECASE)
+_NAMED_CONSTRAINT = re.compile(
+    r"(user.?attrs.)?(constraints?|constr|con)[_:. ]+"
+    r"(?!handl|method|count|tol|type|name|weight|penalty|satisfied|met$|ok$)\w.*",
+    re.IGNORECASE,
+)
+# Optuna 5 writes a column for each named constraint. Earlier versions write one list.
+OPTUNA_CONSTRAINT = re.compile(r"system.?attrs.?constraints?([_:. ]+(?P<name>.+))?", re.IGNORECASE)
 _REMARK = re.compile(r"(?<=\S)\s*[(\[](?!\d+[)\]])[^)\]]*[)\]]$")
 LOGGED_OBJECTIVE = ("rawy", "currentf")  # IOHexperimenter's first objective, today and earlier
 
@@ -90,5 +97,10 @@ def role_of(heading: str) -> Role:
         return Role.OBJECTIVE
     if _NAMED_VARIABLE.fullmatch(heading):
         return Role.VARIABLE
+    if OPTUNA_CONSTRAINT.fullmatch(heading):
+        return Role.CONSTRAINT
     word = key(heading)
-    return next((role for role, known in _COMPILED.items() if known.fullmatch(word)), Role.UNKNOWN)
+    role = next((role for role, known in _COMPILED.items() if known.fullmatch(word)), Role.UNKNOWN)
+    if role in (Role.UNKNOWN, Role.IGNORED) and _NAMED_CONSTRAINT.fullmatch(heading):
+        return Role.VIOLATION if "viol" in word else Role.CONSTRAINT
+    return role

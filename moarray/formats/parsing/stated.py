@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
+from .coco_logs import coco_archive
 from .delimited import Table, are_units, fitted_header, parse_table, read_lines
 from .headings import Role, role_of
 from .marks import marks_in, with_marks_commented
@@ -31,6 +33,21 @@ _COUNTERS = (Role.RUN, Role.EVALUATIONS, Role.GENERATION, Role.INDEX)
 _EQUALITY_TOLERANCE = 1e-6
 
 
+@dataclass(frozen=True)
+class Interval:
+    """The values that meet a constraint: those from `low` to `high`, or those `outside` of that."""
+
+    low: float
+    high: float
+    outside: bool = False
+
+    def allows(self, values: Floats) -> Mask:
+        """Which of the values meet the constraint. NaN never does."""
+        if self.outside:
+            return (values < self.low) | (values > self.high)
+        return (self.low <= values) & (values <= self.high)
+
+
 @dataclass
 class Stated:
     """A table with the best header that its file gives, and what else the file says of it."""
@@ -38,7 +55,7 @@ class Stated:
     table: Table
     source: str = ""  # Where the header comes from, if that is not plain.
     maximized: list[int] = field(default_factory=list)
-    allowed: dict[int, tuple[float, float]] = field(default_factory=dict)  # by constraint column
+    allowed: dict[int, Interval] = field(default_factory=dict)  # by constraint column
 
 
 def read_stated(path: Path, one_column: bool, n_obj: int | None = None) -> Stated:
@@ -51,6 +68,8 @@ def read_stated(path: Path, one_column: bool, n_obj: int | None = None) -> State
     is_spaced = len(lines[first].split()) in headers and "variables" in sizes
     is_spaced = is_spaced and not re.search(r"[,;|]\s", lines[first])
     table = parse_table(path, lines, " " if is_spaced else find_separator(lines, one_column))
+    if archive := coco_archive(table):
+        return Stated(archive, "the layout of COCO's archives")
     if is_spaced:
         table = _with_empty_entries(table, lines)
     if table.header and not are_units(table.header):
@@ -141,7 +160,7 @@ def _defined(table: Table, top: Sequence[str]) -> Stated:
     stated, header = Stated(table, "the sizes in its comments"), table.header or []
     for k, name in enumerate(header):
         if name.startswith("constraint"):
-            stated.allowed[k] = (0.0, 0.0)
+            stated.allowed[k] = Interval(0.0, 0.0)
     for match in filter(None, map(_DEFINITION.match, top)):
         subject, number, kind, arguments = match.groups()
         name = f"{'f' if subject == 'Objective' else 'constraint'}{number}"
@@ -154,16 +173,22 @@ def _defined(table: Table, top: Sequence[str]) -> Stated:
     return stated
 
 
-def _interval(path: Path, kind: str, arguments: str) -> tuple[float, float]:
-    found = re.findall(r"-?\d+\.?\d*(?:[eE][-+]?\d+)?", arguments)
-    first, second = [*map(float, found), 0.0, 0.0][:2]
+def _interval(path: Path, kind: str, arguments: str) -> Interval:
+    """The arguments are an optional name, one threshold or two bounds, and a tolerance."""
+    without_name = re.sub(r"""(["']).*\1""", "", arguments)
+    words = re.split(r"[\s(),;]+", without_name)
+    numbers = [float(word) for word in words if is_number(word)]
+    first, second, third = [*numbers, 0.0, 0.0, 0.0][:3]
+    equality_tolerance = second if len(numbers) > 1 else _EQUALITY_TOLERANCE
     intervals = {
-        "LessThan": (-np.inf, np.nextafter(first, -np.inf)),
-        "LessThanOrEqual": (-np.inf, first + second),
-        "GreaterThan": (np.nextafter(first, np.inf), np.inf),
-        "GreaterThanOrEqual": (first - second, np.inf),
-        "Equal": (first - (second or _EQUALITY_TOLERANCE), first + (second or _EQUALITY_TOLERANCE)),
-        "Between": (first, second),
+        "LessThan": Interval(first - second, np.inf, outside=True),
+        "LessThanOrEqual": Interval(-np.inf, first + second),
+        "GreaterThan": Interval(-np.inf, first + second, outside=True),
+        "GreaterThanOrEqual": Interval(first - second, np.inf),
+        "Equal": Interval(first - equality_tolerance, first + equality_tolerance),
+        "NotEqual": Interval(first - second, first + second, outside=True),
+        "Between": Interval(first - third, second + third),
+        "Outside": Interval(first - third, second + third, outside=True),
     }
     if kind not in intervals:
         raise InputError(

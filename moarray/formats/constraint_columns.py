@@ -1,0 +1,159 @@
+"""Which rows of a table meet its constraints, and whether the sign convention is in doubt."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..base.arrays import Floats, Mask
+from ..base.errors import InputError
+from .parsing.delimited import MISSING, Table
+from .parsing.headings import OPTUNA_CONSTRAINT, Role, key, role_of
+from .parsing.stated import Interval
+from .roles import Roles
+
+_EQUALITY_TOLERANCE = 1e-4  # pymoo's
+_NONPOSITIVE, _NONNEGATIVE = Interval(-np.inf, 0.0), Interval(0.0, np.inf)
+
+
+@dataclass
+class SignCounts:
+    """Rows counted by the signs of the constraint values whose convention the file does not state.
+
+    The counts of all files in a folder are added, so one infeasible run raises no doubt.
+    """
+
+    rows: int = 0
+    zero: int = 0  # Every value is 0, so the row is feasible under both conventions.
+    negative: int = 0  # The row is feasible only if constraints are met at 0 or below.
+    positive: int = 0  # The row is feasible only if constraints are met at 0 or above.
+
+    def add(self, values: Floats) -> None:
+        """Count the rows of `values`, which has a column for each constraint."""
+        nonpositive, nonnegative = (values <= 0).all(axis=1), (values >= 0).all(axis=1)
+        self.rows += len(values)
+        self.zero += int((nonpositive & nonnegative).sum())
+        self.negative += int((nonpositive & ~nonnegative).sum())
+        self.positive += int((nonnegative & ~nonpositive).sum())
+
+    def check_convention(self, path: Path, feasible_if: str | None) -> None:
+        """Stop if the signs speak against the default, and warn if against `nonnegative`."""
+        if feasible_if is None and (cause := self._doubt_about_nonpositive()):
+            raise InputError(
+                f"{path}: the sign convention of the constraints is in doubt: {cause}. Pass "
+                "--feasible-if nonnegative if a constraint is met at 0 or above (jMetal, "
+                "jMetalPy), or --feasible-if nonpositive if it is met at 0 or below (pymoo, "
+                'PlatEMO). In a study or in Python, write feasible_if = "nonnegative".'
+            )
+        if feasible_if == "nonnegative" and self._mostly_infeasible(self.positive, self.negative):
+            warnings.warn(
+                f"{path}: with --feasible-if nonnegative most rows are infeasible, and "
+                f"{self.negative:,} of {self.rows:,} have no positive constraint value. If your "
+                "files differ in their convention, name them in a study, where each entry has its "
+                "own feasible_if.",
+                stacklevel=2,
+            )
+
+    def _mostly_infeasible(self, accepted: int, rejected: int) -> bool:
+        return rejected > accepted and 2 * (self.zero + accepted) < self.rows
+
+    def _doubt_about_nonpositive(self) -> str | None:
+        if self._mostly_infeasible(self.negative, self.positive):
+            return (
+                f"most rows would be infeasible, and {self.positive:,} of the {self.rows:,} rows "
+                "have no negative constraint value"
+            )
+        if self.negative and self.zero + self.negative == self.rows < 2 * self.zero:
+            return "most rows have only zeros and no value is positive, so negative may be violated"
+        return None
+
+
+def violating_rows(
+    roles: Roles,
+    wanted: Mask,
+    allowed: Mapping[int, Interval],
+    feasible_if: str | None,
+    counts: SignCounts,
+) -> Mask:
+    """Those of the `wanted` rows that violate a constraint.
+
+    `allowed` has the intervals that the file states, by column. `feasible_if` holds for the columns
+    whose convention is not known, and their signs are added to `counts`.
+    """
+    feasible, unstated = wanted.copy(), []
+    for k in roles.having(Role.VIOLATION) + roles.having(Role.CONSTRAINT):
+        values = _values(roles.table, k, feasible)
+        if interval := allowed.get(k) or _known_interval(roles, k, values, feasible_if):
+            feasible &= interval.allows(values).all(axis=1)
+        else:
+            unstated.append(values)
+    if unstated:
+        values = np.hstack(unstated)
+        counts.add(values[feasible & ~np.isnan(values).any(axis=1)])
+        interval = _NONNEGATIVE if feasible_if == "nonnegative" else _NONPOSITIVE
+        feasible &= interval.allows(values).all(axis=1)
+    return wanted & ~feasible
+
+
+def missing_feasibility(
+    roles: Roles, problem_has_constraints: bool, feasible_if: str | None
+) -> str | None:
+    """Why infeasible points may score, if no column says which rows are feasible."""
+    if any(map(roles.having, (Role.VIOLATION, Role.CONSTRAINT, Role.FEASIBLE))):
+        return None
+    others = [k for k in roles.unexplained if not roles.table.header]
+    after = [k for k in others if k > max(roles.objectives)]
+    if after and len(after) < len(others):  # PlatEMO's order is variables, objectives, constraints.
+        return f"nothing says what follows the objectives in {roles.listed(after)}"
+    if problem_has_constraints:
+        return "the problem has constraints, but no column gives their values"
+    if feasible_if and roles.unexplained:
+        return "--feasible-if is given, but no column is known to hold constraint values"
+    return None
+
+
+def _known_interval(
+    roles: Roles, column: int, values: Floats, feasible_if: str | None
+) -> Interval | None:
+    heading = roles.table.name(column)
+    if roles.of_column[column] == Role.VIOLATION:
+        # Some tools count a violation upwards from 0, and jMetal and Deb's code count it downwards.
+        has_both_signs = (values > 0).any() and (values < 0).any()
+        return None if has_both_signs else Interval(0.0, 0.0)
+    if OPTUNA_CONSTRAINT.fullmatch(heading):
+        return _NONPOSITIVE
+    if re.fullmatch(r"(h|eq)\d+", key(heading)):
+        return Interval(-_EQUALITY_TOLERANCE, _EQUALITY_TOLERANCE)
+    is_problems_own = column in roles.problem_constraints and role_of(heading) != Role.CONSTRAINT
+    return _NONPOSITIVE if is_problems_own and feasible_if is None else None
+
+
+def _values(table: Table, column: int, wanted: Mask) -> Floats:
+    """A column's values, or where a cell holds a list, its least and its greatest value."""
+    cells, heading = table.cells(column), table.name(column)
+    if any(cell.startswith(("[", "(")) for cell in cells):
+        return _extremes_of_lists(table, column, wanted)
+    if (optuna := OPTUNA_CONSTRAINT.fullmatch(heading)) and optuna["name"]:
+        # For Optuna, a trial meets a constraint that it did not set.
+        is_set = np.array([cell not in MISSING for cell in cells])
+        return np.where(is_set[:, None], table.numbers_where(wanted & is_set, [column]), 0.0)
+    return table.numbers_where(wanted, [column])
+
+
+def _extremes_of_lists(table: Table, column: int, wanted: Mask) -> Floats:
+    cells = table.cells(column)
+    extremes = np.full((len(cells), 2), np.nan)
+    for row in np.flatnonzero(wanted):
+        parts = re.sub(r"np\.float\d+|[][(),]", " ", cells[row]).split()
+        try:
+            values = np.array([float(part) for part in parts])
+            extremes[row] = values.min(), values.max()
+        except ValueError:
+            raise InputError(
+                f"{table.path}, line {table.lines[row]}: {cells[row][:40]!r} is no list of "
+                f"constraint values. Mend it, or pass --ignore {table.name(column)}."
+            ) from None
+    return extremes

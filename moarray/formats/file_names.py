@@ -1,0 +1,153 @@
+"""What the names of the files in one folder say about their algorithms, problems and runs."""
+
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ..base.errors import InputError
+from .run_folders import MOMENT, moment_of
+from .snapshots import ImportedRun, front_of, grouped
+
+_EXTENSIONS = re.compile(r"(\.(txt|csv|tsv|a?dat|out|pf|npy|set|runtime|xz|gz|bz2))+$", re.I)
+_RUN = re.compile(r"(?<![a-z])(?:run|seed|rep|trial)[-_=. ]?(\d+)", re.I)
+_SEPARATE_NUMBER = re.compile(r"(?<![^\W_])\d+(?![^\W_])")
+_JMETAL = re.compile(r"FUN\d*[-_. ](.+)", re.I)
+_COCO = re.compile(r"(bbob.*_f\d+(_i\d+)?_d\d+)_nondom.*")
+_FIELD = re.compile(r"\{(algorithm|problem|run)\}|\*")
+
+
+class FileLabel(NamedTuple):
+    """The problem and the algorithm in a file's name. One that it does not give is ""."""
+
+    problem: str = ""
+    algorithm: str = ""
+
+
+def labels_by_pattern(folder: Path, files: Sequence[Path], pattern: str) -> dict[Path, FileLabel]:
+    """The labels of the files that match a pattern such as "{algorithm}_{run}.csv"."""
+    parts = _FIELD.split(pattern)
+    texts, fields = parts[::2], parts[1::2]
+    named = [field for field in fields if field]
+    if re.search("[{}]", "".join(texts)) or len(set(named)) < len(named):
+        raise InputError(
+            f"--file-names {pattern!r} is not valid. It may hold {{algorithm}}, {{problem}} and "
+            "{run}, each once, and * for any other text."
+        )
+    groups = [f"(?P<{field}>.+)" if field else ".*" for field in fields]
+    regex = re.compile("".join(re.escape(t) + group for t, group in zip(texts, [*groups, ""])))
+    labels = {}
+    for file in files:
+        if match := regex.fullmatch(_stem(file)) or regex.fullmatch(file.name):
+            labels[file] = FileLabel(*(match.groupdict().get(f, "") for f in FileLabel._fields))
+    if not labels:
+        raise InputError(
+            f"no file in {folder} matches --file-names {pattern!r}. One is called {files[0].name}."
+        )
+    return labels
+
+
+def labels_by_convention(
+    files: Sequence[Path], is_problem: Callable[[str], bool]
+) -> dict[Path, FileLabel]:
+    """The labels in jMetalPy's and COCO's file names, if the files differ in them.
+
+    `is_problem` says whether a word is the name of a problem that is being scored.
+    """
+    labels = _jmetal_labels(files, is_problem) or [
+        FileLabel(match[1] if (match := _COCO.fullmatch(file.name)) else "") for file in files
+    ]
+    return dict(zip(files, labels)) if len(set(labels)) > 1 else dict.fromkeys(files, FileLabel())
+
+
+def check_one_algorithm(folder: Path, files: Sequence[Path]) -> None:
+    """Stop or warn if files that are taken as the runs of one algorithm are not named like that."""
+    series: dict[str, dict[str, Path]] = {}
+    for file in files:
+        name, run = _series_and_run(_EXTENSIONS.sub("", file.relative_to(folder).as_posix()))
+        series.setdefault(name, {})[run] = file
+    if len(series) < 2:
+        return
+    advice = (
+        "Say what the names mean with --file-names (in a study: file_names), as in "
+        "'{algorithm}_{problem}_{run}', or pass '{run}' if all are runs of one algorithm."
+    )
+    first, second = (next(iter(own.values())).relative_to(folder) for own in [*series.values()][:2])
+    runs = [run for own in series.values() for run in own]
+    if len(set(runs)) < len(runs) and len(series) < len(runs):
+        raise InputError(
+            f"{folder} holds several series of runs, such as {first} and {second}, which may be "
+            f"of different algorithms or problems. {advice}"
+        )
+    if len({re.sub(r"[\W\d_]", "", name) for name in series}) > 1:
+        warnings.warn(
+            f"{folder}: {first} and {second} are taken as runs of one algorithm, but their names "
+            f"differ in more than a number. {advice}",
+            stacklevel=2,
+        )
+
+
+def joined_snapshots(runs: list[tuple[Path, ImportedRun]]) -> list[ImportedRun]:
+    """Files whose names differ only in a count of generations or evaluations are one run."""
+    moments = [moment for file, _ in runs if (moment := moment_of(file))]
+    if len(set(moments)) < len(runs):
+        return [run for _, run in runs]
+    joined = []
+    for members in grouped(moment[0] for moment in moments).values():
+        members.sort(key=lambda k: moments[k][1])
+        last = runs[members[-1]][1]
+        if len(members) > 1:
+            last.snapshots = len(members)
+            if moments[members[-1]][2]:
+                last.trace = [(moments[k][1], front_of(runs[k][1].F)) for k in members]
+                last.evaluations = last.trace[-1][0]
+        joined.append(last)
+    return joined
+
+
+def _stem(file: Path) -> str:
+    return _EXTENSIONS.sub("", file.name)
+
+
+def _series_and_run(name: str) -> tuple[str, str]:
+    """A name such as "nsga2_run3" as the part that all runs share, and the number of the run."""
+    name = MOMENT.sub("", name).lower()
+    if numbers := _RUN.findall(name):
+        return _RUN.sub("", name), " ".join(numbers)
+    if numbers := _SEPARATE_NUMBER.findall(name):
+        words = [word for word in re.split(r"[\W_]+", name) if word[:1].isalpha()]
+        return " ".join(words), " ".join(numbers)
+    last = re.fullmatch(r"(.*?)(\d+)(\D*)", name)
+    return (last[1] + last[3], last[2]) if last else (name, "")
+
+
+def _jmetal_labels(
+    files: Sequence[Path], is_problem: Callable[[str], bool]
+) -> list[FileLabel] | None:
+    """jMetalPy writes FUN.ALGORITHM.PROBLEM. People add a run, or leave out one of the two."""
+    names = []
+    for file in files:
+        match = _JMETAL.fullmatch(_RUN.sub("", MOMENT.sub("", _stem(file))))
+        if match is None:
+            return None
+        names.append(match[1])
+    separator = next((mark for mark in "._-" if all(mark in name for name in names)), ".")
+    parts = [[word.strip("._- ") for word in name.split(separator)] for name in names]
+    words = [[word for word in own if word and not word.isdigit()] for own in parts]
+    if not all(words):
+        return None
+    if all(len(own) == 1 for own in words):
+        if any(is_problem(own[0]) for own in words):
+            return [FileLabel(problem=own[0]) for own in words]
+        differ_in_letters = len({re.sub(r"\d", "", own[0]) for own in words}) > 1
+        return [FileLabel(algorithm=own[0]) for own in words] if differ_in_letters else None
+    if any(len(own) == 1 for own in words):
+        return None
+    if any(is_problem(own[0]) for own in words):
+        return [FileLabel(own[0], separator.join(own[1:])) for own in words]
+    last = {own[-1] for own in words}
+    is_standard = separator == "." and all(len(own) == 2 for own in words)
+    if is_standard or len(last) == 1 or any(map(is_problem, last)):
+        return [FileLabel(own[-1], separator.join(own[:-1])) for own in words]
+    return None
