@@ -1,5 +1,6 @@
 """Each algorithm's summary on a problem, its test against the baseline, and ranks overall."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from . import statistics
 from .results import Results
 from .scoring.scored import OF_THE_RUN
 from .statistics import ALPHA, Friedman
+from .tracks import Track, baseline_among, study_tracks
 
 
 @dataclass
@@ -49,13 +51,41 @@ class Ranking:
 
 
 class Comparison:
+    """The summaries and tests of a study. Algorithms are tested only within a track.
+
+    `by_track[track][problem, indicator]` has a summary for each algorithm of that track.
+    `summaries[problem, indicator]` has all algorithms on the problem, each as in its first track.
+    """
+
     def __init__(self, results: Results) -> None:
         self.results = results
+        self.members = study_tracks(results)
+        self.by_track = {
+            track: {
+                (problem, name): self._summarize(problem, name, algorithms)
+                for problem, algorithms in problems.items()
+                for name in columns(results, problem)
+            }
+            for track, problems in self.members.items()
+        }
         self.summaries = {
-            (problem, name): self._summarize(problem, name)
+            (problem, name): self._from_first_tracks(problem, name)
             for problem in results.problems
             for name in columns(results, problem)
         }
+
+    @property
+    def tables(self) -> list[dict[str, Summary]]:
+        """The summaries of every track, problem and indicator."""
+        return [table for tables in self.by_track.values() for table in tables.values()]
+
+    def tracks_of(self, problem: str) -> list[Track]:
+        """The tracks that have this problem."""
+        return [track for track, problems in self.members.items() if problem in problems]
+
+    def label(self, problem: str, track: Track) -> str:
+        """The problem's label, followed by the track's title if it is in several tracks."""
+        return f"{problem} ({track})" if track and len(self.tracks_of(problem)) > 1 else problem
 
     def baseline(self, problem: str) -> str:
         """The chosen one, or the first algorithm where that does not run."""
@@ -68,41 +98,48 @@ class Comparison:
     def indicators(self) -> list[str]:
         return sorted(dict.fromkeys(name for _, name in self.summaries), key="seconds".__eq__)
 
-    def tracks(self, name: str) -> dict[str | None, list[str]]:
+    def tracks(self, name: str) -> dict[Track, list[str]]:
         """The problems that have values of this indicator, by the track that they are in."""
-        found: dict[str | None, list[str]] = {}
+        found: dict[Track, list[str]] = {}
         for problem in self.problems_with(name):
-            if any(summary.runs for summary in self.summaries[problem, name].values()):
-                found.setdefault(self.results.problems[problem].track, []).append(problem)
+            for track in self.tracks_of(problem):
+                if any(summary.runs for summary in self.by_track[track][problem, name].values()):
+                    found.setdefault(track, []).append(problem)
         return found
 
     @cached_property
     def rankings(self) -> list[Ranking]:
         """For each indicator and track, over the algorithms with results on all its problems."""
+        return self.rankings_among(self.results.algorithms)
+
+    def rankings_among(self, algorithms: Sequence[str]) -> list[Ranking]:
+        """The rankings as they would be if the study had only these algorithms."""
         rankings = []
         for name in (n for n in self.indicators if n not in ("seconds", *DESCRIPTIONS)):
             for track, problems in self.tracks(name).items():
-                tables = [self.summaries[problem, name] for problem in problems]
-                common = [
-                    a for a in self.results.algorithms if all(a in t and t[a].runs for t in tables)
-                ]
+                tables = [self.by_track[track][problem, name] for problem in problems]
+                common = [a for a in algorithms if all(a in t and t[a].runs for t in tables)]
                 if len(problems) >= 2 and len(common) >= 2:
                     orders = [_places([standing(table[a]) for a in common]) for table in tables]
                     test = statistics.friedman(np.array(orders, dtype=float))
                     rankings.append(Ranking(name, common, problems, test, track))
         return rankings
 
-    def _summarize(self, problem: str, name: str) -> dict[str, Summary]:
-        table = {
-            algorithm: self._summary(problem, algorithm, name)
+    def _from_first_tracks(self, problem: str, name: str) -> dict[str, Summary]:
+        tables = [self.by_track[track][problem, name] for track in self.tracks_of(problem)]
+        return {
+            algorithm: next(table[algorithm] for table in tables if algorithm in table)
             for algorithm in self.results.algorithms_on(problem)
         }
+
+    def _summarize(self, problem: str, name: str, algorithms: list[str]) -> dict[str, Summary]:
+        table = {algorithm: self._summary(problem, algorithm, name) for algorithm in algorithms}
         if name in DESCRIPTIONS:
             return table
         keys = {a: standing(summary) for a, summary in table.items() if summary.runs}
         for algorithm, key in keys.items():
             table[algorithm].best = key == min(keys.values()) < max(keys.values())
-        baseline = self.baseline(problem)
+        baseline = baseline_among(self.results, algorithms)
         rivals = [summary for a, summary in table.items() if a != baseline and summary.runs]
         if table[baseline].runs and rivals:
             _test(rivals, table[baseline], baseline)

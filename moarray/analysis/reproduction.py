@@ -18,6 +18,7 @@ from .results import Results, feasible_F
 from .verdicts import (
     Estimate,
     best_estimate,
+    can_confirm,
     judge,
     judge_rate,
     mean_estimate,
@@ -126,6 +127,10 @@ def _line(
         )
         ours = Estimate(float(values[np.argmin(np.where(np.isfinite(values), objective, np.inf))]))
     line = _judged(table, problem, algorithm, published, ours, _unit(table, table.measure), better)
+    runs_used = len(defined) if table.statistic in ("mean", "ratio") else len(values)
+    if runs_used == 1 and table.runs != 1 and table.statistic != "single":
+        remark = "" if table.not_comparable else "one run gives no margin"
+        line = replace(line, verdict="not comparable", remark=remark)
     if failed and table.statistic in ("mean", "ratio") and line.verdict in ("agrees", "better"):
         line = replace(line, verdict="not comparable", remark=f"{failed} runs failed")
     return replace(line, remark="; ".join(filter(None, [line.remark, *remarks])), design=design)
@@ -137,6 +142,8 @@ def _rate(table: Published, row: str, name: str, published: int, successes: int,
         "not comparable" if table.not_comparable else judge_rate(successes, runs, published, theirs)
     )
     remark = f"{successes} of {runs} runs, the paper {published} of {theirs}"
+    if verdict == "not comparable" and not table.not_comparable:
+        remark += "; too few runs to confirm a rate"
     return Line(row, name, published / theirs, Estimate(successes / runs), verdict, remark)
 
 
@@ -153,6 +160,8 @@ def _judged(
         verdict = "not comparable"
     elif table.statistic == "ratio":
         verdict = judge(Estimate(ours.value), published, 0.25 * published, "lower")
+        if verdict == "agrees" and not can_confirm(ours, 0.25 * published):
+            verdict = "not comparable"
     else:
         verdict = judge(ours, published, tolerance(published, unit), better)
     unclear = verdict == "not comparable" and not table.not_comparable

@@ -1,11 +1,13 @@
 """The runtime ECDF of COCO: the share of (problem, target, run) reached, against evaluations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..base.arrays import Floats
 from .results import Results
+from .tracks import study_tracks
 
 _COCO_BEYOND = -(10 ** np.linspace(-4, -5, 6))
 _PRECISIONS = 10 ** np.linspace(0, -5, 51)
@@ -25,24 +27,38 @@ class Runtimes:
     start: float  # the first checkpoint of any run
 
 
-def groups(results: Results) -> dict[str, list[str]]:
+@dataclass(frozen=True)
+class Group:
+    """The problems and the algorithms that share one figure."""
+
+    problems: list[str]
+    algorithms: list[str]
+
+
+def groups(results: Results) -> dict[str, Group]:
     """The problems that share a figure: those of one track, with one objective or with more."""
-    found: dict[tuple[str, bool], list[str]] = {}
-    for label, problem in results.problems.items():
-        if any(results.scored[label, a].progress for a in results.algorithms_on(label)):
-            found.setdefault((problem.track or "", len(problem.objectives) == 1), []).append(label)
+    found: dict[tuple[str, bool], dict[str, list[str]]] = {}
+    for track, problems in study_tracks(results).items():
+        for label, algorithms in problems.items():
+            if any(results.scored[label, a].progress for a in algorithms):
+                single = len(results.problems[label].objectives) == 1
+                found.setdefault((track or "", single), {})[label] = algorithms
     named = {}
-    for (track, single), labels in found.items():
+    for (track, single), problems in found.items():
         kind = ("one objective" if single else "several objectives") * (
             (track, not single) in found
         )
-        named[", ".join(filter(None, [track, kind])) or "all"] = labels
+        algorithms = [a for a in results.algorithms if any(a in run for run in problems.values())]
+        named[", ".join(filter(None, [track, kind])) or "all"] = Group(list(problems), algorithms)
     return named
 
 
-def runtimes(results: Results, problems: list[str]) -> Runtimes:
+def runtimes(
+    results: Results, problems: list[str], algorithms: Sequence[str] | None = None
+) -> Runtimes:
     """Of the algorithms with traces on all the problems. A failed run reaches no target."""
-    present = [a for a in results.algorithms if any((p, a) in results.cells for p in problems)]
+    wanted = algorithms or results.algorithms
+    present = [a for a in wanted if any((p, a) in results.cells for p in problems)]
     targets = {problem: _targets(results, problem) for problem in problems}
     curves, start = {}, np.inf
     for algorithm in present:

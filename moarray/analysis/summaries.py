@@ -21,12 +21,14 @@ class Design:
     seed: int
 
 
-def chosen_design(results: Results, label: str) -> Design | None:
-    """The best design of all runs; with several objectives, the knee of their pooled front."""
+def chosen_design(
+    results: Results, label: str, algorithms: Sequence[str] | None = None
+) -> Design | None:
+    """The best design of these algorithms' runs, or with several objectives the knee of them."""
     yardstick = results.yardstick(label)
     front = np.empty((0, len(yardstick.problem.objectives)))
     designs: list[Design] = []
-    for algorithm in results.algorithms_on(label):
+    for algorithm in algorithms or results.algorithms_on(label):
         for run in results.runs(label, algorithm):
             if run.result and run.result.feasible and run.result.X.size:
                 front = np.vstack([front, yardstick.floored(run.result.F)])
@@ -59,6 +61,12 @@ def attained_share(sets: list[Floats], x: Floats, y: Floats) -> Floats:
     return counts / max(len(sets), 1)
 
 
+def selecting_indicator(results: Results, problem: str) -> str:
+    """The indicator by which the figure of fronts chooses the best or the median run."""
+    names = [name for name in results.indicators(problem) if name != "success"]
+    return names[0] if names and results.settings.shown_run == "best" else results.leading(problem)
+
+
 def shown_front(results: Results, problem: str, algorithm: str, by: str, best: bool) -> Floats:
     """Of the best or the median run. A failed run ranks last, and has no points."""
     sample = results.scored[problem, algorithm].sample(by)
@@ -76,17 +84,31 @@ def quartiles(curves: list[Floats], worst: Sequence[float] = ()) -> tuple[Floats
     spent = spent[np.unique(np.linspace(0, len(spent) - 1, _CURVE_POINTS).round().astype(int))]
     latest = np.array([np.searchsorted(c[:, 0], spent, side="right") - 1 for c in curves])
     values = [np.where(at >= 0, curve[at, 1], np.nan) for curve, at in zip(curves, latest)]
-    ordered = np.sort([*values, *(np.full(len(spent), value) for value in worst)], axis=0)
+    failed = [np.full(len(spent), value) for value in worst]
+    return spent, column_quartiles(np.array([*values, *failed]))
+
+
+def column_quartiles(values: Floats) -> Floats:
+    """The three quartiles of each column, interpolated linearly as in the tables.
+
+    NaN is left out. A quartile that depends on an infinite value is NaN, so that it is not drawn.
+    """
+    ordered = np.sort(values, axis=0)  # NaN comes last.
     last = (~np.isnan(ordered)).sum(axis=0) - 1
-    places = np.rint(np.outer([0.25, 0.5, 0.75], last.clip(0))).astype(int)
-    levels = np.take_along_axis(ordered, places, axis=0)
-    return spent, np.where(np.isfinite(levels), levels, np.nan)
+    places = np.outer([0.25, 0.5, 0.75], last.clip(0))
+    ordered = np.where(np.isfinite(ordered), ordered, np.nan)
+    below = np.take_along_axis(ordered, np.floor(places).astype(int), axis=0)
+    above = np.take_along_axis(ordered, np.ceil(places).astype(int), axis=0)
+    weight = places % 1
+    return (1 - weight) * below + weight * above
 
 
 def progress_quartiles(results: Results, problem: str, algorithm: str) -> tuple[Floats, Floats]:
     scored = results.scored[problem, algorithm]
     worst = -np.inf if results.higher_is_better(problem, results.leading(problem)) else np.inf
-    return quartiles(scored.progress, [worst] * len(scored.failures))
+    # As in the tests, a run that has no value counts as the worst.
+    curves = [np.where(np.isnan(curve), worst, curve) for curve in scored.progress]
+    return quartiles(curves, [worst] * len(scored.failures))
 
 
 def logged(results: Results, problem: str, algorithm: str) -> dict[str, tuple[Floats, Floats]]:
@@ -119,5 +141,4 @@ def score_quartiles(results: Results, pair: tuple[str, str] | None, name: str) -
         return np.full(3, np.nan)
     worst = -np.inf if results.higher_is_better(pair[0], name) else np.inf
     values = np.array([value if np.isfinite(value) else worst for value in sample.values()])
-    below, above = (np.percentile(values, [25, 50, 75], method=m) for m in ("lower", "higher"))
-    return np.where(np.isfinite(below) & np.isfinite(above), below / 2 + above / 2, np.nan)
+    return column_quartiles(values[:, None])[:, 0]

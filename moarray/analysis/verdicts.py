@@ -16,10 +16,14 @@ RULES = (
     "that enclose the median of a repeated study 95 times in 100. A best of n runs agrees within "
     "the tolerance, or within the distance from our best to our third best. A success rate agrees "
     "unless Fisher's exact test rejects at 5 %. A ratio of CPU times agrees within 25 %. A single "
-    "value agrees within the tolerance. What agrees only through a margin wider than the published "
-    "value is not comparable, nor is a mean that passes without its failed runs. What does not "
-    "agree is better or worse."
+    "value agrees within the tolerance. A margin of more than five times the tolerance cannot "
+    "confirm a value, so what would agree with such a margin is not comparable. The same holds for "
+    "a success rate from fewer runs than both 10 and the paper's, and for a mean that passes only "
+    "without its failed runs. One run gives no margin and no verdict. Any other figure that does "
+    "not agree is better or worse."
 )
+WIDEST_MARGIN = 5  # in tolerances
+_FEWEST_RUNS_FOR_A_RATE = 10
 
 
 @dataclass(frozen=True)
@@ -60,13 +64,15 @@ def best_estimate(values: Floats, higher_is_better: bool = False) -> Estimate:
     return Estimate(float(leaders[0]), float(np.ptp(leaders)))
 
 
+def can_confirm(ours: Estimate, allowed: float) -> bool:
+    """Whether our margin is narrow enough to confirm a value with the tolerance `allowed`."""
+    return ours.margin <= WIDEST_MARGIN * allowed
+
+
 def judge(ours: Estimate, published: float, allowed: float, better: str | float) -> str:
     """`better` is "lower", "higher", "equal" (any difference is worse), or a target to be near."""
-    if abs(ours.value - published) <= allowed:
-        return "agrees"
-    if abs(ours.value - published) <= ours.margin:
-        # A margin that wide would agree with nearly anything.
-        return "agrees" if ours.margin < abs(published) else "not comparable"
+    if abs(ours.value - published) <= max(allowed, ours.margin):
+        return "agrees" if can_confirm(ours, allowed) else "not comparable"
     if not isinstance(better, str):
         wins = abs(ours.value - better) < abs(published - better)
     else:
@@ -77,5 +83,7 @@ def judge(ours: Estimate, published: float, allowed: float, better: str | float)
 def judge_rate(successes: int, runs: int, published: int, published_runs: int) -> str:
     counts = [[successes, runs - successes], [published, published_runs - published]]
     if stats.fisher_exact(counts).pvalue > ALPHA:
-        return "agrees"
+        # With very few runs, the test accepts nearly every rate.
+        has_enough_runs = runs >= min(_FEWEST_RUNS_FOR_A_RATE, published_runs)
+        return "agrees" if has_enough_runs else "not comparable"
     return "better" if successes / runs > published / published_runs else "worse"

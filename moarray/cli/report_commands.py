@@ -73,13 +73,13 @@ def _print_tables(results: "Results") -> None:
 
     from ..analysis.comparison import compared
     from ..analysis.notes import notes
-    from ..report.tables.comparisons import legend, problem_table
+    from ..report.tables.comparisons import legend, problem_tables
 
     comparison = compared(results)
-    tables = [problem_table(comparison, problem) for problem in results.problems]
+    tables = [t for problem in results.problems for t in problem_tables(comparison, problem)]
     for table in tables[:-1]:
         print_table(table, with_note=False)
-    note = legend(comparison, list(results.problems), list(comparison.summaries.values()))
-    print_table(replace(tables[-1], note=note))
+    columns = [(track, *key) for track, found in comparison.by_track.items() for key in found]
+    print_table(replace(tables[-1], note=legend(comparison, columns)))
     for remark in notes(comparison):
         say(f"Note: {remark}")

@@ -121,6 +121,7 @@ def _cells(
     folder: Path,
 ) -> tuple[list[Cell], list[str]]:
     cells: dict[tuple[str, str], Cell] = {}
+    tracks: dict[tuple[str, str], list[str | None]] = {}
     unfit: dict[str, dict[str, str]] = {}
     added_labels = {entry.label for entry in added}
     for block in blocks:
@@ -134,12 +135,10 @@ def _cells(
             start = starting_designs(problem, block.keys, folder)
             for algorithm in block.algorithms + added:
                 pair = (str(problem.label), str(algorithm.label))
+                track = block.keys.title
                 if pair in cells and algorithm.label in added_labels:
+                    tracks[pair] += [] if track in tracks[pair] else [track]
                     continue
-                if pair in cells:
-                    raise InputError(
-                        f"{pair[1]!r} runs twice on {pair[0]!r}. Remove one, or give it a `label`."
-                    )
                 with located(f"{pair[1]} on {pair[0]}"):
                     try:
                         cell = pairing.pair(
@@ -150,8 +149,19 @@ def _cells(
                             raise
                         unfit.setdefault(pair[1], {})[pair[0]] = str(reason)
                         continue
-                if cell is not None:
-                    cells[pair] = cell
+                if cell is None:
+                    continue
+                # Tracks may share runs, such as those of the baseline, if all settings are equal.
+                first = cells.setdefault(pair, cell)
+                if track in tracks.setdefault(pair, []) or first.record != cell.record:
+                    raise InputError(
+                        f"{pair[1]!r} runs twice on {pair[0]!r}. Remove one, or give it a `label`."
+                    )
+                tracks[pair].append(track)
+    in_titled_block = {problem for (problem, _), titles in tracks.items() if any(titles)}
+    for pair, cell in cells.items():
+        if pair[0] in in_titled_block:
+            cell.record.tracks = tracks[pair]
     for label in unfit.keys() - {algorithm for _, algorithm in cells}:
         if label in added_labels or not cells:
             raise InputError(f"{label} fits none of the problems: {min(unfit[label].values())}")

@@ -114,7 +114,7 @@ def _sections(
     ]
     of_a_problem = {drawing.kind for drawing in planned} - {"ranks", "ecdf", "sweep"}
     for label in results.problems:
-        table = comparisons.problem_table(comparison, label)
-        sections.append(Section(label, [table], shown(of_a_problem, label), is_detail=True))
+        of_tracks = comparisons.problem_tables(comparison, label)
+        sections.append(Section(label, of_tracks, shown(of_a_problem, label), is_detail=True))
     answer = Section("Summary", paired=[(each.table, diagram(each.ranking)) for each in found])
     return [answer, *(s for s in sections if s.tables or s.pictures or s.paired)]

@@ -10,6 +10,7 @@ from ..analysis import runtimes
 from ..analysis.comparison import Comparison, Ranking
 from ..analysis.results import Results
 from ..analysis.scoring.cache import code_key, digest, scoring_code
+from ..analysis.summaries import selecting_indicator
 from ..analysis.varied import sweeps
 from ..base.writing import file_stems
 
@@ -105,10 +106,10 @@ def drawings(comparison: Comparison) -> Iterator[Drawing]:
         return runs(problem), scores(problem, [results.leading(problem)]), curves
 
     for problem, stem in file_stems(results.problems).items():
-        names, leading = results.indicators(problem), results.leading(problem)
+        names = results.indicators(problem)
         best = results.settings.shown_run == "best"
         shown = {
-            "fronts": [best, scores(problem, [names[0] if best else leading])],
+            "fronts": [best, names, scores(problem, [selecting_indicator(results, problem)])],
             "boxes": scores(problem, names),
             "progress": traces(problem),
             "difference": results.baseline(problem),
@@ -130,8 +131,8 @@ def drawings(comparison: Comparison) -> Iterator[Drawing]:
 
     groups = runtimes.groups(results)
     for group, stem in file_stems(groups).items():
-        arguments = groups[group], group * (len(groups) > 1)
-        inputs = [traces(problem) for problem in groups[group]]
+        arguments = groups[group].problems, group * (len(groups) > 1), groups[group].algorithms
+        inputs = [traces(problem) for problem in groups[group].problems]
         yield drawing("ecdf", group, arguments, f"ecdf_{stem}", inputs, arguments)
 
     stems = ranking_stems(comparison)

@@ -38,10 +38,7 @@ def draw_all(
         kept = results.cache.get(f"figure-{drawing.stem}", drawing.key)
         if drawing.kind == "design" and not is_drawable:
             # Only the plugin can draw it, and a report runs no file that the folder names.
-            there = _file_digests(folder, drawing.stem) is not None
-            outcomes[drawing.stem] = {
-                "caption": "The design drawn when the study last ran." * there
-            }
+            outcomes[drawing.stem] = _earlier_design(results, drawing)
         elif kept and (
             not kept.get("caption") or kept["files"] == _file_digests(folder, drawing.stem)
         ):
@@ -54,12 +51,36 @@ def draw_all(
             results.cache.flush()
             advance()
     ordered = {drawing.stem: outcomes[drawing.stem] for drawing in drawings}
+    for stem, outcome in ordered.items():
+        if not outcome.get("caption"):  # A file of this name can only be from an earlier report.
+            for ending in ("png", "pdf"):
+                (folder / f"{stem}.{ending}").unlink(missing_ok=True)
     pictures = {
         stem: Picture(stem, outcome["caption"], (folder / f"{stem}.png").read_bytes())
         for stem, outcome in ordered.items()
         if outcome.get("caption")
     }
     return pictures, [outcome["remark"] for outcome in ordered.values() if "remark" in outcome]
+
+
+def _runs_comment(results: Results, problem: str) -> str:
+    """Identifies the runs that a design was chosen from. It is stored in the figure's PNG file."""
+    runs = [[a, results.digests[problem, a]] for a in results.algorithms_on(problem)]
+    return f"moarray runs {digest([problem, runs])}"
+
+
+def _earlier_design(results: Results, drawing: Drawing) -> Outcome:
+    """Keep the folder's design figure only if it was drawn from the runs that are there now."""
+    folder = results.folder / "figures"
+    if _file_digests(folder, drawing.stem) is None:
+        return {"caption": ""}
+    png = (folder / f"{drawing.stem}.png").read_bytes()
+    if _runs_comment(results, drawing.subject).encode() in png:
+        return {"caption": "The design drawn when the study last ran."}
+    return {
+        "remark": f"The design figure of {drawing.subject} was removed, because it may show other "
+        "runs than these. Only the problem's own file can draw it: run the study again."
+    }
 
 
 def _drawn(
@@ -98,7 +119,8 @@ def _draw(results: Results, drawing: Drawing, problems: Mapping[str, Problem]) -
                 drawn = drawing_function(drawing.kind)(results, *drawing.arguments)
             if drawn is None:
                 return {"caption": ""}
-            save(drawn[0], results.folder / "figures", drawing.stem, drawn[1])
+            comment = _runs_comment(results, drawing.subject) if is_design else ""
+            save(drawn[0], results.folder / "figures", drawing.stem, drawn[1], comment)
             return {"caption": drawn[1]}
     except Exception as error:
         is_of_the_folder = isinstance(error, InputError) and str(results.folder) in str(error)

@@ -20,7 +20,8 @@ class Methods:
 
 def methods(comparison: Comparison) -> Methods:
     results = comparison.results
-    parts = [*_runs(results), *_settings(results), *_scores(comparison), *_tests(comparison)]
+    parts = [*_runs(results), *_tracks(comparison), *_settings(results)]
+    parts += [*_scores(comparison), *_tests(comparison)]
     ran = (f"{name} {'/'.join(sorted(found))}" for name, found in results.versions.items())
     if results.versions:
         parts.append(f"The versions installed for the runs were {_and(ran)}.")
@@ -90,28 +91,54 @@ def _runs(results: Results) -> Iterator[str]:
         yield f"The results of {_and(imported)} were read from other tools' files."
 
 
+def _tracks(comparison: Comparison) -> Iterator[str]:
+    if len(comparison.members) > 1:
+        tracks = (
+            f"{track or 'without a title'} ({_and(a for run in problems.values() for a in run)})"
+            for track, problems in comparison.members.items()
+        )
+        yield f"Algorithms were compared only within each of the tracks {_and(tracks)}."
+
+
 def _settings(results: Results) -> Iterator[str]:
-    """What holds on every problem. The page's table of settings has the rest."""
-    fixed: dict[str, dict[str, object]] = {}
-    varying: dict[str, list[str]] = {}
+    """What holds on every problem. The page's table of settings has the rest.
+
+    Each setting names its algorithms, since another one may have a setting that is not recorded.
+    """
+    algorithms_by_setting: dict[str, list[str]] = {}
     for algorithm in results.algorithms:
         given = [c.parameters for c in results.cells.values() if c.algorithm == algorithm]
-        varying[algorithm] = [k for k, v in given[0].items() if any(g.get(k) != v for g in given)]
-        stated = {k: v for k, v in given[0].items() if v not in (None, {}, [])}
-        fixed[algorithm] = {k: v for k, v in stated.items() if k not in varying[algorithm]}
-    shared = {}
-    for key in dict.fromkeys(key for settings in fixed.values() for key in settings):
-        having = [cell for cell in results.cells.values() if key in cell.parameters]
-        first, *others = (cell.parameters[key] for cell in having)
-        if len({cell.algorithm for cell in having}) > 1 and all(v == first for v in others):
-            shared[key] = first
-    said = [f"wherever they apply: {listed(shared)}"] * bool(shared)
-    for algorithm, settings in fixed.items():
-        words = [listed({k: v for k, v in settings.items() if k not in shared})]
-        words += [f"{_and(varying[algorithm])} by problem"] if varying[algorithm] else []
-        said += [f"for {algorithm}: {', '.join(filter(None, words))}"] * any(words)
-    if said:
+        for key in dict.fromkeys(key for parameters in given for key in parameters):
+            value = given[0].get(key)
+            if any(parameters.get(key) != value for parameters in given):
+                algorithms_by_setting.setdefault(f"{key} by problem", []).append(algorithm)
+            elif value not in (None, {}, []):
+                algorithms_by_setting.setdefault(listed({key: value}), []).append(algorithm)
+    settings_by_group: dict[tuple[str, ...], list[str]] = {}
+    for setting, algorithms in algorithms_by_setting.items():
+        settings_by_group.setdefault(tuple(algorithms), []).append(setting)
+    groups = sorted(settings_by_group, key=len, reverse=True)
+    if said := [f"for {_and(group)}: {', '.join(settings_by_group[group])}" for group in groups]:
         yield f"The settings were, {'; '.join(said)}."
+
+
+def _reference_points(comparison: Comparison) -> Iterator[str]:
+    """The reference point of the hypervolume on each problem that is scored by it."""
+    records = [comparison.results.problems[label] for label in comparison.problems_with("hv")]
+    problems_by_point: dict[str, list[str]] = {}
+    for record in records:
+        if record.hv_reference:
+            values = (value * sign + 0.0 for value, sign in zip(record.hv_reference, record.signs))
+            point = f"({', '.join(f'{value:.10g}' for value in values)})"
+            problems_by_point.setdefault(point, []).append(record.label)
+    usual = "1.1 in each objective, with the ideal scaled to 0 and the nadir to 1"
+    if not problems_by_point:
+        yield f"The hypervolume's reference point is {usual}."
+        return
+    points = "; ".join(f"{point} on {_and(labels)}" for point, labels in problems_by_point.items())
+    yield f"The hypervolume's reference point, in the problem's own units, is {points}."
+    if not all(record.hv_reference for record in records):
+        yield f"On the other problems it is {usual}."
 
 
 def _scores(comparison: Comparison) -> Iterator[str]:
@@ -123,11 +150,7 @@ def _scores(comparison: Comparison) -> Iterator[str]:
     elif measures:
         yield f"The indicators are {_and(names)}."
     if "hv" in measures and measures["hv"].kind != "own":
-        stated = any(problem.hv_reference for problem in results.problems.values())
-        yield (
-            "The hypervolume's reference point is 1.1 in each objective, with the ideal scaled to "
-            f"0 and the nadir to 1{', unless the problem states its own' * stated}."
-        )
+        yield from _reference_points(comparison)
     if any(scored.approximate for scored in results.scored.values()):
         yield "Where an exact hypervolume is too slow, it is moocore's deterministic approximation."
     if pooled := [problem for problem in results.problems if is_pooled(results, problem)]:
@@ -140,11 +163,14 @@ def _tests(comparison: Comparison) -> Iterator[str]:
     summary = "mean and standard deviation" if is_mean else "median and interquartile range"
     yield f"Tables give the {summary}."
     if _is_tested(comparison):
-        baselines = " or ".join(dict.fromkeys(map(results.baseline, results.problems)))
+        used = (s.baseline for table in comparison.tables for s in table.values() if s.baseline)
+        baselines = " or ".join(dict.fromkeys(used))
+        within = " of each track" if len(comparison.members) > 1 else ""
         yield (
             f"Each algorithm was compared with {baselines} by the two-sided Wilcoxon rank-sum test "
-            "at the 5 % level, with Holm's correction over the algorithms on each problem; a run "
-            "that failed or has no value ranks last. The effect size is Vargha and Delaney's A12."
+            f"at the 5 % level, with Holm's correction over the algorithms on each problem{within}"
+            "; a run that failed or has no value ranks last. The effect size is Vargha and "
+            "Delaney's A12."
         )
     if comparison.rankings:
         how = _and(ranking.test.method for ranking in comparison.rankings)
@@ -155,4 +181,4 @@ def _tests(comparison: Comparison) -> Iterator[str]:
 
 
 def _is_tested(comparison: Comparison) -> bool:
-    return any(s.baseline for table in comparison.summaries.values() for s in table.values())
+    return any(s.baseline for table in comparison.tables for s in table.values())

@@ -1,6 +1,8 @@
 """A study's results as a user gets them: they can show, tabulate and draw themselves."""
 
+import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -56,9 +58,23 @@ class Results(stored.Results):
     ) -> "Figure":
         """One of the report's figures, by the start of its file's name.
 
-        `indicator` chooses what "ranks", "sweep", "boxes", "progress" and "ecdf" show.
-        `algorithms` are those of a "difference", or the one whose grid a "sweep" shows.
-        For "ranks" and "ecdf", `problem` may name a track.
+        Parameters
+        ----------
+        kind : str
+            "fronts", "boxes", "progress", "attainment", "difference", "log", "design", "sweep",
+            "ecdf" or "ranks".
+        problem : str, optional
+            A problem's label. For "ranks" and "ecdf" it may be the title of a track.
+        indicator : str or function, optional
+            What "ranks", "sweep", "boxes", "progress" and "ecdf" show, and by what "fronts"
+            chooses a run. The other kinds use no indicator.
+        algorithms : list of str, optional
+            Show only these. A "difference" sets the others against the last one, and a "sweep"
+            of an algorithm's grid takes the label without the grid's values.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
         from ..report.catalog import KINDS, drawing_function
         from ..report.figures.design_plots import chosen_design_figure
@@ -66,10 +82,18 @@ class Results(stored.Results):
 
         if kind not in (*KINDS, "design"):
             raise unknown("kind", kind, [*KINDS, "design"])
+        if indicator and kind in ("attainment", "difference", "log", "design"):
+            warnings.warn(f"The {kind} figure uses no indicator, so it is ignored.", stacklevel=2)
+        if algorithms is not None:
+            algorithms = (
+                [algorithms] if isinstance(algorithms, str) else [*dict.fromkeys(algorithms)]
+            )
         shown, name = self._with(indicator, alone=True) if indicator else (self, None)
         with house_style():
             if kind == "design":
-                drawn = chosen_design_figure(shown, shown._one_problem(problem), None)
+                label = shown._one_problem(problem)
+                shown._check_algorithms(algorithms, [label])
+                drawn = chosen_design_figure(shown, label, None, algorithms)
             else:
                 arguments = shown._arguments(kind, problem, name, algorithms)
                 drawn = drawing_function(kind)(shown, *arguments)
@@ -105,6 +129,12 @@ class Results(stored.Results):
                 + "."
             )
 
+    def _check_algorithms(self, algorithms: Sequence[str] | None, problems: Sequence[str]) -> None:
+        present = [a for a in self.algorithms if any((p, a) in self.cells for p in problems)]
+        for algorithm in algorithms or ():
+            if algorithm not in present:
+                raise unknown("algorithm", algorithm, present)
+
     def _one_problem(self, problem: str | None) -> str:
         if problem is None and len(self.problems) > 1:
             raise InputError(f"name a problem: {', '.join(self.problems)}.")
@@ -116,7 +146,9 @@ class Results(stored.Results):
         from ..report.catalog import kinds_of
 
         if kind == "ranks":
-            rankings = [r for r in compared(self).rankings if problem in (None, r.track)]
+            self._check_algorithms(algorithms, list(self.problems))
+            rankings = compared(self).rankings_among(algorithms or self.algorithms)
+            rankings = [r for r in rankings if problem in (None, r.track)]
             rankings = [
                 r for r in rankings if r.indicator == (name or self.headline(r.problems[0]))
             ]
@@ -126,11 +158,12 @@ class Results(stored.Results):
         if kind == "ecdf":
             groups = runtimes.groups(self)
             if problem is None:
-                labels = _only(groups, "group of problems with traces")
+                group = _only(groups, "group of problems with traces")
             else:
-                labels = groups.get(problem) or [self._one_problem(problem)]
-            self._check_traced(name, labels)
-            return (labels,)
+                group = groups.get(problem) or runtimes.Group([self._one_problem(problem)], [])
+            self._check_traced(name, group.problems)
+            self._check_algorithms(algorithms, group.problems)
+            return group.problems, "", algorithms or group.algorithms
         if kind == "sweep":
             found = {
                 sweep.title: sweep
@@ -138,12 +171,15 @@ class Results(stored.Results):
                 if problem in (None, sweep.title, *(label for label, _ in sweep.pairs))
                 and set(algorithms or ()) <= sweep.series.keys()
             }
-            return found.get(problem or "") or _only(found, "grid"), name
+            sweep = found.get(problem or "") or _only(found, "grid")
+            series = {label: sweep.series[label] for label in algorithms or sweep.series}
+            return replace(sweep, series=series), name
         label = self._one_problem(problem)
         if kind not in (kinds := kinds_of(self, label)):
             raise InputError(f"{label} has no {kind} figure. It has {', '.join(kinds)}.")
         self._check_traced(name, [label] * (kind == "progress"))
-        return (label, algorithms) if kind == "difference" else (label,)
+        self._check_algorithms(algorithms, [label])
+        return (label, algorithms, name) if kind == "fronts" else (label, algorithms)
 
 
 def _only(found: dict[str, Any], what: str) -> Any:

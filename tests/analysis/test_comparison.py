@@ -272,5 +272,5 @@ def test_the_methods_say_shared_settings_once_and_name_instances(here):
     cells = {name: {"parameters": parameters} for name, parameters in given.items()}
     results = write_folder(here, [line], {("line", a): [LINE] for a in given}, cells)
     paragraph = methods(Comparison(results)).paragraph
-    assert "apply: eta = 20; for a: size = 10; for b: size = 30, theta = 5." in paragraph
+    assert "for a and b: eta = 20; for a: size = 10; for b: size = 30, theta = 5." in paragraph
     assert "Each seed had its own instance of line" in paragraph

@@ -52,7 +52,7 @@ def sketches(monkeypatch):
     """Each figure as the numbers and words on it, which is much quicker than its pixels."""
     from moarray.report.figures import style
 
-    def save(figure, folder, stem, caption):
+    def save(figure, folder, stem, caption, comment):
         drawn = [
             (
                 axes.get_title(),

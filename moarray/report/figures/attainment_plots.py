@@ -12,15 +12,17 @@ from ...analysis.summaries import attained_share, attainment_surface
 from ...base.arrays import Floats
 from ...base.errors import InputError
 from ..tables.comparisons import marked
-from .objective_space import PANEL, front_legend, grey_points, limits, share_plane
+from .objective_space import AT_FLOORS, PANEL, front_legend, grey_points, limits, share_plane
 from .style import add_title, letters, look, panels, text
 
 ATTAINMENT_RUNS = 100
 _GRID_POINTS = 240
 
 
-def attainment(results: Results, problem: str) -> tuple[Figure, str]:
-    yardstick, algorithms = results.yardstick(problem), results.algorithms_on(problem)
+def attainment(
+    results: Results, problem: str, algorithms: Sequence[str] | None = None
+) -> tuple[Figure, str]:
+    yardstick, algorithms = results.yardstick(problem), algorithms or results.algorithms_on(problem)
     signs = np.array(yardstick.problem.signs)
     figure, grid = panels(len(algorithms), *PANEL)
     runs = [_runs(results, problem, algorithm) for algorithm in algorithms]
@@ -35,13 +37,16 @@ def attainment(results: Results, problem: str) -> tuple[Figure, str]:
         if surfaces and len(surfaces[0]):
             colour = look(results.algorithms.index(algorithm))["color"]
             _surfaces(axes, surfaces, high, signs, colour)
-        axes.set_title(text(marked(results, algorithm, [problem]), letters(axes)))
+            remark = ""
+        else:
+            remark = "\n(no points)"
+        axes.set_title(text(marked(results, algorithm, [problem]), letters(axes)) + remark)
     share_plane(grid, low * signs, high * signs, yardstick.problem.objectives)
     add_title(figure, problem)
     if len(grey):
         front_legend(figure, "pooled front" if yardstick.pooled else "reference front")
     caption = "What half of the runs attain (line), between what the best and all of them do."
-    return figure, caption + _capped(runs)
+    return figure, caption + _remarks(results, problem, runs)
 
 
 def attainment_difference(
@@ -82,7 +87,7 @@ def attainment_difference(
         "The difference of attainment functions: blue where more of the algorithm's runs reach a "
         f"point than of {baseline}'s, red where fewer do."
     )
-    return figure, caption + _capped(list(runs.values()))
+    return figure, caption + _remarks(results, problem, list(runs.values()))
 
 
 def _runs(results: Results, problem: str, algorithm: str) -> list[Floats]:
@@ -90,8 +95,15 @@ def _runs(results: Results, problem: str, algorithm: str) -> list[Floats]:
     return [results.yardstick(problem).floored(F) for F in runs]
 
 
-def _capped(runs: list[list[Floats]]) -> str:
-    return f" From the first {ATTAINMENT_RUNS} runs." * (ATTAINMENT_RUNS in map(len, runs))
+def _remarks(results: Results, problem: str, runs: list[list[Floats]]) -> str:
+    remarks = f" From the first {ATTAINMENT_RUNS} runs." * (ATTAINMENT_RUNS in map(len, runs))
+    sets = [F for of_algorithm in runs for F in of_algorithm]
+    if not any(len(F) for F in sets):
+        remarks += " No run found a feasible point."
+    floors = results.yardstick(problem).floored(np.full(2, -np.inf))
+    if any((floors == F).any() for F in sets):
+        remarks += f" {AT_FLOORS}"
+    return remarks
 
 
 def _surfaces(axes: Any, surfaces: list[Floats], far: Floats, signs: Floats, colour: str) -> None:

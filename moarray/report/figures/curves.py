@@ -1,43 +1,79 @@
 """Figures against evaluations: progress, the search's own log, and the runtime ECDF."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullLocator
 
-from ...analysis.results import Results
+from ...analysis.results import Results, Scored
 from ...analysis.runtimes import runtimes
 from ...analysis.summaries import logged, progress_quartiles
 from ...base.arrays import Floats
 from ..tables.comparisons import marked
-from .style import COLUMN_WIDTH, add_legend, add_title, look, new_figure, panels, text
+from .style import (
+    COLUMN_WIDTH,
+    add_legend,
+    add_title,
+    explain_empty,
+    look,
+    new_figure,
+    panels,
+    text,
+)
 
 _BAND = "The median over the runs, with the band between the quartiles."
 _LOG_PANELS = 24
 
 
-def progress(results: Results, problem: str) -> tuple[Figure, str] | None:
-    algorithms = [a for a in results.algorithms_on(problem) if results.scored[problem, a].progress]
-    if not algorithms:
+def progress(
+    results: Results, problem: str, algorithms: Sequence[str] | None = None
+) -> tuple[Figure, str] | None:
+    cells = {a: results.scored[problem, a] for a in algorithms or results.algorithms_on(problem)}
+    curves = {a: progress_quartiles(results, problem, a) for a in cells if cells[a].progress}
+    if not curves:
         return None
     figure, name = new_figure(COLUMN_WIDTH, 2.5), results.leading(problem)
-    curves = {
-        results.algorithms.index(a): progress_quartiles(results, problem, a) for a in algorithms
-    }
-    lines = bands(figure.subplots(), curves, name)
+    axes = figure.subplots()
+    lines = bands(axes, {results.algorithms.index(a): curves[a] for a in curves}, name)
+    has_line = {a: bool(np.isfinite(levels[1]).any()) for a, (_, levels) in curves.items()}
+    labels = [
+        marked(results, a, [problem]) + ("" if has_line[a] else f" ({_why_no_line(cells[a])})")
+        for a in curves
+    ]
     add_title(figure, problem)
-    add_legend(figure, list(lines.values()), [marked(results, a, [problem]) for a in algorithms])
-    rough = " For speed, these values are estimates, from part of the front or few directions."
-    is_rough = results.yardstick(problem).coarse.rough and results.measures[name].kind != "own"
-    failed = any(results.scored[problem, algorithm].failures for algorithm in algorithms)
-    return figure, _BAND + " Failed runs count as the worst." * failed + rough * is_rough
+    add_legend(figure, list(lines.values()), labels)
+    caption = _BAND
+    traces = np.vstack([trace for a in curves for trace in cells[a].progress])
+    if any(cells[a].failures for a in curves) or not np.isfinite(traces).all():
+        caption += (
+            " A run that failed, or has no feasible point or no value yet, counts as the worst. "
+            "So a line is drawn only where more than half of the runs have a value."
+        )
+    if not any(has_line.values()):
+        is_infeasible = not any(cells[a].values("feasible").any() for a in curves)
+        reason = "No run found a feasible point." if is_infeasible else "Too few runs have a value."
+        explain_empty(axes, reason)
+        axes.set_xlim(0, max(spent[-1] for spent, _ in curves.values()))
+        caption = f"{reason} {caption}"
+    if results.yardstick(problem).coarse.rough and results.measures[name].kind != "own":
+        caption += (
+            " For speed, these values are estimates, from part of the front or few directions."
+        )
+    return figure, caption
 
 
-def log(results: Results, problem: str) -> tuple[Figure, str] | None:
+def _why_no_line(scored: Scored) -> str:
+    feasible, runs = int(scored.values("feasible").sum()), len(scored.rows)
+    return f"{feasible} of {runs} runs feasible" if 2 * feasible <= runs else "no median"
+
+
+def log(
+    results: Results, problem: str, algorithms: Sequence[str] | None = None
+) -> tuple[Figure, str] | None:
     by_name: dict[str, dict[int, tuple[Floats, Floats]]] = {}
-    for algorithm in results.algorithms_on(problem):
+    for algorithm in algorithms or results.algorithms_on(problem):
         for name, curve in logged(results, problem, algorithm).items():
             by_name.setdefault(name, {})[results.algorithms.index(algorithm)] = curve
     if not by_name:
@@ -53,8 +89,10 @@ def log(results: Results, problem: str) -> tuple[Figure, str] | None:
     return figure, f"What the searches logged. {_BAND}{first}"
 
 
-def ecdf(results: Results, problems: list[str], title: str = "") -> tuple[Figure, str] | None:
-    found = runtimes(results, problems)
+def ecdf(
+    results: Results, problems: list[str], title: str = "", algorithms: Sequence[str] | None = None
+) -> tuple[Figure, str] | None:
+    found = runtimes(results, problems, algorithms)
     if not found.curves:
         return None
     figure = new_figure(COLUMN_WIDTH, 2.6)

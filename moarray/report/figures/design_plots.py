@@ -1,5 +1,7 @@
 """Figures of single designs, drawn by the problem itself."""
 
+from collections.abc import Sequence
+
 from matplotlib.figure import Figure
 
 from ...analysis.results import Results
@@ -36,13 +38,17 @@ def design_figure(problem: Problem, x: Floats, title: str) -> Figure:
 
 
 def chosen_design_figure(
-    results: Results, label: str, problem: Problem | None
+    results: Results, label: str, problem: Problem | None, algorithms: Sequence[str] | None = None
 ) -> tuple[Figure, str] | None:
+    """The best or the knee design of these algorithms, which are by default all."""
     record = results.problems[label]
     problem = problem or installed_problem(record)
-    if not (problem and draws_designs(problem) and (design := chosen_design(results, label))):
+    if not (problem and draws_designs(problem)):
         return None
-    title = f"{label}: the {'best' if len(record.objectives) == 1 else 'knee'} design"
+    if not (design := chosen_design(results, label, algorithms)):
+        return None
+    which = "best" if len(record.objectives) == 1 else "knee"
+    title = f"{label}: the {which} design, from {design.algorithm}, seed {design.seed}"
     caption = f"From {design.algorithm}, seed {design.seed}: {described(problem, design.x)}."
     return design_figure(problem, design.x, title), caption
 

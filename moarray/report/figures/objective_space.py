@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ...analysis.results import Results
-from ...analysis.summaries import shown_front
+from ...analysis.summaries import selecting_indicator, shown_front
 from ...base.arrays import Floats
 from ..tables.comparisons import marked
 from .style import (
@@ -26,13 +26,21 @@ from .style import (
 )
 
 PANEL = 1.7, 1.5
+AT_FLOORS = "Values beyond the problem's floors are drawn at the floors."
+_IGNORE_FLOORS = ("evenness", "own")  # These kinds of indicators get a run's values unchanged.
 _BEYOND_RANGE = 1.0  # Parallel coordinates show this many of the front's ranges beside it.
 
 
-def fronts(results: Results, problem: str) -> tuple[Figure, str]:
-    yardstick, algorithms = results.yardstick(problem), results.algorithms_on(problem)
+def fronts(
+    results: Results,
+    problem: str,
+    algorithms: Sequence[str] | None = None,
+    indicator: str | None = None,
+) -> tuple[Figure, str]:
+    """One run of each algorithm: the median or the best one by `indicator`."""
+    yardstick, algorithms = results.yardstick(problem), algorithms or results.algorithms_on(problem)
     record, best = yardstick.problem, results.settings.shown_run == "best"
-    by = results.indicators(problem)[0] if best else results.leading(problem)
+    by = indicator or selecting_indicator(results, problem)
     shown = {a: shown_front(results, problem, a, by, best) for a in algorithms}
     sets = {
         marked(results, a, [problem]): yardstick.floored(F) * record.signs for a, F in shown.items()
@@ -45,9 +53,24 @@ def fronts(results: Results, problem: str) -> tuple[Figure, str]:
     figure = sets_figure(sets, record.objectives, colours, reference, f"{origin} front")
     add_title(figure, problem)
     over = f", over the {origin} front in grey" * (reference is not None)
-    floored = any((yardstick.floored(F) != F).any() for F in shown.values())
-    at_floor = " Values beyond the problem's floors are drawn at them, as they are scored."
-    return figure, f"The {results.settings.shown_run} run by {by}{over}.{at_floor * floored}"
+    caption = f"The {results.settings.shown_run} run by {by}{over}."
+    if not best and any(len(results.scored[problem, a].sample(by)) % 2 == 0 for a in algorithms):
+        caption += " Of an even number of runs, it is the worse of the two in the middle."
+    if any((yardstick.floored(F) != F).any() for F in shown.values()):
+        caption += " " + _floors_remark(results, [*results.indicators(problem), by])
+    return figure, caption
+
+
+def _floors_remark(results: Results, indicators: Sequence[str]) -> str:
+    """Say that points were moved to the floors, and which indicators do not move them."""
+    remark = AT_FLOORS
+    names = [n for n in dict.fromkeys(indicators) if results.measures[n].kind in _IGNORE_FLOORS]
+    if names:
+        remark += (
+            f" The tables' {' and '.join(names)} ignore{'s' if len(names) == 1 else ''} the "
+            "floors, so the drawn points would give other values."
+        )
+    return remark
 
 
 def sets_figure(

@@ -1,5 +1,6 @@
 """Figures of indicator values: box plots, and critical-difference diagrams."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,12 @@ from .style import COLUMN_WIDTH, PAGE_WIDTH, add_title, look, new_figure, text
 __all__ = ["boxes", "critical_difference", "progress"]
 
 
-def boxes(results: Results, problem: str) -> tuple[Figure, str]:
+def boxes(
+    results: Results, problem: str, algorithms: Sequence[str] | None = None
+) -> tuple[Figure, str]:
     from matplotlib.cbook import boxplot_stats
 
-    algorithms, names = results.algorithms_on(problem), results.indicators(problem)
+    algorithms, names = algorithms or results.algorithms_on(problem), results.indicators(problem)
     known = comparison.columns(results, problem)
     names = [name for name in names if name != "success" and name in known] or names
     labels = [text(marked(results, algorithm, [problem]), 24) for algorithm in algorithms]
@@ -40,7 +43,12 @@ def boxes(results: Results, problem: str) -> tuple[Figure, str]:
             if len(values):
                 colour = look(results.algorithms.index(algorithm))["color"]
                 _box(axes, boxplot_stats(values)[0], place, colour)
+            else:
+                in_row = axes.get_yaxis_transform()
+                axes.text(0.5, place, "no value", transform=in_row, ha="center", va="center")
         _sparse_ticks(axes, np.concatenate(samples))
+        if not any(map(len, samples)):
+            axes.set_xticks([])
         shown = labels if k % columns == 0 else []
         axes.set_yticks(range(len(shown)), shown)
         axes.yaxis.grid(False)

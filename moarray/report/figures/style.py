@@ -158,6 +158,12 @@ def share_axes(grid: Sequence[Axes], xlim: Any, ylim: Any, xlabel: str, ylabel: 
                 axis.set_major_formatter(ShortTicks())
 
 
+def explain_empty(axes: Axes, reason: str) -> None:
+    """Write in an empty panel why it is empty, and remove the meaningless scale of values."""
+    axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center", va="center")
+    axes.set_yticks([])
+
+
 def add_title(figure: Figure, words: str) -> None:
     figure.suptitle(text(words, int(0.85 * LETTERS_PER_INCH * figure.get_figwidth())))
 
@@ -178,13 +184,15 @@ def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) ->
         entry.set_text(label)
 
 
-def save(figure: Figure, folder: Path, stem: str, caption: str) -> Picture:
+def save(figure: Figure, folder: Path, stem: str, caption: str, comment: str = "") -> Picture:
+    """Write the figure as PDF and as PNG. A `comment` is stored as plain text in the PNG file."""
     pdf, png = io.BytesIO(), io.BytesIO()
     # Left to savefig, the layout would cost one more drawing for each file.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
-    figure.savefig(png, format="png", dpi=DPI, pil_kwargs={"compress_level": 1})
+    metadata = {"Comment": comment} if comment else None
+    figure.savefig(png, format="png", dpi=DPI, metadata=metadata, pil_kwargs={"compress_level": 1})
     figure.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None})
     write_atomically(folder / f"{stem}.pdf", pdf.getvalue())
     write_atomically(folder / f"{stem}.png", png.getvalue())

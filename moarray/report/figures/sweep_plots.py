@@ -61,9 +61,10 @@ def _heat_maps(results: Results, sweep: Sweep, name: str) -> tuple[Figure, str]:
 
     rows, columns, *others = (sweep.levels(k) for k in range(len(sweep.parameters)))
     maps = {}
+    is_named = len(sweep.series) > 1 or not sweep.title.startswith(next(iter(sweep.series)))
     for (label, cells), rest in product(sweep.series.items(), product(*others)):
         fixed = [f"{key}={value}" for key, value in zip(sweep.parameters[2:], rest)]
-        maps[" ".join([label] * (len(sweep.series) > 1) + fixed)] = np.array(
+        maps[" ".join([label] * is_named + fixed)] = np.array(
             [
                 [
                     score_quartiles(results, cells.get((row, column, *rest)), name)[1]
@@ -97,7 +98,8 @@ def _heat_maps(results: Results, sweep: Sweep, name: str) -> tuple[Figure, str]:
     figure.colorbar(grid[0].collections[0], ax=grid, label=text(name))
     add_title(figure, sweep.title)
     first = f" Only the first {_MOST_MAPS} panels." * (len(maps) > _MOST_MAPS)
-    return figure, f"The median of {name} over the runs; lighter is better.{first}"
+    lighter = "lower" if name in DESCRIPTIONS else "better"
+    return figure, f"The median of {name} over the runs; lighter is {lighter}.{first}"
 
 
 def _shown(levels: list[Any], width: int) -> list[str]:

@@ -8,8 +8,11 @@ from typing import Any
 from ...analysis.comparison import Comparison, Summary
 from ...analysis.notes import caveats, is_pooled
 from ...analysis.results import Results
+from ...analysis.tracks import Track
 from ...indicators.named import DESCRIPTIONS
 from .markup import Best, Table, Typeset
+
+Column = tuple[Track, str, str]  # a track, a problem and an indicator
 
 CAVEAT = "‡"
 MARKS = {"better": "+", "same": "≈", "worse": "−", "too few runs": "?"}
@@ -67,64 +70,93 @@ def caveat_notes(results: Results, problems: list[str], brief: bool = False) -> 
     return found
 
 
-def problem_table(comparison: Comparison, problem: str) -> Table:
+def problem_tables(comparison: Comparison, problem: str) -> list[Table]:
+    """A table of all indicators for each track that has this problem."""
     names = [name for label, name in comparison.summaries if label == problem]
-    columns = [(problem, name) for name in names]
     record = comparison.results.problems[problem]
     header = [f"{n} (maximized)" if n == "best" and record.maximize else n for n in names]
-    return _table(comparison, problem, header, columns)
+    tables = []
+    for track in comparison.tracks_of(problem):
+        columns = [(track, problem, name) for name in names]
+        tables.append(_table(comparison, comparison.label(problem, track), header, columns))
+    return tables
+
+
+def problem_table(comparison: Comparison, problem: str) -> Table:
+    """The problem's table in its first track."""
+    return problem_tables(comparison, problem)[0]
 
 
 def indicator_table(comparison: Comparison, name: str) -> Table:
     """A column for each problem. An evenness has a convergence indicator beside it."""
-    results, problems = comparison.results, comparison.problems_with(name)
-    header, columns = [], []
-    for problem in problems:
-        names = [name, results.leading(problem)][: 1 + (results.measures[name].kind == "evenness")]
+    results, columns = comparison.results, _indicator_columns(comparison, name)
+    problems_by_name: dict[str, list[str]] = {}
+    for _, problem, each in columns:
+        problems_by_name.setdefault(each, []).append(problem)
+    header = []
+    for track, problem, each in columns:
         record = results.problems[problem]
-        for each in names:
-            marks = f" {CAVEAT}" * bool(record.caveats) + f": {each}" * (len(names) > 1)
-            header.append(Typeset.of(problem, record.latex, marks))
-            columns.append((problem, each))
-    return _table(comparison, f"{name} ({direction(results, name, problems)})", header, columns)
+        marks = comparison.label(problem, track).removeprefix(problem)
+        marks += f" {CAVEAT}" if record.caveats else ""
+        marks += f": {each}" if len(problems_by_name) > 1 else ""
+        header.append(Typeset.of(problem, record.latex, marks))
+    title = " and ".join(
+        f"{each} ({direction(results, each, list(dict.fromkeys(problems)))})"
+        for each, problems in problems_by_name.items()
+    )
+    return _table(comparison, title, header, columns)
 
 
 def statistics_rows(comparison: Comparison, name: str) -> tuple[list[str], list[list[object]]]:
-    """The numbers behind an indicator's table, unrounded."""
-    is_mean = comparison.results.settings.summary == "mean" or name == "success"
+    """The numbers behind an indicator's table, unrounded.
+
+    If a problem is in several tracks, it has rows for each, and a last column names the track.
+    """
+    results = comparison.results
+    is_mean = results.settings.summary == "mean" or name == "success"
+    with_tracks = any(len(comparison.tracks_of(problem)) > 1 for problem in results.problems)
     header = ["problem", "algorithm", "indicator", "runs", "defined"]
     header += ["mean", "sd"] if is_mean else ["median", "iqr"]
     header += ["best", "scoped", "baseline", "p", "p_holm", "a12", "verdict", "approximate"]
+    header += ["track"] if with_tracks else []
     rows: list[list[object]] = []
-    for problem in comparison.problems_with(name):
-        is_evenness = comparison.results.measures[name].kind == "evenness"
-        beside = [comparison.results.leading(problem)] * is_evenness
-        for each in (name, *beside):
-            for algorithm, s in comparison.summaries[problem, each].items():
-                scoped = comparison.results.cells[problem, algorithm].scoped
-                summary = [s.runs, s.defined, s.centre, s.spread, s.best, scoped]
-                test = [s.baseline, s.p, s.p_holm, s.a12, s.verdict, s.approximate]
-                rows.append([problem, algorithm, each, *summary, *test])
+    for track, problem, each in _indicator_columns(comparison, name):
+        for algorithm, s in comparison.by_track[track][problem, each].items():
+            scoped = results.cells[problem, algorithm].scoped
+            summary = [s.runs, s.defined, s.centre, s.spread, s.best, scoped]
+            test = [s.baseline, s.p, s.p_holm, s.a12, s.verdict, s.approximate]
+            rows.append([problem, algorithm, each, *summary, *test])
+            rows[-1] += [track] if with_tracks else []
     return header, rows
 
 
-def _table(
-    comparison: Comparison, title: str, header: list[str], columns: list[tuple[str, str]]
-) -> Table:
-    results, problems = comparison.results, list(dict.fromkeys(problem for problem, _ in columns))
-    tables = [comparison.summaries[column] for column in columns]
+def _indicator_columns(comparison: Comparison, name: str) -> list[Column]:
+    results = comparison.results
+    is_evenness = results.measures[name].kind == "evenness"
+    return [
+        (track, problem, each)
+        for problem in comparison.problems_with(name)
+        for track in comparison.tracks_of(problem)
+        for each in ([name, results.leading(problem)] if is_evenness else [name])
+    ]
+
+
+def _table(comparison: Comparison, title: str, header: list[str], columns: list[Column]) -> Table:
+    results = comparison.results
+    problems = list(dict.fromkeys(problem for _, problem, _ in columns))
+    tables = [comparison.by_track[track][problem, name] for track, problem, name in columns]
     rows = [
         [
             marked(results, algorithm, problems),
             *(
                 summary_cell(t.get(algorithm), name, results)
-                for t, (_, name) in zip(tables, columns)
+                for t, (_, _, name) in zip(tables, columns)
             ),
         ]
         for algorithm in results.algorithms
         if any(algorithm in table for table in tables)
     ]
-    note = " ".join([legend(comparison, problems, tables), *caveat_notes(results, problems)])
+    note = " ".join([legend(comparison, columns), *caveat_notes(results, problems)])
     return Table(title, ["algorithm", *header], rows, note)
 
 
@@ -155,8 +187,11 @@ def _telling_digits(summary: Summary) -> int:
     return math.ceil(min(max(hidden, 4), 8))
 
 
-def legend(comparison: Comparison, problems: list[str], tables: list[dict[str, Summary]]) -> str:
+def legend(comparison: Comparison, columns: list[Column]) -> str:
+    """The note that explains the cells of these columns."""
     results = comparison.results
+    problems = list(dict.fromkeys(problem for _, problem, _ in columns))
+    tables = [comparison.by_track[track][problem, name] for track, problem, name in columns]
     summaries = [summary for table in tables for summary in table.values()]
     is_mean = results.settings.summary == "mean"
     parts = [
@@ -174,14 +209,16 @@ def legend(comparison: Comparison, problems: list[str], tables: list[dict[str, S
         parts.append("Where a value is defined in k/n runs, the others rank last in the test.")
     if any(summary.approximate for summary in summaries):
         parts.append("~ The hypervolume is approximated.")
-    cells = [[results.cells[p, a] for a in results.algorithms_on(p)] for p in problems]
+    compared = dict.fromkeys((track, problem) for track, problem, _ in columns)
+    cells = [[results.cells[p, a] for a in comparison.members[track][p]] for track, p in compared]
     if any(cell.scoped for row in cells for cell in row):
         parts.append("† Scoped: covers part of the front only.")
     if any(len({cell.evaluations for cell in row}) > 1 for row in cells):
         parts.append("Budgets are unequal or unknown.")
     if pooled := [p for p in problems if is_pooled(results, p)]:
         parts.append(f"Reference pooled from the runs: {', '.join(pooled)}.")
-    scored = [results.scored[cell.problem, cell.algorithm] for row in cells for cell in row]
+    pairs = {(cell.problem, cell.algorithm) for row in cells for cell in row}
+    scored = [results.scored[pair] for pair in pairs]
     if failed := sum(len(s.failures) for s in scored):
         parts.append(f"Runs that failed, and rank last: {failed}.")
     if lost := sum(len(s.missing) + len(s.damaged) for s in scored):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ...analysis.comparison import Comparison, Summary
 from ...analysis.notes import is_pooled
 from ...analysis.results import Results
+from ...analysis.tracks import baseline_among
 from ...records.manifest import ProblemRecord
 from . import markup
 from .comparisons import CAVEAT, MARKS, caveat_notes, direction, marked, run_counts
@@ -48,13 +49,13 @@ def cells_by_problem(comparison: Comparison, name: str) -> tuple[list[str], dict
     results = comparison.results
     baseline = results.settings.baseline or results.algorithms[0]
     algorithms = sorted(results.algorithms, key=baseline.__eq__)
-    return algorithms, {
-        problem: [
-            str(_cell(comparison.summaries[problem, name].get(a), name, baseline))
-            for a in algorithms
-        ]
-        for problem in comparison.problems_with(name)
-    }
+    cells = {}
+    for problem in comparison.problems_with(name):
+        for track in comparison.tracks_of(problem):
+            table = comparison.by_track[track][problem, name]
+            row = [str(_cell(table.get(a), name, baseline)) for a in algorithms]
+            cells[comparison.label(problem, track)] = row
+    return algorithms, cells
 
 
 def scientific(value: float, decimals: int) -> str:
@@ -88,9 +89,9 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
     for record in (results.problems[label] for label in labels):
         families.setdefault(record.name or record.label, []).append(record)
     records = [record for family in families.values() for record in family]
-    tables = [comparison.summaries[record.label, name] for record in records]
+    tables = [comparison.by_track[track][record.label, name] for record in records]
     present = [a for a in results.algorithms if any(a in table for table in tables)]
-    baseline = results.settings.baseline if results.settings.baseline in present else present[0]
+    baseline = baseline_among(results, present)
     algorithms = [*(a for a in present if a != baseline), baseline]
 
     sizes = {"M": [len(r.objectives) for r in records], "D": [r.n_var or 0 for r in records]}
@@ -112,7 +113,7 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
         rows,
         [family for family, members in families.items() for _ in members],
         ["+/−/≈", *[""] * len(sizes), *counts],
-        _note(results, name, labels, tables, baseline),
+        _note(results, name, [record.label for record in records], tables, baseline),
         1 + len(sizes),
     )
 
@@ -188,7 +189,7 @@ def _note(
     baseline: str,
 ) -> str:
     summaries = [summary for table in tables for summary in table.values()]
-    cells = [[results.cells[p, a] for a in results.algorithms_on(p)] for p in problems]
+    cells = [[results.cells[p, a] for a in table] for p, table in zip(problems, tables)]
     pooled = results.measures[name].needs_front and any(is_pooled(results, p) for p in problems)
     said = {
         "~ Approximated.": any(s.approximate for s in summaries),

@@ -7,6 +7,7 @@ from ...analysis.comparison import Comparison, Ranking, Summary, standing
 from ...analysis.notes import by_family
 from ...analysis.results import Results
 from ...analysis.statistics import ALPHA
+from ...analysis.tracks import baseline_among
 from ...indicators.named import DESCRIPTIONS
 from .comparisons import direction, marked, summary_cell
 from .markup import Table
@@ -24,7 +25,11 @@ def answers(comparison: Comparison) -> list[Answer]:
     """For each track: the ranks by its main indicator, and where the baseline wins and loses."""
     results = comparison.results
     rankings = {(ranking.indicator, ranking.track): ranking for ranking in comparison.rankings}
-    asked = dict.fromkeys((results.headline(p), r.track) for p, r in results.problems.items())
+    asked = dict.fromkeys(
+        (results.headline(problem), track)
+        for track, problems in comparison.members.items()
+        for problem in problems
+    )
     found = []
     for name, track in asked:
         if name not in DESCRIPTIONS and (problems := comparison.tracks(name).get(track)):
@@ -41,9 +46,9 @@ def _answer(
     ranking: Ranking | None,
 ) -> Table:
     results = comparison.results
-    tables = {problem: comparison.summaries[problem, name] for problem in problems}
+    tables = {problem: comparison.by_track[track][problem, name] for problem in problems}
     present = [a for a in results.algorithms if any(a in table for table in tables.values())]
-    baseline = results.settings.baseline if results.settings.baseline in present else present[0]
+    baseline = baseline_among(results, present)
     if len(problems) == 1:
         [table] = tables.values()
         order = sorted(present, key=lambda a: standing(table[a]))
@@ -96,7 +101,7 @@ def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
     rows = []
     for rank, algorithm in sorted(zip(test.mean_ranks, ranking.algorithms)):
         verdicts = [
-            comparison.summaries[problem, ranking.indicator][algorithm].verdict
+            comparison.by_track[ranking.track][problem, ranking.indicator][algorithm].verdict
             for problem in ranking.problems
         ]
         counts = " / ".join(str(verdicts.count(v)) for v in ("better", "same", "worse"))
@@ -105,7 +110,9 @@ def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
     note = _friedman_note(ranking)
     if len(ranking.problems) < 5:
         note += " With fewer than 5 problems the test is weak."
-    present = {a for problem in ranking.problems for a in results.algorithms_on(problem)}
+    present = {
+        a for problem in ranking.problems for a in comparison.members[ranking.track][problem]
+    }
     if left_out := len(present) - len(ranking.algorithms):
         note += f" Left out, for lack of results on some problem: {left_out} of the algorithms."
     if results.measures[ranking.indicator].kind == "evenness":

@@ -1,0 +1,122 @@
+"""Captions, titles and the methods paragraph say what the numbers are."""
+
+import shutil
+
+import numpy as np
+import pytest
+from folders import LINE, problem, result, shifted, write_folder
+
+import moarray
+from moarray.analysis.comparison import Comparison
+from moarray.analysis.summaries import score_quartiles
+from moarray.indicators import expectation, igd_plus
+from moarray.report import catalog, write_report
+from moarray.report.figures.attainment_plots import attainment, attainment_difference
+from moarray.report.figures.curves import progress
+from moarray.report.figures.objective_space import fronts
+from moarray.report.methods import methods
+from moarray.report.tables.comparisons import indicator_table
+
+INFEASIBLE = result(LINE, feasible=False, trace=[(50, LINE[:0]), (100, LINE[:0])])
+
+
+def paragraph(results):
+    return methods(Comparison(results)).paragraph
+
+
+@pytest.mark.parametrize("name", ["hv", "igd+"])
+@pytest.mark.parametrize("runs", [2, 4, 5])
+def test_the_progress_figure_ends_at_the_tables_median_and_quartiles(here, name, runs):
+    found = [LINE + 0.01 * k**2 for k in range(runs)]
+    results = write_folder(
+        here, [problem()], {("line", "a"): found}, indicators=[name], summary="median"
+    )
+    [row] = results.table(name, numbers=True).itertuples()
+    [axes] = results.plot("progress").axes
+    assert axes.lines[0].get_ydata()[-1] == pytest.approx(row.median)
+    band = axes.collections[0].get_paths()[0].vertices
+    assert np.ptp(band[band[:, 0] == 100, 1]) == pytest.approx(row.iqr)
+    low, median, high = score_quartiles(results, ("line", "a"), name)  # as a sweep draws them
+    assert (median, high - low) == pytest.approx((row.median, row.iqr))
+
+
+def test_figures_say_why_they_are_empty_when_no_run_is_feasible(here):
+    results = write_folder(here, [problem()], {("line", a): [INFEASIBLE] * 2 for a in "ab"})
+    figure, caption = progress(results, "line")
+    assert [words.get_text() for words in figure.axes[0].texts] == [
+        "No run found a feasible point."
+    ]
+    assert caption.startswith("No run found a feasible point.")
+    assert figure.axes[0].get_xlim() == (0, 100)
+    assert results.plot("attainment").axes[0].get_title() == "a\n(no points)"
+    assert "No run found a feasible point." in attainment_difference(results, "line")[1]
+    [boxes] = results.plot("boxes", indicator="igd+").axes
+    assert [words.get_text() for words in boxes.texts] == ["no value"] * 2
+
+
+def test_the_legend_says_why_one_algorithm_has_no_progress_line(here):
+    runs = {("line", "a"): [LINE] * 3, ("line", "b"): [LINE, INFEASIBLE, INFEASIBLE]}
+    figure, caption = progress(write_folder(here, [problem()], runs), "line")
+    labels = [entry.get_text() for entry in figure.legends[0].texts]
+    assert labels == ["a", "b (1 of 3 runs feasible)"]
+    assert "counts as the worst" in caption
+
+
+def test_the_fronts_caption_names_the_indicators_that_ignore_the_floors(here):
+    runs = {("line", "a"): [[*LINE[:-1], [1, -320]]]}
+    keys = {"indicators": ["expectation", "igd+"]}
+    results = write_folder(here, [problem(floors=[None, -1])], runs, **keys)
+    figure, caption = fronts(results, "line")
+    drawn, [row] = figure.axes[0].lines[-1].get_xydata(), results.to_frame().to_dict("records")
+    assert igd_plus(drawn, LINE) == pytest.approx(row["igd+"])
+    assert expectation(drawn) != pytest.approx(row["expectation"], rel=0.5)
+    assert "as they are scored" not in caption
+    assert "The tables' expectation ignores the floors" in caption
+    assert "drawn at the floors" in attainment(results, "line")[1]
+
+
+def test_the_fronts_caption_says_which_of_two_middle_runs_is_drawn(here):
+    results = write_folder(here, [problem()], {("line", "a"): [LINE + 1, LINE]})
+    figure, caption = fronts(results, "line")
+    assert figure.axes[0].lines[-1].get_xydata() == pytest.approx(LINE + 1)
+    assert "the worse of the two in the middle" in caption
+
+
+def test_a_tables_title_gives_the_direction_of_each_indicator_in_it(here):
+    runs = {("line", "a"): shifted(0)}
+    results = write_folder(here, [problem()], runs, indicators=["expectation", "hv"])
+    table = indicator_table(Comparison(results), "expectation")
+    assert table.header[1:] == ["line: expectation", "line: hv"]
+    assert table.title == "expectation (lower is better) and hv (higher is better)"
+
+
+def test_the_methods_state_each_reference_point_in_the_problems_own_signs(here):
+    own = problem("own", hv_reference=[11, 2.5], maximize=["f2"])
+    said = paragraph(write_folder(here, [own], {("own", "a"): [LINE]}))
+    assert "is (11, -2.5) on own." in said
+    assert "1.1 in each" not in said
+    both = write_folder(here, [own, problem()], {(p, "a"): [LINE] for p in ("own", "line")})
+    assert "is (11, -2.5) on own. On the other problems it is 1.1 in each" in paragraph(both)
+
+
+def test_a_design_figure_is_kept_only_while_its_runs_are_the_same(here, monkeypatch):
+    class Own(moarray.Problem):
+        def plot(self, x, figure):
+            figure.subplots().plot(x)
+
+        def describe(self, x):
+            return {"x": x[0]}
+
+    def report(value, problems):
+        results = write_folder(here, [problem("p", [[0]])], {("p", "a"): [[[value]]]})
+        return write_report(results, problems, jobs=1).read_text("utf-8")
+
+    monkeypatch.setattr(catalog, "kinds_of", lambda *_: [])  # Other figures only cost time.
+    monkeypatch.setattr(catalog.runtimes, "groups", lambda _: {})
+    assert "design_p.pdf" in report(1, {"p": Own.model_construct()})
+    shutil.rmtree(here / ".cache")
+    assert "design_p.pdf" in report(1, {})
+    page = report(2, {})
+    assert "design_p.pdf" not in page
+    assert "The design figure of p was removed" in page
+    assert not list(here.glob("figures/design*"))
