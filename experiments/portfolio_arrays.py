@@ -75,9 +75,9 @@ def best_known_db(problem: Any, starts: int = STARTS) -> float:
 
 
 def main() -> None:
-    portfolio = moarray.get_algorithm("portfolio", scope={"null_db": (-100, -50)})
+    portfolio = moarray.get_algorithm("moarray:portfolio", scope={"null_db": (-100, -50)})
     for elements, nulls in CASES.items():
-        problem = moarray.get_problem("linear-position", elements=elements, nulls=nulls)
+        problem = moarray.get_problem("moarray:linear-position", elements=elements, nulls=nulls)
         runs = (
             moarray.minimize(problem, portfolio, evaluations=800_000, seed=k + 1) for k in range(10)
         )

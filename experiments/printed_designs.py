@@ -28,7 +28,7 @@ _HAN_GAPS = (
 
 
 def han_table_5(results: "Results") -> dict[str, float]:
-    return moarray.get_problem("linear-position").describe(_HAN_GAPS)
+    return moarray.get_problem("moarray:linear-position").describe(_HAN_GAPS)
 
 
 def yang_designs(results: "Results") -> dict[tuple[str, str], float]:
@@ -37,12 +37,12 @@ def yang_designs(results: "Results") -> dict[tuple[str, str], float]:
         d["name"]: d["x"] for d in stored("difference-pattern")["published"] if "fig" in d["name"]
     }
     for start, elements in (("bayliss", 20), ("bayliss", 40), ("uniform", 20)):
-        problem = moarray.get_problem("difference-pattern", start=start, elements=elements)
+        problem = moarray.get_problem("moarray:difference-pattern", start=start, elements=elements)
         designs[f"{start}{elements}"] = problem.starting_design()
     return {
         (name, key): value
         for name, x in designs.items()
-        for key, value in moarray.get_problem("difference-pattern", elements=len(x) // 2)
+        for key, value in moarray.get_problem("moarray:difference-pattern", elements=len(x) // 2)
         .describe(x)
         .items()
     }
@@ -50,7 +50,7 @@ def yang_designs(results: "Results") -> dict[tuple[str, str], float]:
 
 def aslan_single_mode(results: "Results") -> dict[tuple[str, str], float]:
     problems = {
-        f"{s}°": moarray.get_problem("grating-lobe", scan=s, mode_ratio=0) for s in (30, 45)
+        f"{s}°": moarray.get_problem("moarray:grating-lobe", scan=s, mode_ratio=0) for s in (30, 45)
     }
     return {
         (name, key): value

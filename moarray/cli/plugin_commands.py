@@ -15,7 +15,14 @@ from typer import Argument, Exit, Option
 from ..algorithm import Algorithm
 from ..base.errors import InputError, unknown
 from ..function_problem import FunctionProblem
-from ..plugins.registry import build, find_class, registered, working_plugins
+from ..plugins.registry import (
+    BUNDLED_PREFIX,
+    build,
+    find_class,
+    listed_names,
+    registered,
+    working_plugins,
+)
 from ..problem import Problem
 from . import options
 from .output import print_rows, say, warn
@@ -63,11 +70,12 @@ def show(
         print(read_study(locate(name))[0], end="")
         return
     indicators = {} if name in names else available()
-    if name in indicators:
-        say(f"{name}: {indicators[name]}")
+    if (key := name if name in indicators else name.removeprefix(BUNDLED_PREFIX)) in indicators:
+        say(f"{name}: {indicators[key]}")
         return
     if name not in names and ":" not in name and not name.endswith(".py"):
-        raise unknown("name", name, [*names, *registered("studies"), *indicators])
+        listed = [n for group in ("problems", "algorithms", "studies") for n in listed_names(group)]
+        raise unknown("name", name, [*listed, *indicators])
     kind, plugin = find_class(name)
     say(f"{name} ({kind})", "bold")
     about = inspect.cleandoc(plugin.__doc__ or "").splitlines()

@@ -13,7 +13,13 @@ from ..base.errors import InputError, explained, located, unknown
 from ..plugins.fingerprint import Fingerprint, short_hash
 from ..plugins.live_values import live_values
 from ..plugins.loading import load_attribute
-from ..plugins.registry import load_registered, registered
+from ..plugins.registry import (
+    BUNDLED_PREFIX,
+    load_registered,
+    registered,
+    replacement_label,
+    warn_of_replacement,
+)
 from ..records.keys import RESERVED, OwnIndicator
 from .definition import Indicator, indicator, takes_front
 from .named import MEASURES
@@ -22,7 +28,10 @@ from .named import MEASURES
 def available() -> dict[str, str]:
     """The meaning of each bundled and installed indicator."""
     meanings = {name: measure.meaning for name, measure in MEASURES.items()}
-    for name in sorted(registered("indicators").keys() - meanings.keys()):
+    for name in sorted(registered("indicators")):
+        if name in MEASURES:
+            warn_of_replacement("indicators", name)
+            meanings[BUNDLED_PREFIX + name] = meanings[name]
         try:
             meanings[name] = _declared(load_registered("indicators", name)).meaning
         except InputError as error:
@@ -94,13 +103,20 @@ def measure(found: Indicator, F: Floats, front: Floats | None) -> tuple[float, s
 
 def _known_name(item: Any, stored: Iterable[str]) -> str | None:
     if isinstance(item, str):
-        return item if item in MEASURES or item in stored else None
+        if item in stored:
+            return item
+        name = item.removeprefix(BUNDLED_PREFIX)
+        return name if name in MEASURES and item not in registered("indicators") else None
     return next((n for n, m in MEASURES.items() if item is m or item is (m.function or m)), None)
 
 
 def _loaded(item: Any, folder: Path) -> tuple[str, Indicator]:
     if isinstance(item, str) and item in registered("indicators"):
-        return item, _declared(load_registered("indicators", item))
+        name = item
+        if item in MEASURES:  # Stored values under the plain name are always the bundled ones.
+            warn_of_replacement("indicators", item)
+            name = replacement_label("indicators", item)
+        return name, _declared(load_registered("indicators", item))
     if isinstance(item, str) and item.endswith(".py"):
         raise InputError(f"{item} names no function. Write {item}:NAME.")
     if isinstance(item, str) and ":" not in item:

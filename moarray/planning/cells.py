@@ -12,6 +12,7 @@ from ..indicators.named import pools
 from ..records.manifest import Manifest, ProblemRecord
 from ..records.published import Published, read_published
 from . import pairing
+from .bundled_studies import is_bundled_study, with_bundled_plugins, with_package_labels
 from .entries import Entry, assign_labels, build_entries, count_entries
 from .external import expand_results
 from .indicator_entries import plan_indicators
@@ -49,6 +50,8 @@ def plan_study(
     text, values = read_study(path) if path else (None, study or {})
     if not isinstance(values, Mapping):
         raise InputError("a study is a file name, a bundled study's name, or a dict of keys.")
+    if path and is_bundled_study(path):
+        values, add = with_bundled_plugins(values), with_package_labels(add)
     added = build_entries("algorithm", list(add), Path()) if add else []
     folder, name = (path.parent, path.stem) if path else (Path(), "study")
     with located(study if path else "study"):

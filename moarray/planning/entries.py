@@ -16,7 +16,7 @@ from ..plugins.fingerprint import Fingerprint, as_json, class_name, short_hash
 from ..plugins.loading import home_of
 from ..plugins.neighbours import at_home
 from ..plugins.parcel import Parcel
-from ..plugins.registry import build, parameter_types, registered
+from ..plugins.registry import BUNDLED_PREFIX, build, parameter_types, registered, split_use
 from .external import ExternalCell, ReadingKeys
 from .study_file import AlgorithmOptions, EntryKeys, ProblemOptions
 
@@ -220,7 +220,8 @@ def _external(
 
 def _name(kind: str, use: Any, plugin: Any) -> str:
     if isinstance(use, str):
-        return use if use.partition(":")[0] in registered(f"{kind}s") else use.rpartition(":")[2]
+        is_registered = split_use(use)[0] in registered(f"{kind}s")
+        return use.removeprefix(BUNDLED_PREFIX) if is_registered else use.rpartition(":")[2]
     source = getattr(plugin, "function", None) or use
     named = source if hasattr(source, "__name__") else type(source)
     for name, (entry, *_) in registered(f"{kind}s").items():

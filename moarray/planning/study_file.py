@@ -11,7 +11,7 @@ from pydantic import Field
 from ..base import limits
 from ..base.errors import InputError, unknown
 from ..formats import read_text
-from ..plugins.registry import load_registered, registered
+from ..plugins.registry import BUNDLED_PREFIX, listed_names, load_registered, registered
 from ..records.keys import Count, Keys, ReportKeys, Seconds
 
 
@@ -59,14 +59,15 @@ class ProblemOptions(AlgorithmOptions):
 
 
 def study_names() -> list[str]:
-    return sorted(registered("studies"))
+    return listed_names("studies")
 
 
 def locate(study: str | Path) -> Path:
     """The file itself, or the bundled study of that name."""
     path = Path(study).expanduser()
     if not path.is_file() and str(study) in registered("studies"):
-        return Path(str(files(load_registered("studies", str(study))) / f"{study}.toml"))
+        package = load_registered("studies", str(study))
+        return Path(str(files(package) / f"{str(study).removeprefix(BUNDLED_PREFIX)}.toml"))
     if path.is_dir():
         raise InputError(f"{study} is a folder. Name a study file, such as study.toml.")
     if not path.exists() and not path.suffix and len(path.parts) == 1:

@@ -1,8 +1,13 @@
-"""One resolver for `use`: a registered name, `file.py:Class`, `module:Class`, or an object."""
+"""One resolver for `use`: a registered name, `file.py:Class`, `module:Class`, or an object.
+
+A name that both moarray and another package register means the other package's plugin, so that
+a release which bundles a new name changes nobody's study. `moarray:NAME` is always the bundled one.
+"""
 
 import warnings
+from contextlib import suppress
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import EntryPoint, PackageNotFoundError, distribution, entry_points
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +19,7 @@ from .loading import home_of, load_attribute
 from .neighbours import at_home
 
 BASES: dict[str, type[Plugin]] = {"problem": Problem, "algorithm": Algorithm}
+BUNDLED_PREFIX = "moarray:"
 
 
 def get_problem(use: Any, /, **parameters: Any) -> Problem:
@@ -37,20 +43,64 @@ def get_algorithm(use: Any, /, **parameters: Any) -> Algorithm:
 
 
 def problem_names() -> list[str]:
-    return sorted(registered("problems"))
+    return listed_names("problems")
 
 
 def algorithm_names() -> list[str]:
-    return sorted(registered("algorithms"))
+    return listed_names("algorithms")
 
 
 @cache
 def registered(group: str) -> dict[str, list[EntryPoint]]:
-    """The entry points of `moarray.GROUP` by name; more than one under a name is a clash."""
-    found: dict[str, dict[str, EntryPoint]] = {}
+    """The entry points of `moarray.GROUP` by name, then the bundled ones as `moarray:NAME`.
+
+    A name has several entry points only if several other packages register it.
+    """
+    bundled: list[EntryPoint] = []
+    with suppress(PackageNotFoundError):
+        bundled += distribution("moarray").entry_points.select(group=f"moarray.{group}")
+    targets = {(entry.name, entry.value) for entry in bundled}
+    others: dict[str, dict[str, EntryPoint]] = {}
     for entry in entry_points(group=f"moarray.{group}"):
-        found.setdefault(entry.name, {})[entry.value] = entry
-    return {name: list(entries.values()) for name, entries in found.items()}
+        if (entry.name, entry.value) not in targets:
+            others.setdefault(entry.name, {})[entry.value] = entry
+    return (
+        {name: list(entries.values()) for name, entries in others.items()}
+        | {entry.name: [entry] for entry in bundled if entry.name not in others}
+        | {BUNDLED_PREFIX + entry.name: [entry] for entry in bundled}
+    )
+
+
+def is_replaced(group: str, name: str) -> bool:
+    """Whether another package has registered the name of a bundled entry point."""
+    entries = registered(group)
+    bundled = entries.get(BUNDLED_PREFIX + name)
+    return bundled is not None and entries[name][0].value != bundled[0].value
+
+
+def listed_names(group: str) -> list[str]:
+    """One name for each entry point. It has the prefix only where that is needed."""
+    return sorted(
+        name
+        for name in registered(group)
+        if not name.startswith(BUNDLED_PREFIX)
+        or is_replaced(group, name.removeprefix(BUNDLED_PREFIX))
+    )
+
+
+def replacement_label(group: str, name: str) -> str:
+    """The name with its package, for tables in which the bundled plugin has the plain name."""
+    package = registered(group)[name][0].dist
+    return f"{name} ({package.name if package else 'installed'})"
+
+
+def warn_of_replacement(group: str, name: str) -> None:
+    """Say that `name` means another package's plugin, and how to name the bundled one."""
+    warnings.warn(
+        f"{name!r} means {_origin(registered(group)[name][0])}, although moarray bundles a "
+        f"plugin of that name too. For the bundled one, write {BUNDLED_PREFIX}{name}.",
+        stacklevel=1,  # From one place, so that Python shows it once.
+    )
 
 
 def load_registered(group: str, name: str) -> Any:
@@ -60,6 +110,8 @@ def load_registered(group: str, name: str) -> Any:
             f"the name {name!r} is taken by both {' and '.join(map(_origin, entries))}. "
             "Uninstall one, or use the one you mean as module:Class."
         )
+    if is_replaced(group, name):
+        warn_of_replacement(group, name)
     try:
         return entries[0].load()
     except (Exception, SystemExit) as error:
@@ -70,14 +122,14 @@ def load_registered(group: str, name: str) -> Any:
 
 
 def _origin(entry: EntryPoint) -> str:
-    """Only for errors: a package's name is parsed from its whole metadata each time."""
+    """Only for messages: a package's name is parsed from its whole metadata each time."""
     return f"{entry.value} (package {entry.dist.name if entry.dist else 'unknown'})"
 
 
 def working_plugins(kind: str) -> dict[str, type[Plugin]]:
     """Every installed plugin that loads, with a warning for each that does not."""
     plugins = {}
-    for name in sorted(registered(f"{kind}s")):
+    for name in listed_names(f"{kind}s"):
         try:
             plugins[name] = plugin_class(kind, name)
         except InputError as error:
@@ -87,10 +139,16 @@ def working_plugins(kind: str) -> dict[str, type[Plugin]]:
 
 def find_class(use: str, folder: Path = Path()) -> tuple[str, type[Plugin]]:
     """The kind and class of a plugin that may be either a problem or an algorithm."""
-    head = use.partition(":")[0]
-    for kind in BASES:
-        if use in registered(f"{kind}s") or _takes_name(kind, head):
-            return kind, plugin_class(kind, head)
+    head = split_use(use)[0]
+    kinds = [kind for kind in BASES if use in registered(f"{kind}s") or _takes_name(kind, head)]
+    # Another package's algorithm also wins over a bundled problem of the same name.
+    others = [kind for kind in kinds if BUNDLED_PREFIX + head not in registered(f"{kind}s")]
+    if others and len(others) < len(kinds):
+        warn_of_replacement(f"{others[0]}s", head)
+    for kind in others or kinds:
+        return kind, plugin_class(kind, use if use in registered(f"{kind}s") else head)
+    if use.startswith(BUNDLED_PREFIX):
+        raise unknown("plugin", use, [*registered("problems"), *registered("algorithms")])
     if ":" not in use and not use.endswith(".py"):
         raise unknown("plugin", use, [*problem_names(), *algorithm_names()])
     found = load_attribute(use, folder)
@@ -151,16 +209,30 @@ def _instance(target: Any, parameters: dict[str, Any], folder: Path) -> Plugin:
     return plugin
 
 
+def split_use(use: str) -> tuple[str, str | None]:
+    """The name in `use`, and what follows its colon.
+
+    >>> split_use("moarray:pymoo:dtlz2"), split_use("zdt1")
+    (('moarray:pymoo', 'dtlz2'), ('zdt1', None))
+    """
+    prefix = BUNDLED_PREFIX if use.startswith(BUNDLED_PREFIX) else ""
+    head, colon, tail = use.removeprefix(prefix).partition(":")
+    return prefix + head, tail if colon else None
+
+
 def _resolve(kind: str, use: str, parameters: dict[str, Any], folder: Path) -> Any:
-    head, colon, tail = use.partition(":")
+    head, tail = split_use(use)
     if use in registered(f"{kind}s"):
         return plugin_class(kind, use)
-    if colon and _takes_name(kind, head):  # pymoo:dtlz2
+    if tail is not None and _takes_name(kind, head):  # pymoo:dtlz2
         parameters["name"] = tail
         return plugin_class(kind, head)
-    names = sorted(registered(f"{kind}s"))
+    if use.startswith(BUNDLED_PREFIX):
+        bundled = [name for name in registered(f"{kind}s") if name.startswith(BUNDLED_PREFIX)]
+        raise unknown(kind, use, bundled)
+    names = listed_names(f"{kind}s")
     # pymoo:nsga2 is a slip for pymoo-nsga2, and names nothing in that package.
-    if f"{head}-{tail}" not in names and (colon or use.endswith(".py")):
+    if f"{head}-{tail}" not in names and (tail is not None or use.endswith(".py")):
         return load_attribute(use, folder)
     raise unknown(kind, use, names)
 
@@ -170,7 +242,8 @@ def _takes_name(kind: str, head: str) -> bool:
 
 
 def _adapted(foreign: Any) -> Any:
-    for name in registered("adapters"):
+    # A bundled adapter whose name is taken comes last, for the objects that the others decline.
+    for name in sorted(listed_names("adapters"), key=lambda name: name.startswith(BUNDLED_PREFIX)):
         try:
             adapt = load_registered("adapters", name)
         except InputError as error:

@@ -67,7 +67,7 @@ def test_an_installed_package_is_found_through_its_entry_points(here):
     assert listed.returncode == 0
     assert "sampler" in listed.stdout
     assert "'broken'" in listed.stderr
-    assert clash.returncode == 2
-    assert "stranger:Slow" in clash.stderr
-    assert "moarray_algorithms.dominance.mode:MODE" in clash.stderr
+    assert "moarray:mode" in listed.stdout
+    assert clash.returncode == 0
+    assert clash.stderr.count("warning: 'mode' means stranger:Slow (package stranger)") == 1
     assert command("run", "s.toml", "--no-report").returncode == 0

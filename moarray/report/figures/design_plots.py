@@ -8,9 +8,10 @@ from ...analysis.results import Results
 from ...analysis.summaries import chosen_design
 from ...base.arrays import Floats
 from ...base.errors import InputError
-from ...plugins.registry import get_problem, registered
+from ...plugins.registry import BUNDLED_PREFIX, get_problem, is_replaced, registered
 from ...problem import Problem
 from ...records.manifest import ProblemRecord
+from ...system.origins import bundled_packages
 from ..tables.comparisons import described_value
 from .style import PAGE_WIDTH, new_figure, text
 
@@ -19,10 +20,19 @@ def installed_problem(record: ProblemRecord) -> Problem | None:
     """Only a registered name is built again: opening a folder must not run a file that it names."""
     if record.use not in registered("problems"):
         return None
+    # Another package may have taken or given up the name since the study ran.
+    package = (record.source or "").partition(":")[0].partition(".")[0]
+    use = str(record.use)
+    if package in bundled_packages() and is_replaced("problems", use):
+        if package == "moarray":  # A wrapper's class does not say whose problem it held.
+            return None
+        use = BUNDLED_PREFIX + use
     try:
-        return get_problem(record.use, **record.given)
+        problem = get_problem(use, **record.given)
     except InputError:
         return None
+    is_bundled = type(problem).__module__.partition(".")[0] in bundled_packages()
+    return problem if not package or is_bundled == (package in bundled_packages()) else None
 
 
 def draws_designs(problem: Problem) -> bool:

@@ -1,0 +1,51 @@
+"""A bundled study uses the bundled plugins, even where another package has taken their names."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..indicators.named import MEASURES
+from ..plugins.registry import BUNDLED_PREFIX, is_replaced, registered, replacement_label, split_use
+from .study_file import locate
+
+
+def is_bundled_study(path: Path) -> bool:
+    """Whether the file is one of moarray's own studies, and not a copy of one."""
+    name = BUNDLED_PREFIX + path.stem
+    return name in registered("studies") and locate(name).resolve() == path.resolve()
+
+
+def with_bundled_plugins(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a study or a block, with `moarray:` before each name that has been taken."""
+    changed = dict(keys)
+    for group in keys.keys() & {"problems", "algorithms"}:
+        changed[group] = [_bundled_item(group, item) for item in keys[group]]
+    if "indicators" in keys:
+        changed["indicators"] = [
+            BUNDLED_PREFIX + name if name in MEASURES and name in registered("indicators") else name
+            for name in keys["indicators"]
+        ]
+    if "blocks" in keys:
+        changed["blocks"] = [with_bundled_plugins(block) for block in keys["blocks"]]
+    return changed
+
+
+def with_package_labels(added: Sequence[Any]) -> list[Any]:
+    """The algorithms to add, with the package in the label of each that has a bundled name.
+
+    The study's baseline and published values refer to the bundled algorithm by the plain name.
+    """
+    items = []
+    for item in added:
+        table = item if isinstance(item, Mapping) else {"use": item}
+        use = table.get("use")
+        is_taken = isinstance(use, str) and is_replaced("algorithms", use)
+        label = {"label": replacement_label("algorithms", str(use))} if is_taken else {}
+        items.append({**label, **table})
+    return items
+
+
+def _bundled_item(group: str, item: Any) -> Any:
+    if isinstance(item, Mapping):
+        return {**item, "use": _bundled_item(group, item["use"])}
+    return BUNDLED_PREFIX + item if is_replaced(group, split_use(item)[0]) else item
