@@ -32,9 +32,7 @@ class Algorithm(Plugin):
     def reported_parameters(self) -> dict[str, Any]:
         """The settings that a report states for this algorithm.
 
-        Returns
-        -------
-        dict
+        Returns:
             By default, the parameters. An adapter adds the settings of the object that it wraps.
         """
         return self.parameters()

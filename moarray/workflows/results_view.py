@@ -58,23 +58,17 @@ class Results(stored.Results):
     ) -> "Figure":
         """One of the report's figures, by the start of its file's name.
 
-        Parameters
-        ----------
-        kind : str
-            "fronts", "boxes", "progress", "attainment", "difference", "log", "design", "sweep",
-            "ecdf" or "ranks".
-        problem : str, optional
-            A problem's label. For "ranks" and "ecdf" it may be the title of a track.
-        indicator : str or function, optional
-            What "ranks", "sweep", "boxes", "progress" and "ecdf" show, and by what "fronts"
-            chooses a run. The other kinds use no indicator.
-        algorithms : list of str, optional
-            Show only these. A "difference" sets the others against the last one, and a "sweep"
-            of an algorithm's grid takes the label without the grid's values.
+        Args:
+            kind: "fronts", "boxes", "progress", "attainment", "difference", "log", "design",
+                "sweep", "ecdf" or "ranks".
+            problem: A problem's label. For "ranks" and "ecdf" it may be the title of a track.
+            indicator: What "ranks", "sweep", "boxes", "progress" and "ecdf" show, and by what
+                "fronts" chooses a run. The other kinds use no indicator.
+            algorithms: Show only these. A "difference" sets the others against the last one, and
+                a "sweep" of an algorithm's grid takes the label without the grid's values.
 
-        Returns
-        -------
-        matplotlib.figure.Figure
+        Returns:
+            The matplotlib figure.
         """
         from ..report.catalog import KINDS, drawing_function
         from ..report.figures.design_plots import chosen_design_figure

@@ -1,5 +1,6 @@
 """Captions, titles and the methods paragraph say what the numbers are."""
 
+import re
 import shutil
 
 import numpy as np
@@ -10,6 +11,7 @@ import moarray
 from moarray.analysis.comparison import Comparison
 from moarray.analysis.summaries import score_quartiles
 from moarray.indicators import expectation, igd_plus
+from moarray.planning.cells import plan_study
 from moarray.report import catalog, write_report
 from moarray.report.figures.attainment_plots import attainment, attainment_difference
 from moarray.report.figures.curves import progress
@@ -120,3 +122,24 @@ def test_a_design_figure_is_kept_only_while_its_runs_are_the_same(here, monkeypa
     assert "design_p.pdf" not in page
     assert "The design figure of p was removed" in page
     assert not list(here.glob("figures/design*"))
+
+
+@pytest.mark.parametrize("asked", [["success"], ["success", "hv"], ["igd+", "success"]])
+def test_success_is_reported_for_several_objectives(here, asked):
+    runs = {("line", "a"): [LINE] * 4, ("line", "b"): [LINE, INFEASIBLE, INFEASIBLE, None]}
+    results = write_folder(here, [problem(constraints=["g"])], runs, indicators=asked)
+    rates = results.table("success", numbers=True).set_index("algorithm")["mean"]
+    assert rates.to_dict() == {"a": 1, "b": 0.25}
+    assert indicator_table(Comparison(results), "success").title == "success (higher is better)"
+    assert results.plot("progress").axes[0].get_ylabel() in ("hv", "igd+")
+
+
+def test_the_methods_state_the_population_size_of_a_pymoo_object(here):
+    nsga2 = pytest.importorskip("pymoo.algorithms.moo.nsga2")
+    algorithms = ["nsga2", "spea2", {"use": nsga2.NSGA2(pop_size=24), "label": "theirs"}]
+    study = {"problems": ["zdt1"], "algorithms": algorithms, "runs": 1, "evaluations": 200}
+    planned = plan_study(study, {}, ()).manifest.cells
+    cells = {cell.algorithm: {"parameters": cell.parameters} for cell in planned}
+    results = write_folder(here, [problem()], {("line", a): [LINE] for a in cells}, cells)
+    sizes = re.findall(r"for ([\w ,]+): [^;]*pop_size = (\d+)", paragraph(results))
+    assert sizes == [("nsga2 and spea2", "100"), ("theirs", "24")]
