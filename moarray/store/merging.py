@@ -96,7 +96,8 @@ def _joined_cell(holdings: Sequence[Holding], store: Store) -> CellRecord:
             store.write_run(there.cell, seed, paths[0].read_bytes())
         _join_own_values(paths, store.run_path(there.cell, seed))
     changes = {"runs": len(seeds), "seed_ranges": None if ranges == [(1, len(seeds))] else ranges}
-    return there.cell.model_copy(update=changes)
+    tracks = list(dict.fromkeys(track for holding in holdings for track in holding.cell.tracks))
+    return there.cell.model_copy(update={**changes, "tracks": tracks})
 
 
 def _free_version(holdings: Sequence[Holding], store: Store) -> Holding:

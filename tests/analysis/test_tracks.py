@@ -95,3 +95,11 @@ def test_a_block_without_a_title_does_not_absorb_a_track(here):
 def test_a_pair_is_refused_twice_in_one_track_or_with_other_settings(here, second):
     with pytest.raises(moarray.InputError, match="runs twice"):
         planned_results(here, block("A", FIRST), second)
+
+
+def test_merging_keeps_a_shared_algorithm_in_the_tracks_of_both_folders(here):
+    planned_results(here / "a", block("A", FIRST))
+    planned_results(here / "b", block("B", ["nsga2", "ibea"]))
+    merged = moarray.merge_results([here / "a", here / "b"], here / "out", report=False, quiet=True)
+    ranked = [(ranking.track, ranking.algorithms) for ranking in Comparison(merged).rankings]
+    assert ranked == [("A", FIRST), ("B", ["nsga2", "ibea"])]
