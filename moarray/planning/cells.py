@@ -200,7 +200,7 @@ def _problem_records(blocks: list[_Block], folder: Path) -> dict[str, ProblemRec
         for entry in block.problems:
             label = str(entry.label)
             other = first.setdefault(label, entry)
-            if (other.key, other.options.reference) != (entry.key, entry.options.reference):
+            if (other.key, other.scoring_options) != (entry.key, entry.scoring_options):
                 raise InputError(f"two different problems have the label {label!r}. Change one.")
             if other is entry:
                 records[label] = problem_record(entry, folder)

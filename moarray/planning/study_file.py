@@ -54,6 +54,7 @@ class AlgorithmOptions(Keys):
 
 class ProblemOptions(AlgorithmOptions):
     reference: Path | None = None
+    hv_reference: Any = None
     on_error: Literal["raise", "infeasible"] | None = None
     start: Any = None
 
