@@ -14,32 +14,22 @@ class Columns:
 
     A column is given by its heading, by its position from 1, or as a range such as "4-6".
 
-    Parameters
-    ----------
-    objectives
-        The columns of the objectives, in the problem's order.
-    run_column, algorithm_column
-        The columns that tell runs and algorithms apart.
-    maximize
-        The objectives or indicators in which more is better.
-    ignore
-        Columns that get no role, whatever their headings.
-    constraints
-        Columns of constraint values, in addition to those that their headings mark as such.
-    feasible_if
-        "nonpositive" if a constraint is met at 0 or below, or "nonnegative" if at 0 or above.
-        The default is "nonpositive", with an error if the values speak against it.
-    values_of
-        The name of an indicator, if the file holds its values and not a front.
-    indicators
-        Columns to score in a table of indicator values, although their headings are not known.
-    file_names
-        What the names of a folder's files mean, such as "{algorithm}_{problem}_{run}.csv".
+    Args:
+        objectives: The columns of the objectives, in the problem's order.
+        run_column: The column that tells runs apart.
+        algorithm_column: The column that tells algorithms apart.
+        maximize: The objectives or indicators in which more is better.
+        ignore: Columns that get no role, whatever their headings.
+        constraints: Columns of constraint values, besides those that their headings mark as such.
+        feasible_if: "nonpositive" if a constraint is met at 0 or below, or "nonnegative" if at 0
+            or above. The default is "nonpositive", with an error if the values speak against it.
+        values_of: The name of an indicator, if the file holds its values and not a front.
+        indicators: Columns with unknown headings to score in a table of indicator values.
+        file_names: What the names of a folder's files mean, such as "{algorithm}_{run}.csv".
 
-    Examples
-    --------
-    >>> Columns(objectives=["1-2"], constraints=["3-4"], feasible_if="nonnegative").feasible_if
-    'nonnegative'
+    Examples:
+        >>> Columns(objectives=["1-2"], constraints=["3-4"], feasible_if="nonnegative").feasible_if
+        'nonnegative'
     """
 
     objectives: Sequence[Column] = ()

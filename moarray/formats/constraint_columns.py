@@ -16,6 +16,7 @@ from .parsing.stated import Interval
 from .roles import Roles
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's
+_BRACKETED_NUMBER = re.compile(r"\(\d*[.,]?\d+([eE][-+]?\d+)?\)")
 _NONPOSITIVE, _NONNEGATIVE = Interval(-np.inf, 0.0), Interval(0.0, np.inf)
 
 
@@ -134,13 +135,18 @@ def _known_interval(
 def _values(table: Table, column: int, wanted: Mask) -> Floats:
     """A column's values, or where a cell holds a list, its least and its greatest value."""
     cells, heading = table.cells(column), table.name(column)
-    if any(cell.startswith(("[", "(")) for cell in cells):
+    if any(map(_is_list, cells)):
         return _extremes_of_lists(table, column, wanted)
     if (optuna := OPTUNA_CONSTRAINT.fullmatch(heading)) and optuna["name"]:
         # For Optuna, a trial meets a constraint that it did not set.
         is_set = np.array([cell not in MISSING for cell in cells])
         return np.where(is_set[:, None], table.numbers_where(wanted & is_set, [column]), 0.0)
     return table.numbers_where(wanted, [column])
+
+
+def _is_list(cell: str) -> bool:
+    """Not so for "(0.8)", which is how some spreadsheets write a negative number."""
+    return cell.startswith("[") or (cell.startswith("(") and not _BRACKETED_NUMBER.fullmatch(cell))
 
 
 def _extremes_of_lists(table: Table, column: int, wanted: Mask) -> Floats:

@@ -238,19 +238,14 @@ def read_runs(
 ) -> list[Floats]:
     """An array of objectives for each run of one algorithm, in the signs that the file has.
 
-    Parameters
-    ----------
-    path
-        A file, or a folder with a file for each run.
-    objectives
-        The names of the objectives. They pick columns by heading, and give their number.
-    feasible_if
-        "nonnegative" if a constraint is met at 0 or above, as in jMetal, or "nonpositive".
+    Args:
+        path: A file, or a folder with a file for each run.
+        objectives: The names of the objectives. They pick columns by heading, and give their count.
+        feasible_if: "nonnegative" if a constraint is met at 0 or above, as in jMetal, or
+            "nonpositive" if it is met at 0 or below.
 
-    Returns
-    -------
-    list of arrays
-        One for each run, without the rows that the file marks as infeasible or failed.
+    Returns:
+        An array for each run, without the rows that the file marks as infeasible or failed.
     """
     problems = [Expected("", objectives)] if objectives else []
     reader = FrontReader(Columns(feasible_if=feasible_if), problems)

@@ -73,6 +73,12 @@ def test_a_mostly_infeasible_file_is_read_once_its_convention_is_known(tmp_path)
     assert points(read(tmp_path, table("stress", 2, -1), CONSTRAINED)) == [[0.1, 0.1]]
 
 
+def test_a_number_in_round_brackets_is_not_a_list_of_one_positive_value(tmp_path):
+    assert points(read(tmp_path, table("g1", '"(-0.2,)"', '"(0.3,)"'))) == FRONT
+    with pytest.raises(InputError, match=r"line 2: '\(0.2\)' is not a number"):
+        read(tmp_path, table("g1", "(0.2)", 0.3))
+
+
 def test_one_infeasible_run_in_a_folder_raises_no_doubt(tmp_path):
     for run, value in enumerate((-1, -1, 2)):
         (tmp_path / f"run{run}.csv").write_text(table("g1", value, value))
