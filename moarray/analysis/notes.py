@@ -25,7 +25,7 @@ def notes(comparison: Comparison) -> list[str]:
                 f"{algorithm} on {problem}: {n}" for n in _cell_notes(results, problem, algorithm)
             ]
     found += [*_own_indicator_notes(results), *_unlisted_notes(results)]
-    summaries = [s for table in comparison.summaries.values() for s in table.values()]
+    summaries = [s for table in comparison.tables for s in table.values()]
     if any(summary.verdict == "too few runs" for summary in summaries):
         found.append("Too few runs for a test where marked ?: no outcome could be significant.")
     if several := [name for name, versions in results.versions.items() if len(versions) > 1]:

@@ -15,7 +15,8 @@ _NAMED_POINTS = 3
 def reference_notes(results: Results, problem: str) -> Iterator[str]:
     """The faults of a given front, or how a front was pooled and what was left out of it."""
     record = results.problems[problem]
-    yield from (f"Warning: {warning}" for warning in reference_warnings(record))
+    for warning in reference_warnings(record, results.dominated_reference_rows(problem)):
+        yield f"Warning: {warning}"
     if not pools(record, results.settings):
         return
     what = "best-known value" if len(record.objectives) == 1 else "reference front"

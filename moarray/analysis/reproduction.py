@@ -10,7 +10,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError, located, unknown
 from ..indicators import own
-from ..indicators.named import MEASURES, applies, score
+from ..indicators.named import MEASURES, Yardstick, applies, score
 from ..plugins.loading import load_attribute
 from ..records.published import Published
 from ..search import Result
@@ -181,17 +181,22 @@ def _samples(
     for run in results.runs(problem, algorithm):
         value, row = scored.get(run.seed, np.nan), 0
         if run.result and run.seed not in scored:
-            value, row = _measure(table, results, problem, run.result, run.meta.get("design") or {})
+            yardstick, described = results.yardstick(problem, run.seed), run.meta.get("design")
+            value, row = _measure(table, results, yardstick, run.result, described or {})
         values.append(value)
         designs.append(run.result.X[row] if run.result and run.result.X.size else None)
     return np.array(values, dtype=float), designs
 
 
 def _measure(
-    table: Published, results: Results, problem: str, result: Result, described: dict[str, Any]
+    table: Published,
+    results: Results,
+    yardstick: Yardstick,
+    result: Result,
+    described: dict[str, Any],
 ) -> tuple[float, int]:
     """In the problem's own signs, as the limits are, with the row that gives it."""
-    record, name, F = results.problems[problem], table.measure, feasible_F(result)
+    record, name, F = yardstick.problem, table.measure, feasible_F(result)
     within = np.ones(len(F), dtype=bool)
     for objective, limit in table.where.items():
         column = record.objectives.index(objective)
@@ -206,9 +211,9 @@ def _measure(
     if name in ("seconds", "last-improvement"):
         return getattr(result, name.replace("-", "_")) or np.nan, 0
     if name in results.settings.own_indicators and results.measures[name].function:
-        return own.measure(results.measures[name], F[rows], results.yardstick(problem).front)[0], 0
+        return own.measure(results.measures[name], F[rows], yardstick.front)[0], 0
     if name in MEASURES and applies(name, record):
-        return score(name, F[rows], results.yardstick(problem)), 0
+        return score(name, F[rows], yardstick), 0
     if isinstance(described.get(name), str):
         raise InputError(f"measure: {name} is text, such as {described[name]!r}. Name a number.")
     if name in described:

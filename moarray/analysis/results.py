@@ -17,13 +17,13 @@ from ..base.errors import InputError, unknown, validated
 from ..indicators import named, own
 from ..indicators.definition import Indicator
 from ..indicators.named import MEASURES, Yardstick
-from ..indicators.reference_checks import usable_front
+from ..population import is_nondominated
 from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import CellRecord, ProblemRecord
 from ..records.stored_run import Damaged, StoredRun
 from ..search import Result
 from ..store.folder import Store
-from .scoring.cache import Cache, digest
+from .scoring.cache import Cache, digest, scoring_code
 from .scoring.own_values import OwnValues
 from .scoring.pooling import pooled_yardstick, pools_by_instance
 from .scoring.scored import COLUMNS, Scored, feasible_F
@@ -204,14 +204,30 @@ class Results:
         record = self.problems[problem]
         instance = seed if pools_by_instance(record) else None
         if (problem, instance) not in self._yardsticks:
-            if record.front or not record.objectives:
-                found = Yardstick(record, usable_front(record), pooled=False)
+            if not record.objectives:
+                found = Yardstick(record, None, pooled=False)
+            elif record.front:
+                front = np.array(record.front, dtype=float)
+                front = np.delete(front, self.dominated_reference_rows(problem), axis=0)
+                found = Yardstick(record, front, pooled=False)
             elif pools_by_instance(record) and instance is None:
                 found = Yardstick(record, None, pooled=True)
             else:
                 found = self._pooled(record, instance)
             self._yardsticks[problem, instance] = found
         return self._yardsticks[problem, instance]
+
+    def dominated_reference_rows(self, problem: str) -> list[int]:
+        """The rows of the problem's given front that another row dominates. They are not used."""
+        if not (points := self.problems[problem].front):
+            return []
+        front = np.array(points, dtype=float)
+        slot = f"dominated-{digest(problem)}"
+        key = digest([scoring_code(), front.shape, digest(front.tobytes())])
+        if (rows := self.cache.get(slot, key)) is None:
+            rows = np.flatnonzero(~is_nondominated(front)).tolist()
+            self.cache.put(slot, key, rows)
+        return list(rows)
 
     def pooled_instances(self, problem: str) -> list[int]:
         """The seeds that have a pooled front of their own. Empty if all runs share one front."""

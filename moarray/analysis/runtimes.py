@@ -59,7 +59,11 @@ def runtimes(
     """Of the algorithms with traces on all the problems. A failed run reaches no target."""
     wanted = algorithms or results.algorithms
     present = [a for a in wanted if any((p, a) in results.cells for p in problems)]
-    targets = {problem: _targets(results, problem) for problem in problems}
+    targets = {
+        (problem, instance): _targets(results, problem, instance)
+        for problem in problems
+        for instance in _instances(results, problem)
+    }
     curves, start = {}, np.inf
     for algorithm in present:
         cells = [results.scored.get((problem, algorithm)) for problem in problems]
@@ -67,9 +71,11 @@ def runtimes(
             continue
         hits, weights, budget = [np.empty(0)], [np.empty(0)], 0.0
         for problem in problems:
-            scored, levels = results.scored[problem, algorithm], targets[problem][0]
-            trials = len(problems) * len(levels) * (len(scored.progress) + len(scored.failures))
-            for curve in scored.progress:
+            scored = results.scored[problem, algorithm]
+            runs = len(scored.progress) + len(scored.failures)
+            for seed, curve in zip(scored.progress_seeds, scored.progress):
+                levels, _ = targets.get((problem, seed)) or targets[problem, None]
+                trials = len(problems) * len(levels) * runs
                 costs = np.minimum.accumulate(_costs(results, problem, curve))
                 first = np.searchsorted(-costs, -levels)
                 hits.append(curve[first[first < len(curve)], 0])
@@ -88,16 +94,26 @@ def _costs(results: Results, problem: str, curve: Floats) -> Floats:
     return np.where(np.isnan(curve[:, 1]), np.inf, sign * curve[:, 1])
 
 
-def _targets(results: Results, problem: str) -> tuple[Floats, str]:
+def _instances(results: Results, problem: str) -> Sequence[int | None]:
+    """The seeds whose runs have targets of their own, or only None if all runs share them."""
+    cells = [results.scored[problem, a] for a in results.algorithms_on(problem)]
+    traced = {seed for cell in cells for seed in cell.progress_seeds}
+    return [seed for seed in results.pooled_instances(problem) if seed in traced] or [None]
+
+
+def _targets(results: Results, problem: str, instance: int | None) -> tuple[Floats, str]:
     """As costs, with the rule in words."""
-    name, yardstick = results.leading(problem), results.yardstick(problem)
+    name, yardstick = results.leading(problem), results.yardstick(problem, instance)
     if name == "hv-gap":
         return np.concatenate([_PRECISIONS, [0], _COCO_BEYOND]), "COCO's 58 values of hv-gap"
     if name == "best":
         known = 0.0 if yardstick.front is None else yardstick.front.min()
         return known + _SINGLE_PRECISIONS, "51 gaps from 100 to 1e-8"
     curves = [
-        c for a in results.algorithms_on(problem) for c in results.scored[problem, a].progress
+        curve
+        for cell in (results.scored[problem, a] for a in results.algorithms_on(problem))
+        for seed, curve in zip(cell.progress_seeds, cell.progress)
+        if instance in (None, seed)
     ]
     if results.measures[name].kind == "own":
         costs = np.concatenate([[np.inf], *(_costs(results, problem, c) for c in curves)])

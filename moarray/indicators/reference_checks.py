@@ -5,19 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base.arrays import Floats, Mask
-from ..population import is_nondominated
 from ..records.manifest import ProblemRecord
 
 # A penalty value lies this many times the range of the other values above them.
 PENALTY_GAP = 1000
-
-
-def usable_front(problem: ProblemRecord) -> Floats | None:
-    """The problem's reference front without its dominated points, or None if it has no front."""
-    if not problem.front:
-        return None
-    front = np.array(problem.front, dtype=float)
-    return front[is_nondominated(front)]
 
 
 def has_penalty_value(front: Floats) -> Mask:
@@ -40,19 +31,23 @@ def has_penalty_value(front: Floats) -> Mask:
     return found
 
 
-def reference_warnings(problem: ProblemRecord) -> Iterator[str]:
-    """A sentence for each fault of the reference front that a file or the problem gave."""
+def reference_warnings(problem: ProblemRecord, dominated: list[int]) -> Iterator[str]:
+    """A sentence for each fault of the reference front that a file or the problem gave.
+
+    Args:
+        problem: The problem, with its front as it was given.
+        dominated: The rows of that front which another row dominates.
+    """
     if not problem.front:
         return
     front, subject = np.array(problem.front, dtype=float), f"The reference front of {problem.label}"
-    is_kept = is_nondominated(front)
-    if len(dominated := np.flatnonzero(~is_kept)):
+    if dominated:
         points = "point, which is" if len(dominated) == 1 else "points, which are"
         yield (
             f"{subject} has {len(dominated):,} dominated {points} left out: "
-            f"{_rows_text(problem, front, dominated)}."
+            f"{_rows_text(problem, front, np.array(dominated))}."
         )
-    kept = np.flatnonzero(is_kept)
+    kept = np.delete(np.arange(len(front)), dominated)
     if len(penalties := kept[has_penalty_value(front[kept])]):
         yield (
             f"{subject} has a value far worse than the others, which distorts the scores: "

@@ -8,9 +8,12 @@ from folders import LINE, problem, write_folder
 import moarray
 from moarray.analysis.comparison import compared
 from moarray.analysis.notes import notes
+from moarray.analysis.runtimes import runtimes
 from moarray.indicators.reference_checks import has_penalty_value
 from moarray.planning.cells import plan_study
 from moarray.workflows.score import score_files
+
+pytestmark = pytest.mark.filterwarnings('ignore:Field name "hv_reference"')
 
 PLUGINS = """
 import numpy as np
@@ -164,6 +167,23 @@ def test_the_gap_is_to_the_best_value_of_the_same_instance(here):
     assert results.to_frame()["gap"].tolist() == [0, 1, 2, 0]
 
 
+@pytest.mark.parametrize(
+    ("name", "front"), [("best", np.array([[1.0]])), ("igd+", LINE), ("hv", LINE)]
+)
+def test_the_ecdf_of_several_instances_is_the_mean_of_their_own_ecdfs(here, name, front):
+    def shares(folder, instances):
+        behind = [F + 0.05 for F in instances]
+        runs = {("line", "a"): instances, ("line", "b"): behind}
+        record = problem(front=None, n_obj=front.shape[1], **PER_RUN)
+        results = write_folder(here / folder, [record], runs, indicators=[name])
+        return np.array([curve[-1, 1] for curve in runtimes(results, ["line"]).curves.values()])
+
+    first, second = front, front * 30 + 100
+    alone = shares("first", [first]), shares("second", [second])
+    assert shares("both", [first, second]) == pytest.approx(np.mean(alone, axis=0))
+    assert alone[0][1] < alone[0][0] == pytest.approx(1)
+
+
 def test_a_study_with_one_run_for_each_instance_warns_that_it_looks_perfect(here):
     item, algorithm = {"use": "mine.py:Moved", "instance": "per-run"}, {"use": "nsga2"}
     study = {"problems": [item], "algorithms": [algorithm], "runs": 2, "evaluations": 200}
@@ -187,6 +207,12 @@ def test_a_study_sets_the_reference_point_in_raw_units_and_own_signs(here, item,
 def test_the_reference_point_does_not_make_runs_stale():
     plain, changed = planned("zdt1"), planned({"use": "zdt1", "hv_reference": 2})
     assert plain.manifest.cells == changed.manifest.cells
+
+
+def test_one_label_cannot_have_two_reference_points():
+    items = [{"use": "zdt1", "label": "p", "hv_reference": value} for value in (2, 3)]
+    with pytest.raises(moarray.InputError, match="two different problems have the label 'p'"):
+        planned(*items)
 
 
 @pytest.mark.parametrize(
