@@ -10,7 +10,7 @@ from ..function_problem import FunctionProblem
 from ..parameters import Plugin
 from ..problem import Problem
 from ..system.inputs import watch
-from .fingerprint import BUNDLED, Fingerprint, as_json, short_hash
+from .fingerprint import Fingerprint, as_json, short_hash
 from .live_values import live_values
 from .loading import home_of
 
@@ -54,12 +54,14 @@ def run_identity(problem: Problem, algorithm: Algorithm, seed: int) -> dict[str,
 
 
 def has_same_source(problem: Problem, recorded: dict[str, str]) -> bool:
-    """Whether the user's source and declared files are those of a journal's `code_parts`."""
-    now = _fingerprint(problem).parts
-    own = {name: digest for name, digest in now.items() if not name.startswith(BUNDLED)}
+    """Whether the problem's source and declared files are those of a journal's `code_parts`."""
+    found = _fingerprint(problem)
+    now = found.parts
+    if not found.has_foreign_code:
+        return now.items() <= recorded.items()
     # A journal leaves out what changes during a run, which a file does not.
-    files = {name for name in own if name.startswith(("source ", "file "))}
-    return files <= recorded.keys() and all(recorded.get(k, v) == v for k, v in own.items())
+    files = {name for name in now if name.startswith(("source ", "file "))}
+    return files <= recorded.keys() and all(recorded.get(k, v) == v for k, v in now.items())
 
 
 def code_parts(problem: Problem) -> dict[str, str]:

@@ -73,9 +73,11 @@ def copy_earlier_journals(plan: Plan, work: Work, store: Store) -> Iterator[str]
         cell = plan.cells[k]
         pair = f"{cell.record.algorithm} on {cell.record.problem}"
         similar = [each for each in stored if _has_same_settings(each, cell, target)]
-        if target.exists() or not similar:
+        if not similar:
             continue
-        if source := _choose(similar, cell, _earlier_cell(cell, plan, store), target):
+        valid = [each for each in similar if _has_same_code_and_data(each, cell, plan.folder)]
+        if valid:
+            source = _choose(valid, cell, _earlier_cell(cell, plan, store), target)
             _copy(source.folder, target)
             yield (
                 f"{pair}: its journals were written by another version of moarray. They are "
@@ -84,7 +86,8 @@ def copy_earlier_journals(plan: Plan, work: Work, store: Store) -> Iterator[str]
         elif work.seeds[k]:
             yield (
                 f"{pair}: the journals in {similar[-1].folder} are kept but not used, because "
-                "the problem's code or data has changed. Their evaluations are done again."
+                "the problem's code or data has changed, or cannot be confirmed to be the same. "
+                "Their evaluations are done again."
             )
 
 
@@ -118,17 +121,23 @@ def _has_same_settings(journals: _Journals, cell: Cell, target: Path) -> bool:
         return same_settings(run, run_identity(problem, cell.algorithm.plugin, run["seed"]))
 
 
+def _has_same_code_and_data(journals: _Journals, cell: Cell, folder: Path) -> bool:
+    contents = journals.largest
+    problem = _problem(cell, (contents.run or {})["seed"])
+    with at_home(home_of(problem, only_local=True)):
+        has_same_code = has_same_source(problem, contents.code)
+    return has_same_code and contents.changed_file(folder) is None
+
+
 def _choose(
-    similar: list[_Journals], cell: Cell, earlier: CellRecord | None, target: Path
-) -> _Journals | None:
-    """The journals of the same code. Raises InputError if it is in doubt which those are."""
+    valid: list[_Journals], cell: Cell, earlier: CellRecord | None, target: Path
+) -> _Journals:
+    """The journals of this pair. Raises InputError if it is in doubt which those are."""
     ranked = []
-    for journals in similar:
+    for journals in valid:
         then, run = journals.largest.code, journals.largest.run or {}
         problem = _problem(cell, run["seed"])
         with at_home(home_of(problem, only_local=True)):
-            if not has_same_source(problem, then):
-                continue
             rank = (
                 then.items() <= code_parts(problem).items(),
                 earlier is not None and journals.name["code"] == earlier.folder[17:KEY_LENGTH],
@@ -136,8 +145,6 @@ def _choose(
                 journals.name["budget"] == str(cell.record.evaluations),
             )
         ranked.append((rank, journals))
-    if not ranked:
-        return None
     best = [journals for rank, journals in ranked if rank == max(rank for rank, _ in ranked)]
     # Equal code in another folder may read other data, so the study must have named this problem.
     if len(best) == 1 and (earlier or not best[0].largest.inputs):

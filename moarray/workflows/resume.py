@@ -64,13 +64,10 @@ class _OtherRuns:
         found: dict[int, list[str]] = {}
         for folder, meta in self._metadata.items():
             if self._fits(cell, folder, meta):
-                cause = (
-                    _OWN_CODE if meta.get("bundled_code") == bundled_key(cell) else _BUNDLED_CODE
-                )
+                by_key = {None: _OLD_KEYS, bundled_key(cell): _OWN_CODE}
+                cause = by_key.get(meta.get("bundled_code"), _BUNDLED_CODE)
                 for seed in _seeds_in(folder):
-                    found.setdefault(seed, []).append(
-                        cause if "bundled_code" in meta else _OLD_KEYS
-                    )
+                    found.setdefault(seed, []).append(cause)
         causes = {seed: min(several, key=_CAUSES.index) for seed, several in found.items()}
         for version in self.store.versions(cell.record):
             seeds = self.store.stored_seeds(versioned(cell.record, *version))

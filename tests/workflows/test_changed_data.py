@@ -150,10 +150,10 @@ def test_a_journal_keeps_no_row_from_a_file_that_was_edited_and_restored(here):
 @pytest.mark.parametrize("other", [[[0.9]], None])
 def test_merge_refuses_algorithms_that_had_different_starting_designs(here, other):
     write_problem(1)
-    de = [{"use": "ga", "pop_size": 6, "label": "larger"}]
+    larger = [{"use": "ga", "pop_size": 6, "label": "larger"}]
     best("a", start=[[0.1]])
-    best("same", start=[[0.1]], algorithms=de)
-    best("other", algorithms=de, **({"start": other} if other else {}))
+    best("same", start=[[0.1]], algorithms=larger)
+    best("other", algorithms=larger, **({"start": other} if other else {}))
     options = {"report": False, "quiet": True}
     assert len(moarray.merge_results(["a", "same"], "c", **options).to_frame()) == 2
     with pytest.raises(moarray.InputError, match="different starting designs"):

@@ -8,6 +8,7 @@ import pytest
 from studies import bits
 
 import moarray
+from moarray.plugins import fingerprint
 
 SIMULATOR = """
 import moarray
@@ -45,16 +46,17 @@ def as_format_2(out):
 
 
 @pytest.fixture
-def study(cli):
+def study(here, capfd):
     Path("simulator.py").write_text(SIMULATOR)
     Path("price.txt").write_text("1")
     Path("study.toml").write_text(STUDY)
 
-    def run(*flags):
-        """What the command printed, and how many designs it evaluated."""
+    def run(**options):
+        """What the study printed, and how many designs it evaluated."""
         Path("calls").write_text("")
-        code, printed = cli("run", "study.toml", "--out", "out", "--no-report", "--jobs", 1, *flags)
-        assert code == 0, printed
+        capfd.readouterr()
+        assert moarray.run_study("study.toml", "out", report=False, debug=True, **options).complete
+        printed = "".join(capfd.readouterr())
         return " ".join(printed.split()), len(Path("calls").read_text())
 
     assert run()[1] == 12
@@ -87,4 +89,15 @@ def test_old_journals_of_other_code_or_data_are_kept_and_named(study, file, text
 
 
 def test_a_fresh_start_replays_no_old_journal(study):
-    assert study("--fresh")[1] == 12
+    assert study(fresh=True)[1] == 12
+
+
+def test_a_change_in_bundled_code_is_named_and_its_problems_journals_are_not_replayed(
+    study, monkeypatch
+):
+    keys = {"problems": ["zdt1"], "algorithms": [{"use": "nsga2", "pop_size": 4}]}
+    study(**keys)
+    monkeypatch.setattr(fingerprint, "bundled_digest", lambda references: "another version")
+    printed, _ = study(**keys)
+    assert "this version of moarray has changed the bundled code" in printed
+    assert "are kept but not used" in printed
