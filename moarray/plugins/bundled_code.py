@@ -168,7 +168,8 @@ def _defined_names(statement: ast.stmt) -> Iterator[str]:
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             yield node.id
         elif isinstance(node, ast.Attribute | ast.Subscript) and isinstance(node.value, ast.Name):
-            if isinstance(node.ctx, ast.Store) or isinstance(statement, ast.Expr):
+            may_change = isinstance(node.ctx, ast.Store) or isinstance(statement, ast.Expr)
+            if may_change:
                 yield node.value.id
 
 

@@ -92,7 +92,7 @@ class _OtherRuns:
 
     @cached_property
     def _metadata(self) -> dict[Path, dict[str, Any]]:
-        """That of one run in each folder. Another tool's runs have no settings, and are left out."""
+        """That of one run in each folder. Another tool's runs have no settings to compare."""
         found = {}
         for folder in self.store.run_folders():
             if folder.name[:KEY_LENGTH] in self.keys_in_use:
