@@ -105,7 +105,8 @@ def _targets(results: Results, problem: str, instance: int | None) -> tuple[Floa
     """As costs, with the rule in words."""
     name, yardstick = results.leading(problem), results.yardstick(problem, instance)
     if name == "hv-gap":
-        return np.concatenate([_PRECISIONS, [0], _COCO_BEYOND]), "COCO's 58 values of hv-gap"
+        rule = "COCO's 58 values of hv-gap, but for the stored front and not all evaluated points"
+        return np.concatenate([_PRECISIONS, [0], _COCO_BEYOND]), rule
     if name == "best":
         known = 0.0 if yardstick.front is None else yardstick.front.min()
         return known + _SINGLE_PRECISIONS, "51 gaps from 100 to 1e-8"
