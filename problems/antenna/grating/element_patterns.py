@@ -3,6 +3,7 @@
 Both give an array (angles, ports, elements), with phases that refer to the array's centre.
 """
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,13 @@ from moarray import InputError
 from moarray.base.arrays import Complexes, Floats
 from moarray.formats import read_table
 
+THETA_DEG = np.linspace(-90, 90, 721)
+
 _COLUMNS = ("theta_deg", "element", "port", "re", "im")
 _LIGHT_MM_GHZ = 299.792458
+_LARGEST_STEP_DEG = 10
+# With twice the samples, a cubic spline's error is about 16 times smaller than this.
+_ERROR_WITH_HALF_THE_SAMPLES = 0.1
 
 
 def cavity_patterns(
@@ -20,13 +26,35 @@ def cavity_patterns(
 ) -> Complexes:
     """Identical, uncoupled patches with the modes TM11 and TM21."""
     theta = np.radians(theta_deg)
+    modes = cavity_fields(theta, np.zeros_like(theta), radii_mm, frequency_ghz)[:, 0]
+    return np.column_stack(list(modes))[:, :, None] * _position_phases(theta_deg, places)
+
+
+def cavity_fields(
+    theta: Floats, phi: Floats, radii_mm: tuple[float, float], frequency_ghz: float
+) -> Complexes:
+    """The far field of one patch at the origin.
+
+    Args:
+        theta: Angles from broadside, in radians.
+        phi: Angles from the array's axis, in radians and in the shape of `theta`.
+        radii_mm: The radii for TM11 and TM21.
+        frequency_ghz: The frequency.
+
+    Returns:
+        For each of the two modes, E_θ and E_φ in each direction.
+    """
     sizes = 2 * np.pi * frequency_ghz / _LIGHT_MM_GHZ * np.array(radii_mm)
-    modes = [
-        1j ** (m - 1) * mode_scale(m, size) * _mode_cuts(m, size, theta)[0]
-        for m, size in enumerate(sizes, 1)
-    ]
-    phases = np.exp(2j * np.pi * np.outer(np.sin(theta), places))
-    return np.column_stack(modes)[:, :, None] * phases[:, None, :]
+    fields = []
+    for m, size in enumerate(sizes, 1):
+        A, B = _mode_cuts(m, size, theta)
+        scale = 1j ** (m - 1) * mode_scale(m, size)
+        fields.append([scale * A * np.cos(m * phi), -scale * B * np.sin(m * phi)])
+    return np.array(fields)
+
+
+def _position_phases(theta_deg: Floats, places: Floats) -> Complexes:
+    return np.exp(2j * np.pi * np.outer(np.sin(np.radians(theta_deg)), places))[:, None, :]
 
 
 def mode_scale(m: int, size: float) -> float:
@@ -86,6 +114,74 @@ def read_patterns(path: Path, elements: int) -> tuple[Floats, Complexes]:
         )
     visible = np.abs(angles) <= 90
     return angles[visible], patterns[visible]
+
+
+def interpolate_patterns(
+    path: Path, angles: Floats, patterns: Complexes, places: Floats, wanted: Floats
+) -> Complexes:
+    """A file's patterns at other angles.
+
+    The phase due to an element's position changes too fast to interpolate. It is removed first,
+    and restored at the new angles.
+
+    Args:
+        path: The file, for messages.
+        angles: The file's angles in degrees.
+        patterns: Its patterns, in the shape (angles, ports, elements).
+        places: The elements' positions in wavelengths.
+        wanted: The new angles in degrees.
+
+    Returns:
+        The patterns at the `wanted` angles.
+    """
+    from scipy.interpolate import CubicSpline
+
+    step = np.diff(angles).max() if len(angles) > 1 else 180
+    if step > _LARGEST_STEP_DEG + 1e-6:
+        raise InputError(
+            f"{path} steps by {step:g}°, which is too coarse to interpolate. "
+            f"Export the patterns in steps of {_LARGEST_STEP_DEG}° or less, such as 1°."
+        )
+    centred = patterns / _position_phases(angles, places)
+    if not is_fine_grid(angles):
+        omitted = slice(1, -1, 2)
+        error = CubicSpline(angles[::2], centred[::2])(angles[omitted]) - centred[omitted]
+        allowed = _ERROR_WITH_HALF_THE_SAMPLES * np.linalg.norm(centred[omitted], axis=0)
+        if (np.linalg.norm(error, axis=0) > allowed).any():
+            raise InputError(
+                f"{path} steps by {step:g}°, and its patterns change too fast to interpolate. "
+                f"Check that spacing = {places[1] - places[0]:g} is the array's, that the elements "
+                "are numbered from −x to +x, and that the phases refer to the array's centre. "
+                "Or export the patterns in steps of 0.25°."
+            )
+    return CubicSpline(angles, centred)(wanted) * _position_phases(wanted, places)
+
+
+def is_fine_grid(angles: Floats) -> bool:
+    """Whether the `angles`, in degrees, are at least as dense as `THETA_DEG`."""
+    return len(angles) >= len(THETA_DEG) - 1
+
+
+def warn_of_impossible_gain(path: Path, patterns: Complexes, spacing: float) -> None:
+    """Warn if the elements have more gain than their area allows, as with a field in volts.
+
+    Args:
+        path: The file, for the message.
+        patterns: Its patterns, in the shape (angles, ports, elements).
+        spacing: The distance between elements, in wavelengths.
+    """
+    # An area A has the gain 4πA/λ². A patch collects from more than its own area, so allow twice
+    # a square of the spacing, and at least 2 λ².
+    limit = 4 * np.pi * 2 * max(spacing, 1) ** 2
+    gain = (np.abs(patterns) ** 2).max(axis=0).mean(axis=1).max()
+    if gain > limit:
+        warnings.warn(
+            f"{path} gives one element a gain of {10 * np.log10(gain):.1f} dBi, but a patch at "
+            f"this spacing stays below {10 * np.log10(limit):.1f} dBi, so gain_dbi is too high. "
+            "re² + im² must be the gain as a ratio. If the file holds rE in volts for 1 W, "
+            "divide re and im by √60.",
+            stacklevel=1,  # From one place, so that Python shows it once.
+        )
 
 
 def _check_grid(path: Path, angles: Floats) -> None:

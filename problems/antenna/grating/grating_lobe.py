@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, PositiveFloat
 
-from moarray import InputError, Problem
+from moarray import Problem
 from moarray.base.arrays import Complexes, Floats, Mask
 from moarray.base.clock import untimed
 from moarray.base.polyline import resample
@@ -16,7 +16,15 @@ from moarray.base.polyline import resample
 from ..antenna_papers import ASLAN
 from ..stored import stored
 from .dual_mode_factor import DualModeFactor
-from .element_patterns import cavity_patterns, read_patterns
+from .element_patterns import (
+    THETA_DEG,
+    cavity_patterns,
+    interpolate_patterns,
+    is_fine_grid,
+    read_patterns,
+    warn_of_impossible_gain,
+)
+from .visible_space import highest_power_around_axis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,8 +71,23 @@ class DualModeArray(Problem):
             return 10 * np.log10(lobe / beam), 10 * np.log10(beam / self.elements)
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
-        lobe_db, gain_dbi = self.lobe_and_gain(self.as_design(x)[None])
-        return {"lobe_db": float(lobe_db[0]), "gain_dbi": float(gain_dbi[0])}
+        """The lobe in the cut φ = 0, the gain, and the cavity model's lobe in all visible space."""
+        X = self.as_design(x)[None]
+        lobe_db, gain_dbi = self.lobe_and_gain(X)
+        figures = {"lobe_db": float(lobe_db[0]), "gain_dbi": float(gain_dbi[0])}
+        if self.patterns is None:  # A file holds only the cut.
+            figures["visible_lobe_db"] = self._visible_lobe_db(self._weights(X)[0])
+        return figures
+
+    def caveats(self) -> list[str]:
+        elsewhere = (
+            "The file of patterns holds no other direction."
+            if self.patterns
+            else "A design's visible_lobe_db is the level over all visible space."
+        )
+        return [
+            f"The lobe level is from the cut φ = 0 alone, and can be higher elsewhere. {elsewhere}"
+        ]
 
     def plot(self, x: Floats, figure: "Figure") -> None:
         from ..pattern_plots import excitation_axes, pattern_axes
@@ -79,6 +102,14 @@ class DualModeArray(Problem):
         axes["a"].set_ylim(-0.05, 1.1 * self.mode_ratio + 0.05)
         phases = {"TM11": np.degrees(first), "TM21": np.degrees(second)}
         excitation_axes(axes["b"], phases, "phase (degrees)")
+
+    def _visible_lobe_db(self, weights: Complexes) -> float:
+        power = highest_power_around_axis(
+            weights.reshape(2, -1), self._places, self.radii_mm, self.frequency_ghz
+        )
+        beam = np.abs(self._patterns[2] @ weights) ** 2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return float(10 * np.log10(power[self._outside].max() / beam))
 
     def _stored(self, key: str) -> Floats | None:
         def defaults(name: str) -> bool:
@@ -103,18 +134,16 @@ class DualModeArray(Problem):
     def _patterns(self) -> tuple[Floats, Complexes, Complexes]:
         """The angles, each port's pattern at them, and its value in the beam's direction."""
         if self.patterns is None:
-            theta = np.append(np.linspace(-90, 90, 721), self.scan)
+            theta = np.append(THETA_DEG, self.scan)
             with untimed():
                 found = cavity_patterns(theta, self._places, self.radii_mm, self.frequency_ghz)
-            return theta[:-1], found[:-1].reshape(721, -1), found[-1].ravel()
-        theta, found = read_patterns(self.patterns, self.elements)
-        nearest = int(np.argmin(np.abs(theta - self.scan)))
-        if abs(theta[nearest] - self.scan) > 1e-6:
-            raise InputError(
-                f"{self.patterns} has no angle {self.scan:g}°. "
-                f"Add it, or set scan = {theta[nearest]:g}."
-            )
-        return theta, found.reshape(len(theta), -1), found[nearest].ravel()
+        else:
+            angles, given = read_patterns(self.patterns, self.elements)
+            warn_of_impossible_gain(self.patterns, given, self.spacing)
+            # On a coarser grid, an optimizer moves the lobes between the samples.
+            theta = np.append(angles if is_fine_grid(angles) else THETA_DEG, self.scan)
+            found = interpolate_patterns(self.patterns, angles, given, self._places, theta)
+        return theta[:-1], found[:-1].reshape(len(theta) - 1, -1), found[-1].ravel()
 
     @property
     def _outside(self) -> Mask:

@@ -1,4 +1,4 @@
-"""Directions, polarization states and the field of crossed dipoles (Chen et al. 2020)."""
+"""Directions, polarization states and the field of a dipole and a loop (Chen et al. 2020)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,10 @@ def steering(uv: Floats, places: Floats) -> Complexes:
 
 
 def projection(angles_deg: ArrayLike) -> Floats:
-    """For each (θ, φ), the matrix V that turns the two ports' sums into (E_H, E_V)."""
+    """For each (θ, φ), the matrix V that turns the two ports' sums into (E_H, E_V).
+
+    Its columns are the fields of a short dipole along x and of a small loop with its axis along x.
+    """
     theta, phi = np.radians(np.asarray(angles_deg, dtype=float)).T
     side, along = np.sin(phi), np.cos(theta) * np.cos(phi)
     return np.stack([np.stack([-side, along], -1), np.stack([along, side], -1)], -2)

@@ -25,7 +25,7 @@ Polarization = tuple[float, Annotated[float, Field(ge=-45, le=45)]]
 
 
 class PlanarArray(Plugin):
-    """A square array of crossed dipoles at half-wavelength spacing."""
+    """A square array at half-wavelength spacing. Each element is a dipole and a loop."""
 
     size: int = Field(10, ge=3, le=32, description="elements along each side")
     beam: Direction = Field((20.0, 20.0), description="(θ, φ) in degrees")
@@ -124,7 +124,7 @@ class PlanarArray(Plugin):
 
 
 class LinearArray(Plugin):
-    """Crossed dipoles along the y axis at half-wavelength spacing, seen in the cut φ = 90°."""
+    """Dipole and loop pairs on the y axis, half a wavelength apart, in the cut φ = 90°."""
 
     elements: int = Field(20, ge=2, le=1000)
     beam: float = Field(0.0, gt=-90, lt=90, description="θ in degrees")

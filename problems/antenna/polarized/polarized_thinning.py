@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 class PolarizedThinning(PlanarArray, Problem):
     """Thin a polarized planar array for a low polarization error and low sidelobes.
 
-    The variables are keys: the elements with the largest ones stay on.
+    The variables are keys: the elements with the largest ones stay on. Each element is modelled
+    as a dipole and a loop, not as two crossed dipoles.
     """
 
     bibtex = CHEN
