@@ -43,7 +43,8 @@ def evaluate(
         if is_typed:
             X = parse_design(str(file), built.n_var, built.from_printed)
         else:
-            X = read_designs(file, built.n_var, built.from_printed)
+            choices = built.optional_member("choices", {})
+            X = read_designs(file, built.n_var, built.from_printed, choices)
     except InputError:
         raise
     except Exception as error:  # from the problem's own from_printed

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, located
+from .choice_names import ChoiceNames, Choices
 from .parsing.delimited import Table, parse_table, read_array
 from .parsing.headings import Role, role_of
 from .parsing.numbers import is_number, plain
@@ -19,18 +21,36 @@ FromPrinted = Callable[[Sequence[str]], Floats | None]
 _NUMBERS = re.compile(r"(?=.*\d)[\d\s,;.eE+\-\[\](){}±°λ]+", re.DOTALL)
 
 
-def read_designs(path: Path, n_var: int, from_printed: FromPrinted | None = None) -> Floats:
-    """An array of shape (designs, n_var). Columns of names or of 1, 2, 3 ... are skipped.
+def read_designs(
+    path: Path, n_var: int, from_printed: FromPrinted | None = None, choices: Choices | None = None
+) -> Floats:
+    """The designs in a file. Columns of names or of 1, 2, 3 ... are skipped.
 
-    `from_printed` is the problem's reading of a design as papers print it.
+    Args:
+        path: A table as text, or a .npy file.
+        n_var: The number of variables.
+        from_printed: The problem's reading of a design as papers print it.
+        choices: The problem's options by variable. The file may give their names or indices.
+
+    Returns:
+        An array of shape (designs, n_var), with an index for each choice.
     """
     if path.suffix == ".npy":
         return _shaped(path, np.atleast_2d(read_array(path)), n_var)
-    table = read_stated(path, one_column=n_var != 2).table
+    names = ChoiceNames(path, choices or {})
+    try:
+        table = read_stated(path, one_column=n_var != 2, rewrite=names.with_codes).table
+    except InputError as error:
+        raise InputError(names.with_names(str(error))) from None
+    if names.spellings and table.rows[1:] and table.rows[0] == list(map(str, range(table.width))):
+        # Above designs with names, this row is pandas' header.
+        table = replace(table.only(range(1, len(table.rows))), header=table.rows[0])
+    if names.names:
+        names.check_words(table, n_var)
     # Down a column, a first 0 is a heading only if the design is complete without it.
     if table.width > 1 or len(table.rows) == n_var + 1:
         table = without_pandas_header(table) or table
-    return _designs(table, n_var, from_printed)
+    return names.with_indices(_designs(table, n_var, None if names.spellings else from_printed))
 
 
 def is_typed_design(text: str) -> bool:
@@ -53,7 +73,12 @@ def _designs(table: Table, n_var: int, from_printed: FromPrinted | None) -> Floa
     if not np.isfinite(values).all():
         line = table.lines[int(np.argmin(np.isfinite(values).all(axis=1)))]
         raise InputError(f"{table.path}, line {line}: a design cannot hold NaN or infinity.")
-    return _shaped(table.path, values, n_var)
+    designs = _shaped(table.path, values, n_var)
+    if from_printed and designs.shape != values.shape:  # It has not seen these rows yet.
+        with located(table.path):
+            read = [from_printed(list(map(repr, x))) for x in designs.tolist()]
+        return np.array([x if new is None else new for x, new in zip(designs, read)], dtype=float)
+    return designs
 
 
 def _design_columns(table: Table, n_var: int) -> list[int]:

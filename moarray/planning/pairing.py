@@ -90,6 +90,7 @@ def starting_designs(problem: Entry, block: Block, folder: Path) -> Floats | Non
     with located(problem.label):
         if isinstance(given, str | Path):
             path = folder / Path(given).expanduser()
-            given = read_designs(path, plugin.n_var, plugin.from_printed)
+            choices = plugin.optional_member("choices", {})
+            given = read_designs(path, plugin.n_var, plugin.from_printed, choices)
         with located(path):
             return checked_designs(given, plugin.xl, plugin.xu, plugin.whole_variables)

@@ -42,7 +42,8 @@ def minimize(
     if isinstance(start, str | Path):
         from ..formats import read_designs
 
-        start = read_designs(Path(start).expanduser(), problem.n_var, problem.from_printed)
+        choices = problem.optional_member("choices", {})
+        start = read_designs(Path(start).expanduser(), problem.n_var, problem.from_printed, choices)
     with ExitStack() as stack:
         if journal is None:
             evaluator = Evaluator(problem, budget, on_error)

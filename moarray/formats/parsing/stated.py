@@ -1,7 +1,7 @@
 """What a file says outside a plain header: names and sizes in comments, and pandas' 0,1."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -58,8 +58,22 @@ class Stated:
     allowed: dict[int, Interval] = field(default_factory=dict)  # by constraint column
 
 
-def read_stated(path: Path, one_column: bool, n_obj: int | None = None) -> Stated:
-    lines = _without_brackets(with_marks_commented(read_lines(path, keeps_words=True)))
+def read_stated(
+    path: Path,
+    one_column: bool,
+    n_obj: int | None = None,
+    rewrite: Callable[[str], str] | None = None,
+) -> Stated:
+    """The table in a file, with what the file states about it.
+
+    Args:
+        path: The file.
+        one_column: Whether "1,5" is 1.5, and not 1 and 5.
+        n_obj: The number of objectives, if it is known.
+        rewrite: Changes each line before it is parsed.
+    """
+    lines = read_lines(path, keeps_words=True)
+    lines = _without_brackets(with_marks_commented(list(map(rewrite, lines)) if rewrite else lines))
     first = next((k for k, line in enumerate(lines) if line.strip() and not is_comment(line)), 0)
     top = [comment_text(line) for line in lines[:first]]
     sizes = {name.lower(): int(size) for line in top for name, size in _SIZE.findall(line)}

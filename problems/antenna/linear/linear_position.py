@@ -1,5 +1,7 @@
 """Element positions of a symmetric, uniformly fed linear array (Han et al. 2017)."""
 
+import warnings
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Self
 
@@ -11,6 +13,7 @@ from moarray.base.arrays import Floats
 from moarray.base.polyline import resample
 
 from ..antenna_papers import HAN
+from ..classic.printed import numbers, right_half
 from ..stored import stored
 from .array_factor import peak_and_null_levels
 
@@ -82,6 +85,28 @@ class LinearPosition(Problem):
         designs = stored("linear-position")["best_known"]
         return resample(np.array([[d["sll_db"], d["null_db"]] for d in designs]), n_points)
 
+    def from_printed(self, cells: Sequence[str]) -> Floats | None:
+        """The gaps for positions in wavelengths, of one half or of the whole array."""
+        values = numbers(cells)
+        if values is None or len(values) not in (self.n_var, self.elements):
+            return None
+        steps = np.diff(values)
+        if not ((steps > 0).all() or (steps < 0).all()):
+            return None
+        places = np.sort(values)
+        if len(places) == self.elements:  # Papers measure from the centre or from one end.
+            places = right_half(places - (places[0] + places[-1]) / 2, "positions", mirror_sign=-1)
+        places = np.sort(np.abs(places))
+        # Rounding keeps a gap that equals a bound within the bounds.
+        gaps = np.diff(places, prepend=-places[0]).round(12)
+        if len(values) == self.n_var and self._excess(values) <= self._excess(gaps):
+            return None
+        warnings.warn(
+            "the values are read as element positions in wavelengths, and converted to gaps.",
+            stacklevel=1,  # From one place, so that Python shows it once.
+        )
+        return gaps
+
     def plot(self, x: Floats, figure: "Figure") -> None:
         from ..pattern_plots import pattern_axes
 
@@ -94,6 +119,10 @@ class LinearPosition(Problem):
             top.axvline(abs(null), color="0.5", linewidth=0.7, linestyle=":")
         bottom.plot(np.concatenate([-places, places]), np.zeros(self.elements), "o", markersize=4)
         bottom.set(xlabel="element positions (wavelengths)", yticks=[])
+
+    def _excess(self, gaps: Floats) -> float:
+        """How far the gaps lie outside their bounds, in total."""
+        return float(np.abs(gaps - np.clip(gaps, self.min_gap, self.max_gap)).sum())
 
     @cached_property
     def _edge(self) -> float:

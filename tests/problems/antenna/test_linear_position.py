@@ -4,6 +4,7 @@ import pytest
 
 import moarray
 from moarray.base.polyline import resample
+from moarray.formats import read_designs
 from moarray_problems.antenna.stored import stored
 
 TABLE_5 = ".340 .434 .311 .490 .320 .498 .326 .518 .508 .534 .503 .827 .769 .801"
@@ -57,3 +58,43 @@ def test_the_stored_levels_are_those_of_the_stored_designs():
     problem = moarray.get_problem("linear-position")
     front = resample(problem.evaluate(problem.best_known()).F, None)
     assert problem.reference_front() == pytest.approx(front, abs=1e-6)
+
+
+GAPS = np.array(TABLE_5.split(), dtype=float)
+HALF = np.cumsum(GAPS) - GAPS[0] / 2
+WHOLE = np.concatenate([-HALF[::-1], HALF])
+
+
+def read(path, values):
+    problem = moarray.get_problem("linear-position")
+    np.savetxt(path, values, fmt="%.3f")
+    return read_designs(path, problem.n_var, problem.from_printed)
+
+
+@pytest.mark.parametrize(
+    "positions",
+    [HALF, [HALF], HALF[::-1], WHOLE, [WHOLE - WHOLE[0]], np.column_stack([HALF, HALF])],
+)
+def test_positions_are_converted_to_gaps_with_a_warning(tmp_path, positions):
+    with pytest.warns(UserWarning, match="read as element positions"):
+        assert np.allclose(read(tmp_path / "x.txt", positions), GAPS)
+
+
+@pytest.mark.parametrize("gaps", [GAPS, np.sort(GAPS), np.arange(40, 110, 5) / 100])
+def test_gaps_stay_gaps_even_if_they_increase(tmp_path, gaps):
+    assert np.allclose(read(tmp_path / "x.txt", gaps), gaps)
+
+
+def test_positions_of_an_asymmetric_array_are_refused(tmp_path):
+    with pytest.raises(moarray.InputError, match="not mirrored"):
+        read(tmp_path / "x.txt", [*WHOLE[:-1], 9])
+
+
+@pytest.mark.filterwarnings("ignore:the values are read as element positions")
+def test_evaluate_prints_the_same_for_positions_and_gaps(cli):
+    for values in (GAPS, HALF):
+        typed = ",".join(f"{value:.3f}" for value in values)
+        code, printed = cli("evaluate", "linear-position", typed, "--no-plot")
+        level = moarray.get_problem("linear-position").describe(GAPS)["sll_db"]
+        assert code == 0
+        assert f"{-level:.7g}" in printed
