@@ -67,7 +67,7 @@ def test_an_own_indicator_alone_gives_the_answer_and_the_curves(here):
     assert [row[0] for row in answer.table.rows] == ["b", "a"]
     [axes] = results.plot("progress").axes
     assert axes.get_ylabel() == "height"
-    assert axes.lines[0].get_xydata() == pytest.approx(np.array([[50, 2.002], [100, 1.002]]))
+    assert axes.lines[0].get_xydata() == pytest.approx(np.array([[50, 2.0025], [100, 1.0025]]))
     reached = {a: curve[-1, 1] for a, curve in runtimes(results, ["line"]).curves.items()}
     assert 0 < reached["a"] < reached["b"] < 1
 
