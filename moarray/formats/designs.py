@@ -1,6 +1,7 @@
 """Designs from a file or a line of text: one in each row, or a single one down a column."""
 
 import re
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -134,6 +135,12 @@ def _shaped(path: Path, values: Floats, n_var: int) -> Floats:
     if values.shape[1] == n_var:
         return values
     if len(values) == n_var and values.size:
+        if values.shape[1] > 1:  # A file that lacks a variable can have this shape by chance.
+            warnings.warn(
+                f"{path} has {n_var} rows of {values.shape[1]} values, so each column is read as "
+                f"a design. If each row is one, give it all {n_var} variables.",
+                stacklevel=2,
+            )
         return np.ascontiguousarray(values.T)
     raise InputError(
         f"{path} has {len(values)} rows of {values.shape[1]} values, but a design has {n_var} "

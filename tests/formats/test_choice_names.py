@@ -46,6 +46,11 @@ def test_one_design_may_stand_in_a_row_or_a_column(tmp_path, text):
     assert read(tmp_path, text) == DESIGNS[:1]
 
 
+def test_a_file_is_transposed_only_with_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="each column is read as a design"):
+        assert read(tmp_path, "4,3\n2.5,1.5\noak,steel") == DESIGNS[:2]
+
+
 def test_a_name_has_the_index_of_its_own_variable(tmp_path):
     choices = {0: ["on", "off"], 1: ["off", "on"]}
     assert read(tmp_path, "on,on\noff,on", 2, choices) == [[0, 1], [1, 1]]

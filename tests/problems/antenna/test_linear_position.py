@@ -71,6 +71,7 @@ def read(path, values):
     return read_designs(path, problem.n_var, problem.from_printed)
 
 
+@pytest.mark.filterwarnings("ignore:.*each column is read as a design")
 @pytest.mark.parametrize(
     "positions",
     [HALF, [HALF], HALF[::-1], WHOLE, [WHOLE - WHOLE[0]], np.column_stack([HALF, HALF])],
