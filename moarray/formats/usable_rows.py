@@ -78,7 +78,7 @@ def _marked_as_failed(table: Table, F: Floats) -> Mask:
     size = np.abs(F)
     is_largest = (size >= _NEAR_LARGEST_DOUBLE) | np.isclose(size, _LARGEST_SINGLE, rtol=1e-3)
     is_largest &= np.isfinite(F)
-    marked = is_largest.any(axis=1)
+    marked: Mask = np.asarray(is_largest.any(axis=1))
     if marked.any():
         warnings.warn(
             f"{table.path}, line {table.lines[int(marked.argmax())]}: {F[is_largest][0]:g} is at "
