@@ -1,7 +1,8 @@
-"""Each benchmark times ours and a peer in the same run; the ratios are printed at the end."""
+"""Each benchmark times ours and a peer in the same run, and fails if the ratio misses its limit."""
 
 import os
 import time
+from dataclasses import dataclass
 
 for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
@@ -12,9 +13,43 @@ from threadpoolctl import threadpool_limits  # noqa: E402
 RATIOS = []
 
 
+@dataclass
+class Ratio:
+    name: str
+    first: float
+    second: float
+    # ("faster", n) means second / first ≥ n, and ("at most", n) means first / second ≤ n.
+    target: tuple[str, float]
+
+    @property
+    def value(self):
+        return self.second / self.first if self.target[0] == "faster" else self.first / self.second
+
+    @property
+    def missed(self):
+        kind, limit = self.target
+        return self.value < limit if kind == "faster" else self.value > limit
+
+    def __str__(self):
+        kind, limit = self.target
+        goal = f"{'≥' if kind == 'faster' else '≤'} {limit}{'  MISSED' if self.missed else ''}"
+        times = f"{self.first * 1e3:11.3f}{self.second * 1e3:11.3f}"
+        return f"{self.name:66}{times}{self.value:8.2f}×  {goal}"
+
+
 @pytest.fixture
 def record():
-    return lambda *line: RATIOS.append(line)
+    return lambda *values: RATIOS.append(Ratio(*values))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Fail only when the benchmark has ended, so that all its ratios are measured."""
+    before = len(RATIOS)
+    result = yield
+    if missed := [str(ratio) for ratio in RATIOS[before:] if ratio.missed]:
+        pytest.fail("\n".join(missed), pytrace=False)
+    return result
 
 
 @pytest.fixture
@@ -48,9 +83,5 @@ def pytest_terminal_summary(terminalreporter):
     terminalreporter.line(
         f"{'first against second':66}{'first, ms':>11}{'second, ms':>11}{'ratio':>9}  target"
     )
-    for name, own, other, (sign, limit) in RATIOS:
-        # "faster" targets read second / first, and "at most" targets first / second.
-        ratio = other / own if sign == "faster" else own / other
-        met = ratio >= limit if sign == "faster" else ratio <= limit
-        goal = f"{'≥' if sign == 'faster' else '≤'} {limit}{'' if met else '  MISSED'}"
-        terminalreporter.line(f"{name:66}{own * 1e3:11.3f}{other * 1e3:11.3f}{ratio:8.2f}×  {goal}")
+    for ratio in RATIOS:
+        terminalreporter.line(str(ratio))

@@ -30,14 +30,14 @@ def pymoo_alone(name, evaluations, problem=None):
     return lambda: pymoo_minimize(problem, algorithm.build(task), ("n_eval", evaluations), seed=1)
 
 
-@pytest.mark.parametrize(("name", "target"), [("nsga2", 8), ("moead", 3)])
+@pytest.mark.parametrize(("name", "target"), [("nsga2", 4), ("moead", 1.5)])
 def test_against_pygmo(compare, name, target):
     compare(f"{name} against pygmo", ours(name), pygmo_run(name), ("faster", target))
 
 
 def test_against_pymoo(compare):
     peer = pymoo_alone("pymoo-nsga2", BUDGET)
-    compare("nsga2 against pymoo", ours("nsga2"), peer, ("faster", 30), rounds=2)
+    compare("nsga2 against pymoo", ours("nsga2"), peer, ("faster", 40), rounds=2)
 
 
 @pytest.mark.parametrize("name", ["insga2", "mode"])

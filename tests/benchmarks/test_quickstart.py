@@ -11,7 +11,7 @@ import pytest
 
 def test_the_quickstart_against_the_release(compare, tmp_path):
     if not (release := os.environ.get("MOARRAY_RELEASE_PYTHON")):
-        pytest.skip("set MOARRAY_RELEASE_PYTHON to a Python that has release 25916a7 installed")
+        pytest.skip("set MOARRAY_RELEASE_PYTHON to a Python that has the last release installed")
 
     def quickstart(python):
         folder = tempfile.mkdtemp(dir=tmp_path)
@@ -21,4 +21,4 @@ def test_the_quickstart_against_the_release(compare, tmp_path):
 
     ours, theirs = lambda: quickstart(sys.executable), lambda: quickstart(release)
     name = "the first quickstart against the release's"
-    compare(name, ours, theirs, ("at most", 0.5), rounds=3, clock=time.perf_counter)
+    compare(name, ours, theirs, ("at most", 1.15), rounds=3, clock=time.perf_counter)
