@@ -6,6 +6,7 @@ import pytest
 
 import moarray
 from moarray.indicators import igd
+from moarray_algorithms.decomposition.ranges import ObjectiveRanges
 from moarray_problems.suites.zdt import ZDT1
 
 # Near the medians of the libraries' versions, on DTLZ2 with 3 objectives and 25,000 evaluations.
@@ -79,6 +80,28 @@ def test_normalize_undoes_a_difference_in_scale(name):
 
     assert hv() < 0.6
     assert hv(normalize=True) > 0.85
+
+
+@pytest.mark.parametrize(
+    ("problem", "n_obj", "evaluations", "nadir", "floor"),
+    [("dtlz2", 10, 100_000, 1, 2.3), ("dtlz1", 5, 60_000, 0.5, 1.5)],
+)
+def test_normalized_pbi_keeps_the_whole_front(problem, n_obj, evaluations, nadir, floor):
+    """Without `normalize` these hypervolumes are about 2.5 and 1.58. One point has under 0.3."""
+    problem = moarray.get_problem(problem, n_obj=n_obj)
+    for F in fronts(problem, "moead-pbi", evaluations, seeds=2, normalize=True):
+        assert moocore.hv_approx(F / nadir, ref=[1.1] * n_obj, nsamples=5000) > floor
+
+
+def test_the_ranges_follow_the_front_slowly_and_forget_a_penalty():
+    def after(ranges, F):
+        return ranges.update(moarray.Population(np.zeros((len(F), 1)), F), np.zeros(2))
+
+    ranges = ObjectiveRanges(2)
+    assert after(ranges, [[0, 4], [2, 0], [9, 9], [np.nan, 0]]).tolist() == [2, 4]
+    assert after(ranges, [[0, 4], [1, 0]]) == pytest.approx([1.95, 4])
+    after(ranges, [[0, 1e100], [1, 0]])
+    assert after(ranges, [[0, 4], [1, 0]])[1] <= 4e4
 
 
 class Capped(moarray.Problem):
