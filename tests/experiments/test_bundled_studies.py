@@ -30,11 +30,18 @@ def test_the_leaderboard_has_each_method_once_at_equal_budgets():
     names = set(moarray.algorithm_names())
     ours = {name for name in names if not name.startswith(("pymoo-", "deap-", "pyswarms-"))}
     only_in_libraries = {"pymoo-cmaes", "pymoo-de", "pyswarms-local"}
-    listed = {cell.algorithm for cell in cells}
+    listed = {cell.algorithm.removesuffix("-normalized") for cell in cells}
     assert listed == ours - {"nsga2-sc", "insga2-sc"} | only_in_libraries
     assert len({(cell.problem, cell.evaluations) for cell in cells}) == len(
         {c.problem for c in cells}
     )
+
+
+def test_the_leaderboard_normalizes_moead_on_all_antennas_and_on_no_suite():
+    cells = [c for c in plan_study("leaderboard", {}).manifest.cells if "moead" in c.algorithm]
+    normalized = [bool(cell.parameters.get("normalize")) for cell in cells]
+    assert normalized == [not cell.problem.startswith(("zdt", "dtlz")) for cell in cells]
+    assert sum(normalized) == 3 * 6
 
 
 def test_every_classic_case_has_a_reference_of_a_stated_kind():
