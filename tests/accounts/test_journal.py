@@ -330,7 +330,9 @@ def test_a_moved_project_resumes_and_a_copy_checks_its_own_files(here, recwarn):
     priced_project()
     minimize("first/priced.py:problem", journal="first/run.journal")
     text = Path("first/run.journal").read_text()
-    assert here.name not in text and "_moarray_file" not in text
+    assert '"study:price.txt"' in text
+    assert text.count(here.name) == text.count('"inputs_folder"') == 1
+    assert "_moarray_file" not in text
     Path("first").rename("moved")
     minimize("moved/priced.py:problem", journal="moved/run.journal")
     assert Path("moved/run.journal").read_text() == text

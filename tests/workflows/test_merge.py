@@ -200,7 +200,8 @@ def test_format_1_merges_with_format_2_and_says_what_it_cannot_compare(here):
     part("new", problems=problems, algorithms=[MODE])
     results = merged(FORMAT_1, "new")
     assert results.algorithms_on("zdt1") == ["nsga2", "Broken", "other", "mode"]
-    assert "zdt1 the same settings" in results.manifest.notes[-1]
+    assert "zdt1 the same settings" in results.manifest.notes[-2]
+    assert "same starting designs is not known" in results.manifest.notes[-1]
     part("same", problems=problems, algorithms=[NSGA2 | {"pop_size": 10}], evaluations=50)
     with pytest.raises(InputError, match=r"nsga2 on zdt1 .* another moarray"):
         merged(FORMAT_1, "same")
