@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from .keys import ReportSettings
 
-FORMAT = 2
+FORMAT = 3
 
 
 class ProblemRecord(BaseModel):
