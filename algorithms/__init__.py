@@ -1,3 +1,3 @@
 """Optimizers that come with moarray. It finds them through entry points, like any others."""
 
-import moarray.moved  # noqa: F401  It serves this package's old module paths.
+import moarray.import_aliases  # noqa: F401  It serves this package's old module paths.

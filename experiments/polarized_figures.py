@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moarray.base.arrays import Complexes
+from moarray.base.array_types import Complexes
 from moarray_problems.antenna.polarized.polarized_array import LinearArray, PlanarArray
 from moarray_problems.antenna.polarized.polarized_thinning import PolarizedThinning
 

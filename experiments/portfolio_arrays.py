@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 import moarray
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 CASES = {20: (28.0, 55.0), 26: (18.0, 38.0, 41.0), 32: (24.0, 27.0, 60.0), 36: (15.0, 33.0)}
 NULL_DB = -60.0

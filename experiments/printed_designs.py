@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 import moarray
-from moarray_problems.antenna.stored import stored
+from moarray_problems.antenna.stored_designs import stored_designs
 
 if TYPE_CHECKING:
     from moarray import Results
@@ -34,7 +34,9 @@ def han_table_5(results: "Results") -> dict[str, float]:
 def yang_designs(results: "Results") -> dict[tuple[str, str], float]:
     """The starting designs as moarray builds them, and the excitations of Tables III and VI."""
     designs = {
-        d["name"]: d["x"] for d in stored("difference-pattern")["published"] if "fig" in d["name"]
+        d["name"]: d["x"]
+        for d in stored_designs("difference-pattern")["published"]
+        if "fig" in d["name"]
     }
     for start, elements in (("bayliss", 20), ("bayliss", 40), ("uniform", 20)):
         problem = moarray.get_problem("moarray:difference-pattern", start=start, elements=elements)

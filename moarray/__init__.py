@@ -3,25 +3,28 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .accounts.journal import read_journal
+# First, so that the modules below also get their released names.
+from .import_aliases import MOVED_MODULES
+
+# isort: split
 from .algorithm import Algorithm
 from .base.errors import InputError
+from .evaluation.journal import read_journal
 from .function_problem import from_function
-from .moved import MOVED
 from .plugins.registry import algorithm_names, get_algorithm, get_problem, problem_names
 from .population import Population
 from .problem import Problem
 from .task import Task
-from .workflows.result_view import Result
-from .workflows.single_run import minimize
+from .workflows.minimize import minimize
+from .workflows.run_result import Result
 
 if TYPE_CHECKING:
     from . import indicators, testing
     from .indicators.definition import indicator
     from .workflows.audit import audit
     from .workflows.merge import merge_results
-    from .workflows.results_view import Results, load_results
-    from .workflows.study import run_study
+    from .workflows.run_study import run_study
+    from .workflows.study_results import Results, load_results
 
 __version__ = "0.2.0"
 
@@ -61,7 +64,7 @@ _DEFERRED = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("indicators", "testing") or f"moarray.{name}" in MOVED:
+    if name in ("indicators", "testing") or f"moarray.{name}" in MOVED_MODULES:
         return import_module(f".{name}", __name__)
     if name in _DEFERRED:
         return getattr(import_module(_DEFERRED[name], __name__), name)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
-from .base import limits
+from .base import size_limits
 from .base.errors import InputError
 from .parameters import Plugin
 from .population import Population
@@ -56,8 +56,8 @@ class Algorithm(Plugin):
                 "Choose another algorithm."
             )
         needed = self.first_batch(task)
-        limits.refuse_above(
-            limits.POPULATION_VALUES,
+        size_limits.refuse_above(
+            size_limits.POPULATION_VALUES,
             needed * task.n_var,
             "population × variables",
             "Lower pop_size.",

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from .base.arrays import Floats
+from .base.array_types import Floats
 from .base.errors import InputError, validated
 from .problem import Problem
-from .validation import Malformed, name_design, no_value
+from .problem_validation import Malformed, name_design, no_value
 
 
 class FunctionProblem(Problem):
@@ -93,14 +93,14 @@ class FunctionProblem(Problem):
         return values
 
     def _side_by_side(self, X: Floats) -> list[Any]:
-        from .system.crew import Crew, own_noise
+        from .processes.parallel_rows import ParallelRows, own_noise
 
         def row(x: Floats) -> Any:
             with own_noise(x):
                 return self._row(x)
 
         rows: list[Any] = [None] * len(X)
-        with closing(Crew(row, self.workers)) as crew:
+        with closing(ParallelRows(row, self.workers)) as crew:
             for k, answer in crew.each(list(X)):
                 if isinstance(answer, Exception):
                     raise name_design(answer, X[k])

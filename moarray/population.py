@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base.arrays import INDEX, Floats, Mask, empty
-from .base.clock import untimed
-from .base.compiled import kernel, lean_kernel
+from .base.array_types import INDEX, Floats, Mask, empty
+from .base.cpu_time import untimed
 from .base.errors import InputError
-from .base.limits import FAILED_VALUE
+from .base.jit import kernel, nonallocating_kernel
+from .base.size_limits import FAILED_VALUE
 
 _blank, _joined = object.__new__, np.concatenate
 # It takes no memory, and a slice of it is the quickest way to a G without constraints.
@@ -121,7 +121,7 @@ def lazy_moocore() -> Any:
     return moocore
 
 
-def trusted_population(X: Floats, F: Floats, G: Floats | None) -> Population:
+def unchecked_population(X: Floats, F: Floats, G: Floats | None) -> Population:
     """A Population without the checks, for contiguous floats whose shapes are known to fit."""
     population, n = _blank(Population), len(F)
     population.X, population.F = X, F
@@ -131,7 +131,7 @@ def trusted_population(X: Floats, F: Floats, G: Floats | None) -> Population:
     return population
 
 
-@lean_kernel
+@nonallocating_kernel
 def _join(
     X1: Floats, X2: Floats, X: Floats, F1: Floats, F2: Floats, F: Floats,
     excess1: Floats, excess2: Floats, excess: Floats,
@@ -142,7 +142,7 @@ def _join(
     _stack(excess1, excess2, excess)
 
 
-@lean_kernel
+@nonallocating_kernel
 def _stack(top: Floats, bottom: Floats, both: Floats) -> None:
     if top.size + bottom.size != both.size:
         raise ValueError("the parts do not fit")
@@ -153,7 +153,7 @@ def _stack(top: Floats, bottom: Floats, both: Floats) -> None:
         whole[middle + k] = lower[k]
 
 
-@lean_kernel
+@nonallocating_kernel
 def _sum_violations(F: Floats, G: Floats, violation: Floats) -> None:
     for i in range(len(F)):
         total = 0.0

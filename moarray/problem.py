@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base.arrays import FLOAT, Floats, Indices
+from .base.array_types import FLOAT, Floats, Indices
 from .base.errors import InputError, unknown, validated
-from .declarations import Declarations
-from .population import Population, trusted_population
-from .validation import (
+from .population import Population, unchecked_population
+from .problem_definition import ProblemDefinition
+from .problem_validation import (
     Malformed,
     checked_box,
     checked_columns,
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Problem(Declarations):
+class Problem(ProblemDefinition):
     """Name the `objectives`, and write `bounds` and `compute`. Annotated fields are parameters.
 
     declarations.py lists all else that a subclass may give.
@@ -105,7 +105,7 @@ class Problem(Declarations):
                 raise Malformed(f"{name} names constraints, so compute must return F, G.")
             values, G = values[0], checked_columns(name, values[1], "G", len(X), n_constr)
         F = checked_columns(name, values, "F", len(X), n_obj)
-        return trusted_population(X, F if self._flip is None else F * self._flip, G)
+        return unchecked_population(X, F if self._flip is None else F * self._flip, G)
 
     def with_whole_values(self, X: ArrayLike) -> Floats:
         """A copy of X, with a design in each row and whole values for the whole variables."""
@@ -130,7 +130,7 @@ class Problem(Declarations):
 
     def to_pymoo(self) -> Any:
         """This problem as pymoo's own `minimize` takes it."""
-        from .pymoo_view import PymooView
+        from .as_pymoo_problem import PymooView
 
         return PymooView(self, self.evaluate, self.reference_front)
 

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .accounts.ledger import Ledger
-from .accounts.logbook import Logbook
-from .base.arrays import FLOAT, Floats, Indices
-from .base.compiled import lean_kernel
+from .base.array_types import FLOAT, Floats, Indices
 from .base.errors import InputError
-from .evaluation import Evaluator
+from .base.jit import nonallocating_kernel
+from .evaluation.evaluated_hashes import EvaluatedHashes
+from .evaluation.search_log import SearchLog
+from .evaluator import Evaluator
 from .population import Population
 from .problem import Problem
-from .validation import checked_designs
+from .problem_validation import checked_designs
 
 # A hair under a half, so that the bounds themselves still round inwards.
 _HALF = 0.5 - 2**-20
@@ -61,8 +61,8 @@ class Task:
         self.start_box[1][self.integers] = _beyond(np.rint(self.start_box[1][self.integers]), 1)
         # Optimizers can write to the public attributes; the accounts use their own copies.
         self._evaluator = evaluator or Evaluator(problem, budget)
-        self._ledger = Ledger(max(self.n_var, self.n_obj, self.n_constr), budget)
-        self._logbook = Logbook()
+        self._ledger = EvaluatedHashes(max(self.n_var, self.n_obj, self.n_constr), budget)
+        self._logbook = SearchLog()
         self._start = np.empty((0, self.n_var))
         if start is not None:
             self._start = checked_designs(start, problem.xl, problem.xu, self.integers)
@@ -170,12 +170,12 @@ def _break_out() -> None:
         return interrupt
 
     frame: Any = sys._getframe(2)
-    while frame is not None and frame.f_globals.get("__name__") != "moarray.search":
+    while frame is not None and frame.f_globals.get("__name__") != "moarray.search_loop":
         frame.f_trace, frame = interrupt, frame.f_back
     sys.settrace(lambda *_: None)
 
 
-@lean_kernel
+@nonallocating_kernel
 def _within(X: Floats, lower: Floats, upper: Floats) -> bool:
     inside = 0
     for i in range(len(X)):

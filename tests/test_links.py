@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from studies import ROOT
+from study_helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from studies import bits, posix, run
+from study_helpers import bits, posix, run
 
 import moarray
 from moarray import InputError, from_function, get_algorithm

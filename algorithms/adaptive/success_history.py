@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from moarray import Task
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 from ..operators.differential import distinct_others
 from ..operators.repair import Repair, repaired

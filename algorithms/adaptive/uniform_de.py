@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from moarray import Algorithm, Population, Task
-from moarray.base.arrays import Floats, Indices
+from moarray.base.array_types import Floats, Indices
 
 from ..operators import Repair, Scope, check_scope, in_scope
 from ..operators.survival import crowded_rows, uniform_rows
-from .move_pool import MOVES, Move, MovePool
+from .operator_pool import MOVES, Move, MovePool
 from .success_history import SuccessHistory, towards_the_best
 
 

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from moarray import Algorithm, InputError, Population, Task
-from moarray.base.arrays import Floats
-from moarray.base.clock import untimed
+from moarray.base.array_types import Floats
+from moarray.base.cpu_time import untimed
 
-from .library_papers import PYMOO
-from .shared import BestSoFar, LibraryBox, feasible_first, seeded_globals
+from .adapter_support import BestSoFar, LibraryBox, feasible_first, seeded_globals
+from .citations import PYMOO
 
 
 class PymooAlgorithm(Algorithm):
@@ -58,7 +58,7 @@ class _Link:
     """The task as one pymoo algorithm sees it, and the way back from its individuals."""
 
     def __init__(self, task: Task, algorithm: Any, as_cost: bool, real_operators: bool) -> None:
-        from moarray.pymoo_view import PymooView, evaluate_in_batches
+        from moarray.as_pymoo_problem import PymooView, evaluate_in_batches
 
         self.task, self.as_cost, self.seen = task, as_cost, BestSoFar(task)
         self.failed: Population | None = None
@@ -86,7 +86,7 @@ class _Link:
         return Population(X, feasible_first(batch)) if self.as_cost else batch
 
     def population(self, individuals: Any) -> Population:
-        from moarray.pymoo_view import NOT_FINITE
+        from moarray.as_pymoo_problem import NOT_FINITE
 
         members = individuals.tolist()
         if self.failed is not None:  # pymoo holds stand-ins for the values of such designs.

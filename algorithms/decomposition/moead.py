@@ -8,9 +8,9 @@ from pydantic import Field
 
 from moarray import Population, Task
 
+from ..genetic_settings import FIRST_CHILDREN, GeneticAlgorithm
 from ..operators import even_weights
-from ..settings import FIRST_CHILDREN, GeneticAlgorithm
-from .ranges import ObjectiveRanges
+from .moead_normalization import ObjectiveRanges
 from .subproblems import ZHANG_AND_LI, Normalize, draw_mates, first_ideal, nearest_weights
 from .tchebycheff import update_neighbourhoods
 

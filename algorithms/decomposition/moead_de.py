@@ -6,7 +6,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 from ..operators import Repair, polynomial_mutation, repaired
 from .subproblems import NeighbourhoodAlgorithm, Subproblems

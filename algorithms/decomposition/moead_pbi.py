@@ -8,8 +8,8 @@ from pydantic import Field
 
 from moarray import Population, Task
 
-from ..settings import FIRST_CHILDREN
-from .directed import DirectedGenetic
+from ..genetic_settings import FIRST_CHILDREN
+from .direction_settings import DirectedGenetic
 from .subproblems import ZHANG_AND_LI, NeighbourhoodAlgorithm, Subproblems
 
 

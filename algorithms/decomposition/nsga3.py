@@ -6,13 +6,13 @@ from typing import ClassVar
 import numpy as np
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats, Indices
+from moarray.base.array_types import Floats, Indices
 
 from ..operators import feasible_first, tournament
-from ..operators.fronts.dominators import leading_ranks
-from .directed import DirectedGenetic
-from .hyperplane import Hyperplane
-from .niches import associate, fill_niches, unit_vectors
+from ..operators.fronts.dominance_bitsets import leading_ranks
+from .direction_settings import DirectedGenetic
+from .niching import associate, fill_niches, unit_vectors
+from .nsga3_normalization import Hyperplane
 
 
 class NSGA3(DirectedGenetic):

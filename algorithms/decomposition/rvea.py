@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats
-from moarray.base.scaling import safely_scaled
+from moarray.base.array_types import Floats
+from moarray.base.overflow_scaling import safely_scaled
 
-from .directed import DirectedGenetic
-from .niches import least_penalized, nearest_lines, unit_vectors
+from .direction_settings import DirectedGenetic
+from .niching import least_penalized, nearest_lines, unit_vectors
 
 
 class RVEA(DirectedGenetic):

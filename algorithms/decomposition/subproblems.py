@@ -8,13 +8,13 @@ from numpy.random import Generator
 from pydantic import Field
 
 from moarray import Population
-from moarray.base.arrays import INDEX, Floats, Indices, Mask, empty
-from moarray.base.clock import untimed
-from moarray.base.compiled import kernel, lean_kernel
+from moarray.base.array_types import INDEX, Floats, Indices, Mask, empty
+from moarray.base.cpu_time import untimed
+from moarray.base.jit import kernel, nonallocating_kernel
 
-from .directed import DirectedAlgorithm
-from .niches import unit_vectors
-from .ranges import ObjectiveRanges
+from .direction_settings import DirectedAlgorithm
+from .moead_normalization import ObjectiveRanges
+from .niching import unit_vectors
 
 ZHANG_AND_LI = (
     "@article{zhang2007moead, author = {Zhang, Qingfu and Li, Hui}, title = {{MOEA/D}: A "
@@ -103,7 +103,7 @@ def draw_mates(neighbours: Indices, batch: Indices, local: Mask, rng: Generator)
     return mates
 
 
-@lean_kernel
+@nonallocating_kernel
 def _pair(neighbours: Indices, batch: Indices, local: Mask, draws: Floats, mates: Indices) -> None:
     for k in range(len(batch)):
         size = neighbours.shape[1] if local[k] else len(neighbours)
@@ -152,7 +152,7 @@ def _keepers(
     return kept
 
 
-@lean_kernel
+@nonallocating_kernel
 def _value(
     F: Floats, row: int, weights: Floats, i: int, ideal: Floats, scale: Floats, penalty: float
 ) -> float:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from moarray.base.arrays import Floats, Indices
-from moarray.base.compiled import lean_kernel
+from moarray.base.array_types import Floats, Indices
+from moarray.base.jit import nonallocating_kernel
 
 
 def update_neighbourhoods(
@@ -21,7 +21,7 @@ def update_neighbourhoods(
     return kept
 
 
-@lean_kernel
+@nonallocating_kernel
 def _update(
     F: Floats,
     violation: Floats,
@@ -49,7 +49,7 @@ def _update(
                 kept[i], held[i] = child, value
 
 
-@lean_kernel
+@nonallocating_kernel
 def _value(f: Floats, weight: Floats, ideal: Floats) -> float:
     value = 0.0
     # A loop of two turns would take longer than its work, so the first two objectives stand apart.

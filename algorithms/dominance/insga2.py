@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 from ..operators import dynamic_objectives, survive_by_uniform_front
 from .nsga2 import HAN, NSGA2, NSGA2SC

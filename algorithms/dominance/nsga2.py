@@ -6,11 +6,11 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats, Mask
+from moarray.base.array_types import Floats, Mask
 
+from ..genetic_settings import GeneticAlgorithm
 from ..operators import Scope, check_scope, in_scope, survive_by_crowding, tournament
 from ..operators.genetic import dominance_tournament
-from ..settings import GeneticAlgorithm
 
 HAN = (
     "@article{han2017, author = {Han, Chuang and Wang, Ling and Zhang, Zhaolin and Xie, Jian and "

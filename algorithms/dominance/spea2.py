@@ -7,14 +7,14 @@ from typing import ClassVar
 import numpy as np
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats, Indices
-from moarray.base.scaling import safely_scaled
+from moarray.base.array_types import Floats, Indices
+from moarray.base.overflow_scaling import safely_scaled
 
+from ..genetic_settings import GeneticAlgorithm
 from ..operators import Repair, feasible_first, tournament
-from ..operators.fronts.dominators import dominator_bits
-from ..operators.shapes import refuse_large_matrix
-from ..settings import GeneticAlgorithm
-from .strength import raw_fitness, squared_distances, truncate
+from ..operators.fronts.dominance_bitsets import dominator_bits
+from ..operators.shape_checks import refuse_large_matrix
+from .spea2_fitness import raw_fitness, squared_distances, truncate
 
 
 class SPEA2(GeneticAlgorithm):

@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats, Indices
-from moarray.base.compiled import kernel
+from moarray.base.array_types import Floats, Indices
+from moarray.base.jit import kernel
 
+from ..genetic_settings import GeneticAlgorithm
 from ..operators import Repair, feasible_first, tournament
-from ..operators.shapes import refuse_large_matrix
-from ..settings import GeneticAlgorithm
+from ..operators.shape_checks import refuse_large_matrix
 
 # A smaller range counts as none, because its product with κ may round to 0.
 _LEAST_RANGE = 1e-300

@@ -8,12 +8,12 @@ from pydantic import Field
 
 from moarray import Population, Task
 
+from ..genetic_settings import GeneticAlgorithm
 from ..operators import Repair
-from ..operators.shapes import refuse_large_matrix
-from ..settings import GeneticAlgorithm
-from .contributions import ExactContributions
-from .estimates import EstimatedContributions
-from .worst_front import WorstFront
+from ..operators.shape_checks import refuse_large_matrix
+from .hv_contributions import ExactContributions
+from .hv_estimates import EstimatedContributions
+from .last_front import WorstFront
 
 _FIRST = slice(1)
 # With two objectives the paper keeps both ends of a front, as a far reference point does.

@@ -6,18 +6,18 @@ unchanged.
 
 from .differential import differential_trials, distinct_others
 from .fronts.crowding import crowding_distance
-from .fronts.ranking import dynamic_objectives, nondominated_ranks
+from .fronts.nondominated_sorting import dynamic_objectives, nondominated_ranks
 from .genetic import sbx, tournament
 from .local_search import random_walk
 from .mutation import polynomial_mutation
+from .objective_limits import Scope, check_scope, in_scope
 from .repair import Repair, reflect, repaired
-from .scope import Scope, check_scope, in_scope
 from .survival import (
     feasible_first,
     survive_by_crowding,
     survive_by_uniform_front,
 )
-from .weights import even_weights
+from .weight_vectors import even_weights
 
 __all__ = [
     "Repair",

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.random import Generator
 
 from moarray import InputError
-from moarray.base.arrays import Floats, Indices
-from moarray.base.compiled import kernel
+from moarray.base.array_types import Floats, Indices
+from moarray.base.jit import kernel
 
 from .repair import reflect as reflect  # Released from this module.
 

@@ -4,14 +4,14 @@ import numpy as np
 from numpy.random import Generator
 
 from moarray import Population
-from moarray.base.arrays import FLOAT, INDEX, Floats, Indices, empty
-from moarray.base.compiled import kernel, lean_kernel
+from moarray.base.array_types import FLOAT, INDEX, Floats, Indices, empty
+from moarray.base.jit import kernel, nonallocating_kernel
 
+from .fast_power import power
 from .mutation import enough_draws, mutate_from
 from .mutation import polynomial_mutation as polynomial_mutation  # Released from this module.
-from .power import power
 from .repair import Repair, clipped, repaired
-from .shapes import as_designs
+from .shape_checks import as_designs
 
 
 def tournament(standing: Floats, n: int, rng: Generator) -> Indices:
@@ -105,7 +105,7 @@ def bred(
     return X
 
 
-@lean_kernel
+@nonallocating_kernel
 def _breed(
     parents: Floats,
     X: Floats,
@@ -122,14 +122,14 @@ def _breed(
     return mutate_from(X, position, draws[len(places) :], rate, order, xl, xu, False, True)
 
 
-@lean_kernel
+@nonallocating_kernel
 def _duels(standing: Floats, draws: Floats, winners: Indices) -> None:
     for i in range(len(winners)):
         a, b = np.int64(draws[2 * i] * len(standing)), np.int64(draws[2 * i + 1] * len(standing))
         winners[i] = b if standing[b] < standing[a] else a
 
 
-@lean_kernel
+@nonallocating_kernel
 def _cross(
     X: Floats,
     children: Floats,

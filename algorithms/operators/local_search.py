@@ -3,8 +3,8 @@
 import numpy as np
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats, Mask
-from moarray.base.compiled import kernel
+from moarray.base.array_types import Floats, Mask
+from moarray.base.jit import kernel
 
 
 def random_walk(members: Population, task: Task, steps: int = 5, size: float = 0.05) -> Population:

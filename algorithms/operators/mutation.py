@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from moarray.base.arrays import FLOAT, Floats, Indices
-from moarray.base.compiled import lean_kernel
+from moarray.base.array_types import FLOAT, Floats, Indices
+from moarray.base.jit import nonallocating_kernel
 
-from .power import power
+from .fast_power import power
 from .repair import Repair, clipped, repaired, whole_steps
-from .shapes import as_designs
+from .shape_checks import as_designs
 
 
 def polynomial_mutation(
@@ -65,7 +65,7 @@ def enough_draws(expected_mutations: float) -> int:
     return 2 * int(expected_mutations + 2 * expected_mutations**0.5) + 4
 
 
-@lean_kernel
+@nonallocating_kernel
 def mutate_from(
     X: Floats,
     position: int,

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from moarray.base.arrays import Floats
-from moarray.base.compiled import lean_kernel
+from moarray.base.array_types import Floats
 from moarray.base.errors import unknown
+from moarray.base.jit import nonallocating_kernel
 
 Repair: TypeAlias = Annotated[
     Literal["clip", "bounded", "reflect", "midpoint", "random"],
@@ -62,7 +62,7 @@ def whole_steps(before: Floats, after: Floats, xl: Floats, xu: Floats) -> Floats
     return rounded
 
 
-@lean_kernel
+@nonallocating_kernel
 def clipped(value: float, lower: float, upper: float) -> float:
     value = lower if value < lower else value
     return upper if value > upper else value

@@ -11,13 +11,13 @@ from collections.abc import Callable
 import numpy as np
 
 from moarray import InputError, Population
-from moarray.base.arrays import Floats, Indices, Mask
-from moarray.base.compiled import lean_kernel
+from moarray.base.array_types import Floats, Indices, Mask
+from moarray.base.jit import nonallocating_kernel
 
 from .fronts.crowding import crowding_distance as crowding_distance  # Released from this module.
 from .fronts.crowding import take_from_plane, take_least_crowded
-from .fronts.ranking import MEMBERS, STARTS, find_fronts
-from .fronts.sorting import SPARE
+from .fronts.nondominated_sorting import MEMBERS, STARTS, find_fronts
+from .fronts.stable_sort import SPARE
 from .fronts.uniform_front import take_best_matched
 
 
@@ -105,7 +105,7 @@ def _apply_scope(fronts: Indices, n: int, preferred: Mask, size: int) -> Mask | 
     return None if _narrow(fronts, n, preferred) else preferred
 
 
-@lean_kernel
+@nonallocating_kernel
 def _narrow(fronts: Indices, n: int, preferred: Mask) -> bool:
     members, starts, inside = fronts[MEMBERS], fronts[STARTS], fronts[SPARE]
     last = 0

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats, Indices
+from moarray.base.array_types import Floats, Indices
 
-from .goal import Goal
-from .units import shares_of
+from .normalization import shares_of
+from .scalarization import Goal
 
 # Shares of batches that move. A walk over keys proposes gentle trades, and must be kept moving.
 _HOT, _COLD, _COLD_FOR_KEYS = 0.8, 0.1, 0.25

@@ -3,12 +3,12 @@
 import numpy as np
 
 from moarray import Population, Task
-from moarray.base.arrays import Floats, Indices
-from moarray.base.compiled import kernel
+from moarray.base.array_types import Floats, Indices
+from moarray.base.jit import kernel
 
 from ..operators import Scope, in_scope
-from .selection import shortfalls, thin_by_shortfall
-from .units import ranges_of
+from .normalization import ranges_of
+from .survival import shortfalls, thin_by_shortfall
 
 FRONT_SIZE = 100
 _CAPACITY = 1500

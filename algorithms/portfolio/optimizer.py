@@ -9,10 +9,10 @@ from moarray import Algorithm, Population, Task
 
 from ..operators import Scope, check_scope
 from .archive import FRONT_SIZE, Archive
-from .evolution import evolve
-from .moves import MOVES, Moves
-from .scouting import Scouts
-from .units import shares_of
+from .normalization import shares_of
+from .population_search import evolve
+from .restart_searches import RestartSearches
+from .variation_operators import MOVES, Moves
 
 PARTS = frozenset(
     {*MOVES, "competition", "sizing", "archive", "scouts", "restarts", "polish"}
@@ -47,13 +47,15 @@ class Portfolio(Algorithm):
         choices = "annealing" in parts and are_choices(archive, population)
         moves = Moves(task, parts)
         if task.n_obj == 1:
-            yield from Scouts(archive, task.budget, choices, parts).search()
+            yield from RestartSearches(archive, task.budget, choices, parts).search()
             population = archive.front()
         elif "scouts" in parts:
             opening = int((_OPENING / 3 if choices else _OPENING) * task.budget)
             population = yield from evolve(archive, moves, population, opening, parts)
             if spare := scouting_budget(task, choices, moves.found_coupling()):
-                yield from Scouts(archive, task.evaluations + spare, choices, parts).search()
+                yield from RestartSearches(
+                    archive, task.evaluations + spare, choices, parts
+                ).search()
                 population = population + archive.front()
         yield from evolve(archive, moves, population, task.budget, parts)
         if "archive" in parts:

@@ -8,8 +8,8 @@ from pydantic import Field
 
 from moarray import Population, Task
 
+from ..genetic_settings import GeneticAlgorithm
 from ..operators import random_walk, tournament
-from ..settings import GeneticAlgorithm
 from . import YANG_AND_KIANG
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from moarray import Algorithm, InputError, Population, Task
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 from ..operators import random_walk, reflect
 from . import YANG_AND_KIANG

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..indicators.named import DESCRIPTIONS
-from . import statistics
+from ..base.array_types import Floats
+from ..indicators.by_name import DESCRIPTIONS
+from . import significance_tests
 from .results import Results
-from .scoring.scored import OF_THE_RUN
-from .statistics import ALPHA, Friedman
+from .scoring.cell_scores import OF_THE_RUN
+from .significance_tests import ALPHA, Friedman
 from .tracks import Track, baseline_among, study_tracks
 
 
@@ -121,7 +121,7 @@ class Comparison:
                 common = [a for a in algorithms if all(a in t and t[a].runs for t in tables)]
                 if len(problems) >= 2 and len(common) >= 2:
                     orders = [_places([standing(table[a]) for a in common]) for table in tables]
-                    test = statistics.friedman(np.array(orders, dtype=float))
+                    test = significance_tests.friedman(np.array(orders, dtype=float))
                     rankings.append(Ranking(name, common, problems, test, track))
         return rankings
 
@@ -158,7 +158,7 @@ class Comparison:
             low, centre, high = np.percentile(finite, [25, 50, 75])
             spread = high - low if len(finite) > 1 else np.nan
         higher = self.results.higher_is_better(problem, name)
-        costs = statistics.as_costs(np.where(np.isfinite(values), values, np.nan), higher)
+        costs = significance_tests.as_costs(np.where(np.isfinite(values), values, np.nan), higher)
         summary = Summary(len(values), len(finite), float(centre), float(spread), costs)
         summary.approximate, summary.higher_is_better = name in scored.approximate, higher
         return summary
@@ -192,10 +192,10 @@ def _places(keys: list[tuple[float, float]]) -> list[int]:
 
 
 def _test(rivals: list[Summary], baseline: Summary, label: str) -> None:
-    adjusted = statistics.holm([_compare(rival, baseline) for rival in rivals])
+    adjusted = significance_tests.holm([_compare(rival, baseline) for rival in rivals])
     for rival, p_holm in zip(rivals, adjusted):
         rival.baseline, rival.p_holm = label, float(p_holm)
-        if not statistics.can_be_significant(rival.runs, baseline.runs, len(rivals)):
+        if not significance_tests.can_be_significant(rival.runs, baseline.runs, len(rivals)):
             rival.verdict = "too few runs"
         elif p_holm > ALPHA:
             rival.verdict = "same"
@@ -204,6 +204,6 @@ def _test(rivals: list[Summary], baseline: Summary, label: str) -> None:
 
 
 def _compare(rival: Summary, baseline: Summary) -> float:
-    rival.p = statistics.rank_sum(rival.costs, baseline.costs)
-    rival.a12 = statistics.a12(rival.costs, baseline.costs)
+    rival.p = significance_tests.rank_sum(rival.costs, baseline.costs)
+    rival.a12 = significance_tests.a12(rival.costs, baseline.costs)
     return rival.p

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import InputError, located, unknown
-from ..indicators import own
-from ..indicators.named import MEASURES, Yardstick, applies, score
+from ..base.array_types import Floats
+from ..base.errors import InputError, error_context, unknown
+from ..indicators import custom
+from ..indicators.by_name import MEASURES, ScoringReference, applies, score
 from ..plugins.loading import load_attribute
-from ..records.published import Published
-from ..search import Result
+from ..records.published_values import Published
+from ..search_loop import Result
 from .results import Results, feasible_F
 from .verdicts import (
     Estimate,
@@ -42,7 +42,7 @@ class Line:
 
 
 def compare(table: Published, results: Results, folder: Path, added: list[str]) -> list[Line]:
-    with located(table.source):
+    with error_context(table.source):
         lines = (
             _computed(table, results, folder)
             if table.computed
@@ -191,7 +191,7 @@ def _samples(
 def _measure(
     table: Published,
     results: Results,
-    yardstick: Yardstick,
+    yardstick: ScoringReference,
     result: Result,
     described: dict[str, Any],
 ) -> tuple[float, int]:
@@ -211,7 +211,7 @@ def _measure(
     if name in ("seconds", "last-improvement"):
         return getattr(result, name.replace("-", "_")) or np.nan, 0
     if name in results.settings.own_indicators and results.measures[name].function:
-        return own.measure(results.measures[name], F[rows], yardstick.front)[0], 0
+        return custom.measure(results.measures[name], F[rows], yardstick.front)[0], 0
     if name in MEASURES and applies(name, record):
         return score(name, F[rows], yardstick), 0
     if isinstance(described.get(name), str):

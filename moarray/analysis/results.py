@@ -12,28 +12,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.array_types import Floats
 from ..base.errors import InputError, unknown, validated
-from ..indicators import named, own
+from ..indicators import by_name, custom
+from ..indicators.by_name import MEASURES, ScoringReference
 from ..indicators.definition import Indicator
-from ..indicators.named import MEASURES, Yardstick
 from ..population import is_nondominated
-from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import CellRecord, ProblemRecord
-from ..records.stored_run import Damaged, StoredRun
-from ..search import Result
-from ..store.folder import Store
+from ..records.report_settings import ReportKeys, ReportSettings
+from ..records.stored_run import DamagedRun, StoredRun
+from ..search_loop import Result
+from ..store.results_folder import Store
+from .parameter_sweeps import parameter_columns
 from .scoring.cache import Cache, digest, scoring_code
-from .scoring.own_values import OwnValues
-from .scoring.pooling import pooled_yardstick, pools_by_instance
-from .scoring.scored import COLUMNS, Scored, feasible_F
+from .scoring.cell_scores import COLUMNS, CellScores, feasible_F
+from .scoring.custom_indicator_values import CustomIndicatorValues
+from .scoring.pooled_front import pooled_reference, pools_by_instance
 from .scoring.scorer import Scorer
-from .varied import parameter_columns
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["COLUMNS", "Results", "Scored", "feasible_F", "load_results"]
+__all__ = ["COLUMNS", "CellScores", "Results", "feasible_F", "load_results"]
 
 Pair = tuple[str, str]
 _DETAILS = ("feasible", "points", "non_finite")
@@ -53,19 +53,19 @@ class Results:
         self.manifest = self.store.read_manifest()
         self.settings, loaded = _settings(self.manifest.report, settings)
         self.measures = MEASURES | {
-            name: own.without_function(name, kept)
+            name: custom.without_function(name, kept)
             for name, kept in self.settings.own_indicators.items()
         }
         self.measures |= {**(functions or {}), **loaded}
-        named.check_names(self.settings.indicators or [], self.measures)
+        by_name.check_names(self.settings.indicators or [], self.measures)
         self.problems = {problem.label: problem for problem in self.manifest.problems}
         self.algorithms = self.manifest.algorithms
         self.cells = {(cell.problem, cell.algorithm): cell for cell in self.manifest.cells}
         if self.settings.baseline not in (None, *self.algorithms):
             raise unknown("baseline", self.settings.baseline, self.algorithms)
-        self._yardsticks: dict[tuple[str, int | None], Yardstick] = {}
-        self._scored: dict[Pair, Scored] = {}
-        self._own = OwnValues(self.store, self.measures, self.settings.own_indicators)
+        self._yardsticks: dict[tuple[str, int | None], ScoringReference] = {}
+        self._scored: dict[Pair, CellScores] = {}
+        self._own = CustomIndicatorValues(self.store, self.measures, self.settings.own_indicators)
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self.problems)} × {len(self.algorithms)}>"
@@ -73,7 +73,9 @@ class Results:
     def __getstate__(self) -> dict[str, Any]:
         """With the scores, and so without the user's functions, which may not pickle."""
         described = self.settings.own_indicators.items()
-        measures = MEASURES | {name: own.without_function(name, kept) for name, kept in described}
+        measures = MEASURES | {
+            name: custom.without_function(name, kept) for name, kept in described
+        }
         state: dict[str, Any] = {"_scored": self.scored, "measures": measures}
         state["_own"] = replace(self._own, measures=measures)
         return {key: value for key, value in vars(self).items() if key != "_comparison"} | state
@@ -108,7 +110,7 @@ class Results:
         """One run's X, F, G and trace."""
         try:
             run = self.store.read_run(self.cell(problem, algorithm), seed)
-        except Damaged:
+        except DamagedRun:
             run = None
         if run is None or run.result is None:
             why = "is not stored" if run is None else "has indicator values only"
@@ -125,7 +127,7 @@ class Results:
         for seed in cell.seeds if seeds is None else seeds:
             try:
                 run = self.store.read_run(cell, seed)
-            except Damaged:
+            except DamagedRun:
                 continue
             if run is not None:
                 yield run
@@ -157,15 +159,15 @@ class Results:
         return next((a for a in present if a == self.settings.baseline), present[0])
 
     def indicators(self, problem: str) -> list[str]:
-        return named.chosen_for(self.problems[problem], self.settings.indicators, self.measures)
+        return by_name.chosen_for(self.problems[problem], self.settings.indicators, self.measures)
 
     def leading(self, problem: str) -> str:
-        return named.leading(self.problems[problem], self.indicators(problem), self.measures)
+        return by_name.leading(self.problems[problem], self.indicators(problem), self.measures)
 
     def headline(self, problem: str) -> str:
         """What the answer is by: the leading indicator, or else the first in the tables."""
         names = self.indicators(problem)
-        scores = [name for name in names if name not in named.DESCRIPTIONS]
+        scores = [name for name in names if name not in by_name.DESCRIPTIONS]
         return self.leading(problem) if self.leading(problem) in names else (scores or names)[0]
 
     def higher_is_better(self, problem: str, name: str) -> bool:
@@ -196,7 +198,7 @@ class Results:
                     found[pair][seed] = _file_digest(self.store.run_path(cell, seed))
         return found
 
-    def yardstick(self, problem: str, seed: int | None = None) -> Yardstick:
+    def yardstick(self, problem: str, seed: int | None = None) -> ScoringReference:
         """What the problem's runs are measured against.
 
         Where fronts are pooled by instance, the front is that of `seed`, or None without a seed.
@@ -205,13 +207,13 @@ class Results:
         instance = seed if pools_by_instance(record) else None
         if (problem, instance) not in self._yardsticks:
             if not record.objectives:
-                found = Yardstick(record, None, pooled=False)
+                found = ScoringReference(record, None, pooled=False)
             elif record.front:
                 front = np.array(record.front, dtype=float)
                 front = np.delete(front, self.dominated_reference_rows(problem), axis=0)
-                found = Yardstick(record, front, pooled=False)
+                found = ScoringReference(record, front, pooled=False)
             elif pools_by_instance(record) and instance is None:
-                found = Yardstick(record, None, pooled=True)
+                found = ScoringReference(record, None, pooled=True)
             else:
                 found = self._pooled(record, instance)
             self._yardsticks[problem, instance] = found
@@ -236,7 +238,7 @@ class Results:
         return sorted({s for a in self.algorithms_on(problem) for s in self.digests[problem, a]})
 
     @property
-    def scored(self) -> dict[Pair, Scored]:
+    def scored(self) -> dict[Pair, CellScores]:
         if len(self._scored) < len(self.cells):
             self.score()
         return self._scored
@@ -277,7 +279,7 @@ class Results:
         }
         return scorer
 
-    def _pooled(self, problem: ProblemRecord, instance: int | None) -> Yardstick:
+    def _pooled(self, problem: ProblemRecord, instance: int | None) -> ScoringReference:
         digests = {
             (algorithm, seed): run_digest
             for algorithm in self.algorithms_on(problem.label)
@@ -286,7 +288,7 @@ class Results:
         }
         runs = (run for a, seed in digests for run in self.runs(problem.label, a, [seed]))
         fronts = (feasible_F(run.result) for run in runs if run.result)
-        return pooled_yardstick(problem, instance, digests.values(), fronts, self.cache)
+        return pooled_reference(problem, instance, digests.values(), fronts, self.cache)
 
 
 def _settings(
@@ -295,8 +297,8 @@ def _settings(
     """Only what the caller names is loaded, never what the folder does."""
     changed = {key: value for key, value in given.items() if value is not None}
     asked = validated(ReportKeys, changed).indicators
-    names, loaded = own.resolve(asked or [], Path(), stored.own_indicators)
-    described = stored.own_indicators | {name: own.describe(f) for name, f in loaded.items()}
+    names, loaded = custom.resolve(asked or [], Path(), stored.own_indicators)
+    described = stored.own_indicators | {name: custom.describe(f) for name, f in loaded.items()}
     changed |= {"own_indicators": described} | ({} if asked is None else {"indicators": names})
     return validated(ReportSettings, dict(stored) | changed), loaded
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from ..base.arrays import Floats
-from .statistics import ALPHA
+from ..base.array_types import Floats
+from .significance_tests import ALPHA
 
 VERDICTS = ("agrees", "better", "worse", "not comparable")
 RULES = (

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ..system.origins import is_users
+from ..provenance.user_code import is_users
 
 
 class InputError(ValueError):
@@ -30,7 +30,7 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
 
 
 @contextmanager
-def located(place: object) -> Iterator[None]:
+def error_context(place: object) -> Iterator[None]:
     """Put a file name or a key in front of any InputError raised inside."""
     try:
         yield
@@ -63,7 +63,7 @@ def _sentence(model: Any, kind: str, key: object, detail: Any) -> str:
     return f"{key}: {message} (got {repr(detail['input'])[:60]})."
 
 
-def explained(error: BaseException) -> str:
+def as_error_message(error: BaseException) -> str:
     """An exception in one line, with the last place that is not in a library."""
     if isinstance(error, InputError):
         return str(error)
@@ -72,7 +72,7 @@ def explained(error: BaseException) -> str:
     return f"it raised {type(error).__name__}{place}: {error}. Mend that."
 
 
-def described(error: BaseException) -> str:
+def describe_exception(error: BaseException) -> str:
     """An exception in one line, with the line of the user's that raised it, and its notes."""
     parts = [str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"]
     if frame := _own_frame(error):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats
-from .scaling import safe_factor
+from .array_types import Floats
+from .overflow_scaling import safe_factor
 
 FRONT_POINTS = 1000
 

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..base.errors import InputError, explained
+from ..base.errors import InputError, as_error_message
 from ..plugins.registry import get_problem
 from . import options
 from .output import print_table, say, warn
 from .report_commands import print_results
 
 if TYPE_CHECKING:
-    from ..base.arrays import Floats, Mask
+    from ..base.array_types import Floats, Mask
     from ..problem import Problem
 
 _PLOTS = 20
@@ -32,9 +32,9 @@ def evaluate(
     no_plot: Annotated[bool, Option("--no-plot", help="Only print the table.")] = False,
 ) -> None:
     """Describe and plot designs, from a file or as typed."""
-    from ..base.writing import file_stems
+    from ..base.safe_files import file_stems
     from ..formats.designs import is_typed_design, parse_design, read_designs
-    from ..report.tables.markup import Table
+    from ..report.tables.table_formats import Table
 
     built = get_problem(problem, **options.as_parameters(parameters))
     # Unlike Path.exists, this takes a thousand bits for a name.
@@ -48,13 +48,13 @@ def evaluate(
     except InputError:
         raise
     except Exception as error:  # from the problem's own from_printed
-        raise InputError(f"{problem}: {explained(error)}") from None
+        raise InputError(f"{problem}: {as_error_message(error)}") from None
     X = _rounded(built, X)
     outside = _outside(built, X)
     try:
         described, feasible = [built.describe(x) for x in X], built.evaluate(X).feasible
     except Exception as error:
-        raise InputError(f"{problem}: {explained(error)}") from None
+        raise InputError(f"{problem}: {as_error_message(error)}") from None
     names = list(dict.fromkeys(name for figures in described for name in figures))
     rows = [
         [str(k), *(_shown(figures.get(name, "")) for name in names), "yes" if ok else "no"]
@@ -65,10 +65,10 @@ def evaluate(
         return
 
     from ..report.figures.design_plots import design_figure
-    from ..report.figures.style import house_style, save
+    from ..report.figures.style import figure_style, save
 
     stem = "design" if is_typed else file_stems([file.stem])[file.stem]
-    with house_style():
+    with figure_style():
         for k, x in enumerate(X[:_PLOTS], 1):
             title = problem if is_typed else f"{file.name}, design {k}"
             save(design_figure(built, x, title), out, f"{stem}_{k}", "")

@@ -11,7 +11,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 if TYPE_CHECKING:
-    from ..report.tables.markup import Table
+    from ..report.tables.table_formats import Table
 
 _PIPE_WIDTH = 160
 
@@ -46,7 +46,7 @@ def print_rows(title: str, rows: Iterable[Iterable[str]], header: Iterable[str] 
 
 def print_table(table: "Table", with_note: bool = True) -> None:
     """In as many parts as it takes for no number to wrap."""
-    from ..report.tables.markup import Best
+    from ..report.tables.table_formats import Best
 
     console = _console()
     widths = [max(map(len, column)) + 3 for column in zip(table.header, *table.rows)]

@@ -38,7 +38,7 @@ class Kind(StrEnum):
 
 def list_installed() -> None:
     """List the installed problems, algorithms, indicators and studies."""
-    from ..indicators.own import available
+    from ..indicators.custom import available
     from ..planning.study_file import locate, read_study, study_names
 
     for kind in ("problem", "algorithm"):
@@ -61,7 +61,7 @@ def show(
     parameters: options.Set = None,
 ) -> None:
     """Show a plugin's parameters, or a bundled study's file."""
-    from ..indicators.own import available
+    from ..indicators.custom import available
     from ..planning.study_file import locate, read_study
     from ..plugins.fingerprint import as_json
 
@@ -93,8 +93,8 @@ def show(
 
 def new(kind: Kind, name: Annotated[str, Argument(help="The file becomes NAME.py.")]) -> None:
     """Write a working algorithm, problem or indicator to start from."""
-    from ..indicators.named import MEASURES
-    from ..records.keys import RESERVED
+    from ..indicators.by_name import MEASURES
+    from ..records.report_settings import RESERVED
 
     stem = name.removesuffix(".py")
     title = "".join(word[:1].upper() + word[1:] for word in re.split("[-_]", stem))

@@ -23,7 +23,7 @@ def report(
     jobs: options.Jobs = None,
 ) -> None:
     """Rebuild the tables and figures from stored runs."""
-    from ..workflows.reporting import finish_study
+    from ..workflows.write_report import finish_study
 
     settings = {
         "indicators": options.split_names(indicators),
@@ -54,7 +54,7 @@ def export(
 ) -> None:
     """Write a study's fronts as multi-run text, for other tools."""
     from ..analysis.results import load_results
-    from ..report.exports import export_runs
+    from ..report.export_runs import export_runs
 
     results = load_results(folder)
     target = out or results.folder / ("designs" if designs else "fronts")
@@ -71,8 +71,8 @@ def print_results(results: "Results") -> None:
 def _print_tables(results: "Results") -> None:
     from dataclasses import replace
 
+    from ..analysis.caveats import notes
     from ..analysis.comparison import compared
-    from ..analysis.notes import notes
     from ..report.tables.comparisons import legend, problem_tables
 
     comparison = compared(results)

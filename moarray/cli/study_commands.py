@@ -14,7 +14,7 @@ from .report_commands import print_results
 
 if TYPE_CHECKING:
     from ..analysis.results import Results
-    from ..planning.cells import Plan
+    from ..planning.study_plan import Plan
 
 Study = Annotated[str, Argument(help="A TOML file, or the name of a bundled study.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show the runs to do, and stop.")]
@@ -41,8 +41,8 @@ def run(
     seed: Annotated[int | None, Option(min=1, metavar="N", help=_ONLY)] = None,
 ) -> None:
     """Run a study, print its tables and write its report."""
-    from ..execution.session import RunFailed
-    from ..workflows.study import repeat_runs
+    from ..execution.job_runner import RunFailed
+    from ..workflows.run_study import repeat_runs
 
     only = problem is not None or algorithm is not None or seed is not None
     if only and (dry_run or not debug):
@@ -80,8 +80,8 @@ def reproduce(
         raise InputError(f"{study} has no [[published]] values. Add some, or use `moarray run`.")
     results = _execute(plan, folder, jobs, scheduler, dry_run, no_report, fresh=fresh)
 
+    from ..analysis.caveats import notes
     from ..analysis.comparison import compared
-    from ..analysis.notes import notes
     from ..workflows.reproduce import write_reproduction
 
     remarks = [] if results.complete else notes(compared(results))
@@ -106,8 +106,8 @@ def _plan(
     first_seed: int | None,
     add: list[str] | None,
 ) -> tuple["Plan", Path]:
-    from ..planning.cells import plan_study
-    from ..workflows.study import out_folder
+    from ..planning.study_plan import plan_study
+    from ..workflows.run_study import out_folder
 
     overrides = {key: n for key, n in (("runs", runs), ("first_seed", first_seed)) if n}
     plan = plan_study(study, overrides, [options.as_entry(use) for use in add or []])
@@ -126,7 +126,7 @@ def _execute(
     no_report: bool,
     **how: Any,
 ) -> "Results":
-    from ..workflows.study import execute
+    from ..workflows.run_study import execute
 
     if dry:
         _print_work(plan, folder, how["fresh"])
@@ -139,7 +139,7 @@ def _execute(
 
 
 def _print_work(plan: "Plan", folder: Path, fresh: bool) -> None:
-    from ..store.folder import Store
+    from ..store.results_folder import Store
     from ..workflows.resume import remaining_work
 
     store = Store(folder)

@@ -13,11 +13,11 @@ from typing import IO, Any
 
 import psutil
 
-from ..accounts.journal import seal_journals
-from ..base import clock
-from ..plugins import neighbours
+from ..base import cpu_time
+from ..evaluation.journal import seal_journals
+from ..plugins import local_imports
 from ..records.job import receive, send
-from .session import Session
+from .job_runner import JobRunner
 
 
 def _listen(pipe: IO[bytes], jobs: "SimpleQueue[Any]", scratch: Path) -> None:
@@ -41,14 +41,14 @@ def main() -> None:
     sys.stdout = sys.stderr
     jobs: SimpleQueue[Any] = SimpleQueue()
     sys.path += [entry for entry in receive(inbox) or [] if entry not in sys.path]
-    neighbours.keep_kernels()
-    session = Session()
+    local_imports.keep_kernels()
+    session = JobRunner()
     threading.Thread(target=_listen, args=(inbox, jobs, session.scratch), daemon=True).start()
     session.slate.threads += 1
     with suppress(BrokenPipeError):
         while True:
             job = jobs.get()
-            clock.report_pauses(partial(send, outbox) if job.timeout else lambda paused: None)
+            cpu_time.report_pauses(partial(send, outbox) if job.timeout else lambda paused: None)
             send(outbox, session.perform(job))
     os._exit(0)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.array_types import Floats
 from ..base.errors import InputError
 from .parsing.delimited import Table
 from .parsing.headings import Role, role_of

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.arrays import Floats, Mask
+from ..base.array_types import Floats, Mask
 from ..base.errors import InputError
+from .column_roles import Roles
+from .parsing.comment_metadata import Interval
 from .parsing.delimited import MISSING, Table
 from .parsing.headings import OPTUNA_CONSTRAINT, Role, key, role_of
-from .parsing.stated import Interval
-from .roles import Roles
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's
 _BRACKETED_NUMBER = re.compile(r"\(\d*[.,]?\d+([eE][-+]?\d+)?\)")

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import InputError, located
+from ..base.array_types import Floats
+from ..base.errors import InputError, error_context
 from .choice_names import ChoiceNames, Choices
+from .parsing.comment_metadata import read_metadata, without_pandas_header
 from .parsing.delimited import Table, parse_table, read_array
 from .parsing.headings import Role, role_of
 from .parsing.numbers import is_number, plain
 from .parsing.separators import find_separator
-from .parsing.stated import read_stated, without_pandas_header
 
 FromPrinted = Callable[[Sequence[str]], Floats | None]
 
@@ -40,7 +40,7 @@ def read_designs(
         return _shaped(path, np.atleast_2d(read_array(path)), n_var)
     names = ChoiceNames(path, choices or {})
     try:
-        table = read_stated(path, one_column=n_var != 2, rewrite=names.with_codes).table
+        table = read_metadata(path, one_column=n_var != 2, rewrite=names.with_codes).table
     except InputError as error:
         raise InputError(names.with_names(str(error))) from None
     if names.spellings and table.rows[1:] and table.rows[0] == list(map(str, range(table.width))):
@@ -76,7 +76,7 @@ def _designs(table: Table, n_var: int, from_printed: FromPrinted | None) -> Floa
         raise InputError(f"{table.path}, line {line}: a design cannot hold NaN or infinity.")
     designs = _shaped(table.path, values, n_var)
     if from_printed and designs.shape != values.shape:  # It has not seen these rows yet.
-        with located(table.path):
+        with error_context(table.path):
             read = [from_printed(list(map(repr, x))) for x in designs.tolist()]
         return np.array([x if new is None else new for x, new in zip(designs, read)], dtype=float)
     return designs
@@ -111,12 +111,12 @@ def _printed(table: Table, columns: list[int], n_var: int, read: FromPrinted) ->
     is_column = len(rows) > 1 and len(rows[0]) == 1
     is_bit_strings = all(re.fullmatch("[01]{2,}", row[0]) for row in rows if row)
     if is_column and not is_bit_strings:
-        with located(table.path):
+        with error_context(table.path):
             design = read([row[0] for row in rows])
         return None if design is None else np.array([design], dtype=float)
     designs = []
     for line, row in zip(table.lines, rows):
-        with located(f"{table.path}, line {line}" if len(rows) > 1 else table.path):
+        with error_context(f"{table.path}, line {line}" if len(rows) > 1 else table.path):
             designs.append(read(row))
     if all(design is None for design in designs):
         return None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..base.errors import InputError
 from .run_folders import MOMENT, moment_of
-from .snapshots import ImportedRun, front_of, grouped
+from .run_snapshots import ImportedRun, front_of, grouped
 
 _EXTENSIONS = re.compile(r"(\.(txt|csv|tsv|a?dat|out|pf|npy|set|runtime|xz|gz|bz2))+$", re.I)
 _RUN = re.compile(r"(?<![a-z])(?:run|seed|rep|trial)[-_=. ]?(\d+)", re.I)

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from ..base.arrays import Floats
+from ..base.array_types import Floats
 from ..base.errors import InputError
-from ..base.writing import write_atomically
-from .algorithm_columns import refuse_algorithm_columns
+from ..base.safe_files import write_atomically
 from .column_options import Columns
+from .column_roles import Expected, NoObjectives, Roles, assign_roles, find_columns, headed_roles
 from .constraint_columns import SignCounts
 from .file_names import (
     FileLabel,
@@ -20,17 +20,17 @@ from .file_names import (
     labels_by_convention,
     labels_by_pattern,
 )
-from .findings import Imported
-from .hidden_groups import refuse_hidden_groups
+from .grouping_columns import refuse_hidden_groups
+from .import_summary import ImportSummary
 from .indicator_tables import Values, indicator_values
 from .parsing.coco_logs import refuse_coco_log
+from .parsing.comment_metadata import FileMetadata, read_metadata, without_pandas_header
 from .parsing.delimited import Table, read_array
 from .parsing.headings import Role, role_of
-from .parsing.stated import Stated, read_stated, without_pandas_header
-from .roles import Expected, NoObjectives, Roles, assign_roles, find_columns, headed_roles
+from .row_feasibility import usable_rows
 from .run_folders import front_files
-from .snapshots import ImportedRun, grouped, labels_in, split_runs
-from .usable_rows import usable_rows
+from .run_snapshots import ImportedRun, grouped, labels_in, split_runs
+from .wide_table_check import refuse_algorithm_columns
 
 _EMPTY_RUN = "nan"
 _IOH_PROBLEM = re.compile(r"IOHprofiler_(f\d+_DIM\d+).*")
@@ -61,8 +61,8 @@ class FrontReader:
         self._is_reference = False
 
     @_without_garbage_collection()
-    def read(self, path: Path) -> Imported:
-        imported = Imported(path)
+    def read(self, path: Path) -> ImportSummary:
+        imported = ImportSummary(path)
         files, skipped = front_files(path)
         labels = self._file_labels(path, files)
         skipped += [file for file in files if file not in labels]
@@ -97,7 +97,7 @@ class FrontReader:
             imported.remarks.append(f"Passed over: {_few([file.name for file in skipped])}")
         return imported
 
-    def read_reference(self, path: Path, problem: Expected) -> Imported:
+    def read_reference(self, path: Path, problem: Expected) -> ImportSummary:
         """A front for the files read so far, which may or may not have their other columns."""
         plain, alike = (
             FrontReader(Columns(objectives, feasible_if=self.given.feasible_if), [problem])
@@ -120,21 +120,21 @@ class FrontReader:
             files, lambda word: any(_is_called(problem, word) for problem in self.problems)
         )
 
-    def _stated(self, file: Path) -> Stated:
+    def _stated(self, file: Path) -> FileMetadata:
         if file.suffix == ".npy":
-            return Stated(_array_table(file))
-        stated = read_stated(file, self._n_obj == 1, self._n_obj)
+            return FileMetadata(_array_table(file))
+        stated = read_metadata(file, self._n_obj == 1, self._n_obj)
         if not self.given.objectives:
             refuse_coco_log(stated.table)
         if headed := without_pandas_header(stated.table):
-            return Stated(headed, "pandas' header; if that is a point, write 0.0 in it")
+            return FileMetadata(headed, "pandas' header; if that is a point, write 0.0 in it")
         return stated
 
     def _runs(
         self,
-        stated: Stated,
+        stated: FileMetadata,
         named: FileLabel,
-        imported: Imported,
+        imported: ImportSummary,
         is_alone: bool,
         counts: SignCounts,
     ) -> Iterator[tuple[tuple[str, str], list[ImportedRun]]]:
@@ -174,7 +174,7 @@ class FrontReader:
         if others:
             imported.remarks.append(f"Other problems, not scored: {_few(others)}")
 
-    def _add_values(self, imported: Imported, values: Values, layout: str, file: Path) -> None:
+    def _add_values(self, imported: ImportSummary, values: Values, layout: str, file: Path) -> None:
         names = list(dict.fromkeys(name for name, _ in values))
         found = {name: self._expected(name, file, not name) for name in names}
         if others := [name for name in names if self.problems and not found[name]]:
@@ -203,7 +203,9 @@ class FrontReader:
             raise InputError(f"{file}: {name!r} could be {labels}. Use the problem's label there.")
         return fitting[0] if fitting else None
 
-    def _maximized(self, roles: Roles, stated: Stated, expected: Expected | None) -> list[int]:
+    def _maximized(
+        self, roles: Roles, stated: FileMetadata, expected: Expected | None
+    ) -> list[int]:
         """The columns in which more is better. Saying so twice turns no sign twice."""
         table, columns = roles.table, set(stated.maximized)
         own = dict(zip(expected.objectives if expected else (), roles.objectives))

@@ -5,12 +5,12 @@ from itertools import compress
 
 from ..base.errors import InputError
 from .column_options import Columns
+from .column_roles import Roles, headed_roles
 from .parsing.delimited import MISSING, Table
 from .parsing.headings import Role, key
 from .parsing.numbers import is_quantity
-from .roles import Roles, headed_roles
-from .snapshots import grouped, labels_in
-from .usable_rows import refuse_summary
+from .row_feasibility import refuse_summary
+from .run_snapshots import grouped, labels_in
 
 # By problem and algorithm, then by run, then by indicator.
 Values = dict[tuple[str, str], dict[str, dict[str, float]]]

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Floats
+from ..base.array_types import Floats
 from ..base.errors import InputError
 from ..population import lazy_moocore
-from .points import collapsed, with_front
+from .input_checks import collapsed, with_front
 
 HV_OBJECTIVES = 31  # moocore's limit
 DEFAULT_REFERENCE = 1.1  # in each objective, with the ideal scaled to 0 and the nadir to 1

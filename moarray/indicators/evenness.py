@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Floats
-from ..base.matching import match_even_targets
+from ..base.array_types import Floats
+from ..base.overflow_scaling import safe_factor
 from ..base.polyline import along_front, arc_lengths, resample_pieces
-from ..base.scaling import safe_factor
-from .points import collapsed, finite_rows, with_front
+from ..base.target_matching import match_even_targets
+from .input_checks import collapsed, finite_rows, with_front
 
 _UNDEFINED = np.array([np.nan])
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..indicators.named import MEASURES
+from ..indicators.by_name import MEASURES
 from ..plugins.registry import BUNDLED_PREFIX, is_replaced, registered, replacement_label, split_use
 from .study_file import locate
 

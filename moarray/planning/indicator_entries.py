@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from ..indicators.by_name import check_scorable
+from ..indicators.custom import describe, resolve
 from ..indicators.definition import Indicator
-from ..indicators.named import check_scorable
-from ..indicators.own import describe, resolve
-from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import ProblemRecord
+from ..records.report_settings import ReportKeys, ReportSettings
 
 
 def plan_indicators(

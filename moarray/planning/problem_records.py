@@ -5,24 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import InputError, explained, located
+from ..base.array_types import Floats
+from ..base.errors import InputError, as_error_message, error_context
 from ..formats import Columns, FrontReader
 from ..plugins.fingerprint import as_json, class_name
 from ..plugins.loading import home_of
-from ..plugins.neighbours import at_home
+from ..plugins.local_imports import at_home
 from ..plugins.registry import with_instance
 from ..problem import Problem
 from ..records.manifest import ProblemRecord
-from .entries import PER_RUN, Entry
-from .external import expected
-from .references import set_hv_reference, set_reference_front
+from .custom_references import set_hv_reference, set_reference_front
+from .external_results import expected
+from .plugin_entries import PER_RUN, Entry
 
 
 def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
     """`folder` is the study's, from which a `reference` file is found."""
     problem, reference = entry.plugin, entry.options.reference
-    with located(entry.label), at_home(home_of(problem, only_local=True)):
+    with error_context(entry.label), at_home(home_of(problem, only_local=True)):
         front = None if reference else _front(problem)
         parameters = as_json(problem.parameters())
         if entry.per_run_instance:
@@ -58,7 +58,7 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
             caveats=_asked(problem, "caveats"),
         )
         if reference:
-            with located("reference"):
+            with error_context("reference"):
                 reader, path = FrontReader(Columns()), folder / reference.expanduser()
                 set_reference_front(record, reader.read_reference(path, expected(record)))
         if entry.options.hv_reference is not None:
@@ -89,7 +89,7 @@ def _asked(problem: Problem, method: str) -> Any:
     try:
         return getattr(problem, method)()
     except Exception as error:
-        raise InputError(f"{method}(): {explained(error)}") from None
+        raise InputError(f"{method}(): {as_error_message(error)}") from None
 
 
 def _front(problem: Problem) -> Floats | None:

@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from ..base import limits
+from ..base import size_limits
 from ..base.errors import InputError, unknown
 from ..formats import read_text
 from ..plugins.registry import BUNDLED_PREFIX, listed_names, load_registered, registered
-from ..records.keys import Count, Keys, ReportKeys, Seconds
+from ..records.report_settings import Count, Keys, ReportKeys, Seconds
 
 
 class Block(Keys):
@@ -78,7 +78,7 @@ def locate(study: str | Path) -> Path:
 
 def read_study(path: Path) -> tuple[str, Mapping[str, Any]]:
     """The file's text, and its keys."""
-    text = read_text(path, limits.STUDY_FILE_BYTES, keeps_words=True)
+    text = read_text(path, size_limits.STUDY_FILE_BYTES, keeps_words=True)
     return text, parse_toml(text, str(path))
 
 

@@ -20,11 +20,11 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..parameters import Plugin
-from ..system.digests import file_digest, source_digest
-from ..system.origins import bundled_packages, is_users, users_file
-from .bundled_code import bundled_digest, is_bundled, references_in, references_to
+from ..provenance.file_hashes import file_digest, source_digest
+from ..provenance.user_code import bundled_packages, is_users, users_file
+from .bundled_code_hash import bundled_digest, is_bundled, references_in, references_to
 from .loading import FILE_MODULE_PREFIX, is_local
-from .sources import Sources, module_file, source_closure
+from .source_files import Sources, module_file, source_closure
 
 BUNDLED = "bundled code"
 

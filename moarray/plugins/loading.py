@@ -13,12 +13,12 @@ from typing import Any
 
 from ..base.errors import InputError, unknown
 from ..parameters import Plugin
-from ..system import inputs
-from . import neighbours
-from .neighbours import FILE_MODULE_PREFIX, Home, at_home, is_local, root_folder
+from ..provenance import input_files
+from . import local_imports
+from .local_imports import FILE_MODULE_PREFIX, Home, at_home, is_local, root_folder
 
 # What the plugins in this process read while they were imported.
-_read_on_import: inputs.Digests = {}
+_read_on_import: input_files.Digests = {}
 
 
 def load_attribute(use: str, folder: Path) -> Any:
@@ -38,7 +38,7 @@ def load_attribute(use: str, folder: Path) -> Any:
     return getattr(module, name)
 
 
-def read_on_import() -> inputs.Digests:
+def read_on_import() -> input_files.Digests:
     """The files that plugins have read while they were imported into this process."""
     return dict(_read_on_import)
 
@@ -87,13 +87,13 @@ def _import(name: str, folder: Path) -> ModuleType:
 
 @contextmanager
 def _importing(home: Home) -> Iterator[None]:
-    if inputs.outdated(_read_on_import | neighbours.loaded_sources):
+    if input_files.outdated(_read_on_import | local_imports.loaded_sources):
         modules = [m for m in list(sys.modules.values()) if type(m) is ModuleType]
-        own = [m for m in modules if vars(m).get("__file__") in neighbours.loaded_sources]
-        neighbours.forget({module.__name__: module for module in (*own, *local_modules())})
+        own = [m for m in modules if vars(m).get("__file__") in local_imports.loaded_sources]
+        local_imports.forget({module.__name__: module for module in (*own, *local_modules())})
         _read_on_import.clear()
     invalidate_caches()
-    with inputs.recording() as read, at_home(home):
+    with input_files.recording() as read, at_home(home):
         yield
     _read_on_import.update(read.digests)
 

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from ..algorithm import Algorithm
-from ..base.errors import InputError, located, unknown, validated
+from ..base.errors import InputError, error_context, unknown, validated
 from ..parameters import Plugin
 from ..problem import Problem, SingleObjective
 from .loading import home_of, load_attribute
-from .neighbours import at_home
+from .local_imports import at_home
 
 BASES: dict[str, type[Plugin]] = {"problem": Problem, "algorithm": Algorithm}
 BUNDLED_PREFIX = "moarray:"
@@ -184,7 +184,7 @@ def build(kind: str, use: Any, parameters: dict[str, Any], folder: Path = Path()
         if kind == "problem" and key in parameters and key not in model.model_fields
     }
     home = home_of(target, only_local=True)
-    with located(use if isinstance(use, str) else model.__name__), at_home(home):
+    with error_context(use if isinstance(use, str) else model.__name__), at_home(home):
         plugin = _instance(target, parameters, folder)
         if isinstance(plugin, Problem):
             plugin.check_definition()

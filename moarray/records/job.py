@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from ..base.arrays import Floats
-from ..plugins.parcel import Parcel
-from ..system.inputs import Digests
+from ..base.array_types import Floats
+from ..plugins.serialization import SerializedPlugin
+from ..provenance.input_files import Digests
 from .stored_run import encode_run
 
 
@@ -21,8 +21,8 @@ class Job:
 
     cell: int
     seed: int
-    problem: Parcel
-    algorithm: Parcel | None
+    problem: SerializedPlugin
+    algorithm: SerializedPlugin | None
     evaluations: int
     timeout: float | None
     meta: dict[str, Any]

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from .keys import ReportSettings
+from .report_settings import ReportSettings
 
 FORMAT = 3
 

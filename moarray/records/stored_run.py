@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ..base import limits
+from ..base import size_limits
 from ..base.errors import InputError
-from ..search import Result
+from ..search_loop import Result
 from .manifest import FORMAT
 
 _SCALARS = ("feasible", "evaluations", "seconds", "non_finite", "last_improvement")
 _LISTS = ("objectives", "maximize", "errors")  # Format 1 has none of these, and no log.
 
 
-class Damaged(Exception):
+class DamagedRun(Exception):
     """A run file that does not open."""
 
 
@@ -56,14 +56,14 @@ def read_run(path: Path) -> StoredRun:
         with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as archive:
             meta = json.loads(archive["meta"].tobytes())
             refuse_newer(meta["format"], path)
-            if sum(member.file_size for member in archive.zip.infolist()) > limits.RUN_BYTES:
-                raise Damaged
+            if sum(member.file_size for member in archive.zip.infolist()) > size_limits.RUN_BYTES:
+                raise DamagedRun
             result = _result(archive, meta) if meta["status"] == "ok" else None
             return StoredRun(meta["seed"], meta["status"], result, meta)
     except (InputError, FileNotFoundError):
         raise
     except Exception as error:  # zipfile, NumPy and json each have several of their own.
-        raise Damaged from error
+        raise DamagedRun from error
 
 
 def refuse_newer(version: Any, path: Path) -> None:

@@ -4,22 +4,22 @@ from collections.abc import Callable, Container, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 
+from ..analysis.caveats import notes
 from ..analysis.comparison import Comparison, Ranking, compared
-from ..analysis.notes import notes
 from ..analysis.results import Results
-from ..base.writing import file_stems
+from ..base.safe_files import file_stems
 from ..problem import Problem
-from .catalog import Drawing, drawings, ranking_stems
-from .drawing import Progress, draw_all
-from .figures.picture import Picture
-from .methods import bibliography, methods
-from .page import Section, render_page
-from .parallel import Helpers
-from .tables import comparisons, paper
-from .tables.markup import latex_document, to_csv, to_latex, to_markdown
-from .tables.paper_latex import paper_latex
-from .tables.standings import answers, ranking_table
-from .written import remove_outdated, replace_index, write_if_changed
+from .draw_figures import Progress, draw_all
+from .drawing_processes import Helpers
+from .figure_catalog import Drawing, drawings, ranking_stems
+from .figures.rendered_figure import RenderedFigure
+from .html_page import Section, render_page
+from .methods_paragraph import bibliography, methods
+from .output_index import remove_outdated, replace_index, write_if_changed
+from .tables import comparisons, paper_table
+from .tables.paper_table_latex import paper_latex
+from .tables.ranking import answers, ranking_table
+from .tables.table_formats import latex_document, to_csv, to_latex, to_markdown
 
 
 def write_results_csv(results: Results) -> None:
@@ -70,10 +70,10 @@ def _table_files(comparison: Comparison) -> dict[str, str]:
         table, stem = comparisons.indicator_table(comparison, name), stems[name]
         files[f"{stem}.md"], files[f"{stem}.tex"] = to_markdown(table), to_latex(table)
         files[f"{stem}.csv"] = to_csv(*comparisons.statistics_rows(comparison, name))
-        if tables := paper.paper_tables(comparison, name):
+        if tables := paper_table.paper_tables(comparison, name):
             files[f"paper_{stem}.md"] = "\n".join(to_markdown(t.as_table()) for t in tables)
             files[f"paper_{stem}.tex"] = paper_latex(tables, stem)
-            files[f"paper_{stem}.csv"] = paper.to_csv(tables)
+            files[f"paper_{stem}.csv"] = paper_table.to_csv(tables)
     for ranking in comparison.rankings:
         table = ranking_table(comparison, ranking)
         stem = rank_stems[ranking.indicator, ranking.track]
@@ -85,16 +85,16 @@ def _table_files(comparison: Comparison) -> dict[str, str]:
 
 
 def _sections(
-    comparison: Comparison, planned: list[Drawing], pictures: Mapping[str, Picture]
+    comparison: Comparison, planned: list[Drawing], pictures: Mapping[str, RenderedFigure]
 ) -> list[Section]:
     """The answer first, then what it rests on, down to each problem."""
     results, stems = comparison.results, ranking_stems(comparison)
 
-    def shown(kinds: Container[str], subject: str | None = None) -> list[Picture]:
+    def shown(kinds: Container[str], subject: str | None = None) -> list[RenderedFigure]:
         wanted = (d for d in planned if d.kind in kinds and subject in (None, d.subject))
         return [pictures[d.stem] for d in wanted if d.stem in pictures]
 
-    def diagram(ranking: Ranking | None) -> Picture | None:
+    def diagram(ranking: Ranking | None) -> RenderedFigure | None:
         return pictures.get(stems[ranking.indicator, ranking.track]) if ranking else None
 
     found = answers(comparison)
@@ -105,7 +105,7 @@ def _sections(
     ]
     headlines = set(map(results.headline, results.problems))
     names = sorted(comparison.indicators, key=lambda name: name not in headlines)
-    tables = [table for name in names for table in paper.paper_tables(comparison, name)]
+    tables = [table for name in names for table in paper_table.paper_tables(comparison, name)]
     sections = [
         Section("By indicator", [t.as_table() for t in tables] * (len(results.problems) > 1)),
         Section("Ranks", paired=ranks),

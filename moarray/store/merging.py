@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
-from ..base.writing import write_atomically
-from ..records.keys import ReportSettings
+from ..base.safe_files import write_atomically
 from ..records.manifest import CellRecord, Manifest, ProblemRecord
-from .agreement import Source, conflicts, unconfirmed, unknown_starts
-from .folder import Store, versioned
-from .holdings import Holding
+from ..records.report_settings import ReportSettings
+from .inventory import CellInventory
+from .merge_conflicts import Source, conflicts, unconfirmed, unknown_starts
+from .results_folder import Store, versioned
 
 _TOLD_CONFLICTS = 8
 
@@ -82,7 +82,7 @@ def _pairs(manifests: Sequence[Manifest]) -> list[tuple[str, str]]:
     return pairs
 
 
-def _joined_cell(holdings: Sequence[Holding], store: Store) -> CellRecord:
+def _joined_cell(holdings: Sequence[CellInventory], store: Store) -> CellRecord:
     seeds = sorted({seed for holding in holdings for seed in holding.cell.seeds})
     stretches = [[s for _, s in run] for _, run in groupby(enumerate(seeds), lambda p: p[1] - p[0])]
     ranges = [(stretch[0], stretch[-1]) for stretch in stretches]
@@ -100,11 +100,11 @@ def _joined_cell(holdings: Sequence[Holding], store: Store) -> CellRecord:
     return there.cell.model_copy(update={**changes, "tracks": tracks})
 
 
-def _free_version(holdings: Sequence[Holding], store: Store) -> Holding:
+def _free_version(holdings: Sequence[CellInventory], store: Store) -> CellInventory:
     """An earlier merge, or another label, may have left other runs under the same key."""
     for changes in count():
         cell = versioned(holdings[0].cell, 0, changes)
-        there = Holding.read(store, cell, store.stored_seeds(cell))
+        there = CellInventory.read(store, cell, store.stored_seeds(cell))
         if not any(there.differing_seeds(h) or there.differing_inputs(h) for h in holdings):
             break
     return there

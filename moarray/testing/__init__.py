@@ -7,9 +7,9 @@ def test_my_search():
 from typing import Any
 
 from ..plugins.registry import get_algorithm, get_problem
-from .algorithm_trials import algorithm_checks
-from .check import Check
-from .problem_trials import problem_checks
+from .algorithm_conformance import algorithm_checks
+from .check_result import Check
+from .problem_conformance import problem_checks
 
 __all__ = ["Check", "algorithm_checks", "check_algorithm", "check_problem", "problem_checks"]
 

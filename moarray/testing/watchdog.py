@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..base.clock import is_paused
+from ..base.cpu_time import is_paused
 
 _TICK = 0.1
 

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..algorithm import Algorithm
-from ..analysis.habits import PROBES, Finding, checkpoints, findings, log_distances
-from ..analysis.statistics import can_be_significant
+from ..analysis.bias_audit import PROBES, Finding, checkpoints, findings, log_distances
+from ..analysis.significance_tests import can_be_significant
 from ..base.errors import InputError, unknown
-from ..base.writing import file_stems, write_atomically
-from ..planning.cells import plan_study
+from ..base.safe_files import file_stems, write_atomically
+from ..planning.study_plan import plan_study
 from ..plugins.registry import get_algorithm
-from ..report.tables.markup import to_csv
+from ..report.tables.table_formats import to_csv
 from ..task import Task
-from ..testing.twins import NEUTRAL, Twin
-from .study import execute
+from ..testing.audit_problems import NEUTRAL, AuditProblem
+from .run_study import execute
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -88,7 +88,8 @@ def audit(
     if not isinstance(n_obj, int) or n_obj < 1:
         raise InputError(f"n_obj must be a whole number of at least 1, not {n_obj!r}.")
     twins = {
-        name: Twin.model_validate({"probe": name, "n_obj": n_obj}) for name in (NEUTRAL, *PROBES)
+        name: AuditProblem.model_validate({"probe": name, "n_obj": n_obj})
+        for name in (NEUTRAL, *PROBES)
     }
     budget = usual_budget(plugin, twins[NEUTRAL]) if evaluations is None else evaluations
     folder = Path("results", f"audit-{file_stems([label])[label]}") if out is None else Path(out)
@@ -117,22 +118,22 @@ def audit(
     write_atomically(found.folder / "audit.csv", to_csv(COLUMNS, found.rows()))
 
     from ..report.figures.audit_plot import audit_figure
-    from ..report.figures.style import house_style, save
+    from ..report.figures.style import figure_style, save
 
-    with house_style():
+    with figure_style():
         figure = audit_figure(label, found.findings, checkpoints(budget), curves)
         save(figure, found.folder, "audit", method)
     return found
 
 
-def usual_budget(algorithm: Algorithm, twin: Twin) -> int:
+def usual_budget(algorithm: Algorithm, twin: AuditProblem) -> int:
     return max(EVALUATIONS, _FEWEST_GENERATIONS * algorithm.first_batch(Task(twin, EVALUATIONS, 1)))
 
 
 def _study(
     algorithm: Algorithm, label: str, n_obj: int, runs: int, budget: int, first_seed: int
 ) -> dict[str, Any]:
-    common = {"use": Twin, "n_obj": n_obj, "instance": "per-run"}
+    common = {"use": AuditProblem, "n_obj": n_obj, "instance": "per-run"}
     return {
         "title": f"Audit of {label}",
         "problems": [common | {"probe": name, "label": name} for name in (NEUTRAL, *PROBES)],

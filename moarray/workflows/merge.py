@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, unknown
-from ..indicators import own
-from ..indicators.named import chosen_for
-from ..records.keys import ReportSettings
+from ..indicators import custom
+from ..indicators.by_name import chosen_for
 from ..records.manifest import Manifest
-from ..store.agreement import Source
-from ..store.folder import MANIFEST, Store
+from ..records.report_settings import ReportSettings
+from ..store.merge_conflicts import Source
 from ..store.merging import join, refuse_conflicts
-from .reporting import finish_study
-from .results_view import Results
+from ..store.results_folder import MANIFEST, Store
+from .study_results import Results
+from .write_report import finish_study
 
 _COMMAND = "moarray merge "
 
@@ -45,8 +45,8 @@ def merge_results(
     settings = _joined_settings([source.manifest for source in sources])
     functions: dict[str, Any] = {}
     if indicators is not None:
-        names, functions = own.resolve(indicators, Path(), settings.own_indicators)
-        described = settings.own_indicators | {n: own.describe(f) for n, f in functions.items()}
+        names, functions = custom.resolve(indicators, Path(), settings.own_indicators)
+        described = settings.own_indicators | {n: custom.describe(f) for n, f in functions.items()}
         settings = settings.model_copy(update={"indicators": names, "own_indicators": described})
     if baseline is not None:
         labels = [label for source in sources for label in source.manifest.algorithms]

@@ -5,8 +5,8 @@ from collections import Counter
 from ..analysis.reproduction import compare
 from ..analysis.results import Results
 from ..analysis.verdicts import RULES, VERDICTS
-from ..planning.cells import Plan
-from ..report.verdict_page import Reproduction, write_verdicts
+from ..planning.study_plan import Plan
+from ..report.reproduction_page import Reproduction, write_verdicts
 
 
 def write_reproduction(plan: Plan, results: Results, notes: list[str]) -> Reproduction:

@@ -7,14 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..accounts.settings_difference import same_settings
-from ..planning.cells import Plan
-from ..planning.pairing import Cell
+from ..evaluation.settings_comparison import same_settings
+from ..planning.cell_setup import Cell
+from ..planning.study_plan import Plan
 from ..plugins.fingerprint import short_hash
+from ..provenance.input_files import Digests, changed_inputs, stored_inputs
 from ..records.manifest import CellRecord
-from ..records.stored_run import Damaged, read_run
-from ..store.folder import KEY_LENGTH, Store, versioned
-from ..system.inputs import Digests, changed_inputs, stored_inputs
+from ..records.stored_run import DamagedRun, read_run
+from ..store.results_folder import KEY_LENGTH, Store, versioned
 
 _OWN_CODE = "a plugin's file or data has changed"
 _BUNDLED_CODE = "this version of moarray has changed the bundled code that they used"
@@ -98,7 +98,7 @@ class _OtherRuns:
             if folder.name[:KEY_LENGTH] in self.keys_in_use:
                 continue
             for path in folder.glob("seed-*.npz"):
-                with suppress(Damaged):
+                with suppress(DamagedRun):
                     meta = read_run(path).meta
                     found |= {folder: meta} if {"problem", "budget"} <= meta.keys() else {}
                     break
@@ -174,7 +174,7 @@ def _read(cell: CellRecord, store: Store) -> _Stored:
     for seed in store.stored_seeds(cell):
         try:
             run = store.read_run(cell, seed)
-        except Damaged:
+        except DamagedRun:
             stored.damaged.add(seed)
             continue
         if run is not None and run.result is not None:

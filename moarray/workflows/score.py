@@ -7,19 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, unknown, validated
-from ..formats import Columns, FrontReader, Imported, ImportedRun, read_runs
-from ..planning.entries import build_entries
-from ..planning.external import cell_record, expected
+from ..formats import Columns, FrontReader, ImportedRun, ImportSummary, read_runs
+from ..planning.custom_references import set_reference_front
+from ..planning.external_results import cell_record, expected
 from ..planning.indicator_entries import plan_indicators
-from ..planning.precomputed import precomputed_cells, precomputed_settings
+from ..planning.plugin_entries import build_entries
+from ..planning.precomputed_scores import precomputed_cells, precomputed_settings
 from ..planning.problem_records import problem_record
-from ..planning.references import set_reference_front
-from ..records.keys import ReportKeys, ReportSettings
 from ..records.manifest import CellRecord, Manifest, ProblemRecord
-from ..store.folder import MANIFEST, Store
-from ..store.imported import store_external, store_scores
-from .reporting import finish_study
-from .results_view import Results
+from ..records.report_settings import ReportKeys, ReportSettings
+from ..store.external_results import store_external, store_scores
+from ..store.results_folder import MANIFEST, Store
+from .study_results import Results
+from .write_report import finish_study
 
 _UNNAMED = "fronts"
 
@@ -93,7 +93,7 @@ def _directions(report: ReportSettings) -> str:
 
 
 def _front_cells(
-    files: Sequence[Imported], labels: list[dict[str, str]], problems: dict[str, ProblemRecord]
+    files: Sequence[ImportSummary], labels: list[dict[str, str]], problems: dict[str, ProblemRecord]
 ) -> Iterator[tuple[CellRecord, list[ImportedRun]]]:
     for file, own in zip(files, labels):
         for (name, algorithm), runs in file.runs.items():
@@ -126,7 +126,9 @@ def _found_problems(reader: FrontReader) -> dict[str, ProblemRecord]:
     return records
 
 
-def _set_reference(reader: FrontReader, path: Path, problems: dict[str, ProblemRecord]) -> Imported:
+def _set_reference(
+    reader: FrontReader, path: Path, problems: dict[str, ProblemRecord]
+) -> ImportSummary:
     labels = sorted({record.label for record in problems.values()})
     if len(labels) > 1:
         raise InputError(
@@ -158,7 +160,9 @@ def _store(
             write(store, cell, runs)
 
 
-def _labels(files: Sequence[Imported], stems: list[str], given: Columns) -> list[dict[str, str]]:
+def _labels(
+    files: Sequence[ImportSummary], stems: list[str], given: Columns
+) -> list[dict[str, str]]:
     """For each file, its algorithms' labels: the file's name, or the names in its column."""
     pairs = [[*file.runs, *file.values] for file in files]
     problems = {problem.lower() for own in pairs for problem, _ in own if problem}

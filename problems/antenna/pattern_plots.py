@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

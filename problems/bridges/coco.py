@@ -11,8 +11,8 @@ import numpy as np
 from pydantic import Field
 
 from moarray import InputError, Problem
-from moarray.base.arrays import Floats
-from moarray.base.clock import untimed
+from moarray.base.array_types import Floats
+from moarray.base.cpu_time import untimed
 
 _PLACEHOLDER_HV = 1.0  # COCO's entry where nobody has measured one
 

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from moarray import InputError, Problem
-from moarray.base.arrays import Floats
-from moarray.base.clock import untimed
+from moarray.base.array_types import Floats
+from moarray.base.cpu_time import untimed
 from moarray.base.errors import unknown
 from moarray.function_problem import numbered
 from moarray.population import is_nondominated

@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from moarray import InputError
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
-from ..suites import dtlz, true_fronts, wfg, zdt
+from ..suites import dtlz, front_sampling, wfg, zdt
 from ..suites.instances import OPTIMUM_CAVEATS
 
 # These inherit the front of the problem without constraints, which their constraints cut or move.
@@ -51,7 +51,7 @@ def front_from_shape(problem: Any) -> Floats | None:
     """The front, where pymoo's own is a download, a random sample or an error."""
     name = type(problem).__name__ if _is_pymoos(problem) else ""
     if name == "InvertedDTLZ1":
-        return (1 - true_fronts.simplex(problem.n_obj, None)) / 2
+        return (1 - front_sampling.simplex(problem.n_obj, None)) / 2
     if re.fullmatch(r"WFG\d|DTLZ[567]", name):
         return _usual(name, problem.n_obj).reference_front()
     return None
@@ -73,7 +73,7 @@ def takes_directions(problem: Any) -> bool:
 
 
 def front_at_directions(problem: Any) -> Any:
-    return problem.pareto_front(true_fronts.simplex(problem.n_obj, None), use_cache=False)
+    return problem.pareto_front(front_sampling.simplex(problem.n_obj, None), use_cache=False)
 
 
 def _is_pymoos(problem: Any) -> bool:

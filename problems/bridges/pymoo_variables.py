@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from moarray import InputError
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 
 class Variables:

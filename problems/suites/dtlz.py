@@ -5,18 +5,18 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from moarray.base import limits
-from moarray.base.arrays import Floats
-from moarray.base.compiled import inline_kernel, kernel
-from moarray.base.lattice import layered_weights, usual_divisions
+from moarray.base import size_limits
+from moarray.base.array_types import Floats
+from moarray.base.jit import inline_kernel, kernel
+from moarray.base.simplex_lattice import layered_weights, usual_divisions
 from moarray.function_problem import numbered
 
-from . import true_fronts
-from .instances import Movable
-from .true_fronts import MAX_OBJECTIVES, OPTIMAL_DESIGNS, PARTIAL_FRONT, WHOLE, Pieces
+from . import front_sampling
+from .front_sampling import MAX_OBJECTIVES, OPTIMAL_DESIGNS, PARTIAL_FRONT, WHOLE, Pieces
+from .instances import ShiftableProblem
 
 
-class DTLZ(Movable):
+class DTLZ(ShiftableProblem):
     reference_kind = "proven"
     bibtex: ClassVar[str] = (
         "@incollection{deb2005dtlz, author = {Deb, Kalyanmoy and Thiele, Lothar and Laumanns,"
@@ -29,7 +29,7 @@ class DTLZ(Movable):
     pieces: ClassVar[Pieces] = WHOLE  # of each position variable, on the front
 
     n_obj: int = Field(3, ge=2, le=MAX_OBJECTIVES, description="number of objectives")
-    n_var: int = Field(12, le=limits.VARIABLES, description="n_obj + 9 if not given")
+    n_var: int = Field(12, le=size_limits.VARIABLES, description="n_obj + 9 if not given")
 
     @model_validator(mode="after")
     def _sized(self) -> Self:
@@ -51,7 +51,7 @@ class DTLZ(Movable):
 
     def best_known(self) -> Floats:
         axes = [self.pieces] * (self.n_obj - 1)
-        return self.optimal_at(true_fronts.halton(OPTIMAL_DESIGNS, axes))
+        return self.optimal_at(front_sampling.halton(OPTIMAL_DESIGNS, axes))
 
     def _front_at(self, positions: Floats) -> Floats:
         return self.evaluate(self.optimal_at(positions)).F
@@ -77,7 +77,7 @@ class DTLZ1(RegularDTLZ):
 
     usual_distance_variables = 5
 
-    n_var: int = Field(7, le=limits.VARIABLES, description="n_obj + 4 if not given")
+    n_var: int = Field(7, le=size_limits.VARIABLES, description="n_obj + 4 if not given")
 
     def compute(self, X: Floats) -> Floats:
         return _plane(self.as_textbook(X), self.n_obj)
@@ -85,7 +85,7 @@ class DTLZ1(RegularDTLZ):
     def reference_front(self, n_points: int | None = None) -> Floats:
         if self.front == "directions":
             return self._directions() / 2
-        return true_fronts.simplex(self.n_obj, n_points) / 2
+        return front_sampling.simplex(self.n_obj, n_points) / 2
 
 
 class DTLZ2(RegularDTLZ):
@@ -99,8 +99,8 @@ class DTLZ2(RegularDTLZ):
 
     def reference_front(self, n_points: int | None = None) -> Floats:
         if self.front == "directions":
-            return true_fronts.unit_length(self._directions())
-        return true_fronts.sphere(self.n_obj, n_points)
+            return front_sampling.unit_length(self._directions())
+        return front_sampling.sphere(self.n_obj, n_points)
 
     def optimal_at(self, positions: Floats) -> Floats:
         return super().optimal_at(positions ** (1 / self.bias))
@@ -126,7 +126,7 @@ class DTLZ5(DTLZ):
 
     def reference_front(self, n_points: int | None = None) -> Floats:
         # At g = 0 only the first position variable counts, and it is the angle along the curve.
-        first = np.linspace(0, 1, n_points or true_fronts.FRONT_POINTS)
+        first = np.linspace(0, 1, n_points or front_sampling.FRONT_POINTS)
         return self._front_at(np.tile(first[:, None], self.n_obj - 1))
 
     def ideal_and_nadir(self) -> tuple[Floats, Floats] | None:
@@ -153,7 +153,7 @@ class DTLZ7(DTLZ):
     usual_distance_variables = 20
     pieces = ((0.0, 0.251411), (0.631627, 0.8594))
 
-    n_var: int = Field(22, le=limits.VARIABLES, description="n_obj + 19 if not given")
+    n_var: int = Field(22, le=size_limits.VARIABLES, description="n_obj + 19 if not given")
 
     def compute(self, X: Floats) -> Floats:
         return _patches(self.as_textbook(X), self.n_obj)
@@ -161,7 +161,7 @@ class DTLZ7(DTLZ):
     def reference_front(self, n_points: int | None = None) -> Floats:
         n = self.n_obj - 1
         corners = np.vstack([np.zeros(n), np.ones(n), np.eye(n)]) * self.pieces[-1][1]
-        return true_fronts.surface(self._front_at, [self.pieces] * n, corners, n_points)
+        return front_sampling.surface(self._front_at, [self.pieces] * n, corners, n_points)
 
 
 @inline_kernel

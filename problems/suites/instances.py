@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from moarray import Problem
-from moarray.base.arrays import Floats
-from moarray.base.moving import folded, optimum_shares, shifted
+from moarray.base.array_types import Floats
+from moarray.base.shifted_optimum import folded, optimum_fractions, shifted
 
 OPTIMUM_CAVEATS = {
     "bound": "The optimum lies on a bound, which favours optimizers that clip to the bounds.",
@@ -16,7 +16,7 @@ OPTIMUM_CAVEATS = {
 }
 
 
-class Movable(Problem):
+class ShiftableProblem(Problem):
     """Its first n_obj − 1 variables choose the place on the front, and the rest the distance."""
 
     textbook_optimum: ClassVar[Literal["bound", "centre"]] = "bound"
@@ -34,7 +34,7 @@ class Movable(Problem):
         """The best value of each distance variable."""
         lower, upper = self.xl[self.n_obj - 1 :], self.xu[self.n_obj - 1 :]
         if self.instance:
-            return lower + optimum_shares(self.instance, len(lower)) * (upper - lower)
+            return lower + optimum_fractions(self.instance, len(lower)) * (upper - lower)
         return lower if self.textbook_optimum == "bound" else (lower + upper) / 2
 
     def as_textbook(self, X: Floats) -> Floats:

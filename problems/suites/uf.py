@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import Field
 
 from moarray import Problem
-from moarray.base import limits
-from moarray.base.arrays import Floats
+from moarray.base import size_limits
+from moarray.base.array_types import Floats
 
-from . import true_fronts
-from .true_fronts import OPTIMAL_DESIGNS, WHOLE, Pieces
+from . import front_sampling
+from .front_sampling import OPTIMAL_DESIGNS, WHOLE, Pieces
 
 
 class UF(Problem):
@@ -27,7 +27,7 @@ class UF(Problem):
     distance_bounds: ClassVar[tuple[float, float]] = (-1.0, 1.0)
     pieces: ClassVar[Pieces] = WHOLE  # of the first variable, on the front
 
-    n_var: int = Field(30, ge=3, le=limits.VARIABLES, description="number of variables")
+    n_var: int = Field(30, ge=3, le=size_limits.VARIABLES, description="number of variables")
 
     def bounds(self) -> tuple[Floats, Floats]:
         lower, upper = (np.full(self.n_var, bound) for bound in self.distance_bounds)
@@ -62,7 +62,7 @@ class UF(Problem):
     def _optimal_positions(self, n: int | None) -> Floats:
         # Fifth roots follow the steep starts of UF1's and UF7's shapes.
         roots = [(start**0.2, end**0.2) for start, end in self.pieces]
-        steps = true_fronts.even_steps(lambda root: self.shape(root[:, None] ** 5), roots, n)
+        steps = front_sampling.even_steps(lambda root: self.shape(root[:, None] ** 5), roots, n)
         return steps[:, None] ** 5
 
 
@@ -135,7 +135,7 @@ class UF6(UF):
         return np.hstack([x, 1 - x]) + np.maximum(0.7 * np.sin(4 * np.pi * x), 0)
 
     def _optimal_positions(self, n: int | None) -> Floats:
-        on_lines = max((n or true_fronts.FRONT_POINTS) - 1, 1)
+        on_lines = max((n or front_sampling.FRONT_POINTS) - 1, 1)
         return np.vstack([[0.0], super()._optimal_positions(on_lines)])
 
 
@@ -152,7 +152,7 @@ class UF8(UF):
     objectives: ClassVar[tuple[str, ...]] = ("f1", "f2", "f3")
     distance_bounds = (-2.0, 2.0)
 
-    n_var: int = Field(30, ge=5, le=limits.VARIABLES, description="number of variables")
+    n_var: int = Field(30, ge=5, le=size_limits.VARIABLES, description="number of variables")
 
     def path(self, positions: Floats, j: Floats) -> Floats:
         return 2 * positions[:, 1:] * np.sin(2 * np.pi * positions[:, :1] + j * np.pi / self.n_var)
@@ -163,10 +163,10 @@ class UF8(UF):
         return np.column_stack([level * np.cos(around), level * np.sin(around), np.sin(up)])
 
     def reference_front(self, n_points: int | None = None) -> Floats:
-        return true_fronts.sphere(3, n_points)
+        return front_sampling.sphere(3, n_points)
 
     def _optimal_positions(self, n: int | None) -> Floats:
-        return true_fronts.halton(n or OPTIMAL_DESIGNS, [self.pieces, WHOLE])
+        return front_sampling.halton(n or OPTIMAL_DESIGNS, [self.pieces, WHOLE])
 
 
 class UF9(UF8):
@@ -181,7 +181,7 @@ class UF9(UF8):
 
     def reference_front(self, n_points: int | None = None) -> Floats:
         corners = np.array([[0, 0], [0, 1], [1, 1], [0.25, 1], [0.75, 1]])
-        return true_fronts.surface(self.shape, [self.pieces, WHOLE], corners, n_points)
+        return front_sampling.surface(self.shape, [self.pieces, WHOLE], corners, n_points)
 
 
 class UF10(UF8):

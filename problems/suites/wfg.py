@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from moarray import Problem
-from moarray.base import limits
-from moarray.base.arrays import Floats
+from moarray.base import size_limits
+from moarray.base.array_types import Floats
 from moarray.function_problem import numbered
 
-from . import true_fronts
+from . import front_sampling
 from . import wfg_toolkit as toolkit
-from .true_fronts import MAX_OBJECTIVES, PARTIAL_FRONT, WHOLE, Pieces
+from .front_sampling import MAX_OBJECTIVES, PARTIAL_FRONT, WHOLE, Pieces
 
 
 class WFG(Problem):
@@ -49,7 +49,9 @@ class WFG(Problem):
             )
         if "n_var" in given and self.n_var != k + distance:
             raise ValueError(f"n_var must be k + l, which is {k + distance}. Leave it out")
-        limits.refuse_above(limits.VARIABLES, k + distance, "k + l", "Use fewer variables.")
+        size_limits.refuse_above(
+            size_limits.VARIABLES, k + distance, "k + l", "Use fewer variables."
+        )
         self.__dict__.update(k=k, l=distance, n_var=k + distance)
         return self
 
@@ -73,8 +75,8 @@ class WFG(Problem):
     def reference_front(self, n_points: int | None = None) -> Floats:
         scales = 2.0 * np.arange(1, self.n_obj + 1)
         if self.n_obj == 2:
-            return true_fronts.along(lambda x: self._front_at(1 - x[:, None]), WHOLE, n_points)
-        return true_fronts.sphere(self.n_obj, n_points) * scales
+            return front_sampling.along(lambda x: self._front_at(1 - x[:, None]), WHOLE, n_points)
+        return front_sampling.sphere(self.n_obj, n_points) * scales
 
     def _front_at(self, positions: Floats) -> Floats:
         return self.shape(np.column_stack([positions, np.zeros(len(positions))]))
@@ -104,12 +106,12 @@ class ConvexWFG(WFG):
         corners = np.tri(self.n_obj, self.n_obj - 1, -1)
         if self.n_obj <= 3:
             axes = [self.pieces, *[WHOLE] * (self.n_obj - 2)]
-            return true_fronts.surface(self._front_at, axes, corners, n_points)
+            return front_sampling.surface(self._front_at, axes, corners, n_points)
         # The first objective is a product of n_obj − 1 factors below 1, so evenly drawn positions
         # almost never make it large. Directions treat all objectives alike.
-        directions = true_fronts.scattered_directions(self.n_obj, n_points)
+        directions = front_sampling.scattered_directions(self.n_obj, n_points)
         candidates = self._front_at(np.vstack([corners, self._positions_towards(directions)]))
-        return true_fronts.spread_subset(candidates, len(corners), n_points)
+        return front_sampling.spread_subset(candidates, len(corners), n_points)
 
     def _positions_towards(self, directions: Floats) -> Floats:
         """The positions at which rays from the origin meet the front, with its ranges scaled to 1.
@@ -182,7 +184,7 @@ class WFG3(WFG):
         return toolkit.shaped(T, toolkit.LINEAR)
 
     def reference_front(self, n_points: int | None = None) -> Floats:
-        positions = np.full((n_points or true_fronts.FRONT_POINTS, self.n_obj - 1), 0.5)
+        positions = np.full((n_points or front_sampling.FRONT_POINTS, self.n_obj - 1), 0.5)
         positions[:, 0] = np.linspace(0, 1, len(positions))
         return self._front_at(positions)
 

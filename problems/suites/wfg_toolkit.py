@@ -6,8 +6,8 @@ order of operations, because WFG1's power of 0.02 turns a rounding error into a 
 
 import numpy as np
 
-from moarray.base.arrays import Floats
-from moarray.base.compiled import inline_kernel, kernel
+from moarray.base.array_types import Floats
+from moarray.base.jit import inline_kernel, kernel
 
 OPTIMUM = 0.35
 LINEAR, CONVEX, CONCAVE = range(3)

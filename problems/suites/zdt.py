@@ -8,17 +8,17 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from moarray.base import limits
-from moarray.base.arrays import Floats, empty
-from moarray.base.compiled import lean_kernel
+from moarray.base import size_limits
+from moarray.base.array_types import Floats, empty
+from moarray.base.jit import nonallocating_kernel
 
-from .instances import Movable
-from .true_fronts import OPTIMAL_DESIGNS, along
+from .front_sampling import OPTIMAL_DESIGNS, along
+from .instances import ShiftableProblem
 
 _ZDT6_LOWEST_AT = np.arctan(9 * np.pi) / (6 * np.pi)  # where df1/dx is first 0
 
 
-class ZDT(Movable):
+class ZDT(ShiftableProblem):
     """f2 = g · h(f1, g), where g is 1 on the front."""
 
     objectives: ClassVar[tuple[str, ...]] = ("f1", "f2")
@@ -29,7 +29,7 @@ class ZDT(Movable):
         "Results}, journal = {Evolutionary Computation}, year = {2000}}"
     )
 
-    n_var: int = Field(30, ge=2, le=limits.VARIABLES, description="number of variables")
+    n_var: int = Field(30, ge=2, le=size_limits.VARIABLES, description="number of variables")
 
     def bounds(self) -> tuple[Floats, Floats]:
         return np.zeros(self.n_var), np.ones(self.n_var)
@@ -117,7 +117,7 @@ class ZDT4(ZDT):
 
     textbook_optimum = "centre"
 
-    n_var: int = Field(10, ge=2, le=limits.VARIABLES, description="number of variables")
+    n_var: int = Field(10, ge=2, le=size_limits.VARIABLES, description="number of variables")
 
     def bounds(self) -> tuple[Floats, Floats]:
         rest = np.full(self.n_var - 1, 5.0)
@@ -130,7 +130,7 @@ class ZDT4(ZDT):
 class ZDT6(ZDT2):
     """A concave front that uniform samples cover very unevenly."""
 
-    n_var: int = Field(10, ge=2, le=limits.VARIABLES, description="number of variables")
+    n_var: int = Field(10, ge=2, le=size_limits.VARIABLES, description="number of variables")
 
     def f1(self, first: Floats) -> Floats:
         return 1 - np.exp(-4 * first) * np.sin(6 * np.pi * first) ** 6
@@ -146,7 +146,7 @@ class ZDT6(ZDT2):
         return np.interp(f1, self.f1(first), first)
 
 
-@lean_kernel
+@nonallocating_kernel
 def _linear_g(rest: Floats, slope: float, g: Floats) -> None:
     """1 + slope × each row's sum: several times faster than NumPy on rows this short."""
     for j in range(rest.shape[1]):
@@ -166,7 +166,7 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     return low
 
 
-@lean_kernel
+@nonallocating_kernel
 def _zdt1(X: Floats, F: Floats) -> None:
     slope = 9 / (X.shape[1] - 1)
     for i in range(len(X)):

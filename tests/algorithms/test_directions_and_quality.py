@@ -6,7 +6,7 @@ import pytest
 
 import moarray
 from moarray.indicators import igd
-from moarray_algorithms.decomposition.ranges import ObjectiveRanges
+from moarray_algorithms.decomposition.moead_normalization import ObjectiveRanges
 from moarray_problems.suites.zdt import ZDT1
 
 # Near the medians of the libraries' versions, on DTLZ2 with 3 objectives and 25,000 evaluations.

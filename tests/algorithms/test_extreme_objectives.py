@@ -12,8 +12,8 @@ from moarray import Population
 from moarray_algorithms import operators
 from moarray_algorithms.dominance import spea2
 from moarray_algorithms.indicator_based.ibea import IBEA
-from moarray_algorithms.operators.fronts.ranking import dynamic_objectives
-from moarray_algorithms.portfolio.selection import survivors
+from moarray_algorithms.operators.fronts.nondominated_sorting import dynamic_objectives
+from moarray_algorithms.portfolio.survival import survivors
 
 TWO_OBJECTIVES = ["insga2", "nsga2", "uniform-de", "portfolio", "mode", "spea2", "ibea"]
 TWO_OBJECTIVES += ["sms-emoa", "moead", "moead-de", "moead-pbi", "nsga3", "rvea"]

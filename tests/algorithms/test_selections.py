@@ -9,22 +9,22 @@ from hypothesis.extra.numpy import arrays
 from hypothesis.strategies import integers, tuples
 
 from moarray import Population
-from moarray_algorithms.decomposition.hyperplane import Hyperplane
-from moarray_algorithms.decomposition.niches import (
+from moarray_algorithms.decomposition.niching import (
     associate,
     fill_niches,
     least_penalized,
     nearest_lines,
     unit_vectors,
 )
+from moarray_algorithms.decomposition.nsga3_normalization import Hyperplane
 from moarray_algorithms.decomposition.subproblems import Subproblems
 from moarray_algorithms.dominance import spea2
-from moarray_algorithms.indicator_based.contributions import ExactContributions
-from moarray_algorithms.indicator_based.estimates import EstimatedContributions, estimate
+from moarray_algorithms.indicator_based.hv_contributions import ExactContributions
+from moarray_algorithms.indicator_based.hv_estimates import EstimatedContributions, estimate
 from moarray_algorithms.indicator_based.ibea import IBEA
-from moarray_algorithms.indicator_based.worst_front import WorstFront
+from moarray_algorithms.indicator_based.last_front import WorstFront
 from moarray_algorithms.operators import even_weights, feasible_first
-from moarray_algorithms.operators.fronts.dominators import leading_ranks
+from moarray_algorithms.operators.fronts.dominance_bitsets import leading_ranks
 
 
 def sphere(rng, n, n_obj):

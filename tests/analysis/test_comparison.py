@@ -3,20 +3,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from folders import LINE, problem, result, shifted, write_folder
+from results_folders import LINE, problem, result, shifted, write_folder
 
+from moarray.analysis.caveats import claims, notes
 from moarray.analysis.comparison import Comparison
-from moarray.analysis.notes import claims, notes
 from moarray.analysis.reproduction import compare
-from moarray.analysis.runtimes import runtimes
-from moarray.analysis.summaries import shown_front
+from moarray.analysis.run_summaries import shown_front
+from moarray.analysis.runtime_ecdf import runtimes
 from moarray.formats import read_runs
-from moarray.records.keys import OwnIndicator
-from moarray.records.published import Published
-from moarray.report.methods import methods
+from moarray.records.published_values import Published
+from moarray.records.report_settings import CustomIndicator
+from moarray.report.methods_paragraph import methods
 from moarray.report.tables.comparisons import indicator_table, problem_table
-from moarray.report.tables.paper import paper_tables
-from moarray.report.tables.standings import answers
+from moarray.report.tables.paper_table import paper_tables
+from moarray.report.tables.ranking import answers
 
 POINT = problem("point", [[0]])
 
@@ -197,7 +197,7 @@ def test_coco_is_scored_by_its_ideal_nadir_and_best_known_hypervolume(here):
 
 
 def test_precomputed_values_give_statistics_without_fronts(here):
-    own = {"hv": OwnIndicator(higher_is_better=True, precomputed=True)}
+    own = {"hv": CustomIndicator(higher_is_better=True, precomputed=True)}
     runs = {
         ("p", a): [{"hv": base + k / 100} for k in range(5)] for a, base in (("a", 0), ("b", 1))
     }

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from moarray.analysis import statistics
-from moarray.analysis.summaries import (
+from moarray.analysis import significance_tests
+from moarray.analysis.run_summaries import (
     attained_share,
     attainment_surface,
     cliques,
@@ -25,42 +25,57 @@ from moarray.analysis.verdicts import (
 def test_rank_sum_equals_a_count_of_all_arrangements():
     a, b = np.array([1.1, 2.2, 3.3, 6.5]), np.array([3.5, 7.0, 8.0, 9.0, np.inf])
     sums = np.array([sum(chosen) for chosen in combinations(range(1, 10), 4)])
-    assert statistics.rank_sum(a, b) == pytest.approx(2 * np.mean(sums <= 1 + 2 + 3 + 5))
+    assert significance_tests.rank_sum(a, b) == pytest.approx(2 * np.mean(sums <= 1 + 2 + 3 + 5))
 
 
 def test_rank_sum_and_effect_size_with_ties(rng):
     a, b = rng.integers(0, 5, 30).astype(float), rng.integers(1, 6, 25).astype(float)
-    assert statistics.rank_sum(a, b) == pytest.approx(stats.mannwhitneyu(a, b).pvalue)
+    assert significance_tests.rank_sum(a, b) == pytest.approx(stats.mannwhitneyu(a, b).pvalue)
     wins = (a[:, None] < b).mean() + (a[:, None] == b).mean() / 2
-    assert statistics.a12(a, b) == pytest.approx(wins)
+    assert significance_tests.a12(a, b) == pytest.approx(wins)
 
 
 @pytest.mark.parametrize("sample", [np.zeros(9), np.full(9, np.inf), np.arange(9.0)])
 def test_identical_samples_do_not_differ(sample):
-    assert (statistics.rank_sum(sample, sample), statistics.a12(sample, sample)) == (1, 0.5)
+    assert (
+        significance_tests.rank_sum(sample, sample),
+        significance_tests.a12(sample, sample),
+    ) == (1, 0.5)
 
 
 def test_holm_on_a_worked_example():
     # Sorted: 4 × 0.005, 3 × 0.01, 2 × 0.03, and 1 × 0.04 raised to the one before it.
-    assert statistics.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
-    assert statistics.holm([0.6, 0.6]).tolist() == [1, 1]
+    assert significance_tests.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx(
+        [0.03, 0.06, 0.06, 0.02]
+    )
+    assert significance_tests.holm([0.6, 0.6]).tolist() == [1, 1]
 
 
 def test_too_few_runs():
     sizes = [(3, 3, 1), (4, 4, 1), (4, 4, 2), (5, 5, 6), (1, 99, 1)]
-    assert [statistics.can_be_significant(*s) for s in sizes] == [False, True, False, True, False]
+    assert [significance_tests.can_be_significant(*s) for s in sizes] == [
+        False,
+        True,
+        False,
+        True,
+        False,
+    ]
 
 
 def test_friedman_agrees_with_scipy_and_demsar(rng):
     costs = rng.integers(0, 4, (14, 4)).astype(float)
-    ours, theirs = statistics.friedman(costs), stats.friedmanchisquare(*costs.T)
+    ours, theirs = significance_tests.friedman(costs), stats.friedmanchisquare(*costs.T)
     assert ours.statistic == pytest.approx(theirs.statistic)
     many = rng.integers(0, 4, (40, 8)).astype(float)
-    assert statistics.friedman(many).p == pytest.approx(stats.friedmanchisquare(*many.T).pvalue)
+    assert significance_tests.friedman(many).p == pytest.approx(
+        stats.friedmanchisquare(*many.T).pvalue
+    )
     quantile = stats.studentized_range.ppf(0.95, 8, np.inf)
-    assert statistics.friedman(many).critical_difference == pytest.approx(quantile * 0.15**0.5)
+    assert significance_tests.friedman(many).critical_difference == pytest.approx(
+        quantile * 0.15**0.5
+    )
     assert ours.critical_difference == pytest.approx(1.25, abs=0.005)  # 4 algorithms, 14 data sets
-    assert statistics.friedman(np.ones((5, 3))).p == 1
+    assert significance_tests.friedman(np.ones((5, 3))).p == 1
 
 
 def test_cliques_are_the_longest_stretches():
@@ -101,33 +116,33 @@ def test_verdicts():
 
 def test_rank_sum_is_exact_with_ties(rng):
     tied = np.array([7, 8, 9, 10, 11, 11.0])
-    assert statistics.rank_sum(np.arange(1.0, 7), tied) == pytest.approx(2 / 924)
+    assert significance_tests.rank_sum(np.arange(1.0, 7), tied) == pytest.approx(2 / 924)
     for n, m in ((3, 7), (6, 5), (2, 2), (5, 5)):
         a, b = rng.integers(0, 4, n), rng.integers(1, 5, m)
         ranks = stats.rankdata([*a, *b])
         sums = np.array([sum(chosen) for chosen in combinations(ranks, n)])
         tail = min(np.mean(sums <= ranks[:n].sum()), np.mean(sums >= ranks[:n].sum()))
-        assert statistics.rank_sum(a, b) == pytest.approx(min(1, 2 * tail))
+        assert significance_tests.rank_sum(a, b) == pytest.approx(min(1, 2 * tail))
     a, b = rng.random(20), rng.random(20) + 0.3
-    assert statistics.rank_sum(a, b) == pytest.approx(
+    assert significance_tests.rank_sum(a, b) == pytest.approx(
         stats.mannwhitneyu(a, b, method="exact").pvalue
     )
 
 
 def test_friedman_is_exact_for_small_tables(rng):
-    assert statistics.friedman(np.array([[1.0, 2]] * 5)).p == 0.0625
+    assert significance_tests.friedman(np.array([[1.0, 2]] * 5)).p == 0.0625
     signs = np.array([[1.0, 2]] * 30 + [[2, 1]] * 15)
-    assert statistics.friedman(signs).p == pytest.approx(stats.binomtest(30, 45).pvalue)
+    assert significance_tests.friedman(signs).p == pytest.approx(stats.binomtest(30, 45).pvalue)
     costs = np.array([[1, 2, 3], [1, 1, 3], [2, 1, 3], [1, 2, 2.0]])
     ranks = stats.rankdata(costs, axis=1)
     tables = np.array(list(product(*(permutations(row) for row in ranks))))
     extreme = (tables.sum(axis=1) ** 2).sum(axis=1) >= (ranks.sum(axis=0) ** 2).sum()
-    assert statistics.friedman(costs).p == pytest.approx(extreme.mean())
+    assert significance_tests.friedman(costs).p == pytest.approx(extreme.mean())
 
 
 def test_the_permutation_test_agrees_with_scipys_and_ignores_the_order(rng):
     costs = rng.random((4, 8)) + np.linspace(0, 0.5, 8)
-    ranks, ours = stats.rankdata(costs, axis=1), statistics.friedman(costs)
+    ranks, ours = stats.rankdata(costs, axis=1), significance_tests.friedman(costs)
     theirs = stats.permutation_test(
         ranks.T,
         lambda *columns, axis: sum(column.sum(axis) ** 2 for column in columns),
@@ -138,14 +153,14 @@ def test_the_permutation_test_agrees_with_scipys_and_ignores_the_order(rng):
     )
     assert ours.method == "permutation"
     assert ours.p == pytest.approx(theirs.pvalue, abs=0.025)
-    assert statistics.friedman(costs[::-1, ::-1]).p == ours.p
+    assert significance_tests.friedman(costs[::-1, ::-1]).p == ours.p
 
 
 def test_the_diagram_splits_no_groups_unless_friedman_is_significant():
-    test = statistics.friedman(np.array([[1.0, 2]] * 5))
+    test = significance_tests.friedman(np.array([[1.0, 2]] * 5))
     assert np.ptp(test.mean_ranks) > test.critical_difference
     assert rank_groups(test) == [(0, 1)]
-    assert rank_groups(statistics.friedman(np.array([[1.0, 2]] * 6))) == []
+    assert rank_groups(significance_tests.friedman(np.array([[1.0, 2]] * 6))) == []
 
 
 def test_a_repeated_study_agrees_with_our_median_19_times_in_20(rng):

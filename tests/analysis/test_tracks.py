@@ -1,16 +1,16 @@
 """Titled blocks that share a problem are still compared apart."""
 
 import pytest
-from folders import shifted, write_folder
+from results_folders import shifted, write_folder
 from scipy import stats
 
 import moarray
 from moarray.analysis.comparison import Comparison
-from moarray.planning.cells import plan_study
-from moarray.report.methods import methods
+from moarray.planning.study_plan import plan_study
+from moarray.report.methods_paragraph import methods
 from moarray.report.tables.comparisons import indicator_table
-from moarray.report.tables.paper import paper_tables
-from moarray.report.tables.standings import answers
+from moarray.report.tables.paper_table import paper_tables
+from moarray.report.tables.ranking import answers
 
 FIRST, SECOND = ["nsga2", "mode"], ["spea2", "ibea", "moead"]
 

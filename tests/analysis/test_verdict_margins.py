@@ -1,11 +1,11 @@
 """A published value is confirmed only by runs that could have refuted it."""
 
 import pytest
-from folders import problem, write_folder
+from results_folders import problem, write_folder
 
 from moarray.analysis.reproduction import compare
 from moarray.analysis.verdicts import Estimate, judge, judge_rate
-from moarray.records.published import Published
+from moarray.records.published_values import Published
 
 
 def line_for(folder, levels_db, published_db, **keys):

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from moarray_algorithms.operators.fronts.sorting import column
+from moarray_algorithms.operators.fronts.stable_sort import column
 
 # The array is a view of a longer one, so the unchecked read is harmless.
 SOURCE = """

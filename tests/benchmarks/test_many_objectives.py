@@ -8,7 +8,7 @@ from pymoo.optimize import minimize as pymoo_minimize
 from pymoo.problems import get_problem
 
 import moarray
-from moarray.base.lattice import layered_weights, usual_divisions
+from moarray.base.simplex_lattice import layered_weights, usual_divisions
 
 BUDGET = 25_000
 POPULATION = {3: 92, 10: 276}

@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 import pandas as pd
 import pytest
-from studies import run, write_study
+from study_helpers import run, write_study
 
 import moarray
 from moarray.formats import write_runs

@@ -5,11 +5,11 @@ import moocore
 import numpy as np
 import pandas as pd
 import pytest
-from studies import ROOT
+from study_helpers import ROOT
 
 import moarray
 from moarray.formats import read_designs
-from moarray.planning.cells import plan_study
+from moarray.planning.study_plan import plan_study
 
 CASES = ROOT / "tests/fixtures/fronts"
 HYPERVOLUMES = {

@@ -2,7 +2,7 @@ import math
 import re
 
 import pytest
-from studies import run
+from study_helpers import run
 
 import moarray
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from studies import bits, posix, run, run_files, started, wait_until, write_study
+from study_helpers import bits, posix, run, run_files, started, wait_until, write_study
 
 import moarray
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.problems import get_problem
-from studies import PLUGINS, bits, run
+from study_helpers import PLUGINS, bits, run
 
 import moarray
 

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from moarray.planning.cells import plan_study
 from moarray.planning.study_file import study_names
+from moarray.planning.study_plan import plan_study
 from moarray_experiments import printed_designs
 
 FROM_PAPERS = (

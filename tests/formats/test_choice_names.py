@@ -85,7 +85,7 @@ def test_numeric_options_are_told_from_indices_or_get_a_warning(tmp_path):
 
 
 def test_minimize_a_study_and_evaluate_all_read_names(here, cli):
-    from moarray.planning.cells import plan_study
+    from moarray.planning.study_plan import plan_study
 
     (here / "panel.py").write_text(PLUGIN)
     (here / "start.csv").write_text(ROWS)

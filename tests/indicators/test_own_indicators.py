@@ -4,23 +4,23 @@ from importlib.metadata import EntryPoint
 import moocore
 import numpy as np
 import pytest
-from folders import LINE, problem, shifted, write_folder
-from studies import ROOT
+from results_folders import LINE, problem, shifted, write_folder
+from study_helpers import ROOT
 
 import moarray
 from moarray import indicators
+from moarray.analysis.caveats import notes
 from moarray.analysis.comparison import Comparison
-from moarray.analysis.notes import notes
-from moarray.analysis.runtimes import runtimes
-from moarray.indicators import own
+from moarray.analysis.runtime_ecdf import runtimes
+from moarray.indicators import custom
 from moarray.indicators.definition import indicator
 from moarray.planning.indicator_entries import plan_indicators
-from moarray.records.keys import ReportKeys
-from moarray.report import drawing
-from moarray.report.tables.paper import paper_tables
-from moarray.report.tables.standings import answers
-from moarray.workflows.reporting import finish_study
-from moarray.workflows.results_view import load_results
+from moarray.records.report_settings import ReportKeys
+from moarray.report import draw_figures
+from moarray.report.tables.paper_table import paper_tables
+from moarray.report.tables.ranking import answers
+from moarray.workflows.study_results import load_results
+from moarray.workflows.write_report import finish_study
 
 MINE = """
 from pathlib import Path
@@ -73,7 +73,7 @@ def test_an_own_indicator_alone_gives_the_answer_and_the_curves(here):
 
 
 def test_an_indicator_given_to_report_is_known_by_its_name_afterwards(here, cli, monkeypatch):
-    monkeypatch.setattr(drawing, "_draw", lambda *_, **__: {"caption": ""})
+    monkeypatch.setattr(draw_figures, "_draw", lambda *_, **__: {"caption": ""})
     (here / "mine.py").write_text(MINE)
     write_folder(here / "out", [problem()], {("line", "a"): shifted(0)}, indicators=["gd"])
     assert cli("report", "out", "--indicators", "mine.py:height", "--jobs", 1)[0] == 0
@@ -122,8 +122,8 @@ def test_functions_classes_and_entry_points_are_indicators(here, monkeypatch):
         return F[0] if F.min() > 0 else 1 / 0
 
     entry = EntryPoint("mean", "numpy:mean", "moarray.indicators")
-    monkeypatch.setattr(own, "registered", lambda group: {"mean": [entry]})
-    monkeypatch.setattr(own, "load_registered", lambda group, name: entry.load())
+    monkeypatch.setattr(custom, "registered", lambda group: {"mean": [entry]})
+    monkeypatch.setattr(custom, "load_registered", lambda group, name: entry.load())
     items = [Count, broken, "mean", indicators.igd, indicator(lambda F: 7, name="seven")]
     results = study(here, problem(), {("line", "a"): shifted(0, 2)}, items)
     first = results.to_frame().iloc[0]

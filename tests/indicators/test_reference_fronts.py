@@ -3,14 +3,14 @@
 import moocore
 import numpy as np
 import pytest
-from folders import LINE, problem, write_folder
+from results_folders import LINE, problem, write_folder
 
 import moarray
+from moarray.analysis.caveats import notes
 from moarray.analysis.comparison import compared
-from moarray.analysis.notes import notes
-from moarray.analysis.runtimes import runtimes
-from moarray.indicators.reference_checks import has_penalty_value
-from moarray.planning.cells import plan_study
+from moarray.analysis.runtime_ecdf import runtimes
+from moarray.indicators.reference_front_faults import has_penalty_value
+from moarray.planning.study_plan import plan_study
 from moarray.workflows.score import score_files
 
 pytestmark = pytest.mark.filterwarnings('ignore:Field name "hv_reference"')

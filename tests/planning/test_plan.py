@@ -1,8 +1,8 @@
 import pytest
-from studies import write_study
+from study_helpers import write_study
 
 from moarray import InputError
-from moarray.planning.cells import plan_study
+from moarray.planning.study_plan import plan_study
 
 KEYS = {"runs": 2, "evaluations": 500, "problems": ["zdt1"], "algorithms": ["nsga2"]}
 

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 
-from studies import ROOT
+from study_helpers import ROOT
 
 import moarray
 from moarray.plugins.fingerprint import Fingerprint

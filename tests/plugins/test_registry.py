@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from studies import PLUGINS
+from study_helpers import PLUGINS
 
 import moarray
 

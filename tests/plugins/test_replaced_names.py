@@ -7,7 +7,7 @@ import pytest
 from pymoo.problems import get_problem as pymoo_problem
 
 import moarray
-from moarray.planning.cells import plan_study
+from moarray.planning.study_plan import plan_study
 from moarray.plugins.registry import find_class, registered
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*although moarray bundles")

@@ -7,13 +7,13 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
-from folders import LINE, problem, shifted, write_folder
+from results_folders import LINE, problem, shifted, write_folder
 
 from moarray.analysis.scoring.scorer import Scorer
-from moarray.report import catalog, drawing
-from moarray.report.parallel import Helpers
-from moarray.workflows import waiting
-from moarray.workflows.reporting import finish_study
+from moarray.report import draw_figures, figure_catalog
+from moarray.report.drawing_processes import Helpers
+from moarray.workflows import progress
+from moarray.workflows.write_report import finish_study
 
 PROBLEMS = [problem("true"), problem("pooled", None, 2)]
 RUNS = {(p.label, a): shifted(k / 10, 4) for p in PROBLEMS for k, a in enumerate("ab")}
@@ -105,7 +105,7 @@ def test_only_what_changed_is_scored_and_drawn(again, monkeypatch):
 
     monkeypatch.setattr(Scorer, "_computed", counting)
     monkeypatch.setattr(
-        drawing, "_draw", lambda r, d, problems: drawn.append(d.stem) or {"caption": ""}
+        draw_figures, "_draw", lambda r, d, problems: drawn.append(d.stem) or {"caption": ""}
     )
     (again / "figures/boxes_true.pdf").write_text("torn")
     report(again, baseline="b")
@@ -115,7 +115,7 @@ def test_only_what_changed_is_scored_and_drawn(again, monkeypatch):
     report(again, RUNS | {("true", "c"): [LINE], ("pooled", "c"): [LINE - 1]})
     assert {("pooled", "a"), ("true", "a")} & set(scored) == {("pooled", "a")}
     drawn.clear()
-    monkeypatch.setattr(catalog, "code_key", lambda *_: "edited")
+    monkeypatch.setattr(figure_catalog, "code_key", lambda *_: "edited")
     report(again)
     assert "fronts_true" in drawn
 
@@ -141,7 +141,7 @@ def test_no_report_leaves_no_tables_of_other_runs(first, again):
 
 
 def test_progress_shows_and_the_tables_come_before_the_drawing(again, monkeypatch, capsys):
-    monkeypatch.setattr(waiting, "_LOG_SECONDS", 0)
+    monkeypatch.setattr(progress, "_LOG_SECONDS", 0)
     (again / "figures/ranks_igd.png").unlink()
     finish_study(again, {}, {}, report=True, on_scored=lambda _: print("tables", file=sys.stderr))
     assert capsys.readouterr().err.splitlines()[-3:] == [
@@ -155,7 +155,7 @@ def test_an_interrupted_report_leaves_no_page_of_other_runs(again, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(drawing, "_draw", interrupt)
+    monkeypatch.setattr(draw_figures, "_draw", interrupt)
     with pytest.raises(KeyboardInterrupt):
         report(again, RUNS | {("true", "a"): shifted(0.5, 4)})
     assert not (again / "report.html").exists()

@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 import pytest
-from folders import LINE, problem, result, write_folder
 from matplotlib.colors import to_hex
+from results_folders import LINE, problem, result, write_folder
 
 import moarray
-from moarray.analysis.habits import Finding
-from moarray.report.catalog import KINDS
+from moarray.analysis.bias_audit import Finding
+from moarray.report.figure_catalog import KINDS
 from moarray.report.figures.audit_plot import audit_figure
 from moarray.report.figures.style import COLOURS
-from moarray.testing.twins import NEUTRAL
+from moarray.testing.audit_problems import NEUTRAL
 
 # How far each algorithm ends behind the front. The order is neither that of the ranks nor that of
 # the alphabet, so a figure that sorts only its labels or only its data fails.

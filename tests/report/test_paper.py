@@ -6,17 +6,23 @@ import subprocess
 
 import numpy as np
 import pytest
-from folders import LINE, problem, result, shifted, write_folder
 from matplotlib.text import Text
+from results_folders import LINE, problem, result, shifted, write_folder
 
 import moarray
 from moarray.analysis.comparison import Comparison
-from moarray.report import page, write_report
+from moarray.report import html_page, write_report
 from moarray.report.figures.design_plots import described
-from moarray.report.figures.objective_space import sets_figure
-from moarray.report.figures.style import COLOURS, COLUMN_WIDTH, PAGE_HEIGHT, PAGE_WIDTH, house_style
-from moarray.report.tables import paper
-from moarray.report.tables.paper_latex import paper_latex
+from moarray.report.figures.front_plots import sets_figure
+from moarray.report.figures.style import (
+    COLOURS,
+    COLUMN_WIDTH,
+    PAGE_HEIGHT,
+    PAGE_WIDTH,
+    figure_style,
+)
+from moarray.report.tables import paper_table
+from moarray.report.tables.paper_table_latex import paper_latex
 
 NASTY = ["=1+1", "<script>a</script>", "_50%_$x^$"]
 THETA = r"$\theta$-DEA"
@@ -41,7 +47,7 @@ def suite(tmp_path_factory):
     results = write_folder(
         folder, problems, runs, {"theta": {"latex": THETA}}, baseline="mine", **settings
     )
-    return paper.paper_tables(Comparison(results), "igd")
+    return paper_table.paper_tables(Comparison(results), "igd")
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +94,7 @@ def test_the_paper_table_has_the_layout_that_reviewers_expect(suite):
     assert code.count(r"\cellcolor[gray]{0.85}6.1200e-4") == code.count(r"\cellcolor") == 70
     assert code.count(r"\label{tab:igd}") == code.count("of 6 runs") == code.count("Wilcoxon") == 1
     assert code.count(r"\addtocounter{table}{-1}") == 1
-    assert next(csv.reader(paper.to_csv(suite).splitlines()))[4] == "'=1+1"
+    assert next(csv.reader(paper_table.to_csv(suite).splitlines()))[4] == "'=1+1"
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -124,7 +130,7 @@ def test_the_page_starts_with_the_answer_and_labels_stay_text(results):
 
 
 def test_a_page_of_many_problems_links_their_figures(results, monkeypatch):
-    monkeypatch.setattr(page, "EMBEDDED_PROBLEMS", 1)
+    monkeypatch.setattr(html_page, "EMBEDDED_PROBLEMS", 1)
     links = re.findall('src="(figures/.*?)"', write_report(results).read_text("utf-8"))
     monkeypatch.undo()
     assert len(links) == 9
@@ -144,7 +150,7 @@ def test_a_page_of_many_problems_links_their_figures(results, monkeypatch):
 )
 def test_figures_fit_a_journal_and_clip_no_label(results, kind, label):
     figure = results.plot(kind, label)
-    with house_style():
+    with figure_style():
         figure.draw_without_rendering()
         box, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
     assert width in (COLUMN_WIDTH, PAGE_WIDTH)
@@ -158,7 +164,7 @@ def test_figures_fit_a_journal_and_clip_no_label(results, kind, label):
 def test_no_ink_touches_the_sides_of_a_figure_in_space(count, rng):
     """By its pixels, since matplotlib does not know the extent of a 3D axis's labels."""
     F = rng.random((20, 3)) * [1e4, -30, 1e-3]
-    with house_style():
+    with figure_style():
         figure = sets_figure(dict.fromkeys("abcdefgh"[:count], F), ["cost", "f2", "f3"], COLOURS, F)
         figure.canvas.draw()
     assert np.asarray(figure.canvas.buffer_rgba())[:, [0, -1]].min() == 255
@@ -166,7 +172,7 @@ def test_no_ink_touches_the_sides_of_a_figure_in_space(count, rng):
 
 def test_many_panels_with_wide_labels_fit_a_page_without_collisions():
     sets = {f"MOEA/D-AWA-{'MW' * (k % 7)}-{k}": LINE * [1e6, 1e-6] for k in range(24)}
-    with house_style():
+    with figure_style():
         figure = sets_figure(sets, ["cost", "a_long_objective_name"], COLOURS * 2, LINE[:1] * 1e-6)
         figure.draw_without_rendering()
         words = [t for a in figure.axes for t in (a.title, a.yaxis.label, a.yaxis.offsetText)]

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from studies import run, write_study
+from study_helpers import run, write_study
 
 import moarray
+from moarray.analysis.caveats import notes
 from moarray.analysis.comparison import Comparison
-from moarray.analysis.notes import notes
-from moarray.base.writing import file_stems
+from moarray.base.safe_files import file_stems
 from moarray.report.tables.comparisons import indicator_table
-from moarray.report.tables.markup import Table, to_markdown
+from moarray.report.tables.table_formats import Table, to_markdown
 
 NASTY = ["=1+1", "../../up", "<script>a</script>", r"$\bad{ & 50%_#^~", "[b]|α é 漢\n*x*"]
 

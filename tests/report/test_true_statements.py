@@ -5,18 +5,18 @@ import shutil
 
 import numpy as np
 import pytest
-from folders import LINE, problem, result, shifted, write_folder
+from results_folders import LINE, problem, result, shifted, write_folder
 
 import moarray
 from moarray.analysis.comparison import Comparison
-from moarray.analysis.summaries import score_quartiles
+from moarray.analysis.run_summaries import score_quartiles
 from moarray.indicators import expectation, igd_plus
-from moarray.planning.cells import plan_study
-from moarray.report import catalog, write_report
+from moarray.planning.study_plan import plan_study
+from moarray.report import figure_catalog, write_report
 from moarray.report.figures.attainment_plots import attainment, attainment_difference
-from moarray.report.figures.curves import progress
-from moarray.report.figures.objective_space import fronts
-from moarray.report.methods import methods
+from moarray.report.figures.front_plots import fronts
+from moarray.report.figures.progress_plots import progress
+from moarray.report.methods_paragraph import methods
 from moarray.report.tables.comparisons import indicator_table
 
 INFEASIBLE = result(LINE, feasible=False, trace=[(50, LINE[:0]), (100, LINE[:0])])
@@ -113,8 +113,8 @@ def test_a_design_figure_is_kept_only_while_its_runs_are_the_same(here, monkeypa
         results = write_folder(here, [problem("p", [[0]])], {("p", "a"): [[[value]]]})
         return write_report(results, problems, jobs=1).read_text("utf-8")
 
-    monkeypatch.setattr(catalog, "kinds_of", lambda *_: [])  # Other figures only cost time.
-    monkeypatch.setattr(catalog.runtimes, "groups", lambda _: {})
+    monkeypatch.setattr(figure_catalog, "kinds_of", lambda *_: [])  # Other figures only cost time.
+    monkeypatch.setattr(figure_catalog.runtimes, "groups", lambda _: {})
     assert "design_p.pdf" in report(1, {"p": Own.model_construct()})
     shutil.rmtree(here / ".cache")
     assert "design_p.pdf" in report(1, {})

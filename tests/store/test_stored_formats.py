@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from studies import ROOT
+from study_helpers import ROOT
 
 import moarray
 from moarray.records.manifest import FORMAT

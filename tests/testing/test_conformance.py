@@ -8,13 +8,13 @@ import numba
 import numpy as np
 import psutil
 import pytest
-from cheats import CHEATS
-from studies import wait_until
+from cheating_algorithms import CHEATS
+from study_helpers import wait_until
 
 import moarray
 from moarray import Population, testing
-from moarray.testing import algorithm_trials as names
-from moarray.testing import isolation
+from moarray.testing import algorithm_conformance as names
+from moarray.testing import isolated_run
 
 
 class Sound(moarray.Algorithm):
@@ -213,7 +213,7 @@ def test_an_endless_loop_is_stopped_and_leaves_no_process(endless, check):
     ("faulty", "checks"), [(Sound, []), (Spinning, [names.PROGRESS]), (Deaf, [names.BUDGET])]
 )
 def test_without_fork_the_watchdog_serves(monkeypatch, faulty, checks):
-    monkeypatch.setattr(isolation, "can_fork", lambda: False)
+    monkeypatch.setattr(isolated_run, "can_fork", lambda: False)
     assert failed(faulty(), patience=0.5 if faulty is Spinning else 60) == checks
 
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import moarray
-from moarray.analysis.habits import PROBES, findings
-from moarray.testing.twins import NEUTRAL, Twin
+from moarray.analysis.bias_audit import PROBES, findings
+from moarray.testing.audit_problems import NEUTRAL, AuditProblem
 
 PLANTED = Path(__file__).with_name("planted.py")
 QUICK = {"jobs": 1, "quiet": True, "runs": 8}
@@ -85,7 +85,7 @@ def test_bad_input_is_refused_before_any_run(cli, here, arguments, words):
 @pytest.mark.parametrize("probe", PROBES)
 def test_twins_are_equally_hard_for_blind_sampling(rng, probe, n_obj):
     def quantiles(name):
-        twin = Twin(probe=name, n_obj=n_obj, instance=3)
+        twin = AuditProblem(probe=name, n_obj=n_obj, instance=3)
         F = twin.evaluate(rng.uniform(twin.xl, twin.xu, (20_000, twin.n_var))).F / twin.factors
         return np.quantile(F, [0.01, 0.1, 0.5, 0.9], axis=0)
 

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from studies import run, run_files
+from study_helpers import run, run_files
 
 import moarray
 
@@ -128,7 +128,8 @@ def test_a_copied_project_sees_a_change_behind_an_absolute_path(here, monkeypatc
 def test_a_journal_keeps_no_row_from_a_file_that_was_edited_and_restored(here):
     edit = "with unrecorded(): Path('size.txt').write_text('100')"
     Path("edits.py").write_text(
-        "from pathlib import Path\nimport moarray\nfrom moarray.system.inputs import unrecorded\n"
+        "from pathlib import Path\nimport moarray\n"
+        "from moarray.provenance.input_files import unrecorded\n"
         "import os\nclass Editing(moarray.Algorithm):\n    def search(self, task):\n"
         "        while True:\n            yield task.evaluate(task.sample(4))\n"
         f"            if os.environ['EDIT']:\n                {edit}\n"

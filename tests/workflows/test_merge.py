@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from studies import PLUGINS, ROOT, bits, run
+from study_helpers import PLUGINS, ROOT, bits, run
 
 import moarray
 from moarray import InputError

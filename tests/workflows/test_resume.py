@@ -5,10 +5,10 @@ import signal
 from pathlib import Path
 
 import pytest
-from studies import ROOT, bits, posix, run, run_files, started, wait_until, write_study
+from study_helpers import ROOT, bits, posix, run, run_files, started, wait_until, write_study
 
 import moarray
-from moarray.store.folder import Store
+from moarray.store.results_folder import Store
 
 
 @posix

@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from studies import PLUGINS, run, run_files
+from study_helpers import PLUGINS, run, run_files
 
 import moarray
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from studies import PLUGINS, run, write_study
+from study_helpers import PLUGINS, run, write_study
 
 import moarray
-from moarray.planning.cells import plan_study
+from moarray.planning.study_plan import plan_study
 
 SMALL = {"use": "nsga2", "pop_size": 8}
 KEYS = {"runs": 2, "evaluations": 16, "problems": ["zdt1"], "algorithms": [SMALL]}

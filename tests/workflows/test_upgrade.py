@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from studies import bits
+from study_helpers import bits
 
 import moarray
 from moarray.plugins import fingerprint

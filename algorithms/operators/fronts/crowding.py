@@ -5,11 +5,11 @@ A member's key is 1 / (2 + its distance), so that the lowest survive.
 
 import numpy as np
 
-from moarray.base.arrays import INDEX, Floats, Indices, Mask, empty
-from moarray.base.compiled import lean_kernel
+from moarray.base.array_types import INDEX, Floats, Indices, Mask, empty
+from moarray.base.jit import nonallocating_kernel
 
-from .ranking import MEMBERS, STARTS, group_sorted
-from .sorting import ORDER, OUTLIER, sort_rows
+from .nondominated_sorting import MEMBERS, STARTS, group_sorted
+from .stable_sort import ORDER, OUTLIER, sort_rows
 
 # The key of a front's ends. Their true 0 lies far from all others, and would slow the sort.
 _END = -OUTLIER
@@ -52,7 +52,7 @@ def take_from_plane(F: Floats, violation: Floats, n: int) -> tuple[Indices, Floa
     )
 
 
-@lean_kernel
+@nonallocating_kernel
 def _take_from_plane(
     F: Floats, violation: Floats, fronts: Indices, keys: Floats, rows: Indices, standing: Floats
 ) -> bool:
@@ -68,7 +68,7 @@ def _take_from_plane(
     return True
 
 
-@lean_kernel
+@nonallocating_kernel
 def _keys_along_fronts(
     F: Floats, violation: Floats, fronts: Indices, n: int, keys: Floats
 ) -> tuple[int, int]:
@@ -87,7 +87,7 @@ def _keys_along_fronts(
     return start, end
 
 
-@lean_kernel
+@nonallocating_kernel
 def _keys_of_any_fronts(
     F: Floats, violation: Floats, fronts: Indices, n: int, keys: Floats, distance: Floats
 ) -> tuple[int, int]:
@@ -103,7 +103,7 @@ def _keys_of_any_fronts(
     return start, end
 
 
-@lean_kernel
+@nonallocating_kernel
 def _distances(
     F: Floats,
     fronts: Indices,
@@ -128,7 +128,7 @@ def _distances(
         distance[order[0]] = distance[order[last]] = np.inf
 
 
-@lean_kernel
+@nonallocating_kernel
 def _take(fronts: Indices, keys: Floats, whole: int, rows: Indices, standing: Floats) -> None:
     """The first `whole` members as they are, and then those that were last sorted."""
     rank = 0

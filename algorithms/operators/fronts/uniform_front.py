@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from moarray.base.arrays import INDEX, Floats, Indices, Mask
-from moarray.base.compiled import lean_kernel
-from moarray.base.matching import match_even_targets
-from moarray.base.scaling import safe_factor
+from moarray.base.array_types import INDEX, Floats, Indices, Mask
+from moarray.base.jit import nonallocating_kernel
+from moarray.base.overflow_scaling import safe_factor
+from moarray.base.target_matching import match_even_targets
 
-from .ranking import MEMBERS, STARTS
+from .nondominated_sorting import MEMBERS, STARTS
 
 # For a front whose length is outside these, squared distances may underflow or overflow.
 _SHORTEST, _LONGEST = 1e-70, 1e150
@@ -53,7 +53,7 @@ def matching_errors(F: Floats, rows: Indices, n_targets: int, remeasure: bool) -
     return by_row if factor == 1 else by_row / factor
 
 
-@lean_kernel
+@nonallocating_kernel
 def _take_in_order(fronts: Indices, rows: Indices, ranks: Floats) -> tuple[int, int]:
     """Fill `rows` with the first members, and return the span of the last front among them."""
     rank = 0
@@ -63,7 +63,7 @@ def _take_in_order(fronts: Indices, rows: Indices, ranks: Floats) -> tuple[int, 
     return fronts[STARTS, rank], fronts[STARTS, rank + 1] if len(rows) else 0
 
 
-@lean_kernel
+@nonallocating_kernel
 def _measure(points: Floats, positions: Floats) -> float:
     """Each point's position on the polyline through all. Return its length."""
     length = positions[0] = 0.0
@@ -73,7 +73,7 @@ def _measure(points: Floats, positions: Floats) -> float:
     return length
 
 
-@lean_kernel
+@nonallocating_kernel
 def _measure_along_chosen(points: Floats, errors: Floats, positions: Floats) -> float:
     """The same for the polyline of the matched points, which the others no longer lengthen."""
     start, length = -1, 0.0

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...base.errors import InputError
-from ...base.writing import write_atomically
+from ...base.safe_files import write_atomically
 
 FOLDER = ".cache"
 

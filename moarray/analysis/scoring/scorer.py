@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ...indicators.beating import count_beating
-from ...indicators.named import Yardstick, is_approximate, score, uses_front
+from ...indicators.by_name import ScoringReference, is_approximate, score, uses_front
+from ...indicators.reference_check import count_beating
 from ...records.manifest import CellRecord
-from ...records.stored_run import Damaged, StoredRun
-from ...search import Result
-from ...store.folder import Store
+from ...records.stored_run import DamagedRun, StoredRun
+from ...search_loop import Result
+from ...store.results_folder import Store
 from .cache import Cache, digest, scoring_code
-from .own_values import OwnValues
-from .scored import COLUMNS, OF_THE_RUN, Scored, feasible_F
+from .cell_scores import COLUMNS, OF_THE_RUN, CellScores, feasible_F
+from .custom_indicator_values import CustomIndicatorValues
 
 _SCORING_FIELDS = {"objectives", "maximize", "floors", "ideal", "nadir", "hv_reference"}
 _SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind"}
@@ -27,10 +27,10 @@ class Scorer:
 
     store: Store
     cache: Cache
-    yardstick: Yardstick
+    yardstick: ScoringReference
     names: list[str]
     leading: str
-    own: OwnValues
+    own: CustomIndicatorValues
     # Where each seed has its own instance and its own pooled front, it has its own scorer.
     by_instance: Mapping[int, "Scorer"] = field(default_factory=dict)
 
@@ -40,11 +40,14 @@ class Scorer:
         digests: Mapping[int, str],
         each: Callable[..., Iterable[Any]] = map,
         advance: Callable[[], None] = lambda: None,
-    ) -> Scored:
+    ) -> CellScores:
         """`digests` tells the stored runs apart. `each` maps over them, perhaps in threads."""
         slot, key = f"scores-{cell.folder}", scoring_code()
         kept = self.cache.get(slot, key) or {}
-        seeds, scored = list(digests), Scored(missing=[s for s in cell.seeds if s not in digests])
+        seeds, scored = (
+            list(digests),
+            CellScores(missing=[s for s in cell.seeds if s not in digests]),
+        )
         scorers = {seed: self.by_instance.get(seed, self) for seed in seeds}
         entries = each(
             lambda s: scorers[s]._entry(cell, s, digests[s], kept.get(digests[s])), seeds
@@ -90,7 +93,7 @@ class Scorer:
             return kept
         try:
             run = self.store.read_run(cell, seed)
-        except Damaged:
+        except DamagedRun:
             return None
         if run is None:
             return None
@@ -109,7 +112,7 @@ class Scorer:
             return [(n, score(self.leading, front, yardstick.coarse)) for n, front in result.trace]
         return [score(what, F, yardstick), is_approximate(what, F, yardstick)]
 
-    def _add(self, scored: Scored, cell: CellRecord, seed: int, entry: Any) -> None:
+    def _add(self, scored: CellScores, cell: CellRecord, seed: int, entry: Any) -> None:
         row = dict(zip(COLUMNS, (cell.problem, cell.algorithm, seed, entry["status"])))
         scored.rows.append(row)
         if entry["status"] == "scored":
@@ -136,7 +139,7 @@ class Scorer:
         scored.logs += [name for name in entry["logs"] if name not in scored.logs]
         scored.versions |= set(entry["versions"].items())
 
-    def _add_own(self, scored: Scored, cell: CellRecord, seed: int, points: str) -> None:
+    def _add_own(self, scored: CellScores, cell: CellRecord, seed: int, points: str) -> None:
         inputs = {"run": points, "front": self._front_key}
         found = self.own.of_run(cell, seed, self.names, self.leading, self.yardstick.front, inputs)
         for name, kept in found.items():

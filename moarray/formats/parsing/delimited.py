@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.arrays import Floats, Mask
+from ...base.array_types import Floats, Mask
 from ...base.errors import InputError
 from .numbers import decimal_mark, is_number, parse, plain
 from .separators import comment_text, find_separator, is_comment, split, whole_rows
-from .text import read_bytes, read_text
+from .text_decoding import read_bytes, read_text
 
 MISSING = ("", "NA", "N/A", "n/a", "None", "null")
 _PASTED = re.compile(r"\x1b\[[\d;]*m|^```\w*$", re.MULTILINE)  # a terminal's colours, and fences

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...analysis.results import Results
-from ...analysis.summaries import attained_share, attainment_surface
-from ...base.arrays import Floats
+from ...analysis.run_summaries import attained_share, attainment_surface
+from ...base.array_types import Floats
 from ...base.errors import InputError
 from ..tables.comparisons import marked
-from .objective_space import AT_FLOORS, PANEL, front_legend, grey_points, limits, share_plane
+from .front_plots import AT_FLOORS, PANEL, front_legend, grey_points, limits, share_plane
 from .style import add_title, letters, look, panels, text
 
 ATTAINMENT_RUNS = 100

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ...analysis.habits import Finding
-from ...base.arrays import Floats
-from ...testing.twins import NEUTRAL
+from ...analysis.bias_audit import Finding
+from ...base.array_types import Floats
+from ...testing.audit_problems import NEUTRAL
 from .style import COLOURS, PAGE_WIDTH, add_legend, add_title, new_figure
 
 _LINES = {"neutral problem": "0.35", "twin": COLOURS[0], "flagged twin": COLOURS[3]}

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from ...analysis.results import Results
-from ...analysis.summaries import chosen_design
-from ...base.arrays import Floats
+from ...analysis.run_summaries import chosen_design
+from ...base.array_types import Floats
 from ...base.errors import InputError
 from ...plugins.registry import BUNDLED_PREFIX, get_problem, is_replaced, registered
 from ...problem import Problem
+from ...provenance.user_code import bundled_packages
 from ...records.manifest import ProblemRecord
-from ...system.origins import bundled_packages
 from ..tables.comparisons import described_value
 from .style import PAGE_WIDTH, new_figure, text
 

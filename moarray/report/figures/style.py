@@ -15,10 +15,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter
 
-from ...base.writing import write_atomically
-from ..tables.markup import one_line
-from .lettering import font_families
-from .picture import Picture
+from ...base.safe_files import write_atomically
+from ..tables.table_formats import one_line
+from .fonts import font_families
+from .rendered_figure import RenderedFigure
 
 # Okabe and Ito's palette without its yellow, then Paul Tol's muted one: both colour-blind-safe.
 COLOURS = (
@@ -57,11 +57,11 @@ _SETTINGS = {
 }
 
 
-class HouseFigure(Figure):
+class StyledFigure(Figure):
     """Keeps its look wherever it is saved, and shows in a notebook without pyplot."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with house_style(reset=False):
+        with figure_style(reset=False):
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
@@ -109,7 +109,7 @@ def short_number(value: float) -> str:
 
 
 @contextmanager
-def house_style(reset: bool = True) -> Iterator[None]:
+def figure_style(reset: bool = True) -> Iterator[None]:
     """With `reset`, the user's matplotlibrc has no say, so that every process draws alike."""
     styles: list[Any] = ["default"] * reset + [_SETTINGS, {"font.family": font_families()}]
     with matplotlib.style.context(styles), warnings.catch_warnings():
@@ -118,7 +118,7 @@ def house_style(reset: bool = True) -> Iterator[None]:
 
 
 def new_figure(width: float, height: float) -> Figure:
-    figure = HouseFigure(figsize=(width, height), dpi=DPI, layout="constrained")
+    figure = StyledFigure(figsize=(width, height), dpi=DPI, layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
@@ -184,7 +184,9 @@ def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) ->
         entry.set_text(label)
 
 
-def save(figure: Figure, folder: Path, stem: str, caption: str, comment: str = "") -> Picture:
+def save(
+    figure: Figure, folder: Path, stem: str, caption: str, comment: str = ""
+) -> RenderedFigure:
     """Write the figure as PDF and as PNG. A `comment` is stored as plain text in the PNG file."""
     pdf, png = io.BytesIO(), io.BytesIO()
     # Left to savefig, the layout would cost one more drawing for each file.
@@ -196,4 +198,4 @@ def save(figure: Figure, folder: Path, stem: str, caption: str, comment: str = "
     figure.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None})
     write_atomically(folder / f"{stem}.pdf", pdf.getvalue())
     write_atomically(folder / f"{stem}.png", png.getvalue())
-    return Picture(stem, caption, png.getvalue())
+    return RenderedFigure(stem, caption, png.getvalue())

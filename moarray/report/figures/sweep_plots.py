@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ...analysis.parameter_sweeps import Sweep, is_number
 from ...analysis.results import Results
-from ...analysis.summaries import score_quartiles
-from ...analysis.varied import Sweep, is_number
-from ...indicators.named import DESCRIPTIONS
-from .curves import scale_values, spans_decades
+from ...analysis.run_summaries import score_quartiles
+from ...indicators.by_name import DESCRIPTIONS
+from .progress_plots import scale_values, spans_decades
 from .style import add_legend, add_title, letters, look, panels, text
 
 _MOST_MAPS = 24

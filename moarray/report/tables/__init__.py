@@ -1,4 +1,4 @@
 """The tables of a report."""
 
 from .comparisons import *  # noqa: F403
-from .standings import ranking_table as ranking_table
+from .ranking import ranking_table as ranking_table

@@ -5,12 +5,12 @@ import re
 from numbers import Integral, Real
 from typing import Any
 
+from ...analysis.caveats import caveats, is_pooled
 from ...analysis.comparison import Comparison, Summary
-from ...analysis.notes import caveats, is_pooled
 from ...analysis.results import Results
 from ...analysis.tracks import Track
-from ...indicators.named import DESCRIPTIONS
-from .markup import Best, Table, Typeset
+from ...indicators.by_name import DESCRIPTIONS
+from .table_formats import Best, Table, Typeset
 
 Column = tuple[Track, str, str]  # a track, a problem and an indicator
 

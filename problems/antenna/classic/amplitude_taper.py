@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from pydantic import Field, field_validator, model_validator
 
 from moarray import InputError, Problem
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 from moarray.base.polyline import resample
 
 from ..linear.symmetric_factor import WeightedFactor, beamwidth_deg, decibels, half_wave_places
+from ..symmetric_designs import numbers, right_half
 from .optimal_tapers import (
     Region,
     chebyshev_fnbw_deg,
@@ -20,7 +21,6 @@ from .optimal_tapers import (
     chebyshev_taper,
     taper_with_nulls,
 )
-from .printed import numbers, right_half
 from .symmetric_plot import symmetric_design
 
 if TYPE_CHECKING:

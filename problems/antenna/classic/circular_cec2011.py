@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moarray import Problem
-from moarray.base.arrays import Floats
-from moarray.base.compiled import inline_kernel, kernel
+from moarray.base.array_types import Floats
+from moarray.base.jit import inline_kernel, kernel
 
+from ..fast_cosine import cos_turns
 from ..pattern_plots import excitation_axes, pattern_axes
-from ..stored import stored
-from ..trigonometry import cos_turns
+from ..stored_designs import stored_designs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,7 +41,7 @@ class CircularCEC2011(Problem):
         return dict(zip(FIGURES, _figures(self.as_design(x)[None], _table())[0].tolist()))
 
     def best_known(self) -> Floats:
-        return np.array([stored("classic-arrays")["circular"]])
+        return np.array([stored_designs("classic-arrays")["circular"]])
 
     def reference_front(self, n_points: int | None = None) -> Floats:
         return self.evaluate(self.best_known()).F

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from pydantic import Field, field_validator, model_validator
 
 from moarray import InputError, Problem
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 from ..linear.symmetric_factor import WeightedFactor, beamwidth_deg, decibels, half_wave_places
-from ..stored import stored
-from .printed import numbers, right_half
+from ..stored_designs import stored_designs
+from ..symmetric_designs import numbers, right_half
 from .symmetric_plot import symmetric_design
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ class ThinnedArray(Problem):
     def _stored(self, kind: str) -> Floats:
         """The best design for each number of active elements that has one, by rising number."""
         case = f"{self.elements}-ends-{'on' if self.ends else 'free'}"
-        designs = stored("classic-arrays")[f"thinning_{kind}"].get(case, [])
+        designs = stored_designs("classic-arrays")[f"thinning_{kind}"].get(case, [])
         return np.array([list(bits[: self.n_var]) for bits in designs], dtype=float)
 
     def reference_front(self, n_points: int | None = None) -> Floats | None:

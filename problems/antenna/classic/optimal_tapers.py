@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moarray import InputError
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 from ..linear.symmetric_factor import half_wave_places
 

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from moarray import InputError, Problem
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 from ..linear.symmetric_factor import beamwidth_deg, decibels, equal_element_figures
-from ..stored import stored
-from .printed import numbers, right_half
+from ..stored_designs import stored_designs
+from ..symmetric_designs import numbers, right_half
 from .symmetric_plot import symmetric_design
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ class SparseArray(Problem):
         return self._design_at(places)
 
     def best_known(self) -> Floats | None:
-        for case in stored("classic-arrays")["sparse"]:
+        for case in stored_designs("classic-arrays")["sparse"]:
             if (case["elements"], case["aperture"]) == (self.elements, self.length):
                 return self._design_at(np.array(case["positions"]))[None]
         return None

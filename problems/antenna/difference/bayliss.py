@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
 # A and ξ1 to ξ4 as polynomials in the sidelobe level, in dB.
 _COEFFICIENTS = np.array(

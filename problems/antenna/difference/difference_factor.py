@@ -6,10 +6,11 @@ quarter of the sum. Only the two main lobes need every sample.
 
 import numpy as np
 
-from moarray.base.arrays import Floats, Singles
-from moarray.base.compiled import inline_kernel, kernel
+from moarray.base.array_types import Floats, Singles
+from moarray.base.jit import inline_kernel, kernel
 
-from ..mirrored_field import (
+from ..fast_cosine import cos_turns
+from ..mirrored_power import (
     BLOCK,
     MirroredTables,
     block_powers,
@@ -18,7 +19,6 @@ from ..mirrored_field import (
     mirrored_tables,
     screen,
 )
-from ..trigonometry import cos_turns
 
 FIGURES = (
     "peak_difference_db",

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from moarray import Problem
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 
-from ..antenna_papers import YANG
-from ..mirrored_field import MirroredTables
-from ..stored import stored
+from ..citations import YANG
+from ..mirrored_power import MirroredTables
+from ..stored_designs import stored_designs
 from .bayliss import bayliss_taper
 from .difference_factor import (
     ANGLES_DEG,
@@ -138,7 +138,7 @@ class DifferencePattern(DifferenceArray):
         return figures[:, SLL : SLL + 1], G
 
     def best_known(self) -> Floats | None:
-        for design in stored("difference-pattern")["best_known"]:
+        for design in stored_designs("difference-pattern")["best_known"]:
             case = DifferencePattern(elements=design["elements"], pattern=design["pattern"])
             if design["set"] == "benchmark" and case._targets() == self._targets():
                 return np.array([design["x"]])

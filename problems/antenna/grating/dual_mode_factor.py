@@ -7,17 +7,11 @@ quarter of the sum.
 
 import numpy as np
 
-from moarray.base.arrays import Complexes, Floats, Indices, Mask, Singles
-from moarray.base.compiled import kernel
+from moarray.base.array_types import Complexes, Floats, Indices, Mask, Singles
+from moarray.base.jit import kernel
 
-from ..mirrored_field import (
-    BLOCK,
-    highest_power,
-    largest,
-    mirrored_tables,
-    screen,
-)
-from ..trigonometry import cos_turns
+from ..fast_cosine import cos_turns
+from ..mirrored_power import BLOCK, highest_power, largest, mirrored_tables, screen
 
 
 class DualModeFactor:

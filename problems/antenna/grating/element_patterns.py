@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from moarray import InputError
-from moarray.base.arrays import Complexes, Floats
+from moarray.base.array_types import Complexes, Floats
 from moarray.formats import read_table
 
 THETA_DEG = np.linspace(-90, 90, 721)

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from pydantic import Field, PositiveFloat
 
 from moarray import Problem
-from moarray.base.arrays import Complexes, Floats, Mask
-from moarray.base.clock import untimed
+from moarray.base.array_types import Complexes, Floats, Mask
+from moarray.base.cpu_time import untimed
 from moarray.base.polyline import resample
 
-from ..antenna_papers import ASLAN
-from ..stored import stored
+from ..citations import ASLAN
+from ..stored_designs import stored_designs
 from .dual_mode_factor import DualModeFactor
 from .element_patterns import (
     THETA_DEG,
@@ -117,7 +117,11 @@ class DualModeArray(Problem):
             return name in ("scan", "mode_ratio") or getattr(self, name) == default
 
         case = (self.scan, self.mode_ratio)
-        rows = [d["x"] for d in stored("grating-lobe")[key] if (d["scan"], d["mode_ratio"]) == case]
+        rows = [
+            d["x"]
+            for d in stored_designs("grating-lobe")[key]
+            if (d["scan"], d["mode_ratio"]) == case
+        ]
         if not rows or not all(map(defaults, DualModeArray.model_fields)):
             return None
         return np.clip(rows, self.xl, self.xu)

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from moarray.base.arrays import Complexes, Floats
+from moarray.base.array_types import Complexes, Floats
 
 from .element_patterns import THETA_DEG, cavity_fields
 

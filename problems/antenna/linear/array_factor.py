@@ -7,10 +7,10 @@ each high peak gives the continuous maximum.
 
 import numpy as np
 
-from moarray.base.arrays import Floats
-from moarray.base.compiled import inline_kernel, kernel
+from moarray.base.array_types import Floats
+from moarray.base.jit import inline_kernel, kernel
 
-from ..trigonometry import cos_turns
+from ..fast_cosine import cos_turns
 
 # The most that any element's phase turns between samples, in radians. The polynomial's error
 # is below 2e-3 × this to the ninth power, against a main lobe of 1.

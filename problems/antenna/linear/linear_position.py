@@ -9,12 +9,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from moarray import Problem
-from moarray.base.arrays import Floats
+from moarray.base.array_types import Floats
 from moarray.base.polyline import resample
 
-from ..antenna_papers import HAN
-from ..classic.printed import numbers, right_half
-from ..stored import stored
+from ..citations import HAN
+from ..stored_designs import stored_designs
+from ..symmetric_designs import numbers, right_half
 from .array_factor import peak_and_null_levels
 
 if TYPE_CHECKING:
@@ -76,13 +76,13 @@ class LinearPosition(Problem):
         case = (self.elements, sorted(map(abs, self.nulls)), self.main_lobe_deg)
         if (*case, self.min_gap, self.max_gap) != (28, [30, 32.5, 35], 4.76, 0.25, 1):
             return None
-        return np.array([design["x"] for design in stored("linear-position")["best_known"]])
+        return np.array([design["x"] for design in stored_designs("linear-position")["best_known"]])
 
     def reference_front(self, n_points: int | None = None) -> Floats | None:
         if self.best_known() is None:
             return None
         # Stored levels spare a study the wait for compilation before its workers start.
-        designs = stored("linear-position")["best_known"]
+        designs = stored_designs("linear-position")["best_known"]
         return resample(np.array([[d["sll_db"], d["null_db"]] for d in designs]), n_points)
 
     def from_printed(self, cells: Sequence[str]) -> Floats | None:

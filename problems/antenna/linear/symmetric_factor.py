@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from moarray.base.arrays import Floats
-from moarray.base.compiled import kernel
+from moarray.base.array_types import Floats
+from moarray.base.jit import kernel
 
 from .array_factor import cosine_sums
-from .lobes import MARGIN, PHASE_STEP, lobe_figures
+from .lobe_search import MARGIN, PHASE_STEP, lobe_figures
 
 FLOOR_DB = -320.0
 _FEWEST_STEPS = 16

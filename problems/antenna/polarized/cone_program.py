@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moarray import InputError
-from moarray.base.arrays import Complexes, Floats, Mask
+from moarray.base.array_types import Complexes, Floats, Mask
 
 _LAWSON_GAP_DB = 0.03
 _EXPONENT = 0.75  # Lawson's own is 0.5; near 1 the weights oscillate.

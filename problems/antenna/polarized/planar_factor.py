@@ -7,8 +7,8 @@ elements share a cosine and a sine, which halves the work again, and so do mirro
 
 import numpy as np
 
-from moarray.base.arrays import Complexes, Floats, Indices, Mask, Singles
-from moarray.base.compiled import inline_kernel, kernel
+from moarray.base.array_types import Complexes, Floats, Indices, Mask, Singles
+from moarray.base.jit import inline_kernel, kernel
 
 # Directions that are summed together: whole vectors, and enough for the paper's 49.
 _LANES = 56

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from moarray.base.arrays import Complexes
+from moarray.base.array_types import Complexes
 
 from .polarized_array import PlanarArray
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moarray.base.arrays import Complexes, Floats
+from moarray.base.array_types import Complexes, Floats
 
 
 def direction_cosines(angles_deg: ArrayLike) -> Floats:

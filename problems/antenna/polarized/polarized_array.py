@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from moarray.base.arrays import Complexes, Floats, Mask
+from moarray.base.array_types import Complexes, Floats, Mask
 from moarray.parameters import Plugin
 
 from .cone_program import Synthesis, minimax_weights

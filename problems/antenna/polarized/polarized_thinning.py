@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from moarray import Problem
-from moarray.base.arrays import Complexes, Floats, Indices, Mask
-from moarray.base.clock import untimed
-from moarray.base.compiled import kernel
+from moarray.base.array_types import Complexes, Floats, Indices, Mask
+from moarray.base.cpu_time import untimed
+from moarray.base.jit import kernel
 
-from ..antenna_papers import CHEN
-from ..stored import stored
+from ..citations import CHEN
+from ..stored_designs import stored_designs
 from .cone_program import Synthesis
 from .planar_factor import PlanarFactor
 from .polarization import direction_cosines, projection
@@ -69,7 +69,7 @@ class PolarizedThinning(PlanarArray, Problem):
         """Stage 1's weights. The paper's case uses stored ones, so that no solver moves it."""
         array = {name: getattr(self, name) for name in PlanarArray.model_fields}
         if array == PlanarArray().parameters():
-            rows = stored("polarized-thinning")["stage1_weights"]
+            rows = stored_designs("polarized-thinning")["stage1_weights"]
             return np.array([np.array(row["re"]) + 1j * np.array(row["im"]) for row in rows])
         with untimed():
             return _solved(**array)
@@ -121,7 +121,7 @@ class PolarizedThinning(PlanarArray, Problem):
     def best_known(self) -> Floats | None:
         if self.replace(live=self.n_live).parameters() != type(self)(live=75).parameters():
             return None
-        designs = stored("polarized-thinning")["best_known"]
+        designs = stored_designs("polarized-thinning")["best_known"]
         return np.array([~np.isin(self.keyed, design["off"]) for design in designs], dtype=float)
 
     def reference_front(self, n_points: int | None = None) -> Floats | None:

@@ -10,7 +10,7 @@ import moarray
 from moarray import Population
 from moarray_algorithms import operators
 from moarray_algorithms.decomposition.tchebycheff import update_neighbourhoods
-from moarray_algorithms.operators.fronts.sorting import sorted_by
+from moarray_algorithms.operators.fronts.stable_sort import sorted_by
 
 
 def curve(rng, n):

@@ -5,9 +5,9 @@ import pytest
 
 import moarray
 from moarray.indicators import igd_plus
-from moarray.testing.algorithm_trials import algorithm_checks
+from moarray.testing.algorithm_conformance import algorithm_checks
 from moarray_algorithms.portfolio.optimizer import PARTS
-from moarray_experiments.portfolio_parts import Without
+from moarray_experiments.portfolio_ablation import Without
 
 
 def run(problem, evaluations, **settings):

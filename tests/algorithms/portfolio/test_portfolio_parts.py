@@ -10,16 +10,16 @@ import moarray
 from moarray import Population, Task
 from moarray_algorithms.portfolio.annealing import Neighbours
 from moarray_algorithms.portfolio.archive import Archive, covering, evenly_spaced
-from moarray_algorithms.portfolio.covariance import adapt_covariance, into_box, out_of_box
-from moarray_algorithms.portfolio.goal import Goal
-from moarray_algorithms.portfolio.moves import MOVES, Moves, advances
+from moarray_algorithms.portfolio.cma_es import adapt_covariance, into_box, out_of_box
 from moarray_algorithms.portfolio.optimizer import PARTS, are_choices
-from moarray_algorithms.portfolio.selection import (
+from moarray_algorithms.portfolio.scalarization import Goal
+from moarray_algorithms.portfolio.survival import (
     shortfalls,
     survivors,
     thin_by_area,
     thin_by_shortfall,
 )
+from moarray_algorithms.portfolio.variation_operators import MOVES, Moves, advances
 
 
 def sphere_front(n, n_obj, seed=0):

@@ -4,9 +4,9 @@ import pytest
 
 import moarray
 from moarray_problems.antenna.difference.difference_factor import FIGURES
-from moarray_problems.antenna.stored import stored
+from moarray_problems.antenna.stored_designs import stored_designs
 
-DATA = stored("difference-pattern")
+DATA = stored_designs("difference-pattern")
 GOLDEN = {
     "bayliss20": (0, 8.0, 18.6, -16.0326, 0),
     "bayliss40": (0, 4.0, 9.4, -18.2312, 0),

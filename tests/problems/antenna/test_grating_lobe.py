@@ -7,7 +7,7 @@ from scipy.special import jv
 
 import moarray
 from moarray_problems.antenna.grating.element_patterns import cavity_patterns, mode_scale
-from moarray_problems.antenna.stored import stored
+from moarray_problems.antenna.stored_designs import stored_designs
 
 BEST = {30: (-18.374, -23.689, -28.910), 45: (-15.182, -21.363, -24.371)}
 
@@ -52,7 +52,9 @@ def test_stored_designs_give_their_stored_values(scan, place):
     )
     tradeoff = moarray.get_problem("grating-lobe-tradeoff", **case)
     designs = [
-        d for d in stored("grating-lobe")["best_known_tradeoff"] if case.items() <= d.items()
+        d
+        for d in stored_designs("grating-lobe")["best_known_tradeoff"]
+        if case.items() <= d.items()
     ]
     expected = [(d["lobe_db"], -d["gain_dbi"]) for d in designs]
     assert np.allclose(tradeoff.evaluate(tradeoff.best_known()).F, expected, atol=1e-3)

@@ -5,7 +5,7 @@ import pytest
 import moarray
 from moarray.base.polyline import resample
 from moarray.formats import read_designs
-from moarray_problems.antenna.stored import stored
+from moarray_problems.antenna.stored_designs import stored_designs
 
 TABLE_5 = ".340 .434 .311 .490 .320 .498 .326 .518 .508 .534 .503 .827 .769 .801"
 
@@ -36,7 +36,7 @@ def test_sidelobes_are_within_5_thousandths_of_a_db_of_a_dense_grid(rng, element
 def test_stored_designs_give_their_stored_values():
     problem, designs = (
         moarray.get_problem("linear-position"),
-        stored("linear-position")["best_known"],
+        stored_designs("linear-position")["best_known"],
     )
     F = problem.evaluate(problem.best_known()).F
     assert np.abs(F - [[d["sll_db"], d["null_db"]] for d in designs]).max() < 0.002

@@ -8,7 +8,7 @@ from moarray_problems.antenna.polarized import cone_program
 from moarray_problems.antenna.polarized.planar_factor import PlanarFactor
 from moarray_problems.antenna.polarized.polarization import direction_cosines, steering
 from moarray_problems.antenna.polarized.polarized_array import LinearArray, PlanarArray
-from moarray_problems.antenna.stored import stored
+from moarray_problems.antenna.stored_designs import stored_designs
 
 KEYS = (37 * np.arange(96) % 96) / 96
 
@@ -57,7 +57,7 @@ def test_the_folded_sum_equals_a_dense_product(rng, keys):
 
 def test_stored_layouts_give_their_stored_values():
     found = thinning().evaluate(thinning().best_known())
-    designs = stored("polarized-thinning")["best_known"]
+    designs = stored_designs("polarized-thinning")["best_known"]
     assert found.feasible.all()
     assert np.allclose(found.F, [[d["pmse"], d["psll_db"]] for d in designs], atol=1e-4)
     assert thinning(live=70).reference_front() is None

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from folders import write_folder
 from pymoo.problems import get_problem
 from pymoo.problems.many import wfg
+from results_folders import write_folder
 from scipy.spatial.distance import cdist
 
 import moarray
-from moarray.planning.entries import build_entries
+from moarray.planning.plugin_entries import build_entries
 from moarray.planning.problem_records import problem_record
 from moarray.population import is_nondominated
 

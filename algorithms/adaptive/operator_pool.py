@@ -1,0 +1,111 @@
+"""A pool of variations, each used in proportion to how often its children survive."""
+
+from collections.abc import Sequence
+from typing import Literal, get_args
+
+import numpy as np
+
+from moarray import Population, Task
+from moarray.base.array_types import Floats, Indices
+
+from ..operators.differential import differential_trials, distinct_others
+from ..operators.genetic import polynomial_mutation, sbx, tournament
+from ..operators.repair import Repair, repaired
+
+Move = Literal["coupled", "sparse", "genetic", "exchange", "slide"]
+MOVES: tuple[Move, ...] = get_args(Move)
+
+# Small steps survive most often and achieve least, so bold moves are owed a share regardless.
+_LEAST = {"coupled": 0.25, "sparse": 0.08, "genetic": 0.08, "exchange": 0.08, "slide": 0.3}
+# Sliding fills a front at once, and a full front has no room for the children that advance it.
+_SLIDE_FROM = 0.7
+# Each advance knocks a gap into a full front, and this late there is no time to close it.
+_SETTLE_FROM = 0.93
+_SLIDE_DECADES = 2
+_PAIRS_TO_CHOOSE_FROM = 4
+_FADING = 0.95
+
+
+class MovePool:
+    def __init__(self, moves: Sequence[Move], repair: Repair = "clip") -> None:
+        self.moves, self.repair = list(dict.fromkeys(moves)), repair
+        self.least = np.array([_LEAST[move] for move in self.moves])
+        self.tried, self.survived = np.zeros(len(self.moves)), np.zeros(len(self.moves))
+
+    def shares(self, task: Task, front_is_full: bool) -> Floats:
+        sliding = np.array([move == "slide" for move in self.moves], dtype=float)
+        if front_is_full and task.n_obj == 2 and task.progress >= _SETTLE_FROM and sliding.any():
+            return sliding
+        slides = len(self.moves) == 1 or (task.n_obj == 2 and task.progress >= _SLIDE_FROM)
+        is_open = np.array([slides or move != "slide" for move in self.moves])
+        least, rates = self.least * is_open, (self.survived + 1e-3) / (self.tried + 1) * is_open
+        return least + (1 - least.sum()) * rates / rates.sum()
+
+    def vary(self, population: Population, ranks: Floats, task: Task) -> tuple[Floats, Indices]:
+        """A child for each member, within the bounds, and the move that made each."""
+        shares = self.shares(task, front_is_full=not ranks.any())
+        made_by = np.searchsorted(np.cumsum(shares)[:-1], task.rng.random(len(ranks)))
+        X = np.empty_like(population.X)
+        for k, move in enumerate(self.moves):
+            rows = np.flatnonzero(made_by == k)
+            if len(rows):
+                X[rows] = _VARIATIONS[move](population, ranks, rows, task, self.repair)
+        return X, made_by
+
+    def learn(self, tried: Indices, survived: Indices) -> None:
+        self.tried = _FADING * self.tried + np.bincount(tried, minlength=len(self.moves))
+        self.survived = _FADING * self.survived + np.bincount(survived, minlength=len(self.moves))
+
+
+def _coupled(
+    population: Population, ranks: Floats, rows: Indices, task: Task, repair: Repair
+) -> Floats:
+    """DE with F 0.5 and CR 1, which follows a valley in any direction."""
+    base, first, second = population.X[distinct_others(len(ranks), 3, task.rng, ranks)[rows].T]
+    return repaired(base + 0.5 * (first - second), base, task.xl, task.xu, task.rng, repair)
+
+
+def _sparse(
+    population: Population, ranks: Floats, rows: Indices, task: Task, repair: Repair
+) -> Floats:
+    """MODE's variation: long steps in a few variables, which keep a population diverse."""
+    donors = distinct_others(len(ranks), 3, task.rng, ranks)
+    X = differential_trials(population.X, donors, 0.8, 0.3, task.rng)[rows]
+    return repaired(X, population.X[rows], task.xl, task.xu, task.rng, repair)
+
+
+def _genetic(
+    population: Population, ranks: Floats, rows: Indices, task: Task, repair: Repair
+) -> Floats:
+    """SBX and polynomial mutation, whose steps do not shrink with the population's spread."""
+    parents = population.X[tournament(ranks, len(rows) + 1, task.rng)]
+    children = sbx(parents, task.xl, task.xu, task.rng, repair=repair)[: len(rows)]
+    return polynomial_mutation(
+        children, task.xl, task.xu, task.rng, repair=repair, integers=task.integers
+    )
+
+
+def _exchange(
+    population: Population, ranks: Floats, rows: Indices, task: Task, repair: Repair
+) -> Floats:
+    """Two distant values trade places: a small but real change to an order that keys encode."""
+    parents = population.X[tournament(ranks, len(rows), task.rng)]
+    X, child = parents.copy(), np.arange(len(rows))
+    pairs = task.rng.integers(task.n_var, size=(2, _PAIRS_TO_CHOOSE_FROM, len(rows)))
+    i, j = pairs[:, np.abs(X[child, pairs[0]] - X[child, pairs[1]]).argmax(axis=0), child]
+    X[child, i], X[child, j] = X[child, j], X[child, i]
+    return repaired(X, parents, task.xl, task.xu, task.rng, repair)
+
+
+def _slide(
+    population: Population, ranks: Floats, rows: Indices, task: Task, repair: Repair
+) -> Floats:
+    """A step of any scale towards or away from a neighbour on the front."""
+    order, rng = np.argsort(population.F[:, 0], kind="stable"), task.rng
+    side, sign = 2 * rng.integers(2, size=(2, len(rows))) - 1
+    own, neighbour = population.X[order[np.clip([rows, rows + side], 0, len(order) - 1)]]
+    step = sign * 10 ** rng.uniform(-_SLIDE_DECADES, 0, len(rows))
+    return repaired(own + step[:, None] * (neighbour - own), own, task.xl, task.xu, rng, repair)
+
+
+_VARIATIONS = dict(zip(MOVES, (_coupled, _sparse, _genetic, _exchange, _slide)))

@@ -1,0 +1,116 @@
+"""What the library adapters share: random state, a box that they cope with, and costs."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from moarray import Algorithm, Population, Task
+from moarray.base.array_types import Floats
+
+_INFEASIBLE = 1e30
+
+
+class LibraryStart(Algorithm):
+    first_population: Literal["task", "library"] = Field(
+        "task", description="library: its own sampling, without starting designs or a start box"
+    )
+
+    def start(self, task: Task, n: int, keyword: str = "sampling") -> dict[str, Floats]:
+        """The argument that gives the library its first designs, if the task is to choose them."""
+        return {keyword: task.initial(n)} if self.first_population == "task" else {}
+
+
+class WholeSteps(Algorithm):
+    whole_steps: bool = Field(True, description="a mutated whole variable moves by 1 or more")
+
+
+def stepped(before: Floats, after: Floats, task: Task) -> Floats:
+    """`after`, with a step of 1 for each whole variable whose mutation would round back."""
+    whole = task.integers
+    old, new, lower, upper = before[:, whole], after[:, whole], task.xl[whole], task.xu[whole]
+    step = np.sign(new - old) * (np.rint(new) == np.rint(old))
+    step[(new + step < lower) | (new + step > upper)] *= -1
+    after[:, whole] = np.clip(new + step, lower, upper)
+    return after
+
+
+class LibraryBox:
+    """The variables that a library gets: it may divide by their ranges, and need a few of them.
+
+    Fixed variables are left out, and dummies in [0, 1] fill up to the `fewest`.
+    """
+
+    def __init__(
+        self, task: Task, hide_fixed: bool = True, fewest: int = 1, true_ends: bool = False
+    ) -> None:
+        lower, upper = task.xl.copy(), task.xu.copy()
+        if true_ends:
+            lower[task.integers] = np.ceil(lower[task.integers])
+            upper[task.integers] = np.floor(upper[task.integers])
+        self._task, self._fixed = task, lower
+        self._shown = np.flatnonzero((lower < upper) | (not hide_fixed))
+        self._dummies = max(fewest - len(self._shown), 0)
+        self._is_plain = len(self._shown) == task.n_var and not self._dummies
+        self.xl = np.append(lower[self._shown], np.zeros(self._dummies))
+        self.xu = np.append(upper[self._shown], np.ones(self._dummies))
+        self.n_var, self.n_obj, self.n_constr = len(self.xl), task.n_obj, task.n_constr
+        self.whole_variables = np.flatnonzero(np.isin(self._shown, task.integers) & true_ends)
+
+    def designs(self, Z: Floats) -> Floats:
+        """The task's designs for the library's."""
+        if not self._is_plain:
+            X = np.tile(self._fixed, (len(Z), 1))
+            X[:, self._shown] = Z[:, : len(self._shown)]
+            Z = X
+        # Libraries that scale the variables can come back one rounding error outside.
+        return self._task.clip(Z)
+
+    def narrowed(self, X: Any) -> Any:
+        """The library's designs for the task's."""
+        if self._is_plain:
+            return X
+        return np.hstack([X[:, self._shown], self._task.rng.random((len(X), self._dummies))])
+
+
+@contextmanager
+def seeded_globals(task: Task) -> Iterator[int]:
+    """Seed `random` and `numpy.random` from the task, and put both back afterwards."""
+    seed = int(task.rng.integers(1, 2**31 - 1000))  # cma reads 0 as "seed from the clock"
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed)
+    try:
+        yield seed
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
+
+
+def feasible_first(population: Population) -> Floats:
+    """F for a library that knows no constraints: infeasible rows last, by their violation."""
+    if not np.count_nonzero(population.violation):
+        return population.F.copy()
+    penalty = _INFEASIBLE * (1 + np.minimum(population.violation, _INFEASIBLE))
+    return np.where(population.feasible[:, None], population.F, penalty[:, None])
+
+
+class BestSoFar:
+    """Evaluates for a single-objective library, and remembers the best design that it saw."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.best: Population | None = None
+
+    def evaluate(self, X: Floats) -> Population:
+        batch = self.task.evaluate(self.task.clip(X))
+        best = self.best
+        if best is not None and best.violation[0] == 0 and not (batch.F < best.F).any():
+            return batch  # Most batches end here, and finding their leader would cost more.
+        leader = batch.best()
+        if best is None or leader.better_than(best)[0]:
+            self.best = leader
+        return batch

@@ -1,0 +1,161 @@
+"""pymoo's multiobjective algorithms (Blank and Deb 2020)."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from moarray import Task
+
+from ..genetic_settings import GeneticSettings
+from ..operators import even_weights
+from . import citations as papers
+from .adapter_support import LibraryStart, WholeSteps, stepped
+from .pymoo_adapter import PymooAlgorithm
+
+
+class PymooOperators(PymooAlgorithm, LibraryStart, WholeSteps, GeneticSettings):
+    mutated_share: float = Field(
+        1.0, ge=0, le=1, description="of the children that the mutation visits; pymoo has 0.9"
+    )
+
+
+def genetic_operators(settings: GeneticSettings, task: Task) -> dict[str, Any]:
+    from pymoo.operators.crossover.sbx import SBX
+    from pymoo.operators.mutation.pm import PM
+
+    class SteppingPM(PM):
+        def _do(self, problem: Any, X: Any, *args: Any, **kwargs: Any) -> Any:
+            return stepped(X, super()._do(problem, X, *args, **kwargs), task)
+
+    own = settings
+    if not isinstance(own, PymooOperators):
+        own = PymooOperators(pop_size=settings.pop_size)
+    mutation = SteppingPM if own.whole_steps and len(task.integers) else PM
+    return own.start(task, settings.pop_size) | {
+        "crossover": SBX(prob=settings.crossover_probability, eta=settings.crossover_eta),
+        # pymoo's `prob` is for each individual; the textbook rate is its `prob_var`.
+        "mutation": mutation(
+            prob=own.mutated_share, prob_var=settings.mutation_rate(task), eta=settings.mutation_eta
+        ),
+    }
+
+
+class PymooGenetic(PymooOperators):
+    eliminate_duplicates: bool = Field(False, description="breed again in place of a duplicate")
+
+    def settings(self, task: Task) -> dict[str, Any]:
+        common = {"pop_size": self.pop_size, "eliminate_duplicates": self.eliminate_duplicates}
+        return common | genetic_operators(self, task)
+
+
+class PymooNSGA2(PymooGenetic):
+    """pymoo's NSGA-II."""
+
+    def build(self, task: Task) -> Any:
+        from pymoo.algorithms.moo.nsga2 import NSGA2
+
+        return NSGA2(**self.settings(task))
+
+
+class PymooNSGA3(PymooGenetic):
+    """pymoo's NSGA-III, with a reference direction for each member."""
+
+    min_objectives = 2
+
+    def build(self, task: Task) -> Any:
+        from pymoo.algorithms.moo.nsga3 import NSGA3
+
+        return NSGA3(even_weights(self.pop_size, task.n_obj), **self.settings(task))
+
+
+class PymooSPEA2(PymooGenetic):
+    """pymoo's SPEA2."""
+
+    min_objectives = 2
+
+    def build(self, task: Task) -> Any:
+        from pymoo.algorithms.moo.spea2 import SPEA2
+
+        return SPEA2(**self.settings(task))
+
+
+class PymooSMSEMOA(PymooGenetic):
+    """pymoo's SMS-EMOA."""
+
+    min_objectives = 2
+
+    def build(self, task: Task) -> Any:
+        from pymoo.algorithms.moo.sms import SMSEMOA
+
+        return SMSEMOA(**self.settings(task))
+
+
+class PymooAGEMOEA(PymooGenetic):
+    """pymoo's AGE-MOEA."""
+
+    min_objectives = 2
+    bibtex = papers.AGEMOEA + papers.PYMOO
+
+    def build(self, task: Task) -> Any:
+        from pymoo.algorithms.moo.age import AGEMOEA
+
+        return AGEMOEA(**self.settings(task))
+
+
+class PymooMOEAD(PymooOperators):
+    """pymoo's MOEA/D: Tchebycheff for two objectives, and PBI for more."""
+
+    min_objectives = 2
+    handles_constraints = False
+
+    neighbours: int = Field(20, ge=2, description="size of each subproblem's neighbourhood")
+    neighbour_mating: float = Field(0.9, ge=0, le=1, description="chance of mating within it")
+    decomposition: Literal["auto", "tchebycheff", "pbi"] = Field(
+        "auto", description="auto leaves the choice to pymoo"
+    )
+
+    def build(self, task: Task) -> Any:
+        from pymoo.algorithms.moo.moead import MOEAD
+        from pymoo.decomposition.pbi import PBI
+        from pymoo.decomposition.tchebicheff import Tchebicheff
+
+        return MOEAD(
+            even_weights(self.pop_size, task.n_obj),
+            n_neighbors=self.neighbours,
+            decomposition={"tchebycheff": Tchebicheff(), "pbi": PBI()}.get(self.decomposition),
+            prob_neighbor_mating=self.neighbour_mating,
+            **genetic_operators(self, task),
+        )
+
+
+VARIANTS = r"^DE/(rand|best)/[12]/(bin|exp)$"
+Scale = Annotated[float, Field(gt=0, le=2)]
+ScaleLimit = Annotated[float, Field(ge=0, le=2)]
+
+
+class DifferentialSettings(LibraryStart):
+    pop_size: int = Field(100, ge=6, description="population size")
+    F: float = Field(0.5, gt=0, le=2, description="scale of the difference")
+    CR: float = Field(0.5, ge=0, le=1, description="crossover rate")
+    variant: str = Field("DE/rand/1/bin", pattern=VARIANTS, description="such as DE/best/1/exp")
+
+    def settings(self, task: Task) -> dict[str, Any]:
+        passed = self.parameters()
+        del passed["first_population"]
+        return self.start(task, self.pop_size) | passed
+
+
+class PymooGDE3(PymooAlgorithm, DifferentialSettings):
+    """pymoo's GDE3."""
+
+    min_objectives = 2
+    bibtex = papers.GDE3 + papers.PYMOO
+
+    F: Scale | tuple[ScaleLimit, ScaleLimit] = Field(  # type: ignore[assignment]
+        0.5, description="scale of the difference, or a range to draw it from; pymoo has [0, 1]"
+    )
+
+    def build(self, task: Task) -> Any:
+        from pymoo.algorithms.moo.gde3 import GDE3
+
+        return GDE3(**self.settings(task))

@@ -1,0 +1,97 @@
+"""pyswarms' global-best and local-best swarms (Miranda 2018)."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from moarray import InputError, Population, Task
+from moarray.base.cpu_time import untimed
+
+from .adapter_support import BestSoFar, LibraryBox, LibraryStart, feasible_first, seeded_globals
+from .citations import PYSWARMS
+
+
+@contextmanager
+def quiet_logging() -> Iterator[None]:
+    """Keep pyswarms' import and constructors from touching the log set-up and the disk."""
+    before = os.environ.get("LOG_CFG")
+    os.environ["LOG_CFG"] = str(Path(__file__).with_name("quiet_logging.yaml"))
+    try:
+        yield
+    finally:
+        del os.environ["LOG_CFG"]
+        if before is not None:
+            os.environ["LOG_CFG"] = before
+
+
+class PyswarmsGlobal(LibraryStart):
+    """pyswarms' global-best swarm."""
+
+    max_objectives = 1
+    bibtex: ClassVar[str] = PYSWARMS
+
+    pop_size: int = Field(30, ge=2, description="number of particles")
+    inertia: float = Field(0.7298, description="ω")
+    c1: float = Field(1.496, ge=0, description="pull of a particle's own best")
+    c2: float = Field(1.496, ge=0, description="pull of the neighbourhood's best")
+    wall: Literal["nearest", "periodic", "random", "intermediate"] = Field(
+        "nearest", description="pyswarms' own default, periodic, is poor near a bound"
+    )
+
+    def neighbourhood(self) -> dict[str, int]:
+        return {}
+
+    def build(self, task: Task) -> Any:
+        with untimed(), quiet_logging():
+            from pyswarms.single import GlobalBestPSO, LocalBestPSO
+
+            box, start = LibraryBox(task), self.start(task, self.pop_size).get("sampling")
+            options = {"w": self.inertia, "c1": self.c1, "c2": self.c2, **self.neighbourhood()}
+            return (LocalBestPSO if self.neighbourhood() else GlobalBestPSO)(
+                self.pop_size,
+                box.n_var,
+                options,
+                bounds=(box.xl, box.xu),
+                bh_strategy=self.wall,
+                init_pos=None if start is None else box.narrowed(start),
+            )
+
+    def search(self, task: Task) -> Iterator[Population]:
+        # The steps of `optimize`, by hand: calling it again would forget the personal bests.
+        with seeded_globals(task):
+            pso, box, seen = self.build(task), LibraryBox(task), BestSoFar(task)
+            from pyswarms.backend.operators import compute_pbest
+
+            swarm = pso.swarm
+            pso.bh.memory = pso.vh.memory = swarm.position
+            swarm.pbest_cost = np.full(self.pop_size, np.inf)
+            while True:
+                batch = seen.evaluate(box.designs(swarm.position))
+                swarm.current_cost = feasible_first(batch)[:, 0]
+                if seen.best is not None:
+                    yield seen.best
+                swarm.pbest_pos, swarm.pbest_cost = compute_pbest(swarm)
+                swarm.best_pos, swarm.best_cost = pso.top.compute_gbest(
+                    swarm, **self.neighbourhood()
+                )
+                swarm.velocity = pso.top.compute_velocity(swarm, None, pso.vh, pso.bounds)
+                swarm.position = pso.top.compute_position(swarm, pso.bounds, pso.bh)
+
+
+class PyswarmsLocal(PyswarmsGlobal):
+    """pyswarms' local-best swarm."""
+
+    neighbours: int = Field(5, ge=2, description="nearest particles that each one follows")
+
+    def check(self, task: Task) -> None:
+        super().check(task)
+        if self.neighbours > self.pop_size:
+            raise InputError(f"neighbours is above pop_size. Use at most {self.pop_size}.")
+
+    def neighbourhood(self) -> dict[str, int]:
+        return {"k": self.neighbours, "p": 2}

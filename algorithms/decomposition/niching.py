@@ -1,0 +1,106 @@
+"""The niches around reference directions, and how NSGA-III and RVEA choose within them."""
+
+import numpy as np
+from numpy.random import Generator
+
+from moarray.base.array_types import Floats, Indices
+from moarray.base.jit import kernel
+
+# Below this many multiplications BLAS stays on one thread, and its result in the cache.
+_BLOCK_PRODUCTS = 250_000
+
+
+def unit_vectors(directions: Floats) -> Floats:
+    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+
+def nearest_lines(Z: Floats, lines: Floats) -> Indices:
+    """For each row of Z, the unit vector in `lines` at the smallest angle."""
+    step, across = max(_BLOCK_PRODUCTS // lines.size, 16), np.ascontiguousarray(lines.T)
+    if len(Z) <= step:
+        return Z.dot(across).argmax(axis=1)
+    blocks = [Z[k : k + step].dot(across).argmax(axis=1) for k in range(0, len(Z), step)]
+    return np.concatenate(blocks)
+
+
+def associate(Z: Floats, lines: Floats) -> tuple[Indices, Floats]:
+    """For each row of Z, its nearest line and its distance from that line."""
+    niche = nearest_lines(Z, lines)
+    return niche, _distances(Z, lines, niche)
+
+
+def fill_niches(
+    ranks: Indices, niche: Indices, distance: Floats, n_niches: int, n: int, rng: Generator
+) -> Indices:
+    """`n` rows: all before the last rank, and then one at a time for a least crowded niche.
+
+    An empty niche takes its nearest row, and any other a random one.
+    """
+    turns = _turns(ranks, niche, distance, n_niches, rng.random((2, len(ranks))))
+    return turns.argsort()[:n]
+
+
+@kernel
+def least_penalized(
+    Z: Floats, violation: Floats, lines: Floats, niche: Indices, penalties: Floats
+) -> Indices:
+    """Each niche's row with the least violation, and then the least |Z| (1 + penalty × angle)."""
+    best, least = np.full(len(lines), -1, np.int64), np.empty(len(lines))
+    distance = _distances(Z, lines, niche)
+    for i in range(len(Z)):
+        k, squares = niche[i], 0.0
+        for j in range(Z.shape[1]):
+            squares += Z[i, j] ** 2
+        length = np.sqrt(squares)
+        angle = np.arcsin(min(distance[i] / length, 1.0)) if length > 0 else 0.0
+        value = length * (1 + penalties[k] * angle)
+        if best[k] < 0 or (violation[i], value) < (violation[best[k]], least[k]):
+            best[k], least[k] = i, value
+    count = 0
+    for k in range(len(best)):
+        best[count] = best[k]
+        count += best[k] >= 0
+    return best[:count]
+
+
+@kernel
+def _distances(Z: Floats, lines: Floats, niche: Indices) -> Floats:
+    distance = np.empty(len(Z))
+    for i in range(len(Z)):
+        along = squares = 0.0
+        for j in range(Z.shape[1]):
+            along += Z[i, j] * lines[niche[i], j]
+        for j in range(Z.shape[1]):
+            squares += (Z[i, j] - along * lines[niche[i], j]) ** 2
+        distance[i] = np.sqrt(squares)
+    return distance
+
+
+@kernel
+def _turns(
+    ranks: Indices, niche: Indices, distance: Floats, n_niches: int, draws: Floats
+) -> Floats:
+    """When each row is taken: its niche's count by then, plus a random fraction for ties."""
+    last = ranks.max()
+    turns = np.empty(len(ranks))
+    crowd, nearest = np.full(n_niches, 0, np.int64), np.full(n_niches, -1, np.int64)
+    shuffled, waiting = np.full(len(ranks), 0, np.int64), 0
+    for i in range(len(ranks)):
+        k = niche[i]
+        if ranks[i] < last:
+            turns[i] = i - len(ranks)
+            crowd[k] += 1
+            continue
+        place = int(draws[0, i] * (waiting + 1))
+        shuffled[waiting], shuffled[place] = shuffled[place], i
+        waiting += 1
+        if nearest[k] < 0 or distance[i] < distance[nearest[k]]:
+            nearest[k] = i
+    for k in range(n_niches):
+        nearest[k] = nearest[k] if crowd[k] == 0 else -1
+        crowd[k] = max(crowd[k], 1)
+    for i in shuffled[:waiting]:
+        is_first = i == nearest[niche[i]]
+        turns[i] = draws[1, i] + (0 if is_first else crowd[niche[i]])
+        crowd[niche[i]] += not is_first
+    return turns

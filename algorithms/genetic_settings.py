@@ -1,0 +1,72 @@
+"""The parameters and the variation that the genetic algorithms share."""
+
+from pydantic import Field
+
+from moarray import Algorithm, Task
+from moarray.base.array_types import Floats
+
+from .operators import Repair
+from .operators.genetic import bred, crossed
+from .operators.mutation import mutate_in_place
+
+FIRST_CHILDREN = slice(0, None, 2)
+_TRIES_FOR_A_NEW_DESIGN = 5
+
+
+class GeneticSettings(Algorithm):
+    """One set of names and defaults for ours and the libraries', so they compare like for like."""
+
+    pop_size: int = Field(100, ge=2, description="population size")
+    crossover_probability: float = Field(1.0, ge=0, le=1, description="of SBX, for each pair")
+    crossover_eta: float = Field(20.0, ge=0, description="distribution index of SBX")
+    mutation_probability: float | None = Field(
+        None, ge=0, le=1, description="for each variable; 1/n_var if not given"
+    )
+    mutation_eta: float = Field(20.0, ge=0, description="distribution index of the mutation")
+
+    def mutation_rate(self, task: Task) -> float:
+        return 1 / task.n_var if self.mutation_probability is None else self.mutation_probability
+
+    def handling_of_bounds(self) -> Repair:
+        return "clip"
+
+    def vary(
+        self, parents: Floats, task: Task, keep: slice | None = None, along_line: bool = False
+    ) -> Floats:
+        """SBX on consecutive rows, then polynomial mutation of the children to `keep`."""
+        xl, xu, rng, integers = task.xl, task.xu, task.rng, task.integers
+        eta, chance = self.crossover_eta, self.crossover_probability
+        repair, rate = self.handling_of_bounds(), self.mutation_rate(task)
+        only_first = keep is FIRST_CHILDREN and repair == "clip"
+        is_usual = repair == "clip" and chance == 1 and rate and not (along_line or len(integers))
+        if is_usual and (keep is None or only_first):
+            return bred(parents, xl, xu, rng, (eta, self.mutation_eta), rate, only_first)
+        X = crossed(parents, xl, xu, rng, eta, chance, along_line, repair, only_first)
+        X = X if keep is None or only_first else X[keep].copy()
+        eta = self.mutation_eta
+        X = mutate_in_place(X, xl, xu, rng, eta, rate, repair, integers)
+        if len(integers):  # Many children would be copies, which cost and tell nothing.
+            for _ in range(_TRIES_FOR_A_NEW_DESIGN):
+                if len(copies := _copies(X, parents)) == 0:
+                    break
+                X[copies] = mutate_in_place(X[copies], xl, xu, rng, eta, rate, repair, integers)
+        return X
+
+
+class GeneticAlgorithm(GeneticSettings):
+    """A genetic algorithm on our own operators, which offer a choice at the bounds."""
+
+    repair: Repair = "clip"
+
+    def handling_of_bounds(self) -> Repair:
+        return self.repair
+
+
+def _copies(X: Floats, parents: Floats) -> list[int]:
+    """The rows of X that equal a parent or an earlier row."""
+    seen, copies = {x.tobytes() for x in parents}, []
+    for row, x in enumerate(X + 0.0):  # Adding 0 turns −0 into 0.
+        if (design := x.tobytes()) in seen:
+            copies.append(row)
+        seen.add(design)
+    return copies

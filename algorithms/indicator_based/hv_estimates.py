@@ -1,0 +1,155 @@
+"""Hypervolume contributions by the R2-based approximation (Shang, Ishibuchi and Ni 2020).
+
+Rays start at a point and end where another point dominates them, or at the reference point.
+The sum of their lengths to the power n_obj is in proportion to the point's contribution.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from moarray.base.array_types import Floats, Indices
+from moarray.base.jit import kernel
+
+
+class EstimatedContributions:
+    """Remembers each ray's length and the row that ends it, so that a step redoes only a few."""
+
+    def __init__(self, n: int, n_obj: int, rays: int, rng: Generator) -> None:
+        directions = np.abs(rng.standard_normal((n_obj, rays))) + 1e-12
+        self.even_slowness = np.linalg.norm(directions, axis=0) / directions
+        self.known = np.empty((n, n_obj))
+        self.lengths, self.ended_by = np.empty((n, rays)), np.empty((n, rays), np.int64)
+        self.sums, self.reference = np.empty(n), np.empty(n_obj)
+        self.steps = 0
+
+    def least(self, F: Floats, rows: Indices, box: Floats) -> int:
+        """Which of `rows`, a front, adds the least hypervolume up to the point `box[1]`."""
+        if len(rows) < len(F):  # The memory is for the whole population, the usual front.
+            slowness = self.even_slowness / (box[1] - box[0])[:, None]
+            return int(rows[estimate(F[rows], box[1], slowness).argmin()])
+        # Rays are even on normalized objectives. Their scale is renewed once in a generation.
+        if self.steps % len(F) == 0:
+            self.slowness = self.even_slowness / (box[1] - box[0])[:, None]
+            self.known[:] = np.nan
+        self.steps += 1
+        state = (self.known, self.lengths, self.ended_by, self.sums, self.reference)
+        _update(F, box[1], self.slowness, *state)
+        return int(self.sums.argmin())
+
+
+def estimate(F: Floats, reference: Floats, slowness: Floats) -> Floats:
+    """`slowness[j, k]` is the length of ray k for each unit of objective j."""
+    shape = (len(F), slowness.shape[1])
+    sums, nothing = np.empty(len(F)), np.full(F.shape, np.nan)
+    state = (nothing, np.empty(shape), np.empty(shape, np.int64), sums, reference.copy())
+    _update(F, reference, slowness, *state)
+    return sums
+
+
+@kernel
+def _update(
+    F: Floats,
+    new_reference: Floats,
+    slowness: Floats,
+    known: Floats,
+    lengths: Floats,
+    ended_by: Indices,
+    sums: Floats,
+    reference: Floats,
+) -> None:
+    n, n_obj = F.shape
+    changed, moved = np.zeros(n, np.bool_), False
+    for j in range(n_obj):
+        moved |= reference[j] != new_reference[j]
+        reference[j] = new_reference[j]
+        for i in range(n):
+            changed[i] |= known[i, j] != F[i, j]
+            known[i, j] = F[i, j]
+    newcomers, columns = np.flatnonzero(changed), F.T.copy()
+    by_ray, powers, by_row = np.empty(lengths.shape[1]), np.empty(lengths.shape[1]), np.empty(n)
+    for i in range(n):
+        touched = changed[i] or moved
+        if changed[i]:
+            lengths[i], ended_by[i] = np.inf, i
+        else:
+            for k in range(len(by_ray)):
+                if changed[np.uint64(ended_by[i, k])]:
+                    lengths[i, k], ended_by[i, k] = _cast(columns, i, slowness, k, by_row)
+                    touched = True
+        for place in range(n if changed[i] else len(newcomers)):
+            rival = place if changed[i] else newcomers[place]
+            if rival != i:
+                touched |= _shorten(F, i, rival, slowness, lengths, ended_by, by_ray)
+        if touched:
+            sums[i] = _sum_of_powers(F, i, reference, slowness, lengths, by_ray, powers)
+
+
+@kernel
+def _cast(
+    columns: Floats, own: int, slowness: Floats, ray: int, reach: Floats
+) -> tuple[float, int]:
+    """The length of one ray, and the row that ends it."""
+    reach[:] = 0
+    for j in range(len(columns)):
+        values, start, factor = columns[j], columns[j, own], slowness[j, ray]
+        for i in range(len(reach)):
+            length = (values[i] - start) * factor
+            reach[i] = length if length > reach[i] else reach[i]
+    reach[own], first, shortest = np.inf, own, np.inf
+    for i in range(len(reach)):
+        if reach[i] < shortest:
+            first, shortest = i, reach[i]
+    return shortest, first
+
+
+@kernel
+def _shorten(
+    F: Floats,
+    own: int,
+    rival: int,
+    slowness: Floats,
+    lengths: Floats,
+    ended_by: Indices,
+    reach: Floats,
+) -> bool:
+    """End the rays of `own` that `rival` meets first, and say whether there were any."""
+    reach[:] = 0
+    for j in range(len(slowness)):
+        gap = F[rival, j] - F[own, j]
+        if gap > 0:
+            for k in range(len(reach)):
+                length = gap * slowness[j, k]
+                reach[k] = length if length > reach[k] else reach[k]
+    count = 0
+    for k in range(len(reach)):
+        count += reach[k] < lengths[own, k]
+    for k in range(len(reach) if count else 0):
+        if reach[k] < lengths[own, k]:
+            lengths[own, k], ended_by[own, k] = reach[k], rival
+    return count > 0
+
+
+@kernel
+def _sum_of_powers(
+    F: Floats,
+    own: int,
+    reference: Floats,
+    slowness: Floats,
+    lengths: Floats,
+    reach: Floats,
+    powers: Floats,
+) -> float:
+    for k in range(len(reach)):
+        reach[k], powers[k] = lengths[own, k], 1.0
+    for j in range(len(reference)):
+        gap = reference[j] - F[own, j]
+        for k in range(len(reach)):
+            length = gap * slowness[j, k]
+            reach[k] = length if length < reach[k] else reach[k]
+    for _ in range(len(reference)):
+        for k in range(len(reach)):
+            powers[k] *= reach[k]
+    total = 0.0
+    for value in powers:
+        total += value
+    return total

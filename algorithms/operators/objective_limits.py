@@ -1,0 +1,38 @@
+"""A scope: lower and upper limits, by objective name, on the part of the front to cover."""
+
+from typing import Annotated, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from moarray import InputError, Task
+from moarray.base.array_types import Floats, Mask
+from moarray.base.errors import error_context, unknown
+
+_Limit: TypeAlias = Annotated[float, Field(allow_inf_nan=True)]
+Scope: TypeAlias = Annotated[
+    dict[str, tuple[_Limit, _Limit]],
+    Field(description="limits by objective name, such as {null_db = [-100, -50]}"),
+]
+
+
+def check_scope(scope: Scope, task: Task) -> None:
+    """Raise InputError for an unknown objective or reversed limits."""
+    with error_context("scope"):
+        for name, (lower, upper) in scope.items():
+            if name not in task.objectives:
+                raise unknown("objective", name, task.objectives)
+            if not lower <= upper:
+                raise InputError(f"the limits on {name} are reversed; write [{upper}, {lower}].")
+
+
+def in_scope(F: Floats, scope: Scope, task: Task) -> Mask | None:
+    """Which rows of F lie within the scope, which is in the problem's own signs; None if empty."""
+    if not scope:
+        return None
+    inside = np.ones(len(F), dtype=bool)
+    for name, (lower, upper) in scope.items():
+        column = task.objectives.index(name)
+        values = F[:, column] * task.signs[column]
+        inside &= (lower <= values) & (values <= upper)
+    return inside

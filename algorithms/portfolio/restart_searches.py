@@ -1,0 +1,172 @@
+"""Searches that each follow one path to one goal, with a fresh start whenever one stalls."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from moarray import Population, Task
+from moarray.base.array_types import Floats
+from moarray.base.size_limits import FAILED_VALUE
+
+from ..adaptive.uniform_de import UniformDE
+from .annealing import BATCH, anneal
+from .archive import Archive
+from .cma_es import adapt_covariance
+from .normalization import shares_of
+from .scalarization import Goal
+
+# A generation of CMA-ES takes time in the cube of this.
+_MOST_COUPLED_VARIABLES = 300
+_LARGEST_BATCH, _BATCH_FOR_EACH_VARIABLE = 100, 2.5
+_STEP = 0.3
+_SIZE_TO_SPAN_THE_BOX = 50
+_GENERATIONS_FOR_EACH_VARIABLE = 30
+_WALK_FOR_EACH_PAIR = 10
+_STALLED = 1e-3
+_POLISH = 0.1
+_LOW_PRICE = 0.03
+
+
+@dataclass
+class RestartSearch:
+    """A search that can be left and taken up again."""
+
+    batches: Iterator[Population]
+    objective: int
+    size: int
+    may_stall: bool = True
+    best: tuple[float, float] = (np.inf, np.inf)
+    medians: list[float] = field(default_factory=list)
+
+    def follow(self, archive: Archive, until: int) -> Iterator[Population]:
+        """Until it ends, stalls, or would pass `until` evaluations."""
+        task = archive.task
+        window = 10 + max(30 * task.n_var, 8 * task.n_var**2) // self.size
+        while task.evaluations + self.size <= until:
+            if (batch := next(self.batches, None)) is None:
+                return
+            archive.add(batch)
+            values = batch.F[:, self.objective]
+            order = np.lexsort((values, batch.violation))
+            self.best = min(self.best, (batch.violation[order[0]], values[order[0]]))
+            if abs(median := values[order[len(order) // 2]]) < FAILED_VALUE:
+                self.medians.append(median)
+            yield archive.latest()
+            if self.may_stall and self._has_stalled(window):
+                return
+
+    def _has_stalled(self, window: int) -> bool:
+        """Whether the last generations moved little, beside all that the search has moved."""
+        if len(self.medians) <= window or len(self.medians) % 5:
+            return False
+        return bool(np.ptp(self.medians[-window:]) <= _STALLED * np.ptp(self.medians))
+
+
+class RestartSearches:
+    def __init__(self, archive: Archive, until: int, choices: bool, parts: Collection[str]) -> None:
+        self.archive, self.task, self.until, self.parts = archive, archive.task, until, parts
+        n, self.turn = self.task.n_var, 0
+        affordable = (until - self.task.evaluations) / (_GENERATIONS_FOR_EACH_VARIABLE * n)
+        useful = max(_BATCH_FOR_EACH_VARIABLE * n, 30)
+        self.size = int(max(min(affordable, useful, _LARGEST_BATCH), 4 + 3 * np.log(n)))
+        self.kinds = _kinds(self.task, choices, parts)
+
+    def search(self) -> Iterator[Population]:
+        """With one objective, the scout that did best gets the end of the budget for a polish."""
+        scouts: list[RestartSearch] = []
+        if self.task.n_obj == 1 and "polish" in self.parts and self.kinds != ["annealing"]:
+            yield from self._restarts(scouts, self.until - int(_POLISH * self.task.budget))
+            for winner in sorted(scouts, key=lambda scout: scout.best)[:1]:
+                winner.may_stall = False
+                yield from winner.follow(self.archive, self.until)
+        yield from self._restarts(scouts, self.until)
+
+    def _restarts(self, leader: list[RestartSearch], until: int) -> Iterator[Population]:
+        """`leader` is left holding the best scout."""
+        while until - self.task.evaluations > max(self.size, BATCH):
+            scout = self._next_scout(until)
+            scout.may_stall &= "restarts" in self.parts
+            yield from scout.follow(self.archive, until)
+            leader[:] = [min([*leader, scout], key=lambda each: each.best)]
+            self.turn += 1
+
+    def _next_scout(self, until: int) -> RestartSearch:
+        kind = self.kinds[self.turn % len(self.kinds)]
+        if kind == "differential":
+            return RestartSearch(_differential(self.task, self.size), 0, self.size)
+        return self._walker(until) if kind == "annealing" else self._learner()
+
+    def _learner(self) -> RestartSearch:
+        """CMA-ES, from a fresh start unless there is one objective and no search has run yet."""
+        task, member = self.task, self._any_member()
+        goal = self._goal(member)
+        lower, upper = shares_of(np.array(task.start_box), task)
+        # A large batch can afford to look beyond a narrow start box.
+        reach = np.maximum(upper - lower, 1e-3) * max(self.size / _SIZE_TO_SPAN_THE_BOX, _STEP)
+        deviations = np.minimum(reach, _STEP)
+        start = member.X[0] if task.n_obj == 1 and self.turn == 0 else self._fresh_start()
+        batches = adapt_covariance(task, goal, start, deviations, self.size)
+        return RestartSearch(batches, goal.objective, self.size)
+
+    def _walker(self, until: int) -> RestartSearch:
+        """Annealing. The first walks share the budget, and each pushes one end of the front."""
+        task, found, ends_left = self.task, self.archive.members(), self.task.n_obj - self.turn
+        goal = self._goal(self._any_member(), to_an_end=ends_left > 0)
+        if ends_left > 0:
+            start = found[found.F[:, goal.objective].argmin()]
+        else:
+            start = self.archive.add(task.evaluate(self._fresh_start()))
+        room = (until - task.evaluations) // max(ends_left, 1)
+        length = min(_WALK_FOR_EACH_PAIR * task.n_var**2 + 500, room)
+        remember = "memory" in self.parts and not len(task.integers)  # Bits do better without.
+        batches = anneal(task, goal, start, length, remember)
+        return RestartSearch(batches, goal.objective, BATCH, may_stall=False)
+
+    def _goal(self, member: Population, to_an_end: bool = False) -> Goal:
+        """To beat a member of the front in one objective, and match it in the others.
+
+        The objectives take turns, except those that the scope already limits.
+        """
+        task, scope = self.task, self.archive.scope
+        if task.n_obj == 1:  # The first search may be the only one, and must end feasible.
+            return Goal(price=_LOW_PRICE if self.turn else 1.0)
+        free = [j for j, name in enumerate(task.objectives) if name not in scope]
+        turn = self.turn // len(self.kinds)
+        objective = free[turn % len(free)] if free else turn % task.n_obj
+        if to_an_end and not scope:
+            return Goal(objective)
+        limits = member.F[0].copy()
+        for name, bounds in scope.items():
+            j = task.objectives.index(name)
+            tightest, loosest = np.sort(task.signs[j] * np.array(bounds))
+            if np.isfinite(tightest) and np.isfinite(loosest):
+                # A front may cover only part of the scope. Loose limits are the quickest to meet.
+                limits[j] = loosest - task.rng.random() ** 2 * (loosest - tightest)
+        limits[objective] = np.inf
+        return Goal(objective, limits, _LOW_PRICE)
+
+    def _any_member(self) -> Population:
+        found = self.archive.members()
+        return found[self.task.rng.integers(len(found))]
+
+    def _fresh_start(self) -> Floats:
+        """A second row, since the first would be the problem's own starting design every time."""
+        return np.asarray(self.task.initial(2)[1])
+
+
+def _kinds(task: Task, choices: bool, parts: Collection[str]) -> list[str]:
+    """The searches that take turns."""
+    if choices:
+        return ["annealing"]
+    kinds = ["covariance"] + ["differential"] * (task.n_obj == 1)
+    kinds += ["annealing"] * bool(len(task.integers))
+    if task.n_var > _MOST_COUPLED_VARIABLES and task.n_obj == 1:
+        return ["differential"]
+    return [kind for kind in kinds if kind in parts] or kinds
+
+
+def _differential(task: Task, size: int) -> Iterator[Population]:
+    """uniform-de's search for one objective, which does well where variables act on their own."""
+    for population in UniformDE(pop_size=size).descend(task.evaluate(task.initial(size)), task):
+        yield population[:]  # It goes on to overwrite its members.

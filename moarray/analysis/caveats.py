@@ -1,0 +1,224 @@
+"""What a reader must know before trusting the tables."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from ..indicators.by_name import lacks, pools
+from .comparison import Comparison
+from .reference_caveats import reference_notes
+from .results import Results
+from .scoring.cell_scores import FINISHED
+
+_CAUSES = 5
+
+
+def notes(comparison: Comparison) -> list[str]:
+    results = comparison.results
+    found = [*claims(results), *results.manifest.notes, *_shared_notes(results)]
+    for problem in results.problems:
+        found += _problem_notes(results, problem)
+        for algorithm in results.algorithms_on(problem):
+            found += [
+                f"{algorithm} on {problem}: {n}" for n in _cell_notes(results, problem, algorithm)
+            ]
+    found += [*_own_indicator_notes(results), *_unlisted_notes(results)]
+    summaries = [s for table in comparison.tables for s in table.values()]
+    if any(summary.verdict == "too few runs" for summary in summaries):
+        found.append("Too few runs for a test where marked ?: no outcome could be significant.")
+    if several := [name for name, versions in results.versions.items() if len(versions) > 1]:
+        found.append(f"The runs come from different versions of {', '.join(several)}.")
+    return found
+
+
+def claims(results: Results) -> list[str]:
+    """The runs that do better than a problem's reference, and what that means."""
+    found = []
+    for (problem, algorithm), scored in results.scored.items():
+        if not scored.beating:
+            continue
+        record, seeds = results.problems[problem], _listed(map(str, scored.beating))
+        where = f"{algorithm} on {problem}, seed{'s' * (len(scored.beating) > 1)} {seeds}"
+        what = "front" if len(record.objectives) > 1 else _value_beaten(results, problem, algorithm)
+        wrong = "Check that these are results of this problem, in its scale and its signs."
+        if record.reference_kind == "best known":
+            found.append(f"New best: {where}, beats the best-known {what}. Check the design.")
+        elif record.reference_kind == "proven" and not results.cells[problem, algorithm].external:
+            found.append(
+                f"Fault: {where}, beats the proven {what}. That is impossible, so the problem's "
+                "evaluation or its reference is wrong."
+            )
+        else:
+            kind = "proven" if record.reference_kind else "reference"
+            fault = ", which can only be a fault" * bool(record.reference_kind)
+            found.append(f"Warning: {where}, lies clearly beyond the {kind} {what}{fault}. {wrong}")
+    return found
+
+
+def _value_beaten(results: Results, problem: str, algorithm: str) -> str:
+    record = results.problems[problem]
+    [sign], [known] = record.signs, min(record.front or [])
+    best = sign * np.nanmin(sign * results.scored[problem, algorithm].values("best"))
+    return f"value ({best:.6g} against {sign * known:.6g})"
+
+
+def is_pooled(results: Results, problem: str) -> bool:
+    """Whether some score rests on a front pooled from the runs."""
+    return pools(results.problems[problem], results.settings)
+
+
+def caveats(results: Results, problems: Iterable[str]) -> dict[str, list[str]]:
+    """Each caveat, with the problems that share it."""
+    found: dict[str, list[str]] = {}
+    for problem in problems:
+        for caveat in results.problems[problem].caveats:
+            found.setdefault(caveat, []).append(problem)
+    return found
+
+
+def by_family(results: Results, problems: Sequence[str]) -> list[str]:
+    """The labels, with three or more that are all the forms of one problem under its name."""
+    names = {label: record.name or label for label, record in results.problems.items()}
+    sizes, given = Counter(names.values()), Counter(names[label] for label in problems)
+    whole = {name for name, count in given.items() if count == sizes[name] >= 3}
+    shown = (f"{names[p]} (all {sizes[names[p]]})" if names[p] in whole else p for p in problems)
+    return list(dict.fromkeys(shown))
+
+
+def _listed(words: Iterable[str], most: int = 8) -> str:
+    items = list(words)
+    return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)
+
+
+def _shared_notes(results: Results) -> Iterator[str]:
+    for caveat, problems in caveats(results, results.problems).items():
+        yield f"{_listed(by_family(results, problems), 30)}: {caveat}"
+    meanings = {"proven": "proven optimal", "best known": "the best known, and not proven optimal"}
+    for kind, meaning in meanings.items():
+        if problems := [
+            p for p, record in results.problems.items() if record.reference_kind == kind
+        ]:
+            yield f"The reference of {_listed(by_family(results, problems), 30)} is {meaning}."
+    for name in results.settings.indicators or []:
+        lacking: dict[str, list[str]] = {}
+        for problem, record in results.problems.items():
+            if need := lacks(name, record, results.measures):
+                lacking.setdefault(need, []).append(problem)
+        for need, problems in lacking.items():
+            shown = by_family(results, problems)
+            verb = "has" if len(shown) == 1 else "have"
+            yield f"{_listed(shown, 30)} {verb} no {name}, which needs {need}."
+
+
+def _problem_notes(results: Results, problem: str) -> Iterator[str]:
+    algorithms = results.algorithms_on(problem)
+    yield from reference_notes(results, problem)
+    budgets: dict[int | None, list[str]] = {}
+    for algorithm in algorithms:
+        budgets.setdefault(results.cells[problem, algorithm].evaluations, []).append(algorithm)
+    if len(budgets) > 1:
+        groups = (f"{f'{b:,}' if b else 'unknown'} for {', '.join(a)}" for b, a in budgets.items())
+        yield f"{problem} has unequal budgets: {'; '.join(groups)}."
+    yield from _zero_hypervolume(results, problem)
+    yield from _failed_evaluations(results, problem)
+
+
+def _failed_evaluations(results: Results, problem: str) -> Iterator[str]:
+    cells = {a: results.scored[problem, a] for a in results.algorithms_on(problem)}
+    counts = {a: int(np.nansum(scored.values("non_finite"))) for a, scored in cells.items()}
+    causes: dict[str, str] = {}  # Each once, with the first design that it was seen for.
+    for scored in cells.values():
+        for cause in chain.from_iterable(scored.errors.values()):
+            causes.setdefault(cause.partition(" The design that failed")[0], cause)
+    if any(counts.values()):
+        what = "failed or were not finite" if causes else "were not finite"
+        by = _listed(f"{count:,} of {algorithm}" for algorithm, count in counts.items() if count)
+        yield f"{problem}: {sum(counts.values()):,} points {what}, and count as infeasible ({by})."
+    for cause in list(causes.values())[:_CAUSES]:
+        yield f"{problem}: an evaluation failed with {cause.rstrip('.')}."
+
+
+def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
+    yardstick = results.yardstick(problem)
+    counts = {
+        algorithm: sum(
+            row.get("hv") == 0 and row.get("points", 0) > 0
+            for row in results.scored[problem, algorithm].rows
+        )
+        for algorithm in results.algorithms_on(problem)
+    }
+    if not any(counts.values()):
+        return
+    point = "each instance has its own"
+    if (corner := yardstick.hv_reference_point) is not None:
+        values = [f"{value + 0:.4g}" for value in corner * yardstick.problem.signs]
+        point = (
+            f"{values[0]} throughout" if values[3:] and len({*values}) == 1 else ", ".join(values)
+        )
+    runs = ", ".join(f"{_runs(n)} of {a}" for a, n in counts.items() if n)
+    yield f"{problem}: hv is 0 in {runs}: no point is inside the reference point ({point})."
+
+
+def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]:
+    cell, scored = results.cells[problem, algorithm], results.scored[problem, algorithm]
+    for status, count in Counter(run.status for run in scored.failures).items():
+        first = next(run for run in scored.failures if run.status == status)
+        ending = "reached the timeout" if status == "timeout" else "failed"
+        yield f"{count} of {cell.runs} runs {ending} (seed {first.seed}: {first.meta['error']})."
+    if scored.missing:
+        yield f"{len(scored.missing)} of {cell.runs} runs are missing; run the study again."
+    for path in scored.damaged:
+        yield f"{path} is damaged; run the study again."
+    if infeasible := int((scored.values("feasible") == 0).sum()):
+        yield f"{infeasible} of {cell.runs} runs found no feasible point."
+    for cause, count in {"dominated": scored.dominated, **scored.left_out}.items():
+        if count:
+            rows = "row of its files is" if count == 1 else "rows of its files are"
+            yield f"{count:,} {cause} {rows} left out."
+    spent = scored.values("evaluations")
+    if cell.evaluations and len(spent) and np.mean(spent) < 0.9 * cell.evaluations:
+        yield f"it stopped after {np.mean(spent):,.0f} of {cell.evaluations:,} evaluations (mean)."
+
+
+def _unlisted_notes(results: Results) -> Iterator[str]:
+    other_seeds, other_cells = results.store.unlisted_runs(results.manifest)
+    if other_seeds:
+        yield (
+            f"Left out: {_runs(other_seeds)} in this folder with other seeds than the study's. To "
+            "use them, set `runs` and `first_seed`, or join their own folder with `moarray merge`."
+        )
+    if other_cells:
+        yield (
+            f"Left out: {_runs(other_cells)} in this folder with other problems, algorithms, "
+            "settings or code, as an edit leaves them. If you copied them here, "
+            "use `moarray merge` on their own folder."
+        )
+
+
+def _runs(count: int) -> str:
+    return f"{count:,} run{'s' * (count != 1)}"
+
+
+def _own_indicator_notes(results: Results) -> Iterator[str]:
+    for name, described in results.settings.own_indicators.items():
+        cells = {
+            pair: s for pair, s in results.scored.items() if name in results.indicators(pair[0])
+        }
+        if faults := [fault for scored in cells.values() for fault in scored.faults.get(name, [])]:
+            yield f"The indicator {name} failed on {_runs(len(faults))}, ranked last: {faults[0]}"
+        lacking = {
+            pair: sum(name not in row and row["status"] in FINISHED for row in scored.rows)
+            for pair, scored in cells.items()
+        }
+        if total := sum(lacking.values()):
+            where = _listed((f"{a} on {p}" for (p, a), count in lacking.items() if count), 4)
+            mend = (
+                " They were never scored with this code and this reference front; "
+                f"report with --indicators FILE.py:{name} to do that."
+            )
+            yield (
+                f"Left out of the tables of {name}: {_runs(total)} with no value of it ({where})."
+                + mend * (not described.precomputed)
+            )

@@ -1,0 +1,79 @@
+"""Notes on the front that a problem's runs are scored against."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..base.array_types import Floats
+from ..indicators.by_name import pools
+from ..indicators.reference_front_faults import point_text, reference_warnings
+from .results import Results, feasible_F
+
+_NAMED_POINTS = 3
+
+
+def reference_notes(results: Results, problem: str) -> Iterator[str]:
+    """The faults of a given front, or how a front was pooled and what was left out of it."""
+    record = results.problems[problem]
+    for warning in reference_warnings(record, results.dominated_reference_rows(problem)):
+        yield f"Warning: {warning}"
+    if not pools(record, results.settings):
+        return
+    what = "best-known value" if len(record.objectives) == 1 else "reference front"
+    if instances := results.pooled_instances(problem):
+        yield from _instance_notes(results, problem, instances, what)
+    elif results.yardstick(problem).front is None:
+        yield f"{problem} has no reference front, and the runs give too few points to pool one."
+    else:
+        yield f"{problem} has no {what}, so one is pooled from this study's runs."
+    yield from _penalty_notes(results, problem)
+
+
+def _instance_notes(
+    results: Results, problem: str, instances: list[int], what: str
+) -> Iterator[str]:
+    yield f"{problem} has no {what}, so one is pooled for each instance from the runs of its seed."
+    digests = [results.digests[problem, a] for a in results.algorithms_on(problem)]
+    if alone := [seed for seed in instances if sum(seed in stored for stored in digests) == 1]:
+        yield (
+            f"Warning: {len(alone)} of the {len(instances)} instances of {problem} have only one "
+            "run, which is scored against itself and so looks perfect. Add another algorithm."
+        )
+    if lacking := [seed for seed in instances if results.yardstick(problem, seed).front is None]:
+        yield (
+            f"{len(lacking)} of the {len(instances)} instances of {problem} have too few points "
+            f"to pool a {what} (the first is seed {lacking[0]})."
+        )
+
+
+def _penalty_notes(results: Results, problem: str) -> Iterator[str]:
+    seeds: list[int | None] = [*results.pooled_instances(problem)] or [None]
+    found = [
+        (seed, point)
+        for seed in seeds
+        if (points := results.yardstick(problem, seed).penalty_points) is not None
+        for point in points
+    ]
+    if not found:
+        return
+    named = "; ".join(_origin(results, problem, *each) for each in found[:_NAMED_POINTS])
+    more = f"; and {len(found) - _NAMED_POINTS:,} more" if len(found) > _NAMED_POINTS else ""
+    yield (
+        f"Warning: the pooled front of {problem} leaves out rows with a value so much worse than "
+        f"the others that it looks like a penalty: {named}{more}. They still count in their own "
+        "runs. If they are failed designs, mark them as infeasible or remove them. If they are "
+        "real, give a reference front."
+    )
+
+
+def _origin(results: Results, problem: str, seed: int | None, point: Floats) -> str:
+    """The point, with the first run that holds it."""
+    text = point_text(results.problems[problem], point)
+    for algorithm in results.algorithms_on(problem):
+        cell = results.cells[problem, algorithm]
+        for run in results.runs(problem, algorithm, None if seed is None else [seed]):
+            if run.result and np.all(feasible_F(run.result) == point, axis=1).any():
+                if cell.external:
+                    return f"{text} in run {run.seed} of {algorithm}, from {cell.source}"
+                return f"{text} in seed {run.seed} of {algorithm}"
+    return text

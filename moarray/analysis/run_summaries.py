@@ -1,0 +1,144 @@
+"""What stands for many runs in a figure: a design, a surface, quartiles, groups of ranks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.array_types import Floats
+from ..base.polyline import knee
+from ..population import is_nondominated, lazy_moocore
+from .results import Results, feasible_F
+from .significance_tests import ALPHA, Friedman, as_costs
+
+_CURVE_POINTS = 200
+
+
+@dataclass(frozen=True)
+class Design:
+    x: Floats
+    algorithm: str
+    seed: int
+
+
+def chosen_design(
+    results: Results, label: str, algorithms: Sequence[str] | None = None
+) -> Design | None:
+    """The best design of these algorithms' runs, or with several objectives the knee of them."""
+    yardstick = results.yardstick(label)
+    front = np.empty((0, len(yardstick.problem.objectives)))
+    designs: list[Design] = []
+    for algorithm in algorithms or results.algorithms_on(label):
+        for run in results.runs(label, algorithm):
+            if run.result and run.result.feasible and run.result.X.size:
+                front = np.vstack([front, yardstick.floored(run.result.F)])
+                designs += [Design(x, algorithm, run.seed) for x in run.result.X]
+                kept = np.flatnonzero(is_nondominated(front))
+                kept = kept[np.unique(front[kept], axis=0, return_index=True)[1]]
+                kept = kept[:: len(kept) // 5000 + 1]
+                front, designs = front[kept], [designs[k] for k in kept]
+    return designs[knee(front)] if designs else None
+
+
+def attainment_surface(sets: list[Floats], runs: int) -> Floats:
+    """The corners of the region that at least `runs` of the sets weakly dominate."""
+    filled = [F for F in sets if len(F)]
+    if runs > len(filled):
+        return np.empty((0, 2))
+    labels = np.repeat(np.arange(len(filled)) + 1, [len(F) for F in filled])
+    share = 100 * (runs - 0.5) / len(filled)
+    corners = lazy_moocore().eaf(np.vstack(filled), sets=labels, percentiles=[share])[:, :2]
+    return corners[np.argsort(corners[:, 0])]
+
+
+def attained_share(sets: list[Floats], x: Floats, y: Floats) -> Floats:
+    """The share of the sets that weakly dominate each point of a grid, with a row for each y."""
+    counts = np.zeros((len(y), len(x)))
+    for F in sets:
+        ordered = F[np.argsort(F[:, 0])]
+        lowest = np.append(np.inf, np.minimum.accumulate(ordered[:, 1]))
+        counts += y[:, None] >= lowest[np.searchsorted(ordered[:, 0], x, side="right")]
+    return counts / max(len(sets), 1)
+
+
+def selecting_indicator(results: Results, problem: str) -> str:
+    """The indicator by which the figure of fronts chooses the best or the median run."""
+    names = [name for name in results.indicators(problem) if name != "success"]
+    return names[0] if names and results.settings.shown_run == "best" else results.leading(problem)
+
+
+def shown_front(results: Results, problem: str, algorithm: str, by: str, best: bool) -> Floats:
+    """Of the best or the median run. A failed run ranks last, and has no points."""
+    sample = results.scored[problem, algorithm].sample(by)
+    costs = as_costs(np.array([*sample.values()], float), results.higher_is_better(problem, by))
+    failed = {run.seed for run in results.scored[problem, algorithm].failures}
+    seeds = [seed for *_, seed in sorted((c, s in failed, s) for c, s in zip(costs, sample))]
+    if not seeds or (seed := seeds[0 if best else len(seeds) // 2]) in failed:
+        return np.empty((0, len(results.problems[problem].objectives)))
+    return feasible_F(results.result(problem, algorithm, seed))
+
+
+def quartiles(curves: list[Floats], worst: Sequence[float] = ()) -> tuple[Floats, Floats]:
+    """Each run counts with its latest value, once it has one. Failed runs have a `worst` each."""
+    spent = np.unique(np.concatenate([curve[:, 0] for curve in curves]))
+    spent = spent[np.unique(np.linspace(0, len(spent) - 1, _CURVE_POINTS).round().astype(int))]
+    latest = np.array([np.searchsorted(c[:, 0], spent, side="right") - 1 for c in curves])
+    values = [np.where(at >= 0, curve[at, 1], np.nan) for curve, at in zip(curves, latest)]
+    failed = [np.full(len(spent), value) for value in worst]
+    return spent, column_quartiles(np.array([*values, *failed]))
+
+
+def column_quartiles(values: Floats) -> Floats:
+    """The three quartiles of each column, interpolated linearly as in the tables.
+
+    NaN is left out. A quartile that depends on an infinite value is NaN, so that it is not drawn.
+    """
+    ordered = np.sort(values, axis=0)  # NaN comes last.
+    last = (~np.isnan(ordered)).sum(axis=0) - 1
+    places = np.outer([0.25, 0.5, 0.75], last.clip(0))
+    ordered = np.where(np.isfinite(ordered), ordered, np.nan)
+    below = np.take_along_axis(ordered, np.floor(places).astype(int), axis=0)
+    above = np.take_along_axis(ordered, np.ceil(places).astype(int), axis=0)
+    weight = places % 1
+    return (1 - weight) * below + weight * above
+
+
+def progress_quartiles(results: Results, problem: str, algorithm: str) -> tuple[Floats, Floats]:
+    scored = results.scored[problem, algorithm]
+    worst = -np.inf if results.higher_is_better(problem, results.leading(problem)) else np.inf
+    # As in the tests, a run that has no value counts as the worst.
+    curves = [np.where(np.isnan(curve), worst, curve) for curve in scored.progress]
+    return quartiles(curves, [worst] * len(scored.failures))
+
+
+def logged(results: Results, problem: str, algorithm: str) -> dict[str, tuple[Floats, Floats]]:
+    """The quartiles of each name that the algorithm gave to `task.log`."""
+    curves: dict[str, list[Floats]] = {}
+    for run in results.runs(problem, algorithm) if results.scored[problem, algorithm].logs else ():
+        for name, rows in run.result.log.items() if run.result else ():
+            curves.setdefault(name, []).extend([rows] if len(rows) else [])
+    return {name: quartiles(found) for name, found in curves.items() if found}
+
+
+def rank_groups(test: Friedman) -> list[tuple[int, int]]:
+    """The bars of the diagram. Unless Friedman's test finds a difference, one joins all."""
+    if test.p > ALPHA:
+        return [(0, len(test.mean_ranks) - 1)]
+    return cliques(np.sort(test.mean_ranks), test.critical_difference)
+
+
+def cliques(ranks: Floats, difference: float) -> list[tuple[int, int]]:
+    """The first and last place of each longest stretch of sorted ranks within `difference`."""
+    ends = np.searchsorted(ranks, ranks + difference, side="right") - 1
+    return [
+        (k, int(end)) for k, end in enumerate(ends) if end > k and (k == 0 or end > ends[k - 1])
+    ]
+
+
+def score_quartiles(results: Results, pair: tuple[str, str] | None, name: str) -> Floats:
+    """Of a cell's runs, with those that failed or have no value as the worst."""
+    if pair is None or not (sample := results.scored[pair].sample(name)):
+        return np.full(3, np.nan)
+    worst = -np.inf if results.higher_is_better(pair[0], name) else np.inf
+    values = np.array([value if np.isfinite(value) else worst for value in sample.values()])
+    return column_quartiles(values[:, None])[:, 0]

@@ -1,0 +1,134 @@
+"""The runtime ECDF of COCO: the share of (problem, target, run) reached, against evaluations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.array_types import Floats
+from .results import Results
+from .tracks import study_tracks
+
+_COCO_BEYOND = -(10 ** np.linspace(-4, -5, 6))
+_PRECISIONS = 10 ** np.linspace(0, -5, 51)
+# Runs start far beyond the range of a front, and a finite set never comes very near all of it.
+_DISTANCES = 10 * _PRECISIONS
+_SINGLE_PRECISIONS = 10 ** np.linspace(2, -8, 51)
+
+
+@dataclass(frozen=True)
+class Runtimes:
+    """For each algorithm: rows of evaluations and the share reached, the last at its budget."""
+
+    problems: list[str]
+    curves: dict[str, Floats]
+    rules: list[str]
+    left_out: list[str]
+    start: float  # the first checkpoint of any run
+
+
+@dataclass(frozen=True)
+class Group:
+    """The problems and the algorithms that share one figure."""
+
+    problems: list[str]
+    algorithms: list[str]
+
+
+def groups(results: Results) -> dict[str, Group]:
+    """The problems that share a figure: those of one track, with one objective or with more."""
+    found: dict[tuple[str, bool], dict[str, list[str]]] = {}
+    for track, problems in study_tracks(results).items():
+        for label, algorithms in problems.items():
+            if any(results.scored[label, a].progress for a in algorithms):
+                single = len(results.problems[label].objectives) == 1
+                found.setdefault((track or "", single), {})[label] = algorithms
+    named = {}
+    for (track, single), problems in found.items():
+        kind = ("one objective" if single else "several objectives") * (
+            (track, not single) in found
+        )
+        algorithms = [a for a in results.algorithms if any(a in run for run in problems.values())]
+        named[", ".join(filter(None, [track, kind])) or "all"] = Group(list(problems), algorithms)
+    return named
+
+
+def runtimes(
+    results: Results, problems: list[str], algorithms: Sequence[str] | None = None
+) -> Runtimes:
+    """Of the algorithms with traces on all the problems. A failed run reaches no target."""
+    wanted = algorithms or results.algorithms
+    present = [a for a in wanted if any((p, a) in results.cells for p in problems)]
+    targets = {
+        (problem, instance): _targets(results, problem, instance)
+        for problem in problems
+        for instance in _instances(results, problem)
+    }
+    curves, start = {}, np.inf
+    for algorithm in present:
+        cells = [results.scored.get((problem, algorithm)) for problem in problems]
+        if not all(cell and (cell.progress or cell.failures) for cell in cells):
+            continue
+        hits, weights, budget = [np.empty(0)], [np.empty(0)], 0.0
+        for problem in problems:
+            scored = results.scored[problem, algorithm]
+            runs = len(scored.progress) + len(scored.failures)
+            for seed, curve in zip(scored.progress_seeds, scored.progress):
+                levels, _ = targets.get((problem, seed)) or targets[problem, None]
+                trials = len(problems) * len(levels) * runs
+                costs = np.minimum.accumulate(_costs(results, problem, curve))
+                first = np.searchsorted(-costs, -levels)
+                hits.append(curve[first[first < len(curve)], 0])
+                weights.append(np.full(len(hits[-1]), 1 / trials))
+                start, budget = min(start, curve[0, 0]), max(budget, curve[-1, 0])
+        if budget:
+            spent, place = np.unique(np.concatenate([*hits, [budget]]), return_inverse=True)
+            shares = np.bincount(place, np.concatenate([*weights, [0]])).cumsum()
+            curves[algorithm] = np.column_stack([spent, shares])
+    rules = [*dict.fromkeys(rule for _, rule in targets.values())]
+    return Runtimes(problems, curves, rules, [a for a in present if a not in curves], start)
+
+
+def _costs(results: Results, problem: str, curve: Floats) -> Floats:
+    sign = -1 if results.higher_is_better(problem, results.leading(problem)) else 1
+    return np.where(np.isnan(curve[:, 1]), np.inf, sign * curve[:, 1])
+
+
+def _instances(results: Results, problem: str) -> Sequence[int | None]:
+    """The seeds whose runs have targets of their own, or only None if all runs share them."""
+    cells = [results.scored[problem, a] for a in results.algorithms_on(problem)]
+    traced = {seed for cell in cells for seed in cell.progress_seeds}
+    return [seed for seed in results.pooled_instances(problem) if seed in traced] or [None]
+
+
+def _targets(results: Results, problem: str, instance: int | None) -> tuple[Floats, str]:
+    """As costs, with the rule in words."""
+    name, yardstick = results.leading(problem), results.yardstick(problem, instance)
+    if name == "hv-gap":
+        rule = "COCO's 58 values of hv-gap, but for the stored front and not all evaluated points"
+        return np.concatenate([_PRECISIONS, [0], _COCO_BEYOND]), rule
+    if name == "best":
+        known = 0.0 if yardstick.front is None else yardstick.front.min()
+        return known + _SINGLE_PRECISIONS, "51 gaps from 100 to 1e-8"
+    curves = [
+        curve
+        for cell in (results.scored[problem, a] for a in results.algorithms_on(problem))
+        for seed, curve in zip(cell.progress_seeds, cell.progress)
+        if instance in (None, seed)
+    ]
+    if results.measures[name].kind == "own":
+        costs = np.concatenate([[np.inf], *(_costs(results, problem, c) for c in curves)])
+        seen = costs[np.isfinite(costs)] if np.isfinite(costs).any() else np.zeros(1)
+        levels = seen.min() + np.ptp(seen) * _PRECISIONS
+        return levels, f"51 distances from the study's best {name}, from its range to 1e-5 of that"
+    if name == "hv":
+        best = max(np.nan_to_num(curve[:, 1]).max() for curve in curves) or np.inf
+        levels = -best * (1 - _PRECISIONS * 0.999)
+        return (
+            levels,
+            "51 shortfalls from the highest hv in the study, from all of it to 1e-5 of it",
+        )
+    if name.endswith("normalized") or yardstick.extremes is None:
+        return _DISTANCES, f"51 values of {name} from 10 to 1e-4"
+    scale = np.ptp(yardstick.extremes, axis=0).mean() or 1.0
+    return scale * _DISTANCES, f"51 values of {name} from 10 to 1e-4 times the front's mean range"

@@ -1,0 +1,61 @@
+"""A stand-in for a reference front: the nondominated points of all of a study's runs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...base.array_types import Floats
+from ...indicators.by_name import ScoringReference
+from ...indicators.reference_front_faults import has_penalty_value
+from ...population import is_nondominated
+from ...records.manifest import ProblemRecord
+from .cache import Cache, digest, scoring_code
+
+
+def pools_by_instance(problem: ProblemRecord) -> bool:
+    """Whether each seed has its own instance of a problem without a front, and so its own front."""
+    return not problem.front and problem.parameters.get("instance") == "per-run"
+
+
+def pooled_reference(
+    problem: ProblemRecord,
+    instance: int | None,
+    run_digests: Iterable[str],
+    fronts: Iterable[Floats],
+    cache: Cache,
+) -> ScoringReference:
+    """Pool the runs of a problem, or of one `instance` of it.
+
+    `fronts` is read only if the cache has no front of these runs.
+    """
+    slot = f"front-{digest([problem.label, instance])}"
+    key, n_obj = digest([scoring_code(), sorted(run_digests)]), len(problem.objectives)
+    if (kept := cache.get(slot, key)) is None:
+        kept = _nondominated_union(fronts, n_obj).tolist()
+        cache.put(slot, key, kept)
+    points = np.array(kept, dtype=float).reshape(-1, n_obj)
+    # One penalty value would set the scale of its objective, and outweigh all other distances.
+    is_penalty = has_penalty_value(points)
+    front = points[~is_penalty]
+    # Measured against a single point, the run that found it would be perfect.
+    is_usable = len(front) >= min(n_obj, 2)
+    return ScoringReference(
+        problem, front if is_usable else None, pooled=True, penalty_points=points[is_penalty]
+    )
+
+
+def _nondominated_union(fronts: Iterable[Floats], n_obj: int) -> Floats:
+    front = np.empty((0, n_obj))
+    waiting: list[Floats] = []
+    size = 0
+    for F in fronts:
+        waiting.append(F)
+        size += len(F)
+        if size > len(front):  # Merging only when the size doubles keeps this n log n.
+            front, waiting, size = _merged([front, *waiting]), [], 0
+    return _merged([front, *waiting])
+
+
+def _merged(fronts: list[Floats]) -> Floats:
+    points = np.vstack(fronts)
+    return np.unique(points[is_nondominated(points)], axis=0)

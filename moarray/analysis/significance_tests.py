@@ -1,0 +1,161 @@
+"""The tests behind the marks. Samples are costs: lower is better, and infinity is worst.
+
+scipy.stats has no exact tests with ties, and importing it takes longer than a cached report.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import permutations
+from math import comb, erfc, pi, sqrt
+
+import numpy as np
+
+from ..base.array_types import Floats
+
+ALPHA = 0.05
+_EXACT_RUNS = 50  # in both samples together
+_EXACT_STATES = 300_000
+_PERMUTED_PROBLEMS = 30
+_PERMUTATIONS = 19_999
+
+
+def as_costs(values: Floats, higher_is_better: bool = False) -> Floats:
+    """An undefined score ranks last: dropping it would reward a run for collapsing."""
+    return np.where(np.isnan(values), np.inf, -values if higher_is_better else values)
+
+
+def midranks(values: Floats) -> Floats:
+    """Ranks from 1, with equal values sharing their mean rank."""
+    _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[place])
+
+
+def rank_sum(a: Floats, b: Floats) -> float:
+    """The two-sided p-value of the Wilcoxon rank-sum (Mann–Whitney) test.
+
+    Exact, ties included, for 50 runs in all or 8 on one side; normal beyond.
+
+    >>> round(924 * rank_sum(np.arange(1, 7), np.array([7, 8, 9, 10, 11, 11])), 9)
+    2.0
+    """
+    few, many = sorted((a, b), key=len)
+    ranks = midranks(np.concatenate([few, many]))
+    n, total = len(few), len(ranks)
+    if np.ptp(ranks) == 0:
+        return 1.0
+    if total <= _EXACT_RUNS or (n <= 8 and total <= 1000):
+        chances = _sum_chances(tuple(np.sort(2 * ranks).astype(int).tolist()), n)
+        seen = int(2 * ranks[:n].sum())
+        return float(min(1, 2 * chances[: seen + 1].sum(), 2 * chances[seen:].sum()))
+    deviation = sqrt(n * (total - n) / (total - 1) * ranks.var())
+    distance = abs(ranks[:n].sum() - n * (total + 1) / 2) - 0.5
+    return min(1.0, erfc(distance / deviation / sqrt(2)))
+
+
+@lru_cache(256)
+def _sum_chances(ranks: tuple[int, ...], n: int) -> Floats:
+    """The chance of each sum, when n of these whole numbers are drawn."""
+    ways = np.zeros((n + 1, sum(ranks[len(ranks) - n :]) + 1))
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    return np.asarray(ways[n] / ways[n].sum())
+
+
+def can_be_significant(n: int, m: int, tests: int) -> bool:
+    """Whether samples of these sizes, wholly apart, would pass the first step of Holm's test."""
+    return min(n, m) >= 2 and 2 * tests / comb(min(n, 50) + min(m, 50), min(n, 50)) <= ALPHA
+
+
+def holm(p_values: Sequence[float]) -> Floats:
+    """Holm's (1979) adjusted p-values.
+
+    >>> holm([0.01, 0.04, 0.03]).round(2).tolist()
+    [0.03, 0.06, 0.06]
+    """
+    p = np.asarray(p_values, dtype=float)
+    order = np.argsort(p)
+    adjusted = np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def a12(a: Floats, b: Floats) -> float:
+    """Vargha and Delaney's (2000) chance that a run of `a` beats one of `b`; ties count half."""
+    ranks_of_b = midranks(np.concatenate([a, b]))[len(a) :].sum()
+    return float((ranks_of_b - len(b) * (len(b) + 1) / 2) / (len(a) * len(b)))
+
+
+@dataclass(frozen=True)
+class Friedman:
+    mean_ranks: Floats
+    statistic: float
+    p: float
+    critical_difference: float
+    method: str = "chi-squared"  # or exact, or permutation
+
+
+def friedman(costs: Floats) -> Friedman:
+    """For a row for each problem and a column for each algorithm, with Nemenyi's difference.
+
+    >>> friedman(np.array([[1, 2]] * 5)).p
+    0.0625
+    """
+    n, k = costs.shape
+    ranks = np.array([midranks(row) for row in costs])
+    centred = np.rint(2 * ranks - (k + 1)).astype(np.int64)
+    # This form holds with ties and for two algorithms, which scipy's function refuses.
+    spread, between = (centred**2).sum(), int((centred.sum(axis=0) ** 2).sum())
+    statistic = float((k - 1) * between / spread) if spread else 0.0
+    # In one order, so that the p-value does not depend on that of the study's entries.
+    rows = np.array(sorted(np.sort(centred, axis=1).tolist()))
+    p, method = _exact_friedman(rows, between), "exact"
+    if p is None and n < _PERMUTED_PROBLEMS:
+        p, method = _permuted_friedman(rows, between), "permutation"
+    elif p is None:
+        from scipy.special import chdtrc
+
+        p, method = float(chdtrc(k - 1, statistic)), "chi-squared"
+    difference = _range_quantile(k) / sqrt(2) * sqrt(k * (k + 1) / (6 * n))
+    return Friedman(ranks.mean(axis=0), statistic, p, difference, method)
+
+
+def _exact_friedman(rows: np.ndarray, seen: int) -> float | None:
+    """Follows the chance of each set of rank sums from row to row. None if they are too many."""
+    k = rows.shape[1]
+    if k > 7:
+        return None
+    sums, chances, work = rows[:1], np.ones(1), 0
+    for row in rows[1:]:
+        orders = np.array(sorted(set(permutations(row.tolist()))))
+        if (work := work + len(sums) * len(orders)) > _EXACT_STATES:
+            return None
+        reached = np.sort((sums[:, None] + orders).reshape(-1, k), axis=1)
+        order = np.lexsort(reached.T)
+        reached, shares = reached[order], np.repeat(chances / len(orders), len(orders))[order]
+        firsts = np.flatnonzero(np.append(True, np.diff(reached, axis=0).any(axis=1)))
+        sums, chances = reached[firsts], np.add.reduceat(shares, firsts)
+    return min(1.0, float(chances[(sums**2).sum(axis=1) >= seen].sum()))
+
+
+def _permuted_friedman(rows: np.ndarray, seen: int) -> float:
+    rng = np.random.default_rng(0)
+    sums = np.zeros((_PERMUTATIONS, rows.shape[1]), dtype=np.int64)
+    for row in rows:
+        sums += rng.permuted(np.broadcast_to(row, sums.shape), axis=1)
+    return float((((sums**2).sum(axis=1) >= seen).sum() + 1) / (_PERMUTATIONS + 1))
+
+
+@cache
+def _range_quantile(k: int) -> float:
+    """What the range of k standard normal values exceeds with the chance ALPHA."""
+    z, step = np.linspace(-8, 8, 161, retstep=True)
+    below = np.vectorize(lambda x: erfc(-x / sqrt(2)) / 2)
+    weights, at_z = k * step * np.exp(-(z**2) / 2) / sqrt(2 * pi), below(z)
+    low, high = 0.0, 16.0
+    while high - low > 1e-10:
+        middle = (low + high) / 2
+        covered = weights @ (at_z - below(z - middle)) ** (k - 1)
+        low, high = (middle, high) if covered < 1 - ALPHA else (low, middle)
+    return low

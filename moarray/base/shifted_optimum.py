@@ -1,0 +1,35 @@
+"""Moves the optimum of a problem's last variables, for instances."""
+
+import hashlib
+
+import numpy as np
+
+from .array_types import Floats
+from .jit import kernel
+
+
+def optimum_fractions(instance: int, n: int) -> Floats:
+    """Places in [0.15, 0.35] or its mirror. They come from a hash, which no release can change."""
+    digest = hashlib.shake_256(f"moarray instance {instance}".encode()).digest(4 * n)
+    uniform = np.frombuffer(digest, ">u4") / 2**32
+    return 0.15 + 0.4 * uniform + np.where(uniform < 0.5, 0.0, 0.3)
+
+
+@kernel
+def folded(X: Floats, optimum: Floats) -> Floats:
+    """Both sides stretch to [0, 1], so that uniform samples stay uniform."""
+    Y, first = X.copy(), X.shape[1] - len(optimum)
+    for i in range(len(X)):
+        for j, o in enumerate(optimum):
+            x = X[i, first + j]
+            Y[i, first + j] = (o - x) / o if x < o else (x - o) / (1 - o)
+    return Y
+
+
+@kernel
+def shifted(X: Floats, optimum: Floats, centre: float) -> Floats:
+    Y, first = X.copy(), X.shape[1] - len(optimum)
+    for i in range(len(X)):
+        for j, o in enumerate(optimum):
+            Y[i, first + j] = X[i, first + j] - o + centre
+    return Y

@@ -1,0 +1,1 @@
+"""What a task records during a run: evaluated designs, the journal and the search log."""

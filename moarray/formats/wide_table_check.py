@@ -1,0 +1,73 @@
+"""Recognizing one indicator's values with a column for each algorithm, which look like a front."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..population import is_nondominated
+from .column_options import Columns
+from .column_roles import Roles, headed_roles
+from .indicator_tables import names_indicator, number_columns
+from .parsing.delimited import Table
+from .parsing.headings import Role, key
+from .parsing.numbers import is_number
+
+_ALGORITHM = re.compile(
+    r"nsga|moea|emoa|spea(2|ii)|smpso|mopso|mocell|gde3|cmaes|^(ibea|rvea|paes|pesa|ccmo|ctaea)"
+    r"|^(ours|proposed|baseline|randomsearch)|^(alg|algo|algorithm|method|optimi[sz]er|solver)\w$"
+)
+# One such heading alone may be a physical quantity.
+_SHORT_ALGORITHM = re.compile("ga|de|es|sa|pso|abc|aco|gwo|woa|tpe|hype|mode|jade|l?shade|random")
+_USUAL_RUNS = range(5, 102)
+
+
+def refuse_algorithm_columns(
+    table: Table, given: Columns, objective_names: Sequence[Sequence[str]]
+) -> None:
+    """Stop at a table whose columns are probably algorithms and not objectives.
+
+    `objective_names` are the lists of headings that are already known to be objectives.
+    """
+    if not table.header or given.objectives:
+        return
+    if any(names and None not in map(table.find, names) for names in objective_names):
+        return
+    roles = headed_roles(table, given)
+    if any(map(roles.having, (Role.OBJECTIVE, Role.VARIABLE, Role.ALGORITHM))):
+        return
+    columns = number_columns(roles)
+    if len(columns) > 1 and (_are_algorithms(table, columns) or _are_samples(roles, columns)):
+        raise InputError(
+            f"{table.path} seems to hold one indicator's values, with a column for each algorithm "
+            f"({roles.listed(columns)}), and not a front. Say which indicator it is with "
+            "--values-of, as in --values-of HV. If the columns are objectives, name them with "
+            "--objectives (in a study: objectives)."
+        )
+
+
+def _are_algorithms(table: Table, columns: list[int]) -> bool:
+    names = [key(table.name(k)) for k in columns]
+    short = [name for name in names if _SHORT_ALGORITHM.fullmatch(name)]
+    return len(short) > 1 or any(map(_ALGORITHM.search, names))
+
+
+def _are_samples(roles: Roles, columns: list[int]) -> bool:
+    """Whether each row may be a run, and all columns seem to measure the same quantity."""
+    table = roles.table
+    if len(table.rows) not in _USUAL_RUNS or table.name(columns[0]).isdigit():
+        return False
+    has_runs = bool(roles.having(Role.RUN))
+    problems = map(table.cells, roles.having(Role.PROBLEM))
+    if has_runs and len(set(zip(roles.run_labels(), *problems))) < len(table.rows):
+        return False
+    is_complete = np.array([all(is_number(row[k]) for k in columns) for row in table.rows])
+    values = table.numbers_where(is_complete, columns)
+    values = values[np.isfinite(values).all(axis=1)]
+    if len(values) < 2:
+        return False
+    is_front = is_nondominated(values).all() or is_nondominated(-values).all()
+    if is_front and not has_runs:
+        return False
+    return names_indicator(table.path.name) or bool(0 < values.max() <= 2 * values.min())

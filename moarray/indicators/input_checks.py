@@ -1,0 +1,30 @@
+"""What the indicators accept as a set of points."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.array_types import Floats
+from ..base.errors import InputError
+
+
+def finite_rows(F: ArrayLike, n_obj: int | None = None) -> Floats:
+    points = np.asarray(F, dtype=float)
+    if points.size == 0:
+        return np.empty((0, n_obj or 2))
+    if points.ndim != 2 or n_obj not in (None, points.shape[1]):
+        raise InputError(f"expected points of shape (n, {n_obj or 'n_obj'}), not {points.shape}.")
+    return points[np.isfinite(points).all(axis=1)]
+
+
+def with_front(F: ArrayLike, front: ArrayLike) -> tuple[Floats, Floats]:
+    reference = finite_rows([] if front is None else front)
+    if len(reference) == 0:
+        raise InputError("the reference front is empty; this indicator needs one.")
+    return finite_rows(F, reference.shape[1]), reference
+
+
+def collapsed(points: Floats) -> bool:
+    """Fewer than three distinct points, or all of them within rounding error of one."""
+    if len(np.unique(points, axis=0)) < 3:
+        return True
+    return bool(np.ptp(points, axis=0).max() <= 1e-12 * np.abs(points).max())

@@ -1,0 +1,96 @@
+"""One algorithm on one problem: whether it can run, and the key of its runs."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..base.array_types import Floats
+from ..base.errors import InputError, as_error_message, error_context
+from ..formats import ImportedRun, read_designs
+from ..plugins.fingerprint import as_json, class_name, short_hash
+from ..plugins.loading import home_of
+from ..plugins.local_imports import at_home
+from ..problem_validation import checked_designs
+from ..records.manifest import CellRecord, ProblemRecord
+from ..task import Task
+from .plugin_entries import Entry
+from .study_file import Block
+
+
+@dataclass
+class Cell:
+    record: CellRecord
+    problem: Entry
+    algorithm: Entry
+    fronts: list[ImportedRun] = field(default_factory=list)  # if another tool ran the algorithm
+    start: Floats | None = None
+    journal: str | None = None  # the key of its journals, which a larger budget shares
+    notes: list[str] = field(default_factory=list)
+
+
+def pair(
+    problem: Entry, algorithm: Entry, block: Block, record: ProblemRecord, start: Floats | None
+) -> Cell | None:
+    if algorithm.results is not None:
+        found = algorithm.imported.get(record.label)
+        if found is None:
+            return None
+        imported = found.record.model_copy(update={"latex": algorithm.options.latex})
+        return Cell(imported, problem, algorithm, found.runs)
+    budget = algorithm.evaluations or problem.evaluations or block.evaluations or 0
+    sized, runs = algorithm.for_objectives(len(record.objectives)), block.runs or 0
+    try:
+        with at_home(home_of(problem.plugin, only_local=True)):
+            task = Task(problem.plugin, budget, seed=0)
+        with at_home(home_of(sized.plugin, only_local=True)):
+            sized.plugin.check(task)
+            room = sized.plugin.first_batch(task)
+    except InputError:
+        raise
+    except Exception as error:  # from a plugin's own check, start or first_batch
+        raise InputError(as_error_message(error)) from None
+    settings: list[Any] = [problem.settings_key, sized.settings_key]
+    settings += [] if start is None else [hashlib.sha256(start.tobytes()).hexdigest()]
+    journal_key = short_hash(settings)  # A run that an error ended can go on with `on_error`.
+    settings += [problem.options.on_error] if problem.options.on_error else []
+    code, last_seed = short_hash([problem.code_key, sized.code_key]), block.first_seed + runs - 1
+    cell = CellRecord(
+        problem=record.label,
+        algorithm=str(algorithm.label),
+        source=class_name(type(sized.plugin)),
+        parameters=as_json(sized.plugin.reported_parameters()),
+        evaluations=budget,
+        runs=runs,
+        seed_ranges=None if block.first_seed == 1 else [(block.first_seed, last_seed)],
+        timeout=block.timeout,
+        folder=f"{short_hash([*settings, budget])}-{code}",
+        key=algorithm.key,
+        bibtex=sized.plugin.bibtex,
+        latex=algorithm.options.latex,
+        family=algorithm.family,
+        swept=algorithm.swept,
+    )
+    notes = []
+    if start is not None and len(start) > room and hasattr(sized.plugin, "pop_size"):
+        notes.append(
+            f"{cell.algorithm} on {cell.problem}: its first population holds only {room} of the "
+            f"{len(start)} starting designs."
+        )
+    journal = f"{journal_key}-{code}" if block.journal else None
+    return Cell(cell, problem, sized, start=start, journal=journal, notes=notes)
+
+
+def starting_designs(problem: Entry, block: Block, folder: Path) -> Floats | None:
+    """From the problem's table, or else its block: a file, or the designs themselves."""
+    given = block.start if problem.options.start is None else problem.options.start
+    if given is None:
+        return None
+    plugin, path = problem.plugin, None
+    with error_context(problem.label):
+        if isinstance(given, str | Path):
+            path = folder / Path(given).expanduser()
+            choices = plugin.optional_member("choices", {})
+            given = read_designs(path, plugin.n_var, plugin.from_printed, choices)
+        with error_context(path):
+            return checked_designs(given, plugin.xl, plugin.xu, plugin.whole_variables)

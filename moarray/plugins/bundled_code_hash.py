@@ -1,0 +1,216 @@
+"""A hash of the bundled code that a plugin uses, which does not depend on where that code lies.
+
+The hash covers the plugin's class and every top-level function, class and constant that it refers
+to, directly or through others. A reference is hashed as the position of its target in that list,
+so neither the names of modules nor import statements enter the hash.
+"""
+
+import ast
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec, resolve_name
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..provenance.file_hashes import file_digest, is_docstring, parsed
+from ..provenance.user_code import bundled_packages
+
+
+class Reference(NamedTuple):
+    """A top-level name in a module, or the module itself if `name` is empty."""
+
+    module: str
+    name: str = ""
+
+
+@dataclass
+class _Module:
+    definitions: dict[str, list[ast.stmt]]
+    imports: dict[str, list[Reference]]
+
+
+def is_bundled(module: str | None) -> bool:
+    """Whether a module belongs to moarray or to the plugins that are installed with it."""
+    return (module or "").partition(".")[0] in bundled_packages()
+
+
+@cache
+def bundled_digest(references: tuple[Reference, ...]) -> str | None:
+    """The hash of these definitions and of all that they use. None if none of them counts."""
+    hasher = _Hasher()
+    for reference in references:
+        for target in _resolved(reference):
+            hasher.position(target)
+    trees = []
+    for module, name in hasher.found:  # The list grows while it is read.
+        trees.append(hasher.normalized(_parsed_module(module).definitions[name], module))
+    return hashlib.sha256(repr(trees).encode()).hexdigest()[:16] if trees else None
+
+
+def references_to(module: str, name: str) -> tuple[Reference, ...]:
+    """The definition of this name, or all of the module's if it has none, as for a lambda."""
+    names = _parsed_module(module).definitions
+    return tuple(Reference(module, each) for each in ([name] if name in names else names))
+
+
+def references_in(source: bytes) -> Iterator[Reference]:
+    """The bundled definitions that a user's source file uses."""
+    if (tree := parsed(source)) is None:
+        return
+    imports = _imports(tree, package="")
+    for node in ast.walk(tree):
+        for target in _targets(node, _Module({}, imports), ""):
+            if target.name and is_bundled(target.module):
+                yield target
+
+
+class _Hasher:
+    def __init__(self) -> None:
+        self.found: list[Reference] = []
+
+    def position(self, target: Reference) -> int | str:
+        """What stands for a reference in the hash. A new definition joins the list."""
+        if not is_bundled(target.module):
+            return ".".join(target)
+        if _is_interface(target) or target.name not in _parsed_module(target.module).definitions:
+            return target.name
+        if target not in self.found:
+            self.found.append(target)
+        return self.found.index(target)
+
+    def normalized(self, node: Any, module: str) -> Any:
+        """A syntax tree as plain lists, without docstrings and imports."""
+        if isinstance(node, list):
+            skipped = ast.Import | ast.ImportFrom | ast.Pass
+            kept = (each for each in node if not (is_docstring(each) or isinstance(each, skipped)))
+            return [self.normalized(each, module) for each in kept]
+        if isinstance(node, ast.Constant):
+            return repr(node.value), _data_files(module.partition(".")[0]).get(node.value)
+        if not isinstance(node, ast.AST):
+            return node
+        targets = _targets(node, _parsed_module(module), module)
+        if targets and all(target.name or not is_bundled(target.module) for target in targets):
+            return [self.position(target) for target in targets]
+        fields = ((name, getattr(node, name, None)) for name in node._fields)
+        # Empty fields are left out, because they differ between versions of Python.
+        children = [(name, self.normalized(value, module)) for name, value in fields if value]
+        return type(node).__name__, children
+
+
+def _is_interface(target: Reference) -> bool:
+    """Every plugin uses these. If they counted, every upgrade would make all runs stale."""
+    names = (*import_module("moarray").__all__, "Plugin", "FunctionProblem", "SingleObjective")
+    return target.module.partition(".")[0] == "moarray" and target.name in names
+
+
+def _targets(node: ast.AST, scope: _Module, module: str) -> list[Reference]:
+    """What a name, or an attribute of a bundled module, refers to."""
+    if isinstance(node, ast.Name):
+        own = [Reference(module, node.id)] if node.id in scope.definitions else []
+        return own + [t for each in scope.imports.get(node.id, ()) for t in _resolved(each)]
+    if isinstance(node, ast.Attribute):
+        owners = _targets(node.value, scope, module)
+        modules = [each.module for each in owners if not each.name and is_bundled(each.module)]
+        return [target for each in modules for target in _resolved(Reference(each, node.attr))]
+    return []
+
+
+@cache
+def _resolved(reference: Reference) -> list[Reference]:
+    """Follow imports to the place where a name is defined."""
+    module, name = reference
+    if not (name and is_bundled(module)):
+        return [reference]
+    scope = _parsed_module(module)
+    if name in scope.definitions:
+        return [reference]
+    if imported := [each for each in scope.imports.get(name, ()) if each != reference]:
+        return [target for each in imported for target in _resolved(each)]
+    return [Reference(f"{module}.{name}")] if _source_file(f"{module}.{name}") else [reference]
+
+
+@cache
+def _parsed_module(name: str) -> _Module:
+    path = _source_file(name)
+    if path is None:
+        return _Module({}, _moved_names(name))
+    tree = parsed(path.read_bytes()) or ast.Module([], [])
+    definitions = defaultdict(list)
+    for statement in tree.body:
+        for each in dict.fromkeys(_defined_names(statement)):
+            definitions[each].append(statement)
+    package = name if path.name == "__init__.py" else name.rpartition(".")[0]
+    return _Module(dict(definitions), _imports(tree, package))
+
+
+def _moved_names(module: str) -> dict[str, list[Reference]]:
+    """A released path of a module that has moved offers the names of its new places."""
+    places = import_module("moarray.import_aliases").MOVED.get(module, "").split()
+    return {
+        name: [Reference(place, name)]
+        for place in reversed(places)
+        for name in (*_parsed_module(place).imports, *_parsed_module(place).definitions)
+    }
+
+
+def _defined_names(statement: ast.stmt) -> Iterator[str]:
+    """The names that a statement assigns to, or whose values it may change."""
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+        yield statement.name
+        return
+    for node in ast.walk(statement):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            yield node.name
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            yield node.id
+        elif isinstance(node, ast.Attribute | ast.Subscript) and isinstance(node.value, ast.Name):
+            may_change = isinstance(node.ctx, ast.Store) or isinstance(statement, ast.Expr)
+            if may_change:
+                yield node.value.id
+
+
+def _imports(tree: ast.Module, package: str) -> dict[str, list[Reference]]:
+    """By the name that each import binds. Imports inside functions count too."""
+    found: dict[str, list[Reference]] = {}
+    for node in ast.walk(tree):
+        for name, reference in _bound_by(node, package):
+            if reference not in found.setdefault(name, []):
+                found[name].append(reference)
+    return found
+
+
+def _bound_by(node: ast.AST, package: str) -> Iterable[tuple[str, Reference]]:
+    if isinstance(node, ast.Import):
+        for alias in node.names:
+            module = alias.name if alias.asname else alias.name.partition(".")[0]
+            yield alias.asname or module, Reference(module)
+    elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+        module = resolve_name("." * node.level + (node.module or ""), package)
+        for alias in node.names:
+            yield alias.asname or alias.name, Reference(module, alias.name)
+
+
+@cache
+def _source_file(module: str) -> Path | None:
+    """Found without importing the module, which may need a library that is not installed."""
+    package, *parts = module.split(".")
+    stem = _package_folder(package).joinpath(*parts)
+    return next(filter(Path.is_file, (stem / "__init__.py", stem.with_suffix(".py"))), None)
+
+
+@cache
+def _package_folder(package: str) -> Path:
+    spec = find_spec(package)
+    assert spec is not None
+    return Path(str(spec.origin)).parent
+
+
+@cache
+def _data_files(package: str) -> dict[Any, str | None]:
+    """A file in a `data` folder counts for the code that has its name as a string."""
+    paths = sorted(_package_folder(package).glob("**/data/*.*"))
+    return {name: file_digest(path) for path in paths for name in (path.name, path.stem)}

@@ -1,0 +1,1 @@
+"""Child processes: starting them, exchanging messages, and stopping them."""

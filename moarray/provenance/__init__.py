@@ -1,0 +1,1 @@
+"""Which code and data files a run depends on, and their hashes."""

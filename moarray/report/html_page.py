@@ -1,0 +1,114 @@
+"""An HTML page of tables and figures, and the tables for a notebook."""
+
+import base64
+import struct
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+
+from ..analysis.caveats import claims
+from ..analysis.caveats import notes as notes_on
+from ..analysis.comparison import Comparison
+from ..analysis.results import Results
+from .figures.rendered_figure import RenderedFigure
+from .methods_paragraph import Methods, listed, stretches
+from .tables.paper_table import paper_tables
+from .tables.ranking import answers
+from .tables.table_formats import Best, Table
+
+# Up to this many problems, the page holds every figure itself.
+EMBEDDED_PROBLEMS = 12
+
+
+@dataclass
+class Section:
+    title: str
+    tables: list[Table] = field(default_factory=list)
+    pictures: list[RenderedFigure] = field(default_factory=list)
+    is_detail: bool = False  # of one problem
+    paired: list[tuple[Table, RenderedFigure | None]] = field(default_factory=list)  # side by side
+
+
+def render_page(
+    results: Results,
+    title: str,
+    notes: list[str],
+    sections: list[Section],
+    answer: Section | None = None,
+    methods: Methods | None = None,
+) -> str:
+    announced = [note for note in claims(results) if note in notes]
+    tracebacks = {
+        f"{algorithm} on {problem}, seed {run.seed}": run.meta["traceback"]
+        for (problem, algorithm), scored in results.scored.items()
+        for run in scored.failures[:1]
+        if run.meta.get("traceback")
+    }
+    return _template("page.jinja").render(
+        title=title,
+        answer=answer,
+        methods=methods,
+        claims=announced,
+        notes=[note for note in notes if note not in announced],
+        linked=sum(section.is_detail for section in sections) > EMBEDDED_PROBLEMS,
+        sections=sections,
+        settings=_settings(results),
+        tracebacks=tracebacks,
+        manifest=results.manifest,
+        versions={name: ", ".join(sorted(found)) for name, found in results.versions.items()},
+    )
+
+
+def notebook_html(comparison: Comparison) -> str:
+    results = comparison.results
+    names = dict.fromkeys(
+        name
+        for problem in results.problems
+        for name in results.indicators(problem)
+        if len(results.problems) <= 3 or name == results.headline(problem)
+    )
+    tables = [table.as_table() for name in names for table in paper_tables(comparison, name)]
+    return _template("notebook.jinja").render(
+        title=results.manifest.title,
+        folder=results.folder,
+        tables=[answer.table for answer in answers(comparison)] + tables,
+        notes=notes_on(comparison),
+    )
+
+
+def _template(name: str) -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
+    )
+    environment.tests["best"] = lambda cell: isinstance(cell, Best)
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    environment.filters["shown_size"] = _shown_size
+    return environment.get_template(name)
+
+
+def _shown_size(png: bytes) -> list[int]:
+    """Stated in the page, so that nothing moves as pictures load."""
+    return [round(0.75 * pixels) for pixels in struct.unpack(">II", png[16:24].ljust(8, b"\0"))]
+
+
+def _settings(results: Results) -> list[Table]:
+    problems = [
+        [p.label, p.source or "", ", ".join(p.objectives), listed(p.parameters)]
+        for p in results.problems.values()
+    ]
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for cell in results.cells.values():
+        budget = f"{cell.evaluations:,}" if cell.evaluations else "unknown"
+        seeds = f"{cell.runs} runs from {cell.source}" if cell.external else stretches(cell.seeds)
+        alike.setdefault((cell.algorithm, budget, seeds, listed(cell.parameters)), []).append(
+            cell.problem
+        )
+    algorithms = [
+        [algorithm, "all" if len(on) == len(problems) else ", ".join(on), *rest]
+        for (algorithm, *rest), on in alike.items()
+    ]
+    return [
+        Table("Problems", ["problem", "class", "objectives", "parameters"], problems),
+        Table("Algorithms", ["algorithm", "on", "evaluations", "seeds", "parameters"], algorithms),
+    ]

@@ -1,0 +1,98 @@
+"""The tables and the page of `moarray reproduce`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..analysis.reproduction import Line
+from ..analysis.results import Results
+from ..analysis.verdicts import Estimate
+from ..base.safe_files import write_atomically
+from ..problem import Problem
+from ..records.published_values import Published
+from .figures.design_plots import described, design_figure
+from .figures.style import RenderedFigure, figure_style, save
+from .html_page import Section, render_page
+from .output_index import replace_index
+from .tables.comparisons import number
+from .tables.table_formats import Table, latex_document, to_csv, to_latex, to_markdown
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    tables: list[Table]
+    notes: list[str]
+    page: Path
+
+
+def write_verdicts(
+    compared: list[tuple[Published, list[Line]]],
+    results: Results,
+    problems: dict[str, Problem],
+    notes: list[str],
+) -> Reproduction:
+    folder = results.folder / "reproduction"
+    tables = [_table(table, lines, results) for table, lines in compared]
+    drawn = [line for table, lines in compared if table.plot for line in lines]
+    pictures: list[RenderedFigure] = []
+    with figure_style():
+        for line in drawn:
+            if line.design is not None:
+                title = f"{line.row}: the best design of {line.algorithm}"
+                figure = design_figure(problems[line.row], line.design, title)
+                caption = f"{described(problems[line.row], line.design)}."
+                pictures.append(save(figure, folder, f"design_{len(pictures) + 1}", caption))
+
+    header = ["source", "measure", "statistic", "row", "algorithm", "published", "ours", "margin"]
+    rows = [_row(table, line) for table, lines in compared for line in lines]
+    write_atomically(folder / "verdicts.csv", to_csv([*header, "verdict", "added", "remark"], rows))
+    write_atomically(folder / "verdicts.md", "\n".join(map(to_markdown, tables)))
+    write_atomically(folder / "verdicts.tex", latex_document(map(to_latex, tables)))
+    sections = [Section("Published values", tables, pictures)]
+    title = f"{results.manifest.title}: what reproduces"
+    write_atomically(folder / "index.html", render_page(results, title, notes, sections))
+    files = ["index.html", "verdicts.csv", "verdicts.md", "verdicts.tex"]
+    files += [f"{picture.stem}.{end}" for picture in pictures for end in ("pdf", "png")]
+    replace_index(results, folder, files)
+    return Reproduction(tables, notes, folder / "index.html")
+
+
+def _row(table: Published, line: Line) -> list[object]:
+    place = [table.source, table.measure, table.statistic, line.row, line.algorithm]
+    ours = (line.ours.value, line.ours.margin) if line.ours else (None, None)
+    remark = line.remark or table.not_comparable
+    return [*place, line.published, *ours, line.verdict, line.added, remark]
+
+
+def _table(table: Published, lines: list[Line], results: Results) -> Table:
+    column = "" if table.computed else "algorithm"
+    header = ["case", column, "published", "ours", "verdict", "remark"]
+    rows = [
+        [x.row, x.algorithm, _as_printed(x.published), shown(x.ours), x.verdict, x.remark]
+        for x in lines
+    ]
+    used = [k for k in range(len(header)) if any(row[k] for row in rows)]
+    what = {"ratio": f"ratio to {table.relative_to} of", "single": "", "rate": "success rate by"}
+    title = f"{table.source}: {what.get(table.statistic, table.statistic)} {table.measure}"
+    records = [results.problems[line.row] for line in lines if line.row in results.problems]
+    limits = "".join(
+        f", with {name} {'≥' if any(name in r.maximize for r in records) else '≤'} {_as_printed(v)}"
+        for name, v in table.where.items()
+    )
+    note = f"Not comparable: {table.not_comparable}" if table.not_comparable else ""
+    return Table(
+        " ".join(title.split()) + limits,
+        [header[k] for k in used],
+        [[row[k] for k in used] for row in rows],
+        note,
+        labels=1 + (1 in used),
+    )
+
+
+def _as_printed(value: float) -> str:
+    return number(value) if 0 < abs(value) < 1e-3 else f"{value:.6g}".replace("-", "−")
+
+
+def shown(ours: Estimate | None) -> str:
+    if ours is None:
+        return "–"
+    return number(ours.value) + (f" ± {number(ours.margin, 2)}" if ours.margin else "")

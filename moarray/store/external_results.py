@@ -1,0 +1,47 @@
+"""Other tools' results, stored like runs so that a report treats both alike."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..base.array_types import Floats
+from ..formats import ImportedRun
+from ..population import Population
+from ..records.manifest import CellRecord
+from ..records.stored_run import encode_run
+from ..search_loop import Result
+from .results_folder import Store
+
+
+def store_external(store: Store, cell: CellRecord, fronts: Sequence[Floats | ImportedRun]) -> None:
+    """Each run keeps its finite, nondominated rows, as a live run does."""
+    for seed, front in enumerate(fronts, 1):
+        run = front if isinstance(front, ImportedRun) else ImportedRun(front)
+        # A run with no row left still counts, as one that found nothing feasible.
+        F = run.F if len(run.F) else np.full((1, run.F.shape[1]), np.nan)
+        rows = Population(np.empty((len(F), 0)), F)
+        kept = rows.best() if F.shape[1] == 1 else rows.nondominated()
+        result = Result(
+            X=kept.X,
+            F=kept.F,
+            G=kept.G,
+            feasible=bool(kept.feasible.all()),
+            evaluations=run.evaluations or cell.evaluations or 0,
+            seconds=0.0,
+            non_finite=len(run.F) - int(rows.feasible.sum()),
+            trace=run.trace,
+        )
+        meta = {
+            "seed": seed,
+            "dominated": int(rows.feasible.sum() - kept.feasible.sum()),
+            "left_out": {"infeasible": run.infeasible, "failed": run.failed},
+        }
+        store.write_run(cell, seed, encode_run(meta, result))
+
+
+def store_scores(store: Store, cell: CellRecord, runs: Sequence[Mapping[str, float]]) -> None:
+    """Runs of which only the values of indicators are known."""
+    for seed, scores in enumerate(runs, 1):
+        store.write_run(
+            cell, seed, encode_run({"seed": seed, "status": "scored", "scores": scores})
+        )

@@ -1,0 +1,142 @@
+"""From a plan's cells to jobs, and from their outcomes to the store."""
+
+import hashlib
+import shlex
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ..base.errors import InputError
+from ..execution.dask_pool import ClusterPool
+from ..execution.job_runner import InlinePool
+from ..execution.local_pool import LocalPool
+from ..execution.run_order import Schedule
+from ..planning.study_plan import Plan
+from ..plugins.serialization import SerializedPlugin, changed_midway
+from ..provenance.input_files import input_path
+from ..records.job import Job, Outcome
+from ..store.results_folder import Store
+from .journal_upgrade import journal_folders
+from .progress import progress
+from .resume import Work, bundled_key
+
+Pool = LocalPool | ClusterPool | InlinePool
+
+
+def probe(pool: Pool, plan: Plan, work: Work) -> None:
+    """Refuse, before any run, wrong shapes and values that only this process has."""
+    in_script = plan.manifest.command is None  # Nothing else can have set a module's value.
+    jobs: dict[int, Job] = {}
+    names: list[str] = []
+    for cell, seeds in zip(plan.cells, work.seeds):
+        # With a journal, evaluations are too dear to spend on a trial.
+        tries_shapes = bool(seeds) and not cell.journal and _is_the_users(cell.problem.parcel)
+        for entry, shapes in ((cell.problem, tries_shapes), (cell.algorithm, False)):
+            parcel = entry.parcel
+            if parcel and (shapes or (in_script and parcel.live)):
+                known = jobs.get(id(parcel))
+                if known is None or (shapes and not known.evaluations):
+                    sent = parcel if in_script else replace(parcel, live={})
+                    jobs[id(parcel)] = Job(
+                        len(names), 0, sent, None, shapes, cell.record.timeout, {}
+                    )
+                    names.append(
+                        cell.record.problem if entry is cell.problem else cell.record.algorithm
+                    )
+    for outcome in pool.perform(jobs.values()):
+        if outcome.status == "refused":
+            raise InputError(f"{names[outcome.cell]}: {outcome.error}")
+
+
+def _is_the_users(parcel: SerializedPlugin | None) -> bool:
+    """A bundled problem's shapes are right, and a trial would compile it while all others wait."""
+    return parcel is not None and bool(parcel.has_foreign_code or parcel.files)
+
+
+def collect(
+    pool: Pool, plan: Plan, work: Work, store: Store, say: Callable[[str], None], quiet: bool
+) -> None:
+    schedule, told = Schedule(work.seeds, work.seconds), set()
+    is_remote = isinstance(pool, ClusterPool)
+    estimated_at, left = 0.0, ""
+
+    def time_left() -> str:
+        nonlocal estimated_at, left
+        if time.monotonic() - estimated_at > 0.5:
+            estimated_at, left = time.monotonic(), _duration(schedule.seconds_left(pool.capacity()))
+        return left
+
+    with progress(
+        "Running", work.total, quiet or isinstance(pool, InlinePool), time_left
+    ) as advance:
+        for outcome in pool.perform(_jobs(plan, schedule, store, is_remote)):
+            cell = plan.cells[outcome.cell].record
+            _check_inputs(outcome, work, plan.folder)
+            store.write_run(cell, outcome.seed, outcome.data)
+            schedule.note(outcome.cell, outcome.seconds)
+            advance()
+            if outcome.error and outcome.cell not in told:
+                told.add(outcome.cell)
+                say(f"{cell.algorithm} on {cell.problem}, seed {outcome.seed}: {outcome.error}")
+                say(f"  To repeat it: {_debug_command(plan, store, outcome)}")
+
+
+def _jobs(plan: Plan, schedule: Schedule, store: Store, is_remote: bool) -> Iterator[Job]:
+    problems = {problem.label: problem for problem in plan.manifest.problems}
+    journals = journal_folders(plan, store)
+    for k, seed in schedule:
+        cell = plan.cells[k]
+        record, problem, journal = cell.record, problems[cell.record.problem], None
+        assert cell.problem.parcel and record.evaluations
+        if k in journals:
+            journals[k].mkdir(parents=True, exist_ok=True)
+            journal = journals[k] / f"seed-{seed}.journal"
+        start = None if cell.start is None else hashlib.sha256(cell.start.tobytes()).hexdigest()
+        instance = {"instance": seed} if cell.problem.per_run_instance else {}
+        meta = {
+            "problem": {"class": problem.source, "parameters": problem.parameters | instance},
+            "algorithm": {"class": record.source, "parameters": record.parameters},
+            "budget": record.evaluations,
+            "start": start,
+            "bundled_code": bundled_key(cell),
+        }
+        yield Job(
+            k,
+            seed,
+            cell.problem.parcel,
+            cell.algorithm.parcel,
+            record.evaluations,
+            record.timeout,
+            meta | ({"remote": True} if is_remote else {}),
+            folder=str(plan.folder.resolve()),
+            per_run_instance=cell.problem.per_run_instance,
+            on_error=cell.problem.options.on_error,
+            start=cell.start,
+            journal=journal,
+        )
+
+
+def _check_inputs(outcome: Outcome, work: Work, folder: Path) -> None:
+    for name in outcome.changed:
+        raise changed_midway(name)
+    for name, digest in outcome.inputs.items():
+        if work.inputs.setdefault(name, digest) != digest:
+            raise changed_midway(str(input_path(name, folder)))
+
+
+def _debug_command(plan: Plan, store: Store, outcome: Outcome) -> str:
+    cell = plan.cells[outcome.cell].record
+    if plan.manifest.command is None:
+        return "call run_study again with debug=True."
+    out = [] if store.folder == Path("results", plan.name) else ["--out", str(store.folder)]
+    only = ["--problem", cell.problem, "--algorithm", cell.algorithm, "--seed", str(outcome.seed)]
+    command = plan.manifest.command.replace("moarray reproduce", "moarray run", 1)
+    return f"{command} {shlex.join([*out, '--debug', *only])}"
+
+
+def _duration(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    unit, size = ("s", 1) if seconds < 100 else ("min", 60) if seconds < 6000 else ("h", 3600)
+    return f"about {seconds / size:.{int(unit == 'h')}f} {unit} left"

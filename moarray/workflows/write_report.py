@@ -1,0 +1,64 @@
+"""From a results folder to its scores and its report."""
+
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..problem import Problem
+from ..records.manifest import FORMAT
+from .progress import progress
+from .study_results import Results
+
+_FIGURES_OF_A_PROBLEM = 3  # about
+
+
+def finish_study(
+    out: Path,
+    problems: Mapping[str, Problem],
+    indicators: Mapping[str, Any],
+    *,
+    report: bool,
+    quiet: bool = False,
+    jobs: int | None = None,
+    on_scored: Callable[[Results], None] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Results:
+    """Score the runs and write results.csv, then the report. `on_scored` comes between them.
+
+    `indicators` are the study's own, by name. `settings` replace those of the folder.
+    """
+    from ..report import write_report, write_results_csv
+    from ..report.drawing_processes import Helpers
+    from ..report.output_index import is_current, remove_outdated, remove_page
+
+    results = Results(out, indicators, **(settings or {}))
+    if not report and remove_outdated(results) and not quiet:
+        print("Removed the earlier report, which was of other runs or settings.", file=sys.stderr)
+    with closing(Helpers(jobs)) as helpers:
+        if report and not is_current(results):
+            remove_page(results)
+            helpers.start(_FIGURES_OF_A_PROBLEM * len(results.problems))
+        with progress("Scoring", sum(map(len, results.digests.values())), quiet) as advance:
+            results.score(advance, jobs, keep=True)
+        write_results_csv(results)
+        _remember_own_indicators(results)
+        if on_scored:
+            on_scored(results)
+        if report:
+            drawing = partial(progress, quiet=quiet)
+            write_report(results, problems, progress=drawing, helpers=helpers)
+    return results
+
+
+def _remember_own_indicators(results: Results) -> None:
+    """So that a later report finds the stored values of `--indicators FILE.py:NAME` by NAME."""
+    manifest, in_use = results.manifest, results.settings.own_indicators
+    of_the_study = manifest.report.indicators or []
+    known = manifest.report.own_indicators
+    new = {n: kept for n, kept in in_use.items() if n not in of_the_study and known.get(n) != kept}
+    if new and manifest.format == FORMAT and results.store.read_manifest() == manifest:
+        manifest.report = manifest.report.model_copy(update={"own_indicators": known | new})
+        results.store.write_manifest(manifest)
