@@ -4,7 +4,7 @@ import numpy as np
 
 from moarray import Population
 from moarray.base.array_types import Floats, Indices
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 
 # The reference point stays finite. Objectives that did not fail are far below this.
 _FARTHEST = 1e307
@@ -113,7 +113,7 @@ def _deepest(F: Floats, dominators: Indices, rows: Indices, count: int) -> int:
     return kept
 
 
-@inline_kernel
+@kernel
 def _dominates(F: Floats, a: int, b: int) -> bool:
     no_worse, better = True, False
     for j in range(F.shape[1]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 
 from ..operators.repair import whole_steps
 from .normalization import ranges_of
@@ -128,7 +128,7 @@ def _children(
     return children, parents
 
 
-@inline_kernel
+@kernel
 def _crossed(own: float, other: float, draw: float) -> float:
     """Like SBX: half the values stay, and the rest land near either parent's."""
     if draw >= 0.5:
@@ -138,7 +138,7 @@ def _crossed(own: float, other: float, draw: float) -> float:
     return float((own if eighth < 2 else other) + (spread if eighth % 2 else -spread))
 
 
-@inline_kernel
+@kernel
 def _parent(F: Floats, draw: float) -> int:
     """Any member, but more often the best in one objective, whose children extend the front."""
     if draw >= _FROM_AN_END:
@@ -149,7 +149,7 @@ def _parent(F: Floats, draw: float) -> int:
     return best
 
 
-@inline_kernel
+@kernel
 def _neighbour(F: Floats, own: int, draw: float) -> int:
     """The next member along a front of two objectives, on one side or the other."""
     side, nearest, least = 1 if draw < 0.5 else -1, own, np.inf

@@ -84,8 +84,3 @@ def nonallocating_kernel(function: Function) -> Function:
     It counts no references, which makes it much quicker to compile and to call.
     """
     return cast(Function, _Kernel(function, allocates=False))
-
-
-def inline_kernel(function: Function) -> Function:
-    """A kernel that is written to melt into its callers' loops, so that they can be vectorized."""
-    return kernel(function)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moarray.base.array_types import Floats, Singles
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 
 Reals = Floats | Singles
 Parts = tuple[float, ...]
@@ -78,13 +78,13 @@ def block_powers(coefficients: Reals, blocks: Reals, block: int, sums: Reals, po
         power[1, k] = (even_re + odd_im) ** 2 + (even_im - odd_re) ** 2
 
 
-@inline_kernel
+@kernel
 def _pair(c: Reals, term: int, odd: int) -> tuple[Parts, Parts]:
     re, im = 2 * odd, 2 * odd + 1
     return (c[term, re], c[term + 1, re]), (c[term, im], c[term + 1, im])
 
 
-@inline_kernel
+@kernel
 def _add_terms(
     sums: Reals, re: Parts, im: Parts, blocks: Reals, block: int, term: int, odd: int
 ) -> None:
@@ -98,7 +98,7 @@ def _add_terms(
         sums[part * BLOCK + lane], sums[(part + 1) * BLOCK + lane] = real, imaginary
 
 
-@inline_kernel
+@kernel
 def screen(
     coefficients: Floats,
     slacks: Floats,
@@ -119,7 +119,7 @@ def screen(
     return slack
 
 
-@inline_kernel
+@kernel
 def largest(power: Singles, side: int, first: int, stop: int) -> float:
     """Floats from 0 upward sort like their bits, and an integer maximum vectorizes."""
     highest = np.int32(0)
@@ -128,7 +128,7 @@ def largest(power: Singles, side: int, first: int, stop: int) -> float:
     return float(np.int32(highest).view(np.float32))
 
 
-@inline_kernel
+@kernel
 def highest_power(
     coefficients: Floats,
     points: Floats,
@@ -157,7 +157,7 @@ def highest_power(
     return highest
 
 
-@inline_kernel
+@kernel
 def _power(coefficients: Floats, points: Floats, k: int, sign: float) -> float:
     even_re = even_im = odd_re = odd_im = 0.0
     for i in range(len(coefficients)):

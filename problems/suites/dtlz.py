@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from moarray.base import size_limits
 from moarray.base.array_types import Floats
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 from moarray.base.simplex_lattice import layered_weights, usual_divisions
 from moarray.function_problem import numbered
 
@@ -164,7 +164,7 @@ class DTLZ7(DTLZ):
         return front_sampling.surface(self._front_at, [self.pieces] * n, corners, n_points)
 
 
-@inline_kernel
+@kernel
 def _rastrigin(distances: Floats) -> float:
     total = 0.0
     for x in distances:
@@ -172,7 +172,7 @@ def _rastrigin(distances: Floats) -> float:
     return 100 * total
 
 
-@inline_kernel
+@kernel
 def _squares(distances: Floats) -> float:
     total = 0.0
     for x in distances:
@@ -180,7 +180,7 @@ def _squares(distances: Floats) -> float:
     return total
 
 
-@inline_kernel
+@kernel
 def _turn(f: Floats, j: int, share: float) -> None:
     """Angle j splits what is left of the radius, kept in f[0], with objective M − j."""
     f[len(f) - 1 - j] = f[0] * np.sin(share * np.pi / 2)

@@ -7,13 +7,13 @@ order of operations, because WFG1's power of 0.02 turns a rounding error into a 
 import numpy as np
 
 from moarray.base.array_types import Floats
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 
 OPTIMUM = 0.35
 LINEAR, CONVEX, CONCAVE = range(3)
 
 
-@inline_kernel
+@kernel
 def _unit(y: float) -> float:
     return min(max(y, 0.0), 1.0)
 
@@ -55,7 +55,7 @@ def b_flat(Y: Floats, start: int, stop: int) -> None:
             y[j] = _unit(a - below + above)
 
 
-@inline_kernel
+@kernel
 def _bias_power(mean: float) -> float:
     a = 0.98 / 49.98
     return float(0.02 + 49.98 * (a - (1 - 2 * mean) * abs(np.floor(0.5 - mean) + a)))
@@ -72,7 +72,7 @@ def b_param(Y: Floats, start: int, stop: int, by_later: bool) -> None:
             y[j] = _unit(y[j] ** _bias_power(others.mean()))
 
 
-@inline_kernel
+@kernel
 def _nonsep(y: Floats) -> float:
     total, half = 0.0, (len(y) + 1) // 2
     for j in range(len(y)):
@@ -92,7 +92,7 @@ def r_nonsep_pairs(Y: Floats, k: int) -> Floats:
     return T
 
 
-@inline_kernel
+@kernel
 def _group(m: int, n_obj: int, k: int, n: int) -> tuple[int, int]:
     size = k // (n_obj - 1)
     return m * size, (m + 1) * size if m < n_obj - 1 else n

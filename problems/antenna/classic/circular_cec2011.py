@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from moarray import Problem
 from moarray.base.array_types import Floats
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 
 from ..fast_cosine import cos_turns
 from ..pattern_plots import excitation_axes, pattern_axes
@@ -123,7 +123,7 @@ def _figures(X: Floats, table: Floats) -> Floats:
     return figures
 
 
-@inline_kernel
+@kernel
 def _to_minimum_deg(G: Floats, peak: int, side: int) -> float:
     """The search ends at 0° and 360°, whose samples are never minima."""
     for steps in range(1, _SAMPLES // 2 + 1):

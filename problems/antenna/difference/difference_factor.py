@@ -7,7 +7,7 @@ quarter of the sum. Only the two main lobes need every sample.
 import numpy as np
 
 from moarray.base.array_types import Floats, Singles
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 
 from ..fast_cosine import cos_turns
 from ..mirrored_power import (
@@ -107,7 +107,7 @@ def _figures(
     return figures
 
 
-@inline_kernel
+@kernel
 def _main_lobes(
     terms: Floats, fine: Floats, floor: float, sums: Floats, near: Floats, P: Floats
 ) -> tuple[int, int, int, int]:
@@ -130,7 +130,7 @@ def _main_lobes(
     return left_edge, left, right, right_edge
 
 
-@inline_kernel
+@kernel
 def _fold(X: Floats, row: int, phasors: Floats, terms: Floats) -> None:
     """The sum and the difference of each pair's weights; the left one carries the minus sign."""
     n = len(phasors) // 2
@@ -144,7 +144,7 @@ def _fold(X: Floats, row: int, phasors: Floats, terms: Floats) -> None:
             terms[pair, part], terms[pair, 2 + part] = right + left, right - left
 
 
-@inline_kernel
+@kernel
 def _nearest_minimum(P: Floats, reach: int) -> int:
     """The local minimum nearest to boresight, or −1 if it lies beyond `reach`."""
     for distance in range(reach):
@@ -156,7 +156,7 @@ def _nearest_minimum(P: Floats, reach: int) -> int:
     return 0 if P[0] <= P[1] else len(P) - 1
 
 
-@inline_kernel
+@kernel
 def _lobe(P: Floats, peak: int, edge: int, end: int) -> tuple[int, int]:
     """Go on toward `end`: the peak until the pattern falls, then the edge until it rises."""
     step = 1 if end > BORESIGHT else -1

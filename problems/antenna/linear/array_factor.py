@@ -8,7 +8,7 @@ each high peak gives the continuous maximum.
 import numpy as np
 
 from moarray.base.array_types import Floats
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 
 from ..fast_cosine import cos_turns
 
@@ -149,7 +149,7 @@ def _highest(samples: Floats, places: Floats, step: float, lanes: int) -> Floats
     return highest
 
 
-@inline_kernel
+@kernel
 def _climb(polynomial: Floats, low: float, high: float) -> float:
     """The largest magnitude that Newton's method meets between `low` and `high`, from 0."""
     sign, t, best = 1.0 if polynomial[0] > 0 else -1.0, 0.0, 0.0

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from moarray.base.array_types import Floats
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 
 # The most that any element's phase turns in a step, in radians. The polynomials are then within
 # 2e-8 of F, against a main lobe of 1, and the error falls with the eighth power of the step.
@@ -64,7 +64,7 @@ def lobe_figures(samples: Floats, bend: Floats, beyond_minimum: bool, locate: bo
     return figures
 
 
-@inline_kernel
+@kernel
 def _polynomial(samples: Floats, row: int, k: int) -> Polynomial:
     """F in step k, in powers of t, which runs from −½ to ½."""
     c0 = c1 = c2 = c3 = c4 = c5 = c6 = c7 = 0.0
@@ -79,7 +79,7 @@ def _polynomial(samples: Floats, row: int, k: int) -> Polynomial:
     return c0, c1, c2, c3, c4, c5, c6, c7
 
 
-@inline_kernel
+@kernel
 def _at(c: Polynomial, t: float) -> tuple[float, float, float]:
     """The value, the slope and the curvature."""
     value, slope, half_curve = c[7], 0.0, 0.0
@@ -90,13 +90,13 @@ def _at(c: Polynomial, t: float) -> tuple[float, float, float]:
     return value, slope, 2 * half_curve
 
 
-@inline_kernel
+@kernel
 def _jerk(c: Polynomial) -> float:
     """A bound on the third derivative within the step."""
     return 6 * abs(c[3]) + 12 * abs(c[4]) + 15 * (abs(c[5]) + abs(c[6])) + 13.125 * abs(c[7])
 
 
-@inline_kernel
+@kernel
 def _raised(highest: float, c: Polynomial, low: float) -> float:
     """`highest`, or the top of a higher peak between `low` and ½."""
     jerk = _jerk(c)
@@ -119,7 +119,7 @@ def _raised(highest: float, c: Polynomial, low: float) -> float:
     return highest
 
 
-@inline_kernel
+@kernel
 def _first_minimum(samples: Floats, row: int, steps: int, bend: float, locate: bool) -> float:
     """Where F or F′ first reaches 0, in steps. It moves only as far as neither can."""
     for k in range(2, steps):  # Within two steps, every element's cosine is positive and falls.

@@ -8,7 +8,7 @@ elements share a cosine and a sine, which halves the work again, and so do mirro
 import numpy as np
 
 from moarray.base.array_types import Complexes, Floats, Indices, Mask, Singles
-from moarray.base.jit import inline_kernel, kernel
+from moarray.base.jit import kernel
 
 # Directions that are summed together: whole vectors, and enough for the paper's 49.
 _LANES = 56
@@ -135,7 +135,7 @@ def _peak(
     return peaks
 
 
-@inline_kernel
+@kernel
 def _contenders(power: Singles) -> tuple[np.float32, int, int]:
     """The least power that may be the highest, and the first and the last place that has it."""
     bits = power.view(np.int32)  # Floats from 0 upward sort like their bits, which vectorizes.
@@ -149,7 +149,7 @@ def _contenders(power: Singles) -> tuple[np.float32, int, int]:
     return least, int(first), int(last)
 
 
-@inline_kernel
+@kernel
 def _power(parts: Floats, live: Mask, d: int, phasors: Complexes, u: int, v: int) -> float:
     size, first, second = phasors.shape[1], 0j, 0j
     for i in range(size):
@@ -161,7 +161,7 @@ def _power(parts: Floats, live: Mask, d: int, phasors: Complexes, u: int, v: int
     return first.real**2 + first.imag**2 + second.real**2 + second.imag**2
 
 
-@inline_kernel
+@kernel
 def _fold_twice(parts: Floats, live: Mask, d: int, folded: Singles) -> None:
     """The sums and differences of mirrored rows, then as `_fold_elements` along each row."""
     half, size = folded.shape[1], int(np.sqrt(live.shape[1]) + 0.5)
@@ -178,7 +178,7 @@ def _fold_twice(parts: Floats, live: Mask, d: int, folded: Singles) -> None:
                     folded[odd, i, part ^ 1, 1, j] = one - two if part & 1 else two - one
 
 
-@inline_kernel
+@kernel
 def _sum_along_x(rows: Singles, along_x: Singles, a: int, across: Singles) -> None:
     """Five rows in a pass save trips through memory. Those past the last count 0 times."""
     half = along_x.shape[1]
@@ -195,14 +195,14 @@ def _sum_along_x(rows: Singles, along_x: Singles, a: int, across: Singles) -> No
                 across[odd * 4 * _LANES + k] = total + across[odd * 4 * _LANES + k] if i else total
 
 
-@inline_kernel
+@kernel
 def _row(along_x: Singles, odd: int, i: int, a: int) -> tuple[np.uint64, np.float32]:
     half = along_x.shape[1]
     last = min(i, half - 1)
     return np.uint64(odd * half + last), along_x[odd, last, a] if i < half else np.float32(0)
 
 
-@inline_kernel
+@kernel
 def _lattice_powers(
     power: Singles, across: Singles, gain: Singles, block: int, ahead: int, behind: int
 ) -> None:
@@ -219,7 +219,7 @@ def _lattice_powers(
             power[np.uint64(start + b)] = gain[block, np.uint64(row), b] * total
 
 
-@inline_kernel
+@kernel
 def _border_powers(power: Singles, start: int, border: Singles, gain: Singles, d: int) -> None:
     for side in range(2):
         sign = np.float32(1 - 2 * side)
