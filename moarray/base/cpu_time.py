@@ -1,10 +1,12 @@
-"""CPU time without set-up, so that the first run in a process is timed like the others."""
+"""A CPU clock that excludes set-up, so the first run in a process is timed like the others."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+
+from .compat import on_numba_compilation
 
 
 class _Clock:
@@ -31,19 +33,20 @@ _CLOCK = _Clock()
 
 
 def cpu_seconds() -> float:
-    """This process's CPU time, less what went into compilation and `untimed` blocks."""
+    """This process's CPU time, minus the time of compilation and `untimed` blocks."""
     if "numba" in sys.modules:
         exclude_compilation()
     return time.process_time() - _CLOCK.excluded
 
 
 def excluded_seconds() -> float:
+    """The CPU time of compilation and `untimed` blocks in this process so far."""
     return _CLOCK.excluded
 
 
 @contextmanager
 def untimed() -> Iterator[None]:
-    """Leave a one-off cost, such as importing a library, out of a run's time and timeout."""
+    """Exclude a one-time cost, such as importing a library, from a run's time and timeout."""
     _CLOCK.pause()
     try:
         yield
@@ -52,24 +55,16 @@ def untimed() -> Iterator[None]:
 
 
 def is_paused() -> bool:
+    """Whether the process is compiling, or is inside an `untimed` block."""
     return _CLOCK.depth > 0
 
 
 def report_pauses(listener: Callable[[bool], None]) -> None:
-    """Call `listener(True)` whenever the clock stops, and `listener(False)` when it goes on."""
+    """Call `listener(True)` whenever the clock stops, and `listener(False)` when it resumes."""
     _CLOCK.on_pause = listener
 
 
 @cache
 def exclude_compilation() -> None:
-    """Stop the clock while numba compiles or loads anything, a plugin's own kernels included."""
-    from numba.core import event
-
-    class Compilation(event.Listener):
-        def on_start(self, _: object) -> None:
-            _CLOCK.pause()
-
-        def on_end(self, _: object) -> None:
-            _CLOCK.resume()
-
-    event.register("numba:compiler_lock", Compilation())
+    """Stop the clock while numba compiles or loads anything, including the kernels of plugins."""
+    on_numba_compilation(_CLOCK.pause, _CLOCK.resume)
