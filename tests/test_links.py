@@ -3,7 +3,7 @@ import re
 import pytest
 from study_helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def prose(page):
@@ -22,7 +22,7 @@ def anchors(page):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_link_leads_somewhere(page):
+def test_every_link_has_a_target(page):
     broken = [
         f"{file.name}#{anchor}"
         for file, anchor in links(page)
@@ -32,6 +32,7 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readme_lists_every_page_and_every_picture_is_shown():
-    assert set(PAGES[1:]) <= {file for file, _ in links(PAGES[0])}
+    readme = ROOT / "README.md"
+    assert set(PAGES) - {readme} <= {file for file, _ in links(readme)}
     shown = {file for page in PAGES for file, _ in links(page)}
     assert set((ROOT / "docs/images").iterdir()) <= shown
