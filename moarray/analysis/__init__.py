@@ -1,1 +1,1 @@
-"""Stored runs → scores, tests, ranks and verdicts. Nothing here draws."""
+"""Computes scores, statistical tests, ranks and verdicts from stored runs. It draws nothing."""

@@ -1,4 +1,4 @@
-"""The audit's statistics: how much better or worse an optimizer does on each twin."""
+"""The statistics of the audit: how an optimizer's results change on variants of a problem."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,9 +12,10 @@ from ..testing.audit_problems import NEUTRAL, AuditProblem
 from .significance_tests import ALPHA, as_costs, holm, rank_sum
 
 FLAGGED_FACTOR = 1.5
-_SOLVED = 1e-6  # Smaller distances count as this one, so that rounding decides nothing.
+_SOLVED = 1e-6  # Smaller distances count as this one, to ignore rounding errors.
 
-# What the twin has; the benchmarks that have it too; and those with one objective.
+# For each variant of the neutral problem: its feature, the multiobjective benchmarks that have
+# that feature, and the single-objective ones.
 PROBES = {
     "bounds": (
         "the optimum on the bounds",
@@ -46,10 +47,16 @@ PROBES = {
 
 @dataclass(frozen=True)
 class Finding:
-    """`ratio` is the distance to the neutral problem's front over that to the twin's.
+    """The effect of one variant (probe) on an optimizer, compared with the neutral problem.
 
-    So above 1 the twin flatters the optimizer. `p` is adjusted for the five probes.
-    `failed` counts the twin's runs that did not finish; they rank last, and are not in `ratio`.
+    Attributes:
+        probe: The variant's name, a key of `PROBES`.
+        ratio: The distance to the front on the neutral problem, divided by that on the variant.
+            Above 1, the variant favours the optimizer.
+        p: The p-value, adjusted for the number of probes.
+        flagged: Whether the effect is both significant and large.
+        failed: The variant's runs that did not finish. They rank last, and are not in `ratio`.
+        n_obj: The number of objectives.
     """
 
     probe: str
@@ -60,7 +67,7 @@ class Finding:
     n_obj: int = 2
 
     def __str__(self) -> str:
-        twin, for_several, for_one = PROBES[self.probe]
+        variant, for_several, for_one = PROBES[self.probe]
         better = self.ratio >= 1
         factor = f"{self.ratio if better else 1 / self.ratio:,.2f}"
         effect = f"it does {factor} times {'better' if better else 'worse'}"
@@ -69,34 +76,40 @@ class Finding:
         if self.failed:
             failures = f"{self.failed} of its runs failed"
             effect = failures if np.isnan(self.ratio) else f"{failures}, and in the rest {effect}"
-        words = f"With {twin}, {effect} (p = {self.p:.2g})."
+        sentence = f"With {variant}, {effect} (p = {self.p:.2g})."
         if not self.flagged:
-            return f"{self.probe}: not flagged. {words}"
+            return f"{self.probe}: not flagged. {sentence}"
         verb = "flatter" if better and not self.failed else "hurt"
         benchmarks = for_one if self.n_obj == 1 else for_several
-        return f"{self.probe}: FLAGGED. {words} These would {verb} it: {benchmarks}."
+        return f"{self.probe}: FLAGGED. {sentence} These would {verb} it: {benchmarks}."
 
 
 def checkpoints(budget: int) -> Floats:
+    """Return the numbers of evaluations at which the runs are compared."""
     return np.arange(1.0, TRACE_POINTS + 1, dtype=np.float64) * (budget / TRACE_POINTS)
 
 
-def log_distances(twin: AuditProblem, result: Result | None, budget: int) -> Floats:
+def log_distances(variant: AuditProblem, result: Result | None, budget: int) -> Floats:
     """log igd+ at each checkpoint, in the neutral problem's units. NaN for a failed run."""
     if result is None:
         return np.full(TRACE_POINTS, np.nan)
-    front = twin.reference_front() / twin.factors
-    spent = [evaluations for evaluations, _ in result.trace]
+    front = variant.reference_front() / variant.factors
+    used = [evaluations for evaluations, _ in result.trace]
     # The trace keeps the first front at or after each checkpoint.
-    shown = np.minimum(np.searchsorted(spent, checkpoints(budget)), len(spent) - 1)
-    fronts = (result.trace[k][1] / twin.factors for k in shown)
+    shown = np.minimum(np.searchsorted(used, checkpoints(budget)), len(used) - 1)
+    fronts = (result.trace[k][1] / variant.factors for k in shown)
     return np.log(np.maximum([igd_plus(F, front) if len(F) else np.nan for F in fronts], _SOLVED))
 
 
 def findings(curves: Mapping[str, Floats], n_obj: int) -> list[Finding]:
-    """`curves` has a row of `log_distances` for each run, by probe and for the neutral problem.
+    """Return a finding for each probe.
 
-    A run's score is its mean over the checkpoints: the last front alone misses a head start.
+    A run's score is its mean over the checkpoints, because the last front alone would not show an
+    early advantage.
+
+    Args:
+        curves: For each probe and the neutral problem, a row of `log_distances` for each run.
+        n_obj: The number of objectives.
     """
     scores = {name: rows.mean(axis=1) for name, rows in curves.items()}
     neutral = scores[NEUTRAL]

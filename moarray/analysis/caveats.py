@@ -1,4 +1,4 @@
-"""What a reader must know before trusting the tables."""
+"""Writes the notes and warnings that a reader needs in order to interpret a study's tables."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,10 +12,11 @@ from .reference_caveats import reference_notes
 from .results import Results
 from .scoring.cell_scores import FINISHED
 
-_CAUSES = 5
+_MAX_ERRORS_SHOWN = 5
 
 
 def notes(comparison: Comparison) -> list[str]:
+    """Return all notes on a study, starting with the runs that beat a reference."""
     results = comparison.results
     found = [*claims(results), *results.manifest.notes, *_shared_notes(results)]
     for problem in results.problems:
@@ -24,7 +25,7 @@ def notes(comparison: Comparison) -> list[str]:
             found += [
                 f"{algorithm} on {problem}: {n}" for n in _cell_notes(results, problem, algorithm)
             ]
-    found += [*_own_indicator_notes(results), *_unlisted_notes(results)]
+    found += [*_custom_indicator_notes(results), *_unlisted_notes(results)]
     summaries = [s for table in comparison.tables for s in table.values()]
     if any(summary.verdict == "too few runs" for summary in summaries):
         found.append("Too few runs for a test where marked ?: no outcome could be significant.")
@@ -34,26 +35,28 @@ def notes(comparison: Comparison) -> list[str]:
 
 
 def claims(results: Results) -> list[str]:
-    """The runs that do better than a problem's reference, and what that means."""
+    """Return a sentence for each cell with runs that are better than the problem's reference."""
     found = []
     for (problem, algorithm), scored in results.scored.items():
-        if not scored.beating:
+        if not (seeds := scored.seeds_beating_reference):
             continue
-        record, seeds = results.problems[problem], _listed(map(str, scored.beating))
-        where = f"{algorithm} on {problem}, seed{'s' * (len(scored.beating) > 1)} {seeds}"
+        record, listed = results.problems[problem], _list_text(map(str, seeds))
+        where = f"{algorithm} on {problem}, seed{'s' * (len(seeds) > 1)} {listed}"
         what = "front" if len(record.objectives) > 1 else _value_beaten(results, problem, algorithm)
-        wrong = "Check that these are results of this problem, in its scale and its signs."
+        advice = "Check that these are results of this problem, in its scale and its signs."
         if record.reference_kind == "best known":
             found.append(f"New best: {where}, beats the best-known {what}. Check the design.")
         elif record.reference_kind == "proven" and not results.cells[problem, algorithm].external:
             found.append(
-                f"Fault: {where}, beats the proven {what}. That is impossible, so the problem's "
+                f"Error: {where}, beats the proven {what}. That is impossible, so the problem's "
                 "evaluation or its reference is wrong."
             )
         else:
             kind = "proven" if record.reference_kind else "reference"
-            fault = ", which can only be a fault" * bool(record.reference_kind)
-            found.append(f"Warning: {where}, lies clearly beyond the {kind} {what}{fault}. {wrong}")
+            error = ", which can only be an error" if record.reference_kind else ""
+            found.append(
+                f"Warning: {where}, lies clearly beyond the {kind} {what}{error}. {advice}"
+            )
     return found
 
 
@@ -65,12 +68,12 @@ def _value_beaten(results: Results, problem: str, algorithm: str) -> str:
 
 
 def is_pooled(results: Results, problem: str) -> bool:
-    """Whether some score rests on a front pooled from the runs."""
+    """Return whether a score of the problem uses a front pooled from the runs."""
     return pools(results.problems[problem], results.settings)
 
 
 def caveats(results: Results, problems: Iterable[str]) -> dict[str, list[str]]:
-    """Each caveat, with the problems that share it."""
+    """Return each caveat that these problems declare, with the problems that declare it."""
     found: dict[str, list[str]] = {}
     for problem in problems:
         for caveat in results.problems[problem].caveats:
@@ -79,37 +82,37 @@ def caveats(results: Results, problems: Iterable[str]) -> dict[str, list[str]]:
 
 
 def by_family(results: Results, problems: Sequence[str]) -> list[str]:
-    """The labels, with three or more that are all the forms of one problem under its name."""
+    """Return the labels, with "NAME (all N)" in place of all N >= 3 variants of one problem."""
     names = {label: record.name or label for label, record in results.problems.items()}
     sizes, given = Counter(names.values()), Counter(names[label] for label in problems)
-    whole = {name for name, count in given.items() if count == sizes[name] >= 3}
-    shown = (f"{names[p]} (all {sizes[names[p]]})" if names[p] in whole else p for p in problems)
+    complete = {name for name, count in given.items() if count == sizes[name] >= 3}
+    shown = (f"{names[p]} (all {sizes[names[p]]})" if names[p] in complete else p for p in problems)
     return list(dict.fromkeys(shown))
 
 
-def _listed(words: Iterable[str], most: int = 8) -> str:
+def _list_text(words: Iterable[str], limit: int = 8) -> str:
     items = list(words)
-    return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)
+    return ", ".join(items[:limit]) + f" and {len(items) - limit} more" * (len(items) > limit)
 
 
 def _shared_notes(results: Results) -> Iterator[str]:
     for caveat, problems in caveats(results, results.problems).items():
-        yield f"{_listed(by_family(results, problems), 30)}: {caveat}"
+        yield f"{_list_text(by_family(results, problems), 30)}: {caveat}"
     meanings = {"proven": "proven optimal", "best known": "the best known, and not proven optimal"}
     for kind, meaning in meanings.items():
         if problems := [
             p for p, record in results.problems.items() if record.reference_kind == kind
         ]:
-            yield f"The reference of {_listed(by_family(results, problems), 30)} is {meaning}."
+            yield f"The reference of {_list_text(by_family(results, problems), 30)} is {meaning}."
     for name in results.settings.indicators or []:
-        lacking: dict[str, list[str]] = {}
+        missing: dict[str, list[str]] = {}
         for problem, record in results.problems.items():
             if need := lacks(name, record, results.measures):
-                lacking.setdefault(need, []).append(problem)
-        for need, problems in lacking.items():
+                missing.setdefault(need, []).append(problem)
+        for need, problems in missing.items():
             shown = by_family(results, problems)
             verb = "has" if len(shown) == 1 else "have"
-            yield f"{_listed(shown, 30)} {verb} no {name}, which needs {need}."
+            yield f"{_list_text(shown, 30)} {verb} no {name}, which needs {need}."
 
 
 def _problem_notes(results: Results, problem: str) -> Iterator[str]:
@@ -133,15 +136,16 @@ def _failed_evaluations(results: Results, problem: str) -> Iterator[str]:
         for cause in chain.from_iterable(scored.errors.values()):
             causes.setdefault(cause.partition(" The design that failed")[0], cause)
     if any(counts.values()):
-        what = "failed or were not finite" if causes else "were not finite"
-        by = _listed(f"{count:,} of {algorithm}" for algorithm, count in counts.items() if count)
+        what = "were not finite or had an objective of magnitude 1e300 or more"
+        what = f"failed, {what}" if causes else what
+        by = _list_text(f"{count:,} of {algorithm}" for algorithm, count in counts.items() if count)
         yield f"{problem}: {sum(counts.values()):,} points {what}, and count as infeasible ({by})."
-    for cause in list(causes.values())[:_CAUSES]:
+    for cause in list(causes.values())[:_MAX_ERRORS_SHOWN]:
         yield f"{problem}: an evaluation failed with {cause.rstrip('.')}."
 
 
 def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
-    yardstick = results.yardstick(problem)
+    reference = results.scoring_reference(problem)
     counts = {
         algorithm: sum(
             row.get("hv") == 0 and row.get("points", 0) > 0
@@ -152,8 +156,8 @@ def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
     if not any(counts.values()):
         return
     point = "each instance has its own"
-    if (corner := yardstick.hv_reference_point) is not None:
-        values = [f"{value + 0:.4g}" for value in corner * yardstick.problem.signs]
+    if (reference_point := reference.hv_reference_point) is not None:
+        values = [f"{value + 0:.4g}" for value in reference_point * reference.problem.signs]
         point = (
             f"{values[0]} throughout" if values[3:] and len({*values}) == 1 else ", ".join(values)
         )
@@ -177,9 +181,9 @@ def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]
         if count:
             rows = "row of its files is" if count == 1 else "rows of its files are"
             yield f"{count:,} {cause} {rows} left out."
-    spent = scored.values("evaluations")
-    if cell.evaluations and len(spent) and np.mean(spent) < 0.9 * cell.evaluations:
-        yield f"it stopped after {np.mean(spent):,.0f} of {cell.evaluations:,} evaluations (mean)."
+    used = scored.values("evaluations")
+    if cell.evaluations and len(used) and np.mean(used) < 0.9 * cell.evaluations:
+        yield f"it stopped after {np.mean(used):,.0f} of {cell.evaluations:,} evaluations (mean)."
 
 
 def _unlisted_notes(results: Results) -> Iterator[str]:
@@ -192,7 +196,7 @@ def _unlisted_notes(results: Results) -> Iterator[str]:
     if other_cells:
         yield (
             f"Left out: {_runs(other_cells)} in this folder with other problems, algorithms, "
-            "settings or code, as an edit leaves them. If you copied them here, "
+            "settings or code, which remain after an edit. If you copied them here, "
             "use `moarray merge` on their own folder."
         )
 
@@ -201,24 +205,26 @@ def _runs(count: int) -> str:
     return f"{count:,} run{'s' * (count != 1)}"
 
 
-def _own_indicator_notes(results: Results) -> Iterator[str]:
-    for name, described in results.settings.own_indicators.items():
+def _custom_indicator_notes(results: Results) -> Iterator[str]:
+    for name, description in results.settings.own_indicators.items():
         cells = {
             pair: s for pair, s in results.scored.items() if name in results.indicators(pair[0])
         }
-        if faults := [fault for scored in cells.values() for fault in scored.faults.get(name, [])]:
-            yield f"The indicator {name} failed on {_runs(len(faults))}, ranked last: {faults[0]}"
-        lacking = {
+        if errors := [
+            error for scored in cells.values() for error in scored.indicator_errors.get(name, [])
+        ]:
+            yield f"The indicator {name} failed on {_runs(len(errors))}, ranked last: {errors[0]}"
+        missing = {
             pair: sum(name not in row and row["status"] in FINISHED for row in scored.rows)
             for pair, scored in cells.items()
         }
-        if total := sum(lacking.values()):
-            where = _listed((f"{a} on {p}" for (p, a), count in lacking.items() if count), 4)
-            mend = (
+        if total := sum(missing.values()):
+            where = _list_text((f"{a} on {p}" for (p, a), count in missing.items() if count), 4)
+            advice = (
                 " They were never scored with this code and this reference front; "
                 f"report with --indicators FILE.py:{name} to do that."
             )
             yield (
                 f"Left out of the tables of {name}: {_runs(total)} with no value of it ({where})."
-                + mend * (not described.precomputed)
+                + ("" if description.precomputed else advice)
             )

@@ -1,4 +1,4 @@
-"""Each algorithm's summary on a problem, its test against the baseline, and ranks overall."""
+"""Summarizes each algorithm's runs, tests them against the baseline, and ranks the algorithms."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,9 +17,22 @@ from .tracks import Track, baseline_among, study_tracks
 
 @dataclass
 class Summary:
-    """`centre` and `spread` are of the runs with a finite score; the tests use them all.
+    """The statistics of one indicator over the runs of one algorithm on one problem.
 
-    `runs` includes those that failed.
+    Attributes:
+        runs: The number of runs, including those that failed.
+        defined: The number of runs with a finite score.
+        centre: The median or the mean of the finite scores.
+        spread: Their interquartile range or standard deviation.
+        costs: The scores of all runs as the tests use them (see `as_costs`).
+        best: Whether this algorithm ranks first on the problem.
+        baseline: The label of the algorithm that it was tested against.
+        p: The p-value of the rank-sum test.
+        p_holm: That p-value after Holm's correction.
+        a12: The probability that one of its runs beats a run of the baseline.
+        verdict: "better", "same", "worse" or "too few runs". Empty if there was no test.
+        approximate: Whether any score is an approximation.
+        higher_is_better: The direction of the indicator.
     """
 
     runs: int
@@ -32,13 +45,15 @@ class Summary:
     p: float = np.nan
     p_holm: float = np.nan
     a12: float = np.nan
-    verdict: str = ""  # better, same, worse, too few runs, or nothing for the baseline itself
+    verdict: str = ""
     approximate: bool = False
     higher_is_better: bool = False
 
 
 @dataclass(frozen=True)
 class Ranking:
+    """The Friedman test of some algorithms on several problems, for one indicator."""
+
     indicator: str
     algorithms: list[str]
     problems: list[str]
@@ -47,6 +62,7 @@ class Ranking:
 
     @property
     def title(self) -> str:
+        """The indicator, followed by the track if that has a title."""
         return f"{self.indicator} ({self.track})" if self.track else self.indicator
 
 
@@ -87,16 +103,16 @@ class Comparison:
         """The problem's label, followed by the track's title if it is in several tracks."""
         return f"{problem} ({track})" if track and len(self.tracks_of(problem)) > 1 else problem
 
-    def baseline(self, problem: str) -> str:
-        """The chosen one, or the first algorithm where that does not run."""
-        return self.results.baseline(problem)
-
     def problems_with(self, name: str) -> list[str]:
+        """Return the problems for which the indicator `name` is computed."""
         return [problem for problem in self.results.problems if (problem, name) in self.summaries]
 
     @cached_property
     def indicators(self) -> list[str]:
-        return sorted(dict.fromkeys(name for _, name in self.summaries), key="seconds".__eq__)
+        """The names of all indicators in the tables, with "seconds" last."""
+        return sorted(
+            dict.fromkeys(name for _, name in self.summaries), key=lambda n: n == "seconds"
+        )
 
     def tracks(self, name: str) -> dict[Track, list[str]]:
         """The problems that have values of this indicator, by the track that they are in."""
@@ -120,7 +136,7 @@ class Comparison:
                 tables = [self.by_track[track][problem, name] for problem in problems]
                 common = [a for a in algorithms if all(a in t and t[a].runs for t in tables)]
                 if len(problems) >= 2 and len(common) >= 2:
-                    orders = [_places([standing(table[a]) for a in common]) for table in tables]
+                    orders = [_ranks([standing(table[a]) for a in common]) for table in tables]
                     test = significance_tests.friedman(np.array(orders, dtype=float))
                     rankings.append(Ranking(name, common, problems, test, track))
         return rankings
@@ -140,16 +156,16 @@ class Comparison:
         for algorithm, key in keys.items():
             table[algorithm].best = key == min(keys.values()) < max(keys.values())
         baseline = baseline_among(self.results, algorithms)
-        rivals = [summary for a, summary in table.items() if a != baseline and summary.runs]
-        if table[baseline].runs and rivals:
-            _test(rivals, table[baseline], baseline)
+        others = [summary for a, summary in table.items() if a != baseline and summary.runs]
+        if table[baseline].runs and others:
+            _test_against_baseline(others, table[baseline], baseline)
         return table
 
     def _summary(self, problem: str, algorithm: str, name: str) -> Summary:
         scored = self.results.scored[problem, algorithm]
         values = np.array([*scored.sample(name).values()], dtype=float)
         if len(values) == len(scored.failures) < len(scored.rows):
-            values = values[:0]  # Not known for any finished run, which is not the same as worst.
+            values = values[:0]  # No finished run has a value: it is unknown, not the worst.
         finite = values[np.isfinite(values)]
         centre = spread = np.nan
         if len(finite) and (self.results.settings.summary == "mean" or name == "success"):
@@ -165,16 +181,16 @@ class Comparison:
 
 
 def columns(results: Results, problem: str) -> list[str]:
-    """A problem's indicators and the time, without what other tools' files cannot hold."""
+    """Return a problem's indicators and "seconds", except those that imported fronts lack."""
     names = list(dict.fromkeys([*results.indicators(problem), "seconds"]))
     if all(results.cells[problem, a].external for a in results.algorithms_on(problem)):
-        own = results.settings.own_indicators
-        return [name for name in names if name not in OF_THE_RUN or name in own] or names
+        custom = results.settings.own_indicators
+        return [name for name in names if name not in OF_THE_RUN or name in custom] or names
     return names
 
 
 def compared(results: Results) -> Comparison:
-    """The one comparison of these results, which the terminal and the report share."""
+    """Return the comparison of these results. It is computed once, and then reused."""
     if "_comparison" not in vars(results):
         vars(results)["_comparison"] = Comparison(results)
     comparison: Comparison = vars(results)["_comparison"]
@@ -182,28 +198,28 @@ def compared(results: Results) -> Comparison:
 
 
 def standing(summary: Summary) -> tuple[float, float]:
-    """Fewer failed and undefined runs first, so that a mean over the lucky ones cannot win."""
+    """Return a sort key: first the fraction of runs without a score, then the centre.
+
+    This order prevents an algorithm from winning because its worst runs failed.
+    """
     centre = -summary.centre if summary.higher_is_better else summary.centre
     return 1 - summary.defined / max(summary.runs, 1), centre if summary.defined else np.inf
 
 
-def _places(keys: list[tuple[float, float]]) -> list[int]:
+def _ranks(keys: list[tuple[float, float]]) -> list[int]:
     return [sorted(keys).index(key) for key in keys]
 
 
-def _test(rivals: list[Summary], baseline: Summary, label: str) -> None:
-    adjusted = significance_tests.holm([_compare(rival, baseline) for rival in rivals])
-    for rival, p_holm in zip(rivals, adjusted):
-        rival.baseline, rival.p_holm = label, float(p_holm)
-        if not significance_tests.can_be_significant(rival.runs, baseline.runs, len(rivals)):
-            rival.verdict = "too few runs"
+def _test_against_baseline(others: list[Summary], baseline: Summary, label: str) -> None:
+    for other in others:
+        other.p = significance_tests.rank_sum(other.costs, baseline.costs)
+        other.a12 = significance_tests.a12(other.costs, baseline.costs)
+    adjusted = significance_tests.holm([other.p for other in others])
+    for other, p_holm in zip(others, adjusted):
+        other.baseline, other.p_holm = label, float(p_holm)
+        if not significance_tests.can_be_significant(other.runs, baseline.runs, len(others)):
+            other.verdict = "too few runs"
         elif p_holm > ALPHA:
-            rival.verdict = "same"
+            other.verdict = "same"
         else:
-            rival.verdict = "better" if rival.a12 > 0.5 else "worse"
-
-
-def _compare(rival: Summary, baseline: Summary) -> float:
-    rival.p = significance_tests.rank_sum(rival.costs, baseline.costs)
-    rival.a12 = significance_tests.a12(rival.costs, baseline.costs)
-    return rival.p
+            other.verdict = "better" if other.a12 > 0.5 else "worse"

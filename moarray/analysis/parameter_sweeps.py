@@ -1,4 +1,4 @@
-"""The parameters that a study varies: as columns, and as the sweeps of its grids."""
+"""Finds the parameters that a study varies, for the columns of results.csv and sweep figures."""
 
 import json
 from collections.abc import Iterable
@@ -23,26 +23,34 @@ class Sweep:
 
     @property
     def pairs(self) -> list[Pair]:
+        """The (problem, algorithm) labels of all cells of the grid."""
         return [pair for cells in self.series.values() for pair in cells.values()]
 
-    def levels(self, place: int) -> list[Any]:
-        """One parameter's values: numbers rising, others as the study lists them."""
-        found = [*dict.fromkeys(at[place] for cells in self.series.values() for at in cells)]
+    def levels(self, index: int) -> list[Any]:
+        """Return the values of `parameters[index]`: numbers sorted, others in the study's order."""
+        found = [
+            *dict.fromkeys(values[index] for cells in self.series.values() for values in cells)
+        ]
         return sorted(found) if all(map(is_number, found)) else found
 
 
 def is_number(value: Any) -> bool:
+    """Return whether the value is an int or a float, and not a bool."""
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def parameter_columns(manifest: Manifest, taken: Iterable[str]) -> dict[str, dict[Pair, Any]]:
-    """For each parameter with more than one value, its value in each cell that has it."""
+    """Return each parameter that has several values, with its value in each cell.
+
+    A name that is in `taken`, or that a problem and an algorithm both use, gets the prefix
+    "problem." or "algorithm.".
+    """
     problems = {problem.label: problem for problem in manifest.problems}
     found: dict[Pair, dict[Pair, Any]] = {}
     for cell in manifest.cells:
         for side, record in (("problem", problems[cell.problem]), ("algorithm", cell)):
             for name, value in (record.parameters | record.swept).items():
-                found.setdefault((side, name), {})[cell.problem, cell.algorithm] = _plain(value)
+                found.setdefault((side, name), {})[cell.problem, cell.algorithm] = _hashable(value)
     varied = {key: values for key, values in found.items() if len(set(values.values())) > 1}
     names = [*taken, *(name for _, name in varied)]
     return {
@@ -52,12 +60,13 @@ def parameter_columns(manifest: Manifest, taken: Iterable[str]) -> dict[str, dic
 
 
 def sweeps(manifest: Manifest) -> list[Sweep]:
+    """Return a sweep for each grid of the study that has more than one point."""
     problems = {problem.label: problem for problem in manifest.problems}
     found: dict[str, Sweep] = {}
 
     def add(key: Any, title: str, swept: dict[str, Any], series: str, pair: Pair) -> None:
         sweep = found.setdefault(json.dumps([key, list(swept)]), Sweep(title, list(swept), {}))
-        sweep.series.setdefault(series, {})[tuple(map(_plain, swept.values()))] = pair
+        sweep.series.setdefault(series, {})[tuple(map(_hashable, swept.values()))] = pair
 
     for cell in manifest.cells:
         problem, pair = problems[cell.problem], (cell.problem, cell.algorithm)
@@ -73,5 +82,5 @@ def sweeps(manifest: Manifest) -> list[Sweep]:
     return [sweep for sweep in found.values() if max(map(len, sweep.series.values())) > 1]
 
 
-def _plain(value: Any) -> Any:
+def _hashable(value: Any) -> Any:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value

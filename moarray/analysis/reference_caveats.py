@@ -1,4 +1,4 @@
-"""Notes on the front that a problem's runs are scored against."""
+"""Writes the notes on the reference front with which a problem's runs are scored."""
 
 from collections.abc import Iterator
 
@@ -7,13 +7,14 @@ import numpy as np
 from ..base.array_types import Floats
 from ..indicators.by_name import pools
 from ..indicators.reference_front_faults import point_text, reference_warnings
-from .results import Results, feasible_F
+from .results import Results
+from .scoring.cell_scores import feasible_F
 
 _NAMED_POINTS = 3
 
 
 def reference_notes(results: Results, problem: str) -> Iterator[str]:
-    """The faults of a given front, or how a front was pooled and what was left out of it."""
+    """Yield warnings about a given front, or notes on how a front was pooled."""
     record = results.problems[problem]
     for warning in reference_warnings(record, results.dominated_reference_rows(problem)):
         yield f"Warning: {warning}"
@@ -22,7 +23,7 @@ def reference_notes(results: Results, problem: str) -> Iterator[str]:
     what = "best-known value" if len(record.objectives) == 1 else "reference front"
     if instances := results.pooled_instances(problem):
         yield from _instance_notes(results, problem, instances, what)
-    elif results.yardstick(problem).front is None:
+    elif results.scoring_reference(problem).front is None:
         yield f"{problem} has no reference front, and the runs give too few points to pool one."
     else:
         yield f"{problem} has no {what}, so one is pooled from this study's runs."
@@ -39,10 +40,12 @@ def _instance_notes(
             f"Warning: {len(alone)} of the {len(instances)} instances of {problem} have only one "
             "run, which is scored against itself and so looks perfect. Add another algorithm."
         )
-    if lacking := [seed for seed in instances if results.yardstick(problem, seed).front is None]:
+    if empty := [
+        seed for seed in instances if results.scoring_reference(problem, seed).front is None
+    ]:
         yield (
-            f"{len(lacking)} of the {len(instances)} instances of {problem} have too few points "
-            f"to pool a {what} (the first is seed {lacking[0]})."
+            f"{len(empty)} of the {len(instances)} instances of {problem} have too few points "
+            f"to pool a {what} (the first is seed {empty[0]})."
         )
 
 
@@ -51,7 +54,7 @@ def _penalty_notes(results: Results, problem: str) -> Iterator[str]:
     found = [
         (seed, point)
         for seed in seeds
-        if (points := results.yardstick(problem, seed).penalty_points) is not None
+        if (points := results.scoring_reference(problem, seed).penalty_points) is not None
         for point in points
     ]
     if not found:

@@ -1,4 +1,4 @@
-"""Our figure and a verdict for each published value."""
+"""Compares a study's results with published values, and gives a verdict on each value."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,7 +14,8 @@ from ..indicators.by_name import MEASURES, ScoringReference, applies, score
 from ..plugins.loading import load_attribute
 from ..records.published_values import Published
 from ..search_loop import Result
-from .results import Results, feasible_F
+from .results import Results
+from .scoring.cell_scores import feasible_F
 from .verdicts import (
     Estimate,
     best_estimate,
@@ -29,7 +30,10 @@ from .verdicts import (
 
 @dataclass(frozen=True)
 class Line:
-    """One cell. An `added` algorithm is set against the best published value in its row."""
+    """One published value, our estimate of it, and the verdict.
+
+    An algorithm that the user has `added` is compared with the best published value in its row.
+    """
 
     row: str
     algorithm: str
@@ -42,16 +46,24 @@ class Line:
 
 
 def compare(table: Published, results: Results, folder: Path, added: list[str]) -> list[Line]:
+    """Return a line for each value of a published table.
+
+    Args:
+        table: The published values.
+        results: The finished study.
+        folder: The study's folder, in which the function `table.computed` is looked up.
+        added: The labels of the algorithms that the user added to the study.
+    """
     with error_context(table.source):
         lines = (
-            _computed(table, results, folder)
+            _computed_lines(table, results, folder)
             if table.computed
-            else _measured(table, results, added)
+            else _measured_lines(table, results, added)
         )
         return list(lines)
 
 
-def _computed(table: Published, results: Results, folder: Path) -> Iterator[Line]:
+def _computed_lines(table: Published, results: Results, folder: Path) -> Iterator[Line]:
     function = load_attribute(str(table.computed), folder)
     try:
         found = function(results)
@@ -65,24 +77,24 @@ def _computed(table: Published, results: Results, folder: Path) -> Iterator[Line
                 yield Line(row, column, published, None, "not comparable", "no result")
             else:
                 unit, better = _unit(table, column or row), _direction(table, results, row)
-                yield _judged(table, row, column, published, ours, unit, better)
+                yield _judged_line(table, row, column, published, ours, unit, better)
 
 
-def _measured(table: Published, results: Results, added: list[str]) -> Iterator[Line]:
+def _measured_lines(table: Published, results: Results, added: list[str]) -> Iterator[Line]:
     for problem, values in table.rows().items():
         for algorithm, published in values.items():
             if not (table.statistic == "ratio" and algorithm == table.relative_to):
-                yield _line(table, results, problem, algorithm, published)
+                yield _cell_line(table, results, problem, algorithm, published)
         if values and table.statistic not in ("ratio", "single"):
             higher = _direction(table, results, problem) == "higher"
             best = (max if higher else min)(values.values())
             for algorithm in (a for a in added if (problem, a) in results.cells):
-                line = _line(table, results, problem, algorithm, best)
+                line = _cell_line(table, results, problem, algorithm, best)
                 remark = "; ".join(filter(None, ["added: against the row's best", line.remark]))
                 yield replace(line, added=True, remark=remark)
 
 
-def _line(
+def _cell_line(
     table: Published, results: Results, problem: str, algorithm: str, published: float
 ) -> Line:
     values, designs = _samples(table, results, problem, algorithm)
@@ -92,15 +104,15 @@ def _line(
     if len(values) == failed and not (failed and table.statistic == "rate"):
         return Line(problem, algorithm, published, None, "not comparable", "no run finished")
     if table.statistic == "rate":
-        return _rate(table, problem, algorithm, int(published), len(defined), len(values))
+        return _rate_line(table, problem, algorithm, int(published), len(defined), len(values))
     if len(defined) == 0:
         verdict = "not comparable" if table.not_comparable else "worse"
         return Line(problem, algorithm, published, None, verdict, "no run gave a value")
 
-    remarks, lacking = [], len(values) - len(defined)
-    if lacking and table.statistic == "median":
-        remarks.append(f"{lacking} of {len(values)} runs have no value, and rank last")
-    elif lacking:
+    remarks, undefined = [], len(values) - len(defined)
+    if undefined and table.statistic == "median":
+        remarks.append(f"{undefined} of {len(values)} runs have no value, and rank last")
+    elif undefined:
         remarks.append(f"from {len(defined)} of {len(values)} runs")
     if table.runs and len(values) != table.runs:
         remarks.append(f"{len(values)} runs, the paper {table.runs}")
@@ -121,12 +133,14 @@ def _line(
     elif table.statistic == "best":
         ours = best_estimate(defined, better == "higher")
         design = designs[int(np.flatnonzero(values == ours.value)[0])]
-    else:  # A figure of the best run's design.
+    else:  # A value of the best run's design.
         objective = np.array(
             [F.min(initial=np.inf) for F in results.fronts(problem, algorithm, failed=True)]
         )
         ours = Estimate(float(values[np.argmin(np.where(np.isfinite(values), objective, np.inf))]))
-    line = _judged(table, problem, algorithm, published, ours, _unit(table, table.measure), better)
+    line = _judged_line(
+        table, problem, algorithm, published, ours, _unit(table, table.measure), better
+    )
     runs_used = len(defined) if table.statistic in ("mean", "ratio") else len(values)
     if runs_used == 1 and table.runs != 1 and table.statistic != "single":
         remark = "" if table.not_comparable else "one run gives no margin"
@@ -136,18 +150,22 @@ def _line(
     return replace(line, remark="; ".join(filter(None, [line.remark, *remarks])), design=design)
 
 
-def _rate(table: Published, row: str, name: str, published: int, successes: int, runs: int) -> Line:
-    theirs = table.runs or runs
+def _rate_line(
+    table: Published, row: str, name: str, published: int, successes: int, runs: int
+) -> Line:
+    published_runs = table.runs or runs
     verdict = (
-        "not comparable" if table.not_comparable else judge_rate(successes, runs, published, theirs)
+        "not comparable"
+        if table.not_comparable
+        else judge_rate(successes, runs, published, published_runs)
     )
-    remark = f"{successes} of {runs} runs, the paper {published} of {theirs}"
+    remark = f"{successes} of {runs} runs, the paper {published} of {published_runs}"
     if verdict == "not comparable" and not table.not_comparable:
         remark += "; too few runs to confirm a rate"
-    return Line(row, name, published / theirs, Estimate(successes / runs), verdict, remark)
+    return Line(row, name, published / published_runs, Estimate(successes / runs), verdict, remark)
 
 
-def _judged(
+def _judged_line(
     table: Published,
     row: str,
     name: str,
@@ -181,8 +199,11 @@ def _samples(
     for run in results.runs(problem, algorithm):
         value, row = scored.get(run.seed, np.nan), 0
         if run.result and run.seed not in scored:
-            yardstick, described = results.yardstick(problem, run.seed), run.meta.get("design")
-            value, row = _measure(table, results, yardstick, run.result, described or {})
+            reference, design_values = (
+                results.scoring_reference(problem, run.seed),
+                run.meta.get("design"),
+            )
+            value, row = _measure(table, results, reference, run.result, design_values or {})
         values.append(value)
         designs.append(run.result.X[row] if run.result and run.result.X.size else None)
     return np.array(values, dtype=float), designs
@@ -191,12 +212,12 @@ def _samples(
 def _measure(
     table: Published,
     results: Results,
-    yardstick: ScoringReference,
+    reference: ScoringReference,
     result: Result,
-    described: dict[str, Any],
+    design_values: dict[str, Any],
 ) -> tuple[float, int]:
-    """In the problem's own signs, as the limits are, with the row that gives it."""
-    record, name, F = yardstick.problem, table.measure, feasible_F(result)
+    """Return a run's value of the table's measure, in the problem's signs, and its row of F."""
+    record, name, F = reference.problem, table.measure, feasible_F(result)
     within = np.ones(len(F), dtype=bool)
     for objective, limit in table.where.items():
         column = record.objectives.index(objective)
@@ -211,15 +232,17 @@ def _measure(
     if name in ("seconds", "last-improvement"):
         return getattr(result, name.replace("-", "_")) or np.nan, 0
     if name in results.settings.own_indicators and results.measures[name].function:
-        return custom.measure(results.measures[name], F[rows], yardstick.front)[0], 0
+        return custom.measure(results.measures[name], F[rows], reference.front)[0], 0
     if name in MEASURES and applies(name, record):
-        return score(name, F[rows], yardstick), 0
-    if isinstance(described.get(name), str):
-        raise InputError(f"measure: {name} is text, such as {described[name]!r}. Name a number.")
-    if name in described:
-        return float(described[name]), 0
+        return score(name, F[rows], reference), 0
+    if isinstance(design_values.get(name), str):
+        raise InputError(
+            f"measure: {name} is text, such as {design_values[name]!r}. Name a number."
+        )
+    if name in design_values:
+        return float(design_values[name]), 0
     usable = [measure for measure in MEASURES if applies(measure, record)]
-    raise unknown("measure", name, [*record.objectives, *usable, *described])
+    raise unknown("measure", name, [*record.objectives, *usable, *design_values])
 
 
 def _unit(table: Published, name: str) -> str | None:

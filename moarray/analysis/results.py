@@ -1,10 +1,10 @@
-"""Stored runs, read back with their indicators. No file that the folder names is run."""
+"""Loads the runs of a results folder and scores them. No code that the folder names is run."""
 
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -33,61 +33,72 @@ from .scoring.scorer import Scorer
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["COLUMNS", "CellScores", "Results", "feasible_F", "load_results"]
+Pair = tuple[str, str]  # the labels of a problem and an algorithm
+_DETAIL_COLUMNS = ("feasible", "points", "non_finite")
 
-Pair = tuple[str, str]
-_DETAILS = ("feasible", "points", "non_finite")
+
+__all__ = ["CellScores", "Results", "load_results"]
 
 
 def load_results(folder: str | Path, **settings: Any) -> "Results":
-    """Open a results folder. `indicators`, `baseline` and `summary` replace the study's."""
     return Results(Path(folder).expanduser(), **settings)
 
 
 class Results:
+    """The runs and scores of a results folder. `moarray.Results` adds tables and figures.
+
+    Args:
+        folder: The results folder, or a `Store` that has already loaded some of its records.
+        functions: The study's custom indicators by name, for runs that have no stored value.
+        **settings: Report keys that replace those of the study, as for `load_results`.
+    """
+
     def __init__(
-        self, folder: Path, functions: Mapping[str, Indicator] | None = None, **settings: Any
+        self,
+        folder: Path | Store,
+        functions: Mapping[str, Indicator] | None = None,
+        **settings: Any,
     ) -> None:
-        """`functions` are the study's own indicators, for the runs that have no stored value."""
-        self.folder, self.store, self.cache = folder, Store(folder), Cache(folder)
-        self.manifest = self.store.read_manifest()
-        self.settings, loaded = _settings(self.manifest.report, settings)
-        self.measures = MEASURES | {
-            name: custom.without_function(name, kept)
-            for name, kept in self.settings.own_indicators.items()
-        }
-        self.measures |= {**(functions or {}), **loaded}
+        self.store = folder if isinstance(folder, Store) else Store(folder)
+        self.folder, self.manifest = self.store.folder, self.store.manifest
+        self.cache = Cache(self.folder)
+        self.settings, loaded = override_settings(self.manifest.report, settings)
+        self.measures = by_name.known_indicators(self.settings) | dict(functions or {}) | loaded
         by_name.check_names(self.settings.indicators or [], self.measures)
         self.problems = {problem.label: problem for problem in self.manifest.problems}
         self.algorithms = self.manifest.algorithms
         self.cells = {(cell.problem, cell.algorithm): cell for cell in self.manifest.cells}
         if self.settings.baseline not in (None, *self.algorithms):
             raise unknown("baseline", self.settings.baseline, self.algorithms)
-        self._yardsticks: dict[tuple[str, int | None], ScoringReference] = {}
+        self._references: dict[tuple[str, int | None], ScoringReference] = {}
         self._scored: dict[Pair, CellScores] = {}
-        self._own = CustomIndicatorValues(self.store, self.measures, self.settings.own_indicators)
+        self._custom_values = CustomIndicatorValues(
+            self.store, self.measures, self.settings.own_indicators
+        )
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self.problems)} × {len(self.algorithms)}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        """With the scores, and so without the user's functions, which may not pickle."""
-        described = self.settings.own_indicators.items()
-        measures = MEASURES | {
-            name: custom.without_function(name, kept) for name, kept in described
-        }
+        """Include the scores, and omit the user's functions, which may not be picklable."""
+        measures = by_name.known_indicators(self.settings)
         state: dict[str, Any] = {"_scored": self.scored, "measures": measures}
-        state["_own"] = replace(self._own, measures=measures)
+        state["_custom_values"] = replace(self._custom_values, measures=measures)
         return {key: value for key, value in vars(self).items() if key != "_comparison"} | state
 
     def to_frame(self) -> "DataFrame":
-        """A row for each stored run, with a column for each indicator and varied parameter."""
+        """Return a DataFrame with one row for each stored run. Warns of damaged run files.
+
+        The columns are problem, algorithm, seed, status, evaluations, seconds, the indicators,
+        feasible, points, non_finite, and each parameter that varies in the study.
+        """
         for scored in self.scored.values():
             for path in scored.damaged:
                 warnings.warn(f"{path} is damaged; run the study again.", stacklevel=2)
         return self.frame()
 
     def frame(self) -> "DataFrame":
+        """Return the same DataFrame as `to_frame`, without warnings."""
         from pandas import DataFrame
 
         columns, rows = self.rows()
@@ -96,9 +107,11 @@ class Results:
         return frame.astype(dict.fromkeys(counts, "Int64"))
 
     def rows(self) -> tuple[list[str], list[dict[str, Any]]]:
-        """The columns of `to_frame`, and its rows. A row lacks what is not known."""
+        """Return the column names and the rows of `to_frame`. A row omits unknown values."""
         shown = [name for label in self.problems for name in self.indicators(label)]
-        fixed = [*dict.fromkeys([*COLUMNS, *(self.settings.indicators or []), *shown, *_DETAILS])]
+        fixed = [
+            *dict.fromkeys([*COLUMNS, *(self.settings.indicators or []), *shown, *_DETAIL_COLUMNS])
+        ]
         varied = parameter_columns(self.manifest, taken=[*fixed, *MEASURES])
         rows = []
         for pair, scored in self.scored.items():
@@ -107,22 +120,30 @@ class Results:
         return [*fixed, *varied], rows
 
     def result(self, problem: str, algorithm: str, seed: int) -> Result:
-        """One run's X, F, G and trace."""
-        try:
-            run = self.store.read_run(self.cell(problem, algorithm), seed)
-        except DamagedRun:
-            run = None
-        if run is None or run.result is None:
-            why = "is not stored" if run is None else "has indicator values only"
-            if run is not None and run.status != "scored":
-                why = f"did not finish: {run.meta['error']}"
-            raise InputError(f"seed {seed} of {algorithm} on {problem} {why}.")
+        """Return the result of one run. Raises InputError unless the run has finished."""
+        name = f"seed {seed} of {algorithm} on {problem}"
+        run = next(self.runs(problem, algorithm, [seed]), None)
+        if run is None:
+            raise InputError(f"{name} is not stored.")
+        if run.status == "scored":
+            raise InputError(f"{name} has indicator values only.")
+        if run.result is None:
+            raise InputError(f"{name} did not finish: {run.meta['error']}.")
         return run.result
 
     def runs(
         self, problem: str, algorithm: str, seeds: Iterable[int] | None = None
     ) -> Iterator[StoredRun]:
-        """A cell's stored runs (or those of `seeds`), failed ones included, one at a time."""
+        """Yield the stored runs of an algorithm on a problem, including failed runs.
+
+        Args:
+            problem: The problem's label.
+            algorithm: The algorithm's label.
+            seeds: The seeds to read. The default is all seeds of the study.
+
+        Yields:
+            Records with `seed`, `status`, `meta` and `result`, which is None for a failed run.
+        """
         cell = self.cell(problem, algorithm)
         for seed in cell.seeds if seeds is None else seeds:
             try:
@@ -130,10 +151,16 @@ class Results:
             except DamagedRun:
                 continue
             if run is not None:
-                yield run
+                yield deepcopy(run)  # The caller may modify it, and the store keeps the original.
 
     def fronts(self, problem: str, algorithm: str, failed: bool = False) -> Iterator[Floats]:
-        """The feasible, minimized F of each finished run; with `failed`, no rows for the others."""
+        """Yield the feasible objective vectors of each finished run, all minimized.
+
+        Args:
+            problem: The problem's label.
+            algorithm: The algorithm's label.
+            failed: Also yield an array without rows for each failed run.
+        """
         for run in self.runs(problem, algorithm):
             if run.result:
                 yield feasible_F(run.result)
@@ -141,36 +168,42 @@ class Results:
                 yield np.empty((0, len(self.problems[problem].objectives)))
 
     def record(self, problem: str) -> ProblemRecord:
+        """Return the manifest's record of the problem with this label."""
         if problem not in self.problems:
             raise unknown("problem", problem, self.problems)
         return self.problems[problem]
 
     def cell(self, problem: str, algorithm: str) -> CellRecord:
+        """Return the manifest's record of the runs of one algorithm on one problem."""
         if (self.record(problem).label, algorithm) not in self.cells:
             raise unknown("algorithm", algorithm, self.algorithms_on(problem))
         return self.cells[problem, algorithm]
 
     def algorithms_on(self, problem: str) -> list[str]:
+        """Return the labels of the algorithms that the study runs on a problem."""
         return [label for label in self.algorithms if (problem, label) in self.cells]
 
     def baseline(self, problem: str) -> str:
-        """The chosen one, or the first algorithm where that does not run."""
-        present = self.algorithms_on(problem)
-        return next((a for a in present if a == self.settings.baseline), present[0])
+        """Return the study's baseline if it runs on the problem, or else the first algorithm."""
+        algorithms = self.algorithms_on(problem)
+        return next((a for a in algorithms if a == self.settings.baseline), algorithms[0])
 
     def indicators(self, problem: str) -> list[str]:
+        """Return the names of the indicators that are computed for a problem."""
         return by_name.chosen_for(self.problems[problem], self.settings.indicators, self.measures)
 
     def leading(self, problem: str) -> str:
+        """Return the name of the indicator that measures the progress of a run on a problem."""
         return by_name.leading(self.problems[problem], self.indicators(problem), self.measures)
 
     def headline(self, problem: str) -> str:
-        """What the answer is by: the leading indicator, or else the first in the tables."""
+        """Return the main indicator of a problem: `leading`, or else the first in the tables."""
         names = self.indicators(problem)
         scores = [name for name in names if name not in by_name.DESCRIPTIONS]
         return self.leading(problem) if self.leading(problem) in names else (scores or names)[0]
 
     def higher_is_better(self, problem: str, name: str) -> bool:
+        """Return whether higher values of the indicator `name` are better on a problem."""
         if name == "best" and self.measures[name].kind == "single":
             return bool(self.problems[problem].maximize)
         return self.measures[name].higher_is_better
@@ -179,10 +212,11 @@ class Results:
     def complete(self) -> bool:
         """Whether every run of the study is stored, finished and scored."""
         cells = self.scored.values()
-        return not any(s.missing or s.damaged or s.failures or s.faults for s in cells)
+        return not any(s.missing or s.damaged or s.failures or s.indicator_errors for s in cells)
 
     @cached_property
     def versions(self) -> dict[str, set[str]]:
+        """The versions of each library with which the runs were made."""
         found: dict[str, set[str]] = {}
         for library, version in sorted(set().union(*(s.versions for s in self.scored.values()))):
             found.setdefault(library, set()).add(version)
@@ -190,22 +224,20 @@ class Results:
 
     @cached_property
     def digests(self) -> dict[Pair, dict[int, str]]:
-        """Of each stored run's file, by seed."""
-        found: dict[Pair, dict[int, str]] = {pair: {} for pair in self.cells}
-        for pair, cell in self.cells.items():
-            for seed in cell.seeds:
-                with suppress(FileNotFoundError):
-                    found[pair][seed] = _file_digest(self.store.run_path(cell, seed))
-        return found
+        """The hash of each stored run's file, by (problem, algorithm) and by seed."""
+        return {pair: self.store.run_digests(cell) for pair, cell in self.cells.items()}
 
-    def yardstick(self, problem: str, seed: int | None = None) -> ScoringReference:
-        """What the problem's runs are measured against.
+    def scoring_reference(self, problem: str, seed: int | None = None) -> ScoringReference:
+        """Return the reference front and the scales with which a problem's runs are scored.
 
-        Where fronts are pooled by instance, the front is that of `seed`, or None without a seed.
+        Args:
+            problem: The problem's label.
+            seed: Selects the instance if each has its own pooled front. Without a seed, the front
+                of such a problem is None.
         """
         record = self.problems[problem]
         instance = seed if pools_by_instance(record) else None
-        if (problem, instance) not in self._yardsticks:
+        if (problem, instance) not in self._references:
             if not record.objectives:
                 found = ScoringReference(record, None, pooled=False)
             elif record.front:
@@ -215,20 +247,22 @@ class Results:
             elif pools_by_instance(record) and instance is None:
                 found = ScoringReference(record, None, pooled=True)
             else:
-                found = self._pooled(record, instance)
-            self._yardsticks[problem, instance] = found
-        return self._yardsticks[problem, instance]
+                found = self._pooled_reference(record, instance)
+            self._references[problem, instance] = found
+        return self._references[problem, instance]
+
+    yardstick = scoring_reference  # the released name
 
     def dominated_reference_rows(self, problem: str) -> list[int]:
         """The rows of the problem's given front that another row dominates. They are not used."""
         if not (points := self.problems[problem].front):
             return []
         front = np.array(points, dtype=float)
-        slot = f"dominated-{digest(problem)}"
+        entry_name = f"dominated-{digest(problem)}"
         key = digest([scoring_code(), front.shape, digest(front.tobytes())])
-        if (rows := self.cache.get(slot, key)) is None:
+        if (rows := self.cache.get(entry_name, key)) is None:
             rows = np.flatnonzero(~is_nondominated(front)).tolist()
-            self.cache.put(slot, key, rows)
+            self.cache.put(entry_name, key, rows)
         return list(rows)
 
     def pooled_instances(self, problem: str) -> list[int]:
@@ -239,6 +273,7 @@ class Results:
 
     @property
     def scored(self) -> dict[Pair, CellScores]:
+        """The scores of the runs, by (problem, algorithm). They are computed on first use."""
         if len(self._scored) < len(self.cells):
             self.score()
         return self._scored
@@ -246,7 +281,13 @@ class Results:
     def score(
         self, advance: Callable[[], None] = lambda: None, jobs: int | None = 1, keep: bool = False
     ) -> None:
-        """Score every run now, with a call to `advance` for each. `keep` stores as it goes."""
+        """Score every run now.
+
+        Args:
+            advance: Called once for each run, to show progress.
+            jobs: The number of threads, or None for one on each core.
+            keep: Write the scores to the folder after each cell.
+        """
         scorers: dict[str, Scorer] = {}
         threads = ThreadPoolExecutor(jobs or os.cpu_count())
         try:
@@ -255,31 +296,40 @@ class Results:
                     continue
                 if cell.problem not in scorers:
                     scorers[cell.problem] = self._scorer(cell.problem)
-                # Threads pay only where the time goes to moocore, which frees the interpreter.
-                is_heavy = jobs != 1 and len(self.problems[cell.problem].objectives) > 2
-                each: Any = threads.map if is_heavy else map
+                # Threads help only if most time is spent in moocore, which releases the GIL.
+                use_threads = jobs != 1 and len(self.problems[cell.problem].objectives) > 2
+                map_function: Any = threads.map if use_threads else map
                 digests = self.digests[pair]
-                self._scored[pair] = scorers[cell.problem].cell(cell, digests, each, advance)
+                self._scored[pair] = scorers[cell.problem].score_cell(
+                    cell, digests, map_function, advance
+                )
                 if keep:
                     self.keep_scores()
         finally:
             threads.shutdown(cancel_futures=True)
 
     def keep_scores(self) -> None:
-        """Store what has been computed. Without this call, reading writes nothing."""
+        """Write the computed scores to the folder. Reading alone never writes anything."""
         self.cache.flush()
-        self._own.flush()
+        self._custom_values.flush()
 
     def _scorer(self, problem: str) -> Scorer:
         names, leading = self.indicators(problem), self.leading(problem)
-        scorer = Scorer(self.store, self.cache, self.yardstick(problem), names, leading, self._own)
+        scorer = Scorer(
+            self.store,
+            self.cache,
+            self.scoring_reference(problem),
+            names,
+            leading,
+            self._custom_values,
+        )
         scorer.by_instance = {
-            seed: replace(scorer, yardstick=self.yardstick(problem, seed))
+            seed: replace(scorer, reference=self.scoring_reference(problem, seed))
             for seed in self.pooled_instances(problem)
         }
         return scorer
 
-    def _pooled(self, problem: ProblemRecord, instance: int | None) -> ScoringReference:
+    def _pooled_reference(self, problem: ProblemRecord, instance: int | None) -> ScoringReference:
         digests = {
             (algorithm, seed): run_digest
             for algorithm in self.algorithms_on(problem.label)
@@ -291,22 +341,15 @@ class Results:
         return pooled_reference(problem, instance, digests.values(), fronts, self.cache)
 
 
-def _settings(
+def override_settings(
     stored: ReportSettings, given: Mapping[str, Any]
 ) -> tuple[ReportSettings, dict[str, Indicator]]:
-    """Only what the caller names is loaded, never what the folder does."""
+    """Return the new settings, and the custom indicators that the caller has named."""
     changed = {key: value for key, value in given.items() if value is not None}
-    asked = validated(ReportKeys, changed).indicators
-    names, loaded = custom.resolve(asked or [], Path(), stored.own_indicators)
-    described = stored.own_indicators | {name: custom.describe(f) for name, f in loaded.items()}
-    changed |= {"own_indicators": described} | ({} if asked is None else {"indicators": names})
+    requested = validated(ReportKeys, changed).indicators
+    names, loaded = custom.resolve(requested or [], Path(), stored.own_indicators)
+    descriptions = stored.own_indicators | {name: custom.describe(f) for name, f in loaded.items()}
+    changed |= {"own_indicators": descriptions} | (
+        {} if requested is None else {"indicators": names}
+    )
     return validated(ReportSettings, dict(stored) | changed), loaded
-
-
-def _file_digest(path: Path) -> str:
-    try:
-        return digest(path.read_bytes())
-    except FileNotFoundError:
-        raise
-    except OSError:  # Reading it as a run will report it as damaged.
-        return "unreadable"

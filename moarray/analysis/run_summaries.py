@@ -1,4 +1,4 @@
-"""What stands for many runs in a figure: a design, a surface, quartiles, groups of ranks."""
+"""Summarizes many runs for a figure: one design, attainment surfaces, quartiles, rank groups."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,8 @@ import numpy as np
 from ..base.array_types import Floats
 from ..base.polyline import knee
 from ..population import is_nondominated, lazy_moocore
-from .results import Results, feasible_F
+from .results import Results
+from .scoring.cell_scores import feasible_F
 from .significance_tests import ALPHA, Friedman, as_costs
 
 _CURVE_POINTS = 200
@@ -16,6 +17,8 @@ _CURVE_POINTS = 200
 
 @dataclass(frozen=True)
 class Design:
+    """A design, with the algorithm and the seed of the run that found it."""
+
     x: Floats
     algorithm: str
     seed: int
@@ -25,13 +28,13 @@ def chosen_design(
     results: Results, label: str, algorithms: Sequence[str] | None = None
 ) -> Design | None:
     """The best design of these algorithms' runs, or with several objectives the knee of them."""
-    yardstick = results.yardstick(label)
-    front = np.empty((0, len(yardstick.problem.objectives)))
+    reference = results.scoring_reference(label)
+    front = np.empty((0, len(reference.problem.objectives)))
     designs: list[Design] = []
     for algorithm in algorithms or results.algorithms_on(label):
         for run in results.runs(label, algorithm):
             if run.result and run.result.feasible and run.result.X.size:
-                front = np.vstack([front, yardstick.floored(run.result.F)])
+                front = np.vstack([front, reference.floored(run.result.F)])
                 designs += [Design(x, algorithm, run.seed) for x in run.result.X]
                 kept = np.flatnonzero(is_nondominated(front))
                 kept = kept[np.unique(front[kept], axis=0, return_index=True)[1]]
@@ -42,17 +45,17 @@ def chosen_design(
 
 def attainment_surface(sets: list[Floats], runs: int) -> Floats:
     """The corners of the region that at least `runs` of the sets weakly dominate."""
-    filled = [F for F in sets if len(F)]
-    if runs > len(filled):
+    nonempty = [F for F in sets if len(F)]
+    if runs > len(nonempty):
         return np.empty((0, 2))
-    labels = np.repeat(np.arange(len(filled)) + 1, [len(F) for F in filled])
-    share = 100 * (runs - 0.5) / len(filled)
-    corners = lazy_moocore().eaf(np.vstack(filled), sets=labels, percentiles=[share])[:, :2]
+    labels = np.repeat(np.arange(len(nonempty)) + 1, [len(F) for F in nonempty])
+    percentile = 100 * (runs - 0.5) / len(nonempty)
+    corners = lazy_moocore().eaf(np.vstack(nonempty), sets=labels, percentiles=[percentile])[:, :2]
     return corners[np.argsort(corners[:, 0])]
 
 
 def attained_share(sets: list[Floats], x: Floats, y: Floats) -> Floats:
-    """The share of the sets that weakly dominate each point of a grid, with a row for each y."""
+    """Return the fraction of the sets that weakly dominate each grid point, one row per y."""
     counts = np.zeros((len(y), len(x)))
     for F in sets:
         ordered = F[np.argsort(F[:, 0])]
@@ -68,7 +71,7 @@ def selecting_indicator(results: Results, problem: str) -> str:
 
 
 def shown_front(results: Results, problem: str, algorithm: str, by: str, best: bool) -> Floats:
-    """Of the best or the median run. A failed run ranks last, and has no points."""
+    """Return the front of the best or the median run by the indicator `by`. Empty if it failed."""
     sample = results.scored[problem, algorithm].sample(by)
     costs = as_costs(np.array([*sample.values()], float), results.higher_is_better(problem, by))
     failed = {run.seed for run in results.scored[problem, algorithm].failures}
@@ -79,13 +82,20 @@ def shown_front(results: Results, problem: str, algorithm: str, by: str, best: b
 
 
 def quartiles(curves: list[Floats], worst: Sequence[float] = ()) -> tuple[Floats, Floats]:
-    """Each run counts with its latest value, once it has one. Failed runs have a `worst` each."""
-    spent = np.unique(np.concatenate([curve[:, 0] for curve in curves]))
-    spent = spent[np.unique(np.linspace(0, len(spent) - 1, _CURVE_POINTS).round().astype(int))]
-    latest = np.array([np.searchsorted(c[:, 0], spent, side="right") - 1 for c in curves])
+    """Return numbers of evaluations, and the three quartiles of the curves at each of them.
+
+    Args:
+        curves: For each run, rows of evaluations and a value. Its latest value is used.
+        worst: A constant value for each failed run.
+    """
+    evaluations = np.unique(np.concatenate([curve[:, 0] for curve in curves]))
+    evaluations = evaluations[
+        np.unique(np.linspace(0, len(evaluations) - 1, _CURVE_POINTS).round().astype(int))
+    ]
+    latest = np.array([np.searchsorted(c[:, 0], evaluations, side="right") - 1 for c in curves])
     values = [np.where(at >= 0, curve[at, 1], np.nan) for curve, at in zip(curves, latest)]
-    failed = [np.full(len(spent), value) for value in worst]
-    return spent, column_quartiles(np.array([*values, *failed]))
+    failed = [np.full(len(evaluations), value) for value in worst]
+    return evaluations, column_quartiles(np.array([*values, *failed]))
 
 
 def column_quartiles(values: Floats) -> Floats:
@@ -95,15 +105,16 @@ def column_quartiles(values: Floats) -> Floats:
     """
     ordered = np.sort(values, axis=0)  # NaN comes last.
     last = (~np.isnan(ordered)).sum(axis=0) - 1
-    places = np.outer([0.25, 0.5, 0.75], last.clip(0))
+    positions = np.outer([0.25, 0.5, 0.75], last.clip(0))
     ordered = np.where(np.isfinite(ordered), ordered, np.nan)
-    below = np.take_along_axis(ordered, np.floor(places).astype(int), axis=0)
-    above = np.take_along_axis(ordered, np.ceil(places).astype(int), axis=0)
-    weight = places % 1
+    below = np.take_along_axis(ordered, np.floor(positions).astype(int), axis=0)
+    above = np.take_along_axis(ordered, np.ceil(positions).astype(int), axis=0)
+    weight = positions % 1
     return (1 - weight) * below + weight * above
 
 
 def progress_quartiles(results: Results, problem: str, algorithm: str) -> tuple[Floats, Floats]:
+    """Return `quartiles` of the leading indicator over the runs of one cell."""
     scored = results.scored[problem, algorithm]
     worst = -np.inf if results.higher_is_better(problem, results.leading(problem)) else np.inf
     # As in the tests, a run that has no value counts as the worst.
@@ -121,14 +132,14 @@ def logged(results: Results, problem: str, algorithm: str) -> dict[str, tuple[Fl
 
 
 def rank_groups(test: Friedman) -> list[tuple[int, int]]:
-    """The bars of the diagram. Unless Friedman's test finds a difference, one joins all."""
+    """Return the bars of a critical difference diagram: one bar if Friedman's p is large."""
     if test.p > ALPHA:
         return [(0, len(test.mean_ranks) - 1)]
     return cliques(np.sort(test.mean_ranks), test.critical_difference)
 
 
 def cliques(ranks: Floats, difference: float) -> list[tuple[int, int]]:
-    """The first and last place of each longest stretch of sorted ranks within `difference`."""
+    """Return the first and last index of each maximal group of sorted ranks within `difference`."""
     ends = np.searchsorted(ranks, ranks + difference, side="right") - 1
     return [
         (k, int(end)) for k, end in enumerate(ends) if end > k and (k == 0 or end > ends[k - 1])
@@ -136,7 +147,7 @@ def cliques(ranks: Floats, difference: float) -> list[tuple[int, int]]:
 
 
 def score_quartiles(results: Results, pair: tuple[str, str] | None, name: str) -> Floats:
-    """Of a cell's runs, with those that failed or have no value as the worst."""
+    """Return the quartiles of an indicator in a cell. Runs without a value count as worst."""
     if pair is None or not (sample := results.scored[pair].sample(name)):
         return np.full(3, np.nan)
     worst = -np.inf if results.higher_is_better(pair[0], name) else np.inf

@@ -1,4 +1,4 @@
-"""The runtime ECDF of COCO: the share of (problem, target, run) reached, against evaluations."""
+"""Computes COCO's runtime ECDF: the fraction of targets reached after each evaluation count."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,14 @@ _SINGLE_PRECISIONS = 10 ** np.linspace(2, -8, 51)
 
 @dataclass(frozen=True)
 class Runtimes:
-    """For each algorithm: rows of evaluations and the share reached, the last at its budget."""
+    """The runtime ECDF of each algorithm on a group of problems.
+
+    Attributes:
+        problems: The labels of the problems.
+        curves: By algorithm, rows of evaluations and the fraction reached, up to its budget.
+        rules: Descriptions of the targets.
+        left_out: The algorithms that do not have traces on all the problems.
+    """
 
     problems: list[str]
     curves: dict[str, Floats]
@@ -45,9 +52,8 @@ def groups(results: Results) -> dict[str, Group]:
                 found.setdefault((track or "", single), {})[label] = algorithms
     named = {}
     for (track, single), problems in found.items():
-        kind = ("one objective" if single else "several objectives") * (
-            (track, not single) in found
-        )
+        kind = "one objective" if single else "several objectives"
+        kind = kind if (track, not single) in found else ""
         algorithms = [a for a in results.algorithms if any(a in run for run in problems.values())]
         named[", ".join(filter(None, [track, kind])) or "all"] = Group(list(problems), algorithms)
     return named
@@ -56,7 +62,7 @@ def groups(results: Results) -> dict[str, Group]:
 def runtimes(
     results: Results, problems: list[str], algorithms: Sequence[str] | None = None
 ) -> Runtimes:
-    """Of the algorithms with traces on all the problems. A failed run reaches no target."""
+    """Return the ECDF of each algorithm with traces on all problems. Failed runs reach nothing."""
     wanted = algorithms or results.algorithms
     present = [a for a in wanted if any((p, a) in results.cells for p in problems)]
     targets = {
@@ -82,9 +88,9 @@ def runtimes(
                 weights.append(np.full(len(hits[-1]), 1 / trials))
                 start, budget = min(start, curve[0, 0]), max(budget, curve[-1, 0])
         if budget:
-            spent, place = np.unique(np.concatenate([*hits, [budget]]), return_inverse=True)
-            shares = np.bincount(place, np.concatenate([*weights, [0]])).cumsum()
-            curves[algorithm] = np.column_stack([spent, shares])
+            evaluations, index = np.unique(np.concatenate([*hits, [budget]]), return_inverse=True)
+            fractions = np.bincount(index, np.concatenate([*weights, [0]])).cumsum()
+            curves[algorithm] = np.column_stack([evaluations, fractions])
     rules = [*dict.fromkeys(rule for _, rule in targets.values())]
     return Runtimes(problems, curves, rules, [a for a in present if a not in curves], start)
 
@@ -102,13 +108,13 @@ def _instances(results: Results, problem: str) -> Sequence[int | None]:
 
 
 def _targets(results: Results, problem: str, instance: int | None) -> tuple[Floats, str]:
-    """As costs, with the rule in words."""
-    name, yardstick = results.leading(problem), results.yardstick(problem, instance)
+    """Return the targets as costs, and a description of them."""
+    name, reference = results.leading(problem), results.scoring_reference(problem, instance)
     if name == "hv-gap":
         rule = "COCO's 58 values of hv-gap, but for the stored front and not all evaluated points"
         return np.concatenate([_PRECISIONS, [0], _COCO_BEYOND]), rule
     if name == "best":
-        known = 0.0 if yardstick.front is None else yardstick.front.min()
+        known = 0.0 if reference.front is None else reference.front.min()
         return known + _SINGLE_PRECISIONS, "51 gaps from 100 to 1e-8"
     curves = [
         curve
@@ -124,11 +130,9 @@ def _targets(results: Results, problem: str, instance: int | None) -> tuple[Floa
     if name == "hv":
         best = max(np.nan_to_num(curve[:, 1]).max() for curve in curves) or np.inf
         levels = -best * (1 - _PRECISIONS * 0.999)
-        return (
-            levels,
-            "51 shortfalls from the highest hv in the study, from all of it to 1e-5 of it",
-        )
-    if name.endswith("normalized") or yardstick.extremes is None:
+        rule = "51 shortfalls from the highest hv in the study, from all of it to 1e-5 of it"
+        return levels, rule
+    if name.endswith("normalized") or reference.extremes is None:
         return _DISTANCES, f"51 values of {name} from 10 to 1e-4"
-    scale = np.ptp(yardstick.extremes, axis=0).mean() or 1.0
+    scale = np.ptp(reference.extremes, axis=0).mean() or 1.0
     return scale * _DISTANCES, f"51 values of {name} from 10 to 1e-4 times the front's mean range"

@@ -1,6 +1,7 @@
-"""The tests behind the marks. Samples are costs: lower is better, and infinity is worst.
+"""Statistical tests: Wilcoxon rank-sum, Holm's correction, A12, Friedman and Nemenyi.
 
-scipy.stats has no exact tests with ties, and importing it takes longer than a cached report.
+Samples are costs: lower is better, and infinity is worst. scipy.stats is not used, because it has
+no exact tests with ties, and importing it takes longer than a cached report.
 """
 
 from collections.abc import Sequence
@@ -21,14 +22,14 @@ _PERMUTATIONS = 19_999
 
 
 def as_costs(values: Floats, higher_is_better: bool = False) -> Floats:
-    """An undefined score ranks last: dropping it would reward a run for collapsing."""
+    """Return scores as costs. NaN becomes the worst: dropping it would reward a failed run."""
     return np.where(np.isnan(values), np.inf, -values if higher_is_better else values)
 
 
 def midranks(values: Floats) -> Floats:
     """Ranks from 1, with equal values sharing their mean rank."""
-    _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[place])
+    _, index, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[index])
 
 
 def rank_sum(a: Floats, b: Floats) -> float:
@@ -39,23 +40,25 @@ def rank_sum(a: Floats, b: Floats) -> float:
     >>> round(924 * rank_sum(np.arange(1, 7), np.array([7, 8, 9, 10, 11, 11])), 9)
     2.0
     """
-    few, many = sorted((a, b), key=len)
-    ranks = midranks(np.concatenate([few, many]))
-    n, total = len(few), len(ranks)
+    smaller, larger = sorted((a, b), key=len)
+    ranks = midranks(np.concatenate([smaller, larger]))
+    n, total = len(smaller), len(ranks)
     if np.ptp(ranks) == 0:
         return 1.0
     if total <= _EXACT_RUNS or (n <= 8 and total <= 1000):
-        chances = _sum_chances(tuple(np.sort(2 * ranks).astype(int).tolist()), n)
-        seen = int(2 * ranks[:n].sum())
-        return float(min(1, 2 * chances[: seen + 1].sum(), 2 * chances[seen:].sum()))
+        probabilities = _rank_sum_distribution(tuple(np.sort(2 * ranks).astype(int).tolist()), n)
+        observed = int(2 * ranks[:n].sum())
+        return float(
+            min(1, 2 * probabilities[: observed + 1].sum(), 2 * probabilities[observed:].sum())
+        )
     deviation = sqrt(n * (total - n) / (total - 1) * ranks.var())
     distance = abs(ranks[:n].sum() - n * (total + 1) / 2) - 0.5
     return min(1.0, erfc(distance / deviation / sqrt(2)))
 
 
 @lru_cache(256)
-def _sum_chances(ranks: tuple[int, ...], n: int) -> Floats:
-    """The chance of each sum, when n of these whole numbers are drawn."""
+def _rank_sum_distribution(ranks: tuple[int, ...], n: int) -> Floats:
+    """Return the probability of each sum, when n of these integers are drawn."""
     ways = np.zeros((n + 1, sum(ranks[len(ranks) - n :]) + 1))
     ways[0, 0] = 1
     for rank in ranks:
@@ -64,7 +67,7 @@ def _sum_chances(ranks: tuple[int, ...], n: int) -> Floats:
 
 
 def can_be_significant(n: int, m: int, tests: int) -> bool:
-    """Whether samples of these sizes, wholly apart, would pass the first step of Holm's test."""
+    """Return whether fully separated samples of sizes n and m can pass Holm's correction."""
     return min(n, m) >= 2 and 2 * tests / comb(min(n, 50) + min(m, 50), min(n, 50)) <= ALPHA
 
 
@@ -82,13 +85,15 @@ def holm(p_values: Sequence[float]) -> Floats:
 
 
 def a12(a: Floats, b: Floats) -> float:
-    """Vargha and Delaney's (2000) chance that a run of `a` beats one of `b`; ties count half."""
+    """Return Vargha and Delaney's (2000) probability that `a` beats `b`. Ties count half."""
     ranks_of_b = midranks(np.concatenate([a, b]))[len(a) :].sum()
     return float((ranks_of_b - len(b) * (len(b) + 1) / 2) / (len(a) * len(b)))
 
 
 @dataclass(frozen=True)
 class Friedman:
+    """The result of Friedman's test, with Nemenyi's critical difference of mean ranks."""
+
     mean_ranks: Floats
     statistic: float
     p: float
@@ -97,7 +102,7 @@ class Friedman:
 
 
 def friedman(costs: Floats) -> Friedman:
-    """For a row for each problem and a column for each algorithm, with Nemenyi's difference.
+    """Run Friedman's test on costs with a row for each problem and a column for each algorithm.
 
     >>> friedman(np.array([[1, 2]] * 5)).p
     0.0625
@@ -121,35 +126,38 @@ def friedman(costs: Floats) -> Friedman:
     return Friedman(ranks.mean(axis=0), statistic, p, difference, method)
 
 
-def _exact_friedman(rows: np.ndarray, seen: int) -> float | None:
-    """Follows the chance of each set of rank sums from row to row. None if they are too many."""
+def _exact_friedman(rows: np.ndarray, observed: int) -> float | None:
+    """Return the exact p-value, or None if there are too many possible sets of rank sums."""
     k = rows.shape[1]
     if k > 7:
         return None
-    sums, chances, work = rows[:1], np.ones(1), 0
+    sums, probabilities, work = rows[:1], np.ones(1), 0
     for row in rows[1:]:
         orders = np.array(sorted(set(permutations(row.tolist()))))
         if (work := work + len(sums) * len(orders)) > _EXACT_STATES:
             return None
         reached = np.sort((sums[:, None] + orders).reshape(-1, k), axis=1)
         order = np.lexsort(reached.T)
-        reached, shares = reached[order], np.repeat(chances / len(orders), len(orders))[order]
+        reached, weights = (
+            reached[order],
+            np.repeat(probabilities / len(orders), len(orders))[order],
+        )
         firsts = np.flatnonzero(np.append(True, np.diff(reached, axis=0).any(axis=1)))
-        sums, chances = reached[firsts], np.add.reduceat(shares, firsts)
-    return min(1.0, float(chances[(sums**2).sum(axis=1) >= seen].sum()))
+        sums, probabilities = reached[firsts], np.add.reduceat(weights, firsts)
+    return min(1.0, float(probabilities[(sums**2).sum(axis=1) >= observed].sum()))
 
 
-def _permuted_friedman(rows: np.ndarray, seen: int) -> float:
+def _permuted_friedman(rows: np.ndarray, observed: int) -> float:
     rng = np.random.default_rng(0)
     sums = np.zeros((_PERMUTATIONS, rows.shape[1]), dtype=np.int64)
     for row in rows:
         sums += rng.permuted(np.broadcast_to(row, sums.shape), axis=1)
-    return float((((sums**2).sum(axis=1) >= seen).sum() + 1) / (_PERMUTATIONS + 1))
+    return float((((sums**2).sum(axis=1) >= observed).sum() + 1) / (_PERMUTATIONS + 1))
 
 
 @cache
 def _range_quantile(k: int) -> float:
-    """What the range of k standard normal values exceeds with the chance ALPHA."""
+    """Return the value that the range of k standard normals exceeds with probability ALPHA."""
     z, step = np.linspace(-8, 8, 161, retstep=True)
     below = np.vectorize(lambda x: erfc(-x / sqrt(2)) / 2)
     weights, at_z = k * step * np.exp(-(z**2) / 2) / sqrt(2 * pi), below(z)

@@ -1,4 +1,4 @@
-"""When one of our figures agrees with a published one: one rule for each kind of figure."""
+"""The rules that decide whether our value agrees with a published one, for each statistic."""
 
 from dataclasses import dataclass
 
@@ -28,17 +28,19 @@ _FEWEST_RUNS_FOR_A_RATE = 10
 
 @dataclass(frozen=True)
 class Estimate:
-    """Our figure, and the distance within which another cannot be told from it."""
+    """Our value, and the margin within which another value cannot be distinguished from it."""
 
     value: float
     margin: float = 0.0
 
 
 def tolerance(published: float, unit: str | None) -> float:
+    """Return the largest difference from a published value that always counts as agreement."""
     return {"dB": 0.05, "degrees": 0.1}.get(unit or "", 0.05 * abs(published)) + 1e-12
 
 
 def mean_estimate(values: Floats, published_runs: int | None) -> Estimate:
+    """Return the mean, with the 95 % margin for its difference from a published mean."""
     n = len(values)
     if n < 2:
         return Estimate(float(values.mean()))
@@ -47,10 +49,10 @@ def mean_estimate(values: Floats, published_runs: int | None) -> Estimate:
 
 
 def median_estimate(values: Floats, published: float, published_runs: int | None) -> Estimate:
-    """Its margin reaches towards `published`, for runs are often spread to one side.
+    """Return the median, with its 95 % margin on the side of `published`.
 
-    Whatever their distribution, the number of our runs below another study's median is
-    beta-binomial.
+    The margin is one-sided because scores are often skewed. For any distribution, the number of our
+    runs below another study's median is beta-binomial.
     """
     ordered, half = np.sort(values), ((published_runs or len(values)) + 1) / 2
     outer = max(int(stats.betabinom.ppf(ALPHA / 2, len(values), half, half)), 1)
@@ -60,8 +62,9 @@ def median_estimate(values: Floats, published: float, published_runs: int | None
 
 
 def best_estimate(values: Floats, higher_is_better: bool = False) -> Estimate:
-    leaders = np.sort(values)[:: -1 if higher_is_better else 1][:3]
-    return Estimate(float(leaders[0]), float(np.ptp(leaders)))
+    """Return the best value, with its distance from the third best as the margin."""
+    best_three = np.sort(values)[:: -1 if higher_is_better else 1][:3]
+    return Estimate(float(best_three[0]), float(np.ptp(best_three)))
 
 
 def can_confirm(ours: Estimate, allowed: float) -> bool:
@@ -70,7 +73,14 @@ def can_confirm(ours: Estimate, allowed: float) -> bool:
 
 
 def judge(ours: Estimate, published: float, allowed: float, better: str | float) -> str:
-    """`better` is "lower", "higher", "equal" (any difference is worse), or a target to be near."""
+    """Return one of `VERDICTS`.
+
+    Args:
+        ours: Our estimate.
+        published: The published value.
+        allowed: The tolerance.
+        better: "lower", "higher", "equal" (any difference is worse), or a target value.
+    """
     if abs(ours.value - published) <= max(allowed, ours.margin):
         return "agrees" if can_confirm(ours, allowed) else "not comparable"
     if not isinstance(better, str):
@@ -81,6 +91,7 @@ def judge(ours: Estimate, published: float, allowed: float, better: str | float)
 
 
 def judge_rate(successes: int, runs: int, published: int, published_runs: int) -> str:
+    """Return one of `VERDICTS` for two counts of successful runs, by Fisher's exact test."""
     counts = [[successes, runs - successes], [published, published_runs - published]]
     if stats.fisher_exact(counts).pvalue > ALPHA:
         # With very few runs, the test accepts nearly every rate.

@@ -1,6 +1,7 @@
-"""Quality indicators, as plain functions of an array with one row of objectives for each point.
+"""Quality indicators, as functions of an array with one row of objective values for each point.
 
-Rows that are not finite are left out. An empty set gets the worst score, or NaN.
+All objectives are minimized. Rows that are not finite are ignored. An empty set gets the worst
+score, or NaN.
 """
 
 from .convergence import epsilon, gd, hv, hv_gap, igd, igd_normalized, igd_plus, igd_plus_normalized

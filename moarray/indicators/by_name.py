@@ -1,4 +1,4 @@
-"""The indicators by name: where each applies, and how it reads a run."""
+"""The table of bundled indicators, the problems to which each applies, and scoring by name."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -14,15 +14,19 @@ from ..records.report_settings import ReportSettings
 from . import convergence, evenness
 from .definition import Function, Indicator, indicator
 
-Measure = Indicator
 COARSE_FRONT_POINTS = 1000
 
 
 @dataclass(frozen=True)
 class ScoringReference:
-    """What a problem's runs are measured against. A `pooled` front comes from the runs.
+    """The reference front and the scales with which a problem's runs are scored.
 
-    `penalty_points` are nondominated points of the runs that are left out of a pooled front.
+    Attributes:
+        problem: The problem's record.
+        front: The reference front, minimized, or None if there is none.
+        pooled: Whether the front is made of the study's own runs.
+        rough: Whether a hypervolume may be approximated coarsely, for speed.
+        penalty_points: Nondominated points of the runs that are left out of a pooled front.
     """
 
     problem: ProblemRecord
@@ -32,6 +36,7 @@ class ScoringReference:
     penalty_points: Floats | None = None
 
     def floored(self, F: Floats) -> Floats:
+        """Return F with each value raised to at least the problem's `objective_floors`."""
         floors = [-np.inf if floor is None else floor for floor in self.problem.floors or [None]]
         return np.maximum(F, floors)
 
@@ -53,7 +58,7 @@ class ScoringReference:
 
     @cached_property
     def coarse(self) -> "ScoringReference":
-        """For the many fronts of a trace: above three objectives, part of the front."""
+        """A faster reference for traces. Above three objectives, it has part of the front."""
         if len(self.problem.objectives) <= 3:
             return self
         front = self.front
@@ -64,70 +69,57 @@ class ScoringReference:
         return replace(self, front=front, rough=True)
 
 
-def _bundled(kind: str, meaning: str, function: Function, **options: Any) -> Indicator:
-    fixed = {key: options.pop(key) for key in ("needs_true_front", "takes") if key in options}
-    return replace(indicator(function, **options), kind=kind, meaning=meaning, **fixed)
+def _evenness(function: Function, meaning: str, **options: Any) -> Indicator:
+    return replace(indicator(function), kind="evenness", meaning=meaning, **options)
+
+
+def _convergence(function: Function, meaning: str, **options: Any) -> Indicator:
+    return replace(indicator(function), kind="convergence", meaning=meaning, **options)
 
 
 _TO_FRONT = {"needs_true_front": True, "two_objectives": True}
 MEASURES = {
-    "expectation": _bundled(
-        "evenness",
-        "mean distance to even targets on the set's own front",
+    "expectation": _evenness(
         evenness.expectation,
+        "mean distance to even targets on the set's own front",
         two_objectives=True,
     ),
-    "variance": _bundled(
-        "evenness", "variance of those distances", evenness.variance, two_objectives=True
-    ),
-    "expectation-to-front": _bundled(
-        "evenness",
-        "mean distance to even targets on the reference front",
+    "variance": _evenness(evenness.variance, "variance of those distances", two_objectives=True),
+    "expectation-to-front": _evenness(
         evenness.expectation_to_front,
+        "mean distance to even targets on the reference front",
         **_TO_FRONT,
     ),
-    "variance-to-front": _bundled(
-        "evenness", "variance of those distances", evenness.variance_to_front, **_TO_FRONT
+    "variance-to-front": _evenness(
+        evenness.variance_to_front, "variance of those distances", **_TO_FRONT
     ),
-    "spacing": _bundled(
-        "evenness", "deviation of the distances to the nearest neighbour", evenness.spacing
-    ),
-    "hv": _bundled(
-        "convergence",
-        "hypervolume, normalized by the reference front",
+    "spacing": _evenness(evenness.spacing, "deviation of the distances to the nearest neighbour"),
+    "hv": _convergence(
         convergence.hv,
+        "hypervolume, normalized by the reference front",
         higher_is_better=True,
         takes=("reference_point", "rough"),
     ),
-    "hv-gap": _bundled(
-        "convergence",
-        "the best-known hypervolume minus that of the returned set, not of all evaluated points",
+    "hv-gap": _convergence(
         convergence.hv_gap,
+        "the best-known hypervolume minus that of the returned set, not of all evaluated points",
         takes=("best_known",),
     ),
-    "igd": _bundled(
-        "convergence", "mean distance from the reference front to the set", convergence.igd
-    ),
-    "igd+": _bundled(
-        "convergence", "as igd, counting only where the set is worse", convergence.igd_plus
-    ),
-    "igd-normalized": _bundled(
-        "convergence",
-        "igd, with each objective scaled by the front's range",
+    "igd": _convergence(convergence.igd, "mean distance from the reference front to the set"),
+    "igd+": _convergence(convergence.igd_plus, "as igd, counting only where the set is worse"),
+    "igd-normalized": _convergence(
         convergence.igd_normalized,
+        "igd, with each objective scaled by the front's range",
         takes=("extremes",),
     ),
-    "igd+-normalized": _bundled(
-        "convergence",
-        "igd+, with each objective scaled by the front's range",
+    "igd+-normalized": _convergence(
         convergence.igd_plus_normalized,
+        "igd+, with each objective scaled by the front's range",
         takes=("extremes",),
     ),
-    "gd": _bundled(
-        "convergence", "mean distance from the set to the reference front", convergence.gd
-    ),
-    "epsilon": _bundled(
-        "convergence", "shift after which the set covers the reference front", convergence.epsilon
+    "gd": _convergence(convergence.gd, "mean distance from the set to the reference front"),
+    "epsilon": _convergence(
+        convergence.epsilon, "shift after which the set covers the reference front"
     ),
     "best": Indicator("single", "the best feasible value"),
     "success": Indicator(
@@ -141,27 +133,38 @@ MEASURES = {
 }
 Measures = Mapping[str, Indicator]
 
-# These say what a run did. Neither more nor less is better.
+# These describe a run. Neither a higher nor a lower value is better.
 DESCRIPTIONS = ("last-improvement",)
 _DEFAULTS = ("expectation", "variance", "hv", "igd+", "best", "success", "last-improvement", "gap")
 _HYPERVOLUMES = ("hv", "hv-gap")
 _MOOCORE_OBJECTIVES = 255
+_FLAGS = {"higher_is_better", "two_objectives", "needs_front"}
+
+
+def known_indicators(settings: ReportSettings) -> dict[str, Indicator]:
+    """Return the bundled indicators, and the study's custom ones without their functions."""
+    return MEASURES | {
+        name: Indicator("own", record.meaning, name=name, **record.model_dump(include=_FLAGS))
+        for name, record in settings.own_indicators.items()
+    }
 
 
 def check_names(names: Iterable[str], measures: Measures = MEASURES) -> None:
+    """Raise InputError if a name is not in `measures`."""
     for name in names:
         if name not in measures:
             raise InputError(f"indicators: {unknown('indicator', name, measures)}")
 
 
-def check_scorable(problem: ProblemRecord, asked: Iterable[str]) -> None:
+def check_scorable(problem: ProblemRecord, requested: Iterable[str]) -> None:
+    """Raise InputError if the problem has too many objectives for the requested indicators."""
     n_obj = len(problem.objectives)
     if n_obj > _MOOCORE_OBJECTIVES:
         raise InputError(
             f"{problem.label} has {n_obj} objectives, and fronts can be scored with up to "
             f"{_MOOCORE_OBJECTIVES}. Use fewer."
         )
-    if "hv" in asked and n_obj > convergence.HV_OBJECTIVES:
+    if "hv" in requested and n_obj > convergence.HV_OBJECTIVES:
         raise InputError(
             f"indicators: hv takes up to {convergence.HV_OBJECTIVES} objectives, and "
             f"{problem.label} has {n_obj}. Use igd+ in its place."
@@ -169,7 +172,7 @@ def check_scorable(problem: ProblemRecord, asked: Iterable[str]) -> None:
 
 
 def lacks(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> str | None:
-    """What the indicator needs and the problem does not have."""
+    """Return, in words, what the indicator needs and the problem does not have, or None."""
     measure, n_obj = measures[name], len(problem.objectives)
     if measure.two_objectives and n_obj != 2:
         return "two objectives"
@@ -191,49 +194,50 @@ def lacks(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> s
 
 
 def applies(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> bool:
+    """Return whether the indicator `name` can be computed for the problem."""
     return lacks(name, problem, measures) is None
 
 
 def chosen_for(
-    problem: ProblemRecord, asked: list[str] | None, measures: Measures = MEASURES
+    problem: ProblemRecord, requested: list[str] | None, measures: Measures = MEASURES
 ) -> list[str]:
-    """Those asked for that apply, or else the usual ones. Evenness never stands alone."""
-    names = [name for name in dict.fromkeys(asked or []) if applies(name, problem, measures)]
+    """Return the requested indicators that apply to the problem, or else the default ones.
+
+    A convergence indicator is added to evenness indicators, which alone do not show quality.
+    """
+    names = [name for name in dict.fromkeys(requested or []) if applies(name, problem, measures)]
     # With several objectives, `success` is shown only on request, and says nothing of the front.
     extra = {"success"} if len(problem.objectives) > 1 else set()
     if set(names) <= extra:
-        usual = ("hv-gap", "hv") if applies("hv-gap", problem) else _DEFAULTS
-        names = [n for n in usual if applies(n, problem, measures) and n not in extra] + names
+        default = ("hv-gap", "hv") if applies("hv-gap", problem) else _DEFAULTS
+        names = [n for n in default if applies(n, problem, measures) and n not in extra] + names
     kinds = {measures[name].kind for name in names}
-    alone = "evenness" in kinds and "convergence" not in kinds
-    return [*names, leading(problem, [])] if alone else names
+    has_only_evenness = "evenness" in kinds and "convergence" not in kinds
+    return [*names, leading(problem, [])] if has_only_evenness else names
 
 
 def leading(problem: ProblemRecord, names: list[str], measures: Measures = MEASURES) -> str:
-    """The indicator that follows a run's progress, and stands beside an evenness.
+    """Return the indicator that measures the progress of a run.
 
-    A user's own leads where the study names no convergence indicator.
+    It is a custom indicator if `names` has one and has no convergence indicator.
     """
     if len(problem.objectives) <= 1:
         return "best" if problem.objectives or not names else names[0]
     converging = [name for name in names if measures[name].kind == "convergence"]
-    able = converging or [name for name in names if measures[name].kind == "own"]
-    usual = "hv-gap" if applies("hv-gap", problem) else "igd+"
-    return usual if usual in able or not able else able[0]
+    candidates = converging or [name for name in names if measures[name].kind == "own"]
+    default = "hv-gap" if applies("hv-gap", problem) else "igd+"
+    return default if default in candidates or not candidates else candidates[0]
 
 
 def uses_front(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> bool:
-    """A hypervolume takes only the front's ranges, which the problem may state itself."""
+    """Return whether the indicator needs the front. For hv, an ideal and a nadir are enough."""
     has_ranges = name in _HYPERVOLUMES and problem.ideal and measures[name].kind != "own"
     return measures[name].needs_front and not has_ranges
 
 
 def pools(problem: ProblemRecord, settings: ReportSettings) -> bool:
-    """Whether a score of this problem will rest on a front pooled from the study's runs."""
-    measures = MEASURES | {
-        name: Indicator("own", "", two_objectives=own.two_objectives, needs_front=own.needs_front)
-        for name, own in settings.own_indicators.items()
-    }
+    """Return whether a score of this problem will use a front pooled from the study's runs."""
+    measures = known_indicators(settings)
     if problem.front or not problem.objectives:
         return False
     names = chosen_for(problem, settings.indicators, measures)
@@ -241,9 +245,9 @@ def pools(problem: ProblemRecord, settings: ReportSettings) -> bool:
     return any(uses_front(name, problem, measures) for name in names)
 
 
-def score(name: str, F: Floats, yardstick: ScoringReference) -> float:
+def score(name: str, F: Floats, reference: ScoringReference) -> float:
     """A bundled indicator of the feasible, minimized points F. `best` has the problem's sign."""
-    measure, front, problem = MEASURES[name], yardstick.front, yardstick.problem
+    measure, front, problem = MEASURES[name], reference.front, reference.problem
     if measure.kind == "single":
         best = float(F.min(initial=np.inf))
         gap = np.inf if front is None else best - float(front.min())
@@ -252,22 +256,25 @@ def score(name: str, F: Floats, yardstick: ScoringReference) -> float:
         return measure(F, front) if measure.needs_front else measure(F)
     if len(F) == 0:
         return 0.0 if name == "hv" else np.inf
-    front = yardstick.extremes if name in _HYPERVOLUMES else front
+    front = reference.extremes if name in _HYPERVOLUMES else front
     if front is None:
         return np.nan
     known = {
         "reference_point": problem.hv_reference,
         "best_known": problem.best_known_hv,
-        "extremes": yardstick.extremes,
-        "rough": yardstick.rough,
+        "extremes": reference.extremes,
+        "rough": reference.rough,
     }
     extra = {key: known[key] for key in measure.takes}
-    return measure(yardstick.floored(F), yardstick.floored(front), **extra)
+    return measure(reference.floored(F), reference.floored(front), **extra)
 
 
-def is_approximate(name: str, F: Floats, yardstick: ScoringReference) -> bool:
-    if name not in _HYPERVOLUMES or yardstick.extremes is None:
+def is_approximate(name: str, F: Floats, reference: ScoringReference) -> bool:
+    """Return whether `score` gives an approximation for these arguments."""
+    if name not in _HYPERVOLUMES or reference.extremes is None:
         return False
-    corner = yardstick.problem.hv_reference if name == "hv" else yardstick.extremes[1]
-    inside, _ = convergence.inside_corner(yardstick.floored(F), yardstick.extremes, corner)
-    return not convergence.is_quick(inside)
+    reference_point = reference.problem.hv_reference if name == "hv" else reference.extremes[1]
+    inside, _ = convergence.points_inside_reference(
+        reference.floored(F), reference.extremes, reference_point
+    )
+    return not convergence.is_exact_hv_fast(inside)

@@ -1,4 +1,4 @@
-"""How close a set comes to a reference front, by moocore."""
+"""Indicators of how close a set is to a reference front, computed by moocore."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,96 +23,181 @@ def hv(
     exact: bool | None = None,
     rough: bool = False,
 ) -> float:
-    """Hypervolume (Zitzler and Thiele 1999), with the front's ranges scaled to [0, 1].
+    """Return the hypervolume of F, after scaling the ranges of the front to [0, 1].
 
-    `reference_point` is in raw units; the default is 1.1 in every scaled objective. Unless `exact`
-    says otherwise, it is exact while that is quick, and then moocore's deterministic
-    approximation. `rough` trades accuracy for speed, for curves.
+    Zitzler and Thiele (1999), "Multiobjective evolutionary algorithms: a comparative case study and
+    the strength Pareto approach".
 
-    >>> round(hv([[1, 10]], front=[[0, 20], [2, 0]]), 2)
-    0.36
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form. Only its ranges are used.
+        reference_point: The reference point, in the units of F. The default is 1.1 in every scaled
+            objective.
+        exact: True for the exact value, False for moocore's deterministic approximation. By
+            default, the value is exact if that is fast, and always up to four objectives.
+        rough: Approximate sooner and with fewer samples, which is enough for progress curves.
+
+    Returns:
+        The hypervolume. Higher is better, and an empty set has 0.
+
+    Examples:
+        >>> round(hv([[1, 10]], front=[[0, 20], [2, 0]]), 2)
+        0.36
     """
-    points, corner = inside_corner(F, front, reference_point)
-    if len(corner) > HV_OBJECTIVES:
-        raise InputError(f"hv takes up to {HV_OBJECTIVES} objectives, not {len(corner)}.")
+    points, upper = points_inside_reference(F, front, reference_point)
+    if len(upper) > HV_OBJECTIVES:
+        raise InputError(f"hv takes up to {HV_OBJECTIVES} objectives, not {len(upper)}.")
     if len(points) == 0:
         return 0.0
-    if exact or (exact is None and is_quick(points, rough)):
-        return float(lazy_moocore().hypervolume(points, ref=corner))
+    if exact or (exact is None and is_exact_hv_fast(points, rough)):
+        return float(lazy_moocore().hypervolume(points, ref=upper))
     directions = _ROUGH_DIRECTIONS if rough else _DIRECTIONS
-    return float(lazy_moocore().hv_approx(points, ref=corner, nsamples=directions))
+    return float(lazy_moocore().hv_approx(points, ref=upper, nsamples=directions))
 
 
 def hv_gap(F: ArrayLike, front: ArrayLike, best_known: float = 1.0) -> float:
-    """`best_known` minus the hypervolume of F, with the nadir as the reference point.
+    """Return `best_known` minus the hypervolume of F, with the nadir as the reference point.
 
-    A set with no point inside the nadir adds its distance from the box between ideal and nadir.
-    This is COCO's measure for bbob-biobj only if F holds all points that the run evaluated.
+    A set with no point that dominates the nadir adds its distance from the box between the ideal
+    and the nadir. This is COCO's measure for bbob-biobj only if F holds all points that the run
+    evaluated: Brockhoff et al. (2016), "Biobjective performance assessment with the COCO platform".
 
-    >>> hv_gap([[1, 10]], [[0, 20], [2, 0]], 0.75), hv_gap([[4, 10]], [[0, 20], [2, 0]], 0.75)
-    (0.5, 1.75)
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form. It gives the ideal and the nadir.
+        best_known: The best known hypervolume, in scaled objectives.
+
+    Returns:
+        The gap. Lower is better, and an empty set has infinity.
+
+    Examples:
+        >>> hv_gap([[1, 10]], [[0, 20], [2, 0]], 0.75), hv_gap([[4, 10]], [[0, 20], [2, 0]], 0.75)
+        (0.5, 1.75)
     """
     points, reference = _normalized(F, front)
     outside = np.linalg.norm(points - points.clip(None, 1), axis=1).min(initial=np.inf)
     return best_known - hv(points, reference, np.ones(reference.shape[1])) + float(outside)
 
 
-def inside_corner(
+def points_inside_reference(
     F: ArrayLike, front: ArrayLike, reference_point: ArrayLike | None
 ) -> tuple[Floats, Floats]:
-    """The scaled points that add to the hypervolume, and the scaled reference point."""
+    """Return the scaled points that add to the hypervolume, and the scaled reference point."""
     points, _ = _normalized(F, front)
-    corner: Floats = np.full(points.shape[1], DEFAULT_REFERENCE)
+    upper: Floats = np.full(points.shape[1], DEFAULT_REFERENCE)
     if reference_point is not None:
-        corner = _scaled(np.asarray(reference_point, dtype=float), with_front(F, front)[1])
-    return points[(points < corner).all(axis=1)], corner
+        upper = _scaled(np.asarray(reference_point, dtype=float), with_front(F, front)[1])
+    return points[(points < upper).all(axis=1)], upper
 
 
 def default_reference(front: Floats) -> Floats:
     """The reference point that `hv` takes if it is given none, in raw units."""
-    return np.asarray(front.min(axis=0) + DEFAULT_REFERENCE * _spread(front))
+    return np.asarray(front.min(axis=0) + DEFAULT_REFERENCE * _range(front))
 
 
-def is_quick(points: Floats, rough: bool = False) -> bool:
-    """Whether the exact hypervolume of these points is."""
+def is_exact_hv_fast(points: Floats, rough: bool = False) -> bool:
+    """Return whether the exact hypervolume of these points is as fast as its approximation."""
     count, n_obj = points.shape
     return n_obj <= 4 or count <= _EXACT_POINTS.get(n_obj, 12) // (4 if rough else 1)
 
 
 def igd(F: ArrayLike, front: ArrayLike) -> float:
-    """Mean distance from the front's points to the nearest of F (Coello and Reyes 2004)."""
+    """Return the inverted generational distance: the mean distance from the front to F.
+
+    Coello Coello and Reyes Sierra (2004), "A study of the parallelization of a coevolutionary
+    multi-objective evolutionary algorithm".
+
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form.
+
+    Returns:
+        The mean Euclidean distance from a point of the front to the nearest point of F. Lower is
+        better, and an empty set has infinity.
+
+    Examples:
+        >>> igd([[0, 0]], front=[[0, 1], [3, 0]])
+        2.0
+    """
     points, reference = with_front(F, front)
     return float(lazy_moocore().igd(points, reference)) if len(points) else np.inf
 
 
 def igd_plus(F: ArrayLike, front: ArrayLike) -> float:
-    """As `igd`, counting only the objectives in which F is worse (Ishibuchi et al. 2015).
+    """Return IGD+, which is `igd` with only the objectives in which F is worse than the front.
 
-    >>> igd_plus([[-1, 2]], front=[[0, 0]])
-    2.0
+    Ishibuchi et al. (2015), "Modified distance calculation in generational distance and inverted
+    generational distance".
+
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form.
+
+    Returns:
+        The mean distance. Lower is better, and an empty set has infinity.
+
+    Examples:
+        >>> igd_plus([[-1, 2]], front=[[0, 0]])
+        2.0
     """
     points, reference = with_front(F, front)
     return float(lazy_moocore().igd_plus(points, reference)) if len(points) else np.inf
 
 
 def igd_normalized(F: ArrayLike, front: ArrayLike, extremes: ArrayLike | None = None) -> float:
-    """`igd` after scaling each objective by the front's range, or by two rows: ideal and nadir.
+    """Return `igd` after scaling each objective by the range of the front.
 
-    >>> igd_normalized([[0, 100]], front=[[0, 100], [1, 0]]) == 2**0.5 / 2
-    True
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form.
+        extremes: Two rows, the ideal and the nadir, that replace the ranges of the front.
+
+    Returns:
+        The mean scaled distance. Lower is better.
+
+    Examples:
+        >>> round(igd_normalized([[0, 100]], front=[[0, 100], [1, 0]]), 4)
+        0.7071
     """
     return igd(*_normalized(F, front, extremes))
 
 
 def igd_plus_normalized(F: ArrayLike, front: ArrayLike, extremes: ArrayLike | None = None) -> float:
-    """`igd_plus`, scaled as `igd_normalized` is."""
+    """Return `igd_plus` after scaling each objective by the range of the front.
+
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form.
+        extremes: Two rows, the ideal and the nadir, that replace the ranges of the front.
+
+    Returns:
+        The mean scaled distance. Lower is better.
+
+    Examples:
+        >>> igd_plus_normalized([[0, 100]], front=[[0, 100], [1, 0]])
+        0.5
+    """
     return igd_plus(*_normalized(F, front, extremes))
 
 
 def gd(F: ArrayLike, front: ArrayLike) -> float:
-    """Mean distance from the points of F to the nearest of the front (Van Veldhuizen 1999).
+    """Return the generational distance: the mean distance from F to the front.
 
-    NaN for a collapsed set, since one point anywhere on the front would score 0.
+    Van Veldhuizen (1999), "Multiobjective evolutionary algorithms: classifications, analyses, and
+    new innovations".
+
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form.
+
+    Returns:
+        The mean Euclidean distance from a point of F to the nearest point of the front. Lower is
+        better, and an empty set has infinity. It is NaN if F has fewer than three distinct points
+        and the front has at least three, because a single point on the front would score 0.
+
+    Examples:
+        >>> gd([[0, 3], [1, 1], [4, 0]], front=[[0, 2], [1, 1], [2, 0]])
+        1.0
     """
     points, reference = with_front(F, front)
     if len(points) == 0:
@@ -123,7 +208,23 @@ def gd(F: ArrayLike, front: ArrayLike) -> float:
 
 
 def epsilon(F: ArrayLike, front: ArrayLike) -> float:
-    """The least shift of all objectives after which F covers the front (Zitzler et al. 2003)."""
+    """Return the additive epsilon indicator.
+
+    Zitzler et al. (2003), "Performance assessment of multiobjective optimizers: an analysis and
+    review".
+
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form.
+
+    Returns:
+        The smallest amount to subtract from all objectives of F so that it weakly dominates the
+        front. Lower is better, and an empty set has infinity.
+
+    Examples:
+        >>> epsilon([[1, 3]], front=[[0, 1]])
+        2.0
+    """
     points, reference = with_front(F, front)
     return float(lazy_moocore().epsilon_additive(points, reference)) if len(points) else np.inf
 
@@ -137,9 +238,9 @@ def _normalized(
 
 
 def _scaled(points: Floats, ranges: Floats) -> Floats:
-    return np.asarray((points - ranges.min(axis=0)) / _spread(ranges))
+    return np.asarray((points - ranges.min(axis=0)) / _range(ranges))
 
 
-def _spread(ranges: Floats) -> Floats:
+def _range(ranges: Floats) -> Floats:
     spread = np.ptp(ranges, axis=0)
     return np.where(spread > 0, spread, 1)

@@ -1,4 +1,4 @@
-"""A user's own indicators: from a file, a module, an entry point or a function."""
+"""Loads and calls custom indicators, given as a file, a module, an entry point or a function."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -26,14 +26,14 @@ from .definition import Indicator, indicator, takes_front
 
 
 def available() -> dict[str, str]:
-    """The meaning of each bundled and installed indicator."""
+    """Return the description of each bundled and installed indicator, by name."""
     meanings = {name: measure.meaning for name, measure in MEASURES.items()}
     for name in sorted(registered("indicators")):
         if name in MEASURES:
             warn_of_replacement("indicators", name)
             meanings[BUNDLED_PREFIX + name] = meanings[name]
         try:
-            meanings[name] = _declared(load_registered("indicators", name)).meaning
+            meanings[name] = _as_indicator(load_registered("indicators", name)).meaning
         except InputError as error:
             meanings[name] = str(error)
     return meanings
@@ -42,21 +42,27 @@ def available() -> dict[str, str]:
 def resolve(
     items: Iterable[Any], folder: Path, stored: Iterable[str] = ()
 ) -> tuple[list[str], dict[str, Indicator]]:
-    """The name of each item, and the user's own by name. Names in `stored` load nothing."""
+    """Return the name of each item, and the custom indicators among them by name.
+
+    Args:
+        items: Names, "file.py:NAME" strings or functions.
+        folder: The folder that relative paths start from.
+        stored: Names whose values a results folder holds. Nothing is loaded for them.
+    """
     names: list[str] = []
-    own: dict[str, Indicator] = {}
+    loaded: dict[str, Indicator] = {}
     with error_context("indicators"):
         for item in items:
             if (name := _known_name(item, stored)) is None:
-                name, found = _loaded(item, folder)
-                if own.setdefault(name, found) != found:
+                name, found = _load(item, folder)
+                if loaded.setdefault(name, found) != found:
                     raise InputError(f"two indicators are called {name!r}. Rename one.")
             names.append(name)
-    return names, own
+    return names, loaded
 
 
 def describe(found: Indicator) -> CustomIndicator:
-    """What a results folder keeps of it."""
+    """Return the record of a custom indicator that the manifest stores."""
     keys = Fingerprint(found.function)  # type: ignore[arg-type]
     return CustomIndicator(
         meaning=found.meaning,
@@ -68,30 +74,21 @@ def describe(found: Indicator) -> CustomIndicator:
 
 
 def module_values(found: Indicator) -> str:
-    """A hash of the numbers and texts in its modules, which may have been read from a file."""
+    """Return a hash of the numbers and strings in its modules, which may come from a file."""
     values = live_values(Fingerprint(found.function).users_sources)
     return short_hash([[name, digest] for (_, name), (digest, _) in values.items()])
 
 
-def without_function(name: str, kept: CustomIndicator) -> Indicator:
-    return Indicator(
-        "own",
-        kept.meaning,
-        kept.higher_is_better,
-        two_objectives=kept.two_objectives,
-        needs_front=kept.needs_front,
-        name=name,
-    )
-
-
 def measure(found: Indicator, F: Floats, front: Floats | None) -> tuple[float, str | None]:
-    """Its value, or NaN and the cause. It gets copies, so it may write to them."""
+    """Call an indicator on copies of F and the front. Return (value, None) or (NaN, error)."""
     if len(F) == 0 or (found.needs_front and front is None):
         return np.nan, None
     assert found.function
     given = front.copy() if found.needs_front and front is not None else None
     try:
-        value = found(F.copy(), *[given] * takes_front(found.function, found.name))
+        value = (
+            found(F.copy(), given) if takes_front(found.function, found.name) else found(F.copy())
+        )
     except (Exception, SystemExit) as error:
         return np.nan, as_error_message(error)
     if isinstance(value, np.ndarray | np.generic) and value.size == 1:
@@ -110,18 +107,18 @@ def _known_name(item: Any, stored: Iterable[str]) -> str | None:
     return next((n for n, m in MEASURES.items() if item is m or item is (m.function or m)), None)
 
 
-def _loaded(item: Any, folder: Path) -> tuple[str, Indicator]:
+def _load(item: Any, folder: Path) -> tuple[str, Indicator]:
     if isinstance(item, str) and item in registered("indicators"):
         name = item
         if item in MEASURES:  # Stored values under the plain name are always the bundled ones.
             warn_of_replacement("indicators", item)
             name = replacement_label("indicators", item)
-        return name, _declared(load_registered("indicators", item))
+        return name, _as_indicator(load_registered("indicators", item))
     if isinstance(item, str) and item.endswith(".py"):
         raise InputError(f"{item} names no function. Write {item}:NAME.")
     if isinstance(item, str) and ":" not in item:
         raise unknown("indicator", item, [*MEASURES, *registered("indicators")])
-    found = _declared(load_attribute(item, folder) if isinstance(item, str) else item)
+    found = _as_indicator(load_attribute(item, folder) if isinstance(item, str) else item)
     name = found.name
     if isinstance(item, str) and name in ("<lambda>", "partial"):
         name = item.rpartition(":")[2]
@@ -132,15 +129,15 @@ def _loaded(item: Any, folder: Path) -> tuple[str, Indicator]:
     return name, found
 
 
-def _declared(thing: Any) -> Indicator:
+def _as_indicator(item: Any) -> Indicator:
     """A class or an object may state the decorator's options as attributes."""
-    if isinstance(thing, Indicator):
-        return thing
-    if not callable(thing) or isinstance(thing, Mapping):
-        raise InputError(f"{thing!r} is no indicator. Give a name, file.py:NAME or a function.")
+    if isinstance(item, Indicator):
+        return item
+    if not callable(item) or isinstance(item, Mapping):
+        raise InputError(f"{item!r} is no indicator. Give a name, file.py:NAME or a function.")
     try:
-        function = thing() if isinstance(thing, type) else thing
+        function = item() if isinstance(item, type) else item
     except Exception as error:
-        raise InputError(f"{thing.__name__}: {as_error_message(error)}") from None
+        raise InputError(f"{item.__name__}: {as_error_message(error)}") from None
     keys = ("higher_is_better", "needs_front", "two_objectives", "name")
     return indicator(function, **{k: getattr(function, k) for k in keys if hasattr(function, k)})

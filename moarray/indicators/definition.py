@@ -1,4 +1,4 @@
-"""What an indicator is. The bundled ones and a user's own are defined alike."""
+"""The `Indicator` class and the `indicator` decorator, for bundled and custom indicators."""
 
 import inspect
 from collections.abc import Callable
@@ -12,17 +12,29 @@ Function = Callable[..., float]
 
 @dataclass(frozen=True)
 class Indicator:
-    """A function of a run's feasible, minimized F, and how to read its value."""
+    """A function of a run's feasible, minimized F, with the rules for using its value.
 
-    kind: str  # evenness, convergence, single (objective), time, or own
+    Attributes:
+        kind: "evenness", "convergence", "single" (one objective), "time", or "own" (custom).
+        meaning: A description in one line.
+        higher_is_better: The direction of the value.
+        needs_true_front: Whether it needs a continuous front that the problem provides.
+        two_objectives: Whether it applies only to problems with two objectives.
+        needs_front: Whether it needs a reference front, which may be pooled from the runs.
+        function: The function, or None if the run or the results folder has the value.
+        name: The name of its column.
+        takes: The further keyword arguments that `by_name.score` passes to the function.
+    """
+
+    kind: str
     meaning: str
     higher_is_better: bool = False
     needs_true_front: bool = False
     two_objectives: bool = False
     needs_front: bool = False
-    function: Function | None = None  # None where the run itself, or its folder, has the value
+    function: Function | None = None
     name: str = ""
-    takes: tuple[str, ...] = ()  # what else of the problem's record the function asks for
+    takes: tuple[str, ...] = ()
 
     def __call__(self, *arguments: Any, **keywords: Any) -> float:
         if self.function is None:
@@ -44,15 +56,28 @@ def indicator(
     name: str | None = None,
     **unknown: Any,
 ) -> Indicator | Callable[[Function], Indicator]:
-    """Declare `f(F, front)` or `f(F)` an indicator. Lower is better unless stated.
+    """Declare a function `f(F, front)` or `f(F)` as an indicator. Also works as a decorator.
 
-    With `needs_front=False`, a function that still has a second argument gets None there.
+    F has a run's feasible points, one in each row, and `front` the reference front. All objectives
+    in both are minimized. The first line of the docstring describes it in the report.
 
-    >>> @indicator(higher_is_better=True)
-    ... def size(F):
-    ...     return len(F)
-    >>> size([[0, 1], [1, 0]]), size.needs_front
-    (2, False)
+    Args:
+        function: The function, which returns one number.
+        higher_is_better: The direction of the value.
+        needs_front: Whether it needs a reference front. The default is True if it has a second
+            argument. With False, that argument is None.
+        two_objectives: Apply it only to problems with two objectives.
+        name: The name of its column. The default is the function's name.
+
+    Returns:
+        The indicator, which can be called like the function, or listed in `indicators`.
+
+    Examples:
+        >>> @indicator(higher_is_better=True)
+        ... def size(F):
+        ...     return len(F)
+        >>> size([[0, 1], [1, 0]]), size.needs_front
+        (2, False)
     """
     for key in unknown:
         raise InputError(
@@ -61,10 +86,12 @@ def indicator(
         )
 
     def declare(function: Function) -> Indicator:
-        called = name or str(getattr(function, "__name__", type(function).__name__))
-        has_front = takes_front(function, called)
+        function_name = name or str(getattr(function, "__name__", type(function).__name__))
+        has_front = takes_front(function, function_name)
         if needs_front and not has_front:
-            raise InputError(f"{called} needs a front, so write it as {called}(F, front).")
+            raise InputError(
+                f"{function_name} needs a front, so write it as {function_name}(F, front)."
+            )
         return Indicator(
             "own",
             (inspect.getdoc(function) or "").partition("\n")[0],
@@ -72,7 +99,7 @@ def indicator(
             two_objectives=two_objectives,
             needs_front=has_front if needs_front is None else needs_front,
             function=function,
-            name=called,
+            name=function_name,
         )
 
     return declare if function is None else declare(function)
@@ -83,13 +110,13 @@ def takes_front(function: Function, name: str) -> bool:
     try:
         signature = inspect.signature(function)
         second = [*signature.parameters.values()][1:2]
-        wanted = any(
+        has_front = any(
             p.name == "front" or (p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD)
             for p in second
         )
-        signature.bind(*[None] * (1 + wanted))
+        signature.bind(*[None] * (1 + has_front))
     except (TypeError, ValueError):
         raise InputError(
             f"{name} is no indicator. Write a function {name}(F, front) that returns a number."
         ) from None
-    return wanted
+    return has_front

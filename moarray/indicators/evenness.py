@@ -1,4 +1,4 @@
-"""How evenly a set is spread. Alone, these say nothing of how good its points are."""
+"""Indicators of how evenly a set is spread. They do not measure how good its points are."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,46 +13,96 @@ _UNDEFINED = np.array([np.nan])
 
 
 def expectation(F: ArrayLike) -> float:
-    """Mean distance, along the set's own polyline, to evenly spaced targets (Han et al. 2017).
+    """Return the mean distance from the points to evenly spaced targets (Han et al. 2017).
 
-    Two objectives, in raw units, with equal points kept. NaN below three distinct points.
+    The targets lie on the polyline through the points, and distances are measured along it, in the
+    units of F. Each point is matched with one target, nearest pairs first. Duplicate points count.
 
-    >>> round(expectation([[0, 1], [0.1, 0.9], [0.2, 0.8], [1, 0]]), 7)
-    0.2474874
+    Args:
+        F: The points to score, one in each row, with two objectives.
+
+    Returns:
+        The mean distance. Lower is better. It is NaN for fewer than three distinct points.
+
+    Examples:
+        >>> round(expectation([[0, 1], [0.1, 0.9], [0.2, 0.8], [1, 0]]), 7)
+        0.2474874
     """
     errors, factor = _errors_on_own_front(F)
     return float(errors.mean()) / factor
 
 
 def variance(F: ArrayLike) -> float:
-    """The variance of the distances that `expectation` averages (Han et al. 2017).
+    """Return the variance of the distances that `expectation` averages (Han et al. 2017).
 
-    >>> round(variance([[0, 1], [0.1, 0.9], [0.2, 0.8], [1, 0]]), 7)
-    0.1081944
+    Args:
+        F: The points to score, one in each row, with two objectives.
+
+    Returns:
+        The variance. Lower is better. It is NaN for fewer than three distinct points.
+
+    Examples:
+        >>> round(variance([[0, 1], [0.1, 0.9], [0.2, 0.8], [1, 0]]), 7)
+        0.1081944
     """
     errors, factor = _errors_on_own_front(F)
     return float(errors.var()) / factor / factor
 
 
 def expectation_to_front(F: ArrayLike, front: ArrayLike) -> float:
-    """As `expectation`, by Euclidean distance to targets spread evenly on a continuous front."""
+    """Return the mean Euclidean distance to targets spaced evenly on a reference front.
+
+    This is a variant of `expectation` (Han et al. 2017) that also measures convergence.
+
+    Args:
+        F: The points to score, one in each row, with two objectives.
+        front: Points on a continuous reference front.
+
+    Returns:
+        The mean distance. Lower is better. It is NaN for fewer than three distinct points.
+
+    Examples:
+        >>> expectation_to_front([[0, 5], [2, 2], [4, 0.5]], front=[[0, 4], [2, 2], [4, 0]])
+        0.5
+    """
     errors, factor = _errors_to_front(F, front)
     return float(errors.mean()) / factor
 
 
 def variance_to_front(F: ArrayLike, front: ArrayLike) -> float:
-    """The variance of the distances that `expectation_to_front` averages."""
+    """Return the variance of the distances that `expectation_to_front` averages.
+
+    Args:
+        F: The points to score, one in each row, with two objectives.
+        front: Points on a continuous reference front.
+
+    Returns:
+        The variance. Lower is better. It is NaN for fewer than three distinct points.
+
+    Examples:
+        >>> round(variance_to_front([[0, 5], [2, 2], [4, 0.5]], front=[[0, 4], [2, 2], [4, 0]]), 4)
+        0.1667
+    """
     errors, factor = _errors_to_front(F, front)
     return float(errors.var()) / factor / factor
 
 
 def spacing(F: ArrayLike) -> float:
-    """Sample standard deviation of city-block distances to the nearest neighbour (Schott 1995).
+    """Return the sample standard deviation of the Manhattan distances to the nearest neighbour.
 
-    Equal points count once, or doubling every point would give a perfect score.
+    Schott (1995), "Fault tolerant design using single and multicriteria genetic algorithm
+    optimization". Duplicate points count once, because otherwise duplicating every point would give
+    a perfect score.
 
-    >>> spacing([[0, 2], [1, 1], [2, 0]])
-    0.0
+    Args:
+        F: The points to score, one in each row.
+
+    Returns:
+        The spacing. Lower is better. It is NaN for fewer than three distinct points.
+
+    Examples:
+        >>> spacing([[0, 2], [1, 1], [2, 0]])
+        0.0
     """
     from scipy.spatial import KDTree
 

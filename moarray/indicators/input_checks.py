@@ -1,4 +1,4 @@
-"""What the indicators accept as a set of points."""
+"""Converts and checks the point sets that are given to indicators."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +8,7 @@ from ..base.errors import InputError
 
 
 def finite_rows(F: ArrayLike, n_obj: int | None = None) -> Floats:
+    """Return the finite rows of F as floats. Raises InputError if F has the wrong shape."""
     points = np.asarray(F, dtype=float)
     if points.size == 0:
         return np.empty((0, n_obj or 2))
@@ -17,6 +18,7 @@ def finite_rows(F: ArrayLike, n_obj: int | None = None) -> Floats:
 
 
 def with_front(F: ArrayLike, front: ArrayLike) -> tuple[Floats, Floats]:
+    """Return the finite rows of F and of the front. Raises InputError if the front is empty."""
     reference = finite_rows([] if front is None else front)
     if len(reference) == 0:
         raise InputError("the reference front is empty; this indicator needs one.")
@@ -24,7 +26,7 @@ def with_front(F: ArrayLike, front: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def collapsed(points: Floats) -> bool:
-    """Fewer than three distinct points, or all of them within rounding error of one."""
+    """Return whether there are fewer than three distinct points, or all are nearly equal."""
     if len(np.unique(points, axis=0)) < 3:
         return True
     return bool(np.ptp(points, axis=0).max() <= 1e-12 * np.abs(points).max())

@@ -1,4 +1,4 @@
-"""Faults in a reference front that would distort the scores, and the warnings about them."""
+"""Finds defects in a reference front that would distort the scores, and writes warnings."""
 
 from collections.abc import Iterator
 
@@ -32,7 +32,7 @@ def has_penalty_value(front: Floats) -> Mask:
 
 
 def reference_warnings(problem: ProblemRecord, dominated: list[int]) -> Iterator[str]:
-    """A sentence for each fault of the reference front that a file or the problem gave.
+    """A sentence for each defect of the reference front that a file or the problem gave.
 
     Args:
         problem: The problem, with its front as it was given.
@@ -58,11 +58,11 @@ def reference_warnings(problem: ProblemRecord, dominated: list[int]) -> Iterator
     is_constant = front[kept].min(axis=0) == front[kept].max(axis=0)
     if is_constant.any():
         names = ", ".join(np.array(problem.objectives)[is_constant])
-        fault = f"has the same value of {names} in all its points"
+        defect = f"has the same value of {names} in all its points"
         if is_constant.all():
-            fault = f"has only one point, {_rows_text(problem, front, kept[:1])}"
+            defect = f"has only one point, {_rows_text(problem, front, kept[:1])}"
         yield (
-            f"{subject} {fault}. So it gives no range for {names}, and hv and the normalized "
+            f"{subject} {defect}. So it gives no range for {names}, and hv and the normalized "
             "indicators depend on the units. Give a front that spans every objective."
         )
 
@@ -72,6 +72,6 @@ def point_text(problem: ProblemRecord, point: Floats) -> str:
     return f"({', '.join(f'{value + 0:.6g}' for value in point * problem.signs)})"
 
 
-def _rows_text(problem: ProblemRecord, front: Floats, rows: np.ndarray, most: int = 3) -> str:
-    named = ", ".join(f"row {row + 1} {point_text(problem, front[row])}" for row in rows[:most])
-    return named + (f" and {len(rows) - most:,} more" if len(rows) > most else "")
+def _rows_text(problem: ProblemRecord, front: Floats, rows: np.ndarray, limit: int = 3) -> str:
+    named = ", ".join(f"row {row + 1} {point_text(problem, front[row])}" for row in rows[:limit])
+    return named + (f" and {len(rows) - limit:,} more" if len(rows) > limit else "")

@@ -1,1 +1,1 @@
-"""The results folder."""
+"""Reads, writes and merges results folders."""

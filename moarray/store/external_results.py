@@ -1,4 +1,4 @@
-"""Other tools' results, stored like runs so that a report treats both alike."""
+"""Stores results from other tools as runs, so that a report treats them like any other run."""
 
 from collections.abc import Mapping, Sequence
 
@@ -14,7 +14,7 @@ from .results_folder import Store
 
 
 def store_external(store: Store, cell: CellRecord, fronts: Sequence[Floats | ImportedRun]) -> None:
-    """Each run keeps its finite, nondominated rows, as a live run does."""
+    """Store each front as one run, keeping its finite, nondominated rows."""
     for seed, front in enumerate(fronts, 1):
         run = front if isinstance(front, ImportedRun) else ImportedRun(front)
         # A run with no row left still counts, as one that found nothing feasible.
@@ -40,7 +40,7 @@ def store_external(store: Store, cell: CellRecord, fronts: Sequence[Floats | Imp
 
 
 def store_scores(store: Store, cell: CellRecord, runs: Sequence[Mapping[str, float]]) -> None:
-    """Runs of which only the values of indicators are known."""
+    """Store runs of which only the indicator values are known."""
     for seed, scores in enumerate(runs, 1):
         store.write_run(
             cell, seed, encode_run({"seed": seed, "status": "scored", "scores": scores})

@@ -1,8 +1,6 @@
-"""What a results folder holds of each cell, in enough detail to compare it with another folder."""
+"""Lists the stored runs of a cell, in enough detail to compare them with another folder's."""
 
 import hashlib
-import json
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -27,37 +25,41 @@ class CellInventory:
 
     @classmethod
     def read(cls, store: Store, cell: CellRecord, seeds: list[int]) -> "CellInventory":
-        holding = cls(store, cell)
+        """Read the runs of these seeds. Missing runs are skipped."""
+        inventory = cls(store, cell)
         for seed in seeds:
             try:
                 run = store.read_run(cell, seed)
             except DamagedRun:
-                holding.damaged.append(store.run_path(cell, seed))
+                inventory.damaged.append(store.run_path(cell, seed))
                 continue
             if run is not None:
-                holding.runs[seed] = _outcome(run)
-                holding.starts |= {run.meta["start"]} if "start" in run.meta else set()
-                holding.bundled_code.add(run.meta.get("bundled_code"))
+                inventory.runs[seed] = _result_digest(run)
+                inventory.starts |= {run.meta["start"]} if "start" in run.meta else set()
+                inventory.bundled_code.add(run.meta.get("bundled_code"))
                 for name, digest in run.meta.get("inputs", {}).items():
                     if digest is not None:
-                        holding.inputs.setdefault(_file_name(name), set()).add(digest)
-        return holding
+                        inventory.inputs.setdefault(_file_name(name), set()).add(digest)
+        return inventory
 
     def indicator_inputs(self, name: str, code: str) -> dict[str, str | None]:
-        """The digests of the files that an own indicator read to score these runs, by name."""
+        """Return the digests of the files that a custom indicator read, by file name."""
         found = {}
         for seed in self.runs:
-            path = self.store.run_path(self.cell, seed).with_suffix(".scores.json")
-            with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):
-                files = json.loads(path.read_bytes())[name][code]["inputs"]
-                found |= {_file_name(file): digest for file, digest in files.items()}
+            if entry := self.store.read_custom_values(self.cell, seed).get(name, {}).get(code):
+                found |= {_file_name(file): digest for file, digest in entry["inputs"].items()}
         return found
 
     def differing_seeds(self, other: "CellInventory") -> list[int]:
         """The seeds that finished in both, with different results."""
-        return [s for s, own in self.runs.items() if own and other.runs.get(s) not in (None, own)]
+        return [
+            s
+            for s, digest in self.runs.items()
+            if digest and other.runs.get(s) not in (None, digest)
+        ]
 
     def differing_inputs(self, other: "CellInventory") -> list[str]:
+        """Return the names of the files that both read, with different contents."""
         shared = self.inputs.keys() & other.inputs.keys()
         return sorted(name for name in shared if self.inputs[name] != other.inputs[name])
 
@@ -66,8 +68,8 @@ def _file_name(stored: str) -> str:
     return stored.removeprefix("study:").replace("\\", "/").rpartition("/")[2]
 
 
-def _outcome(run: StoredRun) -> str | None:
-    """Of all that a seed determines, so not of the time."""
+def _result_digest(run: StoredRun) -> str | None:
+    """Return a hash of what the seed determines (so not the time), or None for a failed run."""
     if run.result is None:
         return repr(run.meta["scores"]) if run.status == "scored" else None
     arrays = (run.result.X, run.result.F, run.result.G)

@@ -1,4 +1,4 @@
-"""Whether a label means the same in two results folders."""
+"""Finds labels that stand for different settings, code or data in two results folders."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from .inventory import CellInventory
 from .results_folder import KEY_LENGTH, Store
 
 _OTHER_KEY = "it has other code, data or settings"
-_YARDSTICKS = {
+_REFERENCE_FIELDS = {
     "front": "reference front",
     "hv_reference": "hv_reference",
     "floors": "objective_floors",
@@ -23,70 +23,82 @@ _YARDSTICKS = {
 
 @dataclass
 class Source:
+    """A results folder to be merged, with the inventory of each (problem, algorithm) cell."""
+
     store: Store
     manifest: Manifest
-    holdings: dict[tuple[str, str], CellInventory]
+    inventories: dict[tuple[str, str], CellInventory]
 
     @classmethod
     def read(cls, store: Store) -> "Source":
+        """Read the manifest and all the runs that it lists."""
         manifest = store.read_manifest()
-        held = {
+        inventories = {
             (c.problem, c.algorithm): CellInventory.read(store, c, c.seeds) for c in manifest.cells
         }
-        return cls(store, manifest, held)
+        return cls(store, manifest, inventories)
 
-    def of(self, kind: str, label: str) -> list[CellInventory]:
+    def cells_of(self, kind: str, label: str) -> list[CellInventory]:
         """The cells of a "problem" or an "algorithm"."""
-        return [each for each in self.holdings.values() if getattr(each.cell, kind) == label]
+        return [each for each in self.inventories.values() if getattr(each.cell, kind) == label]
 
     def starts(self, problem: str) -> set[str | None]:
         """The hashes of the starting designs that the runs on a problem are known to have had."""
-        return {start for each in self.of("problem", problem) for start in each.starts}
+        return {start for each in self.cells_of("problem", problem) for start in each.starts}
 
     def indicator_inputs(self, name: str) -> dict[str, str | None]:
-        """The digests of the files that an own indicator has read, by name."""
-        described = self.manifest.report.own_indicators.get(name)
+        """The digests of the files that a custom indicator has read, by name."""
         found: dict[str, str | None] = {}
-        for holding in self.holdings.values() if described else ():
-            found |= holding.indicator_inputs(name, described.code if described else "")
+        if record := self.manifest.report.own_indicators.get(name):
+            for inventory in self.inventories.values():
+                found |= inventory.indicator_inputs(name, record.code)
         return found
 
 
 def conflicts(a: Source, b: Source) -> Iterator[str]:
     """A sentence for each label or cell that the two folders do not agree on."""
     places = f"{a.store.folder} and {b.store.folder}"
-    told: set[tuple[str, str]] = set()
+    reported: set[tuple[str, str]] = set()
     for kind, label, difference in _label_differences(a, b):
         if difference := difference or _data_difference(a, b, kind, label):
-            told.add((kind, label))
+            reported.add((kind, label))
             difference += _version_remark(a, b, kind, label) * (difference == _OTHER_KEY)
             yield f"The {kind} {label!r} differs between {places}: {difference}."
-    for (problem, algorithm), own in a.holdings.items():
-        other = b.holdings.get((problem, algorithm))
-        is_told = ("problem", problem) in told or ("algorithm", algorithm) in told
-        if other and not is_told and (difference := _cell_difference(own, other)):
+    for (problem, algorithm), first in a.inventories.items():
+        second = b.inventories.get((problem, algorithm))
+        is_reported = ("problem", problem) in reported or ("algorithm", algorithm) in reported
+        if second and not is_reported and (difference := _cell_difference(first, second)):
             yield f"{algorithm} on {problem} differs between {places}: {difference}."
     for problem in (each.label for each in a.manifest.problems):
-        ours, others = a.starts(problem), b.starts(problem)
-        if ours and others and ours.isdisjoint(others) and ("problem", problem) not in told:
+        first_starts, second_starts = a.starts(problem), b.starts(problem)
+        if (
+            first_starts
+            and second_starts
+            and first_starts.isdisjoint(second_starts)
+            and ("problem", problem) not in reported
+        ):
             yield f"The runs on {problem!r} had different starting designs in {places}."
     theirs = b.manifest.report.own_indicators
-    for name, own_indicator in a.manifest.report.own_indicators.items():
-        other_indicator = theirs.get(name, own_indicator)
-        if own_indicator != other_indicator.model_copy(update={"meaning": own_indicator.meaning}):
+    for name, first_indicator in a.manifest.report.own_indicators.items():
+        second_indicator = theirs.get(name, first_indicator)
+        if first_indicator != second_indicator.model_copy(
+            update={"meaning": first_indicator.meaning}
+        ):
             yield f"The indicator {name!r} differs between {places}: it has other code."
             continue
-        own_files, other_files = a.indicator_inputs(name), b.indicator_inputs(name)
-        for file in sorted(k for k, v in own_files.items() if other_files.get(k, v) != v):
+        first_files, second_files = a.indicator_inputs(name), b.indicator_inputs(name)
+        for file in sorted(k for k, v in first_files.items() if second_files.get(k, v) != v):
             yield f"The indicator {name!r} read different contents from {file} in {places}."
 
 
 def unconfirmed(a: Source, b: Source) -> Iterator[str]:
     """The labels whose code cannot be compared: format 1 keeps its key only for whole cells."""
-    shared = a.holdings.keys() & b.holdings.keys()
+    shared = a.inventories.keys() & b.inventories.keys()
     keyless = {p.label for each in (a, b) for p in each.manifest.problems if p.key is None}
     for kind, label, _ in _label_differences(a, b):
-        sides = [[h.cell for h in each.of(kind, label) if not h.cell.external] for each in (a, b)]
+        sides = [
+            [h.cell for h in each.cells_of(kind, label) if not h.cell.external] for each in (a, b)
+        ]
         cells = [cell for side in sides for cell in side]
         has_no_key = label in keyless if kind == "problem" else not all(c.key for c in cells)
         if all(sides) and has_no_key and not any((c.problem, c.algorithm) in shared for c in cells):
@@ -97,7 +109,7 @@ def unknown_starts(a: Source, b: Source) -> Iterator[str]:
     """The shared problems whose starting designs cannot be compared, as format 2 has no record."""
     for problem in (each.label for each in a.manifest.problems):
         sides = [
-            {h.cell.algorithm for h in s.of("problem", problem) if not h.cell.external}
+            {h.cell.algorithm for h in s.cells_of("problem", problem) if not h.cell.external}
             for s in (a, b)
         ]
         # The key of a cell that both folders have covers its starting designs.
@@ -110,10 +122,10 @@ def unknown_starts(a: Source, b: Source) -> Iterator[str]:
 
 
 def _version_remark(a: Source, b: Source, kind: str, label: str) -> str:
-    own, other = ({k for h in s.of(kind, label) for k in h.bundled_code} for s in (a, b))
-    if (None in own) != (None in other):
+    first, second = ({k for h in s.cells_of(kind, label) for k in h.bundled_code} for s in (a, b))
+    if (None in first) != (None in second):
         return ", or a version of moarray that computes run keys in another way made one of them"
-    return ", or another version of moarray made one of them" if own.isdisjoint(other) else ""
+    return ", or another version of moarray made one of them" if first.isdisjoint(second) else ""
 
 
 def _label_differences(a: Source, b: Source) -> Iterator[tuple[str, str, str | None]]:
@@ -123,8 +135,8 @@ def _label_differences(a: Source, b: Source) -> Iterator[tuple[str, str, str | N
             yield "problem", problem.label, _problem_difference(problem, theirs[problem.label])
     for label in a.manifest.algorithms:
         # One study may itself give a label other settings in each block.
-        pairs = product(a.of("algorithm", label), b.of("algorithm", label))
-        if found := [_algorithm_difference(own.cell, other.cell) for own, other in pairs]:
+        pairs = product(a.cells_of("algorithm", label), b.cells_of("algorithm", label))
+        if found := [_algorithm_difference(first.cell, second.cell) for first, second in pairs]:
             yield "algorithm", label, found[0] if all(found) else None
 
 
@@ -134,10 +146,10 @@ def _problem_difference(a: ProblemRecord, b: ProblemRecord) -> str | None:
     for name in ("objectives", "constraints", "maximize"):
         if getattr(a, name) != getattr(b, name):
             return f"it has {name} {getattr(a, name)} and {getattr(b, name)}"
-    for name, words in _YARDSTICKS.items():
-        own, other = getattr(a, name), getattr(b, name)
-        is_recorded = (a.key and b.key) or (own and other)  # Format 1 has fewer of them.
-        if is_recorded and not _is_close(own, other):
+    for name, words in _REFERENCE_FIELDS.items():
+        first, second = getattr(a, name), getattr(b, name)
+        is_recorded = (a.key and b.key) or (first and second)  # Format 1 has fewer of them.
+        if is_recorded and not _is_close(first, second):
             return f"it has another {words}"
     return None
 
@@ -162,22 +174,24 @@ def _plugin_difference(a: ProblemRecord | CellRecord, b: ProblemRecord | CellRec
 
 
 def _data_difference(a: Source, b: Source, kind: str, label: str) -> str | None:
-    """A file counts as a plugin's own if each of its cells read it. Bundled ones read none."""
-    own, other = ([h for h in each.of(kind, label) if any(h.runs.values())] for each in (a, b))
-    if not (own and other):
+    """A file belongs to a plugin if all its cells read it. Bundled plugins read no files."""
+    first, second = (
+        [h for h in each.cells_of(kind, label) if any(h.runs.values())] for each in (a, b)
+    )
+    if not (first and second):
         return None
     sources = {problem.label: problem.source for problem in a.manifest.problems}
-    source = sources[label] if kind == "problem" else own[0].cell.source
+    source = sources[label] if kind == "problem" else first[0].cell.source
     if (source or "").startswith(("moarray_problems.", "moarray_algorithms.")):
         return None
-    for name in own[0].differing_inputs(other[0]):
-        if all(name in each.inputs for each in (*own, *other)):
+    for name in first[0].differing_inputs(second[0]):
+        if all(name in each.inputs for each in (*first, *second)):
             return f"its runs read different contents from {name}"
     return None
 
 
-def _cell_difference(own: CellInventory, other: CellInventory) -> str | None:
-    a, b = own.cell, other.cell
+def _cell_difference(first: CellInventory, second: CellInventory) -> str | None:
+    a, b = first.cell, second.cell
     if a.evaluations != b.evaluations:
         return f"its budget is {a.evaluations} and {b.evaluations} evaluations"
     if a.folder[:KEY_LENGTH] != b.folder[:KEY_LENGTH]:
@@ -188,9 +202,9 @@ def _cell_difference(own: CellInventory, other: CellInventory) -> str | None:
         if a.key != b.key:
             return _plugin_difference(a, b)
         return "it has other starting designs, or another on_error"
-    for name in own.differing_inputs(other):
+    for name in first.differing_inputs(second):
         return f"its runs read different contents from {name}"
-    for seed in own.differing_seeds(other):
+    for seed in first.differing_seeds(second):
         return (
             f"seed {seed} is in both with different results, so something differs that moarray "
             "cannot see, such as a library, the processor or an unseeded generator"
@@ -202,5 +216,5 @@ def _is_close(a: Any, b: Any) -> bool:
     """Two processors may compute one front with different last bits."""
     if a is None or b is None:
         return a is b
-    own, other = np.array(a, dtype=float), np.array(b, dtype=float)
-    return own.shape == other.shape and np.allclose(own, other, 1e-9, 1e-12, equal_nan=True)
+    first, second = np.array(a, dtype=float), np.array(b, dtype=float)
+    return first.shape == second.shape and np.allclose(first, second, 1e-9, 1e-12, equal_nan=True)

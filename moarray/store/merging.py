@@ -1,10 +1,8 @@
-"""Joining results folders. Only files are copied: nothing that a folder names is run."""
+"""Merges results folders by copying their files. No code that a folder names is run."""
 
 import json
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from itertools import combinations, count, groupby
-from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
@@ -15,17 +13,19 @@ from .inventory import CellInventory
 from .merge_conflicts import Source, conflicts, unconfirmed, unknown_starts
 from .results_folder import Store, versioned
 
-_TOLD_CONFLICTS = 8
+_MAX_CONFLICTS_SHOWN = 8
 
 
 def refuse_conflicts(sources: Sequence[Source]) -> None:
+    """Raise InputError if any two of the folders disagree on what a label means."""
     found = [line for a, b in combinations(sources, 2) for line in conflicts(a, b)]
     if found:
-        more = len(found) - _TOLD_CONFLICTS
+        more = len(found) - _MAX_CONFLICTS_SHOWN
         raise InputError(
-            " ".join(found[:_TOLD_CONFLICTS])
+            " ".join(found[:_MAX_CONFLICTS_SHOWN])
             + f" {more} more differ." * (more > 0)
-            + " Nothing was merged. Run them again alike, or give each its own `label`."
+            + " Nothing was merged. Run them again with the same settings, code and data, "
+            "or give each its own `label`."
         )
 
 
@@ -35,9 +35,9 @@ def join(sources: Sequence[Source], store: Store, report: ReportSettings, comman
     cells = []
     notes = [note for manifest in manifests for note in manifest.notes]
     for pair in _pairs(manifests):
-        holdings = [source.holdings[pair] for source in sources if pair in source.holdings]
-        cells.append(_joined_cell(holdings, store))
-        if len({holding.cell.timeout for holding in holdings}) > 1:
+        inventories = [source.inventories[pair] for source in sources if pair in source.inventories]
+        cells.append(_joined_cell(inventories, store))
+        if len({inventory.cell.timeout for inventory in inventories}) > 1:
             notes.append(f"The merged runs of {pair[1]} on {pair[0]} had different timeouts.")
     labels = dict.fromkeys(label for ab in combinations(sources, 2) for label in unconfirmed(*ab))
     if labels:
@@ -68,7 +68,7 @@ def join(sources: Sequence[Source], store: Store, report: ReportSettings, comman
 
 
 def _pairs(manifests: Sequence[Manifest]) -> list[tuple[str, str]]:
-    """In the order of a study that names them all: a new algorithm follows its problem's others."""
+    """Order the cells as one study would: a new algorithm follows the others of its problem."""
     pairs: list[tuple[str, str]] = []
     for manifest in manifests:
         known, earlier = set(pairs), {problem for problem, _ in pairs}
@@ -82,43 +82,45 @@ def _pairs(manifests: Sequence[Manifest]) -> list[tuple[str, str]]:
     return pairs
 
 
-def _joined_cell(holdings: Sequence[CellInventory], store: Store) -> CellRecord:
-    seeds = sorted({seed for holding in holdings for seed in holding.cell.seeds})
-    stretches = [[s for _, s in run] for _, run in groupby(enumerate(seeds), lambda p: p[1] - p[0])]
-    ranges = [(stretch[0], stretch[-1]) for stretch in stretches]
-    there = _free_version(holdings, store)
+def _joined_cell(inventories: Sequence[CellInventory], store: Store) -> CellRecord:
+    seeds = sorted({seed for inventory in inventories for seed in inventory.cell.seeds})
+    groups = [[s for _, s in run] for _, run in groupby(enumerate(seeds), lambda p: p[1] - p[0])]
+    ranges = [(group[0], group[-1]) for group in groups]
+    target = _free_version(inventories, store)
     for seed in seeds:
-        having = [holding for holding in holdings if seed in holding.runs]
+        candidates = [inventory for inventory in inventories if seed in inventory.runs]
         # A run that finished anywhere counts, as it would after resuming the study.
-        finished = [holding for holding in having if holding.runs[seed]]
-        paths = [holding.store.run_path(holding.cell, seed) for holding in finished or having]
-        if paths and not there.runs.get(seed):
-            store.write_run(there.cell, seed, paths[0].read_bytes())
-        _join_own_values(paths, store.run_path(there.cell, seed))
+        finished = [inventory for inventory in candidates if inventory.runs[seed]]
+        sources = finished or candidates
+        if sources and not target.runs.get(seed):
+            path = sources[0].store.run_path(sources[0].cell, seed)
+            store.write_run(target.cell, seed, path.read_bytes())
+        _join_custom_values(sources, target, seed)
     changes = {"runs": len(seeds), "seed_ranges": None if ranges == [(1, len(seeds))] else ranges}
-    tracks = list(dict.fromkeys(track for holding in holdings for track in holding.cell.tracks))
-    return there.cell.model_copy(update={**changes, "tracks": tracks})
+    tracks = list(
+        dict.fromkeys(track for inventory in inventories for track in inventory.cell.tracks)
+    )
+    return target.cell.model_copy(update={**changes, "tracks": tracks})
 
 
-def _free_version(holdings: Sequence[CellInventory], store: Store) -> CellInventory:
-    """An earlier merge, or another label, may have left other runs under the same key."""
+def _free_version(inventories: Sequence[CellInventory], store: Store) -> CellInventory:
+    """Return the first version of the cell's folder that holds no conflicting runs."""
     for changes in count():
-        cell = versioned(holdings[0].cell, 0, changes)
-        there = CellInventory.read(store, cell, store.stored_seeds(cell))
-        if not any(there.differing_seeds(h) or there.differing_inputs(h) for h in holdings):
+        cell = versioned(inventories[0].cell, 0, changes)
+        target = CellInventory.read(store, cell, store.stored_seeds(cell))
+        if not any(target.differing_seeds(h) or target.differing_inputs(h) for h in inventories):
             break
-    return there
+    return target
 
 
-def _join_own_values(runs: Sequence[Path], target: Path) -> None:
-    """Each value says which code, points and front it is of, so a report takes those that fit."""
+def _join_custom_values(sources: Sequence[CellInventory], target: CellInventory, seed: int) -> None:
+    """Merge the stored values of custom indicators. A report uses those that match its code."""
     joined: dict[str, dict[str, Any]] = {}
-    for run in (*reversed(runs), target):
-        with suppress(OSError, ValueError, TypeError, AttributeError):  # It counts as not stored.
-            for name, by_code in json.loads(run.with_suffix(".scores.json").read_bytes()).items():
-                joined[name] = joined.get(name, {}) | by_code
+    for inventory in (*reversed(sources), target):
+        for name, by_code in inventory.store.read_custom_values(inventory.cell, seed).items():
+            joined[name] = joined.get(name, {}) | by_code
     if joined:
-        write_atomically(target.with_suffix(".scores.json"), json.dumps(joined))
+        write_atomically(target.store.custom_values_path(target.cell, seed), json.dumps(joined))
 
 
 def _distinct(texts: Iterable[str | None]) -> list[str]:

@@ -1,64 +1,133 @@
-"""A results folder: the manifest, and a file for each run. Nothing in it is ever deleted."""
+"""Reads and writes a results folder: its manifest and one file per run. No run is deleted."""
 
+import hashlib
 import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from ..base.errors import InputError
 from ..base.safe_files import PARTIAL, write_atomically
 from ..records.manifest import CellRecord, Manifest
-from ..records.stored_run import StoredRun, read_run, refuse_newer
+from ..records.stored_run import DamagedRun, StoredRun, read_run, refuse_newer
 
 MANIFEST = "moarray.json"
 KEY_LENGTH = 33  # of a cell's folder without its version
+MEMORY_LIMIT = 64 * 2**20  # bytes of run files that one Store keeps in memory
 _LOCK = ".moarray.lock"
-_WRITTEN = ("results.csv", "report.html", "tables", "figures", "reproduction")
+_REPORT_FILES = ("results.csv", "report.html", "tables", "figures", "reproduction")
+
+
+class _RunFile:
+    """The contents of one run file. They are decoded only when the run is needed."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.data = path, path.read_bytes()
+
+    @cached_property
+    def run(self) -> StoredRun:
+        return read_run(self.path)
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
+    """A results folder, with the records that have been loaded from it.
+
+    The stages of a study pass one Store on, so that each run file is read and decoded once.
+
+    Args:
+        folder: The results folder. It does not have to exist yet.
+        memory_limit: The total size, in bytes, of the run files to keep in memory. Any further file
+            is read again each time that it is needed.
+    """
+
+    def __init__(self, folder: Path, memory_limit: int = MEMORY_LIMIT) -> None:
         self.folder = folder
+        self._free_memory = memory_limit
+        self._run_files: dict[Path, _RunFile] = {}
+
+    def __reduce__(self) -> tuple[type["Store"], tuple[Path]]:
+        return Store, (self.folder,)  # Another process reads the files that it needs.
 
     def run_path(self, cell: CellRecord, seed: int) -> Path:
+        """Return the path of a run's file, whether or not it exists."""
         return self.folder / "runs" / cell.folder / f"seed-{seed}.npz"
 
     def read_run(self, cell: CellRecord, seed: int) -> StoredRun | None:
-        """None for a run that is not there; raises Damaged for one that does not open."""
+        """Return a run, or None if it is not stored. Callers share it, and must not modify it.
+
+        Raises:
+            DamagedRun: The file cannot be read.
+        """
         try:
-            return read_run(self.run_path(cell, seed))
+            return self._run_file(cell, seed).run
         except FileNotFoundError:
             return None
+        except OSError as error:
+            raise DamagedRun from error
+
+    def run_digests(self, cell: CellRecord) -> dict[int, str]:
+        """Return a hash of the file of each stored run of a cell, by seed."""
+        digests = {}
+        for seed in cell.seeds:
+            try:
+                digests[seed] = hashlib.sha256(self._run_file(cell, seed).data).hexdigest()[:32]
+            except FileNotFoundError:
+                pass
+            except OSError:  # read_run reports this run as damaged.
+                digests[seed] = "unreadable"
+        return digests
 
     def write_run(self, cell: CellRecord, seed: int, data: bytes) -> None:
-        write_atomically(self.run_path(cell, seed), data)
+        """Store a run. `data` comes from `encode_run`."""
+        path = self.run_path(cell, seed)
+        self._run_files.pop(path, None)
+        write_atomically(path, data)
+
+    def custom_values_path(self, cell: CellRecord, seed: int) -> Path:
+        """Return the path of the file with the values of a run's custom indicators."""
+        return self.run_path(cell, seed).with_suffix(".scores.json")
+
+    def read_custom_values(self, cell: CellRecord, seed: int) -> dict[str, dict[str, Any]]:
+        """Return those values by name and code hash. A missing or damaged file has none."""
+        try:
+            values = json.loads(self.custom_values_path(cell, seed).read_bytes())
+            for by_code in values.values():
+                for entry in by_code.values():  # These expressions raise if it is malformed.
+                    float(entry["value"]), entry["error"], entry.setdefault("inputs", {}).items()
+                    [(float(used), float(value)) for used, value in entry.get("trace", ())]
+        except (OSError, ValueError, TypeError, KeyError, AttributeError):
+            return {}
+        return dict(values)
 
     def run_folders(self) -> list[Path]:
-        """The folders of all runs here, also those that the last study does not name."""
-        return [folder for group in self._folders().values() for folder in group]
+        """Return the folders of all stored runs, including those not in the manifest."""
+        return [folder for group in self._folders_by_settings.values() for folder in group]
 
     def stored_seeds(self, cell: CellRecord) -> list[int]:
+        """Return the seeds in a cell's folder, including those that the cell does not list."""
         paths = self.run_path(cell, 1).parent.glob("seed-*.npz")
         return sorted(int(path.stem[5:]) for path in paths if path.stem[5:].isdecimal())
 
     def versions(self, cell: CellRecord) -> list[tuple[int, int]]:
-        """The stored versions of a cell's runs, as `versioned` takes them."""
+        """Return the stored versions of a cell's runs, as the arguments of `versioned`."""
         key = cell.folder[:KEY_LENGTH]
-        names = (folder.name for folder in self._folders().get(key.partition("-")[0], []))
-        ends = (name[KEY_LENGTH:] or "0" * 8 for name in names if name.startswith(key))
-        valid = (end for end in ends if re.fullmatch("[0-9a-f]{8}", end))
-        return sorted((int(end[:4], 16), int(end[4:], 16)) for end in valid)
+        names = (folder.name for folder in self._folders_by_settings.get(key.partition("-")[0], []))
+        suffixes = (name[KEY_LENGTH:] or "0" * 8 for name in names if name.startswith(key))
+        valid = (suffix for suffix in suffixes if re.fullmatch("[0-9a-f]{8}", suffix))
+        return sorted((int(suffix[:4], 16), int(suffix[4:], 16)) for suffix in valid)
 
     def claim(self, cell: CellRecord) -> None:
-        """An empty folder already says that the versions before it are not to be used."""
-        with suppress(OSError):  # Writing the first run will say what is wrong.
+        """Create a cell's folder. Even when empty, it marks earlier versions as outdated."""
+        with suppress(OSError):  # Writing the first run will report the error.
             self.run_path(cell, 1).parent.mkdir(parents=True, exist_ok=True)
 
     def unlisted_runs(self, manifest: Manifest) -> tuple[int, int]:
-        """The runs here that a report leaves out: of its cells' other seeds, and of other cells."""
+        """Count the stored runs that the manifest omits: (with other seeds, of other cells)."""
         listed: dict[str, set[str]] = {}
         for cell in manifest.cells:
             listed.setdefault(cell.folder, set()).update(f"seed-{n}.npz" for n in cell.seeds)
@@ -67,7 +136,13 @@ class Store:
         other_seeds = sum(name in listed for name in others)
         return other_seeds, len(others) - other_seeds
 
+    @cached_property
+    def manifest(self) -> Manifest:
+        """The manifest that this object wrote last, or else the one in the folder."""
+        return self.read_manifest()
+
     def read_manifest(self) -> Manifest:
+        """Read the manifest from disk. Raises InputError if it is missing or damaged."""
         path = self.folder / MANIFEST
         if not path.is_file():
             raise InputError(f"{self.folder} has no {MANIFEST}. Name a folder that a study wrote.")
@@ -83,25 +158,29 @@ class Store:
             ) from None
 
     def write_manifest(self, manifest: Manifest) -> None:
-        write_atomically(self.folder / MANIFEST, json.dumps(manifest.model_dump(mode="json")))
+        """Replace the manifest."""
+        text = json.dumps(manifest.model_dump(mode="json"))
+        write_atomically(self.folder / MANIFEST, text)
+        self.manifest = Manifest(**json.loads(text))  # Exactly what a later reader will get.
 
     def check_usable(self) -> None:
-        """Refuse a newer store, and a folder in which a report would replace other files."""
+        """Refuse a folder in a newer format, or one with files that a report would overwrite."""
         if self.folder.exists() and not self.folder.is_dir():
             raise InputError(f"{self.folder} is a file. Give --out a folder.")
         if (self.folder / MANIFEST).exists():
             with suppress(DamagedManifest):
                 self.read_manifest()
-        elif not self._folders():
-            for name in filter(lambda name: (self.folder / name).exists(), _WRITTEN):
-                raise InputError(
-                    f"{self.folder / name} is not from moarray, and would be overwritten. "
-                    "Give --out another folder."
-                )
+        elif not self._folders_by_settings:
+            for path in (self.folder / name for name in _REPORT_FILES):
+                if path.exists():
+                    raise InputError(
+                        f"{path} is not from moarray, and would be overwritten. "
+                        "Give --out another folder."
+                    )
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """The system releases the lock when its holder dies, so none is ever left stale."""
+        """Lock the folder against other commands. The lock ends when its process ends."""
         self.check_usable()
         is_new = not self.folder.exists()
         try:
@@ -127,19 +206,35 @@ class Store:
                     (self.folder / _LOCK).unlink(missing_ok=True)
                     self.folder.rmdir()
 
-    def _folders(self) -> dict[str, list[Path]]:
-        if not hasattr(self, "_by_settings"):
-            self._by_settings: dict[str, list[Path]] = {}
-            for folder in self.folder.glob(f"runs/{'[0-9a-f]' * 16}-*"):
-                self._by_settings.setdefault(folder.name.partition("-")[0], []).append(folder)
-        return self._by_settings
+    def _run_file(self, cell: CellRecord, seed: int) -> _RunFile:
+        path = self.run_path(cell, seed)
+        if path in self._run_files:
+            return self._run_files[path]
+        file = _RunFile(path)
+        if len(file.data) <= self._free_memory:
+            self._free_memory -= len(file.data)
+            self._run_files[path] = file
+        return file
+
+    @cached_property
+    def _folders_by_settings(self) -> dict[str, list[Path]]:
+        folders: dict[str, list[Path]] = {}
+        for folder in self.folder.glob(f"runs/{'[0-9a-f]' * 16}-*"):
+            folders.setdefault(folder.name.partition("-")[0], []).append(folder)
+        return folders
 
 
 def versioned(cell: CellRecord, fresh_starts: int, changes: int) -> CellRecord:
-    """The cell, in the folder for so many fresh starts, and changes of input since the last."""
-    end = f"{fresh_starts:04x}{changes:04x}" if fresh_starts or changes else ""
-    return cell.model_copy(update={"folder": cell.folder[:KEY_LENGTH] + end})
+    """Return a copy of the cell that points to the folder of one version of its runs.
+
+    Args:
+        cell: The cell.
+        fresh_starts: How often the study was run with `--fresh`.
+        changes: How often an input file has changed since the last fresh start.
+    """
+    suffix = f"{fresh_starts:04x}{changes:04x}" if fresh_starts or changes else ""
+    return cell.model_copy(update={"folder": cell.folder[:KEY_LENGTH] + suffix})
 
 
 class DamagedManifest(InputError):
-    pass
+    """The manifest exists, but cannot be read."""

@@ -1,4 +1,4 @@
-"""Several results folders as one, with its report."""
+"""`merge_results`: merges several results folders into one, and writes its report."""
 
 import shlex
 import sys
@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..analysis.results import override_settings
 from ..base.errors import InputError, unknown
-from ..indicators import custom
 from ..indicators.by_name import chosen_for
 from ..records.manifest import Manifest
 from ..records.report_settings import ReportSettings
@@ -31,28 +31,39 @@ def merge_results(
     jobs: int | None = None,
     on_scored: Callable[[Results], None] | None = None,
 ) -> Results:
-    """Join results folders by seeds, problems and algorithms in `out`, and report on them.
+    """Merge results folders that have different seeds, problems or algorithms.
 
-    The folders stay as they are. Equal runs count once. A label that stands for different
-    settings, code or data in two of them is refused. `indicators` and `baseline` replace theirs.
+    The folders are not changed. A run that is in several of them counts once.
+
+    Args:
+        folders: Two or more results folders.
+        out: A new folder, or one that an earlier merge wrote.
+        indicators: Names, "file.py:NAME" strings or functions that replace the folders' indicators.
+        baseline: The label of the algorithm that the others are tested against.
+        report: Write the report, and not only results.csv.
+        quiet: Print no progress and no remarks.
+        jobs: The number of cores for scoring and drawing. The default is all of them.
+        on_scored: Called with the results after scoring and before the report.
+
+    Returns:
+        The merged results.
+
+    Raises:
+        InputError: A label stands for different settings, code or data in two of the folders.
     """
     if isinstance(folders, str | Path) or len(folders := list(folders)) < 2:
         raise InputError("merging takes a list of two or more results folders.")
     paths, store = [Path(folder).expanduser() for folder in folders], Store(Path(out).expanduser())
     _check_target(store, paths)
-    sources = [Source.read(Store(path)) for path in paths]
+    sources = [Source.read(Store(path, memory_limit=0)) for path in paths]
     refuse_conflicts(sources)
-    settings = _joined_settings([source.manifest for source in sources])
-    functions: dict[str, Any] = {}
-    if indicators is not None:
-        names, functions = custom.resolve(indicators, Path(), settings.own_indicators)
-        described = settings.own_indicators | {n: custom.describe(f) for n, f in functions.items()}
-        settings = settings.model_copy(update={"indicators": names, "own_indicators": described})
-    if baseline is not None:
-        labels = [label for source in sources for label in source.manifest.algorithms]
-        if baseline not in labels:
-            raise unknown("baseline", baseline, labels)
-        settings = settings.model_copy(update={"baseline": baseline})
+    settings, functions = override_settings(
+        _joined_settings([source.manifest for source in sources]),
+        {"indicators": indicators, "baseline": baseline},
+    )
+    labels = [label for source in sources for label in source.manifest.algorithms]
+    if baseline not in (None, *labels):
+        raise unknown("baseline", baseline, labels)
     command = _COMMAND + shlex.join([*map(str, folders), "--out", str(out)])
     with store.locked():
         join(sources, store, settings, command)
@@ -64,7 +75,7 @@ def merge_results(
 
 
 def _check_target(store: Store, sources: Sequence[Path]) -> None:
-    """It is new, or from an earlier merge, so that the same command can be repeated."""
+    """Allow only a new folder or an earlier merge, so that the same command can be repeated."""
     for source in sources:
         if store.folder.resolve().is_relative_to(source.resolve()):
             raise InputError(
@@ -81,7 +92,7 @@ def _check_target(store: Store, sources: Sequence[Path]) -> None:
 
 
 def _joined_settings(manifests: Sequence[Manifest]) -> ReportSettings:
-    """All their indicators. For the other settings, the first folder that makes a choice."""
+    """Combine all indicators. Each other setting comes from the first folder that sets it."""
     reports = [manifest.report for manifest in manifests]
     values: dict[str, Any] = {}
     for report in reversed(reports):
@@ -99,12 +110,14 @@ def _joined_settings(manifests: Sequence[Manifest]) -> ReportSettings:
 
 
 def _remarks(sources: Sequence[Source], settings: ReportSettings) -> Iterator[str]:
-    runs = [(pair, seed) for s in sources for pair, h in s.holdings.items() for seed in h.runs]
+    runs = [(pair, seed) for s in sources for pair, h in s.inventories.items() for seed in h.runs]
     repeated = len(runs) - len(set(runs))
     twice = f"; {repeated:,} more were repeats, and count once" * bool(repeated)
     yield f"Merged {len(set(runs)):,} runs from {len(sources)} folders{twice}."
     for source in sources:
-        for path in (path for holding in source.holdings.values() for path in holding.damaged):
+        for path in (
+            path for inventory in source.inventories.values() for path in inventory.damaged
+        ):
             yield f"{path} is damaged, and is left out."
         if unlisted := sum(source.store.unlisted_runs(source.manifest)):
             yield (

@@ -1,4 +1,4 @@
-"""One run in this process, with the problem and the algorithm given by name or as objects."""
+"""`minimize`: runs one algorithm on one problem, in the calling process."""
 
 from contextlib import ExitStack
 from numbers import Real
@@ -15,7 +15,7 @@ from ..plugins.registry import get_algorithm, get_problem
 from ..provenance.input_files import recording
 from ..search_loop import run_search
 from ..task import Task
-from .run_result import Result, viewed
+from .run_result import Result, as_result
 
 
 def minimize(
@@ -28,17 +28,33 @@ def minimize(
     journal: str | Path | None = None,
     on_error: Literal["raise", "infeasible"] | None = None,
 ) -> Result:
-    """Run `algorithm` on `problem`. Each is an object, or a name as `get_problem` takes it.
+    """Run one algorithm on one problem, in this process.
 
-    `start` has designs for the first population, or names a file of them. `journal` names a file
-    that records each evaluation, from which the same call resumes. `on_error` replaces the
-    problem's own.
+    Args:
+        problem: A `Problem`, or a name that `get_problem` accepts.
+        algorithm: An `Algorithm`, or a name that `get_algorithm` accepts.
+        evaluations: The budget. A run never exceeds it, and uses less if the algorithm's next
+            generation does not fit.
+        seed: The random seed, 0 or more. The same seed gives the same result.
+        start: Designs for the first population, one in each row, or the path of a file of them.
+        journal: The path of a file that records each evaluation. If the run is interrupted, the
+            same call resumes from it.
+        on_error: What happens if an evaluation raises an exception: "raise" stops the run, and
+            "infeasible" counts the design as infeasible. The default is the problem's setting.
 
-    >>> minimize("zdt1", "nsga2", evaluations=1050, seed=1).evaluations
-    1000
+    Returns:
+        The final designs with their objective values, and the history of the run.
+
+    Raises:
+        InputError: An argument is invalid, or the algorithm cannot solve this kind of problem.
+
+    Examples:
+        >>> result = minimize("zdt1", "nsga2", evaluations=1050, seed=1)
+        >>> result.evaluations, result.X.shape[1], result.F.shape[1]
+        (1000, 30, 2)
     """
     algorithm, problem = get_algorithm(algorithm), get_problem(problem)
-    budget, seed = _whole("evaluations", evaluations, 1), _whole("seed", seed, 0)
+    budget, seed = _check_integer("evaluations", evaluations, 1), _check_integer("seed", seed, 0)
     if isinstance(start, str | Path):
         from ..formats import read_designs
 
@@ -59,11 +75,11 @@ def minimize(
             problem_home, home = home_of(problem), home_of(algorithm)
             evaluator.evaluate = hosted(evaluator.evaluate, problem_home, home)
             stack.enter_context(at_home(home or problem_home))
-        return viewed(run_search(algorithm, task))
+        return as_result(run_search(algorithm, task))
 
 
-def _whole(name: str, value: Any, least: int) -> int:
+def _check_integer(name: str, value: Any, minimum: int) -> int:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not (is_number and value % 1 == 0 and value >= least):
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    if not (is_number and value % 1 == 0 and value >= minimum):
+        raise InputError(f"{name} must be an integer of at least {minimum}, not {value!r}.")
     return int(value)

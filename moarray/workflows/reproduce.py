@@ -1,4 +1,4 @@
-"""Set a finished study beside its published values."""
+"""Compares a finished study with its published values, for `moarray reproduce`."""
 
 from collections import Counter
 
@@ -10,6 +10,7 @@ from ..report.reproduction_page import Reproduction, write_verdicts
 
 
 def write_reproduction(plan: Plan, results: Results, notes: list[str]) -> Reproduction:
+    """Write the verdict on each published value of the plan, with `notes`, and return them."""
     compared = [(t, compare(t, results, plan.folder, plan.added)) for t in plan.published]
     counts = Counter(line.verdict for _, lines in compared for line in lines if not line.added)
     notes = [*notes, RULES, "Verdicts: " + ", ".join(f"{counts[v]} {v}" for v in VERDICTS) + "."]

@@ -1,4 +1,4 @@
-"""One run's result as a user gets it: it can show and draw itself."""
+"""The public `Result` class: the data of one run, with a figure and a display for notebooks."""
 
 from dataclasses import fields
 from html import escape
@@ -14,8 +14,45 @@ if TYPE_CHECKING:
 
 
 class Result(search_loop.Result):
+    """The result of one run, as `minimize` and `Results.result` return it.
+
+    It holds the feasible, nondominated members of the last population, or the best member if there
+    is one objective. If no member is feasible, it holds the least infeasible one.
+
+    Attributes:
+        X: The designs, one in each row.
+        F: Their objective values, all minimized: a maximized objective is negated.
+        values: F in the problem's own signs.
+        G: Their constraint values. A constraint is satisfied at 0 or below.
+        feasible: Whether the designs are feasible.
+        evaluations: The number of evaluations used.
+        seconds: The CPU time of the run.
+        non_finite: The number of evaluations that failed, were not finite, or gave an objective of
+            magnitude 1e300 or more.
+        last_improvement: With one objective, the evaluations used at the last improvement.
+        trace: Pairs of the evaluations used and the feasible front at that time.
+        log: For each name given to `task.log`, rows of the evaluations used and the value.
+        objectives: The names of the objectives.
+        maximize: The names of the maximized objectives.
+        errors: The first few error messages of evaluations that failed.
+
+    Examples:
+        >>> import moarray
+        >>> result = moarray.minimize("zdt1", "nsga2", evaluations=200)
+        >>> result.feasible, result.evaluations, result.F.shape[1]
+        (True, 200, 2)
+    """
+
     def plot(self, kind: str | None = None, *, front: ArrayLike | None = None) -> "Figure":
-        """The set, over `front` if given; for one objective, its progress. Or the kind "log"."""
+        """Draw the front, or the progress of the run if there is one objective.
+
+        Args:
+            kind: "log" draws the values given to `task.log` instead.
+            front: A reference front to draw behind the result.
+
+        Returns:
+            The matplotlib figure.
+        """
         from ..report.figures.single_run_plots import result_figure
         from ..report.figures.style import figure_style
 
@@ -33,13 +70,15 @@ class Result(search_loop.Result):
         points = (
             f"{len(self.F)} {'' if self.feasible else 'in'}feasible point{'s' * (len(self.F) != 1)}"
         )
-        said = [f"{points} after {self.evaluations:,} evaluations and {self.seconds:.3g} s."]
+        sentences = [f"{points} after {self.evaluations:,} evaluations and {self.seconds:.3g} s."]
         if self.non_finite:
-            said.append(f"{self.non_finite:,} evaluations had no finite value below 1e300.")
-        said += [f"Logged: {', '.join(self.log)}."] * bool(self.log)
+            sentences.append(f"{self.non_finite:,} evaluations had no finite value below 1e300.")
+        if self.log:
+            sentences.append(f"Logged: {', '.join(self.log)}.")
         header = "<tr><th>objective</th><th>least</th><th>greatest</th></tr>"
-        return f"<p>{escape(' '.join([*said, *self.errors]))}</p><table>{header}{rows}</table>"
+        return f"<p>{escape(' '.join([*sentences, *self.errors]))}</p><table>{header}{rows}</table>"
 
 
-def viewed(result: search_loop.Result) -> Result:
+def as_result(result: search_loop.Result) -> Result:
+    """Return the data of a search as a `Result`, without copying the arrays."""
     return Result(**{field.name: getattr(result, field.name) for field in fields(result)})

@@ -1,4 +1,4 @@
-"""A results folder made only of other tools' fronts, or of their indicator values."""
+"""Builds a results folder from other tools' fronts or indicator values, for `moarray score`."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -34,9 +34,17 @@ def score_files(
     given: Columns | None = None,
     say: Callable[[str], None] = lambda line: None,
 ) -> Results:
-    """Each of `files` is one algorithm, unless a column names several.
+    """Import the files as runs, score them, and write results.csv.
 
-    `reference` replaces the problem's front. `say` hears how each file was read.
+    Args:
+        files: One file for each algorithm, unless a column names several algorithms.
+        out: The results folder.
+        problem: The problem as a study entry, or None to take its objectives from the files.
+        reference: A file that replaces the problem's reference front.
+        settings: Report keys. Those that are None are ignored.
+        command: The command line, which the manifest records.
+        given: The meaning of the columns, as far as the user has stated it.
+        say: Called with a line that describes how each file was read.
     """
     given = given or Columns()
     keys = validated(ReportKeys, {k: v for k, v in settings.items() if v is not None})
@@ -53,13 +61,13 @@ def score_files(
         say(imported[-1].guess)
     labels = _labels(imported, stems, given)
 
-    own: Mapping[str, Any] = {}
+    functions: Mapping[str, Any] = {}
     cells: Sequence[tuple[CellRecord, Any]]
     if tables := [file.path for file in imported if file.values]:
         if reference or len(tables) < len(files):
             raise InputError(
                 f"{tables[0]} holds indicator values, which cannot be compared with fronts or "
-                "take a --reference. Score it apart."
+                "take a --reference. Score it separately."
             )
         report = precomputed_settings(imported, keys, given.maximize)
         cells = precomputed_cells(imported, labels, list(report.own_indicators))
@@ -71,7 +79,7 @@ def score_files(
         if reference:
             say(f"Reference {_set_reference(reader, reference, problems).guess}")
         records = list({record.label: record for record in problems.values()}.values())
-        report, own = plan_indicators(keys, Path(), records)
+        report, functions = plan_indicators(keys, Path(), records)
         cells = list(_front_cells(imported, labels, problems))
     manifest = Manifest(
         title="Scores",
@@ -81,7 +89,7 @@ def score_files(
         cells=[cell for cell, _ in cells],
     )
     _store(out, manifest, cells, store_scores if tables else store_external)
-    return finish_study(out, {}, own, report=False, jobs=1)
+    return finish_study(out, {}, functions, report=False, jobs=1)
 
 
 def _directions(report: ReportSettings) -> str:
@@ -95,9 +103,9 @@ def _directions(report: ReportSettings) -> str:
 def _front_cells(
     files: Sequence[ImportSummary], labels: list[dict[str, str]], problems: dict[str, ProblemRecord]
 ) -> Iterator[tuple[CellRecord, list[ImportedRun]]]:
-    for file, own in zip(files, labels):
+    for file, names in zip(files, labels):
         for (name, algorithm), runs in file.runs.items():
-            label, fronts = own[algorithm], [run.F for run in runs]
+            label, fronts = names[algorithm], [run.F for run in runs]
             yield cell_record(file.path, label, problems[name].label, fronts, None, label), runs
 
 
@@ -165,32 +173,34 @@ def _labels(
 ) -> list[dict[str, str]]:
     """For each file, its algorithms' labels: the file's name, or the names in its column."""
     pairs = [[*file.runs, *file.values] for file in files]
-    problems = {problem.lower() for own in pairs for problem, _ in own if problem}
-    are_long = len(problems) > 1 or given.algorithm_column is not None
+    problems = {problem.lower() for file_pairs in pairs for problem, _ in file_pairs if problem}
+    use_column_names = len(problems) > 1 or given.algorithm_column is not None
     labels = [
         {
-            name: name if name and (are_long or file.values or len(file.algorithms) > 1) else stem
+            name: name
+            if name and (use_column_names or file.values or len(file.algorithms) > 1)
+            else stem
             for name in file.algorithms
         }
         for file, stem in zip(files, stems)
     ]
     cells = [
-        (problem.lower() if len(problems) > 1 else "", own[name])
-        for own, held in zip(labels, pairs)
-        for problem, name in held
+        (problem.lower() if len(problems) > 1 else "", names[name])
+        for names, file_pairs in zip(labels, pairs)
+        for problem, name in file_pairs
     ]
     shared = {label for (_, label), count in Counter(cells).items() if count > 1}
     return [
         {
-            name: f"{own[name]} ({stem})" if name and own[name] in shared else own[name]
-            for name in own
+            name: f"{names[name]} ({stem})" if name and names[name] in shared else names[name]
+            for name in names
         }
-        for own, stem in zip(labels, stems)
+        for names, stem in zip(labels, stems)
     ]
 
 
 def _stems(files: Sequence[Path]) -> list[str]:
-    """The shortest form of the names that tells them all apart."""
+    """Return the shortest form of the file names in which they are all different."""
     names = [file.absolute().name for file in files]
     stems = [Path(name.removesuffix(".xz").removesuffix(".gz")).stem for name in names]
     for labels in (stems, names, list(map(str, files))):

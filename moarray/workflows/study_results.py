@@ -1,4 +1,4 @@
-"""A study's results as a user gets them: they can show, tabulate and draw themselves."""
+"""The public `Results` class and `load_results`: stored runs, with tables and figures."""
 
 import warnings
 from collections.abc import Callable, Sequence
@@ -11,36 +11,97 @@ from ..analysis import runtime_ecdf
 from ..analysis.comparison import compared
 from ..analysis.parameter_sweeps import sweeps
 from ..base.errors import InputError, unknown
-from .run_result import Result, viewed
+from .run_result import Result, as_result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-Named = str | Callable[..., float]  # an indicator's name, "file.py:NAME", or its function
+IndicatorSpec = str | Callable[..., float]  # an indicator's name, "file.py:NAME", or its function
 
 
 def load_results(folder: str | Path, **settings: Any) -> "Results":
-    """Open a results folder. `indicators`, `baseline` and `summary` replace the study's."""
+    """Open a results folder. No code that the folder names is run, and nothing is written.
+
+    Args:
+        folder: A folder written by `run_study`, `merge_results` or the command line.
+        **settings: Report keys that replace those of the study: for example `indicators` (a list of
+            names, "file.py:NAME" strings or functions), `baseline` (an algorithm's label) and
+            `summary` ("median" or "mean").
+
+    Returns:
+        The results. Scores are computed when they are first needed.
+
+    Raises:
+        InputError: The folder has no readable manifest, or a setting is invalid.
+
+    Examples:
+        >>> import moarray
+        >>> study = {"problems": ["zdt1"], "algorithms": ["nsga2"], "evaluations": 200, "runs": 2}
+        >>> _ = moarray.run_study(study, "example", debug=True, report=False, quiet=True)
+        >>> results = moarray.load_results("example", indicators=["igd"])
+        >>> results.indicators("zdt1")
+        ['igd']
+    """
     return Results(Path(folder).expanduser(), **settings)
 
 
 class Results(stored.Results):
+    """The runs of a study, with their scores, tables and figures.
+
+    `run_study`, `load_results` and `merge_results` return one. Problems and algorithms are
+    identified by their labels.
+
+    Attributes:
+        folder: The results folder.
+        problems: The record of each problem, by label.
+        algorithms: The labels of the algorithms.
+        cells: The record of each pair of a problem and an algorithm, by their labels.
+        settings: The report settings, such as the indicators and the baseline.
+        manifest: The contents of the folder's `moarray.json`.
+
+    Examples:
+        >>> import moarray
+        >>> study = {"problems": ["zdt1"], "algorithms": ["nsga2"], "evaluations": 200, "runs": 2}
+        >>> results = moarray.run_study(study, "example", debug=True, report=False, quiet=True)
+        >>> results.to_frame()["seed"].tolist()
+        [1, 2]
+        >>> results.result(*next(iter(results.cells)), seed=1).evaluations
+        200
+        >>> results.table("igd+").shape
+        (1, 1)
+    """
+
     def result(self, problem: str, algorithm: str, seed: int) -> Result:
-        """One run's X, F, G, trace and log."""
-        return viewed(super().result(problem, algorithm, seed))
+        """Return the result of one run, with its X, F, G, trace and log.
 
-    def table(self, indicator: Named | None = None, *, numbers: bool = False) -> "DataFrame":
-        """The paper table, with a row for each problem and a column for each algorithm.
+        Args:
+            problem: The problem's label.
+            algorithm: The algorithm's label.
+            seed: The run's seed.
 
-        With `numbers`, a row for each problem and algorithm, with the statistics unrounded.
+        Raises:
+            InputError: The run is not stored, did not finish, or has only indicator values.
+        """
+        return as_result(super().result(problem, algorithm, seed))
+
+    def table(
+        self, indicator: IndicatorSpec | None = None, *, numbers: bool = False
+    ) -> "DataFrame":
+        """Return the table for a paper: a row for each problem, a column for each algorithm.
+
+        Args:
+            indicator: A name, "file.py:NAME" or a function. The default is the main indicator of
+                the first problem.
+            numbers: Return unrounded statistics instead of text, with a row for each pair of a
+                problem and an algorithm.
         """
         from pandas import DataFrame
 
         from ..report.tables.comparisons import statistics_rows
         from ..report.tables.paper_table import cells_by_problem
 
-        shown, name = self._with(indicator or self.headline(next(iter(self.problems))))
+        shown, name = self._with_indicator(indicator or self.headline(next(iter(self.problems))))
         comparison = compared(shown)
         if numbers:
             header, rows = statistics_rows(comparison, name)
@@ -53,7 +114,7 @@ class Results(stored.Results):
         kind: str = "fronts",
         problem: str | None = None,
         *,
-        indicator: Named | None = None,
+        indicator: IndicatorSpec | None = None,
         algorithms: Sequence[str] | None = None,
     ) -> "Figure":
         """One of the report's figures, by the start of its file's name.
@@ -82,7 +143,7 @@ class Results(stored.Results):
             algorithms = (
                 [algorithms] if isinstance(algorithms, str) else [*dict.fromkeys(algorithms)]
             )
-        shown, name = self._with(indicator, alone=True) if indicator else (self, None)
+        shown, name = self._with_indicator(indicator, alone=True) if indicator else (self, None)
         with figure_style():
             if kind == "design":
                 label = shown._one_problem(problem)
@@ -101,13 +162,15 @@ class Results(stored.Results):
 
         return notebook_html(compared(self))
 
-    def _with(self, indicator: Named, alone: bool = False) -> tuple["Results", str]:
-        """These results, scored by that indicator too, and its name."""
+    def _with_indicator(
+        self, indicator: IndicatorSpec, alone: bool = False
+    ) -> tuple["Results", str]:
+        """Return results that include this indicator (if `alone`, no other), and its name."""
         if isinstance(indicator, str):
             if not alone and indicator in compared(self).indicators:
                 return self, indicator
-            own = self.measures.get(indicator)
-            indicator = own if own and own.kind == "own" and own.function else indicator
+            known = self.measures.get(indicator)
+            indicator = known if known and known.kind == "own" and known.function else indicator
         settings = self.settings.model_dump(exclude={"own_indicators", "indicators"})
         found = Results(self.folder, indicators=[indicator], **settings)
         [name] = found.settings.indicators or []
@@ -116,12 +179,13 @@ class Results(stored.Results):
         return found, name
 
     def _check_traced(self, name: str | None, problems: list[str]) -> None:
-        if other := next((p for p in problems if name not in (None, self.leading(p))), None):
-            raise InputError(
-                f"{name} is not followed along a run. On {other}, use {self.leading(other)}"
-                + " or another convergence indicator" * (self.leading(other) != "best")
-                + "."
-            )
+        for problem in problems:
+            leading = self.leading(problem)
+            if name not in (None, leading):
+                others = "" if leading == "best" else " or another convergence indicator"
+                raise InputError(
+                    f"{name} is not followed along a run. On {problem}, use {leading}{others}."
+                )
 
     def _check_algorithms(self, algorithms: Sequence[str] | None, problems: Sequence[str]) -> None:
         present = [a for a in self.algorithms if any((p, a) in self.cells for p in problems)]
@@ -171,7 +235,8 @@ class Results(stored.Results):
         label = self._one_problem(problem)
         if kind not in (kinds := kinds_of(self, label)):
             raise InputError(f"{label} has no {kind} figure. It has {', '.join(kinds)}.")
-        self._check_traced(name, [label] * (kind == "progress"))
+        if kind == "progress":
+            self._check_traced(name, [label])
         self._check_algorithms(algorithms, [label])
         return (label, algorithms, name) if kind == "fronts" else (label, algorithms)
 

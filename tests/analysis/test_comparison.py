@@ -25,7 +25,7 @@ def singles(values, **keys):
     return [None if value is None else result([[value]], **keys) for value in values]
 
 
-def said(results):
+def notes_text(results):
     return " ".join(notes(Comparison(results)))
 
 
@@ -60,7 +60,7 @@ def test_export_keeps_a_failed_runs_place_and_the_users_signs(here, cli):
     )
 
 
-def test_exported_designs_have_whole_numbers_and_the_users_signs(here, cli):
+def test_exported_designs_have_integers_and_the_users_signs(here, cli):
     gear = problem(objectives=["=cost", "gain"], maximize=["gain"])
     found = replace(result([[0.5, -7.5], [1, -9]]), X=np.array([[2, 0.25], [-0.0, 1]]))
     write_folder(here / "out", [gear], {("line", "a"): [None, found]})
@@ -74,11 +74,11 @@ def test_exported_designs_have_whole_numbers_and_the_users_signs(here, cli):
 
 def test_runs_copied_into_a_folder_are_announced(here):
     results = write_folder(here / "a", [POINT], {("point", "a"): singles([1, 2])})
-    assert "Left out" not in said(results)
+    assert "Left out" not in notes_text(results)
     write_folder(here / "b", [POINT], {("point", name): singles(range(5)) for name in "ab"})
     shutil.copytree(here / "b/runs", here / "a/runs", dirs_exist_ok=True)
-    assert "3 runs in this folder with other seeds" in said(results)
-    assert "5 runs in this folder with other problems, algorithms" in said(results)
+    assert "3 runs in this folder with other seeds" in notes_text(results)
+    assert "5 runs in this folder with other problems, algorithms" in notes_text(results)
 
 
 def test_last_improvement_has_no_verdict_mark_or_rank(here):
@@ -114,14 +114,14 @@ def test_a_published_limit_on_a_maximized_objective_is_a_lower_one(here):
     assert verdict(results, "f1", 2, where={"f2": 4}).ours.value == 2
 
 
-def test_a_published_median(here):
+def test_a_published_median_is_compared_with_ours(here):
     results = write_folder(here, [POINT], {("point", "a"): singles([*range(101, 120), 1e6])})
     lines = [verdict(results, "best", v, statistic="median", runs=20) for v in (116.5, 130, 90)]
     assert [line.verdict for line in lines] == ["agrees", "better", "worse"]
     assert lines[0].ours.value == 110.5
 
 
-def test_tracks_are_ranked_apart_with_their_own_algorithms(here):
+def test_tracks_are_ranked_separately(here):
     problems = [problem(f"p{k}", track="small" if k < 2 else "large") for k in range(5)]
     runs = {
         (p.label, name): shifted(k / 10, 2)
@@ -142,9 +142,9 @@ def test_tracks_are_ranked_apart_with_their_own_algorithms(here):
 
 @pytest.mark.parametrize(
     ("kind", "level", "start"),
-    [("best known", -30.1, "New best"), ("proven", -30.1, "Fault"), ("proven", -30.015, "")],
+    [("best known", -30.1, "New best"), ("proven", -30.1, "Error"), ("proven", -30.015, "")],
 )
-def test_beating_a_reference(here, kind, level, start):
+def test_a_run_that_beats_the_reference_gets_a_note(here, kind, level, start):
     keys = {"reference_kind": kind, "continuous_front": False}
     one = problem("one", [[-30]], objectives=["sll_db"], **keys)
     two = problem("two", [[-30, 18], [-20, 12]], objectives=["sll_db", "active"], **keys)
@@ -154,17 +154,18 @@ def test_beating_a_reference(here, kind, level, start):
         f"{start}: a on {label}" for label in ("one", "two") if start
     ]
     assert all("seed 2," in claim for claim in claims(results))
-    assert ("(-30.1 against -30)" in said(results)) == bool(start)
-    assert kind.split()[-1] in said(results).partition("The reference of one, two is")[2]
+    assert ("(-30.1 against -30)" in notes_text(results)) == bool(start)
+    assert kind.split()[-1] in notes_text(results).partition("The reference of one, two is")[2]
 
 
-def test_odd_scores_are_explained(here):
+def test_unusual_scores_get_a_note(here):
     runs = {"far": [LINE + 5], "negated": [-LINE], "rounded": [LINE - 0.004]}
     cells = {name: {"external": True} for name in runs}
     line = problem(continuous_front=True, reference_kind="proven")
     results = write_folder(here, [line], {("line", a): F for a, F in runs.items()}, cells)
-    assert "hv is 0 in 1 run of far: no point is inside the reference point (1.1, 1.1)" in said(
-        results
+    assert (
+        "hv is 0 in 1 run of far: no point is inside the reference point (1.1, 1.1)"
+        in notes_text(results)
     )
     [claim] = claims(results)
     assert claim.startswith("Warning: negated")
@@ -172,16 +173,21 @@ def test_odd_scores_are_explained(here):
     assert "its scale and its signs" in claim
 
 
-def test_caveats_are_said_once_and_marked_in_the_table_as_are_errors(here):
+def test_caveats_and_errors_are_listed_once_and_marked_in_the_table(here):
     caveat = "Only a part. Set `whole`."
     problems = [problem(label, caveats=[caveat] * (label != "c")) for label in "abc"]
     runs = {(label, "x"): [result(LINE, non_finite=2, errors=("no licence",))] for label in "abc"}
     results = write_folder(here, problems, runs)
-    assert said(results).count("Only a part.") == said(results).count("a, b: Only a part.") == 1
-    assert "a: 2 points failed or were not finite, and count as infeasible (2 of x)" in said(
-        results
+    assert (
+        notes_text(results).count("Only a part.")
+        == notes_text(results).count("a, b: Only a part.")
+        == 1
     )
-    assert said(results).count("an evaluation failed with no licence.") == 3
+    assert (
+        "a: 2 points failed, were not finite or had an objective of magnitude 1e300 or more, "
+        "and count as infeasible (2 of x)"
+    ) in notes_text(results)
+    assert notes_text(results).count("an evaluation failed with no licence.") == 3
     [table] = paper_tables(Comparison(results), "igd+")
     assert [row[0] for row in table.rows] == ["a ‡", "b ‡", "c"]
     assert table.note.endswith("‡ a, b: Only a part.")
@@ -193,7 +199,7 @@ def test_coco_is_scored_by_its_ideal_nadir_and_best_known_hypervolume(here):
     assert results.indicators("coco") == ["hv-gap", "hv"]
     assert results.to_frame()["hv-gap"].tolist() == pytest.approx([0.5, 1.75])
     assert results.to_frame()["hv"].tolist() == pytest.approx([0.36, 0])
-    assert "pool" not in said(results)
+    assert "pool" not in notes_text(results)
 
 
 def test_precomputed_values_give_statistics_without_fronts(here):
@@ -208,10 +214,10 @@ def test_precomputed_values_give_statistics_without_fronts(here):
     [table] = paper_tables(Comparison(results), "hv")
     assert table.rows == [["p", "1.0200e+0 (1.58e-2) +", "2.0000e-2 (1.58e-2)"]]
     assert results.complete
-    assert said(results).startswith("Left out of the tables of hv: 1 run with no value")
+    assert notes_text(results).startswith("Left out of the tables of hv: 1 run with no value")
 
 
-def test_the_ecdf_against_a_count(here):
+def test_the_ecdf_equals_a_direct_count(here):
     runs = {("point", "a"): singles([1e-3 * 1.1, 5.0, None])}
     found = runtimes(write_folder(here, [POINT], runs), ["point"])
     targets = np.logspace(2, -8, 51)
@@ -234,7 +240,7 @@ def test_a_note_names_a_whole_family_once(here):
         for n in (2, 3, 4)
     ]
     results = write_folder(here, problems, {(p.label, "a"): [LINE] for p in problems})
-    assert "p (all 3), q (n_var=2, instance=1): Odd." in said(results)
+    assert "p (all 3), q (n_var=2, instance=1): Odd." in notes_text(results)
     [table] = paper_tables(Comparison(results), "hv")
     assert table.rows[-1][:3] == ["q (instance=1)", "2", "4"]
 
@@ -266,7 +272,7 @@ def test_a_cell_shows_the_digits_in_which_its_runs_differ(here):
     assert cells == ["6.99992", "6.500"]
 
 
-def test_the_methods_say_shared_settings_once_and_name_instances(here):
+def test_the_methods_list_shared_settings_once_and_name_instances(here):
     line = problem(parameters={"instance": "per-run"})
     given = {"a": {"eta": 20, "size": 10}, "b": {"eta": 20, "size": 30, "theta": 5}}
     cells = {name: {"parameters": parameters} for name, parameters in given.items()}

@@ -51,7 +51,7 @@ def test_holm_on_a_worked_example():
     assert significance_tests.holm([0.6, 0.6]).tolist() == [1, 1]
 
 
-def test_too_few_runs():
+def test_very_small_samples_cannot_be_significant():
     sizes = [(3, 3, 1), (4, 4, 1), (4, 4, 2), (5, 5, 6), (1, 99, 1)]
     assert [significance_tests.can_be_significant(*s) for s in sizes] == [
         False,
@@ -78,12 +78,12 @@ def test_friedman_agrees_with_scipy_and_demsar(rng):
     assert significance_tests.friedman(np.ones((5, 3))).p == 1
 
 
-def test_cliques_are_the_longest_stretches():
+def test_cliques_are_the_maximal_groups_of_ranks():
     assert cliques(np.array([1, 1.5, 2.2, 4, 4.1]), 1) == [(0, 1), (1, 2), (3, 4)]
 
 
 @pytest.mark.parametrize("runs", [1, 2, 3, 4])
-def test_attainment_surfaces_against_a_count(rng, runs):
+def test_attainment_surfaces_equal_a_direct_count(rng, runs):
     sets, goals = [*rng.random((3, 6, 2)), np.empty((0, 2))], rng.random((300, 1, 2))
 
     def attained(F):
@@ -94,7 +94,7 @@ def test_attainment_surfaces_against_a_count(rng, runs):
     )
 
 
-def test_verdicts():
+def test_verdicts_follow_the_rule_for_each_statistic():
     ours = Estimate(1.0, margin=0.1)
     assert [judge(ours, p, 0.05, "lower") for p in (1.09, 1.2, 0.8)] == [
         "agrees",
@@ -172,7 +172,7 @@ def test_a_repeated_study_agrees_with_our_median_19_times_in_20(rng):
     assert judge(median_estimate(np.arange(100.0, 120), 90, 20), 90, 4.5, "lower") == "worse"
 
 
-def test_the_attained_share_against_a_count(rng):
+def test_the_attained_fraction_equals_a_direct_count(rng):
     sets, x, y = [*rng.random((3, 6, 2)), np.empty((0, 2))], rng.random(9), rng.random(7)
     counted = [
         [np.mean([np.less_equal(F, [a, b]).all(axis=1).any() for F in sets]) for a in x] for b in y

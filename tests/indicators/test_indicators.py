@@ -1,5 +1,5 @@
 import numpy as np
-import plain
+import numpy_references
 import pytest
 from pymoo.indicators.gd import GD
 from pymoo.indicators.hv import HV
@@ -43,12 +43,12 @@ def test_the_matching_is_the_greedy_one(seed):
     positions = np.sort(rng.random(rng.integers(3, 60)) ** 3)
     targets = int(rng.integers(2, len(positions) + 1))
     errors = match_even_targets(positions, targets, positions[-1])
-    assert errors == pytest.approx(plain.even_errors(positions, targets))
+    assert errors == pytest.approx(numpy_references.even_errors(positions, targets))
 
 
 def test_matching_to_the_front_is_greedy_by_euclidean_distance(rng):
     F, front = rng.random((40, 2)), moarray.get_problem("zdt1").reference_front(40)
-    errors = plain.greedy_errors(cdist(F, front))
+    errors = numpy_references.greedy_errors(cdist(F, front))
     assert indicators.expectation_to_front(F, front) == pytest.approx(errors.mean())
     assert indicators.variance_to_front(F, front) == pytest.approx(errors.var())
 

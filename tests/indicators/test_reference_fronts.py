@@ -116,7 +116,7 @@ def test_a_reference_file_that_gives_a_wrong_scale_gets_a_warning(here, referenc
     assert words in all_notes(scored(here, {"a": F}, reference))
 
 
-def test_a_sound_reference_file_gets_no_warning(here):
+def test_a_correct_reference_file_gets_no_warning(here):
     assert "Warning" not in all_notes(scored(here, {"a": LINE + 0.1}, LINE * [1, 1e6] - [0, 1e6]))
 
 

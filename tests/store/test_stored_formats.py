@@ -24,7 +24,7 @@ def test_each_format_gives_the_scores_that_it_gave(store):
         )
 
 
-def test_format_1_opens_whole():
+def test_format_1_opens_with_all_its_data():
     results = moarray.load_results(STORES[1])
     assert set(results.to_frame()["status"]) == {"ok", "failed"}
     result = results.result("zdt1", "nsga2", 2)
@@ -41,7 +41,7 @@ def test_format_1_still_gives_a_report(cli):
     assert "gd" in pd.read_csv("out/results.csv")
 
 
-def test_format_2_opens_whole():
+def test_format_2_opens_with_all_its_data():
     results = moarray.load_results(STORES[2])
     zdt1 = results.result("zdt1", "nsga2 (pop_size=10)", 4)
     assert np.allclose(moarray.get_problem("zdt1", n_var=3, instance=4).evaluate(zdt1.X).F, zdt1.F)
@@ -55,7 +55,7 @@ def test_format_2_opens_whole():
     assert set(-crate.F[:, 1]) <= set(journal["gain"])
 
 
-def test_format_2_gives_a_report_with_its_own_indicator_and_no_plugin(cli):
+def test_format_2_gives_a_report_with_its_custom_indicator_and_no_plugin(cli):
     shutil.copytree(STORES[2], "out")
     assert cli("report", "out")[0] == 0
     expected = pd.read_csv(STORES[2] / "expected.csv")["width"]

@@ -160,7 +160,7 @@ def test_a_finished_run_replaces_a_failed_or_damaged_one(here, cli):
     assert pd.read_csv("c/results.csv")["status"].tolist() == ["ok", "failed", "failed"]
 
 
-def test_own_indicators_are_kept_and_their_file_is_not_run(here):
+def test_custom_indicators_are_kept_and_their_file_is_not_run(here):
     Path("mine.py").write_text(WIDTH)
     keys = {"indicators": ["igd+", "mine.py:width"]}
     values = [*part("a", **keys).to_frame()["width"]]

@@ -1,1 +1,1 @@
-"""Stored runs → their scores, each computed once."""
+"""Computes the scores of stored runs, and caches them."""

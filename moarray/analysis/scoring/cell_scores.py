@@ -1,5 +1,6 @@
-"""What is kept of a cell's runs once they are scored."""
+"""The scores of the runs of one cell (one algorithm on one problem)."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,13 @@ from ...records.stored_run import StoredRun
 from ...search_loop import Result
 
 COLUMNS = ("problem", "algorithm", "seed", "status", "evaluations", "seconds")
-OF_THE_RUN = ("seconds", "last-improvement")  # No front tells these.
+OF_THE_RUN = ("seconds", "last-improvement")  # These cannot be computed from a front.
 FINISHED = ("ok", "scored")  # A run that is only "scored" has values and no front.
 
 
 @dataclass
 class CellScores:
-    """The runs' fronts stay on disk."""
+    """One row of scores for each run of a cell, and what the report notes about the runs."""
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     progress: list[Floats] = field(default_factory=list)  # evaluations, leading indicator
@@ -26,11 +27,11 @@ class CellScores:
     damaged: list[Path] = field(default_factory=list)
     failures: list[StoredRun] = field(default_factory=list)
     dominated: int = 0
-    left_out: dict[str, int] = field(default_factory=dict)  # rows of another tool's files, by cause
+    left_out: Counter[str] = field(default_factory=Counter)  # imported rows, by cause
     approximate: set[str] = field(default_factory=set)
-    beating: list[int] = field(default_factory=list)  # seeds that do better than the reference
+    seeds_beating_reference: list[int] = field(default_factory=list)
     errors: dict[int, list[str]] = field(default_factory=dict)  # of evaluations, by seed
-    faults: dict[str, list[str]] = field(default_factory=dict)  # of own indicators, by name
+    indicator_errors: dict[str, list[str]] = field(default_factory=dict)  # by indicator
     logs: list[str] = field(default_factory=list)
     versions: set[tuple[str, str]] = field(default_factory=set)
 
@@ -41,11 +42,11 @@ class CellScores:
             self.progress_seeds.append(seed)
 
     def values(self, name: str) -> Floats:
-        """A column, over the runs that finished."""
+        """Return the column `name`, for the runs that finished."""
         return np.array([r.get(name, np.nan) for r in self.rows if r["status"] in FINISHED], float)
 
     def sample(self, name: str) -> dict[int, float]:
-        """By seed, what the tests see: NaN for a failed run, and nothing where none is known."""
+        """Return the values for the tests, by seed. A failed run has NaN, or a `success` of 0."""
         failed = 0.0 if name == "success" else np.nan
         return {
             row["seed"]: row.get(name, failed)
@@ -55,4 +56,5 @@ class CellScores:
 
 
 def feasible_F(result: Result) -> Floats:
+    """Return the objective values of a result, or an array without rows if it is infeasible."""
     return result.F if result.feasible else result.F[:0]

@@ -1,5 +1,8 @@
-"""The values of a user's own indicators. They are stored beside each run, not in the cache,
-since only the user's file could compute them again."""
+"""Computes and stores the values of custom indicators.
+
+They are stored next to each run and not in the cache, because they cannot be computed again without
+the user's file.
+"""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -22,20 +25,22 @@ from ...search_loop import Result
 from ...store.results_folder import Store
 from .cell_scores import feasible_F
 
-Kept = dict[str, Any]  # value, error, the digests of its inputs, and perhaps a trace
+StoredValue = dict[str, Any]  # value, error, the digests of its inputs, and perhaps a trace
 # By the hash of an indicator's code. A function may read a file only on its first call.
 _files_read: dict[str, Digests] = {}
 
 
 @dataclass
 class CustomIndicatorValues:
+    """The values of the custom indicators of one results folder."""
+
     store: Store
     measures: Measures
-    described: Mapping[str, CustomIndicator]
-    waiting: dict[Path, str] = field(default_factory=dict)
-    _module_values: dict[str, str] = field(default_factory=dict)
+    descriptions: Mapping[str, CustomIndicator]
+    unwritten: dict[Path, str] = field(default_factory=dict)
+    _module_hashes: dict[str, str] = field(default_factory=dict)
 
-    def of_run(
+    def values_of_run(
         self,
         cell: CellRecord,
         seed: int,
@@ -43,78 +48,79 @@ class CustomIndicatorValues:
         traced: str,
         front: Floats | None,
         digests: Mapping[str, str | None],
-    ) -> dict[str, Kept]:
-        """Stored values if they are of this code, data, points and front; else computed."""
-        names = [name for name in names if name in self.described]
-        path = self.store.run_path(cell, seed).with_suffix(".scores.json")
-        stored, found = _read(path) if names else {}, {}
+    ) -> dict[str, StoredValue]:
+        """Return a run's values by indicator, and compute those that are missing or outdated.
+
+        Args:
+            cell: The run's cell.
+            seed: The run's seed.
+            names: The indicators. Bundled ones are skipped.
+            traced: The indicator that is also computed along the run's trace.
+            front: The reference front.
+            digests: The hashes of the run's points and of the front.
+        """
+        names = [name for name in names if name in self.descriptions]
+        stored = self.store.read_custom_values(cell, seed) if names else {}
+        found = {}
         for name in names:
-            measure, code = self.measures[name], self.described[name].code
+            measure, code = self.measures[name], self.descriptions[name].code
             inputs = {**digests} | ({} if measure.needs_front else {"front": None})
-            kept = stored.get(name, {}).get(code)
-            if kept and not inputs.items() <= kept.items():
-                kept = None
-            is_whole = kept and not kept["error"] and (name != traced or "trace" in kept)
-            if measure.function and not (is_whole and self._has_same_data(name, kept)):
+            entry = stored.get(name, {}).get(code)
+            if entry and not inputs.items() <= entry.items():
+                entry = None
+            is_complete = entry and not entry["error"] and (name != traced or "trace" in entry)
+            if measure.function and not (is_complete and self._has_same_data(name, entry)):
                 run = self.store.read_run(cell, seed)
                 assert run and run.result
                 with recording() as read:
-                    kept = inputs | _measured(measure, run.result, front, name == traced)
-                kept |= self._data_used(name, read.digests)
-                stored.setdefault(name, {})[code] = kept
-                self.waiting[path] = json.dumps(stored)
-            if kept:
-                found[name] = kept
+                    entry = inputs | _compute(measure, run.result, front, name == traced)
+                entry |= self._data_used(name, read.digests)
+                stored.setdefault(name, {})[code] = entry
+                self.unwritten[self.store.custom_values_path(cell, seed)] = json.dumps(stored)
+            if entry:
+                found[name] = entry
         return found
 
     def flush(self) -> None:
-        while self.waiting:
-            write_atomically(*self.waiting.popitem())
+        """Write the values that have been computed since the last call."""
+        while self.unwritten:
+            write_atomically(*self.unwritten.popitem())
 
-    def _data_used(self, name: str, just_read: Digests) -> Kept:
+    def _data_used(self, name: str, just_read: Digests) -> StoredValue:
         folder = self.store.folder.resolve()
         # Other threads read stored runs meanwhile.
-        own = {k: v for k, v in just_read.items() if not Path(k).match("runs/*/seed-*")}
-        files = _files_read.setdefault(self.described[name].code, {})
-        files |= own
+        read_by_indicator = {
+            k: v for k, v in just_read.items() if not Path(k).match("runs/*/seed-*")
+        }
+        files = _files_read.setdefault(self.descriptions[name].code, {})
+        files |= read_by_indicator
         stored = stored_inputs(read_on_import() | files, str(folder))
         origin = {"inputs_folder": str(folder)} if stored else {}
-        return {"inputs": stored, **origin, "module_values": self._values_of(name)}
+        return {"inputs": stored, **origin, "module_values": self._module_hash(name)}
 
-    def _has_same_data(self, name: str, kept: Kept | None) -> bool:
-        if kept is None or kept.get("module_values") != self._values_of(name):
+    def _has_same_data(self, name: str, entry: StoredValue | None) -> bool:
+        if entry is None or entry.get("module_values") != self._module_hash(name):
             return False
-        return not any(changed_inputs(kept["inputs"], self.store.folder, kept.get("inputs_folder")))
+        return not any(
+            changed_inputs(entry["inputs"], self.store.folder, entry.get("inputs_folder"))
+        )
 
-    def _values_of(self, name: str) -> str:
-        if name not in self._module_values:
-            self._module_values[name] = custom.module_values(self.measures[name])
-        return self._module_values[name]
+    def _module_hash(self, name: str) -> str:
+        if name not in self._module_hashes:
+            self._module_hashes[name] = custom.module_values(self.measures[name])
+        return self._module_hashes[name]
 
 
-def _measured(measure: Indicator, result: Result, front: Floats | None, traced: bool) -> Kept:
+def _compute(measure: Indicator, result: Result, front: Floats | None, traced: bool) -> StoredValue:
     value, error = custom.measure(measure, feasible_F(result), front)
-    kept = {"value": _storable(value), "error": error}
+    entry = {"value": _json_number(value), "error": error}
     if traced:
-        kept["trace"] = [
-            (n, _storable(custom.measure(measure, F, front)[0])) for n, F in result.trace
+        entry["trace"] = [
+            (n, _json_number(custom.measure(measure, F, front)[0])) for n, F in result.trace
         ]
-    return kept
+    return entry
 
 
-def _storable(value: float) -> Any:
-    """As text where it is not finite, for JSON has no such numbers."""
+def _json_number(value: float) -> Any:
+    """Return a value that is not finite as text, because JSON has no such numbers."""
     return value if np.isfinite(value) else str(value)
-
-
-def _read(path: Path) -> dict[str, dict[str, Kept]]:
-    """Nothing from a file that is damaged: its values then count as not stored."""
-    try:
-        stored: dict[str, dict[str, Kept]] = json.loads(path.read_bytes())
-        for by_code in stored.values():
-            for kept in by_code.values():
-                float(kept["value"]), kept["error"], kept.setdefault("inputs", {}).items()
-                [(float(spent), float(value)) for spent, value in kept.get("trace", ())]
-    except (OSError, ValueError, TypeError, KeyError, AttributeError):
-        return {}
-    return stored

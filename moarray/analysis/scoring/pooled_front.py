@@ -1,4 +1,4 @@
-"""A stand-in for a reference front: the nondominated points of all of a study's runs."""
+"""Builds a reference front from the nondominated points of all runs, if a problem has none."""
 
 from collections.abc import Iterable
 
@@ -28,12 +28,12 @@ def pooled_reference(
 
     `fronts` is read only if the cache has no front of these runs.
     """
-    slot = f"front-{digest([problem.label, instance])}"
+    entry_name = f"front-{digest([problem.label, instance])}"
     key, n_obj = digest([scoring_code(), sorted(run_digests)]), len(problem.objectives)
-    if (kept := cache.get(slot, key)) is None:
-        kept = _nondominated_union(fronts, n_obj).tolist()
-        cache.put(slot, key, kept)
-    points = np.array(kept, dtype=float).reshape(-1, n_obj)
+    if (cached := cache.get(entry_name, key)) is None:
+        cached = _nondominated_union(fronts, n_obj).tolist()
+        cache.put(entry_name, key, cached)
+    points = np.array(cached, dtype=float).reshape(-1, n_obj)
     # One penalty value would set the scale of its objective, and outweigh all other distances.
     is_penalty = has_penalty_value(points)
     front = points[~is_penalty]
@@ -46,14 +46,14 @@ def pooled_reference(
 
 def _nondominated_union(fronts: Iterable[Floats], n_obj: int) -> Floats:
     front = np.empty((0, n_obj))
-    waiting: list[Floats] = []
+    pending: list[Floats] = []
     size = 0
     for F in fronts:
-        waiting.append(F)
+        pending.append(F)
         size += len(F)
         if size > len(front):  # Merging only when the size doubles keeps this n log n.
-            front, waiting, size = _merged([front, *waiting]), [], 0
-    return _merged([front, *waiting])
+            front, pending, size = _merged([front, *pending]), [], 0
+    return _merged([front, *pending])
 
 
 def _merged(fronts: list[Floats]) -> Floats:

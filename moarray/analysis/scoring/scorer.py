@@ -1,4 +1,4 @@
-"""One cell's runs → their scores. Only what no earlier report has kept is computed."""
+"""Computes the scores of stored runs, and reuses those that are in the cache."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -19,60 +19,69 @@ from .custom_indicator_values import CustomIndicatorValues
 
 _SCORING_FIELDS = {"objectives", "maximize", "floors", "ideal", "nadir", "hv_reference"}
 _SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind"}
+_BEATS_REFERENCE = "beating reference"
 
 
 @dataclass
 class Scorer:
-    """Scores the cells of one problem."""
+    """Scores the cells of one problem with the indicators `names`, and traces `leading`."""
 
     store: Store
     cache: Cache
-    yardstick: ScoringReference
+    reference: ScoringReference
     names: list[str]
     leading: str
-    own: CustomIndicatorValues
+    custom_values: CustomIndicatorValues
     # Where each seed has its own instance and its own pooled front, it has its own scorer.
     by_instance: Mapping[int, "Scorer"] = field(default_factory=dict)
 
-    def cell(
+    def score_cell(
         self,
         cell: CellRecord,
         digests: Mapping[int, str],
-        each: Callable[..., Iterable[Any]] = map,
+        map_function: Callable[..., Iterable[Any]] = map,
         advance: Callable[[], None] = lambda: None,
     ) -> CellScores:
-        """`digests` tells the stored runs apart. `each` maps over them, perhaps in threads."""
-        slot, key = f"scores-{cell.folder}", scoring_code()
-        kept = self.cache.get(slot, key) or {}
-        seeds, scored = (
-            list(digests),
-            CellScores(missing=[s for s in cell.seeds if s not in digests]),
-        )
-        scorers = {seed: self.by_instance.get(seed, self) for seed in seeds}
-        entries = each(
-            lambda s: scorers[s]._entry(cell, s, digests[s], kept.get(digests[s])), seeds
+        """Return the scores of a cell's runs.
+
+        Args:
+            cell: The cell.
+            digests: The hash of each stored run's file, by seed.
+            map_function: `map`, or a replacement for it that uses threads.
+            advance: Called once for each run.
+        """
+        entry_name, key = f"scores-{cell.folder}", scoring_code()
+        cached = self.cache.get(entry_name, key) or {}
+        scored = CellScores(missing=[seed for seed in cell.seeds if seed not in digests])
+        scorers = {seed: self.by_instance.get(seed, self) for seed in digests}
+        entries = map_function(
+            lambda s: scorers[s]._entry(cell, s, cached.get(digests[s])), digests
         )
         current = {}
-        for seed, entry in zip(seeds, entries):
+        for seed, entry in zip(digests, entries):
             if entry is None:
                 scored.damaged.append(self.store.run_path(cell, seed))
             else:
                 current[digests[seed]] = entry
-                scorers[seed]._add(scored, cell, seed, entry)
+                scorers[seed]._add_run(scored, cell, seed, entry)
             advance()
-        if any(entry is not kept.get(run) for run, entry in current.items()):
-            self.cache.put(slot, key, current)
+        if any(entry is not cached.get(run) for run, entry in current.items()):
+            self.cache.put(entry_name, key, current)
         return scored
+
+    @property
+    def _trace_name(self) -> str:
+        return f"trace {self.leading}"
 
     @cached_property
     def _front_key(self) -> str | None:
-        front = self.yardstick.front
+        front = self.reference.front
         return None if front is None else digest(front.tobytes())
 
     @cached_property
-    def _wanted(self) -> dict[str, str]:
-        """The key of each thing to compute for a run. Only some change with the front."""
-        problem = self.yardstick.problem
+    def _cache_keys(self) -> dict[str, str]:
+        """The cache key of each quantity to compute. Only some depend on the front."""
+        problem = self.reference.problem
         if not problem.objectives:
             return {}
         rules = problem.model_dump(include=_SCORING_FIELDS)
@@ -80,17 +89,21 @@ class Scorer:
         wanted = {
             name: with_front if uses_front(name, problem) else plain
             for name in (*self.names, self.leading)
-            if name not in self.own.described and name not in OF_THE_RUN
+            if name not in self.custom_values.descriptions and name not in OF_THE_RUN
         }
-        curve = {f"trace {self.leading}": wanted[self.leading]} if self.leading in wanted else {}
-        return wanted | curve | {"beating reference": with_front if problem.front else plain}
+        curve = {self._trace_name: wanted[self.leading]} if self.leading in wanted else {}
+        return wanted | curve | {_BEATS_REFERENCE: with_front if problem.front else plain}
 
-    def _entry(self, cell: CellRecord, seed: int, run_key: str, kept: Any) -> Any:
-        """A run's facts and its scores, as the cache holds them. None for a damaged run."""
-        known = kept["scores"] if kept else {}
-        lacking = [what for what, key in self._wanted.items() if known.get(what, [0])[0] != key]
-        if kept and not (lacking and kept["status"] == "ok"):
-            return kept
+    def _entry(self, cell: CellRecord, seed: int, cached: Any) -> Any:
+        """Return a run's summary and scores as the cache holds them, or None if it is damaged."""
+        known = cached["scores"] if cached else {}
+        outdated = [
+            quantity
+            for quantity, key in self._cache_keys.items()
+            if known.get(quantity, [0])[0] != key
+        ]
+        if cached and not (outdated and cached["status"] == "ok"):
+            return cached
         try:
             run = self.store.read_run(cell, seed)
         except DamagedRun:
@@ -98,59 +111,66 @@ class Scorer:
         if run is None:
             return None
         fresh = {
-            what: [self._wanted[what], self._computed(what, run.result, cell)]
-            for what in lacking
+            quantity: [self._cache_keys[quantity], self._computed(quantity, run.result, cell)]
+            for quantity in outdated
             if run.result
         }
-        return _facts(run) | {"scores": known | fresh}
+        return _run_summary(run) | {"scores": known | fresh}
 
-    def _computed(self, what: str, result: Result, cell: CellRecord) -> Any:
-        F, yardstick = feasible_F(result), self.yardstick
-        if what == "beating reference":
-            return count_beating(F, yardstick.coarse, rounded=cell.external)
-        if what.startswith("trace "):
-            return [(n, score(self.leading, front, yardstick.coarse)) for n, front in result.trace]
-        return [score(what, F, yardstick), is_approximate(what, F, yardstick)]
+    def _computed(self, quantity: str, result: Result, cell: CellRecord) -> Any:
+        F, reference = feasible_F(result), self.reference
+        if quantity == _BEATS_REFERENCE:
+            return count_beating(F, reference.coarse, rounded=cell.external)
+        if quantity == self._trace_name:
+            return [(n, score(self.leading, front, reference.coarse)) for n, front in result.trace]
+        return [score(quantity, F, reference), is_approximate(quantity, F, reference)]
 
-    def _add(self, scored: CellScores, cell: CellRecord, seed: int, entry: Any) -> None:
+    def _add_run(self, scored: CellScores, cell: CellRecord, seed: int, entry: Any) -> None:
         row = dict(zip(COLUMNS, (cell.problem, cell.algorithm, seed, entry["status"])))
         scored.rows.append(row)
         if entry["status"] == "scored":
-            row |= {name: v for name, v in entry["given"].items() if name in self.own.described}
+            row |= {
+                name: v
+                for name, v in entry["given"].items()
+                if name in self.custom_values.descriptions
+            }
             return
         if entry["status"] != "ok":
             scored.failures.append(StoredRun(seed, entry["status"], None, entry["meta"]))
             return
         row |= {k: v for k, v in entry["row"].items() if not (cell.external and k in OF_THE_RUN)}
-        for what in self._wanted:
-            value = entry["scores"][what][1]
-            if what == "beating reference":
-                scored.beating += [seed] * bool(value)
-            elif what.startswith("trace "):
+        for quantity in self._cache_keys:
+            value = entry["scores"][quantity][1]
+            if quantity == _BEATS_REFERENCE:
+                scored.seeds_beating_reference += [seed] if value else []
+            elif quantity == self._trace_name:
                 scored.add_progress(seed, value)
             else:
-                row[what] = value[0]
-                scored.approximate |= {what} if value[1] else set()
-        self._add_own(scored, cell, seed, entry["points"])
+                row[quantity] = value[0]
+                scored.approximate |= {quantity} if value[1] else set()
+        self._add_custom_values(scored, cell, seed, entry["points"])
         scored.dominated += entry["dominated"]
-        for cause, count in entry["left_out"].items():
-            scored.left_out[cause] = scored.left_out.get(cause, 0) + count
+        scored.left_out.update(entry["left_out"])
         scored.errors |= {seed: entry["errors"]} if entry["errors"] else {}
         scored.logs += [name for name in entry["logs"] if name not in scored.logs]
         scored.versions |= set(entry["versions"].items())
 
-    def _add_own(self, scored: CellScores, cell: CellRecord, seed: int, points: str) -> None:
+    def _add_custom_values(
+        self, scored: CellScores, cell: CellRecord, seed: int, points: str
+    ) -> None:
         inputs = {"run": points, "front": self._front_key}
-        found = self.own.of_run(cell, seed, self.names, self.leading, self.yardstick.front, inputs)
-        for name, kept in found.items():
-            scored.rows[-1][name] = float(kept["value"])
-            if kept["error"]:
-                scored.faults.setdefault(name, []).append(str(kept["error"]))
+        found = self.custom_values.values_of_run(
+            cell, seed, self.names, self.leading, self.reference.front, inputs
+        )
+        for name, cached in found.items():
+            scored.rows[-1][name] = float(cached["value"])
+            if cached["error"]:
+                scored.indicator_errors.setdefault(name, []).append(str(cached["error"]))
             if name == self.leading:
-                scored.add_progress(seed, kept.get("trace"))
+                scored.add_progress(seed, cached.get("trace"))
 
 
-def _facts(run: StoredRun) -> dict[str, Any]:
+def _run_summary(run: StoredRun) -> dict[str, Any]:
     result, meta = run.result, run.meta
     if run.status == "scored":
         return {"status": run.status, "given": {k: float(v) for k, v in meta["scores"].items()}}

@@ -57,7 +57,7 @@ def test_values_are_stored_and_read_back_without_running_the_file(here):
     assert edited["height"].tolist() == pytest.approx(frame["height"] + 100)
 
 
-def test_an_own_indicator_alone_gives_the_answer_and_the_curves(here):
+def test_a_custom_indicator_alone_gives_the_ranking_and_the_curves(here):
     (here / "mine.py").write_text(MINE)
     study(here, problem(), {("line", "a"): shifted(0), ("line", "b"): shifted(1)})
     (here / "mine.py").unlink()
