@@ -6,10 +6,12 @@ The packages are imported inside the functions, so importing this module is quic
 import inspect
 import warnings
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .jit_cache import announce_compilation, file_digest, file_lock, source_digests
 
@@ -35,6 +37,26 @@ def forget_pickled_classes() -> bool:
     except (ImportError, AttributeError):
         return False
     return True
+
+
+def thread_pool_size(pool: Any) -> int | None:
+    """The number of threads of a ThreadPoolExecutor or ThreadPool, or None if it is unknown."""
+    return getattr(pool, "_max_workers", None) or getattr(pool, "_processes", None)
+
+
+def seeded_pymoo_wfg(problem: Any) -> AbstractContextManager[Any]:
+    """A context in which pymoo samples the front of a WFG problem with a fixed seed.
+
+    If pymoo's private method is missing, its own sampling is used, which has no seed.
+    """
+    from unittest.mock import patch
+
+    if not hasattr(problem, "_rand_optimal_position"):
+        return nullcontext()
+    rng = np.random.default_rng(0)
+    return patch.object(
+        problem, "_rand_optimal_position", lambda n, **_: rng.random((n, problem.k))
+    )
 
 
 def bypass_pymoo_evaluation(evaluator: Any) -> None:
