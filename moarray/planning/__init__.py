@@ -1,1 +1,1 @@
-"""Study file → the cells to run, each with the key of its runs."""
+"""Turn a study into cells: the pairs of a problem and an algorithm to run, with their keys."""

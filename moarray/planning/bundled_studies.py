@@ -1,4 +1,4 @@
-"""A bundled study uses the bundled plugins, even where another package has taken their names."""
+"""Make bundled studies use the bundled plugins, even if another package registers their names."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

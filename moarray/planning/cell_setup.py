@@ -1,4 +1,4 @@
-"""One algorithm on one problem: whether it can run, and the key of its runs."""
+"""Check that an algorithm can run on a problem, and compute the key of its runs."""
 
 import hashlib
 from dataclasses import dataclass, field
@@ -9,8 +9,7 @@ from ..base.array_types import Floats
 from ..base.errors import InputError, as_error_message, error_context
 from ..formats import ImportedRun, read_designs
 from ..plugins.fingerprint import as_json, class_name, short_hash
-from ..plugins.loading import home_of
-from ..plugins.local_imports import at_home
+from ..plugins.loading import plugin_imports
 from ..problem_validation import checked_designs
 from ..records.manifest import CellRecord, ProblemRecord
 from ..task import Task
@@ -20,18 +19,34 @@ from .study_file import Block
 
 @dataclass
 class Cell:
+    """One algorithm on one problem.
+
+    Attributes:
+        record: What the manifest stores about it.
+        problem: The problem's entry.
+        algorithm: The algorithm's entry, for the problem's number of objectives.
+        fronts: The imported runs, if another tool ran the algorithm.
+        start: The starting designs.
+        journal: The key of its journals, if it keeps any. It does not depend on the budget.
+        notes: Notes for the report.
+    """
+
     record: CellRecord
     problem: Entry
     algorithm: Entry
-    fronts: list[ImportedRun] = field(default_factory=list)  # if another tool ran the algorithm
+    fronts: list[ImportedRun] = field(default_factory=list)
     start: Floats | None = None
-    journal: str | None = None  # the key of its journals, which a larger budget shares
+    journal: str | None = None
     notes: list[str] = field(default_factory=list)
 
 
-def pair(
+def plan_cell(
     problem: Entry, algorithm: Entry, block: Block, record: ProblemRecord, start: Floats | None
 ) -> Cell | None:
+    """Create the cell of a pair, or None if imported results have no runs on this problem.
+
+    Raises Unfit if the algorithm cannot handle the problem.
+    """
     if algorithm.results is not None:
         found = algorithm.imported.get(record.label)
         if found is None:
@@ -39,50 +54,50 @@ def pair(
         imported = found.record.model_copy(update={"latex": algorithm.options.latex})
         return Cell(imported, problem, algorithm, found.runs)
     budget = algorithm.evaluations or problem.evaluations or block.evaluations or 0
-    sized, runs = algorithm.for_objectives(len(record.objectives)), block.runs or 0
+    variant, runs = algorithm.for_objectives(len(record.objectives)), block.runs or 0
     try:
-        with at_home(home_of(problem.plugin, only_local=True)):
+        with plugin_imports(problem.plugin):
             task = Task(problem.plugin, budget, seed=0)
-        with at_home(home_of(sized.plugin, only_local=True)):
-            sized.plugin.check(task)
-            room = sized.plugin.first_batch(task)
+        with plugin_imports(variant.plugin):
+            variant.plugin.check(task)
+            capacity = variant.plugin.first_batch(task)
     except InputError:
         raise
     except Exception as error:  # from a plugin's own check, start or first_batch
         raise InputError(as_error_message(error)) from None
-    settings: list[Any] = [problem.settings_key, sized.settings_key]
+    settings: list[Any] = [problem.settings_key, variant.settings_key]
     settings += [] if start is None else [hashlib.sha256(start.tobytes()).hexdigest()]
-    journal_key = short_hash(settings)  # A run that an error ended can go on with `on_error`.
+    journal_key = short_hash(settings)  # Without `on_error`, so that a failed run can resume.
     settings += [problem.options.on_error] if problem.options.on_error else []
-    code, last_seed = short_hash([problem.code_key, sized.code_key]), block.first_seed + runs - 1
+    code, last_seed = short_hash([problem.code_key, variant.code_key]), block.first_seed + runs - 1
     cell = CellRecord(
         problem=record.label,
         algorithm=str(algorithm.label),
-        source=class_name(type(sized.plugin)),
-        parameters=as_json(sized.plugin.reported_parameters()),
+        source=class_name(type(variant.plugin)),
+        parameters=as_json(variant.plugin.reported_parameters()),
         evaluations=budget,
         runs=runs,
         seed_ranges=None if block.first_seed == 1 else [(block.first_seed, last_seed)],
         timeout=block.timeout,
         folder=f"{short_hash([*settings, budget])}-{code}",
         key=algorithm.key,
-        bibtex=sized.plugin.bibtex,
+        bibtex=variant.plugin.bibtex,
         latex=algorithm.options.latex,
         family=algorithm.family,
         swept=algorithm.swept,
     )
     notes = []
-    if start is not None and len(start) > room and hasattr(sized.plugin, "pop_size"):
+    if start is not None and len(start) > capacity and hasattr(variant.plugin, "pop_size"):
         notes.append(
-            f"{cell.algorithm} on {cell.problem}: its first population holds only {room} of the "
-            f"{len(start)} starting designs."
+            f"{cell.algorithm} on {cell.problem}: its first population holds only {capacity} of "
+            f"the {len(start)} starting designs."
         )
     journal = f"{journal_key}-{code}" if block.journal else None
-    return Cell(cell, problem, sized, start=start, journal=journal, notes=notes)
+    return Cell(cell, problem, variant, start=start, journal=journal, notes=notes)
 
 
 def starting_designs(problem: Entry, block: Block, folder: Path) -> Floats | None:
-    """From the problem's table, or else its block: a file, or the designs themselves."""
+    """Read and check the `start` key of the problem's table, or else that of its block."""
     given = block.start if problem.options.start is None else problem.options.start
     if given is None:
         return None

@@ -1,4 +1,4 @@
-"""A user's own reference front and hypervolume reference point, for studies and `score` alike."""
+"""Apply a custom reference front or hypervolume reference point, in studies and in `score`."""
 
 from numbers import Real
 from typing import Any

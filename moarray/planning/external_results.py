@@ -1,4 +1,4 @@
-"""The cells of algorithms that another tool ran."""
+"""Create the cells of algorithms whose results come from another tool's files."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, StrictInt, StrictStr
 
 from ..base.array_types import Floats
 from ..base.errors import InputError, unknown
-from ..formats import Columns, Expected, FrontReader, ImportedRun, read_runs
+from ..formats import Columns, Expected, FrontReader, ImportedRun
 from ..plugins.fingerprint import short_hash
 from ..records.manifest import CellRecord, ProblemRecord
 from ..records.report_settings import Keys
@@ -25,7 +25,18 @@ _Columns = Annotated[tuple[_Column, ...], BeforeValidator(_as_list)]
 
 
 class ReadingKeys(Keys):
-    """How to read the files of a `results` entry. A column is a heading, or a position from 1."""
+    """The keys that say how to read a `results` entry. A column is a heading or a number from 1.
+
+    Attributes:
+        objectives: The columns of the objectives, in the problem's order.
+        run_column: The column that identifies the run.
+        algorithm_column: The column that names the algorithm.
+        maximize: The columns in which larger values are better.
+        ignore: The columns to skip.
+        constraints: The columns of constraint values.
+        feasible_if: The sign of a constraint value that is satisfied.
+        file_names: A pattern that reads the algorithm, problem and run from the names of files.
+    """
 
     objectives: _Columns = ()
     run_column: _Column | None = None
@@ -39,6 +50,8 @@ class ReadingKeys(Keys):
 
 @dataclass
 class ExternalCell:
+    """The imported runs of one algorithm on one problem, with their manifest record."""
+
     record: CellRecord
     runs: list[ImportedRun]
 
@@ -51,9 +64,19 @@ def expand_results(
     evaluations: int | None,
     problems: Sequence[ProblemRecord],
 ) -> tuple[dict[str, dict[str, ExternalCell]], list[str]]:
-    """An entry's cells by algorithm and problem, and a line for each file on how it was read.
+    """Read the files of a `results` entry.
 
-    The algorithms of a long table keep their own names, after the `label` if the user gave one.
+    Args:
+        results: A file or folder, or one for each problem's label.
+        reading: How to read them.
+        label: The entry's label.
+        is_named: Whether the user gave the label. If the files hold several algorithms, it is
+            then put before their names.
+        evaluations: The budget that the other tool used, if known.
+        problems: The problems to read results for.
+
+    Returns:
+        The cells by algorithm and problem, and for each file a line on how it was read.
     """
     records = {problem.label: problem for problem in problems}
     sources = [(results, list(problems))] if isinstance(results, Path) else []
@@ -62,7 +85,7 @@ def expand_results(
             raise InputError(f"results: {unknown('problem', name, records)}")
         sources.append((path, [records[name]]))
     given = Columns(**dict(reading))
-    files = [FrontReader(given, list(map(expected, own))).read(path) for path, own in sources]
+    files = [FrontReader(given, list(map(expected, wanted))).read(path) for path, wanted in sources]
     is_split = any(len(file.algorithms) > 1 for file in files)
     cells: dict[str, dict[str, ExternalCell]] = {}
     for file in files:
@@ -72,15 +95,17 @@ def expand_results(
                 "Give it to `moarray score`."
             )
         for (problem, name), runs in file.runs.items():
-            own = label
+            algorithm = label
             if name and (is_split or (reading.algorithm_column is not None and not is_named)):
-                own = f"{label} {name}" if is_named else name
-            record = cell_record(file.path, own, problem, [run.F for run in runs], evaluations, own)
-            cells.setdefault(own, {})[problem] = ExternalCell(record, runs)
+                algorithm = f"{label} {name}" if is_named else name
+            fronts = [run.F for run in runs]
+            record = cell_record(file.path, algorithm, problem, fronts, evaluations, algorithm)
+            cells.setdefault(algorithm, {})[problem] = ExternalCell(record, runs)
     return cells, [file.guess for file in files]
 
 
 def expected(problem: ProblemRecord) -> Expected:
+    """Return the names that a reader should look for in a file of results on this problem."""
     names = [name for name in (problem.name, problem.use) if name]
     return Expected(problem.label, problem.objectives, problem.maximize, problem.constraints, names)
 
@@ -93,7 +118,10 @@ def cell_record(
     evaluations: int | None = None,
     *distinct: str,
 ) -> CellRecord:
-    """`distinct` keeps apart the folders of cells that hold the same values."""
+    """Create the manifest record of imported runs, with one array in `content` for each run.
+
+    The `distinct` strings give different folders to cells that hold the same values.
+    """
     hashes = [hashlib.sha256(F.tobytes()).hexdigest() for F in content]
     return CellRecord(
         problem=problem,
@@ -104,11 +132,3 @@ def cell_record(
         external=True,
         folder=f"{short_hash([path.name, problem, evaluations, *distinct])}-{short_hash(hashes)}",
     )
-
-
-def external_cell(
-    path: Path, label: str, problem: ProblemRecord, evaluations: int | None = None
-) -> tuple[CellRecord, list[Floats]]:
-    """The cell of a file that holds one algorithm, with its minimized fronts."""
-    fronts = [F * problem.signs for F in read_runs(path, problem.objectives)]
-    return cell_record(path, label, problem.label, fronts, evaluations), fronts

@@ -1,4 +1,4 @@
-"""The items of a study's `indicators`."""
+"""Resolve and check the `indicators` of a study."""
 
 from pathlib import Path
 
@@ -12,11 +12,11 @@ from ..records.report_settings import ReportKeys, ReportSettings
 def plan_indicators(
     keys: ReportKeys, folder: Path, problems: list[ProblemRecord]
 ) -> tuple[ReportSettings, dict[str, Indicator]]:
-    """The settings for the manifest, and the user's own indicators by name."""
-    names, own = resolve(keys.indicators or [], folder)
+    """The settings for the manifest, and the custom indicators by name."""
+    names, custom = resolve(keys.indicators or [], folder)
     for problem in problems:
         check_scorable(problem, names)
     values = {key: getattr(keys, key) for key in ReportKeys.model_fields}
     values["indicators"] = None if keys.indicators is None else names
-    described = {name: describe(found) for name, found in own.items()}
-    return ReportSettings(**values, own_indicators=described), own
+    described = {name: describe(found) for name, found in custom.items()}
+    return ReportSettings(**values, own_indicators=described), custom

@@ -1,6 +1,5 @@
-"""The items of `problems` and `algorithms`: built, fingerprinted and labelled."""
+"""Build, hash and label the items of a study's `problems` and `algorithms`."""
 
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -13,10 +12,10 @@ import numpy as np
 from ..base import size_limits
 from ..base.errors import InputError, as_error_message, error_context, validated
 from ..plugins.fingerprint import Fingerprint, as_json, class_name, short_hash
-from ..plugins.loading import home_of
-from ..plugins.local_imports import at_home
+from ..plugins.loading import plugin_imports
 from ..plugins.registry import BUNDLED_PREFIX, build, parameter_types, registered, split_use
 from ..plugins.serialization import SerializedPlugin
+from ..records.manifest import format_label
 from .external_results import ExternalCell, ReadingKeys
 from .study_file import AlgorithmOptions, EntryKeys, ProblemOptions
 
@@ -25,7 +24,28 @@ PER_RUN = "per-run"
 
 @dataclass
 class Entry:
-    """A problem or an algorithm. An algorithm that another tool ran has `results` instead."""
+    """One problem or algorithm of a study. A `grid` gives one entry for each combination.
+
+    Attributes:
+        name: The registered name, or the name of the class or function.
+        label: The name in tables. It is None until labels are assigned.
+        evaluations: The entry's own budget.
+        use: The `use` key, if that is text.
+        given: The parameters that the user set.
+        plugin: The problem or algorithm. It is None if the entry has `results`.
+        settings_key: The hash of its settings.
+        code_key: The hash of its code and data.
+        parcel: The plugin, serialized for workers.
+        results: The files of an algorithm that another tool ran.
+        reading: How to read those files.
+        is_named: Whether the user gave a label to those results.
+        imported: The runs in those files, by problem.
+        options: The other keys of its table.
+        family: The label without the grid's values.
+        swept: The grid's values for this entry.
+        per_run_instance: Whether each seed gets its own instance of the problem.
+        by_objectives: One variant for each number of objectives, if parameters depend on that.
+    """
 
     name: str
     label: str | None
@@ -38,16 +58,17 @@ class Entry:
     parcel: SerializedPlugin | None = None
     results: Path | dict[str, Path] | None = None
     reading: ReadingKeys = field(default_factory=ReadingKeys)
-    is_named: bool = False  # whether the user gave the label of `results`
-    imported: dict[str, ExternalCell] = field(default_factory=dict)  # by problem, once read
+    is_named: bool = False
+    imported: dict[str, ExternalCell] = field(default_factory=dict)
     options: ProblemOptions = field(default_factory=ProblemOptions)
-    family: str | None = None  # the label without the grid's values
+    family: str | None = None
     swept: dict[str, Any] = field(default_factory=dict)
     per_run_instance: bool = False
     by_objectives: dict[int, "Entry"] = field(default_factory=dict)
 
     @property
     def key(self) -> str:
+        """A hash of the settings and code of all variants."""
         parts = list(self.by_objectives.values()) or [self]
         return short_hash([[part.settings_key, part.code_key] for part in parts])
 
@@ -57,13 +78,15 @@ class Entry:
         return self.options.reference, np.asarray(self.options.hv_reference, dtype=object).tolist()
 
     def for_objectives(self, n_obj: int) -> "Entry":
+        """Return the variant for a problem with `n_obj` objectives."""
         if self.by_objectives and n_obj not in self.by_objectives:
             name = next(k for k, value in self.given.items() if _is_by_objectives(value))
-            raise InputError(f"{name} has no value for {n_obj} objectives. Add {n_obj} = VALUE.")
+            raise _missing_value_error(name, n_obj)
         return self.by_objectives.get(n_obj, self)
 
 
 def count_entries(items: list[Any]) -> int:
+    """Count the entries that these items expand to, without building them."""
     grids = (item.get("grid") if isinstance(item, Mapping) else None for item in items)
     return sum(
         prod(len(v) for v in grid.values() if isinstance(v, list)) if isinstance(grid, dict) else 1
@@ -72,6 +95,7 @@ def count_entries(items: list[Any]) -> int:
 
 
 def build_entries(kind: str, items: list[Any], folder: Path) -> list[Entry]:
+    """Build the entries of one `kind`, "problem" or "algorithm". Paths are relative to `folder`."""
     if not items:
         raise InputError(f"`{kind}s` is empty. Name at least one; `moarray list` shows them.")
     size_limits.refuse_above(
@@ -80,37 +104,41 @@ def build_entries(kind: str, items: list[Any], folder: Path) -> list[Entry]:
     entries: list[Entry] = []
     for number, item in enumerate(items, 1):
         with error_context(f"{kind}s, item {number}"):
-            entries += _expand(kind, item if isinstance(item, Mapping) else {"use": item}, folder)
+            entries += _expand_item(
+                kind, item if isinstance(item, Mapping) else {"use": item}, folder
+            )
     return entries
 
 
 def assign_labels(entries: list[Entry]) -> None:
-    """Label by name, with the file or the parameters that tell entries of one name apart."""
+    """Label entries by name. Add the file or the parameters that differ if names are equal."""
     uses: dict[str, set[str | None]] = {}
-    namesakes: dict[str, list[Entry]] = {}
+    same_name: dict[str, list[Entry]] = {}
     for entry in (unnamed := [entry for entry in entries if entry.label is None or entry.swept]):
         uses.setdefault(entry.name, set()).add(entry.use)
     for entry in unnamed:
         name = entry.use if entry.use and len(uses[entry.name] - {None}) > 1 else entry.name
         if entry.label is None:
-            namesakes.setdefault(name, []).append(entry)
+            same_name.setdefault(name, []).append(entry)
         elif entry.family == entry.name:
-            entry.label, entry.family = _with_settings(name, entry.swept), name
-    for name, group in namesakes.items():
-        settings = [_distinctions(entry) for entry in group]
-        keys = {key for own in settings for key in own}
-        differing = {k for k in keys if any(own.get(k) != settings[0].get(k) for own in settings)}
-        for entry, own in zip(group, settings):
-            entry.label = _with_settings(name, {k: v for k, v in own.items() if k in differing})
+            entry.label, entry.family = format_label(name, entry.swept), name
+    for name, group in same_name.items():
+        settings = [_explicit_settings(entry) for entry in group]
+        keys = {key for values in settings for key in values}
+        differing = {
+            k for k in keys if any(values.get(k) != settings[0].get(k) for values in settings)
+        }
+        for entry, values in zip(group, settings):
+            entry.label = format_label(name, {k: v for k, v in values.items() if k in differing})
 
 
-def _distinctions(entry: Entry) -> dict[str, Any]:
+def _explicit_settings(entry: Entry) -> dict[str, Any]:
     private = entry.plugin.private_state() if entry.plugin else {}
     budget = {"evaluations": entry.evaluations} if entry.evaluations else {}
     return dict(as_json(entry.given | {k.lstrip("_"): v for k, v in private.items()} | budget))
 
 
-def _expand(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[Entry]:
+def _expand_item(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[Entry]:
     keys: EntryKeys = validated(
         EntryKeys, {k: item[k] for k in EntryKeys.model_fields if k in item}
     )
@@ -119,7 +147,7 @@ def _expand(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[Entry]
         if kind == "problem" or keys.use is not None or keys.grid:
             raise InputError("`results` is for an algorithm, and takes no `use` or `grid`.")
         latex = validated(ProblemOptions, {"latex": given.pop("latex", None)})
-        entry = _external(keys, keys.results, validated(ReadingKeys, given), folder)
+        entry = _results_entry(keys, keys.results, validated(ReadingKeys, given), folder)
         yield replace(entry, options=latex)
         return
     if keys.use is None:
@@ -132,9 +160,9 @@ def _expand(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[Entry]
     options: ProblemOptions = validated(ProblemOptions, {name: given.pop(name) for name in names})
     for values in product(*keys.grid.values()):
         swept = dict(zip(keys.grid, values))
-        entry = _sized(kind, keys.use, given | swept, types, folder)
+        entry = _entry_with_variants(kind, keys.use, given | swept, types, folder)
         family = keys.label or (entry.name if swept else None)
-        label = family and _with_settings(family, as_json(swept))
+        label = family and format_label(family, as_json(swept))
         yield replace(
             entry,
             label=label,
@@ -145,37 +173,47 @@ def _expand(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[Entry]
         )
 
 
-def _sized(
+def _entry_with_variants(
     kind: str, use: Any, given: dict[str, Any], types: dict[str, Any], folder: Path
 ) -> Entry:
-    """An algorithm's number may be a table by the number of objectives: `{ 3 = 92, 5 = 212 }`."""
+    """An algorithm's parameter may depend on the number of objectives: `{ 3 = 92, 5 = 212 }`."""
     tables = {
         name: {int(n_obj): item for n_obj, item in value.items()}
         for name, value in given.items()
-        if kind == "algorithm" and _is_by_objectives(value) and not _takes_tables(types.get(name))
+        if kind == "algorithm"
+        and _is_by_objectives(value)
+        and not _accepts_mapping(types.get(name))
     }
     sizes = sorted({n_obj for table in tables.values() for n_obj in table})
     for name, table in tables.items():
-        for n_obj in set(sizes) - table.keys():
-            raise InputError(f"{name} has no value for {n_obj} objectives. Add {n_obj} = VALUE.")
+        if missing := set(sizes) - table.keys():
+            raise _missing_value_error(name, min(missing))
     variants = {
-        n_obj: _entry(kind, use, given | {k: table[n_obj] for k, table in tables.items()}, folder)
+        n_obj: _build_entry(
+            kind, use, given | {k: table[n_obj] for k, table in tables.items()}, folder
+        )
         for n_obj in sizes
     }
     if not variants:
-        return _entry(kind, use, given, folder, kind == "problem" and types.get("instance") is int)
+        return _build_entry(
+            kind, use, given, folder, kind == "problem" and types.get("instance") is int
+        )
     return replace(variants[sizes[0]], given=given, by_objectives=variants)
+
+
+def _missing_value_error(name: str, n_obj: int) -> InputError:
+    return InputError(f"{name} has no value for {n_obj} objectives. Add {n_obj} = VALUE.")
 
 
 def _is_by_objectives(value: Any) -> bool:
     return isinstance(value, Mapping) and bool(value) and all(str(k).isdecimal() for k in value)
 
 
-def _takes_tables(annotation: Any) -> bool:
+def _accepts_mapping(annotation: Any) -> bool:
     return any(word in str(annotation).lower() for word in ("dict", "mapping", "any"))
 
 
-def _entry(
+def _build_entry(
     kind: str, use: Any, given: dict[str, Any], folder: Path, has_instances: bool = False
 ) -> Entry:
     per_run = has_instances and given.get("instance") == PER_RUN
@@ -185,27 +223,26 @@ def _entry(
         raise
     except Exception as error:  # from the plugin's own bounds or validators
         raise InputError(f"{use} cannot be built: {as_error_message(error)}") from None
-    name = _name(kind, use, plugin)
-    with error_context(name), at_home(home_of(plugin, only_local=True)):
+    name = _default_name(kind, use, plugin)
+    with error_context(name), plugin_imports(plugin):
         fingerprint = Fingerprint(plugin, folder)
-        parcel = SerializedPlugin.of(plugin, fingerprint)
-    own = {} if isinstance(use, str) else plugin.model_dump(exclude_unset=True)
+        serialized = SerializedPlugin.of(plugin, fingerprint)
+    from_object = {} if isinstance(use, str) else plugin.model_dump(exclude_unset=True)
+    settings = fingerprint.settings
     return Entry(
         name=name,
         label=None,
         use=use if isinstance(use, str) else None,
-        given=own | given,
+        given=from_object | given,
         plugin=plugin,
-        settings_key=short_hash([fingerprint.settings, PER_RUN])
-        if per_run
-        else fingerprint.settings,
+        settings_key=short_hash([settings, PER_RUN]) if per_run else settings,
         code_key=fingerprint.code,
-        parcel=parcel,
+        parcel=serialized,
         per_run_instance=per_run,
     )
 
 
-def _external(
+def _results_entry(
     keys: EntryKeys, results: Path | dict[str, Path], reading: ReadingKeys, folder: Path
 ) -> Entry:
     if isinstance(results, Path):
@@ -218,7 +255,7 @@ def _external(
     )
 
 
-def _name(kind: str, use: Any, plugin: Any) -> str:
+def _default_name(kind: str, use: Any, plugin: Any) -> str:
     if isinstance(use, str):
         is_registered = split_use(use)[0] in registered(f"{kind}s")
         return use.removeprefix(BUNDLED_PREFIX) if is_registered else use.rpartition(":")[2]
@@ -228,8 +265,3 @@ def _name(kind: str, use: Any, plugin: Any) -> str:
         if entry.value == class_name(type(plugin)):
             return name
     return str(named.__name__).strip("<>")
-
-
-def _with_settings(name: str, settings: dict[str, Any]) -> str:
-    shown = (f"{k}={v if isinstance(v, str) else json.dumps(v)}" for k, v in settings.items())
-    return f"{name} ({', '.join(shown)})" if settings else name

@@ -1,4 +1,4 @@
-"""The problems, cells and indicators of tables of values that another tool computed."""
+"""Create the cells and indicator settings for tables of values that another tool computed."""
 
 from collections.abc import Mapping, Sequence
 
@@ -18,7 +18,10 @@ Scores = dict[str, float]
 def precomputed_settings(
     files: Sequence[ImportSummary], keys: ReportKeys, maximize: Sequence[str | int]
 ) -> ReportSettings:
-    """An indicator goes by its first spelling in the files."""
+    """Return report settings for the indicators in the files, each under its first spelling.
+
+    `maximize` names the indicators for which higher values are better.
+    """
     names: dict[str, str] = {}
     for file in files:
         for name in (n for runs in file.values.values() for run in runs.values() for n in run):
@@ -26,33 +29,37 @@ def precomputed_settings(
                 raise InputError(f"{file.path}: {name!r} cannot name an indicator. Rename it.")
             names.setdefault(key(name), name)
 
-    def spelled(given: Sequence[object]) -> list[str]:
+    def first_spellings(given: Sequence[object]) -> list[str]:
         for name in given:
             if key(str(name)) not in names:
                 raise unknown("indicator", name, names.values())
         return [names[key(str(name))] for name in given]
 
-    higher = spelled(maximize)
-    own = {
+    higher = first_spellings(maximize)
+    custom = {
         name: CustomIndicator(
             higher_is_better=name in higher or is_maximized(name), precomputed=True
         )
         for name in names.values()
     }
-    values = dict(keys) | {"indicators": spelled(keys.indicators or []) or list(own)}
-    return ReportSettings(**values, own_indicators=own)
+    values = dict(keys) | {"indicators": first_spellings(keys.indicators or []) or list(custom)}
+    return ReportSettings(**values, own_indicators=custom)
 
 
 def precomputed_cells(
     files: Sequence[ImportSummary], labels: Sequence[Mapping[str, str]], indicators: Sequence[str]
 ) -> list[tuple[CellRecord, list[Scores]]]:
-    """`labels` has, for each file, the label of each of its algorithms."""
+    """Return each cell's record, with the indicator values of each of its runs.
+
+    `labels` has, for each file, the label of each of its algorithms.
+    """
     names, problems, cells = {key(name): name for name in indicators}, dict[str, str](), []
-    for file, own in zip(files, labels):
+    for file, file_labels in zip(files, labels):
         for (problem, algorithm), runs in file.values.items():
             scores = [{names[key(name)]: v for name, v in run.items()} for run in runs.values()]
             content = [np.array([run.get(name, np.nan) for name in indicators]) for run in scores]
-            place, label = problems.setdefault(problem.lower(), problem or "values"), own[algorithm]
-            record = cell_record(file.path, label, place, content, None, label, *indicators)
+            problem_label = problems.setdefault(problem.lower(), problem or "values")
+            label = file_labels[algorithm]
+            record = cell_record(file.path, label, problem_label, content, None, label, *indicators)
             cells.append((record, scores))
     return cells

@@ -1,4 +1,4 @@
-"""What a results folder keeps of a problem, so that a report needs no plugin."""
+"""Create a problem's record for the manifest, so that a report does not need the plugin."""
 
 from pathlib import Path
 from typing import Any
@@ -9,8 +9,7 @@ from ..base.array_types import Floats
 from ..base.errors import InputError, as_error_message, error_context
 from ..formats import Columns, FrontReader
 from ..plugins.fingerprint import as_json, class_name
-from ..plugins.loading import home_of
-from ..plugins.local_imports import at_home
+from ..plugins.loading import plugin_imports
 from ..plugins.registry import with_instance
 from ..problem import Problem
 from ..records.manifest import ProblemRecord
@@ -20,16 +19,16 @@ from .plugin_entries import PER_RUN, Entry
 
 
 def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
-    """`folder` is the study's, from which a `reference` file is found."""
+    """Describe a problem's entry. A `reference` file is relative to the study's `folder`."""
     problem, reference = entry.plugin, entry.options.reference
-    with error_context(entry.label), at_home(home_of(problem, only_local=True)):
-        front = None if reference else _front(problem)
+    with error_context(entry.label), plugin_imports(problem):
+        front = None if reference else _checked_front(problem)
         parameters = as_json(problem.parameters())
         if entry.per_run_instance:
-            _check_one_yardstick(problem)
+            _check_instances_share_scale(problem)
             parameters |= {"instance": PER_RUN}
-        ideal, nadir = _asked(problem, "ideal_and_nadir") or (None, None)
-        floors = _point(problem, problem.objective_floors, "objective_floors")
+        ideal, nadir = _call(problem, "ideal_and_nadir") or (None, None)
+        floors = _minimized_point(problem, problem.objective_floors, "objective_floors")
         record = ProblemRecord(
             label=str(entry.label),
             name=entry.name,
@@ -49,13 +48,13 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
             front=None if front is None else (front * problem.objective_signs).tolist(),
             continuous_front=problem.continuous_front,
             reference_kind=None if front is None else problem.reference_kind,
-            hv_reference=_point(problem, _own_hv_reference(problem), "hv_reference"),
+            hv_reference=_minimized_point(problem, _declared_hv_reference(problem), "hv_reference"),
             floors=floors and [f if np.isfinite(f) else None for f in floors],
-            ideal=_point(problem, ideal, "the ideal"),
-            nadir=_point(problem, nadir, "the nadir"),
-            best_known_hv=_asked(problem, "best_known_hv"),
+            ideal=_minimized_point(problem, ideal, "the ideal"),
+            nadir=_minimized_point(problem, nadir, "the nadir"),
+            best_known_hv=_call(problem, "best_known_hv"),
             bibtex=problem.bibtex,
-            caveats=_asked(problem, "caveats"),
+            caveats=_call(problem, "caveats"),
         )
         if reference:
             with error_context("reference"):
@@ -66,18 +65,18 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
         return record
 
 
-def _own_hv_reference(problem: Problem) -> Any:
+def _declared_hv_reference(problem: Problem) -> Any:
     """None also where the problem has a parameter of this name that is not a point."""
     point = problem.optional_member("hv_reference", ())
     return point if point is not None and len(point) else None
 
 
-def _check_one_yardstick(problem: Problem) -> None:
+def _check_instances_share_scale(problem: Problem) -> None:
     other = with_instance(problem, 2)
     methods = ("reference_front", "ideal_and_nadir", "best_known_hv")
-    pairs = [(_asked(problem, method), _asked(other, method)) for method in methods]
+    pairs = [(_call(problem, method), _call(other, method)) for method in methods]
     pairs += [(problem.objective_floors, other.objective_floors)]
-    pairs += [(_own_hv_reference(problem), _own_hv_reference(other))]
+    pairs += [(_declared_hv_reference(problem), _declared_hv_reference(other))]
     if not all(np.array_equal(*pair) for pair in pairs):
         raise InputError(
             "its instances have different fronts or scales, so their runs cannot share a row. "
@@ -85,19 +84,18 @@ def _check_one_yardstick(problem: Problem) -> None:
         )
 
 
-def _asked(problem: Problem, method: str) -> Any:
+def _call(problem: Problem, method: str) -> Any:
     try:
         return getattr(problem, method)()
     except Exception as error:
         raise InputError(f"{method}(): {as_error_message(error)}") from None
 
 
-def _front(problem: Problem) -> Floats | None:
-    front = _asked(problem, "reference_front")
-    front = None if front is None else np.asarray(front, dtype=float)
-    if front is not None and not (
-        front.shape[1:] == (problem.n_obj,) and len(front) and np.isfinite(front).all()
-    ):
+def _checked_front(problem: Problem) -> Floats | None:
+    if (points := _call(problem, "reference_front")) is None:
+        return None
+    front = np.asarray(points, dtype=float)
+    if not (front.shape[1:] == (problem.n_obj,) and len(front) and np.isfinite(front).all()):
         raise InputError(
             f"reference_front() gave the shape {front.shape}. "
             f"Return finite numbers in the shape (n, {problem.n_obj}), or None."
@@ -105,12 +103,10 @@ def _front(problem: Problem) -> Floats | None:
     return front
 
 
-def _point(problem: Problem, values: Any, name: str) -> Any:
-    """A point in the problem's own signs, as a minimized one."""
-    if values is not None and len(values) != problem.n_obj:
+def _minimized_point(problem: Problem, values: Any, name: str) -> Any:
+    """Negate the maximized objectives of a point. `name` is for the error message."""
+    if values is None:
+        return None
+    if len(values) != problem.n_obj:
         raise InputError(f"{name} needs a value for each of the objectives.")
-    return (
-        None
-        if values is None
-        else (np.asarray(values, dtype=float) * problem.objective_signs).tolist()
-    )
+    return (np.asarray(values, dtype=float) * problem.objective_signs).tolist()

@@ -1,4 +1,4 @@
-"""The keys of a study, and where study files are found."""
+"""Define the keys of a study, and find and read study files."""
 
 import tomllib
 from collections.abc import Mapping
@@ -16,7 +16,23 @@ from ..records.report_settings import Count, Keys, ReportKeys, Seconds
 
 
 class Block(Keys):
-    """Every algorithm on every problem. What a block leaves out, it takes from the study."""
+    """The keys of a block, which runs each of its algorithms on each of its problems.
+
+    The top level of a study has these keys too. A block inherits those that it does not set,
+    except `title`.
+
+    Attributes:
+        problems: The problems, each a name or a table with the keys of `EntryKeys`.
+        algorithms: The algorithms, in the same form.
+        runs: The number of seeds, which are the same for every algorithm.
+        evaluations: The budget of a run. A batch that would exceed it ends the run.
+        timeout: The limit for each run in wall-clock seconds, without start-up and compilation.
+        first_seed: The seed of the first run.
+        journal: Whether to record each evaluation, so that an interrupted run can resume.
+        start: Designs for the first population: a file, or a list of rows.
+        title: At the top level, the report's heading. In a block, the name of a track, within
+            which algorithms are ranked.
+    """
 
     problems: list[Any] | None = None
     algorithms: list[Any] | None = None
@@ -26,17 +42,38 @@ class Block(Keys):
     first_seed: Count = 1
     journal: bool = False
     start: Any = None
-    title: str | None = None  # A block's names a track, within which algorithms are ranked.
+    title: str | None = None
 
 
 class StudyKeys(Block, ReportKeys):
+    """The top-level keys of a study, in addition to those of `Block` and `ReportKeys`.
+
+    Attributes:
+        blocks: More groups of problems and algorithms, each with the keys of `Block`.
+        published: Values from papers to compare with, each with the keys of `Published`.
+        skip_unfit: Whether to leave out the pairs in which the algorithm cannot handle the
+            problem. By default such a pair is an error.
+    """
+
     blocks: list[dict[str, Any]] = Field(default_factory=list)
     published: list[dict[str, Any]] = Field(default_factory=list)
     skip_unfit: bool = False
 
 
 class EntryKeys(Keys):
-    """The keys of a problem's or an algorithm's table that are not its parameters."""
+    """The keys of a problem's or an algorithm's table that are not its parameters.
+
+    Attributes:
+        use: A registered name, `file.py:Class` (relative to the study file) or
+            `package.module:Class`. In Python also a class or an object.
+        label: The name in tables. By default the name or class, with the parameters that
+            distinguish it from other entries of that name.
+        evaluations: The entry's own budget. An algorithm's overrides a problem's.
+        grid: A list of values for each parameter to sweep. Each combination is one entry.
+        parameters: Parameters whose names collide with one of these keys.
+        results: In place of `use`: another tool's fronts, as one path or a path for each
+            problem.
+    """
 
     use: Any = None
     label: str | None = Field(None, pattern=r"\S")
@@ -47,12 +84,27 @@ class EntryKeys(Keys):
 
 
 class AlgorithmOptions(Keys):
-    """More keys of a table. A plugin that has a parameter of such a name gets it instead."""
+    """More keys of a table. If the plugin has a parameter of that name, the key sets it instead.
+
+    Attributes:
+        latex: The name in LaTeX tables, which is not escaped.
+    """
 
     latex: str | None = Field(None, pattern=r"\S")
 
 
 class ProblemOptions(AlgorithmOptions):
+    """More keys of a problem's table. A parameter of the same name takes precedence.
+
+    Attributes:
+        reference: A file with the reference front.
+        hv_reference: The hypervolume's reference point in the problem's units and signs: one
+            number for each objective, or one for all.
+        on_error: "infeasible" treats a design whose evaluation raises as infeasible. "raise"
+            ends the run.
+        start: Starting designs for this problem, in place of the block's.
+    """
+
     reference: Path | None = None
     hv_reference: Any = None
     on_error: Literal["raise", "infeasible"] | None = None
@@ -60,11 +112,12 @@ class ProblemOptions(AlgorithmOptions):
 
 
 def study_names() -> list[str]:
+    """Return the sorted names of the installed studies."""
     return listed_names("studies")
 
 
 def locate(study: str | Path) -> Path:
-    """The file itself, or the bundled study of that name."""
+    """Return the path of a study file, or that of the installed study of this name."""
     path = Path(study).expanduser()
     if not path.is_file() and str(study) in registered("studies"):
         package = load_registered("studies", str(study))
@@ -83,12 +136,13 @@ def read_study(path: Path) -> tuple[str, Mapping[str, Any]]:
 
 
 def parse_toml(text: str, place: str) -> dict[str, Any]:
+    """Parse TOML text. `place` names its source in the error message."""
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        mend = "Check the quotes, commas and brackets there."
+        advice = "Check the quotes, commas and brackets there."
         if any(sign in text for sign in "“”‘’−–\u00a0"):
-            mend = "Replace typographic quotes, minus signs and spaces with plain ones."
+            advice = "Replace typographic quotes, minus signs and spaces with plain ones."
         elif "\\" in text:
-            mend += " Write a Windows path with / or in single quotes."
-        raise InputError(f"{place} is not valid TOML: {error}. {mend}") from None
+            advice += " Write a Windows path with / or in single quotes."
+        raise InputError(f"{place} is not valid TOML: {error}. {advice}") from None

@@ -1,7 +1,7 @@
-"""From a study's keys to its cells, with everything refused that can be before a run."""
+"""Turn a study's keys into a plan, and report all errors that can be found before running."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,8 @@ from ..base.errors import InputError, error_context, unknown, validated
 from ..indicators.by_name import pools
 from ..records.manifest import Manifest, ProblemRecord
 from ..records.published_values import Published, read_published
-from . import cell_setup
 from .bundled_studies import is_bundled_study, with_bundled_plugins, with_package_labels
-from .cell_setup import Cell, starting_designs
+from .cell_setup import Cell, plan_cell, starting_designs
 from .external_results import expand_results
 from .indicator_entries import plan_indicators
 from .plugin_entries import Entry, assign_labels, build_entries, count_entries
@@ -23,18 +22,31 @@ from .study_file import Block, StudyKeys, locate, read_study
 
 @dataclass
 class Plan:
+    """A checked study that is ready to run.
+
+    Attributes:
+        name: The name of the study file without its suffix, or "study".
+        manifest: The description to store in the results folder.
+        cells: The pairs of a problem and an algorithm.
+        published: The published values to compare with.
+        added: The labels of the algorithms that were added to the study.
+        folder: The folder to which the study's paths are relative.
+        indicators: The custom indicators, by name.
+        remarks: Lines to print before the runs.
+    """
+
     name: str
     manifest: Manifest
     cells: list[Cell]
     published: list[Published]
     added: list[str]
     folder: Path
-    indicators: dict[str, Any] = field(default_factory=dict)  # the user's own, by name
-    remarks: list[str] = field(default_factory=list)  # to print before the runs
+    indicators: dict[str, Any]
+    remarks: list[str]
 
 
 @dataclass
-class _Block:
+class _BuiltBlock:
     keys: Block
     problems: list[Entry]
     algorithms: list[Entry]
@@ -45,7 +57,14 @@ def plan_study(
     overrides: Mapping[str, Any],
     add: Sequence[Any] = (),
 ) -> Plan:
-    """`overrides` replace the study's keys; `runs`, `timeout` and `first_seed` a block's too."""
+    """Read and check a study, and build its plugins.
+
+    Args:
+        study: A file, the name of an installed study, or a mapping of keys.
+        overrides: Keys that replace the study's. `runs`, `timeout` and `first_seed` also
+            replace those of its blocks.
+        add: More algorithms, to run on every problem that they can handle.
+    """
     path = locate(study) if isinstance(study, str | Path) else None
     text, values = read_study(path) if path else (None, study or {})
     if not isinstance(values, Mapping):
@@ -56,16 +75,16 @@ def plan_study(
     folder, name = (path.parent, path.stem) if path else (Path(), "study")
     with error_context(study if path else "study"):
         keys: StudyKeys = validated(StudyKeys, {**values, **overrides})
-        blocks = _blocks(keys, overrides, folder, len(added))
+        blocks = _build_blocks(keys, overrides, folder, len(added))
         assign_labels([entry for block in blocks for entry in block.problems])
         assign_labels([entry for block in blocks for entry in block.algorithms] + added)
         problems = _problem_records(blocks, folder)
-        guesses: list[str] = []
+        remarks: list[str] = []
         for block in blocks:
-            own = [problems[str(entry.label)] for entry in block.problems]
-            block.algorithms = _imported(block.algorithms, own, guesses)
-        added = _imported(added, list(problems.values()), guesses)
-        cells, notes = _cells(blocks, added, keys.skip_unfit, problems, folder)
+            records = [problems[str(entry.label)] for entry in block.problems]
+            block.algorithms = _import_results(block.algorithms, records, remarks)
+        added = _import_results(added, list(problems.values()), remarks)
+        cells, notes = _plan_cells(blocks, added, keys.skip_unfit, problems, folder)
         settings, indicators = plan_indicators(keys, folder, list(problems.values()))
         manifest = Manifest(
             title=keys.title or name,
@@ -79,45 +98,36 @@ def plan_study(
             raise unknown("baseline", keys.baseline, manifest.algorithms)
         published = read_published(keys.published, manifest)
     labels = [str(entry.label) for entry in added]
-    return Plan(
-        name,
-        manifest,
-        cells,
-        published,
-        labels,
-        folder,
-        indicators,
-        guesses + _pooling_warnings(manifest),
-    )
+    remarks += _pooling_warnings(manifest)
+    return Plan(name, manifest, cells, published, labels, folder, indicators, remarks)
 
 
-def _blocks(
-    keys: StudyKeys, overrides: Mapping[str, Any], folder: Path, extra: int
-) -> list[_Block]:
+def _build_blocks(
+    keys: StudyKeys, overrides: Mapping[str, Any], folder: Path, n_added: int
+) -> list[_BuiltBlock]:
     shared = {key: getattr(keys, key) for key in Block.model_fields if key != "title"}
     forced = {key: shared[key] for key in ("runs", "timeout", "first_seed") if key in overrides}
-    own = [{}] if not keys.blocks else keys.blocks
-    if keys.blocks and keys.problems and keys.algorithms:
-        own = [{}, *own]
+    has_top_block = not keys.blocks or (keys.problems and keys.algorithms)
+    tables = [{}, *keys.blocks] if has_top_block else keys.blocks
     blocks, total = [], 0
-    for values in own:
+    for values in tables:
         with error_context(f"blocks, item {keys.blocks.index(values) + 1}" if values else None):
             block: Block = validated(Block, shared | values | forced)
             for key in ("runs", "evaluations", "problems", "algorithms"):
                 if getattr(block, key) is None:
                     raise InputError(f"The key {key!r} is missing; add it.")
             problems, algorithms = block.problems or [], block.algorithms or []
-            cells = count_entries(problems) * (count_entries(algorithms) + extra)
+            cells = count_entries(problems) * (count_entries(algorithms) + n_added)
             total += cells * (block.runs or 0)
-            mend = "Lower `runs`, or split the study."
-            size_limits.refuse_above(size_limits.RUNS_IN_STUDY, total, "the number of runs", mend)
+            advice = "Lower `runs`, or split the study."
+            size_limits.refuse_above(size_limits.RUNS_IN_STUDY, total, "the number of runs", advice)
             built = build_entries("problem", problems, folder)
-            blocks.append(_Block(block, built, build_entries("algorithm", algorithms, folder)))
+            blocks.append(_BuiltBlock(block, built, build_entries("algorithm", algorithms, folder)))
     return blocks
 
 
-def _cells(
-    blocks: list[_Block],
+def _plan_cells(
+    blocks: list[_BuiltBlock],
     added: list[Entry],
     skip_unfit: bool,
     problems: dict[str, ProblemRecord],
@@ -144,9 +154,7 @@ def _cells(
                     continue
                 with error_context(f"{pair[1]} on {pair[0]}"):
                     try:
-                        cell = cell_setup.pair(
-                            problem, algorithm, block.keys, problems[pair[0]], start
-                        )
+                        cell = plan_cell(problem, algorithm, block.keys, problems[pair[0]], start)
                     except Unfit as reason:
                         if not (skip_unfit or algorithm.label in added_labels):
                             raise
@@ -174,8 +182,8 @@ def _cells(
     return list(cells.values()), [note] * bool(count) + notes
 
 
-def _imported(
-    entries: list[Entry], problems: list[ProblemRecord], guesses: list[str]
+def _import_results(
+    entries: list[Entry], problems: list[ProblemRecord], remarks: list[str]
 ) -> list[Entry]:
     """The entries, with each that has `results` replaced by the algorithms in its files."""
     expanded = []
@@ -188,12 +196,12 @@ def _imported(
             found, lines = expand_results(
                 entry.results, entry.reading, label, entry.is_named, budget, problems
             )
-        expanded += [replace(entry, label=name, imported=own) for name, own in found.items()]
-        guesses += lines
+        expanded += [replace(entry, label=name, imported=cells) for name, cells in found.items()]
+        remarks += lines
     return expanded
 
 
-def _problem_records(blocks: list[_Block], folder: Path) -> dict[str, ProblemRecord]:
+def _problem_records(blocks: list[_BuiltBlock], folder: Path) -> dict[str, ProblemRecord]:
     first: dict[str, Entry] = {}
     records = {}
     for block in blocks:

@@ -1,1 +1,1 @@
-"""Finding and loading plugins, telling their versions apart, and packing them for workers."""
+"""Find, load, hash and serialize plugins."""

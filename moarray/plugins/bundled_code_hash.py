@@ -1,7 +1,9 @@
-"""A hash of the bundled code that a plugin uses, which does not depend on where that code lies.
+"""Hash the bundled code that a plugin uses, independently of the files that contain it.
 
-The hash covers the plugin's class and every top-level function, class and constant that it refers
-to, directly or through others. A reference is hashed as the position of its target in that list,
+The hash covers the plugin's class and every top-level function, class and constant that it
+refers
+to, directly or through others. A reference is hashed as the position of its target in that
+list,
 so neither the names of modules nor import statements enter the hash.
 """
 
@@ -16,7 +18,7 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..provenance.file_hashes import file_digest, is_docstring, parsed
+from ..provenance.file_hashes import file_digest, is_docstring, parse_source
 from ..provenance.user_code import bundled_packages
 
 
@@ -40,10 +42,10 @@ def is_bundled(module: str | None) -> bool:
 
 @cache
 def bundled_digest(references: tuple[Reference, ...]) -> str | None:
-    """The hash of these definitions and of all that they use. None if none of them counts."""
+    """Hash these definitions and all that they use. Returns None if there is nothing to hash."""
     hasher = _Hasher()
     for reference in references:
-        for target in _resolved(reference):
+        for target in _resolve(reference):
             hasher.position(target)
     trees = []
     for module, name in hasher.found:  # The list grows while it is read.
@@ -59,11 +61,11 @@ def references_to(module: str, name: str) -> tuple[Reference, ...]:
 
 def references_in(source: bytes) -> Iterator[Reference]:
     """The bundled definitions that a user's source file uses."""
-    if (tree := parsed(source)) is None:
+    if (tree := parse_source(source)) is None:
         return
     imports = _imports(tree, package="")
     for node in ast.walk(tree):
-        for target in _targets(node, _Module({}, imports), ""):
+        for target in _referenced_by(node, _Module({}, imports), ""):
             if target.name and is_bundled(target.module):
                 yield target
 
@@ -73,10 +75,13 @@ class _Hasher:
         self.found: list[Reference] = []
 
     def position(self, target: Reference) -> int | str:
-        """What stands for a reference in the hash. A new definition joins the list."""
+        """Return the value that represents a reference in the hash, and queue new definitions."""
         if not is_bundled(target.module):
             return ".".join(target)
-        if _is_interface(target) or target.name not in _parsed_module(target.module).definitions:
+        if (
+            _is_public_interface(target)
+            or target.name not in _parsed_module(target.module).definitions
+        ):
             return target.name
         if target not in self.found:
             self.found.append(target)
@@ -92,35 +97,35 @@ class _Hasher:
             return repr(node.value), _data_files(module.partition(".")[0]).get(node.value)
         if not isinstance(node, ast.AST):
             return node
-        targets = _targets(node, _parsed_module(module), module)
+        targets = _referenced_by(node, _parsed_module(module), module)
         if targets and all(target.name or not is_bundled(target.module) for target in targets):
             return [self.position(target) for target in targets]
-        fields = ((name, getattr(node, name, None)) for name in node._fields)
+        fields = ast.iter_fields(node)
         # Empty fields are left out, because they differ between versions of Python.
         children = [(name, self.normalized(value, module)) for name, value in fields if value]
         return type(node).__name__, children
 
 
-def _is_interface(target: Reference) -> bool:
+def _is_public_interface(target: Reference) -> bool:
     """Every plugin uses these. If they counted, every upgrade would make all runs stale."""
     names = (*import_module("moarray").__all__, "Plugin", "FunctionProblem", "SingleObjective")
     return target.module.partition(".")[0] == "moarray" and target.name in names
 
 
-def _targets(node: ast.AST, scope: _Module, module: str) -> list[Reference]:
+def _referenced_by(node: ast.AST, scope: _Module, module: str) -> list[Reference]:
     """What a name, or an attribute of a bundled module, refers to."""
     if isinstance(node, ast.Name):
-        own = [Reference(module, node.id)] if node.id in scope.definitions else []
-        return own + [t for each in scope.imports.get(node.id, ()) for t in _resolved(each)]
+        local = [Reference(module, node.id)] if node.id in scope.definitions else []
+        return local + [t for each in scope.imports.get(node.id, ()) for t in _resolve(each)]
     if isinstance(node, ast.Attribute):
-        owners = _targets(node.value, scope, module)
+        owners = _referenced_by(node.value, scope, module)
         modules = [each.module for each in owners if not each.name and is_bundled(each.module)]
-        return [target for each in modules for target in _resolved(Reference(each, node.attr))]
+        return [target for each in modules for target in _resolve(Reference(each, node.attr))]
     return []
 
 
 @cache
-def _resolved(reference: Reference) -> list[Reference]:
+def _resolve(reference: Reference) -> list[Reference]:
     """Follow imports to the place where a name is defined."""
     module, name = reference
     if not (name and is_bundled(module)):
@@ -129,7 +134,7 @@ def _resolved(reference: Reference) -> list[Reference]:
     if name in scope.definitions:
         return [reference]
     if imported := [each for each in scope.imports.get(name, ()) if each != reference]:
-        return [target for each in imported for target in _resolved(each)]
+        return [target for each in imported for target in _resolve(each)]
     return [Reference(f"{module}.{name}")] if _source_file(f"{module}.{name}") else [reference]
 
 
@@ -138,7 +143,7 @@ def _parsed_module(name: str) -> _Module:
     path = _source_file(name)
     if path is None:
         return _Module({}, _moved_names(name))
-    tree = parsed(path.read_bytes()) or ast.Module([], [])
+    tree = parse_source(path.read_bytes()) or ast.Module([], [])
     definitions = defaultdict(list)
     for statement in tree.body:
         for each in dict.fromkeys(_defined_names(statement)):
@@ -148,7 +153,7 @@ def _parsed_module(name: str) -> _Module:
 
 
 def _moved_names(module: str) -> dict[str, list[Reference]]:
-    """A released path of a module that has moved offers the names of its new places."""
+    """For the old path of a module that has moved, return the names in its new modules."""
     places = import_module("moarray.import_aliases").MOVED.get(module, "").split()
     return {
         name: [Reference(place, name)]
@@ -174,16 +179,16 @@ def _defined_names(statement: ast.stmt) -> Iterator[str]:
 
 
 def _imports(tree: ast.Module, package: str) -> dict[str, list[Reference]]:
-    """By the name that each import binds. Imports inside functions count too."""
+    """Return the imports by the name that they bind, including those inside functions."""
     found: dict[str, list[Reference]] = {}
     for node in ast.walk(tree):
-        for name, reference in _bound_by(node, package):
+        for name, reference in _import_bindings(node, package):
             if reference not in found.setdefault(name, []):
                 found[name].append(reference)
     return found
 
 
-def _bound_by(node: ast.AST, package: str) -> Iterable[tuple[str, Reference]]:
+def _import_bindings(node: ast.AST, package: str) -> Iterable[tuple[str, Reference]]:
     if isinstance(node, ast.Import):
         for alias in node.names:
             module = alias.name if alias.asname else alias.name.partition(".")[0]
@@ -211,6 +216,6 @@ def _package_folder(package: str) -> Path:
 
 @cache
 def _data_files(package: str) -> dict[Any, str | None]:
-    """A file in a `data` folder counts for the code that has its name as a string."""
+    """Hash the files in `data` folders. Code depends on one if it has its name as a string."""
     paths = sorted(_package_folder(package).glob("**/data/*.*"))
     return {name: file_digest(path) for path in paths for name in (path.name, path.stem)}

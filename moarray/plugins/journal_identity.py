@@ -1,4 +1,4 @@
-"""Whose a journal is: what must be equal for a run to replay it."""
+"""The settings and code that must be unchanged for a run to replay a journal."""
 
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,8 @@ from .fingerprint import Fingerprint, as_json, short_hash
 from .loading import home_of
 from .module_globals import live_values
 
-# A mended function may have a new name, and these change no value.
-_FREE = ("function", "failures", "workers", "vectorized", "files")
+# A corrected function may have a new name, and the others do not affect any value.
+_IGNORED_PARAMETERS = ("function", "failures", "workers", "vectorized", "files")
 
 
 def journalled(
@@ -28,7 +28,19 @@ def journalled(
     folder: Path | None = None,
     passing: tuple[str, ...] = (),
 ) -> Evaluator:
-    """`folder` is the project's: by default that of the problem's code, or else the working one."""
+    """Create an evaluator that records its evaluations in a journal, and replays earlier ones.
+
+    Args:
+        path: The journal file.
+        problem: The problem to evaluate.
+        algorithm: The algorithm of the run.
+        budget: The largest number of evaluations.
+        seed: The seed of the run.
+        on_error: What to do if an evaluation raises: "raise" or "infeasible".
+        folder: The project's folder. By default that of the problem's code, or the working
+            folder.
+        passing: Prefixes of temporary paths, which are not recorded as inputs.
+    """
     home = home_of(problem)
     run = run_identity(problem, algorithm, seed)
     journal = Journal(path, run, folder or Path(home.folder if home else "."), passing)
@@ -41,7 +53,7 @@ def journalled(
 
 
 def run_identity(problem: Problem, algorithm: Algorithm, seed: int) -> dict[str, Any]:
-    """The first line of a journal, which says whose it is."""
+    """Return the settings that identify a run. They are the first line of its journal."""
     return {
         "n_var": problem.n_var,
         "objectives": list(problem.objectives),
@@ -59,13 +71,13 @@ def has_same_source(problem: Problem, recorded: dict[str, str]) -> bool:
     now = found.parts
     if not found.has_foreign_code:
         return now.items() <= recorded.items()
-    # A journal leaves out what changes during a run, which a file does not.
+    # A journal omits the parts that change during a run. Files are never among those.
     files = {name for name in now if name.startswith(("source ", "file "))}
     return files <= recorded.keys() and all(recorded.get(k, v) == v for k, v in now.items())
 
 
 def code_parts(problem: Problem) -> dict[str, str]:
-    """Beside the source: which function of it, private state, and values set in its modules."""
+    """Return hashes of the problem's source, function, private state and module variables."""
     function = problem.function if isinstance(problem, FunctionProblem) else None
     found = _fingerprint(problem)
     live = live_values(found.users_sources)
@@ -84,13 +96,15 @@ def _fingerprint(problem: Problem) -> Fingerprint:
 
 
 def _settings(plugin: Plugin) -> dict[str, Any]:
-    free = _FREE if isinstance(plugin, FunctionProblem) else plugin.changes_no_result
+    ignored = (
+        _IGNORED_PARAMETERS if isinstance(plugin, FunctionProblem) else plugin.changes_no_result
+    )
     return {"class": type(plugin).__name__} | {
-        name: _settings(value) if isinstance(value, Plugin) else _portable(value)
+        name: _settings(value) if isinstance(value, Plugin) else _without_folder(value)
         for name, value in plugin.parameters().items()
-        if name not in free
+        if name not in ignored
     }
 
 
-def _portable(value: Any) -> Any:
+def _without_folder(value: Any) -> Any:
     return value.name if isinstance(value, Path) else as_json(value)

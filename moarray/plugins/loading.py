@@ -4,7 +4,7 @@ import hashlib
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from importlib import import_module, invalidate_caches
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -22,6 +22,10 @@ _read_on_import: input_files.Digests = {}
 
 
 def load_attribute(use: str, folder: Path) -> Any:
+    """Import the object named by `file.py:Name` or `package.module:Name`.
+
+    Files and modules that are not installed are searched in `folder`.
+    """
     if use.endswith(".py"):
         raise InputError(f"{use} names no class. Write {use}:ClassName.")
     source, _, name = use.rpartition(":")
@@ -29,12 +33,18 @@ def load_attribute(use: str, folder: Path) -> Any:
     if source.endswith(".py") and not path.is_file():
         raise InputError(f"the file {path} does not exist. Check the path in {use!r}.")
     try:
-        module = _load_file(path.resolve()) if source.endswith(".py") else _import(source, folder)
+        module = (
+            _load_file(path.resolve()) if source.endswith(".py") else _load_module(source, folder)
+        )
     except (Exception, SystemExit) as error:
-        raise InputError(f"{source} does not load: {_cause(error, path.resolve())}") from None
+        raise InputError(
+            f"{source} does not load: {_describe_error(error, path.resolve())}"
+        ) from None
     if not hasattr(module, name):
-        own = [k for k, v in vars(module).items() if getattr(v, "__module__", 0) == module.__name__]
-        raise InputError(f"{source}: {unknown('class', name, own)}")
+        defined = [
+            k for k, v in vars(module).items() if getattr(v, "__module__", 0) == module.__name__
+        ]
+        raise InputError(f"{source}: {unknown('class', name, defined)}")
     return getattr(module, name)
 
 
@@ -43,35 +53,37 @@ def read_on_import() -> input_files.Digests:
     return dict(_read_on_import)
 
 
-def local_modules() -> list[ModuleType]:
-    modules = [(name, m) for name, m in list(sys.modules.items()) if type(m) is ModuleType]
-    return [m for name, m in modules if m.__name__ == name and is_local(m)]
-
-
 def home_of(plugin: Any, only_local: bool = False) -> Home | None:
-    """The folder of a plugin's own code: its class, or the function or problem that it wraps."""
+    """Return the folder of a plugin's class, or of the function or problem that it wraps.
+
+    The result is None for installed code. With `only_local`, it is also None for a module that
+    Python imported without moarray's help.
+    """
     parameters = plugin.parameters().values() if isinstance(plugin, Plugin) else ()
-    for thing in (
-        plugin,
-        *(value for value in parameters if callable(value) or isinstance(value, Plugin)),
-    ):
-        module = sys.modules.get(getattr(thing, "__module__", None) or "")
+    wrapped = [value for value in parameters if callable(value) or isinstance(value, Plugin)]
+    for candidate in (plugin, *wrapped):
+        module = sys.modules.get(getattr(candidate, "__module__", None) or "")
         if module and (folder := root_folder(module)) and (is_local(module) or not only_local):
             return Home(folder)
-        if thing is not plugin and isinstance(thing, Plugin):
-            return home_of(thing, only_local)
+        if candidate is not plugin and isinstance(candidate, Plugin):
+            return home_of(candidate, only_local)
     return None
+
+
+def plugin_imports(plugin: Any) -> AbstractContextManager[None]:
+    """Return a context in which a plugin can import the modules next to its file."""
+    return at_home(home_of(plugin, only_local=True))
 
 
 def _load_file(path: Path) -> ModuleType:
     source = path.read_bytes()
-    # The name changes with the text, so an edit in a live process is never missed.
+    # The name changes with the text, so a running process always sees an edit.
     name = FILE_MODULE_PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
     with _importing(Home(str(path.parent), {name: (str(path), source)})):
         return import_module(name)
 
 
-def _import(name: str, folder: Path) -> ModuleType:
+def _load_module(name: str, folder: Path) -> ModuleType:
     top, folder = name.partition(".")[0], folder.resolve()
     known = sys.modules.get(top)
     if not (known and is_local(known)):
@@ -87,10 +99,12 @@ def _import(name: str, folder: Path) -> ModuleType:
 
 @contextmanager
 def _importing(home: Home) -> Iterator[None]:
-    if input_files.outdated(_read_on_import | local_imports.loaded_sources):
+    """Record the files read during an import. Unload the user's modules first if any changed."""
+    if input_files.changed_files(_read_on_import | local_imports.loaded_sources):
         modules = [m for m in list(sys.modules.values()) if type(m) is ModuleType]
-        own = [m for m in modules if vars(m).get("__file__") in local_imports.loaded_sources]
-        local_imports.forget({module.__name__: module for module in (*own, *local_modules())})
+        loaded = local_imports.loaded_sources
+        stale = [m for m in modules if is_local(m) or vars(m).get("__file__") in loaded]
+        local_imports.forget({module.__name__: module for module in stale})
         _read_on_import.clear()
     invalidate_caches()
     with input_files.recording() as read, at_home(home):
@@ -98,7 +112,7 @@ def _importing(home: Home) -> Iterator[None]:
     _read_on_import.update(read.digests)
 
 
-def _cause(error: BaseException, path: Path) -> str:
+def _describe_error(error: BaseException, path: Path) -> str:
     lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
     if isinstance(error, SyntaxError):
         return f"line {error.lineno} of {Path(error.filename or path).name}: {error.msg}."

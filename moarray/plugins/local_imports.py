@@ -1,6 +1,5 @@
-"""The modules beside a plugin's file. Two folders may each have a `utils.py` of their own."""
+"""Import the modules next to a plugin's file. Two folders may each have their own `utils.py`."""
 
-import linecache
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -20,63 +19,68 @@ FILE_MODULE_PREFIX = "_moarray_file_"
 # For each module: its file and that file's bytes.
 Sources = dict[str, tuple[str, bytes]]
 
-_homes: list["Home"] = []
-_parked: dict[tuple[str, str], dict[str, ModuleType]] = {}  # by top-level name and folder
+_active_folders: list["Home"] = []
+_hidden_modules: dict[tuple[str, str], dict[str, ModuleType]] = {}  # by top-level name and folder
 _kernels: dict[tuple[str, str], dict[str, Any]] = {}  # by file and digest
-# The files of the modules that were loaded here, as they were then.
+# The digest of each module's file at the time when it was loaded.
 loaded_sources: Digests = {}
 
 
 @dataclass(frozen=True)
 class Home:
-    """A plugin's folder. `sources` are imported in place of what the files have become."""
+    """The folder of a plugin file.
+
+    Attributes:
+        folder: Its absolute path.
+        sources: Source code that is imported in place of the current contents of its files.
+    """
 
     folder: str
     sources: Sources = field(default_factory=dict)
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """A researcher's own random.py shadows no library."""
+        """The modules in the folder, except those that would shadow a library, like random.py."""
         found = {name.partition(".")[0] for name in self.sources}
         with unrecorded(), suppress(OSError), os.scandir(self.folder) as entries:
             for entry in entries:
                 if entry.name.endswith(".py") or os.path.isfile(f"{entry.path}/__init__.py"):  # noqa: PTH113
                     found.add(entry.name.removesuffix(".py"))
-        return frozenset(name for name in found if not _is_taken(name))
+        return frozenset(name for name in found if not _is_library_name(name))
 
 
 @contextmanager
 def at_home(home: Home | None) -> Iterator[None]:
-    """Inside, `import utils` gives this folder's, whichever was imported before."""
+    """Make `import utils` inside the block give this folder's module, even if another is loaded."""
     if home is None:
         yield
         return
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
-    displaced = _settle(home)
-    _homes.append(home)
+    displaced = _activate(home)
+    _active_folders.append(home)
     sys.path.append(home.folder)
     try:
         yield
     finally:
         with suppress(ValueError):
             del sys.path[-1 - sys.path[::-1].index(home.folder)]
-        _homes.pop()
+        _active_folders.pop()
         for name, folder in displaced:
-            _bring_back(name, folder)
-        if _homes:
-            _settle(_homes[-1])
+            _switch_module(name, folder)
+        if _active_folders:
+            _activate(_active_folders[-1])
 
 
 def hosted(function: Callable[..., Any], home: Home | None, other: Home | None) -> Any:
-    """`function`, for calls from the code in `other`."""
+    """Wrap a function from the folder `home`, so that code from the folder `other` can call it."""
     if home is None or other is None or home.folder == other.folder:
         return function
     return at_home(home)(function)
 
 
 def is_local(module: ModuleType) -> bool:
-    """Whether a module is a plugin file or its neighbour, which no worker could import."""
+    """Whether a module was loaded from a plugin's folder, so that a worker cannot import it."""
     return module.__name__.startswith(FILE_MODULE_PREFIX) or "__moarray_home__" in vars(module)
 
 
@@ -90,31 +94,32 @@ def root_folder(module: ModuleType | None) -> str | None:
 
 
 def forget(modules: dict[str, ModuleType]) -> None:
-    """The next import loads these afresh. Compiled kernels hold no state, and are kept."""
-    parked = [module for group in _parked.values() for module in group.values()]
-    for module in (*modules.values(), *parked):
+    """Unload modules, so that they are imported again. Numba kernels have no state and are kept."""
+    hidden = [module for group in _hidden_modules.values() for module in group.values()]
+    for module in (*modules.values(), *hidden):
         if key := vars(module).get("__moarray_source__"):
             _kernels[key] = {k: v for k, v in vars(module).items() if _is_kernel(v)}
     for name in modules:
         sys.modules.pop(name, None)
-    _parked.clear()
+    _hidden_modules.clear()
     loaded_sources.clear()
 
 
-class _Loader(SourceFileLoader):
-    """No bytecode, because Python misses an edit that keeps the size within the same second."""
+class _SourceLoader(SourceFileLoader):
+    """Uses no cached bytecode, which misses an edit of equal size within the same second."""
 
     source: bytes | None = None
     home: Home | None = None
     keeps_kernels = False
 
+    def get_data(self, path: str) -> bytes:
+        """Tracebacks get their lines from here if the file is not on this machine."""
+        return self.source if self.source and path == self.path else super().get_data(path)
+
     def get_code(self, name: str) -> CodeType:
         if self.source is None:
             self.source = self.get_data(self.path)
             loaded_sources[self.path] = source_digest(self.source)
-        else:
-            lines = self.source.decode(errors="replace").splitlines(keepends=True)
-            linecache.cache[self.path] = (len(self.source), None, lines, self.path)
         return compile(self.source, self.path, "exec", dont_inherit=True)
 
     def exec_module(self, module: ModuleType) -> None:
@@ -122,36 +127,34 @@ class _Loader(SourceFileLoader):
             vars(module)["__moarray_home__"] = self.home.folder
         super().exec_module(module)
         if self.keeps_kernels:
-            key = vars(module)["__moarray_source__"] = (
-                self.path,
-                source_digest(self.source or b""),
-            )
+            key = self.path, source_digest(self.source or b"")
+            vars(module)["__moarray_source__"] = key
             vars(module).update(_kernels.get(key, {}))
 
 
 def keep_kernels() -> None:
-    """For a worker, where a study's files do not change and each run loads them afresh."""
-    _Loader.keeps_kernels = True
+    """Reuse compiled Numba kernels when a module is imported again, as workers do for each run."""
+    _SourceLoader.keeps_kernels = True
 
 
-class _Finder:
+class _PluginFolderFinder:
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         top = name.partition(".")[0]
-        if not _homes or _is_taken(top):
+        if not _active_folders or _is_library_name(top):
             return None
-        home = _homes[-1] if top in _homes[-1].names else None
+        home = _active_folders[-1] if top in _active_folders[-1].names else None
         if home and name in home.sources:
-            return _spec(name, *home.sources[name], home)
+            return _module_spec(name, *home.sources[name], home)
         spec = PathFinder.find_spec(name, path or ([home.folder] if home else None))
         if spec and isinstance(spec.loader, SourceFileLoader) and is_users(str(spec.origin)):
-            return _spec(name, str(spec.origin), None, home)
+            return _module_spec(name, str(spec.origin), None, home)
         if spec is None and home and any(each.startswith(f"{name}.") for each in home.sources):
             return ModuleSpec(name, None, is_package=True)
         return None
 
 
-def _spec(name: str, file: str, source: bytes | None, home: Home | None) -> ModuleSpec:
-    loader = _Loader(name, file)
+def _module_spec(name: str, file: str, source: bytes | None, home: Home | None) -> ModuleSpec:
+    loader = _SourceLoader(name, file)
     loader.source, loader.home = source, home
     spec = ModuleSpec(name, loader, origin=file)
     spec.has_location = True
@@ -160,29 +163,31 @@ def _spec(name: str, file: str, source: bytes | None, home: Home | None) -> Modu
     return spec
 
 
-_FINDER = _Finder()
+_FINDER = _PluginFolderFinder()
 
 
-def _settle(home: Home) -> list[tuple[str, str]]:
+def _activate(home: Home) -> list[tuple[str, str]]:
+    """Put a folder's modules in `sys.modules`. Return the name and folder of those replaced."""
     displaced = []
     for name in home.names:
         folder = root_folder(sys.modules.get(name))
         if folder != home.folder:
             displaced += [(name, folder)] if folder else []
-            _bring_back(name, home.folder)
+            _switch_module(name, home.folder)
     return displaced
 
 
-def _bring_back(name: str, folder: str) -> None:
+def _switch_module(name: str, folder: str) -> None:
+    """Hide the loaded module of this name, and restore the one from `folder` if there is one."""
     present = root_folder(sys.modules.get(name))
     if present not in (None, folder):
-        family = [each for each in sys.modules if each.partition(".")[0] == name]
-        _parked[name, str(present)] = {each: sys.modules.pop(each) for each in family}
-    sys.modules.update(_parked.pop((name, folder), {}))
+        submodules = [each for each in sys.modules if each.partition(".")[0] == name]
+        _hidden_modules[name, str(present)] = {each: sys.modules.pop(each) for each in submodules}
+    sys.modules.update(_hidden_modules.pop((name, folder), {}))
 
 
 @cache
-def _is_taken(name: str) -> bool:
+def _is_library_name(name: str) -> bool:
     if name in sys.stdlib_module_names or name in bundled_packages() or name == "__main__":
         return True
     libraries = [entry for entry in sys.path if not is_users(str(Path(entry).absolute()))]

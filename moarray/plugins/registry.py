@@ -1,7 +1,8 @@
-"""One resolver for `use`: a registered name, `file.py:Class`, `module:Class`, or an object.
+"""Find and build plugins from a registered name, `file.py:Class`, `module:Class` or an object.
 
 A name that both moarray and another package register means the other package's plugin, so that
-a release which bundles a new name changes nobody's study. `moarray:NAME` is always the bundled one.
+a release which bundles a new name changes nobody's study. `moarray:NAME` is always the bundled
+one.
 """
 
 import warnings
@@ -15,38 +16,88 @@ from ..algorithm import Algorithm
 from ..base.errors import InputError, error_context, unknown, validated
 from ..parameters import Plugin
 from ..problem import Problem, SingleObjective
-from .loading import home_of, load_attribute
-from .local_imports import at_home
+from .loading import load_attribute, plugin_imports
 
-BASES: dict[str, type[Plugin]] = {"problem": Problem, "algorithm": Algorithm}
+_BASES: dict[str, type[Plugin]] = {"problem": Problem, "algorithm": Algorithm}
 BUNDLED_PREFIX = "moarray:"
 
 
 def get_problem(use: Any, /, **parameters: Any) -> Problem:
-    """Build a problem. `minimize` and `limits` reduce it to one of its objectives.
+    """Create a problem.
 
-    >>> get_problem("linear-position", elements=20).n_var
-    10
+    Args:
+        use: A name from `problem_names()`, `"file.py:Class"`, `"package.module:Class"`, a name
+            in another library such as `"pymoo:dtlz2"`, a `Problem` class or object, or a pymoo
+            problem.
+        **parameters: The problem's parameters, which `moarray show NAME` lists. For an object,
+            they replace its values in a copy. In addition, `minimize` names the only objective
+            to keep, and `limits` maps other objectives to limits, which become constraints.
+
+    Returns:
+        The problem, with its definition checked.
+
+    Raises:
+        InputError: If the name or a parameter is unknown, or a value is invalid.
+
+    Examples:
+        >>> get_problem("linear-position", elements=20).n_var
+        10
+        >>> get_problem("zdt1", minimize="f2", limits={"f1": 0.5}).n_obj
+        1
     """
     problem: Problem = build("problem", use, parameters)
     return problem
 
 
 def get_algorithm(use: Any, /, **parameters: Any) -> Algorithm:
-    """Build an algorithm.
+    """Create an algorithm.
 
-    >>> get_algorithm("mode", F=0.5).F
-    0.5
+    Args:
+        use: A name from `algorithm_names()`, `"file.py:Class"`, `"package.module:Class"`, an
+            `Algorithm` class or object, or a pymoo algorithm.
+        **parameters: The algorithm's parameters, which `moarray show NAME` lists. For an
+            object, they replace its values in a copy.
+
+    Returns:
+        The algorithm, ready for `minimize` or `run_study`.
+
+    Raises:
+        InputError: If the name or a parameter is unknown, or a value is invalid.
+
+    Examples:
+        >>> mode = get_algorithm("mode", F=0.5)
+        >>> mode.F
+        0.5
+        >>> get_algorithm(mode, CR=0.9).F
+        0.5
     """
     algorithm: Algorithm = build("algorithm", use, parameters)
     return algorithm
 
 
 def problem_names() -> list[str]:
+    """List the installed problems.
+
+    Returns:
+        The sorted names that `get_problem` and study files accept.
+
+    Examples:
+        >>> "zdt1" in problem_names()
+        True
+    """
     return listed_names("problems")
 
 
 def algorithm_names() -> list[str]:
+    """List the installed algorithms.
+
+    Returns:
+        The sorted names that `get_algorithm` and study files accept.
+
+    Examples:
+        >>> "nsga2" in algorithm_names()
+        True
+    """
     return listed_names("algorithms")
 
 
@@ -95,19 +146,20 @@ def replacement_label(group: str, name: str) -> str:
 
 
 def warn_of_replacement(group: str, name: str) -> None:
-    """Say that `name` means another package's plugin, and how to name the bundled one."""
+    """Warn that `name` means another package's plugin, and show how to name the bundled one."""
     warnings.warn(
-        f"{name!r} means {_origin(registered(group)[name][0])}, although moarray bundles a "
+        f"{name!r} means {_target_text(registered(group)[name][0])}, although moarray bundles a "
         f"plugin of that name too. For the bundled one, write {BUNDLED_PREFIX}{name}.",
         stacklevel=1,  # From one place, so that Python shows it once.
     )
 
 
 def load_registered(group: str, name: str) -> Any:
+    """Import the object of an entry point. Raises InputError if it is ambiguous or broken."""
     entries = registered(group)[name]
     if len(entries) > 1:
         raise InputError(
-            f"the name {name!r} is taken by both {' and '.join(map(_origin, entries))}. "
+            f"the name {name!r} is taken by both {' and '.join(map(_target_text, entries))}. "
             "Uninstall one, or use the one you mean as module:Class."
         )
     if is_replaced(group, name):
@@ -116,13 +168,13 @@ def load_registered(group: str, name: str) -> Any:
         return entries[0].load()
     except (Exception, SystemExit) as error:
         raise InputError(
-            f"the plugin {name!r}, {_origin(entries[0])}, does not load: "
+            f"the plugin {name!r}, {_target_text(entries[0])}, does not load: "
             f"{type(error).__name__}: {error}. Repair or uninstall that package."
         ) from None
 
 
-def _origin(entry: EntryPoint) -> str:
-    """Only for messages: a package's name is parsed from its whole metadata each time."""
+def _target_text(entry: EntryPoint) -> str:
+    """Call this only for messages, because reading a package's name is slow."""
     return f"{entry.value} (package {entry.dist.name if entry.dist else 'unknown'})"
 
 
@@ -131,7 +183,7 @@ def working_plugins(kind: str) -> dict[str, type[Plugin]]:
     plugins = {}
     for name in listed_names(f"{kind}s"):
         try:
-            plugins[name] = plugin_class(kind, name)
+            plugins[name] = _plugin_class(kind, name)
         except InputError as error:
             warnings.warn(str(error), stacklevel=2)
     return plugins
@@ -140,40 +192,50 @@ def working_plugins(kind: str) -> dict[str, type[Plugin]]:
 def find_class(use: str, folder: Path = Path()) -> tuple[str, type[Plugin]]:
     """The kind and class of a plugin that may be either a problem or an algorithm."""
     head = split_use(use)[0]
-    kinds = [kind for kind in BASES if use in registered(f"{kind}s") or _takes_name(kind, head)]
+    kinds = [
+        kind for kind in _BASES if use in registered(f"{kind}s") or _has_name_parameter(kind, head)
+    ]
     # Another package's algorithm also wins over a bundled problem of the same name.
     others = [kind for kind in kinds if BUNDLED_PREFIX + head not in registered(f"{kind}s")]
     if others and len(others) < len(kinds):
         warn_of_replacement(f"{others[0]}s", head)
-    for kind in others or kinds:
-        return kind, plugin_class(kind, use if use in registered(f"{kind}s") else head)
+    if kinds:
+        kind = (others or kinds)[0]
+        return kind, _plugin_class(kind, use if use in registered(f"{kind}s") else head)
     if use.startswith(BUNDLED_PREFIX):
         raise unknown("plugin", use, [*registered("problems"), *registered("algorithms")])
     if ":" not in use and not use.endswith(".py"):
         raise unknown("plugin", use, [*problem_names(), *algorithm_names()])
     found = load_attribute(use, folder)
-    model = found if isinstance(found, type) else type(_adapted(found))
-    for kind, base in BASES.items():
+    model = found if isinstance(found, type) else type(_adapt(found))
+    for kind, base in _BASES.items():
         if issubclass(model, base):
             return kind, model
     raise InputError(f"{use} is neither a moarray.Problem nor a moarray.Algorithm subclass.")
 
 
-def plugin_class(kind: str, name: str) -> type[Plugin]:
+def _plugin_class(kind: str, name: str) -> type[Plugin]:
     found = load_registered(f"{kind}s", name)
-    if not (isinstance(found, type) and issubclass(found, BASES[kind])):
+    if not (isinstance(found, type) and issubclass(found, _BASES[kind])):
         raise InputError(f"the plugin {name!r} is not a subclass of moarray.{kind.title()}.")
     return found
 
 
 def build(kind: str, use: Any, parameters: dict[str, Any], folder: Path = Path()) -> Any:
-    """The plugin that `use` names. Files are relative to `folder`."""
+    """Create the plugin that `use` names.
+
+    Args:
+        kind: "problem" or "algorithm".
+        use: A name, `file.py:Class`, `module:Class`, a class or an object.
+        parameters: The plugin's parameters.
+        folder: The folder to which paths in `use` and in `parameters` are relative.
+    """
     parameters = dict(parameters)
     target = _resolve(kind, use, parameters, folder) if isinstance(use, str) else use
     if not isinstance(target, type | Plugin):
-        target = _adapted(target)
+        target = _adapt(target)
     model = target if isinstance(target, type) else type(target)
-    if not issubclass(model, BASES[kind]):
+    if not issubclass(model, _BASES[kind]):
         raise InputError(
             f"{use!r} is not a moarray.{kind.title()}. Subclass that"
             + (", or wrap a function with moarray.from_function." if kind == "problem" else ".")
@@ -183,9 +245,8 @@ def build(kind: str, use: Any, parameters: dict[str, Any], folder: Path = Path()
         for key in ("minimize", "limits")
         if kind == "problem" and key in parameters and key not in model.model_fields
     }
-    home = home_of(target, only_local=True)
-    with error_context(use if isinstance(use, str) else model.__name__), at_home(home):
-        plugin = _instance(target, parameters, folder)
+    with error_context(use if isinstance(use, str) else model.__name__), plugin_imports(target):
+        plugin = _instantiate(target, parameters, folder)
         if isinstance(plugin, Problem):
             plugin.check_definition()
             if reduction and "minimize" not in reduction:
@@ -195,7 +256,7 @@ def build(kind: str, use: Any, parameters: dict[str, Any], folder: Path = Path()
     return plugin
 
 
-def _instance(target: Any, parameters: dict[str, Any], folder: Path) -> Plugin:
+def _instantiate(target: Any, parameters: dict[str, Any], folder: Path) -> Plugin:
     if isinstance(target, Plugin):
         if not parameters:
             return target
@@ -223,25 +284,26 @@ def split_use(use: str) -> tuple[str, str | None]:
 def _resolve(kind: str, use: str, parameters: dict[str, Any], folder: Path) -> Any:
     head, tail = split_use(use)
     if use in registered(f"{kind}s"):
-        return plugin_class(kind, use)
-    if tail is not None and _takes_name(kind, head):  # pymoo:dtlz2
+        return _plugin_class(kind, use)
+    if tail is not None and _has_name_parameter(kind, head):  # pymoo:dtlz2
         parameters["name"] = tail
-        return plugin_class(kind, head)
+        return _plugin_class(kind, head)
     if use.startswith(BUNDLED_PREFIX):
         bundled = [name for name in registered(f"{kind}s") if name.startswith(BUNDLED_PREFIX)]
         raise unknown(kind, use, bundled)
     names = listed_names(f"{kind}s")
-    # pymoo:nsga2 is a slip for pymoo-nsga2, and names nothing in that package.
+    # pymoo:nsga2 is a misspelling of pymoo-nsga2, and not an object in the package pymoo.
     if f"{head}-{tail}" not in names and (tail is not None or use.endswith(".py")):
         return load_attribute(use, folder)
     raise unknown(kind, use, names)
 
 
-def _takes_name(kind: str, head: str) -> bool:
-    return head in registered(f"{kind}s") and "name" in plugin_class(kind, head).model_fields
+def _has_name_parameter(kind: str, head: str) -> bool:
+    return head in registered(f"{kind}s") and "name" in _plugin_class(kind, head).model_fields
 
 
-def _adapted(foreign: Any) -> Any:
+def _adapt(value: Any) -> Any:
+    """Wrap an object of another library as a plugin, or return it if no adapter accepts it."""
     # A bundled adapter whose name is taken comes last, for the objects that the others decline.
     for name in sorted(listed_names("adapters"), key=lambda name: name.startswith(BUNDLED_PREFIX)):
         try:
@@ -249,12 +311,13 @@ def _adapted(foreign: Any) -> Any:
         except InputError as error:
             warnings.warn(str(error), stacklevel=2)
             continue
-        if (plugin := adapt(foreign)) is not None:
+        if (plugin := adapt(value)) is not None:
             return plugin
-    return foreign
+    return value
 
 
 def with_instance(problem: Problem, instance: int) -> Problem:
+    """Return a copy of a problem with another instance number."""
     if isinstance(problem, SingleObjective):
         return problem.replace(problem=with_instance(problem.problem, instance))
     return problem.replace(instance=instance)

@@ -1,8 +1,9 @@
-"""A plugin packed for a worker, which may share neither modules nor files with its sender."""
+"""Serialize a plugin for a worker, which may have neither its modules nor its data files."""
 
 import hashlib
 import io
 import pickle
+import threading
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..base.errors import InputError
 from ..formats.parsing.text_decoding import read_raw
 from ..parameters import Plugin
 from ..provenance.file_hashes import file_digest
-from ..provenance.input_files import Digests, outdated
+from ..provenance.input_files import Digests, changed_files
 from .fingerprint import Fingerprint
 from .loading import home_of
 from .local_imports import Home, Sources, at_home
@@ -23,7 +24,21 @@ from .module_globals import LiveValues, live_values
 
 @dataclass(frozen=True)
 class SerializedPlugin:
-    """`digests` are of the files that its key was made from, and that do not travel with it."""
+    """A pickled plugin, with all that another process needs to load it.
+
+    Attributes:
+        pickled: The plugin, pickled with cloudpickle.
+        sources: The source code of the modules that a worker cannot import.
+        files: The paths of its data files.
+        contents: The contents of those files, for another machine.
+        folder: The folder of the plugin's code, if that is the user's.
+        digests: The digests of the files that the worker reads from the disk.
+        packages: The other packages that define its classes.
+        has_foreign_code: Whether it uses code from outside moarray and the known libraries.
+        live: The global variables of the user's modules in the sending process.
+        lazy_modules: The modules that unpickling may not import.
+        bundled_key: The hash of the code that it uses from moarray.
+    """
 
     pickled: bytes
     sources: Sources
@@ -35,34 +50,37 @@ class SerializedPlugin:
     has_foreign_code: bool = True
     live: LiveValues = field(default_factory=dict)
     lazy_modules: tuple[str, ...] = ()
-    bundled_key: str = ""  # of the code that the plugin uses from moarray
+    bundled_key: str = ""
 
     @classmethod
     def of(cls, plugin: Plugin, fingerprint: Fingerprint) -> "SerializedPlugin":
+        """Serialize a plugin. Raises InputError if it cannot be pickled."""
         files, buffer = tuple(str(f) for f in fingerprint.files if f.is_file()), io.BytesIO()
         try:
-            _Packer(buffer, files).dump(plugin)
+            _PluginPickler(buffer, files).dump(plugin)
         except Exception as error:
             raise InputError(
                 f"it cannot be sent to a worker process ({error}). "
                 "Open files and connections inside its methods, or move it to a file of its own."
             ) from None
-        own, shipped, home = fingerprint.users_sources, fingerprint.local_sources, home_of(plugin)
-        on_disk = [*files, *(file for name, (file, _) in own.items() if name not in shipped)]
+        user_sources, sent = fingerprint.users_sources, fingerprint.local_sources
+        home = home_of(plugin)
+        on_disk = [*files, *(file for name, (file, _) in user_sources.items() if name not in sent)]
         return cls(
             buffer.getvalue(),
-            shipped,
+            sent,
             files,
             folder=home.folder if home else None,
             digests={name: file_digest(Path(name)) for name in on_disk},
             packages=frozenset(fingerprint.packages),
             has_foreign_code=fingerprint.has_foreign_code,
-            live=live_values(own),
-            lazy_modules=(*fingerprint.lazy_modules, *shipped),
+            live=live_values(user_sources),
+            lazy_modules=(*fingerprint.lazy_modules, *sent),
             bundled_key=fingerprint.bundled,
         )
 
     def home(self) -> Home | None:
+        """Return the folder from which the plugin imports, or None for installed code."""
         if self.folder is None and not self.sources:
             return None
         return Home(
@@ -70,28 +88,30 @@ class SerializedPlugin:
         )
 
     def with_contents(self) -> "SerializedPlugin":
-        """For a machine that does not have the data files."""
+        """Return a copy that includes the data files, for a machine that does not have them."""
         contents = {name: read_raw(Path(name)) for name in self.files}
-        for name in outdated({name: self.digests[name] for name in self.files}):
+        for name in changed_files({name: self.digests[name] for name in self.files}):
             raise changed_midway(name)
         return replace(self, contents=contents)
 
     def unpack(self, scratch: Path) -> Any:
+        """Load the plugin. Included data files are written to the folder `scratch`."""
         with at_home(self.home()):
-            return _Unpacker(self, scratch).load()
+            return _PluginUnpickler(self, scratch).load()
 
 
 def changed_midway(name: str) -> InputError:
+    """Return the error for a file that changed while a study was running."""
     return InputError(
         f"{name} changed while the study ran, so later runs would not match the earlier ones. "
         "Run the same command again: it sets aside the runs that read the old file."
     )
 
 
-class _Unpacker(pickle.Unpickler):
-    def __init__(self, parcel: SerializedPlugin, scratch: Path) -> None:
-        super().__init__(io.BytesIO(parcel.pickled))
-        self.contents, self.scratch = parcel.contents, scratch
+class _PluginUnpickler(pickle.Unpickler):
+    def __init__(self, plugin: SerializedPlugin, scratch: Path) -> None:
+        super().__init__(io.BytesIO(plugin.pickled))
+        self.contents, self.scratch = plugin.contents, scratch
 
     def persistent_load(self, name: str) -> Path:
         if name not in self.contents:
@@ -104,7 +124,7 @@ class _Unpacker(pickle.Unpickler):
         return copy
 
 
-class _Packer(cloudpickle.Pickler):
+class _PluginPickler(cloudpickle.Pickler):
     def __init__(self, buffer: io.BytesIO, files: tuple[str, ...]) -> None:
         super().__init__(buffer)
         self.files = files
@@ -113,6 +133,9 @@ class _Packer(cloudpickle.Pickler):
         return str(value) if isinstance(value, Path) and str(value) in self.files else None
 
     def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, cached_property):  # In Python 3.11 it holds a lock.
-            return cached_property, (value.func,), {"attrname": value.attrname}
+        if isinstance(value, cached_property):
+            # In Python 3.11 it has a lock, which cannot be pickled. The copy creates its own.
+            lock_type = type(threading.RLock())
+            state = {k: v for k, v in vars(value).items() if not isinstance(v, lock_type)}
+            return cached_property, (value.func,), state
         return super().reducer_override(value)

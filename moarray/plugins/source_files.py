@@ -1,4 +1,4 @@
-"""The source files that a plugin is made of: its own, and those it imports from beside it."""
+"""Find the source files of a plugin: its module, and the nearby modules that it imports."""
 
 import ast
 import sys
@@ -7,33 +7,39 @@ from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 
-from ..provenance.file_hashes import parsed
+from ..provenance.file_hashes import parse_source
 from .local_imports import Sources, is_local
 
 
 def module_file(name: str | None) -> Path | None:
-    """None for a script or a notebook, whose other lines have nothing to do with a plugin."""
+    """Return a module's source file.
+
+    The result is None for a script or a notebook, most of which is unrelated to the plugin.
+    """
     file = getattr(sys.modules.get(name or ""), "__file__", None)
     is_source = name != "__main__" and isinstance(file, str) and file.endswith(".py")
     return Path(str(file)) if is_source and Path(str(file)).is_file() else None
 
 
-def source_closure(module: ModuleType) -> Sources:
-    """Read from the import statements, so that an import inside a method counts too."""
+def collect_sources(module: ModuleType) -> Sources:
+    """Return a module's source, and that of all modules it imports from its package or folder.
+
+    Import statements are read from the source, so an import inside a method counts too.
+    """
     found: Sources = {}
     pending = [(module.__name__, Path(str(module.__file__)))]
-    root = _root(module)
+    root = _import_root(module)
     while pending:
         name, path = pending.pop()
         if name not in found:
             found[name] = (str(path), path.read_bytes())
             package = name if path.name == "__init__.py" else name.rpartition(".")[0]
-            for imported in _imports(found[name][1], package):
-                pending += _files(imported, root)
+            for imported in _imported_names(found[name][1], package):
+                pending += _module_files(imported, root)
     return found
 
 
-def _root(module: ModuleType) -> tuple[str, Path]:
+def _import_root(module: ModuleType) -> tuple[str, Path]:
     """The prefix of the imports to follow, and the folder in which the rest of their names is."""
     path, parts = Path(str(module.__file__)), module.__name__.split(".")
     depth = len(parts) - (path.name != "__init__.py")
@@ -42,7 +48,7 @@ def _root(module: ModuleType) -> tuple[str, Path]:
     return f"{parts[0]}.", path.parents[max(depth - 1, 0)]
 
 
-def _files(imported: str, root: tuple[str, Path]) -> Iterator[tuple[str, Path]]:
+def _module_files(imported: str, root: tuple[str, Path]) -> Iterator[tuple[str, Path]]:
     prefix, folder = root
     if not imported.startswith(prefix) or imported.partition(".")[0] in sys.stdlib_module_names:
         return
@@ -58,13 +64,15 @@ def _files(imported: str, root: tuple[str, Path]) -> Iterator[tuple[str, Path]]:
 
 
 @lru_cache(maxsize=512)
-def _imports(source: bytes, package: str) -> list[str]:
-    names, tree = [], parsed(source)
+def _imported_names(source: bytes, package: str) -> list[str]:
+    names, tree = [], parse_source(source)
     for node in ast.walk(tree) if tree else ():
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            above = package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
-            base = ".".join(filter(None, [*above, node.module]))
+            parents = (
+                package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
+            )
+            base = ".".join(filter(None, [*parents, node.module]))
             names += [f"{base}.{alias.name}".lstrip(".") for alias in node.names]
     return names

@@ -1,4 +1,4 @@
-"""A hash of what a file means: for Python source, without its comments and docstrings."""
+"""Hashes of files and folders. Comments and docstrings in Python source do not count."""
 
 import ast
 import fnmatch
@@ -10,25 +10,28 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-# File times are coarse, so a file this young can change without its time changing.
-_SETTLED_NS = 2 * 10**9
-_known: dict[Path, tuple[tuple[int, ...], str]] = {}
+# Time stamps have a low resolution, so a newer file can change and keep its time stamp.
+_MIN_CACHE_AGE_NS = 2 * 10**9
+_digest_cache: dict[Path, tuple[tuple[int, ...], str]] = {}
 
 
 def file_digest(path: Path) -> str | None:
-    """None if there is nothing to read. A folder or a glob pattern counts by its file names."""
+    """Return the hash of a file, or None if it cannot be read.
+
+    For a folder or a glob pattern, the hash covers only the names of its files.
+    """
     try:
         if glob.has_magic(path.name) and not path.exists():
-            matches = fnmatch.filter(names_in(path.parent), path.name)
+            matches = fnmatch.filter(list_names(path.parent), path.name)
             return names_digest(matches) if matches else None
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
-            return names_digest(names_in(path))
+            return names_digest(list_names(path))
         if not stat.S_ISREG(status.st_mode):
             return None
         signature = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-        if path in _known and _known[path][0] == signature:
-            return _known[path][1]
+        if path in _digest_cache and _digest_cache[path][0] == signature:
+            return _digest_cache[path][1]
         with path.open("rb") as file:
             if path.suffix == ".py":
                 digest = source_digest(file.read())
@@ -36,13 +39,13 @@ def file_digest(path: Path) -> str | None:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
     except (OSError, ValueError):
         return None
-    if time.time_ns() - status.st_ctime_ns > _SETTLED_NS:
-        _known[path] = signature, digest
+    if time.time_ns() - status.st_ctime_ns > _MIN_CACHE_AGE_NS:
+        _digest_cache[path] = signature, digest
     return digest
 
 
-def names_in(folder: Path) -> list[str]:
-    """The sorted names in a folder, and none if it cannot be listed."""
+def list_names(folder: Path) -> list[str]:
+    """Return the sorted names in a folder, or an empty list if it cannot be listed."""
     try:
         return sorted(child.name for child in folder.iterdir() if child.name != "__pycache__")
     except OSError:
@@ -51,11 +54,12 @@ def names_in(folder: Path) -> list[str]:
 
 def names_digest(names: list[str]) -> str:
     """The digest of a folder's listing."""
-    return _hashed(repr(names).encode())
+    return _hash_bytes(repr(names).encode())
 
 
 @lru_cache(maxsize=512)
-def parsed(source: bytes) -> ast.Module | None:
+def parse_source(source: bytes) -> ast.Module | None:
+    """Return the syntax tree of Python source, or None if the source is invalid."""
     try:
         return ast.parse(source)
     except (SyntaxError, ValueError):
@@ -64,20 +68,21 @@ def parsed(source: bytes) -> ast.Module | None:
 
 @lru_cache(maxsize=512)
 def source_digest(source: bytes) -> str:
-    tree = parsed(source)
-    return _hashed(source if tree is None else repr(_meaning(tree)).encode())
+    """Return a hash of Python source that ignores layout, comments and docstrings."""
+    tree = parse_source(source)
+    return _hash_bytes(source if tree is None else repr(_normalized_tree(tree)).encode())
 
 
-def _meaning(node: Any) -> Any:
-    """Not `ast.dump`, whose text differs between Pythons by fields that are empty."""
+def _normalized_tree(node: Any) -> Any:
+    """Convert a syntax tree to lists. The output of `ast.dump` depends on the Python version."""
     if isinstance(node, list):
-        return [_meaning(item) for item in node if not is_docstring(item)]
+        return [_normalized_tree(item) for item in node if not is_docstring(item)]
     if isinstance(node, ast.Constant):
         return repr(node.value)
     if not isinstance(node, ast.AST):
         return node
-    fields = ((name, getattr(node, name, None)) for name in node._fields)
-    return type(node).__name__, [(name, _meaning(value)) for name, value in fields if value]
+    fields = ast.iter_fields(node)
+    return type(node).__name__, [(name, _normalized_tree(value)) for name, value in fields if value]
 
 
 def is_docstring(node: Any) -> bool:
@@ -85,5 +90,5 @@ def is_docstring(node: Any) -> bool:
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
-def _hashed(data: bytes) -> str:
+def _hash_bytes(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:32]

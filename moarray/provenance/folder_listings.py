@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from .file_hashes import names_digest, names_in
+from .file_hashes import list_names, names_digest
 
 
 def pattern_digests(
@@ -29,7 +29,7 @@ def pattern_digests(
     for name in files_read:
         patterns.add(re.sub(r"\d+", "*", glob.escape(name)))
         patterns.add(f"*{glob.escape(Path(name).suffix)}")
-    found, names_now = {}, names_in(folder)
+    found, names_now = {}, list_names(folder)
     for pattern in sorted(each for each in patterns if glob.has_magic(each)):
         matches = fnmatch.filter(names, pattern)
         is_unchanged = matches == fnmatch.filter(names_now, pattern)

@@ -1,5 +1,6 @@
-"""The files that the user's code really reads, seen through Python's audit hook."""
+"""Record the files that the user's code reads, with a Python audit hook."""
 
+import inspect
 import os
 import sys
 import threading
@@ -8,34 +9,42 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from types import FrameType
 from typing import Any
 from urllib.parse import unquote
 
 from .child_messages import ChildMessages
-from .file_hashes import file_digest, names_in
+from .file_hashes import file_digest, list_names
 from .folder_listings import pattern_digests
 from .user_code import is_users
 
 # For each path, as it was opened: its digest, or None if it was not there.
 Digests = dict[str, str | None]
 
-_IN_STUDY = "study:"
+_STUDY_PREFIX = "study:"
 _READS = {"open", "sqlite3.connect", "ctypes.dlopen"}
 _LISTS = {"os.listdir", "os.scandir"}
 _GLOBS = {"glob.glob", "pathlib.Path.glob", "pathlib.Path.rglob"}
-_MAKES = {"os.mkdir", "os.remove", "os.rmdir", "os.rename"}
+_FOLDER_CHANGES = {"os.mkdir", "os.remove", "os.rmdir", "os.rename"}
 _STARTS = {"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.fork"}
-_EVENTS = frozenset(_READS | _LISTS | _GLOBS | _MAKES | _STARTS)
+_EVENTS = frozenset(_READS | _LISTS | _GLOBS | _FOLDER_CHANGES | _STARTS)
 _WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
-_CLOCK_SLACK_NS = 20_000_000  # Files are stamped by a coarser clock.
+_CLOCK_TOLERANCE_NS = 20_000_000  # Time stamps of files have a lower resolution.
 
-_recorders: list["Inputs"] = []
-_busy = threading.local()
+_recorders: list["InputRecorder"] = []
+_paused = threading.local()
 
 
-class Inputs:
-    """What the code wrote itself, or had another program write, is no input."""
+class InputRecorder:
+    """Collects the input files of a run. Files that it or its subprocesses wrote do not count.
+
+    In the methods, `name` is a path as the code wrote it, and `path` is the absolute path.
+
+    Attributes:
+        digests: The digest of each input file when it was first read.
+        changed: The files that had different contents at different times.
+        asked_at_ns: When the code first wrote a file or started a program. Files that changed
+            after that time are treated as the output of a program.
+    """
 
     def __init__(self) -> None:
         self.digests: Digests = {}
@@ -43,23 +52,25 @@ class Inputs:
         self.asked_at_ns: int | None = None
         self._outputs: set[str] = set()
         self._folder = os.getcwd()  # noqa: PTH109
-        self._writable: dict[str, tuple[str, int, str | None]] = {}  # path, time stamp and digest
+        # The path, time stamp and digest of each.
+        self._writable: dict[str, tuple[str, int, str | None]] = {}
         self._listings: dict[str, tuple[str, list[str]]] = {}  # path, and the names first found
         self._globs: set[str] = set()
         self._watched: Digests = {}
         self._process, self._from_forks = os.getpid(), ChildMessages()
 
-    def note(self, deed: str, name: str, path: str) -> None:
-        """`deed` is the name of one of the next five methods."""
+    def record(self, action: str, name: str, path: str) -> None:
+        """Call the method named `action`. A forked process also sends the call to its parent."""
         name = name if os.getcwd() == self._folder else path  # noqa: PTH109
         if os.getpid() != self._process:
-            self._from_forks.send([deed, name, path])
-        getattr(self, deed)(name, path)
+            self._from_forks.send([action, name, path])
+        getattr(self, action)(name, path)
 
     def read(self, name: str, path: str) -> None:
+        """Record that a file is read."""
         if path in self._outputs:
             return
-        if self.digests.get(name) is None and self._is_answer(path):
+        if self.digests.get(name) is None and self._is_program_output(path):
             self.digests.pop(name, None)
             self._outputs.add(path)
             return
@@ -68,32 +79,33 @@ class Inputs:
             self.changed.add(name)
 
     def list_folder(self, name: str, path: str) -> None:
-        """The names are kept in case the run writes to this folder too."""
+        """Record that a folder is listed, and keep its names in case the run writes to it."""
         if name not in self._listings:
-            self._listings[name] = path, names_in(Path(path))
+            self._listings[name] = path, list_names(Path(path))
         self.read(name, path)
 
     def glob(self, name: str, path: str) -> None:
-        """The pattern tells the data from the output in a folder that has both."""
+        """Record a glob pattern, which separates data from output in a folder that has both."""
         self._globs.add(Path(name).name)
 
     def open_writable(self, name: str, path: str) -> None:
-        """A database or a memory map is opened for writing, and is an input until it is written."""
-        if (stamp := _stamp(path)) is None:
+        """Record a database or a memory map. It is an input until it is written to."""
+        if (stamp := _modified_ns(path)) is None:
             self.write(name, path)
-        elif name not in self._writable and path not in self._outputs and not self._is_answer(path):
+        elif name not in self._writable and not self._is_output(path):
             self._writable[name] = path, stamp, file_digest(Path(path))
 
     def write(self, name: str, path: str) -> None:
-        self.ask()
+        """Record that a file is written, so that neither it nor its folder is an input."""
+        self.expect_output()
         self._outputs.add(path)
         for each in (name, path, str(Path(name).parent), str(Path(path).parent)):
             self.digests.pop(each, None)
             self.changed.discard(each)
-        self._outputs.add(str(Path(path).parent))  # Its listing is now the run's own work.
+        self._outputs.add(str(Path(path).parent))  # The run has changed its listing.
 
-    def ask(self, forks: bool = False) -> None:
-        """The code started a program, or wrote a file that one may be waiting for."""
+    def expect_output(self, forks: bool = False) -> None:
+        """Record that the code started a program, or wrote a file that a program may wait for."""
         self.asked_at_ns = self.asked_at_ns or time.time_ns()
         if forks:
             self._from_forks.open()
@@ -103,14 +115,15 @@ class Inputs:
         if path.is_file():
             self._watched[str(path.absolute())] = file_digest(path)
 
-    def so_far(self) -> Digests:
+    def current_digests(self) -> Digests:
+        """Return the digests of all inputs up to now, including those of forked processes."""
         if os.getpid() == self._process:
-            for deed, name, path in self._from_forks.received():
-                getattr(self, deed)(name, path)
+            for action, name, path in self._from_forks.received():
+                getattr(self, action)(name, path)
         unwritten = {
             name: digest
             for name, (path, stamp, digest) in self._writable.items()
-            if _stamp(path) == stamp and path not in self._outputs
+            if _modified_ns(path) == stamp and path not in self._outputs
         }
         may_write = {path for path, _, _ in self._writable.values()}
         for path, digest in self._watched.items():
@@ -120,7 +133,8 @@ class Inputs:
         return self.digests | unwritten | self._partial_listings()
 
     def close(self) -> None:
-        self.digests = self.so_far()
+        """Store the final digests in `digests`."""
+        self.digests = self.current_digests()
         self._from_forks.close()
 
     def _partial_listings(self) -> Digests:
@@ -133,19 +147,20 @@ class Inputs:
         return found
 
     def _is_output(self, path: str) -> bool:
-        return path in self._outputs or self._is_answer(path)
+        return path in self._outputs or self._is_program_output(path)
 
-    def _is_answer(self, path: str) -> bool:
+    def _is_program_output(self, path: str) -> bool:
         with suppress(OSError):
             since = self.asked_at_ns
-            return bool(since and Path(path).stat().st_ctime_ns >= since - _CLOCK_SLACK_NS)
+            return bool(since and Path(path).stat().st_ctime_ns >= since - _CLOCK_TOLERANCE_NS)
         return False
 
 
 @contextmanager
-def recording() -> Iterator[Inputs]:
-    _install()
-    _recorders.append(inputs := Inputs())
+def recording() -> Iterator[InputRecorder]:
+    """Record the files that are read inside the `with` block."""
+    _install_hook()
+    _recorders.append(inputs := InputRecorder())
     try:
         yield inputs
     finally:
@@ -156,21 +171,22 @@ def recording() -> Iterator[Inputs]:
 
 @contextmanager
 def unrecorded() -> Iterator[None]:
-    """For moarray's own files and processes."""
-    before, _busy.on = getattr(_busy, "on", False), True
+    """Pause recording in this thread, for moarray's own files and processes."""
+    before, _paused.on = getattr(_paused, "on", False), True
     try:
         yield
     finally:
-        _busy.on = before
+        _paused.on = before
 
 
 def recorded() -> Digests:
+    """Return the digests that the innermost recording has collected."""
     with unrecorded():
-        return _recorders[-1].so_far() if _recorders else {}
+        return _recorders[-1].current_digests() if _recorders else {}
 
 
 def changed() -> set[str]:
-    """The files that the run has found with two different contents, up to the last `recorded`."""
+    """Return the files that changed during the run, as of the last request for its digests."""
     return set(_recorders[-1].changed) if _recorders else set()
 
 
@@ -182,7 +198,7 @@ def watch(paths: Iterable[Path]) -> None:
 
 
 def adopt(digests: Mapping[str, str | None], changed: Iterable[str] = ()) -> None:
-    """Count what another process, or an earlier part of this run, has read."""
+    """Add the files that another process, or an earlier part of this run, has read."""
     for inputs in _recorders:
         inputs.changed.update(changed)
         for name, digest in digests.items():
@@ -190,32 +206,39 @@ def adopt(digests: Mapping[str, str | None], changed: Iterable[str] = ()) -> Non
                 inputs.changed.add(name)
 
 
-def outdated(digests: Mapping[str, str | None]) -> list[str]:
+def changed_files(digests: Mapping[str, str | None]) -> list[str]:
+    """Return the files whose digest now differs from the given one."""
     with unrecorded():
         return [name for name, then in digests.items() if file_digest(Path(name)) != then]
 
 
 def stored_inputs(digests: Digests, folder: str) -> Digests:
-    """Full paths count from the study's folder, so that a copy of a project checks its own."""
-
-    def stored(name: str) -> str:
-        path, study = Path(name), Path(folder).resolve()
-        is_near = path.is_absolute() and path.parts[:2] == study.parts[:2]
-        return _IN_STUDY + Path(os.path.relpath(path, study)).as_posix() if is_near else name
-
-    return {stored(name): digest for name, digest in digests.items()}
+    """Make absolute paths relative to the study's `folder`, so that a project can be copied."""
+    stored, study = {}, Path(folder).resolve()
+    for name, digest in digests.items():
+        if Path(name).is_absolute() and Path(name).parts[:2] == study.parts[:2]:
+            stored[_STUDY_PREFIX + Path(os.path.relpath(name, study)).as_posix()] = digest
+        else:
+            stored[name] = digest
+    return stored
 
 
 def input_path(name: str, folder: Path) -> Path:
-    inside = name.removeprefix(_IN_STUDY)
+    """Return the path for a name from `stored_inputs`, given the study's `folder`."""
+    inside = name.removeprefix(_STUDY_PREFIX)
     return Path(name) if inside == name else Path(os.path.normpath(folder.resolve() / inside))
 
 
 def changed_inputs(stored: Digests, folder: Path, origin: str | None) -> Iterator[Path]:
-    """Those of the `stored_inputs` that have changed. `origin` was the study's folder back then.
+    """Yield the stored inputs that have changed.
 
-    Code in a copied project may still read the original's file through an absolute path. That
-    cannot be told from the record, so the original's file counts too, as long as it exists.
+    Code in a copied project may still read the original file through an absolute path. The
+    record does not show this, so the original file is checked too if it exists.
+
+    Args:
+        stored: The result of `stored_inputs`.
+        folder: The study's folder now.
+        origin: The study's folder when the inputs were recorded.
     """
     for name, digest in stored.items():
         path, original = input_path(name, folder), input_path(name, Path(origin or folder))
@@ -227,50 +250,50 @@ def changed_inputs(stored: Digests, folder: Path, origin: str | None) -> Iterato
 
 
 @cache
-def _install() -> None:
+def _install_hook() -> None:
     is_users(os.sep)  # It opens files the first time.
-    sys.addaudithook(_hook)
+    sys.addaudithook(_audit_hook)
 
 
-def _hook(event: str, arguments: tuple[Any, ...]) -> None:
-    if event not in _EVENTS or not _recorders or getattr(_busy, "on", False):
+def _audit_hook(event: str, arguments: tuple[Any, ...]) -> None:
+    if event not in _EVENTS or not _recorders or getattr(_paused, "on", False):
         return
-    # An error here would surface inside the user's own call.
+    # An exception here would be raised by the user's own call.
     with unrecorded(), suppress(Exception):
         if event in _STARTS:
             for inputs in _recorders:
-                inputs.ask(forks=event == "os.fork")
+                inputs.expect_output(forks=event == "os.fork")
             return
         if event in _GLOBS:
             pattern = os.fsdecode(arguments[event != "glob.glob"])
             for inputs in _recorders:
-                inputs.note("glob", pattern, pattern)
+                inputs.record("glob", pattern, pattern)
             return
         if isinstance(arguments[0], int) or (arguments[0] is None and event not in _LISTS):
             return
-        if event in _MAKES and arguments[-1] not in (None, -1):
-            return  # The name counts from an open folder, whose path is not known here.
+        if event in _FOLDER_CHANGES and arguments[-1] not in (None, -1):
+            return  # The name is relative to an open folder, whose path is not known here.
         name = os.fsdecode(arguments[event == "os.rename"] or ".")
-        deed = _deed(event, arguments[2] if event == "open" else 0)
+        action = _action_of(event, arguments[2] if event == "open" else 0)
         if event == "sqlite3.connect" and name.startswith("file:"):
-            name, deed = _from_uri(name)
+            name, action = _parse_sqlite_uri(name)
         name = os.path.normpath(name)
         path = os.path.abspath(name)  # noqa: PTH100
-        if is_users(path) and (deed == "write" or _is_meant(event, sys._getframe(1))):
+        if is_users(path) and (action == "write" or _is_read_by_user_code(event)):
             for inputs in _recorders:
-                inputs.note(deed, name, path)
+                inputs.record(action, name, path)
 
 
-def _deed(event: str, flags: int) -> str:
-    if event in _MAKES or flags & _WRITES:
+def _action_of(event: str, flags: int) -> str:
+    if event in _FOLDER_CHANGES or flags & _WRITES:
         return "write"
     if event in _LISTS:
         return "list_folder"
     return "open_writable" if flags & os.O_RDWR or event == "sqlite3.connect" else "read"
 
 
-def _from_uri(uri: str) -> tuple[str, str]:
-    """The file that a `file:` URI names, and the method of Inputs for its mode."""
+def _parse_sqlite_uri(uri: str) -> tuple[str, str]:
+    """The file that a `file:` URI names, and the method of InputRecorder for its mode."""
     location, _, query = uri.removeprefix("file:").partition("#")[0].partition("?")
     location = location.removeprefix("//localhost").removeprefix("//")
     if os.name == "nt" and location[2:3] == ":":
@@ -279,14 +302,15 @@ def _from_uri(uri: str) -> tuple[str, str]:
     return unquote(location), "read" if is_read_only else "open_writable"
 
 
-def _stamp(path: str) -> int | None:
+def _modified_ns(path: str) -> int | None:
     with suppress(OSError):
         return Path(path).stat().st_mtime_ns
     return None
 
 
-def _is_meant(event: str, frame: FrameType | None) -> bool:
-    """Python also reads files to import, to print a warning, and to remove a folder."""
+def _is_read_by_user_code(event: str) -> bool:
+    """False if Python reads the file to import, to print a warning or to remove a folder."""
+    frame = inspect.currentframe()
     while frame is not None:
         package = str(frame.f_globals.get("__name__")).partition(".")[0]
         if package in ("linecache", "zipimport"):
@@ -295,7 +319,7 @@ def _is_meant(event: str, frame: FrameType | None) -> bool:
             return False
         if event in _LISTS and "importlib" in package:
             return False
-        if package not in sys.stdlib_module_names:
+        if package not in sys.stdlib_module_names and frame.f_globals is not globals():
             break
         frame = frame.f_back
     return True

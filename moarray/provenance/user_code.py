@@ -1,4 +1,4 @@
-"""Whether a file or a module is the user's own, or comes with Python, a library or moarray."""
+"""Distinguish the user's files and modules from those of Python, libraries and moarray."""
 
 import os
 import re
@@ -11,9 +11,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-_SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/var/cache")
+_SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/var/cache")
 _MEMORY_DISK = "/dev/shm/"  # where jobs on a cluster keep their data
-_MANAGED = ("site-packages", "dist-packages", "__pycache__", ".egg-info", ".dist-info")
+_INSTALLER_FOLDERS = ("site-packages", "dist-packages", "__pycache__", ".egg-info", ".dist-info")
 
 
 @cache
@@ -26,21 +26,26 @@ def bundled_packages() -> frozenset[str]:
 
 @lru_cache(maxsize=8192)
 def is_users(path: str) -> bool:
-    """For an absolute path."""
-    managed = any(part.endswith(_MANAGED) for part in path.split(os.sep))  # noqa: PTH206
-    holder = max((f for f in _library_folders() if f"{path}{os.sep}".startswith(f)), default="")
-    return not managed and (not holder or (holder == "/dev/" and path.startswith(_MEMORY_DISK)))
+    """Whether an absolute path is outside the folders of the system and of installed packages."""
+    is_installed = any(part.endswith(_INSTALLER_FOLDERS) for part in path.split(os.sep))  # noqa: PTH206
+    library = max((f for f in _library_folders() if f"{path}{os.sep}".startswith(f)), default="")
+    return not is_installed and (
+        not library or (library == "/dev/" and path.startswith(_MEMORY_DISK))
+    )
 
 
 def users_file(module: ModuleType | None) -> str | None:
-    """The file of a module of the user's own, and None for any other module."""
+    """Return the file of a user's module, or None for any other module."""
     file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
     return file if isinstance(file, str) and is_users(os.path.abspath(file)) else None  # noqa: PTH100
 
 
 @cache
 def _library_folders() -> tuple[str, ...]:
-    folders = [*_SYSTEM, *map(sysconfig.get_path, ("stdlib", "platstdlib", "purelib", "platlib"))]
+    folders = [
+        *_SYSTEM_FOLDERS,
+        *map(sysconfig.get_path, ("stdlib", "platstdlib", "purelib", "platlib")),
+    ]
     folders += [os.path.expanduser(f"~/{name}") for name in (".cache", ".config/matplotlib")]  # noqa: PTH111
     folders += [os.environ.get(name, "") for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")]
     folders += [entry for entry in sys.path if re.search(r"python\d+t?\.zip$", entry)]

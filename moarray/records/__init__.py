@@ -1,1 +1,1 @@
-"""The data that stages hand on: jobs, stored runs and the manifest."""
+"""The data classes that are passed between stages: jobs, stored runs and the manifest."""

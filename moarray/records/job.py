@@ -1,4 +1,4 @@
-"""What the coordinator asks of a worker, and the messages that go between them."""
+"""The messages between the main process and a worker: jobs and their outcomes."""
 
 import pickle
 from dataclasses import dataclass, field
@@ -13,10 +13,25 @@ from .stored_run import encode_run
 
 @dataclass(frozen=True)
 class Job:
-    """One run. Without an algorithm, a probe of the plugin in `problem`.
+    """One run, or a probe if `algorithm` is None.
 
-    A probe compares its modules with the coordinator's, and tries a problem's shapes if
-    `evaluations` allows that.
+    A probe checks that the modules of the plugin in `problem` have the same global values as in
+    the main process. If `evaluations` is not 0, it also checks the shapes that the problem
+    returns.
+
+    Attributes:
+        cell: The index of the cell in the plan.
+        seed: The seed of the run.
+        problem: The serialized problem.
+        algorithm: The serialized algorithm.
+        evaluations: The budget.
+        timeout: The time limit in seconds.
+        meta: Metadata to store with the run.
+        folder: The study's folder.
+        per_run_instance: Whether the seed also selects the problem's instance.
+        on_error: What to do if an evaluation raises.
+        start: The starting designs.
+        journal: The run's journal file.
     """
 
     cell: int
@@ -26,20 +41,34 @@ class Job:
     evaluations: int
     timeout: float | None
     meta: dict[str, Any]
-    folder: str = "."  # the study's
+    folder: str = "."
     per_run_instance: bool = False
     on_error: str | None = None
     start: Floats | None = None
     journal: Path | None = None
 
     def failure(self, status: str, error: str, traceback: str | None = None) -> "Outcome":
+        """Return the outcome of this job if it ended without a result."""
         meta = {"seed": self.seed, "status": status, "error": error, "traceback": traceback}
         return Outcome(self.cell, self.seed, status, encode_run(self.meta | meta), error)
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`data` is the run's file. The status "refused" is a probe's verdict on its problem."""
+    """A worker's reply to a job.
+
+    Attributes:
+        cell: The job's cell.
+        seed: The job's seed.
+        status: The run's status, or "refused" if a probe found an error.
+        data: The contents of the run's file.
+        error: The error message of a failed job.
+        inputs: The digests of the files that the run read.
+        changed: The inputs that changed during the run.
+        seconds: The wall-clock time, without compilation.
+        spoils_worker: Whether the run left processes or threads, so the worker must be
+            replaced.
+    """
 
     cell: int
     seed: int
@@ -47,19 +76,20 @@ class Outcome:
     data: bytes
     error: str | None = None
     inputs: Digests = field(default_factory=dict)
-    changed: tuple[str, ...] = ()  # the inputs that changed during the run
-    seconds: float = 0.0  # on the wall clock, without compilation
-    spoils_worker: bool = False  # It left processes or threads running.
+    changed: tuple[str, ...] = ()
+    seconds: float = 0.0
+    spoils_worker: bool = False
 
 
 def send(pipe: IO[bytes], message: Any) -> None:
+    """Write a pickled message to a pipe, preceded by its length."""
     data = pickle.dumps(message)
     pipe.write(len(data).to_bytes(8, "little") + data)
     pipe.flush()
 
 
 def receive(pipe: IO[bytes]) -> Any:
-    """The next message, or None once the other side is gone."""
+    """Read the next message. Returns None if the other side has closed the pipe."""
     size = int.from_bytes(pipe.read(8), "little")
     data = pipe.read(size)
     return pickle.loads(data) if size and len(data) == size else None

@@ -1,5 +1,6 @@
-"""`moarray.json`: all that a report needs to know about a study, without its plugins."""
+"""The contents of `moarray.json`: all that a report needs to know about a study."""
 
+import json
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
@@ -9,8 +10,45 @@ from .report_settings import ReportSettings
 FORMAT = 3
 
 
+def format_label(name: str, settings: dict[str, Any]) -> str:
+    """Return the label of a problem or an algorithm that shows these parameter values.
+
+    >>> format_label("mode", {"F": 0.5})
+    'mode (F=0.5)'
+    """
+    shown = (f"{k}={v if isinstance(v, str) else json.dumps(v)}" for k, v in settings.items())
+    return f"{name} ({', '.join(shown)})" if settings else name
+
+
 class ProblemRecord(BaseModel):
-    """Every value in objective space is minimized here, as in a run; `signs` turns it back."""
+    """A problem in a results folder. Points in objective space have all objectives minimized.
+
+    Attributes:
+        label: The name in tables.
+        use: The study's `use` key.
+        source: The class, as `module:Class`.
+        given: The parameters that the study set.
+        parameters: All parameters.
+        objectives: The names of the objectives.
+        constraints: The names of the constraints.
+        front: The reference front.
+        continuous_front: Whether that front is a sample of a continuous one.
+        hv_reference: The hypervolume's reference point.
+        floors: For each objective, the value below which an improvement does not count.
+        name: The problem's name, which is the same for all its parameter values.
+        latex: The name in LaTeX tables.
+        swept: The values that came from a `grid`.
+        n_var: The number of variables.
+        maximize: The names of the objectives that are maximized.
+        reference_kind: Whether the reference front is proven or only the best known.
+        caveats: Warnings to show with the results.
+        ideal: The ideal point.
+        nadir: The nadir point.
+        best_known_hv: The best known hypervolume.
+        bibtex: The problem's references.
+        track: The first of its tracks, for cells that name none.
+        key: The hash of its settings and code.
+    """
 
     label: str
     use: str | None = None
@@ -23,7 +61,7 @@ class ProblemRecord(BaseModel):
     continuous_front: bool = False
     hv_reference: list[float] | None = None
     floors: list[float | None] | None = None
-    name: str | None = None  # The same for all sizes of a problem.
+    name: str | None = None
     latex: str | None = None
     swept: dict[str, Any] = Field(default_factory=dict)
     n_var: int | None = None
@@ -34,16 +72,37 @@ class ProblemRecord(BaseModel):
     nadir: list[float] | None = None
     best_known_hv: float | None = None
     bibtex: str = ""
-    track: str | None = None  # The first of its tracks, for cells that name none.
-    key: str | None = None  # of its settings and its code
+    track: str | None = None
+    key: str | None = None
 
     @property
     def signs(self) -> list[int]:
+        """-1 for each maximized objective and 1 for the others, to convert stored points back."""
         return [-1 if name in self.maximize else 1 for name in self.objectives]
 
 
 class CellRecord(BaseModel):
-    """One algorithm on one problem, with `runs` seeds."""
+    """One algorithm on one problem in a results folder.
+
+    Attributes:
+        problem: The problem's label.
+        algorithm: The algorithm's label.
+        source: The algorithm's class, or the file that its runs were imported from.
+        parameters: The algorithm's parameters.
+        evaluations: The budget of a run, if known.
+        runs: The number of seeds.
+        timeout: The time limit of a run in seconds.
+        external: Whether another tool did the runs.
+        folder: The name of the folder of its runs.
+        seed_ranges: The first and last seed of each range. None means the seeds 1 to `runs`.
+        key: The hash of the algorithm's settings and code.
+        bibtex: The algorithm's references.
+        latex: The algorithm's name in LaTeX tables.
+        family: The algorithm's label without the values from its `grid`.
+        swept: The values from its `grid`.
+        tracks: The titles of the blocks that list this pair, with None for a block without a
+            title. If empty, the cell belongs to every track of its problem.
+    """
 
     problem: str
     algorithm: str
@@ -54,29 +113,40 @@ class CellRecord(BaseModel):
     timeout: float | None = None
     external: bool = False
     folder: str = Field(pattern=r"^[0-9a-f]+-[0-9a-f]+$")
-    # The first and the last seed of each stretch; None stands for the seeds 1 to `runs`.
     seed_ranges: list[tuple[int, int]] | None = None
-    key: str | None = None  # of the algorithm's settings and code
+    key: str | None = None
     bibtex: str = ""
     latex: str | None = None
-    # The entry's label without its grid's values, and those values.
     family: str | None = None
     swept: dict[str, Any] = Field(default_factory=dict)
-    # The titles of the blocks that list this pair; None stands for a block without a title.
-    # If the list is empty, the cell belongs to every track of its problem.
     tracks: list[str | None] = Field(default_factory=list)
 
     @property
     def seeds(self) -> list[int]:
+        """The seeds of all its runs."""
         ranges = self.seed_ranges or [(1, self.runs)]
         return [seed for first, last in ranges for seed in range(first, last + 1)]
 
     @property
     def scoped(self) -> bool:
+        """Whether the algorithm searches only a part of the front."""
         return bool(self.parameters.get("scope"))
 
 
 class Manifest(BaseModel):
+    """The description of a results folder.
+
+    Attributes:
+        format: The version of the stored format.
+        title: The report's heading.
+        command: The command that created the folder.
+        study_text: The text of the study file.
+        report: The settings of the report.
+        notes: Notes to show in the report.
+        problems: The problems.
+        cells: The pairs of a problem and an algorithm.
+    """
+
     format: int = FORMAT
     title: str
     command: str | None = None
@@ -88,4 +158,5 @@ class Manifest(BaseModel):
 
     @property
     def algorithms(self) -> list[str]:
+        """The labels of the algorithms, in the study's order."""
         return list(dict.fromkeys(cell.algorithm for cell in self.cells))

@@ -1,4 +1,4 @@
-"""`[[published]]`: a paper's figures as data, to set beside a study's results."""
+"""Read and check a study's `[[published]]` tables: values from papers to compare with."""
 
 import math
 from typing import Any, Literal
@@ -11,9 +11,24 @@ from .report_settings import Count, Keys
 
 
 class Published(Keys):
-    """`values` has a row for each problem, with a number (or nan) for each of `algorithms`.
+    """The keys of a `[[published]]` table.
 
-    With `computed`, a function of the results gives ours, and `values` is keyed by its names.
+    Attributes:
+        source: The paper and the table that the values come from.
+        measure: An indicator, "seconds", an objective, or a name in the problem's `describe`.
+        statistic: How the runs are summarized.
+        algorithms: The labels of the algorithms that the values are for.
+        values: For each problem's label, a number (or nan) for each of `algorithms`. With
+            `computed`, the keys are that function's row names.
+        runs: The number of runs in the paper.
+        where: Upper limits on objectives. Only the points within them count.
+        relative_to: For a ratio, the algorithm in the denominator.
+        computed: `module:function`, which takes the results and returns the values to compare.
+        unit: The unit, if the measure's name does not end in `_db` or `_deg`.
+        better: Which values are better.
+        targets: For each row, a value to be close to.
+        not_comparable: The reason why the values are shown but not judged.
+        plot: With the statistic "best", whether to draw that design.
     """
 
     source: str
@@ -32,6 +47,7 @@ class Published(Keys):
     plot: bool = False
 
     def rows(self) -> dict[str, dict[str, float]]:
+        """Return the values by row and algorithm, without those that are nan."""
         names = self.algorithms or [""]
         listed = {row: v if isinstance(v, list) else [v] for row, v in self.values.items()}
         return {
@@ -41,15 +57,16 @@ class Published(Keys):
 
 
 def read_published(items: list[dict[str, Any]], manifest: Manifest) -> list[Published]:
+    """Validate the tables, and check that they name problems and algorithms of the study."""
     tables = []
     for number, item in enumerate(items, 1):
         with error_context(f"published, item {number}"):
             tables.append(validated(Published, item))
-            _check(tables[-1], manifest)
+            _check_table(tables[-1], manifest)
     return tables
 
 
-def _check(table: Published, manifest: Manifest) -> None:
+def _check_table(table: Published, manifest: Manifest) -> None:
     if not table.algorithms and not table.computed:
         raise InputError(
             "The key 'algorithms' is missing; list the labels that the values are for."

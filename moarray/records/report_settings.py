@@ -1,4 +1,4 @@
-"""What the keys of a study share, and those that reach the report."""
+"""The study keys that control the report, and the base class and types of all study keys."""
 
 from typing import Annotated, Any, Literal
 
@@ -16,10 +16,12 @@ Seconds = Annotated[float, BeforeValidator(_not_boolean), Field(gt=0, le=1e9)]
 
 
 class Keys(BaseModel):
+    """The base class of tables in a study file. Unknown keys are errors."""
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
-# The columns of results.csv that are no indicators.
+# The columns of results.csv that are not indicators.
 RESERVED = (
     "problem",
     "algorithm",
@@ -33,7 +35,16 @@ RESERVED = (
 
 
 class ReportKeys(Keys):
-    """As a user gives them: an indicator may be a name, file.py:NAME or a function."""
+    """The study keys that control the report.
+
+    Attributes:
+        indicators: The indicators, each a name, `file.py:NAME` or a function. A problem gets
+            those that apply to it, or the defaults if none does.
+        baseline: The label of the algorithm to test against. By default the first on each
+            problem.
+        summary: The statistic that tables show.
+        shown_run: The run in the figure of the fronts, chosen by the first indicator.
+    """
 
     indicators: list[Any] | None = None
     baseline: str | None = None
@@ -42,18 +53,33 @@ class ReportKeys(Keys):
 
 
 class CustomIndicator(Keys):
-    """How to read the stored values of an indicator that is not bundled."""
+    """The stored description of an indicator that is not bundled.
+
+    Attributes:
+        meaning: What it measures.
+        higher_is_better: Whether it is maximized.
+        needs_front: Whether it needs a reference front.
+        two_objectives: Whether it applies only to problems with two objectives.
+        code: The hash of its code. Values stored under another hash are out of date.
+        precomputed: Whether another tool computed the values, which are then stored in the
+            runs.
+    """
 
     meaning: str = ""
     higher_is_better: bool = False
     needs_front: bool = False
     two_objectives: bool = False
-    code: str = ""  # Values stored under another key came from other code.
-    precomputed: bool = False  # by another tool, and stored in the runs themselves
+    code: str = ""
+    precomputed: bool = False
 
 
 class ReportSettings(ReportKeys):
-    """As a results folder keeps them: names only."""
+    """The report keys as a results folder stores them.
+
+    Attributes:
+        indicators: The names of the indicators.
+        own_indicators: The descriptions of the custom indicators, by name.
+    """
 
     indicators: list[str] | None = None
     own_indicators: dict[str, CustomIndicator] = Field(default_factory=dict)

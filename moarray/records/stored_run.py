@@ -1,4 +1,4 @@
-"""One run as a NumPy .npz archive, without pickle. docs/format.md describes it."""
+"""Write and read one run as a NumPy .npz archive, without pickle. See docs/format.md."""
 
 import io
 import json
@@ -18,12 +18,19 @@ _LISTS = ("objectives", "maximize", "errors")  # Format 1 has none of these, and
 
 
 class DamagedRun(Exception):
-    """A run file that does not open."""
+    """A run file cannot be read."""
 
 
 @dataclass(frozen=True)
 class StoredRun:
-    """`result` is None unless `status` is "ok". `meta` has the parameters and the versions."""
+    """A run that was read from a results folder.
+
+    Attributes:
+        seed: Its seed.
+        status: "ok", or the way in which it failed.
+        result: Its result, or None if it failed.
+        meta: Its parameters, library versions and other metadata.
+    """
 
     seed: int
     status: str
@@ -32,6 +39,7 @@ class StoredRun:
 
 
 def encode_run(meta: dict[str, Any], result: Result | None = None) -> bytes:
+    """Return the contents of a run's file. A failed run has no `result`."""
     meta = {"format": FORMAT, "status": "ok", **meta}
     arrays: dict[str, Any] = {}
     if result is not None:
@@ -41,7 +49,7 @@ def encode_run(meta: dict[str, Any], result: Result | None = None) -> bytes:
             "X": result.X,
             "F": result.F,
             "G": result.G,
-            "trace": np.array([(spent, len(F)) for spent, F in result.trace], dtype=np.int64),
+            "trace": np.array([(used, len(F)) for used, F in result.trace], dtype=np.int64),
             "trace_F": np.vstack([result.F[:0], *(F for _, F in result.trace)]),
             "log": np.vstack([np.empty((0, 2)), *result.log.values()]),
         }
@@ -51,22 +59,33 @@ def encode_run(meta: dict[str, Any], result: Result | None = None) -> bytes:
 
 
 def read_run(path: Path) -> StoredRun:
-    """Reading every array also checks the archive's checksums."""
+    """Read a run and verify its checksums. Raises DamagedRun if the file is corrupt."""
     try:
-        with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as archive:
+        return decode_run(path.read_bytes(), path)
+    except FileNotFoundError:
+        raise
+    except OSError as error:
+        raise DamagedRun from error
+
+
+def decode_run(data: bytes, path: Path) -> StoredRun:
+    """Like `read_run`, for the contents of a file. `path` is only for error messages."""
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as archive:
             meta = json.loads(archive["meta"].tobytes())
             refuse_newer(meta["format"], path)
             if sum(member.file_size for member in archive.zip.infolist()) > size_limits.RUN_BYTES:
                 raise DamagedRun
-            result = _result(archive, meta) if meta["status"] == "ok" else None
+            result = _read_result(archive, meta) if meta["status"] == "ok" else None
             return StoredRun(meta["seed"], meta["status"], result, meta)
-    except (InputError, FileNotFoundError):
+    except InputError:
         raise
-    except Exception as error:  # zipfile, NumPy and json each have several of their own.
+    except Exception as error:  # zipfile, NumPy and json each raise several types.
         raise DamagedRun from error
 
 
 def refuse_newer(version: Any, path: Path) -> None:
+    """Raise InputError if the file at `path` has a format `version` that is too new to read."""
     if isinstance(version, int | float) and version > FORMAT:
         raise InputError(
             f"{path} has format version {version}, and this moarray reads up to {FORMAT}. "
@@ -74,8 +93,8 @@ def refuse_newer(version: Any, path: Path) -> None:
         )
 
 
-def _result(archive: Any, meta: dict[str, Any]) -> Result:
-    spent, sizes = archive["trace"].reshape(-1, 2).T
+def _read_result(archive: Any, meta: dict[str, Any]) -> Result:
+    used, sizes = archive["trace"].reshape(-1, 2).T
     fronts = np.split(archive["trace_F"], np.cumsum(sizes)[:-1])
     logged = meta.get("log", {})
     rows = np.split(archive["log"], np.cumsum([*logged.values()])[:-1]) if logged else []
@@ -85,7 +104,7 @@ def _result(archive: Any, meta: dict[str, Any]) -> Result:
         X=archive["X"],
         F=archive["F"],
         G=archive["G"],
-        trace=list(zip(spent.tolist(), fronts)),
+        trace=list(zip(used.tolist(), fronts)),
         log=dict(zip(logged, rows)),
         **details,
     )

@@ -1,1 +1,1 @@
-"""The only code that calls one stage after another."""
+"""The top-level operations, each of which calls several stages in order."""

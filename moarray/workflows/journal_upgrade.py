@@ -1,6 +1,6 @@
-"""Journals that another version of moarray wrote for the same runs.
+"""Reuse the journals that another version of moarray wrote for the same runs.
 
-An upgrade can change a run's key, and so the name of its journal. The evaluations on record are
+An upgrade can change a run's key, and so the name of its journal. The recorded evaluations are
 still valid if the user's problem is the same, so they are copied to the new name.
 """
 
@@ -8,9 +8,10 @@ import re
 import shutil
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ..base.errors import InputError
 from ..evaluation.journal import Contents, read_contents
@@ -18,8 +19,7 @@ from ..evaluation.settings_comparison import same_settings
 from ..planning.cell_setup import Cell
 from ..planning.study_plan import Plan
 from ..plugins.journal_identity import code_parts, has_same_source, run_identity
-from ..plugins.loading import home_of
-from ..plugins.local_imports import at_home
+from ..plugins.loading import plugin_imports
 from ..plugins.registry import with_instance
 from ..problem import Problem
 from ..records.manifest import CellRecord
@@ -34,16 +34,13 @@ _FOLDER_NAME = re.compile(
 
 
 @dataclass
-class _Journals:
-    """The folder of one pair's journals, with the contents of its largest."""
+class _JournalFolder:
+    """The folder of one cell's journals, with the contents and run settings of the largest."""
 
     folder: Path
     name: re.Match[str]
     largest: Contents
-
-    @property
-    def fresh_starts(self) -> int:
-        return int(self.name["fresh_starts"] or "0", 16)
+    run: dict[str, Any]
 
 
 def journal_folders(plan: Plan, store: Store) -> dict[int, Path]:
@@ -53,7 +50,7 @@ def journal_folders(plan: Plan, store: Store) -> dict[int, Path]:
     for k, cell in enumerate(plan.cells):
         if cell.journal:
             # Two budgets in one study would write to the same journal at once.
-            budget = f"-{cell.record.evaluations}" * (budgets[cell.journal] > 1)
+            budget = f"-{cell.record.evaluations}" if budgets[cell.journal] > 1 else ""
             fresh_starts = cell.record.folder[KEY_LENGTH : KEY_LENGTH + 4].lstrip("0")
             name = f"{cell.journal}{fresh_starts}{budget}-v{bundled_key(cell)}"
             folders[k] = store.folder.absolute() / "journals" / name
@@ -61,7 +58,7 @@ def journal_folders(plan: Plan, store: Store) -> dict[int, Path]:
 
 
 def copy_earlier_journals(plan: Plan, work: Work, store: Store) -> Iterator[str]:
-    """Copy them to the folders that this version uses, and yield what the user should know.
+    """Copy earlier journals to the folders that this version uses, and yield messages about them.
 
     Call this before the study's manifest replaces the earlier one.
     """
@@ -77,8 +74,8 @@ def copy_earlier_journals(plan: Plan, work: Work, store: Store) -> Iterator[str]
             continue
         valid = [each for each in similar if _has_same_code_and_data(each, cell, plan.folder)]
         if valid:
-            source = _choose(valid, cell, _earlier_cell(cell, plan, store), target)
-            _copy(source.folder, target)
+            source = _choose_folder(valid, cell, _earlier_cell(cell, plan, store), target)
+            _copy_folder(source.folder, target)
             yield (
                 f"{pair}: its journals were written by another version of moarray. They are "
                 f"copied from {source.folder} and replayed, so their evaluations are not repeated."
@@ -96,7 +93,7 @@ def _has_run_since_upgrade(target: Path) -> bool:
     return any(target.parent.glob(f"{settings}-*-{bundled}"))
 
 
-def _stored_journals(store: Store) -> Iterator[_Journals]:
+def _stored_journals(store: Store) -> Iterator[_JournalFolder]:
     for folder in sorted(store.folder.glob("journals/*")):
         if (name := _FOLDER_NAME.fullmatch(folder.name)) is None:
             continue
@@ -104,44 +101,39 @@ def _stored_journals(store: Store) -> Iterator[_Journals]:
         for file in sorted(files, key=lambda file: -file.stat().st_size):
             with suppress(InputError):  # A damaged journal is reported by its own run.
                 if (contents := read_contents(file)).run:
-                    yield _Journals(folder, name, contents)
+                    yield _JournalFolder(folder, name, contents, contents.run)
                     break
 
 
-def _has_same_settings(journals: _Journals, cell: Cell, target: Path) -> bool:
+def _has_same_settings(journals: _JournalFolder, cell: Cell, target: Path) -> bool:
     """Whether another version of moarray wrote them for this problem and this optimizer."""
-    name, run = _FOLDER_NAME.fullmatch(target.name), journals.largest.run
+    name = _FOLDER_NAME.fullmatch(target.name)
     assert name is not None
-    assert run is not None
     is_same_start = journals.folder.name.startswith(name["key"] + name["fresh_starts"])
     if journals.name["bundled"] == name["bundled"] or (name["fresh_starts"] and not is_same_start):
         return False
-    problem = _problem(cell, run["seed"])
-    with at_home(home_of(problem, only_local=True)):
-        return same_settings(run, run_identity(problem, cell.algorithm.plugin, run["seed"]))
+    with _problem_of(journals, cell) as problem:
+        current = run_identity(problem, cell.algorithm.plugin, journals.run["seed"])
+    return same_settings(journals.run, current)
 
 
-def _has_same_code_and_data(journals: _Journals, cell: Cell, folder: Path) -> bool:
-    contents = journals.largest
-    problem = _problem(cell, (contents.run or {})["seed"])
-    with at_home(home_of(problem, only_local=True)):
-        has_same_code = has_same_source(problem, contents.code)
-    return has_same_code and contents.changed_file(folder) is None
+def _has_same_code_and_data(journals: _JournalFolder, cell: Cell, folder: Path) -> bool:
+    with _problem_of(journals, cell) as problem:
+        has_same_code = has_same_source(problem, journals.largest.code)
+    return has_same_code and journals.largest.changed_file(folder) is None
 
 
-def _choose(
-    valid: list[_Journals], cell: Cell, earlier: CellRecord | None, target: Path
-) -> _Journals:
-    """The journals of this pair. Raises InputError if it is in doubt which those are."""
+def _choose_folder(
+    valid: list[_JournalFolder], cell: Cell, earlier: CellRecord | None, target: Path
+) -> _JournalFolder:
+    """Return the journals of this cell. Raises InputError if the choice is ambiguous."""
     ranked = []
     for journals in valid:
-        then, run = journals.largest.code, journals.largest.run or {}
-        problem = _problem(cell, run["seed"])
-        with at_home(home_of(problem, only_local=True)):
+        with _problem_of(journals, cell) as problem:
             rank = (
-                then.items() <= code_parts(problem).items(),
+                journals.largest.code.items() <= code_parts(problem).items(),
                 earlier is not None and journals.name["code"] == earlier.folder[17:KEY_LENGTH],
-                journals.fresh_starts,
+                int(journals.name["fresh_starts"] or "0", 16),
                 journals.name["budget"] == str(cell.record.evaluations),
             )
         ranked.append((rank, journals))
@@ -169,13 +161,18 @@ def _earlier_cell(cell: Cell, plan: Plan, store: Store) -> CellRecord | None:
     return None
 
 
-def _problem(cell: Cell, seed: int) -> Problem:
+@contextmanager
+def _problem_of(journals: _JournalFolder, cell: Cell) -> Iterator[Problem]:
+    """Provide the cell's problem for the journal's seed, with its local modules importable."""
     problem: Problem = cell.problem.plugin
-    return with_instance(problem, seed) if cell.problem.per_run_instance else problem
+    if cell.problem.per_run_instance:
+        problem = with_instance(problem, journals.run["seed"])
+    with plugin_imports(problem):
+        yield problem
 
 
-def _copy(source: Path, target: Path) -> None:
-    """Through a temporary name, so that an interrupted copy is not taken for a whole one."""
+def _copy_folder(source: Path, target: Path) -> None:
+    """Copy under a temporary name, so that an interrupted copy does not look complete."""
     partial = target.with_name(f".{target.name}.partial")
     try:
         shutil.copytree(source, partial, dirs_exist_ok=True)
@@ -183,5 +180,5 @@ def _copy(source: Path, target: Path) -> None:
     except OSError as error:
         raise InputError(
             f"the journals in {source} cannot be copied to {target}: {error.strerror or error}. "
-            "They are unchanged. Make room, and run the same command again."
+            "They are unchanged. Free some disk space, and run the same command again."
         ) from None

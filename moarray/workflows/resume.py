@@ -1,4 +1,4 @@
-"""Which of a plan's runs a results folder does not hold yet, and why."""
+"""Find the runs of a plan that a results folder does not hold yet, and the reasons why."""
 
 from collections import Counter
 from contextlib import suppress
@@ -16,33 +16,42 @@ from ..records.manifest import CellRecord
 from ..records.stored_run import DamagedRun, read_run
 from ..store.results_folder import KEY_LENGTH, Store, versioned
 
-_OWN_CODE = "a plugin's file or data has changed"
+_USER_CODE = "a plugin's file or data has changed"
 _BUNDLED_CODE = "this version of moarray has changed the bundled code that they used"
 _OLD_KEYS = (
     "this version of moarray has changed how run keys are computed, and cannot confirm that "
     "they came from the same code"
 )
 # If a run is stored several times, the cause that belongs to the newest of them is given.
-_CAUSES = (_OWN_CODE, _BUNDLED_CODE, _OLD_KEYS)
+_CAUSES = (_USER_CODE, _BUNDLED_CODE, _OLD_KEYS)
 
 
 @dataclass
 class Work:
-    """The seeds that each cell still needs, and why they are not all new."""
+    """The runs that a study still has to do.
+
+    Attributes:
+        seeds: For each cell, the seeds to run.
+        stored: The number of runs that are reused.
+        reasons: Messages that explain why stored runs are repeated.
+        inputs: The digest that each input file must have in every run.
+        seconds: The duration of a stored run, by the index of its cell.
+    """
 
     seeds: list[list[int]] = field(default_factory=list)
     stored: int = 0
     reasons: list[str] = field(default_factory=list)
-    inputs: Digests = field(default_factory=dict)  # what every run must find in these files
-    seconds: dict[int, float] = field(default_factory=dict)  # of a stored run, by cell
+    inputs: Digests = field(default_factory=dict)
+    seconds: dict[int, float] = field(default_factory=dict)
 
     @property
     def total(self) -> int:
+        """The number of runs to do."""
         return sum(map(len, self.seeds))
 
 
 @dataclass
-class _Stored:
+class _StoredSeeds:
     finished: set[int] = field(default_factory=set)
     failed: set[int] = field(default_factory=set)
     damaged: set[int] = field(default_factory=set)
@@ -52,7 +61,7 @@ class _Stored:
 
 
 class _OtherRuns:
-    """The stored runs under keys that the plan does not use, which tell why a run is missing."""
+    """The stored runs under keys that the plan does not use, which explain why a run is missing."""
 
     def __init__(self, plan: Plan, store: Store) -> None:
         self.store = store
@@ -63,18 +72,19 @@ class _OtherRuns:
         """For each seed that was run before with this cell's settings: why that run is stale."""
         found: dict[int, list[str]] = {}
         for folder, meta in self._metadata.items():
-            if self._fits(cell, folder, meta):
-                by_key = {None: _OLD_KEYS, bundled_key(cell): _OWN_CODE}
+            if self._has_same_settings(cell, folder, meta):
+                by_key = {None: _OLD_KEYS, bundled_key(cell): _USER_CODE}
                 cause = by_key.get(meta.get("bundled_code"), _BUNDLED_CODE)
-                for seed in _seeds_in(folder):
+                other = cell.record.model_copy(update={"folder": folder.name})
+                for seed in self.store.stored_seeds(other):
                     found.setdefault(seed, []).append(cause)
         causes = {seed: min(several, key=_CAUSES.index) for seed, several in found.items()}
         for version in self.store.versions(cell.record):
             seeds = self.store.stored_seeds(versioned(cell.record, *version))
-            causes |= dict.fromkeys(seeds, f"{edited} has changed" if edited else _OWN_CODE)
+            causes |= dict.fromkeys(seeds, f"{edited} has changed" if edited else _USER_CODE)
         return causes
 
-    def _fits(self, cell: Cell, folder: Path, meta: dict[str, Any]) -> bool:
+    def _has_same_settings(self, cell: Cell, folder: Path, meta: dict[str, Any]) -> bool:
         record, problem = cell.record, self.problems[cell.record.problem]
         if folder.name.partition("-")[0] == record.folder.partition("-")[0]:
             return True
@@ -92,7 +102,7 @@ class _OtherRuns:
 
     @cached_property
     def _metadata(self) -> dict[Path, dict[str, Any]]:
-        """That of one run in each folder. Another tool's runs have no settings to compare."""
+        """The metadata of one run in each folder. Imported runs have no settings to compare."""
         found = {}
         for folder in self.store.run_folders():
             if folder.name[:KEY_LENGTH] in self.keys_in_use:
@@ -107,16 +117,21 @@ class _OtherRuns:
 
 def bundled_key(cell: Cell) -> str:
     """A hash of the code from moarray that a cell's problem and algorithm use."""
-    parcels = (cell.problem.parcel, cell.algorithm.parcel)
-    return short_hash([parcel and parcel.bundled_key for parcel in parcels])
+    plugins = (cell.problem.parcel, cell.algorithm.parcel)
+    return short_hash([plugin and plugin.bundled_key for plugin in plugins])
 
 
 def remaining_work(plan: Plan, store: Store, fresh: bool = False) -> Work:
-    """Also points each cell at the version of its runs whose input files are still as they were."""
+    """Find the runs that are missing, failed, damaged or stale. With `fresh`, all runs are.
+
+    This also sets each cell's folder to the version of its runs whose input files are
+    unchanged.
+    """
     work, other_runs = Work(), _OtherRuns(plan, store)
-    for parcel in (entry.parcel for cell in plan.cells for entry in (cell.problem, cell.algorithm)):
-        work.inputs |= stored_inputs(parcel.digests, str(plan.folder)) if parcel else {}
-    claimed: dict[str, set[int]] = {}  # Cells that differ only in their labels share their runs.
+    for plugin in (entry.parcel for cell in plan.cells for entry in (cell.problem, cell.algorithm)):
+        work.inputs |= stored_inputs(plugin.digests, str(plan.folder)) if plugin else {}
+    # Cells that differ only in their labels share their runs.
+    planned_seeds: dict[str, set[int]] = {}
     for k, cell in enumerate(each.record for each in plan.cells):
         work.seeds.append([])
         if cell.external:
@@ -127,8 +142,8 @@ def remaining_work(plan: Plan, store: Store, fresh: bool = False) -> Work:
         stale = {} if is_complete else other_runs.causes(plan.cells[k], edited)
         work.inputs |= {name: digest for name, digest, _ in stored.all_inputs}
         work.seconds |= {k: stored.seconds} if stored.finished else {}
-        taken = claimed.setdefault(cell.folder, set())
-        for seed in (seed for seed in cell.seeds if seed not in taken):
+        planned = planned_seeds.setdefault(cell.folder, set())
+        for seed in (seed for seed in cell.seeds if seed not in planned):
             if seed in stored.finished:
                 work.stored += 1
                 continue
@@ -140,7 +155,7 @@ def remaining_work(plan: Plan, store: Store, fresh: bool = False) -> Work:
             elif seed in stale:
                 because = f"are stale, because {stale[seed]}"
                 causes["are set aside for a fresh start" if fresh else because] += 1
-        taken.update(cell.seeds)
+        planned.update(cell.seeds)
         work.reasons += [
             f"{cell.algorithm} on {cell.problem}: {count} of {cell.runs} runs {cause}; "
             "they are run again."
@@ -151,26 +166,26 @@ def remaining_work(plan: Plan, store: Store, fresh: bool = False) -> Work:
 
 def _current_version(
     cell: CellRecord, store: Store, folder: Path, fresh: bool
-) -> tuple[CellRecord, _Stored, str | None]:
-    """The version to use, what it holds, and the file whose change rules out the latest other."""
+) -> tuple[CellRecord, _StoredSeeds, str | None]:
+    """Return the version to use, its runs, and the changed file that made a later one stale."""
     versions, edited = store.versions(cell), None
     starts, changes = versions[-1] if versions else (0, -1)
     if fresh:
-        return versioned(cell, starts + 1, 0), _Stored(), None
+        return versioned(cell, starts + 1, 0), _StoredSeeds(), None
     for version in reversed([each for each in versions if each[0] == starts]):
-        stored = _read(candidate := versioned(cell, *version), store)
+        stored = _read_seeds(candidate := versioned(cell, *version), store)
         checks = (changed_inputs({n: d}, folder, origin) for n, d, origin in stored.all_inputs)
         changed = next((path for paths in checks for path in paths), None)
         if changed is None:
             return candidate, stored, edited
-        is_near = changed.absolute().is_relative_to(folder.resolve())
-        edited = edited or (changed.name if is_near else str(changed))
-    return versioned(cell, starts, changes + 1), _Stored(), edited
+        is_in_project = changed.absolute().is_relative_to(folder.resolve())
+        edited = edited or (changed.name if is_in_project else str(changed))
+    return versioned(cell, starts, changes + 1), _StoredSeeds(), edited
 
 
-def _read(cell: CellRecord, store: Store) -> _Stored:
-    stored, wanted = _Stored(), set(cell.seeds)
-    # Runs of other seeds count too, or one folder would come to hold runs on different data.
+def _read_seeds(cell: CellRecord, store: Store) -> _StoredSeeds:
+    stored, wanted = _StoredSeeds(), set(cell.seeds)
+    # Runs of other seeds count too, or one folder could end up with runs on different data.
     for seed in store.stored_seeds(cell):
         try:
             run = store.read_run(cell, seed)
@@ -185,8 +200,3 @@ def _read(cell: CellRecord, store: Store) -> _Stored:
         elif run is not None:
             stored.failed.add(seed)
     return stored
-
-
-def _seeds_in(folder: Path) -> list[int]:
-    names = (path.stem.removeprefix("seed-") for path in folder.glob("seed-*.npz"))
-    return [int(name) for name in names if name.isdecimal()]

@@ -1,4 +1,4 @@
-"""Run what a study's folder does not hold yet."""
+"""Run a study: plan it, do the runs that are not stored yet, and write the report."""
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -20,8 +20,6 @@ from .run_jobs import Pool, collect, probe
 from .study_results import Results
 from .write_report import finish_study
 
-Say = Callable[[str], None]
-
 
 def run_study(
     study: str | Path | Mapping[str, Any] | None = None,
@@ -36,26 +34,53 @@ def run_study(
     debug: bool = False,
     **keys: Any,
 ) -> Results:
-    """Run a study file, a bundled study or a dict of keys, reusing what `out` holds.
+    """Run a study, and reuse the runs that its results folder already holds.
 
-    Other keywords are study keys, and replace the file's: `run_study("quickstart", runs=3)`.
-    Problems and algorithms can also be objects or classes. `add` names more algorithms.
-    `fresh` reuses no stored run. `debug` runs in this process, and stops at the first error.
+    Args:
+        study: A TOML file, the name of an installed study, or a dict of study keys. Omit it to
+            give all keys as keyword arguments.
+        out: The results folder. By default `results/NAME`, where NAME is the study's name.
+        jobs: The number of worker processes, by default one for each core. Results do not
+            depend on it.
+        scheduler: The address of a Dask scheduler, to run on a cluster.
+        add: More algorithms, each run on every problem that it can handle.
+        report: Whether to write the report. `results.csv` is always written.
+        quiet: Whether to hide messages and progress.
+        fresh: Whether to repeat all runs. The stored runs are kept but not used.
+        debug: Whether to run in this process and stop at the first error.
+        **keys: Study keys, such as `problems`, `algorithms`, `runs` and `evaluations`. They
+            replace those of `study`, unless they are None. Problems and algorithms can be
+            names, dicts, classes or objects.
+
+    Returns:
+        The results. A run that fails is recorded as failed, and the others continue.
+
+    Raises:
+        InputError: If the study is invalid, or another command is using the results folder.
+
+    Examples:
+        >>> results = run_study(
+        ...     problems=["zdt1"],
+        ...     algorithms=["nsga2", {"use": "mode", "F": 0.5}],
+        ...     runs=2,
+        ...     evaluations=500,
+        ...     out="results/example",
+        ...     jobs=1,
+        ...     report=False,
+        ...     quiet=True,
+        ... )
+        >>> results.to_frame()["algorithm"].tolist()
+        ['nsga2', 'nsga2', 'mode', 'mode']
     """
     plan = plan_study(study, {key: value for key, value in keys.items() if value is not None}, add)
+    folder = out_folder(plan, out)
     return execute(
-        plan,
-        out_folder(plan, out),
-        jobs,
-        scheduler,
-        report=report,
-        quiet=quiet,
-        fresh=fresh,
-        debug=debug,
+        plan, folder, jobs, scheduler, report=report, quiet=quiet, fresh=fresh, debug=debug
     )
 
 
 def out_folder(plan: Plan, out: str | Path | None) -> Path:
+    """Return the results folder: `out`, or by default `results/NAME`."""
     return Path("results", plan.name) if out is None else Path(out).expanduser()
 
 
@@ -71,7 +96,12 @@ def execute(
     fresh: bool = False,
     debug: bool = False,
 ) -> Results:
-    def say(line: str) -> None:
+    """Do the missing runs of a plan, and score them. The arguments are those of `run_study`.
+
+    `on_scored` is called with the results before the report is written.
+    """
+
+    def log(line: str) -> None:
         if not quiet:
             print("".join(c if c.isprintable() else " " for c in line), file=sys.stderr, flush=True)
 
@@ -84,18 +114,18 @@ def execute(
         work = remaining_work(plan, store, fresh)
         to_do = f"{work.total:,} runs to do, {work.stored:,} already stored."
         for line in (*plan.remarks, *work.reasons, to_do):
-            say(line)
+            log(line)
         for line in () if fresh else copy_earlier_journals(plan, work, store):
-            say(line)
+            log(line)
         pool: Pool = InlinePool()
         if not debug:
             size = max(min(jobs or available_cores(), work.total), 1)
-            pool = ClusterPool(scheduler, say) if scheduler and work.total else LocalPool(size)
+            pool = ClusterPool(scheduler, log) if scheduler and work.total else LocalPool(size)
         with closing(pool):
             if not debug:
                 probe(pool, plan, work)
-            _begin(plan, store)
-            collect(pool, plan, work, store, say, quiet)
+            _prepare_folder(plan, store)
+            collect(pool, plan, work, store, log, quiet)
         # One instance cannot draw the designs of the others.
         drawable = (cell for cell in plan.cells if not cell.problem.per_run_instance)
         problems = {cell.record.problem: cell.problem.plugin for cell in drawable}
@@ -111,7 +141,10 @@ def execute(
 
 
 def repeat_runs(plan: Plan, problem: str | None, algorithm: str | None, seed: int | None) -> None:
-    """Do the runs that match in this process, and store nothing. Raises RunFailed."""
+    """Do the matching runs in this process, and store nothing. None matches everything.
+
+    Raises RunFailed at the first error.
+    """
     for kind, label in (("problem", problem), ("algorithm", algorithm)):
         labels = list(dict.fromkeys(getattr(cell.record, kind) for cell in plan.cells))
         if label not in (None, *labels):
@@ -127,7 +160,7 @@ def repeat_runs(plan: Plan, problem: str | None, algorithm: str | None, seed: in
         collect(pool, plan, Work(seeds), Store(Path(scratch)), print, quiet=True)
 
 
-def _begin(plan: Plan, store: Store) -> None:
+def _prepare_folder(plan: Plan, store: Store) -> None:
     store.write_manifest(plan.manifest)
     for cell in plan.cells:
         store.claim(cell.record)
