@@ -1,4 +1,4 @@
-"""Designs with their objectives and constraints, as whole arrays."""
+"""The Population class: designs with their objectives and constraints, as NumPy arrays."""
 
 from functools import cache
 from typing import Any
@@ -6,23 +6,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base.array_types import INDEX, Floats, Mask, empty
+from .base.array_types import Floats, Mask
 from .base.cpu_time import untimed
 from .base.errors import InputError
-from .base.jit import kernel, nonallocating_kernel
 from .base.size_limits import FAILED_VALUE
-
-_blank, _joined = object.__new__, np.concatenate
-# It takes no memory, and a slice of it is the quickest way to a G without constraints.
-_NO_COLUMNS = np.empty((2**31 - 1, 0))
 
 
 class Population:
-    """Rows of `X` (designs), `F` (objectives, minimized) and `G` (constraints, met if ≤ 0).
+    """Evaluated designs, one in each row.
 
-    `violation` is the sum of the positive G, and infinite for a failed design: one with a value
-    that is not finite, or with an objective whose magnitude is 1e300 or more.
-    `a + b` joins two populations; `a[rows]` picks from one, and `a[rows] = b` writes into it.
+    `a + b` joins two populations, `a[rows]` copies rows, and `a[rows] = b` replaces rows.
+
+    Args:
+        X: The designs.
+        F: The objectives, all minimized.
+        G: The constraints, each satisfied if ≤ 0. None means that there are none.
+        violation: The violation of each design, if it is already known.
+
+    Attributes:
+        violation: The sum of the positive constraint values. It is infinite for a failed design:
+            one with a value that is not finite, or an objective of magnitude 1e300 or more.
+
+    Examples:
+        >>> a = Population(X=[[0.0], [1.0]], F=[[1, 4], [2, 2]], G=[[0.5], [-1]])
+        >>> a.violation.tolist()
+        [0.5, 0.0]
+        >>> b = Population(X=[[2.0]], F=[[3, 3]], G=[[0]])
+        >>> (a + b).nondominated().F.tolist()
+        [[2.0, 2.0]]
     """
 
     __slots__ = ("F", "G", "X", "violation")
@@ -32,7 +43,14 @@ class Population:
     G: Floats
     violation: Floats
 
-    def __init__(self, X: ArrayLike, F: ArrayLike, G: ArrayLike | None = None) -> None:
+    def __init__(
+        self,
+        X: ArrayLike,
+        F: ArrayLike,
+        G: ArrayLike | None = None,
+        *,
+        violation: Floats | None = None,
+    ) -> None:
         self.X = np.ascontiguousarray(X, dtype=float)
         self.F = np.ascontiguousarray(F, dtype=float)
         self.G = np.empty((len(self.F), 0)) if G is None else np.ascontiguousarray(G, dtype=float)
@@ -44,8 +62,7 @@ class Population:
                 "a Population needs X, F and G with a row for each design, not the shapes "
                 f"{self.X.shape}, {self.F.shape} and {self.G.shape}."
             )
-        self.violation = np.empty(len(self.F))
-        _sum_violations(self.F, self.G, self.violation)
+        self.violation = _total_violation(self.F, self.G) if violation is None else violation
 
     def __len__(self) -> int:
         return len(self.X)
@@ -54,27 +71,22 @@ class Population:
         return f"<Population of {len(self)}, {self.feasible.sum()} feasible>"
 
     def __add__(self, other: "Population") -> "Population":
-        both, n = _blank(Population), len(self.X) + len(other.X)
-        try:
-            X, F, excess = empty((n, self.X.shape[1])), empty((n, self.F.shape[1])), empty(n)
-            _join(self.X, other.X, X, self.F, other.F, F, self.violation, other.violation, excess)
-        except Exception:  # Parts of other shapes or types: NumPy joins them, or says why not.
-            X, F = _joined((self.X, other.X)), _joined((self.F, other.F))
-            excess = _joined((self.violation, other.violation))
-        both.X, both.F, both.violation = X, F, excess
-        constrained = self.G.size or other.G.size or n == 0
-        both.G = _joined((self.G, other.G)) if constrained else _NO_COLUMNS[:n]
-        return both
+        return Population(
+            np.concatenate([self.X, other.X]),
+            np.concatenate([self.F, other.F]),
+            np.concatenate([self.G, other.G]),
+            violation=np.concatenate([self.violation, other.violation]),
+        )
 
     def __getitem__(self, rows: Any) -> "Population":
-        """A copy of the rows that an index, a slice, a mask or an array of indices names."""
-        if not (type(rows) is np.ndarray and rows.dtype == INDEX and rows.ndim == 1):
-            rows = np.atleast_1d(np.arange(len(self))[rows])
-        part = _blank(Population)
-        part.X, part.F = self.X.take(rows, 0), self.F.take(rows, 0)
-        part.G = self.G.take(rows, 0) if self.G.shape[1] else _NO_COLUMNS[: len(rows)]
-        part.violation = self.violation[rows]
-        return part
+        """A copy of the rows that an index, a slice, a mask or an array of indices selects."""
+        rows = np.atleast_1d(np.arange(len(self))[rows])
+        return Population(
+            self.X.take(rows, axis=0),
+            self.F.take(rows, axis=0),
+            self.G.take(rows, axis=0),
+            violation=self.violation[rows],
+        )
 
     def __setitem__(self, rows: Any, other: "Population") -> None:
         if isinstance(rows, int | np.integer):
@@ -84,12 +96,13 @@ class Population:
 
     @property
     def feasible(self) -> Mask:
+        """Which designs satisfy all constraints and did not fail."""
         return self.violation == 0
 
     def nondominated(self) -> "Population":
-        """The feasible members that no other dominates, equal points included.
+        """The feasible members that no other feasible member dominates, including equal points.
 
-        If none is feasible, the least violating one.
+        If no member is feasible, the result is the one with the least violation.
         """
         feasible = np.flatnonzero(self.feasible)
         if len(feasible) == 0:
@@ -101,8 +114,19 @@ class Population:
         return self[np.lexsort((self.F[:, 0], self.violation))[:1]]
 
     def better_than(self, other: "Population") -> Mask:
-        """Row by row: less violation, or equal violation and a dominating F."""
-        return _better(self.F, self.violation, other.F, other.violation)
+        """Compare two populations row by row, by constrained dominance.
+
+        Args:
+            other: A population of the same size, or of one member.
+
+        Returns:
+            True where this population has less violation, or equal violation and a dominating F.
+        """
+        if len(other) not in (len(self), 1):
+            raise ValueError("better_than needs a population of the same size, or of one member")
+        dominates = (self.F <= other.F).all(axis=1) & (self.F < other.F).any(axis=1)
+        tied = (self.violation == other.violation) & (self.violation < np.inf)
+        return np.asarray((self.violation < other.violation) | (tied & dominates))
 
 
 def is_nondominated(F: Floats) -> Mask:
@@ -116,65 +140,20 @@ def is_nondominated(F: Floats) -> Mask:
 
 @cache
 def lazy_moocore() -> Any:
+    """The moocore package, imported on first use and outside the time of the run."""
     with untimed():
         import moocore
     return moocore
 
 
-def unchecked_population(X: Floats, F: Floats, G: Floats | None) -> Population:
-    """A Population without the checks, for contiguous floats whose shapes are known to fit."""
-    population, n = _blank(Population), len(F)
-    population.X, population.F = X, F
-    population.G = G = _NO_COLUMNS[:n] if G is None else G
-    population.violation = violation = empty(n)
-    _sum_violations(F, G, violation)
-    return population
-
-
-@nonallocating_kernel
-def _join(
-    X1: Floats, X2: Floats, X: Floats, F1: Floats, F2: Floats, F: Floats,
-    excess1: Floats, excess2: Floats, excess: Floats,
-) -> None:  # fmt: skip
-    """One call for three parts takes half as long as np.concatenate for each."""
-    _stack(X1, X2, X)
-    _stack(F1, F2, F)
-    _stack(excess1, excess2, excess)
-
-
-@nonallocating_kernel
-def _stack(top: Floats, bottom: Floats, both: Floats) -> None:
-    if top.size + bottom.size != both.size:
-        raise ValueError("the parts do not fit")
-    upper, lower, whole, middle = top.flat, bottom.flat, both.flat, np.uint64(top.size)
-    for k in range(middle):
-        whole[k] = upper[k]
-    for k in range(np.uint64(bottom.size)):
-        whole[middle + k] = lower[k]
-
-
-@nonallocating_kernel
-def _sum_violations(F: Floats, G: Floats, violation: Floats) -> None:
-    for i in range(len(F)):
-        total = 0.0
-        for j in range(F.shape[1]):
-            total += 0.0 if abs(F[i, j]) < FAILED_VALUE else np.inf
-        for j in range(G.shape[1]):
-            total += (G[i, j] if G[i, j] > 0 else 0.0) if abs(G[i, j]) < np.inf else np.inf
-        violation[i] = total
-
-
-@kernel
-def _better(F: Floats, violation: Floats, other_F: Floats, other_violation: Floats) -> Mask:
-    if len(other_F) != len(F) and len(other_F) != 1:
-        raise ValueError("better_than needs a population of the same size, or of one member")
-    better = np.empty(len(F), np.bool_)
-    for i in range(len(F)):
-        k = i if len(other_F) > 1 else 0
-        no_worse, some_better = True, False
-        for j in range(F.shape[1]):
-            no_worse &= F[i, j] <= other_F[k, j]
-            some_better |= F[i, j] < other_F[k, j]
-        tied = violation[i] == other_violation[k] and violation[i] < np.inf
-        better[i] = violation[i] < other_violation[k] or (tied and no_worse and some_better)
-    return better
+def _total_violation(F: Floats, G: Floats) -> Floats:
+    violation = np.zeros(len(F))
+    if G.size:
+        # cumsum adds in column order, so the rounding does not depend on NumPy's version.
+        with np.errstate(over="ignore"):
+            violation += np.maximum(G, 0).cumsum(axis=1)[:, -1]
+        violation[~np.isfinite(G).all(axis=1)] = np.inf
+    valid = np.abs(F) < FAILED_VALUE
+    if not valid.all():
+        violation[~valid.all(axis=1)] = np.inf
+    return violation

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base.array_types import FLOAT, Floats, Indices
+from .base.array_types import Floats, Indices
 from .base.errors import InputError, unknown, validated
-from .population import Population, unchecked_population
+from .population import Population
 from .problem_definition import ProblemDefinition
 from .problem_validation import (
     Malformed,
@@ -105,12 +105,11 @@ class Problem(ProblemDefinition):
                 raise Malformed(f"{name} names constraints, so compute must return F, G.")
             values, G = values[0], checked_columns(name, values[1], "G", len(X), n_constr)
         F = checked_columns(name, values, "F", len(X), n_obj)
-        return unchecked_population(X, F if self._flip is None else F * self._flip, G)
+        return Population(X, F * self._signs, G)
 
     def with_whole_values(self, X: ArrayLike) -> Floats:
         """A copy of X, with a design in each row and whole values for the whole variables."""
-        is_plain = type(X) is np.ndarray and X.dtype == FLOAT and X.ndim == 2
-        designs = X.copy() if is_plain else np.array(X, FLOAT, order="C", ndmin=2)  # type: ignore[union-attr]
+        designs = np.array(X, dtype=float, order="C", ndmin=2)
         if len(whole := self.whole_variables) and designs.shape[1:] == self.xl.shape:
             designs[:, whole] = np.rint(designs[:, whole]) + 0.0  # Adding 0 turns −0 into 0.
         return designs
@@ -159,8 +158,8 @@ class Problem(ProblemDefinition):
         return value if fits or name not in type(self).model_fields else nothing
 
     @cached_property
-    def _flip(self) -> Floats | None:
-        return self.objective_signs if (self.objective_signs < 0).any() else None
+    def _signs(self) -> Floats:
+        return self.objective_signs
 
     @cached_property
     def _sizes(self) -> tuple[int, int, int]:

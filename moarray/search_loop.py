@@ -1,4 +1,4 @@
-"""One run: one problem, one algorithm, one counted budget, one seed."""
+"""The loop that runs one search to its end, verifies what it yields, and builds its result."""
 
 import warnings
 from collections.abc import Generator, Iterator
@@ -11,11 +11,13 @@ from .algorithm import Algorithm
 from .base.array_types import Floats
 from .base.cpu_time import cpu_seconds
 from .base.errors import InputError
+from .base.objective_signs import objective_signs
 from .population import Population
-from .task import BudgetSpent, Overrun, Task
+from .run_state import OVERRUN_MESSAGE, BudgetSpent, Overrun
+from .task import Task, run_state
 
 TRACE_POINTS = 20
-IDLE_STEPS = 10_000
+_MAX_IDLE_STEPS = 10_000
 
 
 class Idle(InputError):
@@ -32,12 +34,31 @@ class Unstoppable(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The feasible, nondominated members of the last population; for one objective, the best.
+    """The outcome of one run.
 
-    If none is feasible, it holds the least violating one, and `feasible` is False.
-    `trace` has pairs of evaluations spent and the feasible front at that time.
-    `log` has, for each name given to `task.log`, rows of evaluations spent and the value.
-    `errors` has the first few causes of evaluations that failed.
+    It holds the feasible, nondominated members of the last population, or for one objective the
+    best member. If no member is feasible, it holds the one with the least violation.
+
+    Attributes:
+        X: The designs, one in each row.
+        F: Their objectives, all minimized. `values` has them with the problem's signs.
+        G: Their constraints, each satisfied if ≤ 0.
+        feasible: Whether the designs satisfy all constraints.
+        evaluations: The number of evaluations used.
+        seconds: The CPU time of the search, without imports and compilation.
+        non_finite: How many evaluations gave NaN or infinity, or failed.
+        last_improvement: For one objective, the evaluation that found the best design.
+        trace: About 20 pairs of an evaluation count and the feasible front at that time.
+        log: For each name given to `task.log`, rows of an evaluation count and the value.
+        objectives: The names of the objectives.
+        maximize: The names of the maximized objectives.
+        errors: The error messages of the first few evaluations that failed.
+
+    Examples:
+        >>> import moarray
+        >>> result = moarray.minimize("zdt1", "nsga2", evaluations=500, seed=1)
+        >>> result.evaluations, result.feasible, result.objectives
+        (500, True, ('f1', 'f2'))
     """
 
     X: Floats = field(repr=False)
@@ -56,143 +77,150 @@ class Result:
 
     @property
     def values(self) -> Floats:
-        """F in the problem's own signs: maximized objectives as they are, not negated."""
-        return self.F * ([-1 if name in self.maximize else 1 for name in self.objectives] or 1)
+        """F with the problem's signs: maximized objectives are not negated."""
+        return self.F * (objective_signs(self.objectives, self.maximize) if self.maximize else 1)
 
 
 def run_search(algorithm: Algorithm, task: Task) -> Result:
-    """Follow a search to its end. The result and the trace hold only what the task evaluated."""
-    name, budget, evaluator = type(algorithm).__name__, task.budget, task._evaluator
+    """Run a search to its end. The result and the trace hold only what the task evaluated."""
+    name, state = type(algorithm).__name__, run_state(task)
+    evaluator, problem, budget = state.evaluator, state.evaluator.problem, state.budget
     trace: list[tuple[int, Floats]] = []
-    last, spent, checkpoint = None, 0, 0.0
+    last, used, checkpoint = None, 0, 0.0
     with closing(evaluator):
         algorithm.check(task)
         evaluator.first_population = algorithm.first_batch(task)
         started = cpu_seconds()
         for last in steps(algorithm, task):
-            spent = task._evaluations
-            if spent >= checkpoint:
-                front = _chosen(name, last, task)
-                trace.append((spent, verified(name, front[front.feasible], task).F))
-                checkpoint = (spent * TRACE_POINTS // budget + 1) * budget / TRACE_POINTS
+            used = state.evaluations
+            if used >= checkpoint:
+                front = _best_members(name, last, task)
+                trace.append((used, verified(name, front[front.feasible], task).F))
+                checkpoint = (used * TRACE_POINTS // budget + 1) * budget / TRACE_POINTS
         seconds = cpu_seconds() - started
-    evaluator.refuse_all_failed(task.evaluations)
+    evaluator.refuse_all_failed(state.evaluations)
 
     if last is None or len(last) == 0:
         raise InputError(
             f"{name} yielded no design within the budget of {budget} "
             "evaluations. Raise `evaluations`, or yield the first population earlier."
         )
-    if unused := len(task._start):
+    if unused := len(state.unused_start):
         warnings.warn(
             f"{name} left out {unused} of the starting designs: task.initial was asked for fewer.",
             stacklevel=2,
         )
-    final = verified(name, _chosen(name, last, task), task)
-    trace = [*(point for point in trace if point[0] < spent), (spent, final.F[final.feasible])]
-    signs = evaluator.problem.objective_signs
+    final = verified(name, _best_members(name, last, task), task)
+    trace = [*(point for point in trace if point[0] < used), (used, final.F[final.feasible])]
+    signs = problem.objective_signs
     return Result(
         X=final.X,
         F=final.F,
         G=final.G,
         feasible=bool(final.feasible.all()),
-        evaluations=task.evaluations,
+        evaluations=state.evaluations,
         seconds=seconds,
         non_finite=task.non_finite,
         last_improvement=task.last_improvement if len(signs) == 1 else None,
         trace=trace,
-        log=task._logbook.arrays(),
-        objectives=tuple(evaluator.problem.objectives),
-        maximize=tuple(each for each, s in zip(evaluator.problem.objectives, signs) if s < 0),
+        log=state.log.arrays(),
+        objectives=tuple(problem.objectives),
+        maximize=tuple(each for each, sign in zip(problem.objectives, signs) if sign < 0),
         errors=tuple(evaluator.causes),
     )
 
 
-def verified(name: str, claimed: Population, task: Task) -> Population:
-    """These rows, with whole variables rounded, if they are as `task.evaluate` gave them."""
-    _check_shapes(name, claimed, task)
-    true = Population(task._evaluator.problem.with_whole_values(claimed.X), claimed.F, claimed.G)
-    if stranger := task._ledger.first_stranger(true.X, true.F, true.G, true.violation):
-        row, part = stranger
-        x, values = _shown(true.X[row]), _shown(getattr(true, part)[row])
-        fault = {
+def verified(name: str, yielded: Population, task: Task) -> Population:
+    """Check that each row of a population is exactly what `task.evaluate` returned.
+
+    Args:
+        name: The name of the algorithm, for the error message.
+        yielded: The population to check.
+        task: The task of the run.
+
+    Returns:
+        The same rows, with integer variables rounded.
+    """
+    _check_shapes(name, yielded, task)
+    state = run_state(task)
+    rounded = Population(state.evaluator.problem.with_whole_values(yielded.X), yielded.F, yielded.G)
+    if mismatch := state.hashes.find_unknown(rounded.X, rounded.F, rounded.G, rounded.violation):
+        row, part = mismatch
+        x, values = _format_row(rounded.X[row]), _format_row(getattr(rounded, part)[row])
+        message = {
             "X": f"the design {x}, which task.evaluate never got. Copy X before you change it",
             "F": f"the objectives F = {values}, which task.evaluate did not give for the design "
             f"{x}. Scale or penalize a copy of F",
             "G": f"the constraints G = {values}, which task.evaluate did not give for the design "
             f"{x}. Relax a copy of G",
         }[part]
-        raise Unevaluated(f"{name} yielded {fault}, also after the yield.")
-    for row in np.flatnonzero(true.violation != claimed.violation)[:1]:
+        raise Unevaluated(f"{name} yielded {message}, also after the yield.")
+    for row in np.flatnonzero(rounded.violation != yielded.violation):
         raise Unevaluated(
-            f"{name} yielded the violation {claimed.violation[row]:g} for a design whose "
-            f"constraints give {true.violation[row]:g}. Relax a copy of the violation."
+            f"{name} yielded the violation {yielded.violation[row]:g} for a design whose "
+            f"constraints give {rounded.violation[row]:g}. Relax a copy of the violation."
         )
-    return true
+    return rounded
 
 
 def steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
-    """The populations that an algorithm yields, until it ends or its budget does."""
-    name, spent, idle = type(algorithm).__name__, -1, 0
-    with suppress(BudgetSpent):
+    """The populations that an algorithm yields, until it returns or its budget is used."""
+    name, state = type(algorithm).__name__, run_state(task)
+    used, idle_steps = -1, 0
+    with suppress(BudgetSpent, Overrun):
         search = algorithm.search(task)
         if not isinstance(search, Iterator):
             raise InputError(f"{name}.search must yield its population, not return it.")
         try:
             for population in search:
+                if state.has_overrun or state.evaluator.fault:
+                    break
                 if not isinstance(population, Population):
                     raise InputError(
                         f"{name}.search yielded a {type(population).__name__}. "
                         "Yield a Population, such as task.evaluate returns."
                     )
                 yield population
-                if task._evaluations != spent:
-                    spent, idle = task._evaluations, 0
-                    continue
-                idle += 1
-                if idle == IDLE_STEPS and task.remaining == 0:
-                    return
-                if idle == IDLE_STEPS:
+                idle_steps = idle_steps + 1 if state.evaluations == used else 0
+                used = state.evaluations
+                if idle_steps == _MAX_IDLE_STEPS:
+                    if task.remaining == 0:
+                        break
                     raise Idle(
-                        f"{name}.search took {IDLE_STEPS:,} steps without evaluating. "
+                        f"{name}.search took {_MAX_IDLE_STEPS:,} steps without evaluating. "
                         "Call task.evaluate in its loop, or return when it has finished."
                     )
-        except Overrun:
-            raise task._evaluator.fault or Unstoppable(
-                f"{name}.search caught the end of its budget and went on. Catch Exception, not "
-                "BaseException or everything, around task.evaluate."
-            ) from None
         finally:
             if isinstance(search, Generator):
                 search.close()
-    if task._evaluator.fault:
-        raise task._evaluator.fault
+    if state.evaluator.fault:
+        raise state.evaluator.fault
+    if state.has_overrun:
+        raise Unstoppable(f"{name}.search {OVERRUN_MESSAGE}")
 
 
-def _chosen(name: str, population: Population, task: Task) -> Population:
+def _best_members(name: str, population: Population, task: Task) -> Population:
     _check_shapes(name, population, task)
-    return (
-        Population.best(population)
-        if population.F.shape[1] == 1
-        else Population.nondominated(population)
-    )
+    # Called through the class, so that a subclass cannot change what counts as the result.
+    select = Population.best if population.F.shape[1] == 1 else Population.nondominated
+    return select(population)
 
 
 def _check_shapes(name: str, population: Population, task: Task) -> None:
-    problem, rows = task._evaluator.problem, len(population.X)
-    shapes = {
-        "X": (problem.n_var,),
-        "F": (problem.n_obj,),
-        "G": (problem.n_constr,),
-        "violation": (),
+    problem, rows = run_state(task).evaluator.problem, len(population.X)
+    expected_shapes = {
+        "X": (rows, problem.n_var),
+        "F": (rows, problem.n_obj),
+        "G": (rows, problem.n_constr),
+        "violation": (rows,),
     }
-    for part, columns in shapes.items():
-        if (shape := np.shape(getattr(population, part))) != (rows, *columns):
+    for part, expected in expected_shapes.items():
+        if (shape := np.shape(getattr(population, part))) != expected:
             raise Unevaluated(
                 f"{name} yielded {part} with the shape {shape}, where task.evaluate gives "
-                f"{(rows, *columns)}. Yield X, F and G as it gave them."
+                f"{expected}. Yield X, F and G as it gave them."
             )
 
 
-def _shown(values: Floats) -> str:
+def _format_row(values: Floats) -> str:
     return f"[{', '.join(f'{value:.6g}' for value in values[:6])}{', ...' * (len(values) > 6)}]"

@@ -1,4 +1,4 @@
-"""Eight bytes for each evaluation: enough to tell, later, whether a row is one of them."""
+"""A 64-bit hash of each evaluation, to check later that a yielded row was really evaluated."""
 
 from functools import cache
 
@@ -7,88 +7,96 @@ import numpy as np
 from ..base.array_types import Floats, Indices
 from ..base.jit import nonallocating_kernel
 
-# A stamp hashes the design in its top 28 bits, then F, then G, so that a miss tells which differs.
+# The top 28 bits hash X, the next 18 hash F and the last 18 hash G. A mismatch therefore shows
+# which of the three differs.
 _PART_BITS = 18
-_MOST_STRETCHES = 32
 
 
 class EvaluatedHashes:
+    """The hashes of all evaluations of a run.
+
+    Args:
+        n_columns: The largest number of columns of X, F and G.
+        budget: The largest number of rows that will be added.
+
+    Attributes:
+        count: The number of rows added.
+        non_finite: How many of them are failed designs.
+    """
+
     def __init__(self, n_columns: int, budget: int) -> None:
         self.budget, self.count, self.non_finite = budget, 0, 0
-        self.record = np.array([np.inf, np.inf, 0.0])  # violation, first objective, evaluation
-        self._keys = _keys(n_columns)
-        self._stamps = np.empty(min(budget, 2**18), np.int64)
-        self._ends = [0]  # of the stretches that are sorted
+        self._best = np.array([np.inf, np.inf, 0.0])  # violation, first objective, evaluation
+        self._keys = _hash_keys(n_columns)
+        self._hashes = np.empty(min(budget, 2**18), np.int64)
+        self._n_sorted = 0
 
-    def enter(self, X: Floats, F: Floats, G: Floats, violation: Floats) -> None:
+    @property
+    def last_improvement(self) -> int:
+        """The number of the row with the least violation and then the least first objective."""
+        return int(self._best[2])
+
+    def add(self, X: Floats, F: Floats, G: Floats, violation: Floats) -> None:
+        """Record the rows of a population."""
         end = self.count + len(X)
-        if end > len(self._stamps):
-            self._stamps.resize(min(self.budget, end + end // 4), refcheck=False)
-        self.non_finite += _enter(
-            X, F, G, violation, self._keys, self._stamps, self.count, self.record
+        if end > len(self._hashes):
+            self._hashes.resize(min(self.budget, end + end // 4), refcheck=False)
+        self.non_finite += _hash_rows(
+            X, F, G, violation, self._keys, self._hashes, self.count, self._best
         )
         self.count = end
 
-    def first_stranger(
+    def find_unknown(
         self, X: Floats, F: Floats, G: Floats, violation: Floats
     ) -> tuple[int, str] | None:
-        """A row that was never entered, and whether its "X", "F" or "G" is what differs."""
-        claimed = np.empty(len(X), np.int64)
-        _enter(X, F, G, violation, self._keys, claimed, 0, np.zeros(3))
-        rows = np.arange(len(X))
-        for stretch in self._sorted_stretches():
-            places = np.minimum(stretch.searchsorted(claimed[rows]), len(stretch) - 1)
-            rows = rows[stretch[places] != claimed[rows]]
-            if len(rows) == 0:
-                break
-        if len(rows) == 0:
+        """The first row that was never added, and whether its "X", "F" or "G" differs; or None."""
+        hashes = np.empty(len(X), np.int64)
+        _hash_rows(X, F, G, violation, self._keys, hashes, 0, np.zeros(3))
+        known = self._hashes[: self.count]
+        # The stable sort is quick here, because it only has to merge two sorted parts.
+        known[self._n_sorted :].sort()
+        known.sort(kind="stable")
+        self._n_sorted = self.count
+        missing = known.searchsorted(hashes, "left") == known.searchsorted(hashes, "right")
+        if not missing.any():
             return None
-        differences = self._stamps[: self.count] ^ claimed[rows[0]]
+        row = int(missing.argmax())
+        differences = known ^ hashes[row]
         if not (differences >> 2 * _PART_BITS == 0).any():
-            return int(rows[0]), "X"
-        return int(rows[0]), "G" if (differences >> _PART_BITS == 0).any() else "F"
-
-    def _sorted_stretches(self) -> list[Indices]:
-        """The newest first. Each stamp is sorted once, which is quicker than a hash table."""
-        if len(self._ends) > _MOST_STRETCHES:
-            self._ends = [0]
-        if self.count > self._ends[-1]:
-            self._stamps[self._ends[-1] : self.count].sort()
-            self._ends.append(self.count)
-        return [self._stamps[a:b] for a, b in zip(self._ends[-2::-1], self._ends[::-1])]
+            return row, "X"
+        return row, "G" if (differences >> _PART_BITS == 0).any() else "F"
 
 
 @cache
-def _keys(n_columns: int) -> Indices:
+def _hash_keys(n_columns: int) -> Indices:
     return np.random.default_rng(0).integers(-(2**63), 2**63, n_columns) | 1
 
 
 @nonallocating_kernel
-def _enter(
+def _hash_rows(
     X: Floats,
     F: Floats,
     G: Floats,
     violation: Floats,
     keys: Indices,
-    stamps: Indices,
+    hashes: Indices,
     first: int,
-    record: Floats,
+    best: Floats,
 ) -> int:
+    """Write the hashes from `hashes[first]` on, update `best`, and count the failed rows."""
     non_finite = 0
-    for i in range(len(X)):  # In a loop of their own, the rows' hashes overlap in the processor.
-        stamps[first + i] = _hash(X, i, keys, 0)
     for i in range(len(X)):
-        design = stamps[first + i]
-        stamp = design >> 2 * _PART_BITS << 2 * _PART_BITS
-        if violation[i] == np.inf:  # Libraries write such values in their own ways.
+        design = _hash(X, i, keys, 0)
+        combined = design >> 2 * _PART_BITS << 2 * _PART_BITS
+        if violation[i] == np.inf:  # Libraries replace such values, so only X is hashed.
             non_finite += 1
         else:
             mask = (1 << _PART_BITS) - 1
-            stamp |= (_hash(F, i, keys, design) >> 46 & mask) << _PART_BITS
-            stamp |= _hash(G, i, keys, design) >> 46 & mask
-            if violation[i] < record[0] or (violation[i] == record[0] and F[i, 0] < record[1]):
-                record[0], record[1], record[2] = violation[i], F[i, 0], first + i + 1
-        stamps[first + i] = stamp
+            combined |= (_hash(F, i, keys, design) >> 46 & mask) << _PART_BITS
+            combined |= _hash(G, i, keys, design) >> 46 & mask
+            if violation[i] < best[0] or (violation[i] == best[0] and F[i, 0] < best[1]):
+                best[0], best[1], best[2] = violation[i], F[i, 0], first + i + 1
+        hashes[first + i] = combined
     return non_finite
 
 

@@ -1,4 +1,4 @@
-"""The numbers that a search logs, thinned evenly as they come."""
+"""The numbers that a search logs. Long series are downsampled evenly."""
 
 from numbers import Real
 from typing import Any
@@ -8,8 +8,8 @@ import numpy as np
 from ..base.array_types import Floats
 from ..base.errors import InputError
 
-LOG_POINTS = 1000
-LOG_NAMES = 100
+_MAX_POINTS = 1000
+_MAX_NAMES = 100
 
 
 class _Series:
@@ -18,7 +18,7 @@ class _Series:
         self.calls, self.stride, self.last = 0, 1, (0, 0.0)
 
     def add(self, row: tuple[int, float]) -> None:
-        if self.calls % self.stride == 0 and len(self.rows) == LOG_POINTS:
+        if self.calls % self.stride == 0 and len(self.rows) == _MAX_POINTS:
             self.rows, self.stride = self.rows[::2], 2 * self.stride
         if self.calls % self.stride == 0:
             self.rows.append(row)
@@ -26,27 +26,31 @@ class _Series:
 
     def array(self) -> Floats:
         ends_with_last = self.rows[-1] is self.last
-        return np.array(self.rows if ends_with_last else [*self.rows[: LOG_POINTS - 1], self.last])
+        return np.array(self.rows if ends_with_last else [*self.rows[: _MAX_POINTS - 1], self.last])
 
 
 class SearchLog:
+    """A series of at most 1000 points for each logged name."""
+
     def __init__(self) -> None:
         self._series: dict[str, _Series] = {}
 
     def add(self, evaluations: int, values: dict[str, Any]) -> None:
+        """Record one number for each name in `values`, at the given evaluation count."""
         for name, value in values.items():
             is_array = isinstance(value, np.ndarray | np.generic)
             number = value.item() if is_array and value.size == 1 else value
             if not isinstance(number, Real):
                 raise InputError(
                     f"task.log takes one real number for each name, and {name!r} is a "
-                    f"{type(value).__name__}. Log its mean, say, or each part by its own name."
+                    f"{type(value).__name__}. Log its mean, or each part under its own name."
                 )
             if name not in self._series:
-                if len(self._series) == LOG_NAMES:
-                    raise InputError(f"task.log takes {LOG_NAMES} names, and {name!r} is one more.")
+                if len(self._series) == _MAX_NAMES:
+                    raise InputError(f"task.log takes {_MAX_NAMES} names, and {name!r} is one more.")
                 self._series[name] = _Series()
             self._series[name].add((evaluations, float(number)))
 
     def arrays(self) -> dict[str, Floats]:
+        """For each name, rows of an evaluation count and the value."""
         return {name: series.array() for name, series in self._series.items()}

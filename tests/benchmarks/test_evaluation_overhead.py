@@ -14,7 +14,7 @@ def checked():
 def unchecked():
     # This also takes out the count of non-finite values, so the cost is overstated a little.
     with (
-        patch.object(EvaluatedHashes, "enter", lambda *_: None),
+        patch.object(EvaluatedHashes, "add", lambda *_: None),
         patch.object(search_loop, "verified", lambda name, claimed, task: claimed),
     ):
         checked()

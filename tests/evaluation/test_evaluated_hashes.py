@@ -9,7 +9,7 @@ from moarray import InputError, Population
 from moarray.evaluation.evaluated_hashes import EvaluatedHashes
 
 
-def walled(X):
+def constrained_objectives(X):
     return np.column_stack([X[:, 0], 1 - X[:, 0] + X[:, 1]]) + 1, 0.5 - X[:, 1]
 
 
@@ -20,18 +20,18 @@ def problem_of(function, constraints=1):
 
 
 @pytest.mark.parametrize(("cheat", "message"), CHEATS.items())
-def test_a_cheat_fails_and_is_told_what_differs(cheat, message):
+def test_changed_values_are_refused_with_the_part_that_differs(cheat, message):
     with pytest.raises(InputError, match=f"{cheat.__name__} yielded.* {message}"):
-        moarray.minimize(problem_of(walled), cheat(), evaluations=220)
+        moarray.minimize(problem_of(constrained_objectives), cheat(), evaluations=220)
 
 
-def test_a_cheat_in_the_trace_alone_fails():
+def test_values_that_are_changed_only_in_the_trace_are_refused():
     class Early(Honest):
         def shown(self, p, task):
             return Population(p.X, p.F * 0.9, p.G) if task.progress < 0.5 else p
 
     with pytest.raises(InputError, match="the objectives F ="):
-        moarray.minimize(problem_of(walled), Early(), evaluations=220)
+        moarray.minimize(problem_of(constrained_objectives), Early(), evaluations=220)
 
 
 def test_a_noisy_problem_is_not_evaluated_again(rng):
@@ -81,28 +81,28 @@ def test_complex_values_are_refused(function, vectorized, kind, on_error):
         moarray.minimize(problem, Honest(), evaluations=100, on_error=on_error)
 
 
-def test_the_ledger_knows_every_row_of_a_long_run_and_no_other(rng):
-    ledger, batches = EvaluatedHashes(3, 400_000), []
+def test_the_hashes_match_every_row_of_a_long_run_and_no_other(rng):
+    hashes, batches = EvaluatedHashes(3, 400_000), []
     for _ in range(40):
         p = Population(rng.random((10_000, 3)), rng.random((10_000, 2)), rng.random((10_000, 1)))
-        ledger.enter(p.X, p.F, p.G, p.violation)
+        hashes.add(p.X, p.F, p.G, p.violation)
         batches.append(p[:50])
         old = sum(batches[1:], batches[0])
-        assert ledger.first_stranger(old.X, old.F, old.G, old.violation) is None
+        assert hashes.find_unknown(old.X, old.F, old.G, old.violation) is None
     for part in "XFG":
         for row in rng.integers(len(old), size=10):
             p = old[:]
             getattr(p, part)[row, 0] = np.nextafter(getattr(p, part)[row, 0], 0)
-            assert ledger.first_stranger(p.X, p.F, p.G, p.violation) == (row, part)
+            assert hashes.find_unknown(p.X, p.F, p.G, p.violation) == (row, part)
 
 
-def test_small_whole_numbers_do_not_pass_for_each_other():
+def test_small_integers_have_different_hashes():
     """Their bits are mostly zero, which is the hard case for a hash."""
     X = np.array(list(product([0.0, 1.0], repeat=12)))
     F = np.column_stack([X.sum(axis=1), -X[:, :6].sum(axis=1)])
-    ledger, seen = EvaluatedHashes(12, len(X)), Population(X[::2], F[::2])
-    ledger.enter(seen.X, seen.F, seen.G, seen.violation)
+    hashes, seen = EvaluatedHashes(12, len(X)), Population(X[::2], F[::2])
+    hashes.add(seen.X, seen.F, seen.G, seen.violation)
     for k in range(1, len(X), 16):
         unseen, negated = Population(X[[k]], F[[k]]), Population(X[[k - 1]], -F[[k - 1]] - 1)
         for part, p in (("X", unseen), ("F", negated)):
-            assert ledger.first_stranger(p.X, p.F, p.G, p.violation) == (0, part)
+            assert hashes.find_unknown(p.X, p.F, p.G, p.violation) == (0, part)
