@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .workflows.run_study import run_study
     from .workflows.study_results import Results, load_results
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Algorithm",
@@ -54,12 +54,12 @@ __all__ = [
 
 # Imported on first use, so that the command line and the workers start fast.
 _DEFERRED = {
-    "Results": ".workflows.results_view",
+    "Results": ".workflows.study_results",
     "audit": ".workflows.audit",
     "indicator": ".indicators.definition",
-    "load_results": ".workflows.results_view",
+    "load_results": ".workflows.study_results",
     "merge_results": ".workflows.merge",
-    "run_study": ".workflows.study",
+    "run_study": ".workflows.run_study",
 }
 
 
