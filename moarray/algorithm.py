@@ -1,4 +1,4 @@
-"""The interface that every optimizer shares."""
+"""The base class of all optimizers."""
 
 from collections.abc import Iterator
 from typing import Any, ClassVar
@@ -15,18 +15,47 @@ class Unfit(InputError):
 
 
 class Algorithm(Plugin):
-    """Write `search`. Annotated fields are parameters."""
+    """The base class of optimizers. A subclass defines `search`.
+
+    Annotated class attributes are parameters: they are validated, and a study file can set them.
+    Instances are immutable, so `search` keeps its state in local variables.
+
+    Attributes:
+        min_objectives: The smallest number of objectives that the algorithm handles.
+        max_objectives: The largest number of objectives that it handles, or None for no limit.
+        handles_constraints: Whether it can solve problems with constraints.
+
+    Examples:
+        >>> import moarray
+        >>> class RandomSampling(moarray.Algorithm):
+        ...     pop_size: int = 50
+        ...
+        ...     def search(self, task):
+        ...         best = task.evaluate(task.initial(self.pop_size))
+        ...         while True:
+        ...             yield best
+        ...             best = (best + task.evaluate(task.sample(self.pop_size))).nondominated()
+        >>> moarray.minimize("zdt1", RandomSampling(pop_size=20), evaluations=100).evaluations
+        100
+    """
 
     min_objectives: ClassVar[int] = 1
     max_objectives: ClassVar[int | None] = None
     handles_constraints: ClassVar[bool] = True
 
     def search(self, task: Task) -> Iterator[Population]:
-        """Yield the population after each step. The run ends when the budget is spent."""
+        """Search for good designs. The run ends when `task.evaluate` would exceed the budget.
+
+        Args:
+            task: The bounds, the random generator and the `evaluate` method of this run.
+
+        Yields:
+            The population after each step. The last one determines the result.
+        """
         raise InputError(f"{type(self).__name__} needs a method search(self, task) that yields.")
 
     def first_batch(self, task: Task) -> int:
-        """The evaluations spent before the first population exists."""
+        """The number of evaluations that the first population on `task` needs."""
         return int(getattr(self, "pop_size", None) or 1)
 
     def reported_parameters(self) -> dict[str, Any]:
@@ -38,17 +67,17 @@ class Algorithm(Plugin):
         return self.parameters()
 
     def check(self, task: Task) -> None:
-        """Raise InputError if this algorithm cannot run the task. Extend it for your parameters."""
+        """Raise InputError if this algorithm cannot run `task`. Subclasses may add checks."""
         name, fewest, most = type(self).__name__, self.min_objectives, self.max_objectives
         if task.n_obj < fewest or (most is not None and task.n_obj > most):
             span = f"{fewest} to {most}" if most else f"{fewest} or more"
             handled = f"exactly {most}" if fewest == most else span
-            mend = "Choose another algorithm"
+            advice = "Choose another algorithm"
             if most == 1:
-                mend += f', or give the problem minimize = "{task.objectives[0]}" and `limits`'
+                advice += f', or give the problem minimize = "{task.objectives[0]}" and `limits`'
             raise Unfit(
                 f"{name} handles {handled} objective{'s' * (most != 1)}, and the problem has "
-                f"{task.n_obj}. {mend}."
+                f"{task.n_obj}. {advice}."
             )
         if task.n_constr and not self.handles_constraints:
             raise Unfit(

@@ -1,4 +1,4 @@
-"""A moarray problem or task, dressed as a pymoo problem. Importing this imports pymoo."""
+"""An adapter that presents a moarray problem or task to pymoo. This module imports pymoo."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +9,7 @@ from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from .base.array_types import Floats
+from .base.compat import bypass_pymoo_evaluation
 from .population import Population
 
 # NaN silently empties pymoo's fronts, so points that are not finite get this in every column.
@@ -16,7 +17,15 @@ NOT_FINITE = 1e30
 
 
 class PymooView(PymooProblem):
-    """Whole variables show in `vars`, and in `vtype` if all are. It takes arrays or dicts."""
+    """A pymoo problem that evaluates through moarray. It takes designs as arrays or as dicts.
+
+    Integer variables are declared in `vars`, and also in `vtype` if all variables are integers.
+
+    Args:
+        shape: An object with the sizes and bounds, such as a Problem or a Task.
+        evaluate: Evaluates an array of designs.
+        front: Returns the reference front, with the problem's signs.
+    """
 
     def __init__(
         self,
@@ -24,7 +33,6 @@ class PymooView(PymooProblem):
         evaluate: Callable[[Floats], Population],
         front: Callable[[], Floats | None] | None = None,
     ) -> None:
-        """`shape` has the sizes and bounds: a Problem, a Task or anything like them."""
         super().__init__(
             n_var=shape.n_var,
             n_obj=shape.n_obj,
@@ -45,11 +53,11 @@ class PymooView(PymooProblem):
         kinds = [Real(bounds=bounds) for bounds in zip(self.xl.tolist(), self.xu.tolist())]
         choices = getattr(self._shape, "choices", None)
         for k in getattr(self._shape, "whole_variables", ()):
-            ends = int(np.ceil(self.xl[k])), int(np.floor(self.xu[k]))
+            limits = int(np.ceil(self.xl[k])), int(np.floor(self.xu[k]))
             if isinstance(choices, dict) and k in choices:
                 kinds[k] = Choice(options=list(choices[k]))
             else:
-                kinds[k] = Binary() if ends == (0, 1) else Integer(bounds=ends)
+                kinds[k] = Binary() if limits == (0, 1) else Integer(bounds=limits)
         self.vars = dict(zip(names, kinds))
         if not any(isinstance(kind, Real) for kind in kinds):
             self.vtype = bool if all(isinstance(kind, Binary) for kind in kinds) else int
@@ -57,15 +65,15 @@ class PymooView(PymooProblem):
     def numbers(self, X: Any) -> Floats:
         """Designs as rows of floats, whichever way pymoo holds them."""
         if len(X) and isinstance(X[0], dict):
-            X = [[_number(x[name], kind) for name, kind in self.vars.items()] for x in X]
+            X = [[_as_number(x[name], kind) for name, kind in self.vars.items()] for x in X]
         return np.asarray(X, dtype=float)
 
     def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         population = self._evaluate_designs(self.numbers(X))
-        broken = np.isinf(population.violation)[:, None]
-        out["F"] = np.where(broken, NOT_FINITE, population.F)
+        failed = np.isinf(population.violation)[:, None]
+        out["F"] = np.where(failed, NOT_FINITE, population.F)
         if self.n_ieq_constr:
-            out["G"] = np.where(broken, NOT_FINITE, population.G)
+            out["G"] = np.where(failed, NOT_FINITE, population.G)
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         # pymoo would take the length of a single dict for the number of designs.
@@ -75,20 +83,14 @@ class PymooView(PymooProblem):
         front = self._front() if self._front else None
         return None if front is None else front * self._signs
 
-
-class BatchEvaluator(Evaluator):
-    """Fills in the individuals directly. pymoo's general way takes a quarter of a cheap run."""
-
-    def _eval(self, problem: Any, pop: Any, evaluate_values_of: list[str], **kwargs: Any) -> None:
-        if not isinstance(problem, PymooView) or evaluate_values_of != ["F", "G", "H"]:
-            super()._eval(problem, pop, evaluate_values_of, **kwargs)
-            return
-        members, out = pop.tolist(), dict[str, Any]()
-        problem._evaluate([member.X for member in members], out)
+    def evaluate_individuals(self, members: list[Any]) -> None:
+        """Evaluate pymoo individuals, and set their values directly."""
+        out: dict[str, Any] = {}
+        self._evaluate([member.X for member in members], out)
         for member, f in zip(members, out["F"]):
             member.F = f
-            member.evaluated.update(evaluate_values_of)
-        if problem.n_ieq_constr:
+            member.evaluated.update(("F", "G", "H"))
+        if self.n_ieq_constr:
             for member, g in zip(members, out["G"]):
                 member.G = g
         else:
@@ -97,14 +99,14 @@ class BatchEvaluator(Evaluator):
 
 
 def evaluate_in_batches(algorithm: Any) -> None:
-    """An evaluator of the user's own stays."""
+    """Make a pymoo algorithm use `evaluate_individuals`, unless it has a custom evaluator."""
     if type(algorithm.evaluator) is Evaluator:
-        algorithm.evaluator.__class__ = BatchEvaluator
+        bypass_pymoo_evaluation(algorithm.evaluator)
 
 
-def _number(value: Any, kind: Any) -> Any:
+def _as_number(value: Any, kind: Any) -> Any:
     if not isinstance(kind, Choice):
         return value
-    # pymoo draws options through a NumPy array, which turns a mix of words and numbers into words.
+    # pymoo draws options through a NumPy array, which turns a mix of text and numbers into text.
     options = kind.options
     return options.index(value) if value in options else list(map(str, options)).index(str(value))

@@ -13,11 +13,11 @@ from pydantic import Field
 from .base.array_types import Floats
 from .base.errors import InputError, validated
 from .problem import Problem
-from .problem_validation import Malformed, name_design, no_value
+from .problem_validation import Malformed, name_design, none_returned_error
 
 
 class FunctionProblem(Problem):
-    """A plain function with bounds."""
+    """A plain function with bounds. `from_function` creates it and explains its parameters."""
 
     function: Callable[..., Any]
     lower: list[float]
@@ -70,41 +70,44 @@ class FunctionProblem(Problem):
     def compute(self, X: Floats) -> Any:
         if self.vectorized:
             return self.function(X)
-        rows = self._side_by_side(X) if self.workers > 1 and len(X) > 1 else [*map(self._row, X)]
+        in_parallel = self.workers > 1 and len(X) > 1
+        rows = self._evaluate_in_parallel(X) if in_parallel else [*map(self._evaluate_one, X)]
         if not self.constraints:
-            return _table(rows, "objectives", self.n_obj)
+            return _stack_rows(rows, "objectives", self.n_obj)
         if not all(isinstance(row, tuple) and len(row) == 2 for row in rows):
             raise Malformed(
                 "from_function names constraints, so the function must return F, G as a tuple."
             )
         F, G = zip(*rows)
-        return _table(F, "objectives", self.n_obj), _table(G, "constraints", self.n_constr)
+        return _stack_rows(F, "objectives", self.n_obj), _stack_rows(
+            G, "constraints", self.n_constr
+        )
 
-    def _row(self, x: Floats) -> Any:
+    def _evaluate_one(self, x: Floats) -> Any:
         try:
             if (values := self.function(x.copy())) is None:
-                raise no_value(getattr(self.function, "__name__", "the function"))
+                raise none_returned_error(getattr(self.function, "__name__", "the function"))
         except Exception as error:
             name_design(error, x)
             raise
-        if isinstance(values, float) and not math.isfinite(values):  # One NaN stands for all.
+        if isinstance(values, float) and not math.isfinite(values):  # It applies to all values.
             F = [values] * self.n_obj
             return (F, [values] * self.n_constr) if self.constraints else F
         return values
 
-    def _side_by_side(self, X: Floats) -> list[Any]:
+    def _evaluate_in_parallel(self, X: Floats) -> list[Any]:
         from .processes.parallel_rows import ParallelRows, own_noise
 
         def row(x: Floats) -> Any:
             with own_noise(x):
-                return self._row(x)
+                return self._evaluate_one(x)
 
         rows: list[Any] = [None] * len(X)
-        with closing(ParallelRows(row, self.workers)) as crew:
-            for k, answer in crew.each(list(X)):
-                if isinstance(answer, Exception):
-                    raise name_design(answer, X[k])
-                rows[k] = answer
+        with closing(ParallelRows(row, self.workers)) as pool:
+            for k, outcome in pool.each(list(X)):
+                if isinstance(outcome, Exception):
+                    raise name_design(outcome, X[k])
+                rows[k] = outcome
         return rows
 
 
@@ -123,23 +126,36 @@ def from_function(
     workers: int = 1,
     data_files: Sequence[str | Path] = (),
 ) -> Problem:
-    """A problem whose `function` maps a design to its objectives, or to (objectives, constraints).
+    """Make a problem from a plain function.
 
-    `objectives` and `constraints` are counts or names. With `vectorized`, the function gets
-    all designs at once, one in each row. `integers`, `choices`, `maximize` and `on_error` are as on
-    a Problem. `workers` processes evaluate the designs of a batch side by side. A change in one
-    of the `data_files`, such as a program that the function starts, makes stored runs stale.
+    Args:
+        function: Maps a design to its objectives, or to the tuple (objectives, constraints).
+        xl: The lower bound of each variable.
+        xu: The upper bound of each variable.
+        objectives: The number of objectives, or their names. The default names are f1, f2, ...
+        constraints: The number of constraints, or their names. Each is satisfied if it is ≤ 0.
+        vectorized: Whether the function takes all designs of a batch at once, one in each row.
+        integers: The indices of the variables that take only integer values.
+        choices: The named options of variables, by index. The function gets an option's index.
+        maximize: The names of the objectives for which larger values are better.
+        on_error: With "infeasible", an exception or None from the function makes only that
+            design infeasible. With "raise", it ends the run.
+        workers: The number of processes that evaluate the designs of a batch in parallel.
+        data_files: Files whose change makes stored runs stale, such as a program that the
+            function starts.
 
-    >>> problem = from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5], objectives=2)
-    >>> problem.describe([3])
-    {'f1': 9.0, 'f2': 1.0}
+    Returns:
+        A problem for `minimize` or a study.
+
+    Examples:
+        >>> problem = from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5], objectives=2)
+        >>> problem.describe([3])
+        {'f1': 9.0, 'f2': 1.0}
     """
     if on_error not in ("raise", "infeasible"):
         raise InputError(f'on_error is "raise" or "infeasible", not {on_error!r}.')
     if vectorized and workers != 1:
-        raise InputError(
-            "workers share out single designs, so leave out `vectorized` or `workers`."
-        )
+        raise InputError("workers evaluate single designs, so leave out `vectorized` or `workers`.")
     values = {
         "function": function,
         "lower": np.atleast_1d(xl).tolist(),
@@ -149,12 +165,12 @@ def from_function(
             numbered("g", constraints) if isinstance(constraints, int) else constraints
         ),
         "vectorized": vectorized,
-        "integer_indices": _indices(integers),
-        "named_choices": _options({} if choices is None else choices),
-        "maximized": _names(maximize),
+        "integer_indices": _checked_indices(integers),
+        "named_choices": _checked_choices({} if choices is None else choices),
+        "maximized": _checked_names(maximize),
         "failures": on_error,
         "workers": workers,
-        "files": _files(data_files),
+        "files": _checked_files(data_files),
     }
     problem: Problem = validated(FunctionProblem, values, "parameter")
     problem.check_definition()
@@ -162,33 +178,35 @@ def from_function(
 
 
 def numbered(letter: str, count: int) -> tuple[str, ...]:
+    """`count` default names, such as ("f1", "f2") for the letter "f"."""
     return tuple(f"{letter}{k + 1}" for k in range(count))
 
 
-def _files(given: Sequence[str | Path]) -> list[Path]:
+def _checked_files(given: Sequence[str | Path]) -> list[Path]:
     names = [given] if isinstance(given, str | Path) else given
     paths = [Path(name).expanduser().absolute() for name in names]
-    for missing in (path for path in paths if not path.exists()):
-        raise InputError(f"data_files: {missing} does not exist. Check the path.")
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"data_files: {path} does not exist. Check the path.")
     return paths
 
 
-def _indices(integers: Any) -> list[Any]:
+def _checked_indices(integers: Any) -> list[Any]:
     indices = list(integers) if np.iterable(integers) else [None]
-    # A mask would pass for the indices 0 and 1.
+    # A mask would be read as the indices 0 and 1.
     if any(k is None or isinstance(k, bool | np.bool_) for k in indices):
         raise InputError(f"integers lists indices of variables, such as [0], not {integers!r:.60}.")
     return indices
 
 
-def _names(maximize: Any) -> list[str]:
+def _checked_names(maximize: Any) -> list[str]:
     names: list[Any] = list(maximize) if np.iterable(maximize) else [None]
     if not all(isinstance(name, str) for name in names):
         raise InputError(f'maximize lists names of objectives, such as ["f1"], not {maximize!r}.')
     return [maximize] if isinstance(maximize, str) else names
 
 
-def _options(choices: Any) -> dict[int, list[Any]]:
+def _checked_choices(choices: Any) -> dict[int, list[Any]]:
     if not isinstance(choices, Mapping) or not all(
         np.iterable(options) and not isinstance(options, str) for options in choices.values()
     ):
@@ -196,9 +214,9 @@ def _options(choices: Any) -> dict[int, list[Any]]:
     return {k: list(options) for k, options in choices.items()}
 
 
-def _table(rows: Sequence[Any], kind: str, columns: int) -> Any:
-    """Plain numbers as an array. None and complex numbers are for the Problem to refuse."""
-    with suppress(ValueError):  # The rows are uneven.
+def _stack_rows(rows: Sequence[Any], kind: str, columns: int) -> Any:
+    """The function's results as rows. `Problem.evaluate` refuses None and complex numbers."""
+    with suppress(ValueError):  # The rows differ in length.
         table = np.array(rows)
         if table.dtype == float and table.ndim <= 2 and table.size == len(rows) * columns:
             return table.reshape(len(rows), columns)

@@ -1,4 +1,4 @@
-"""What problems and algorithms have in common: frozen, validated parameters."""
+"""The base class of problems and algorithms, which gives them validated, immutable parameters."""
 
 import inspect
 from functools import cached_property
@@ -14,6 +14,23 @@ class Frozen(InputError):
 
 
 class Plugin(BaseModel):
+    """The base class of `Problem` and `Algorithm`: an immutable pydantic model.
+
+    Annotated class attributes are parameters. Use `functools.cached_property` for values that
+    are derived from them; those are dropped when the plugin is copied or pickled.
+
+    Attributes:
+        bibtex: The BibTeX entries that a paper which uses this plugin should cite.
+        changes_no_result: The parameters that may change without making a stored run stale.
+
+    Examples:
+        >>> class Mutation(Plugin):
+        ...     rate: float = 0.1
+        ...     steps: int = 1
+        >>> Mutation(rate=0.5).replace(steps=3).parameters()
+        {'rate': 0.5, 'steps': 3}
+    """
+
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",
@@ -22,14 +39,12 @@ class Plugin(BaseModel):
         defer_build=True,
     )
 
-    # The BibTeX entries that a paper which uses this plugin should cite.
     bibtex: ClassVar[str] = ""
-    # Parameters that may change without making a stored run stale.
     changes_no_result: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def summary(cls) -> str:
-        """The first line of the class's own docstring."""
+        """The first line of the docstring of this class."""
         return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
 
     def parameters(self) -> dict[str, Any]:
@@ -37,15 +52,15 @@ class Plugin(BaseModel):
         return {name: getattr(self, name) for name in type(self).model_fields}
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some parameters changed."""
+        """A validated copy in which the parameters named in `changes` have the given values."""
         given = {name: getattr(self, name) for name in self.model_fields_set}
         return type(self)(**{**given, **changes})
 
     def private_state(self) -> dict[str, Any]:
-        """What an instance holds beside its parameters and its cached properties."""
-        own = {k: v for k, v in vars(self).items() if k not in type(self).model_fields}
-        held = {name: value for name, value in own.items() if not self._is_cached(name)}
-        return held | (self.__pydantic_private__ or {})
+        """The instance's attributes, other than its parameters and its cached properties."""
+        fields = type(self).model_fields
+        state = {k: v for k, v in vars(self).items() if k not in fields and not self._is_cached(k)}
+        return state | (self.__pydantic_private__ or {})
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not (name.startswith("_") or self._is_cached(name)):

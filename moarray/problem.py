@@ -1,4 +1,4 @@
-"""A problem as others use it: checked sizes, bounds and values, and its one-objective form."""
+"""The Problem class, which checks what a subclass defines, and its single-objective form."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -14,11 +14,11 @@ from .population import Population
 from .problem_definition import ProblemDefinition
 from .problem_validation import (
     Malformed,
-    checked_box,
+    checked_bounds,
     checked_columns,
     checked_integers,
     checked_signs,
-    no_value,
+    none_returned_error,
 )
 
 if TYPE_CHECKING:
@@ -26,9 +26,29 @@ if TYPE_CHECKING:
 
 
 class Problem(ProblemDefinition):
-    """Name the `objectives`, and write `bounds` and `compute`. Annotated fields are parameters.
+    """The base class of problems. A subclass defines `objectives`, `bounds` and `compute`.
 
-    declarations.py lists all else that a subclass may give.
+    Annotated class attributes are parameters: they are validated, and a study file can set them.
+    `ProblemDefinition` lists everything else that a subclass may define.
+
+    Attributes:
+        n_var: The number of variables.
+        n_obj: The number of objectives.
+
+    Examples:
+        >>> class Schaffer(Problem):
+        ...     distance: float = 2.0
+        ...     objectives = ("left", "right")
+        ...
+        ...     def bounds(self):
+        ...         return [-10], [10]
+        ...
+        ...     def compute(self, X):
+        ...         return np.column_stack([X[:, 0] ** 2, (X[:, 0] - self.distance) ** 2])
+        >>> Schaffer().evaluate([[0], [3]]).F.tolist()
+        [[0.0, 4.0], [9.0, 1.0]]
+        >>> Schaffer(distance=1).describe([3])
+        {'left': 9.0, 'right': 4.0}
     """
 
     if TYPE_CHECKING:
@@ -45,7 +65,7 @@ class Problem(ProblemDefinition):
             return super().__getattr__(name)
 
     def describe(self, x: ArrayLike) -> dict[str, Any]:
-        """One design in its field's terms."""
+        """The objectives, constraints and chosen options of the design `x`, by name."""
         member = self.evaluate(self.as_design(x))
         values = [*(member.F[0] * self.objective_signs).tolist(), *member.G[0].tolist()]
         chosen = {
@@ -56,26 +76,29 @@ class Problem(ProblemDefinition):
 
     @property
     def n_constr(self) -> int:
+        """The number of constraints."""
         return len(self.constraints)
 
     @property
     def xl(self) -> Floats:
-        return self._box[0]
+        """The lower bounds, as a read-only array."""
+        return self._checked_bounds[0]
 
     @property
     def xu(self) -> Floats:
-        return self._box[1]
+        """The upper bounds, as a read-only array."""
+        return self._checked_bounds[1]
 
     @property
     def objective_signs(self) -> Floats:
-        """Multiplying by these turns the problem's own objectives into minimized ones, and back."""
+        """−1 for each maximized objective, and 1 for the others."""
         return checked_signs(
             type(self).__name__, self.optional_member("maximize", ()), self.objectives
         )
 
     @cached_property
     def whole_variables(self) -> Indices:
-        """The indices of the integers and the choices."""
+        """The indices of the integer variables and the choice variables."""
         integers, choices = (
             self.optional_member("integers", ()),
             self.optional_member("choices", {}),
@@ -83,7 +106,15 @@ class Problem(ProblemDefinition):
         return checked_integers(type(self).__name__, integers, choices, self.xl, self.xu)
 
     def evaluate(self, X: ArrayLike) -> Population:
-        """Minimized objectives and constraints for the rows of X, with whole variables rounded."""
+        """Evaluate designs, without counting them against any budget.
+
+        Args:
+            X: One design, or one design in each row.
+
+        Returns:
+            The designs, with integer variables rounded, and their minimized objectives and
+            their constraints.
+        """
         n_var, n_obj, n_constr = self._sizes
         try:
             X = self.with_whole_values(X)
@@ -100,7 +131,7 @@ class Problem(ProblemDefinition):
         name, G = type(self).__name__, None
         if n_constr:
             if values is None:
-                raise no_value(f"{name}.compute")
+                raise none_returned_error(f"{name}.compute")
             if not (isinstance(values, tuple) and len(values) == 2):
                 raise Malformed(f"{name} names constraints, so compute must return F, G.")
             values, G = values[0], checked_columns(name, values[1], "G", len(X), n_constr)
@@ -108,10 +139,10 @@ class Problem(ProblemDefinition):
         return Population(X, F * self._signs, G)
 
     def with_whole_values(self, X: ArrayLike) -> Floats:
-        """A copy of X, with a design in each row and whole values for the whole variables."""
+        """A copy of X with one design in each row, and with the integer variables rounded."""
         designs = np.array(X, dtype=float, order="C", ndmin=2)
-        if len(whole := self.whole_variables) and designs.shape[1:] == self.xl.shape:
-            designs[:, whole] = np.rint(designs[:, whole]) + 0.0  # Adding 0 turns −0 into 0.
+        if len(integers := self.whole_variables) and designs.shape[1:] == self.xl.shape:
+            designs[:, integers] = np.rint(designs[:, integers]) + 0.0  # + 0 turns −0 into 0.
         return designs
 
     def as_design(self, x: ArrayLike) -> Floats:
@@ -124,17 +155,29 @@ class Problem(ProblemDefinition):
     def single_objective(
         self, minimize: str, limits: Mapping[str, float] | None = None
     ) -> "Problem":
-        """This problem with one objective minimized and upper limits on others."""
-        return SingleObjective.of(self, minimize, limits or {})
+        """This problem with one objective kept, and limits on others as constraints.
+
+        Args:
+            minimize: The name of the objective to optimize.
+            limits: The worst value allowed for other objectives, by name.
+        """
+        values = {"problem": self, "minimize": minimize, "limits": limits or {}}
+        reduced: SingleObjective = validated(SingleObjective, values)
+        for name in (reduced.minimize, *reduced.limits):
+            if name not in self.objectives:
+                raise unknown("objective", name, self.objectives)
+        if minimize in reduced.limits:
+            raise InputError(f"{minimize!r} is minimized, so take it out of `limits`.")
+        return reduced
 
     def to_pymoo(self) -> Any:
-        """This problem as pymoo's own `minimize` takes it."""
+        """This problem as a pymoo problem, for use with pymoo's `minimize`."""
         from .as_pymoo_problem import PymooView
 
         return PymooView(self, self.evaluate, self.reference_front)
 
     def check_definition(self) -> None:
-        """Raise InputError unless the names and the bounds make sense."""
+        """Raise InputError unless the names and the bounds are valid."""
         name = type(self).__name__
         for kind in ("objectives", "constraints"):
             names = getattr(self, kind)
@@ -147,14 +190,20 @@ class Problem(ProblemDefinition):
         _ = self.objective_signs, self.whole_variables
 
     def optional_member(self, name: str, nothing: Any) -> Any:
-        """A problem may have a parameter of this name that means something else, such as a flag."""
+        """The attribute `integers`, `choices`, `maximize` or `on_error`.
+
+        Args:
+            name: The name of the attribute.
+            nothing: Returned if the problem has a parameter of that name with another meaning,
+                such as a flag `maximize: bool`.
+        """
         value = getattr(self, name)
         if isinstance(nothing, str):
             fits = value in ("raise", "infeasible")
+        elif isinstance(nothing, Mapping):
+            fits = isinstance(value, Mapping)
         else:
-            fits = isinstance(
-                value, Mapping if nothing == {} else (tuple, list, set, range, np.ndarray)
-            )
+            fits = isinstance(value, tuple | list | set | range | np.ndarray)
         return value if fits or name not in type(self).model_fields else nothing
 
     @cached_property
@@ -167,28 +216,22 @@ class Problem(ProblemDefinition):
         return len(self.xl), len(self.objectives), len(self.constraints)
 
     @cached_property
-    def _box(self) -> tuple[Floats, Floats]:
-        return checked_box(type(self).__name__, self.bounds())
+    def _checked_bounds(self) -> tuple[Floats, Floats]:
+        return checked_bounds(type(self).__name__, self.bounds())
 
 
 class SingleObjective(Problem):
-    """Minimizes one objective of `problem` while others stay no worse than their `limits`."""
+    """Minimizes one objective of `problem` while others stay no worse than their `limits`.
+
+    Attributes:
+        problem: The multiobjective problem.
+        minimize: The name of the objective to optimize.
+        limits: The worst value allowed for other objectives, by name.
+    """
 
     problem: Problem
     minimize: str
     limits: dict[str, float]
-
-    @classmethod
-    def of(cls, problem: Problem, minimize: str, limits: Mapping[str, float]) -> "SingleObjective":
-        reduced: SingleObjective = validated(
-            cls, {"problem": problem, "minimize": minimize, "limits": limits}
-        )
-        for name in (reduced.minimize, *reduced.limits):
-            if name not in problem.objectives:
-                raise unknown("objective", name, problem.objectives)
-        if minimize in limits:
-            raise InputError(f"{minimize!r} is minimized, so take it out of `limits`.")
-        return reduced
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -239,7 +282,7 @@ class SingleObjective(Problem):
 
     def compute(self, X: Floats) -> Floats | tuple[Floats, Floats]:
         full = self.problem.evaluate(X)
-        value, excess = self._split(full.F * self.problem.objective_signs)
+        value, excess = self._objective_and_excess(full.F * self.problem.objective_signs)
         value[np.isinf(full.violation)] = np.nan
         return (value, np.hstack([full.G, excess])) if self.constraints else value
 
@@ -254,7 +297,7 @@ class SingleObjective(Problem):
             front = np.vstack(
                 [front, self.problem.evaluate(designs).F * self.problem.objective_signs]
             )
-        value, excess = self._split(front)
+        value, excess = self._objective_and_excess(front)
         within = (excess <= 0).all(axis=1)
         return (
             (value[within] * self.objective_signs).min(keepdims=True) * self.objective_signs
@@ -277,7 +320,7 @@ class SingleObjective(Problem):
     def data_files(self) -> list[Path]:
         return self.problem.data_files()
 
-    def _split(self, F: Floats) -> tuple[Floats, Floats]:
+    def _objective_and_excess(self, F: Floats) -> tuple[Floats, Floats]:
         column = list(self.problem.objectives).index
         limited = [column(name) for name in self.limits]
         excess = (

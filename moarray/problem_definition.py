@@ -1,4 +1,4 @@
-"""All that a problem's author may state or write, with what holds if they do not."""
+"""The attributes and methods that a problem may define, with their defaults."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -15,12 +15,31 @@ from .parameters import Plugin
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# These may be parameters as well as constants, so pydantic's warning would be a false alarm.
+# These may be parameters as well as constants, so pydantic's warning does not apply.
 warnings.filterwarnings("ignore", 'Field name "(integers|choices|maximize|on_error)" .* "Problem"')
 
 
 class ProblemDefinition(Plugin):
-    """The half of `Problem` that subclasses replace. The other half is derived from it."""
+    """The part of `Problem` that subclasses override.
+
+    Each attribute may be a constant or a property. All objective values that a problem states
+    have its own signs: maximized objectives are not negated.
+
+    Attributes:
+        objectives: The names of the objectives.
+        constraints: The names of the constraints. A constraint is satisfied if it is ≤ 0.
+        continuous_front: False if the front consists only of the points of the reference front.
+        hv_reference: The hypervolume's reference point in raw units. By default, it is 1.1 on
+            the normalized front.
+        objective_floors: For each objective, the value below which it earns no better score.
+        integers: The indices of the variables that take only integer values.
+        choices: The named options of variables, by index. Such a variable is an integer, from 0
+            to the index of its last option.
+        maximize: The names of the objectives for which larger values are better.
+        reference_kind: Whether the reference front is "proven" to be optimal or the "best known".
+        on_error: With "infeasible", an exception or None from `compute` makes only that design
+            infeasible. With "raise", it ends the run.
+    """
 
     if TYPE_CHECKING:
         # A subclass may give any of these as a constant or as a property.
@@ -45,33 +64,36 @@ class ProblemDefinition(Plugin):
     else:
         objectives: ClassVar[tuple[str, ...]] = ()
         constraints: ClassVar[tuple[str, ...]] = ()
-        # False if nothing lies between the points of the reference front.
         continuous_front: ClassVar[bool] = True
-        # The hypervolume's reference point in raw units, in place of 1.1 on the normalized front.
         hv_reference: ClassVar[Sequence[float] | None] = None
-        # Values below which an objective earns nothing more.
         objective_floors: ClassVar[Sequence[float] | None] = None
-        # The indices of the variables that take whole values only.
         integers: ClassVar[Sequence[int]] = ()
-        # Named options by variable index. Such a variable is whole, from 0 to its last option.
         choices: ClassVar[Mapping[int, Sequence[Any]]] = {}
-        # The objectives for which more is better. All that a problem states is in its own sign.
         maximize: ClassVar[Sequence[str]] = ()
-        # Whether the reference front is "proven" to be optimal, or only the "best known".
         reference_kind: ClassVar[str | None] = None
-        # With "infeasible", an exception or None from `compute` costs only that design.
         on_error: ClassVar[str] = "raise"
 
     def bounds(self) -> tuple[ArrayLike, ArrayLike]:
-        """The lower and the upper limit of each variable."""
+        """The lower bounds and the upper bounds, each with one value for each variable."""
         raise InputError(f"{type(self).__name__} needs a method bounds(self).")
 
     def compute(self, X: Floats) -> ArrayLike | tuple[ArrayLike, ArrayLike]:
-        """F with a row for each row of X, or (F, G) when `constraints` names some."""
+        """Compute the objectives and the constraints of a batch of designs.
+
+        Args:
+            X: The designs, one in each row.
+
+        Returns:
+            F with a row for each design, or (F, G) if the problem has constraints.
+        """
         raise InputError(f"{type(self).__name__} needs a method compute(self, X).")
 
     def reference_front(self, n_points: int | None = None) -> Floats | None:
-        """The true or best-known front (one row, for a single objective), or None."""
+        """The true or best-known front (one row, for a single objective), or None.
+
+        Args:
+            n_points: The approximate number of points, or None for the problem's default.
+        """
         return None
 
     def best_known(self) -> Floats | None:
@@ -79,7 +101,7 @@ class ProblemDefinition(Plugin):
         return None
 
     def ideal_and_nadir(self) -> tuple[ArrayLike, ArrayLike] | None:
-        """The best and worst value of each objective, to scale by in place of the front's own."""
+        """The best and worst value of each objective for normalization, or None for the front's."""
         return None
 
     def best_known_hv(self) -> float | None:
@@ -99,13 +121,25 @@ class ProblemDefinition(Plugin):
         return None
 
     def plot(self, x: Floats, figure: "Figure") -> None:
-        """Draw one design on a matplotlib figure. Reports call it where a subclass defines it."""
+        """Draw one design. Reports call this method if a subclass overrides it.
+
+        Args:
+            x: The design.
+            figure: An empty matplotlib figure.
+        """
         axes = figure.subplots()
         axes.plot(np.arange(1, len(x) + 1), x, "o")
         axes.set(xlabel="variable", ylabel="value")
 
     def from_printed(self, cells: Sequence[str]) -> Floats | None:
-        """The design that papers print as these cells, or None if they are plain variables."""
+        """Read a design from the notation that papers use for this problem.
+
+        Args:
+            cells: The text of the cells of one table row.
+
+        Returns:
+            The design, or None if the cells are the plain values of the variables.
+        """
         return None
 
     def data_files(self) -> list[Path]:
@@ -113,5 +147,5 @@ class ProblemDefinition(Plugin):
         return [value for value in self.parameters().values() if isinstance(value, Path)]
 
     def rows_at_once(self) -> int:
-        """How many designs are computed side by side, each on its own; 0 for a batch in one go."""
+        """How many single designs are computed in parallel, or 0 if `compute` takes batches."""
         return 0

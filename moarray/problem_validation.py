@@ -1,4 +1,7 @@
-"""The checks on what a problem declares and returns. `name` is its class's, for the messages."""
+"""Checks on what a problem declares and returns.
+
+The argument `name` is the name of the problem's class, for the error messages.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -6,15 +9,17 @@ from typing import Any
 import numpy as np
 
 from .base import size_limits
-from .base.array_types import FLOAT, Floats, Indices
+from .base.array_types import Floats, Indices
 from .base.errors import InputError, error_context, unknown
+from .base.objective_signs import objective_signs
 
 
 class Malformed(InputError):
-    """A fault in the problem's code, which no `on_error` blames on a design."""
+    """A problem returned values of the wrong form. This ends the run, whatever `on_error` is."""
 
 
-def checked_box(name: str, given: Any) -> tuple[Floats, Floats]:
+def checked_bounds(name: str, given: Any) -> tuple[Floats, Floats]:
+    """The result of `bounds()` as two read-only arrays."""
     name = f"{name}.bounds()"
     try:
         lower, upper = (np.array(side, dtype=float, ndmin=1) for side in given)
@@ -43,7 +48,7 @@ def checked_box(name: str, given: Any) -> tuple[Floats, Floats]:
 def checked_integers(
     name: str, integers: Any, choices: Mapping[int, Sequence[Any]], xl: Floats, xu: Floats
 ) -> Indices:
-    """The sorted indices of the whole variables, those of the choices included."""
+    """The sorted indices of the integer variables, including the choice variables."""
     given = [*integers, *choices] if np.iterable(integers) else [None]
     for k in given:
         if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 0 <= k < len(xl):
@@ -53,7 +58,7 @@ def checked_integers(
             )
         if np.ceil(xl[k]) > xu[k]:
             raise InputError(
-                f"{name}: variable {k} is whole, but no whole number lies in "
+                f"{name}: variable {k} is an integer, but no integer lies in "
                 f"[{xl[k]:g}, {xu[k]:g}]. Widen its bounds."
             )
     for k, options in choices.items():
@@ -73,20 +78,18 @@ def checked_signs(name: str, maximize: Any, objectives: Sequence[str]) -> Floats
         if objective not in objectives:
             with error_context(f"{name}.maximize"):
                 raise unknown("objective", objective, objectives)
-    return np.array([-1.0 if objective in maximize else 1.0 for objective in objectives])
+    return objective_signs(objectives, maximize)
 
 
 def checked_columns(name: str, values: Any, symbol: str, rows: int, columns: int) -> Floats:
-    """A copy of what `compute` gave for F or G, with a row for each design."""
-    if type(values) is np.ndarray and values.dtype == FLOAT:
-        if values.shape == (rows, columns):
-            return values.copy()
-        if columns == 1 and values.shape == (rows,):
-            return values[:, None].copy()
+    """A copy of what `compute` returned, as an array of the shape (rows, columns).
+
+    `symbol` is "F" or "G".
+    """
     kind = "objectives" if symbol == "F" else "constraints"
-    if _holds(values, lambda value: value is None):
-        raise no_value(f"{name}.compute")
-    if _holds(values, np.iscomplexobj):
+    if _any_value(values, lambda value: value is None):
+        raise none_returned_error(f"{name}.compute")
+    if _any_value(values, np.iscomplexobj):
         raise Malformed(
             f"{name}.compute gave complex {kind}. They have no order: take abs or real."
         )
@@ -106,7 +109,7 @@ def checked_columns(name: str, values: Any, symbol: str, rows: int, columns: int
     )
 
 
-def checked_designs(given: Any, xl: Floats, xu: Floats, whole: Indices) -> Floats:
+def checked_designs(given: Any, xl: Floats, xu: Floats, integers: Indices) -> Floats:
     """The user's starting designs, one in each row."""
     try:
         X = np.array(given, dtype=float, ndmin=2)
@@ -115,16 +118,17 @@ def checked_designs(given: Any, xl: Floats, xu: Floats, whole: Indices) -> Float
     if X.ndim != 2 or X.shape[1] != len(xl):
         raise InputError(f"start has the shape {X.shape}, but a design has {len(xl)} variables.")
     wrong = ~((xl <= X) & (xu >= X))
-    wrong[:, whole] |= X[:, whole] != np.rint(X[:, whole])
+    wrong[:, integers] |= X[:, integers] != np.rint(X[:, integers])
     for row, k in np.argwhere(wrong)[:1]:
         raise InputError(
-            f"start: design {row + 1} has {X[row, k]:g} for variable {k}. Give it a "
-            f"{'whole ' * (k in whole)}number in [{xl[k]:g}, {xu[k]:g}]."
+            f"start: design {row + 1} has {X[row, k]:g} for variable {k}. Give it "
+            f"{'an integer' if k in integers else 'a number'} in [{xl[k]:g}, {xu[k]:g}]."
         )
     return X
 
 
-def no_value(source: str) -> InputError:
+def none_returned_error(source: str) -> InputError:
+    """The error for a function, named by `source`, that returned None."""
     return InputError(
         f"{source} gave None. Return the objectives, or make such designs infeasible with "
         'on_error="infeasible".'
@@ -132,7 +136,7 @@ def no_value(source: str) -> InputError:
 
 
 def name_design(error: Exception, x: Floats) -> Exception:
-    """The same error, so that callers can still catch it, with a note of the design."""
+    """Add a note with the failed design `x` to `error`, and return the same error."""
     if not hasattr(error, "failed_design"):
         vars(error)["failed_design"] = x.copy()
         shown = ", ".join(map(repr, x[:50].tolist())) + ", ..." * (len(x) > 50)
@@ -140,10 +144,10 @@ def name_design(error: Exception, x: Floats) -> Exception:
     return error
 
 
-def _holds(values: Any, test: Callable[[Any], Any]) -> bool:
-    """Whether `test` holds for any of the numbers in nested lists and arrays."""
+def _any_value(values: Any, test: Callable[[Any], Any]) -> bool:
+    """Whether `test` is true for any of the numbers in nested lists and arrays."""
     if isinstance(values, np.ndarray) and values.dtype.hasobject:
         values = values.tolist()
     if isinstance(values, list | tuple):
-        return any(not isinstance(item, float) and _holds(item, test) for item in values)
+        return any(not isinstance(item, float) and _any_value(item, test) for item in values)
     return bool(test(values))

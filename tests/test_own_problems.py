@@ -109,7 +109,7 @@ def test_a_user_reads_and_types_their_own_signs_and_names():
         ({"choices": ["a", "b"]}, "its options"),
         ({"maximize": True}, "names of objectives"),
         ({"data_files": ["absent.exe"]}, "absent.exe does not exist"),
-        ({"integers": iter([1])}, "no whole number lies in"),
+        ({"integers": iter([1])}, "no integer lies in"),
         ({"choices": {0: ["a", "b"]}}, "the bounds 0 and 1"),
         ({"maximize": ["f2"]}, "unknown objective 'f2'"),
         ({"on_error": "skip"}, '"raise" or "infeasible"'),

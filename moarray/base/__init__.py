@@ -1,1 +1,1 @@
-"""What every folder builds on: errors, limits, compilation, timing and small geometry."""
+"""Utilities for all other packages: errors, size limits, compilation, timing and geometry."""

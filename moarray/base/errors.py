@@ -1,4 +1,4 @@
-"""The error for bad input, and the wording that its messages share."""
+"""The error for bad input, and helpers that build error messages."""
 
 import traceback
 from collections.abc import Iterable, Iterator
@@ -13,20 +13,20 @@ from ..provenance.user_code import is_users
 
 
 class InputError(ValueError):
-    """Something the user can mend. The command line prints it without a traceback."""
+    """Bad input that the user can fix. The command line prints it without a traceback."""
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
-    """The error for a name that does not exist, with the nearest one that does."""
+    """The error for an unknown `name` of some `kind`, with the nearest of the `valid` names."""
     choices = {choice.lower(): choice for choice in valid}
     nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
     if nearest:
-        mend = f"Did you mean {choices[nearest[0]]!r}?"
+        advice = f"Did you mean {choices[nearest[0]]!r}?"
     elif choices:
-        mend = f"Choose from: {', '.join(choices.values())}."
+        advice = f"Choose from: {', '.join(choices.values())}."
     else:
-        mend = "There are none."
-    return InputError(f"unknown {kind} {name!r}. {mend}")
+        advice = "There are none."
+    return InputError(f"unknown {kind} {name!r}. {advice}")
 
 
 @contextmanager
@@ -39,7 +39,13 @@ def error_context(place: object) -> Iterator[None]:
 
 
 def validated(model: Any, values: dict[str, Any], kind: str = "key") -> Any:
-    """Build a pydantic model, with its complaints put as one plain sentence for each key."""
+    """Build a pydantic model, or raise InputError with one sentence for each invalid value.
+
+    Args:
+        model: The model's class.
+        values: The values of its fields.
+        kind: What the messages call a field, such as "key" or "parameter".
+    """
     try:
         return model(**values)
     except ValidationError as error:
@@ -47,12 +53,12 @@ def validated(model: Any, values: dict[str, Any], kind: str = "key") -> Any:
         details = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
         for detail in details:
             key = detail["loc"][0] if detail["loc"] else None
-            # A union complains once for each member; the first says enough.
-            sentences.setdefault(key, _sentence(model, kind, key, detail))
+            # A union gives one error for each member type. The first is enough.
+            sentences.setdefault(key, _error_sentence(model, kind, key, detail))
         raise InputError(" ".join(sentences.values())) from None
 
 
-def _sentence(model: Any, kind: str, key: object, detail: Any) -> str:
+def _error_sentence(model: Any, kind: str, key: object, detail: Any) -> str:
     if detail["type"] == "extra_forbidden":
         return str(unknown(kind, key, model.model_fields))
     if detail["type"] == "missing" and len(detail["loc"]) == 1:
@@ -67,26 +73,26 @@ def as_error_message(error: BaseException) -> str:
     """An exception in one line, with the last place that is not in a library."""
     if isinstance(error, InputError):
         return str(error)
-    frame = _own_frame(error)
+    frame = _last_user_frame(error)
     place = f" in line {frame.lineno} of {Path(frame.filename).name}" if frame else ""
-    return f"it raised {type(error).__name__}{place}: {error}. Mend that."
+    return f"it raised {type(error).__name__}{place}: {error}. Fix that."
 
 
 def describe_exception(error: BaseException) -> str:
-    """An exception in one line, with the line of the user's that raised it, and its notes."""
+    """An exception in one line, with the line of user code that raised it, and its notes."""
     parts = [str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"]
-    if frame := _own_frame(error):
+    if frame := _last_user_frame(error):
         code = f": {frame.line}" if frame.line else ""
         parts.append(f"({Path(frame.filename).name}, line {frame.lineno}{code})")
     return " ".join([*parts, *getattr(error, "__notes__", ())])
 
 
-def _own_frame(error: BaseException) -> traceback.FrameSummary | None:
+def _last_user_frame(error: BaseException) -> traceback.FrameSummary | None:
     remote = traceback.StackSummary.from_list(getattr(error, "remote_frames", []))
     frames = [*traceback.extract_tb(error.__traceback__), *remote]
-    own = [
+    user_frames = [
         f
         for f in frames
-        if f.filename[:7] != "<frozen" and is_users(str(Path(f.filename).absolute()))
+        if not f.filename.startswith("<frozen") and is_users(str(Path(f.filename).absolute()))
     ]
-    return own[-1] if own else None
+    return user_frames[-1] if user_frames else None

@@ -15,7 +15,7 @@ def safe_factor(values: Floats, power: int = 2) -> float:
 
     It is 1 for values of ordinary size. Otherwise it is a power of two, so multiplying by it
     changes no digit. Large values shrink only as far as they must, because ordinary values
-    may stand beside them. NaN and infinity are ignored.
+    may be in the same array. NaN and infinity are ignored.
 
     >>> safe_factor(np.array([3.0, 1e100])), safe_factor(np.array([2.0**499]))
     (1.0, 9.5367431640625e-07)

@@ -1,4 +1,4 @@
-"""Lengths along a two-objective front, and even steps along it."""
+"""Arc lengths and evenly spaced points along a two-objective front."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ FRONT_POINTS = 1000
 
 
 def along_front(F: Floats) -> Floats:
-    """The rows of F by rising f1, and falling f2 where f1 ties."""
+    """The rows of F sorted by increasing f1, and by decreasing f2 where f1 is equal."""
     return F[np.lexsort((-F[:, 1], F[:, 0]))]
 
 
@@ -29,11 +29,11 @@ def resample(points: Floats, n_points: int | None = None) -> Floats:
 
 
 def resample_pieces(points: Floats, n_points: int) -> Floats:
-    """As `resample`, for a densely sampled front whose gaps count for nothing."""
+    """As `resample`, for a densely sampled front with gaps, in which no points are placed."""
     points = along_front(points)
     steps = np.diff(arc_lengths(points))
     gap = steps > 10 * np.median(steps)
-    # A gap keeps a sliver of length, so that the lengths still rise; no target falls inside.
+    # A gap keeps a tiny length, because np.interp needs increasing values.
     lengths = np.concatenate([[0.0], np.cumsum(np.where(gap, 1e-12 * steps.sum(), steps))])
     targets = np.linspace(0, lengths[-1], n_points)
     return np.column_stack([np.interp(targets, lengths, column) for column in points.T])

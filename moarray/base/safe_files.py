@@ -1,4 +1,4 @@
-"""Writing files: whole or not at all, and under names that a label cannot steer."""
+"""Atomic writing of files, and safe file names for users' labels."""
 
 import os
 import re
@@ -13,6 +13,7 @@ PARTIAL = ".partial"
 
 
 def write_atomically(path: Path, data: bytes | str) -> None:
+    """Write a file completely or not at all, and create its folder if necessary."""
     partial = path.with_name(f"{path.name}.{os.getpid()}{PARTIAL}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -21,7 +22,7 @@ def write_atomically(path: Path, data: bytes | str) -> None:
     except OSError as error:
         raise InputError(
             f"{path} cannot be written: {error.strerror}. What is stored is safe; make room or "
-            "mend the folder's permissions, and run the same command again."
+            "fix the folder's permissions, and run the same command again."
         ) from None
     finally:
         with suppress(OSError):
@@ -29,15 +30,14 @@ def write_atomically(path: Path, data: bytes | str) -> None:
 
 
 def file_stems(labels: Iterable[str]) -> dict[str, str]:
-    """A different, harmless stem for each label, also where file names ignore case."""
+    """A safe file name without suffix for each label. The names differ even if case is ignored."""
     stems: dict[str, str] = {}
     taken: set[str] = set()
     for label in labels:
         text = unicodedata.normalize("NFKD", label.lower().replace("+", "-plus"))
         base = "-".join(re.findall("[a-z0-9]+", text.encode("ascii", "ignore").decode()))[:60]
-        base = (
-            base if re.fullmatch(r"(?!(con|prn|aux|nul|com\d|lpt\d)$).+", base) else f"item{base}"
-        )
+        if re.fullmatch(r"|con|prn|aux|nul|com\d|lpt\d", base):  # Empty, or reserved on Windows.
+            base = f"item{base}"
         stem, copy = base, 1
         while stem in taken:
             copy += 1

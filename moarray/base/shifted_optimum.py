@@ -1,4 +1,4 @@
-"""Moves the optimum of a problem's last variables, for instances."""
+"""Transformations that move the optimum of a problem's last variables, to create instances."""
 
 import hashlib
 
@@ -9,7 +9,10 @@ from .jit import kernel
 
 
 def optimum_fractions(instance: int, n: int) -> Floats:
-    """Places in [0.15, 0.35] or its mirror. They come from a hash, which no release can change."""
+    """The optimum of `n` variables for an instance, each in [0.15, 0.35] or [0.65, 0.85].
+
+    The values come from a hash, so they do not depend on the version of any library.
+    """
     digest = hashlib.shake_256(f"moarray instance {instance}".encode()).digest(4 * n)
     uniform = np.frombuffer(digest, ">u4") / 2**32
     return 0.15 + 0.4 * uniform + np.where(uniform < 0.5, 0.0, 0.3)
@@ -17,7 +20,10 @@ def optimum_fractions(instance: int, n: int) -> Floats:
 
 @kernel
 def folded(X: Floats, optimum: Floats) -> Floats:
-    """Both sides stretch to [0, 1], so that uniform samples stay uniform."""
+    """X with its last variables replaced by their distance from `optimum`.
+
+    The distances on each side are scaled to [0, 1], so that uniform samples stay uniform.
+    """
     Y, first = X.copy(), X.shape[1] - len(optimum)
     for i in range(len(X)):
         for j, o in enumerate(optimum):
@@ -28,6 +34,7 @@ def folded(X: Floats, optimum: Floats) -> Floats:
 
 @kernel
 def shifted(X: Floats, optimum: Floats, centre: float) -> Floats:
+    """X with its last variables shifted so that `optimum` maps to `centre`."""
     Y, first = X.copy(), X.shape[1] - len(optimum)
     for i in range(len(X)):
         for j, o in enumerate(optimum):

@@ -7,7 +7,7 @@ import numpy as np
 
 from .array_types import Floats
 
-# Those for 3, 5, 8, 10 and 15 objectives are Li, Deb, Zhang and Kwong's (2015).
+# The values for 3, 5, 8, 10 and 15 objectives are from Li, Deb, Zhang and Kwong (2015).
 _USUAL_DIVISIONS = {2: (99, 0), 3: (12, 0), 4: (8, 0), 5: (6, 0), 6: (4, 1)}
 _USUAL_DIVISIONS |= dict.fromkeys(range(7, 11), (3, 2)) | dict.fromkeys((11, 12), (2, 2))
 _USUAL_DIVISIONS |= dict.fromkeys(range(13, 26), (2, 1))
@@ -23,6 +23,7 @@ def usual_divisions(n_obj: int) -> tuple[int, int]:
 
 
 def count_weights(n_obj: int, outer: int, inner: int = 0) -> int:
+    """The number of vectors in two layers with `outer` and `inner` divisions."""
     return sum(comb(divisions + n_obj - 1, n_obj - 1) for divisions in (outer, inner) if divisions)
 
 
@@ -40,7 +41,10 @@ def layered_weights(n_obj: int, outer: int, inner: int = 0) -> Floats:
 
 
 def fitting_divisions(n: int, n_obj: int) -> tuple[int, int]:
-    """The finest layers with at most `n` vectors: two, where one has none inside the simplex."""
+    """The divisions of the finest outer and inner layer with at most `n` vectors in total.
+
+    The inner layer is used only if a single layer would have no vector inside the simplex.
+    """
     outer = most_divisions(n, n_obj)
     if outer >= n_obj:
         return outer, 0

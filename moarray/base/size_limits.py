@@ -1,4 +1,4 @@
-"""Sizes, far above real use, at which input is refused before memory is spent."""
+"""Limits, far above real use, at which input is refused before memory is allocated."""
 
 from .errors import InputError
 
@@ -14,6 +14,7 @@ STUDY_FILE_BYTES = 4 * 2**20
 FAILED_VALUE = 1e300
 
 
-def refuse_above(limit: int, size: int, what: str, mend: str) -> None:
+def refuse_above(limit: int, size: int, what: str, advice: str) -> None:
+    """Raise InputError if `size` exceeds `limit`. The message names `what`, then gives `advice`."""
     if size > limit:
-        raise InputError(f"{what} is {size:,}, above the limit of {limit:,}. {mend}")
+        raise InputError(f"{what} is {size:,}, above the limit of {limit:,}. {advice}")

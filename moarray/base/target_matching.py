@@ -13,24 +13,29 @@ def match_even_targets(positions: Floats, n_targets: int, length: float) -> Floa
     """Each point's distance to its target, and infinity for points that are left over.
 
     `positions` are sorted, and the `n_targets` ≤ len(positions) targets run evenly from 0 to
-    `length`. The closest unmatched pair is matched first. Two that are each other's nearest
-    are such a pair sooner or later, so following nearest neighbours until two meet gives the
-    same matching in about linear time, with no matrix and no heap.
+    `length`. The closest unmatched pair is matched first. A point and a target that are each
+    other's nearest neighbours always become such a pair. The nearest-neighbour chain algorithm
+    therefore gives the same matching, in about linear time.
 
     Raises ValueError unless the positions are sorted and they and `length` lie in [0, 1e300).
     """
     size, errors = len(positions) + n_targets + 4, np.empty(len(positions))
-    links, place = np.empty((4, size), np.int64), np.empty(size)
-    _match(np.ascontiguousarray(positions), n_targets, float(length), place, links, errors)
+    links, coordinate = np.empty((4, size), np.int64), np.empty(size)
+    _match(np.ascontiguousarray(positions), n_targets, float(length), coordinate, links, errors)
     return errors
 
 
 @nonallocating_kernel
 def _match(
-    positions: Floats, n_targets: int, length: float, place: Floats, links: Indices, errors: Floats
+    positions: Floats,
+    n_targets: int,
+    length: float,
+    coordinate: Floats,
+    links: Indices,
+    errors: Floats,
 ) -> None:
     n = len(positions)
-    # The indices below come from comparisons, which NaN, infinity or disorder would defeat.
+    # The indices below come from comparisons, which need finite, sorted values.
     valid, previous = (0 <= n_targets <= n) & (0 <= length < _LARGEST_POSITION), 0.0
     for position in positions:
         valid &= (previous <= position) & (position < _LARGEST_POSITION)
@@ -38,24 +43,29 @@ def _match(
     if not valid:
         raise ValueError("matching needs sorted finite positions, and one for each target")
     step = length / (n_targets - 1) if n_targets > 1 else 0.0
-    # One array holds both rows, each between infinite ends: points from 1, targets from `first`.
+    # One array holds both lists, each between −inf and inf. Targets start at `first`.
     first, size = n + 3, n + n_targets + 4
-    place[0], place[n + 1], place[n + 2], place[size - 1] = -np.inf, np.inf, -np.inf, np.inf
+    coordinate[0], coordinate[n + 1], coordinate[n + 2], coordinate[size - 1] = (
+        -np.inf,
+        np.inf,
+        -np.inf,
+        np.inf,
+    )
     for i in range(n):
-        place[i + 1], errors[i] = positions[i], np.inf
+        coordinate[i + 1], errors[i] = positions[i], np.inf
     for k in range(n_targets):
-        place[first + k] = k * step
+        coordinate[first + k] = k * step
 
-    opposite = links[0]  # the last node of the other row that lies to the left
+    opposite = links[0]  # the last node of the other list that lies to the left
     point, target = 1, first
     for _ in range(n + n_targets):
-        point_next = place[point] <= place[target]
+        point_next = coordinate[point] <= coordinate[target]
         node = point if point_next else target
         opposite[node] = (target if point_next else point) - 1
         point += point_next
         target += not point_next
 
-    left, right = links[1], links[2]  # lead to the nearest unmatched node
+    left, right = links[1], links[2]  # links to the nearest unmatched node
     for node in range(size):
         left[node] = right[node] = node
     chain = links[3]
@@ -65,7 +75,7 @@ def _match(
         while depth > 0:
             node = chain[depth - 1]
             below, above = _unmatched(left, opposite[node]), _unmatched(right, opposite[node] + 1)
-            down, up = place[node] - place[below], place[above] - place[node]
+            down, up = coordinate[node] - coordinate[below], coordinate[above] - coordinate[node]
             # Ties go left, which makes "nearest" a strict order that cannot cycle.
             nearest = below if down <= up else above
             if depth > 1 and nearest == chain[depth - 2]:

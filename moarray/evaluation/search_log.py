@@ -47,7 +47,9 @@ class SearchLog:
                 )
             if name not in self._series:
                 if len(self._series) == _MAX_NAMES:
-                    raise InputError(f"task.log takes {_MAX_NAMES} names, and {name!r} is one more.")
+                    raise InputError(
+                        f"task.log takes {_MAX_NAMES} names, and {name!r} is one more."
+                    )
                 self._series[name] = _Series()
             self._series[name].add((evaluations, float(number)))
 
