@@ -19,7 +19,7 @@ PACKAGES = {
 }
 
 
-# A folder may import only those before it. "" is the top level, which a plugin's author meets.
+# A folder may import only those before it. "" is the top level, which plugin authors use.
 ORDER = ["provenance", "processes", "base", "evaluation", "", "formats", "plugins", "records"]
 ORDER += ["indicators", "testing", "planning", "execution", "store", "analysis", "report"]
 ORDER += ["workflows", "cli"]
@@ -60,7 +60,7 @@ def folder_of(module):
     return module.rpartition(".")[0]
 
 
-def faults(modules):
+def layout_errors(modules):
     graph = {
         module: imported
         for module, imported in import_graph(modules).items()
@@ -76,7 +76,7 @@ def faults(modules):
         try:
             TopologicalSorter({node: after - {node} for node, after in edges.items()}).prepare()
         except CycleError as error:
-            yield f"a ring of {name}: {error.args[1]}"
+            yield f"a cycle of {name}: {error.args[1]}"
 
 
 def allowed(module, target):
@@ -91,8 +91,8 @@ def allowed(module, target):
     return ORDER.index(theirs) <= ORDER.index(own)
 
 
-def test_imports_run_one_way():
-    assert list(faults(sources())) == []
+def test_imports_follow_the_order_of_the_folders():
+    assert list(layout_errors(sources())) == []
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,7 @@ def test_imports_run_one_way():
     ],
 )
 def test_a_backward_import_is_found(module, line):
-    assert list(faults(sources() | {module: f"{sources()[module]}\n{line}"}))
+    assert list(layout_errors(sources() | {module: f"{sources()[module]}\n{line}"}))
 
 
 def test_no_folder_has_more_than_16_modules():

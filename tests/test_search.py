@@ -1,5 +1,9 @@
+import subprocess
+import sys
+from contextlib import suppress
+
 import numpy as np
-import plain
+import numpy_references
 import pytest
 from hypothesis import given
 from hypothesis.extra.numpy import arrays
@@ -7,6 +11,7 @@ from hypothesis.strategies import integers
 
 import moarray
 from moarray import InputError, Population
+from moarray.run_state import OVERRUN_EXIT_CODE, BudgetSpent
 
 
 class Counting(moarray.Algorithm):
@@ -23,6 +28,65 @@ def test_a_batch_past_the_budget_is_never_evaluated():
     assert moarray.minimize(problem, Counting(), evaluations=100).evaluations == len(calls) == 90
 
 
+@pytest.mark.parametrize(("caught", "calls"), [(BudgetSpent, 10**9), (BaseException, 30_000)])
+def test_a_search_that_keeps_catching_the_end_of_its_budget_fails(caught, calls):
+    class Catching(moarray.Algorithm):
+        def search(self, task):
+            X = task.sample(10)
+            yield task.evaluate(X)
+            for _ in range(calls):
+                with suppress(caught):
+                    task.evaluate(X)
+
+    with pytest.raises(InputError, match=r"Catching\.search caught the end of its budget"):
+        moarray.minimize("zdt1", Catching(), evaluations=10)
+
+
+ENDLESS = """
+import moarray
+from moarray.task import run_state
+
+class Endless(moarray.Algorithm):
+    def search(self, task):
+        run_state(task).exit_after_seconds = 0
+        while True:
+            try:
+                task.evaluate([0.5])
+            except:
+                pass
+        yield
+
+moarray.minimize(moarray.from_function(sum, [0], [1]), Endless(), evaluations=10)
+"""
+
+
+def test_an_endless_loop_around_a_bare_except_ends_the_process_with_a_message():
+    command = [sys.executable, "-c", ENDLESS]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode == OVERRUN_EXIT_CODE
+    assert "caught the end of its budget" in done.stderr
+
+
+def test_no_public_attribute_of_the_task_holds_the_problem():
+    task = moarray.Task(moarray.get_problem("zdt1"), 10, 1)
+    public = [value for name, value in vars(task).items() if not name.startswith("_")]
+    assert not [v for v in public if type(v).__module__.startswith("moarray")]
+
+
+def test_joining_and_indexing_keep_a_changed_violation():
+    population = Population([[0], [1]], [[0], [1]], [[2], [3]])
+    population.violation[0] = 0
+    assert (population + population)[[2, 1]].violation.tolist() == [0, 3]
+
+
+def test_better_than_compares_the_violation_and_then_the_objectives():
+    F = [[0, 0], [1, 1], [0, 2], [0, 0], [9, 9], [np.nan, 0]]
+    population = Population(F, F, [[1], [1], [1], [2], [0], [0]])
+    assert population.better_than(population[1]).tolist() == [1, 0, 0, 0, 1, 0]
+    with pytest.raises(ValueError, match="same size"):
+        population.better_than(population[:2])
+
+
 def test_the_trace_has_about_twenty_fronts_and_ends_with_the_result():
     result = moarray.minimize("zdt1", "nsga2", evaluations=10_000)
     assert [spent for spent, _ in result.trace] == [100, *range(500, 10_001, 500)]
@@ -33,13 +97,13 @@ def test_the_trace_has_about_twenty_fronts_and_ends_with_the_result():
     "name", ["nsga2", "insga2", "mode", "moead", "uniform-de", "pymoo-nsga2", "deap-nsga2"]
 )
 def test_points_that_are_not_finite_are_counted_and_never_kept(name):
-    def holed(X):
+    def partly_undefined(X):
         F = np.column_stack([X[:, 0], 1 - X[:, 0] + X[:, 1]])
         F[X[:, 0] < 0.3] = np.nan
         F[X[:, 0] > 0.9, 1] = -np.inf
         return F
 
-    problem = moarray.from_function(holed, [0, 0], [1, 1], objectives=2, vectorized=True)
+    problem = moarray.from_function(partly_undefined, [0, 0], [1, 1], objectives=2, vectorized=True)
     result = moarray.minimize(problem, moarray.get_algorithm(name, pop_size=20), evaluations=400)
     assert result.non_finite > 0
     assert len(result.F) > 3
@@ -56,7 +120,7 @@ def test_without_a_feasible_point_the_least_violating_one_is_the_result():
 
 @given(arrays(float, (12, 3), elements=integers(0, 3)))
 def test_nondominated_keeps_equal_points(F):
-    assert np.array_equal(Population(F, F).nondominated().F, F[plain.ranks(F) == 0])
+    assert np.array_equal(Population(F, F).nondominated().F, F[numpy_references.ranks(F) == 0])
 
 
 def test_violation_sums_the_positive_constraints():
@@ -80,7 +144,7 @@ def test_violation_sums_the_positive_constraints():
         (lambda: moarray.get_problem("zdt1", minimize="f3"), "unknown objective"),
     ],
 )
-def test_bad_input_names_the_mend(call, message):
+def test_bad_input_names_the_fix(call, message):
     with pytest.raises(InputError, match=message):
         call()
 
@@ -91,7 +155,7 @@ def test_one_objective_with_a_limit_on_the_other():
     assert moarray.minimize(problem, "ga", evaluations=9000).F[0, 0] == pytest.approx(0.5, abs=0.01)
 
 
-class Walled(moarray.Problem):
+class Constrained(moarray.Problem):
     objectives = ("near", "far")
     constraints = ("wall",)
 
@@ -119,7 +183,7 @@ class Drifting(moarray.Algorithm):
 
 
 def test_a_plain_problem_gives_what_the_first_release_gave():
-    result = moarray.minimize(Walled, Drifting, evaluations=305, seed=4)
+    result = moarray.minimize(Constrained, Drifting, evaluations=305, seed=4)
     assert (result.evaluations, result.non_finite) == (300, 15)
     assert [len(F) for _, F in result.trace] == [
         1,

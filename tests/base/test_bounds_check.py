@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from moarray_algorithms.operators.fronts.stable_sort import column
+from moarray_algorithms.operators.fronts.stable_sort import sorted_by
 
 # The array is a view of a longer one, so the unchecked read is harmless.
 SOURCE = """
@@ -44,4 +44,4 @@ def test_cached_code_without_checks_is_not_used_when_checks_are_on(tmp_path):
 @pytest.mark.skipif(os.environ.get("NUMBA_BOUNDSCHECK") != "1", reason="for .ci/bounds-check")
 def test_a_bundled_kernel_is_checked_in_this_process():
     with pytest.raises(IndexError):
-        column(np.zeros((4, 2))[:3], np.array([3]), 0)
+        sorted_by(np.zeros(4)[:3], np.array([3]))

@@ -35,7 +35,7 @@ def test_the_largest_floats_mark_a_failed_design(value):
         ([0, 1], 3, 1),
     ],
 )
-def test_matching_refuses_what_would_defeat_its_comparisons(positions, n_targets, length):
+def test_matching_refuses_unsorted_or_non_finite_positions(positions, n_targets, length):
     with pytest.raises(ValueError, match="sorted finite positions"):
         match_even_targets(np.array(positions, dtype=float), n_targets, length)
 

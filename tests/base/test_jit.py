@@ -6,7 +6,7 @@ import time
 from moarray.base.cpu_time import cpu_seconds, untimed
 
 SOURCE = """
-from moarray.compiled import kernel
+from moarray.base.jit import kernel
 
 @kernel
 def twice(x):
@@ -53,7 +53,7 @@ def run(folder, code, cache="cache"):
     )
 
 
-def test_one_process_compiles_for_all_and_says_so(tmp_path):
+def test_one_process_compiles_for_all_and_prints_one_notice(tmp_path):
     (tmp_path / "doubling.py").write_text(SOURCE)
     workers = [run(tmp_path, "import doubling; doubling.main()") for _ in range(3)]
     printed, notices = zip(*(worker.communicate() for worker in workers))
@@ -62,7 +62,7 @@ def test_one_process_compiles_for_all_and_says_so(tmp_path):
 
 
 def test_an_edit_of_a_callee_in_another_file_is_noticed(tmp_path):
-    header = "from moarray.compiled import kernel\n"
+    header = "from moarray.base.jit import kernel\n"
     caller = "from inner import factor\n@kernel\ndef scaled(x):\n    return factor() * x\n"
     (tmp_path / "outer.py").write_text(header + caller)
     for factor in (2, 30):

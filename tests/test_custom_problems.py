@@ -1,4 +1,4 @@
-"""Whole numbers, maximizing, failing simulators, workers and starting designs."""
+"""Integer variables, maximizing, failing simulators, workers and starting designs."""
 
 import os
 import re
@@ -24,7 +24,7 @@ def objectives_for(name):
 
 
 @pytest.mark.parametrize("name", ["ga", "pso", "mode", "pymoo-cmaes", "pyswarms-global"])
-def test_the_best_whole_value_is_found(name):
+def test_the_best_integer_is_found(name):
     problem = from_function(
         lambda x: (x[0] - 2.4) ** 2 + (x[1] - 0.3) ** 2, [0, -1], [9, 1], integers=[0]
     )
@@ -35,7 +35,7 @@ def test_the_best_whole_value_is_found(name):
 
 
 @pytest.mark.parametrize("name", moarray.algorithm_names())
-def test_every_optimizer_gets_all_of_it_unchanged(name):
+def test_every_optimizer_supports_all_problem_features(name):
     seen, count = [], objectives_for(name)
 
     def simulate(x):
@@ -66,7 +66,7 @@ def test_every_optimizer_gets_all_of_it_unchanged(name):
 
 
 @pytest.mark.parametrize(("low", "high"), [(0, 3), (-0.7, 3.9)])
-def test_each_whole_value_gets_an_equal_share(low, high):
+def test_each_integer_is_sampled_equally_often(low, high):
     problem = from_function(lambda X: X, [low], [high], integers=[0], vectorized=True)
     task = moarray.Task(problem, 10_000, seed=1)
     assert task.integers.tolist() == [0]
@@ -90,7 +90,7 @@ class Horn(moarray.Problem):
         return np.column_stack([10 + X[:, 0] + X[:, 1] / 2, X[:, 0] ** 2 + X[:, 1]])
 
 
-def test_a_user_reads_and_types_their_own_signs_and_names():
+def test_values_and_limits_use_the_signs_and_names_of_the_problem():
     assert Horn().describe([3, 1]) == {"gain": 13.5, "mass": 10, "x1": "copper"}
     lightest = moarray.get_problem(Horn, minimize="mass", limits={"gain": 13.2})
     assert moarray.minimize(lightest, small("ga"), evaluations=400).X.tolist() == [[3, 1]]
@@ -117,7 +117,7 @@ def test_a_user_reads_and_types_their_own_signs_and_names():
         ({"workers": 2, "vectorized": True}, "leave out"),
     ],
 )
-def test_a_faulty_declaration_is_refused(keys, message):
+def test_an_invalid_declaration_is_refused(keys, message):
     with pytest.raises(InputError, match=message):
         from_function(sum, [0, 0.2], [5, 0.8], **keys)
 
@@ -127,18 +127,18 @@ def test_a_faulty_declaration_is_refused(keys, message):
     [
         ([[1, 0, 0]], "a design has 2 variables"),
         ([[1, 0], [9, 0]], "design 2 has 9 for variable 0"),
-        ([[1.5, 0]], "whole number"),
+        ([[1.5, 0]], "an integer"),
         ([[np.nan, 0]], "has nan"),
         ([["a", 0]], "must hold numbers"),
         ("missing.csv", "missing.csv"),
     ],
 )
-def test_a_faulty_start_is_refused(start, message):
+def test_an_invalid_start_is_refused(start, message):
     with pytest.raises(InputError, match=message):
         moarray.minimize(Horn, "nsga2", evaluations=200, start=start)
 
 
-def test_starting_designs_that_find_no_room_are_reported():
+def test_unused_starting_designs_are_reported():
     with pytest.warns(UserWarning, match="left out 3 of the starting designs"):
         moarray.minimize(Horn, small("nsga2"), evaluations=24, start=[[1, 0]] * 15)
 
@@ -185,7 +185,7 @@ def test_a_failure_costs_one_design_however_the_rows_are_computed(function, caus
         assert (other.X, other.non_finite) == (first.X, first.non_finite)
 
 
-def test_a_batch_that_often_fails_is_not_paid_twice():
+def test_a_batch_that_often_fails_is_not_evaluated_twice():
     calls = []
 
     def looping(X):
@@ -219,7 +219,7 @@ def test_a_simulator_that_is_down_and_ctrl_c_stop_the_run(name, error, kind):
 
 
 @pytest.mark.parametrize("way", [{}, {"workers": 2}])
-def test_a_wrong_number_of_objectives_is_blamed_on_no_design(way):
+def test_a_wrong_number_of_objectives_is_not_reported_as_a_failed_design(way):
     problem = from_function(lambda x: [1, 2, 3], [0], [1], objectives=2, **way)
     with pytest.raises(InputError, match=r"gave \[1, 2, 3\] for the objectives.* names 2"):
         moarray.minimize(problem, small("nsga2"), evaluations=24, on_error="infeasible")
@@ -248,7 +248,7 @@ def meeting(x):
 
 
 @posix
-def test_workers_work_side_by_side_in_a_study_with_the_same_results(here, monkeypatch):
+def test_workers_run_in_parallel_in_a_study_with_the_same_results(here, monkeypatch):
     monkeypatch.setenv("MEETING_PLACE", str(here / "place"))
     (here / "place").mkdir()
     problems = (from_function(meeting, [0, 0], [1, 1], objectives=2, workers=n) for n in (2, 1))
@@ -260,7 +260,7 @@ def test_workers_work_side_by_side_in_a_study_with_the_same_results(here, monkey
     assert bits(two) == bits(one)
 
 
-def test_the_ends_of_a_huge_whole_range_round_inwards():
+def test_the_bounds_of_a_huge_integer_range_round_inwards():
     ends = [-(2**40) - 1, 2**40 + 1]
     task = moarray.Task(from_function(sum, ends[:1], ends[1:], integers=[0]), 2, seed=1)
     assert task.evaluate([task.xl, task.xu]).X.ravel().tolist() == ends
@@ -272,7 +272,7 @@ def test_a_value_that_is_no_number_is_shown(value):
         from_function(lambda x: value, [0], [1]).evaluate([[0]])
 
 
-def test_one_nan_stands_for_all_values_of_a_design():
+def test_one_nan_applies_to_all_values_of_a_design():
     def simulate(x):
         return np.nan if x[0] else ([1, 2], [-1])
 
@@ -283,8 +283,8 @@ def test_one_nan_stands_for_all_values_of_a_design():
 @pytest.mark.parametrize(
     ("error", "kind"), [(OSError, InputError), (KeyboardInterrupt, KeyboardInterrupt)]
 )
-def test_a_bare_except_cannot_carry_a_run_past_its_end(error, kind):
-    class Deaf(moarray.Algorithm):
+def test_a_search_that_catches_a_fatal_error_still_ends_with_it(error, kind):
+    class CatchesEverything(moarray.Algorithm):
         def search(self, task):
             while True:
                 with suppress(BaseException):
@@ -297,12 +297,14 @@ def test_a_bare_except_cannot_carry_a_run_past_its_end(error, kind):
 
     calls = []
     with pytest.raises(kind, match="no licence"):
-        moarray.minimize(from_function(down, [0], [1], on_error="infeasible"), Deaf, evaluations=99)
+        moarray.minimize(
+            from_function(down, [0], [1], on_error="infeasible"), CatchesEverything, evaluations=99
+        )
     assert len(calls) == (10 if error is OSError else 1)
 
 
 @pytest.mark.filterwarnings("ignore:Field name")
-def test_parameters_keep_names_that_moarray_might_have_wanted():
+def test_parameters_may_have_the_names_of_optional_attributes():
     class Older(moarray.Problem):
         objectives = ("f",)
         signs: list[int] = [-2]  # noqa: RUF012
