@@ -1,4 +1,4 @@
-"""The command line. Exit codes: 0 done, 1 some runs or checks failed, 2 bad input."""
+"""The command line. Exit codes: 0 for success, 1 if runs or checks failed, 2 for bad input."""
 
 import io
 import sys
@@ -11,44 +11,40 @@ from .. import __version__
 from ..base.errors import InputError
 from . import (
     audit_command,
-    file_commands,
+    evaluate_command,
     merge_command,
     plugin_commands,
     report_commands,
+    score_command,
     study_commands,
 )
 from .output import warn
 
 app = typer.Typer(
     help="A pluggable testbed for multiobjective optimization.",
+    epilog="To try it, type: moarray run quickstart",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    study_commands.run,
-    report_commands.report,
-    study_commands.reproduce,
-    report_commands.export,
-    merge_command.merge,
-):
-    app.command()(command)
+app.command()(study_commands.run)
+app.command()(report_commands.report)
+app.command()(study_commands.reproduce)
+app.command()(report_commands.export)
+app.command()(merge_command.merge)
 app.command("list")(plugin_commands.list_installed)
-for other in (
-    plugin_commands.show,
-    plugin_commands.new,
-    plugin_commands.check,
-    audit_command.audit,
-    file_commands.evaluate,
-    file_commands.score,
-):
-    app.command()(other)  # type: ignore[type-var]
+app.command()(plugin_commands.show)
+app.command()(plugin_commands.new)
+app.command()(plugin_commands.check)
+app.command()(audit_command.audit)
+app.command()(evaluate_command.evaluate)
+app.command()(score_command.score)
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
+def _print_version(requested: bool) -> None:
+    if requested:
         print(f"moarray {__version__}")
         raise typer.Exit
 
@@ -63,8 +59,13 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and exit with its exit code.
+
+    Args:
+        arguments: The words after `moarray`. The default is those of this process.
+    """
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # A narrow code page must not end a command.
+        if isinstance(stream, io.TextIOWrapper):  # The terminal may lack some characters.
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: warn(f"warning: {message}")

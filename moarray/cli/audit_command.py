@@ -1,4 +1,4 @@
-"""`audit`."""
+"""The command `audit`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -10,27 +10,35 @@ from .output import say
 
 
 def audit(
-    use: Annotated[str, Argument(help="An algorithm: a name, or file.py:Class.")],
+    use: Annotated[
+        str, Argument(metavar="ALGORITHM", help=f"The algorithm: {options.PLUGIN_FORMS}.")
+    ],
     parameters: options.Set = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Results folder.  [default: results/audit-NAME]")
     ] = None,
     jobs: options.Jobs = None,
-    runs: Annotated[int, Option(metavar="N", help="Runs on each problem.")] = 15,
+    runs: Annotated[int, Option(metavar="N", help="Number of runs on each problem.")] = 15,
     evaluations: Annotated[
-        int | None, Option(min=1, metavar="N", help="Of a run.  [default: 3000, or 30 populations]")
+        int | None,
+        Option(min=1, metavar="N", help="Evaluations per run.  [default: 3000, or 30 populations]"),
     ] = None,
     n_obj: Annotated[
-        int | None, Option(min=1, metavar="N", help="Objectives.  [default: 2 where it can]")
+        int | None,
+        Option(min=1, metavar="N", help="Number of objectives.  [default: 2 if supported]"),
     ] = None,
     first_seed: Annotated[int, Option(min=1, metavar="N", help="Seed of the first run.")] = 1,
 ) -> None:
-    """Find an optimizer's habits that some benchmarks would reward or punish."""
+    """Test an algorithm for biases.
+
+    A bias, such as a preference for the centre of the bounds, makes an algorithm look better or
+    worse on some benchmarks than it is.
+    """
     from ..plugins.registry import build
     from ..workflows.audit import audit as run_audit
 
     algorithm = build("algorithm", use, options.as_parameters(parameters))
-    found = run_audit(
+    findings = run_audit(
         algorithm,
         out,
         label=" ".join([use, *(parameters or [])]),
@@ -40,8 +48,8 @@ def audit(
         n_obj=n_obj,
         first_seed=first_seed,
     )
-    say(found.method, "bold")
-    for finding in found:
+    say(findings.method, "bold")
+    for finding in findings:
         say(str(finding), "yellow" if finding.flagged else "")
-    say(f"Wrote {found.folder / 'audit.csv'} and {found.folder / 'audit.png'}.")
-    raise Exit(0 if found.complete else 1)
+    say(f"Wrote {findings.folder / 'audit.csv'} and {findings.folder / 'audit.png'}.")
+    raise Exit(0 if findings.complete else 1)

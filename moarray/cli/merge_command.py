@@ -1,26 +1,26 @@
-"""`merge`."""
+"""The command `merge`."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 from . import options
-from .output import say
-from .report_commands import print_results
+from .report_commands import exit_with_output_path, print_results
 
 
 def merge(
     folders: Annotated[list[Path], Argument(metavar="DIR...", help="Two or more results folders.")],
-    out: Annotated[Path, Option(metavar="DIR", help="A new folder for them all.")],
+    out: Annotated[Path, Option(metavar="DIR", help="A new folder for the merged results.")],
     indicators: options.Indicators = None,
     baseline: options.Baseline = None,
     jobs: options.Jobs = None,
-    no_report: Annotated[
-        bool, Option("--no-report", help="Write results.csv, but no report.")
-    ] = False,
+    no_report: options.NoReport = False,
 ) -> None:
-    """Join results folders by seeds, problems and algorithms."""
+    """Combine several results folders into one.
+
+    The folders may have different seeds, problems or algorithms.
+    """
     from ..workflows.merge import merge_results
 
     results = merge_results(
@@ -32,5 +32,4 @@ def merge(
         jobs=jobs,
         on_scored=print_results,
     )
-    say(f"Results: {out / 'results.csv'}" if no_report else f"Report: {out / 'report.html'}")
-    raise Exit(0 if results.complete else 1)
+    exit_with_output_path(results, out, no_report)

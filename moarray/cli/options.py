@@ -1,45 +1,51 @@
-"""Options that several commands share."""
+"""Declares and parses the options that several commands share."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from ..base.errors import InputError
 
-Out = Annotated[Path | None, Option(metavar="DIR", help="Results folder.  [default: results/NAME]")]
-Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Processes.  [default: all cores]")]
-Runs = Annotated[int | None, Option(min=1, metavar="N", help="N seeds, in place of `runs`.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")]
-Add = Annotated[
-    list[str] | None,
-    Option(
-        metavar="USE",
-        help="""One more algorithm: a name, file.py:Class, or '{use = "mode", F = 0.5}'.""",
-    ),
+PLUGIN_FORMS = "a name from `moarray list`, file.py:Class or module:Class"
+
+Jobs = Annotated[
+    int | None, Option(min=1, metavar="N", help="Number of processes.  [default: all cores]")
 ]
+NoReport = Annotated[bool, Option("--no-report", help="Write results.csv, but no report.")]
 Indicators = Annotated[
     list[str] | None,
-    Option("--indicators", "--indicator", metavar="NAMES", help="Such as hv,igd+."),
+    Option(
+        "--indicators",
+        "--indicator",
+        metavar="NAMES",
+        help="Indicators to compute, such as hv,igd+.",
+    ),
 ]
-Baseline = Annotated[str | None, Option(metavar="LABEL", help="The algorithm to test against.")]
-Summary = Annotated[str | None, Option(metavar="mean|median", help="How tables sum up the runs.")]
-Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter.")]
+Baseline = Annotated[
+    str | None, Option(metavar="LABEL", help="The algorithm that the others are compared with.")
+]
+Summary = Annotated[
+    str | None, Option(metavar="mean|median", help="The statistic that the tables show.")
+]
+Set = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a parameter. Can be repeated.")
+]
 
 
-def split_names(given: list[str] | None) -> list[str] | None:
-    return [name for item in given or [] for name in item.replace(",", " ").split()] or None
+def split_names(items: list[str] | None) -> list[str] | None:
+    """The names in a repeated option, separated by commas or spaces. None if there are none."""
+    return [name for item in items or [] for name in item.replace(",", " ").split()] or None
 
 
 def as_entry(use: str) -> Any:
-    """A name, or a study's inline table."""
+    """Parse a plugin's name, or a TOML inline table as in a study file."""
     from ..planning.study_file import parse_toml
 
     return parse_toml(f"entry = {use}", use)["entry"] if use.lstrip().startswith("{") else use
 
 
 def as_parameters(pairs: list[str] | None, flag: str = "--set") -> dict[str, Any]:
-    """Values are TOML, and text where they are not."""
+    """Parse KEY=VALUE pairs. A value that is not valid TOML is a string. `flag` is for errors."""
     from ..planning.study_file import parse_toml
 
     parameters = {}

@@ -1,4 +1,4 @@
-"""Printing. Users' text is never read as markup, and cannot send the terminal commands."""
+"""Prints text and tables. Users' text is never interpreted as markup or terminal codes."""
 
 import shutil
 import sys
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
-from rich.table import Table as Grid
+from rich.table import Table as RichTable
 from rich.text import Text
 
 if TYPE_CHECKING:
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 _PIPE_WIDTH = 160
 
 
-def _text(words: str, style: str = "") -> Text:
-    return Text("".join(c if c.isprintable() else " " for c in words), style=style)
+def _plain_text(text: str, style: str = "") -> Text:
+    return Text("".join(c if c.isprintable() else " " for c in text), style=style)
 
 
 def _console() -> Console:
@@ -25,27 +25,30 @@ def _console() -> Console:
     return Console(width=width, highlight=False)
 
 
-def say(words: str = "", style: str = "") -> None:
-    _console().print(_text(words, style), soft_wrap=True)
+def say(text: str = "", style: str = "") -> None:
+    """Print a line to standard output, in one of rich's styles."""
+    _console().print(_plain_text(text, style), soft_wrap=True)
 
 
-def warn(words: str) -> None:
-    print(_text(words).plain, file=sys.stderr)
+def warn(text: str) -> None:
+    """Print a line to standard error."""
+    print(_plain_text(text).plain, file=sys.stderr)
 
 
 def print_rows(title: str, rows: Iterable[Iterable[str]], header: Iterable[str] = ()) -> None:
-    grid = Grid(box=None, show_header=bool(header), padding=(0, 0, 0, 2))
+    """Print a title and rows of text in aligned columns."""
+    grid = RichTable(box=None, show_header=bool(header), padding=(0, 0, 0, 2))
     for heading in header:
-        grid.add_column(_text(heading), overflow="fold")
+        grid.add_column(_plain_text(heading), overflow="fold")
     for row in rows:
-        grid.add_row(*map(_text, row))
+        grid.add_row(*map(_plain_text, row))
     say(title, "bold")
     _console().print(grid)
     say()
 
 
 def print_table(table: "Table", with_note: bool = True) -> None:
-    """In as many parts as it takes for no number to wrap."""
+    """Print a report's table. A wide table is split, so that no number is wrapped."""
     from ..report.tables.table_formats import Best
 
     console = _console()
@@ -58,20 +61,23 @@ def print_table(table: "Table", with_note: bool = True) -> None:
     ):
         columns -= 1
     say(table.title, "bold")
-    # Where bold is lost, a star marks the best.
+    # A file or a pipe cannot show bold text, so a star marks the best value.
     star = "" if console.is_terminal else " *"
     for part in table.split(columns):
-        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
+        grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
         for heading in part.header:
-            grid.add_column(_text(heading), overflow="fold")
+            grid.add_column(_plain_text(heading), overflow="fold")
         for row in part.rows:
             grid.add_row(
-                *(_text(c + star, "bold") if isinstance(c, Best) else _text(c) for c in row)
+                *(
+                    _plain_text(c + star, "bold") if isinstance(c, Best) else _plain_text(c)
+                    for c in row
+                )
             )
         console.print(grid)
         say()
     if with_note and table.note:
         console.print(
-            _text(table.note.replace("is bold", "has a *") if star else table.note, "dim")
+            _plain_text(table.note.replace("is bold", "has a *") if star else table.note, "dim")
         )
         say()

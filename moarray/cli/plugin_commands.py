@@ -1,4 +1,4 @@
-"""`list`, `show`, `new` and `check`."""
+"""The commands `list`, `show`, `new` and `check`."""
 
 import inspect
 import json
@@ -27,17 +27,19 @@ from ..problem import Problem
 from . import options
 from .output import print_rows, say, warn
 
-Use = Annotated[str, Argument(help="A registered name, file.py:Class or module:Class.")]
+_DOCSTRING_SECTION = re.compile(r"\s*^(?:Args|Attributes|Examples):$", re.MULTILINE)
 
 
 class Kind(StrEnum):
+    """The kinds of plugin that have a template."""
+
     algorithm = "algorithm"
     problem = "problem"
     indicator = "indicator"
 
 
 def list_installed() -> None:
-    """List the installed problems, algorithms, indicators and studies."""
+    """List problems, algorithms, indicators and studies."""
     from ..indicators.custom import available
     from ..planning.study_file import locate, read_study, study_names
 
@@ -57,10 +59,13 @@ def list_installed() -> None:
 
 
 def show(
-    name: Annotated[str, Argument(help="A problem, an algorithm, an indicator or a study.")],
+    name: Annotated[str, Argument(help="A name from `moarray list`, or file.py:Class.")],
     parameters: options.Set = None,
 ) -> None:
-    """Show a plugin's parameters, or a bundled study's file."""
+    """Describe a problem, algorithm, indicator or study.
+
+    This prints the parameters of a problem or an algorithm, and the file of a study.
+    """
     from ..indicators.custom import available
     from ..planning.study_file import locate, read_study
     from ..plugins.fingerprint import as_json
@@ -78,124 +83,135 @@ def show(
         raise unknown("name", name, [*listed, *indicators])
     kind, plugin = find_class(name)
     say(f"{name} ({kind})", "bold")
-    about = inspect.cleandoc(plugin.__doc__ or "").splitlines()
-    for line in (*about, "", *_abilities(name, plugin, options.as_parameters(parameters)), ""):
+    description = _DOCSTRING_SECTION.split(inspect.cleandoc(plugin.__doc__ or ""))[0].splitlines()
+    for line in (
+        *description,
+        "",
+        *_describe_properties(name, plugin, options.as_parameters(parameters)),
+        "",
+    ):
         say(line)
-    if plugin is FunctionProblem:  # Its file has set them all.
+    if plugin is FunctionProblem:  # The user's file sets all of its parameters.
         return
     rows = []
     for key, field in plugin.model_fields.items():
         default = as_json(field.get_default(call_default_factory=True, validated_data={}))
-        meaning = "; ".join(filter(None, [field.description, _choices(field.annotation)]))
+        meaning = "; ".join(filter(None, [field.description, _describe_choices(field.annotation)]))
         rows.append((key, "required" if field.is_required() else json.dumps(default), meaning))
     print_rows("Parameters", rows, ("name", "default", "meaning"))
 
 
-def new(kind: Kind, name: Annotated[str, Argument(help="The file becomes NAME.py.")]) -> None:
-    """Write a working algorithm, problem or indicator to start from."""
+def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.")]) -> None:
+    """Create a plugin file from a working template."""
     from ..indicators.by_name import MEASURES
     from ..records.report_settings import RESERVED
 
     stem = name.removesuffix(".py")
-    title = "".join(word[:1].upper() + word[1:] for word in re.split("[-_]", stem))
+    identifier = "".join(word[:1].upper() + word[1:] for word in re.split("[-_]", stem))
     if kind is Kind.indicator:
-        title = stem.replace("-", "_")
-    if not re.fullmatch(r"[A-Za-z][\w-]{0,99}", stem, re.ASCII) or keyword.iskeyword(title):
+        identifier = stem.replace("-", "_")
+    if not re.fullmatch(r"[A-Za-z][\w-]{0,99}", stem, re.ASCII) or keyword.iskeyword(identifier):
         what = "function" if kind is Kind.indicator else "class"
         raise InputError(
             f"{name!r} cannot name a {what}. Use letters, digits and _, as in my_search."
         )
     if stem in ("moarray", "numpy"):
         raise InputError(f"{stem}.py would hide the package {stem}. Choose another name.")
-    if kind is Kind.indicator and title in (*MEASURES, *RESERVED, "cdist"):
-        raise InputError(f"the name {title!r} is taken. Choose another.")
+    if kind is Kind.indicator and identifier in (*MEASURES, *RESERVED, "cdist"):
+        raise InputError(f"the name {identifier!r} is already used. Choose another name.")
     template = (Path(__file__).parent / "templates" / f"{kind}.txt").read_text("utf-8")
     try:
         with Path(f"{stem}.py").open("x", encoding="utf-8") as file:
-            file.write(Template(template).substitute(name=title))
+            file.write(Template(template).substitute(name=identifier))
     except FileExistsError:
         raise InputError(
-            f"{stem}.py exists already, and is unchanged. Choose another name."
+            f"{stem}.py already exists, and was not changed. Choose another name."
         ) from None
     except OSError as error:
         raise InputError(f"{stem}.py cannot be written here: {error.strerror}.") from None
-    use = f"{stem}.py:{title}"
+    use = f"{stem}.py:{identifier}"
     say(f"Wrote {stem}.py. Next:")
     if kind is Kind.indicator:
-        say(f'  name it in a study, as indicators = ["igd+", "{use}"], or score stored runs:')
+        say(f'  add it to a study, as indicators = ["igd+", "{use}"], or score stored runs:')
         say(f"  moarray report DIR --indicators igd+,{use}")
         return
     say(f"  moarray check {use}")
     if kind is Kind.algorithm:
         say(f"  moarray run quickstart --add {use}")
     else:
-        say(f'Then name it in a study: problems = ["{use}"]')
+        say(f'Then add it to a study: problems = ["{use}"]')
 
 
 def check(
-    use: Use,
+    use: Annotated[str, Argument(metavar="PLUGIN", help=f"The plugin: {options.PLUGIN_FORMS}.")],
     parameters: options.Set = None,
     problem: Annotated[
         str | None,
         Option(
-            metavar="USE",
-            help="""Check an algorithm on this instead: a name, or '{use = "dtlz2", n_obj = 5}'.""",
+            metavar="PROBLEM",
+            help="""Check the algorithm on this problem: a name, or '{use = "dtlz2", n_obj = 5}'.""",
         ),
     ] = None,
     problem_set: Annotated[
-        list[str] | None, Option(metavar="KEY=VALUE", help="A parameter of --problem.")
+        list[str] | None, Option(metavar="KEY=VALUE", help="Set a parameter of --problem.")
     ] = None,
     patience: Annotated[
         float | None,
         Option(
             min=0.001,
             metavar="SECONDS",
-            help="How long a search may go without evaluating, or a design may take.  "
-            "[default: 10 and 60]",
+            help="Time limit between two evaluations of an algorithm (default: 10), or for a "
+            "problem to evaluate one design (default: 60).",
         ),
     ] = None,
 ) -> None:
-    """Run the conformance checks on a plugin."""
+    """Check that an algorithm or a problem works correctly."""
     from ..testing import algorithm_checks, problem_checks
 
     if problem_set and not problem:
         raise InputError("--problem-set needs --problem. For the plugin itself, use --set.")
     kind, _ = find_class(use)
     plugin = build(kind, use, options.as_parameters(parameters))
-    waiting = {} if patience is None else {"patience": patience}
+    time_limit = {} if patience is None else {"patience": patience}
     if kind == "problem" and problem:
-        raise InputError(f"{use} is a problem itself. Leave out --problem.")
+        raise InputError(f"--problem is for algorithms, but {use} is a problem. Remove --problem.")
     if kind == "problem":
-        checks = problem_checks(plugin, **waiting)
+        checks = problem_checks(plugin, **time_limit)
     else:
-        on = _named_problem(problem, problem_set) if problem else None
-        checks = algorithm_checks(plugin, on, **waiting)
-    for each in checks:
-        if each.failure:
-            say(f"FAIL  {each.name}: {each.failure}", "red")
+        test_problem = _named_problem(problem, problem_set) if problem else None
+        checks = algorithm_checks(plugin, test_problem, **time_limit)
+    for outcome in checks:
+        if outcome.failure:
+            say(f"FAIL  {outcome.name}: {outcome.failure}", "red")
         else:
-            reason = f": {each.reason}" if each.reason else ""
-            say(f"{'skip' if each.skipped else 'ok':4}  {each.name}{reason}")
-    raise Exit(int(any(each.failure for each in checks)))
+            reason = f": {outcome.reason}" if outcome.reason else ""
+            say(f"{'skip' if outcome.skipped else 'ok':4}  {outcome.name}{reason}")
+    raise Exit(int(any(outcome.failure for outcome in checks)))
 
 
-def _named_problem(given: str, settings: list[str] | None) -> Problem:
-    entry = options.as_entry(given)
+def _named_problem(text: str, settings: list[str] | None) -> Problem:
+    entry = options.as_entry(text)
     keys = dict(entry) if isinstance(entry, dict) else {"use": entry}
     if "use" not in keys:
-        raise InputError(f'--problem {given} needs `use`, as in {{use = "dtlz2", n_obj = 5}}.')
+        raise InputError(f'--problem {text} needs `use`, as in {{use = "dtlz2", n_obj = 5}}.')
     keys |= options.as_parameters(settings, "--problem-set")
     problem: Problem = build("problem", keys.pop("use"), keys)
     return problem
 
 
-def _abilities(use: str, plugin: Any, parameters: dict[str, Any]) -> list[str]:
+def _describe_properties(use: str, plugin: Any, parameters: dict[str, Any]) -> list[str]:
     if issubclass(plugin, Algorithm):
         if parameters:
-            raise InputError(f"--set sizes a problem, and {use} is an algorithm. Leave it out.")
-        fewest, most = plugin.min_objectives, plugin.max_objectives
+            raise InputError(
+                f"Here --set is for problems, but {use} is an algorithm. Remove --set."
+            )
+        minimum, maximum = plugin.min_objectives, plugin.max_objectives
         count = (
-            str(most) if fewest == most else f"{fewest} to {most}" if most else f"{fewest} or more"
+            str(maximum)
+            if minimum == maximum
+            else f"{minimum} to {maximum}"
+            if maximum
+            else f"{minimum} or more"
         )
         constraints = "yes" if plugin.handles_constraints else "no"
         return [f"Objectives: {count}. Constraints: {constraints}."]
@@ -204,19 +220,19 @@ def _abilities(use: str, plugin: Any, parameters: dict[str, Any]) -> list[str]:
     except InputError as error:
         if parameters:
             raise
-        return [f"With its defaults: {error}"]
-    whole = f" ({n} whole)" if (n := len(problem.whole_variables)) else ""
+        return [f"With the default parameters: {error}"]
+    integers = f" ({n} integer)" if (n := len(problem.whole_variables)) else ""
     names = [
         o + " (maximized)" * int(s < 0) for o, s in zip(problem.objectives, problem.objective_signs)
     ]
     sizes = (
-        f"Variables: {problem.n_var}{whole}. Objectives: {', '.join(names)}. "
+        f"Variables: {problem.n_var}{integers}. Objectives: {', '.join(names)}. "
         f"Constraints: {', '.join(problem.constraints) or 'none'}."
     )
-    return [sizes, f"Reference: {_reference(problem)}.", *problem.caveats()]
+    return [sizes, f"Reference: {_describe_reference(problem)}.", *problem.caveats()]
 
 
-def _reference(problem: Problem) -> str:
+def _describe_reference(problem: Problem) -> str:
     front = problem.reference_front()
     if front is None:
         only_hv = problem.best_known_hv() is not None
@@ -226,6 +242,6 @@ def _reference(problem: Problem) -> str:
     return f"{what}, {problem.reference_kind or 'not stated to be proven or best known'}"
 
 
-def _choices(annotation: Any) -> str:
+def _describe_choices(annotation: Any) -> str:
     is_literal = "Literal" in str(getattr(annotation, "__origin__", ""))
     return f"one of {', '.join(map(str, annotation.__args__))}" if is_literal else ""

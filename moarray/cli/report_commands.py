@@ -1,6 +1,7 @@
-"""`report` and `export`, and the tables in the terminal."""
+"""The commands `report` and `export`, and the printing of a study's result tables."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,14 +23,11 @@ def report(
     summary: options.Summary = None,
     jobs: options.Jobs = None,
 ) -> None:
-    """Rebuild the tables and figures from stored runs."""
+    """Write the report again from the stored runs."""
     from ..workflows.write_report import finish_study
 
-    settings = {
-        "indicators": options.split_names(indicators),
-        "baseline": baseline,
-        "summary": summary,
-    }
+    names = options.split_names(indicators)
+    settings = {"indicators": names, "baseline": baseline, "summary": summary}
     results = finish_study(
         folder.expanduser(),
         {},
@@ -39,22 +37,27 @@ def report(
         on_scored=print_results,
         settings=settings,
     )
-    say(f"Report: {results.folder / 'report.html'}")
-    raise Exit(0 if results.complete else 1)
+    exit_with_output_path(results, results.folder, no_report=False)
 
 
 def export(
     folder: Folder,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="[default: DIR/fronts, or DIR/designs]")
+        Path | None,
+        Option(
+            metavar="DIR", help="The folder to write to.  [default: DIR/fronts, or DIR/designs]"
+        ),
     ] = None,
     designs: Annotated[
-        bool, Option("--designs", help="Write each design with its values, as CSV.")
+        bool, Option("--designs", help="Write the variables and objectives as CSV.")
     ] = False,
 ) -> None:
-    """Write a study's fronts as multi-run text, for other tools."""
-    from ..analysis.results import load_results
+    """Write the fronts of a study as text files.
+
+    Each file has one point in each row, and a blank line between runs.
+    """
     from ..report.export_runs import export_runs
+    from ..workflows.study_results import load_results
 
     results = load_results(folder)
     target = out or results.folder / ("designs" if designs else "fronts")
@@ -62,15 +65,20 @@ def export(
         say(line)
 
 
+def exit_with_output_path(results: "Results", folder: Path, no_report: bool) -> None:
+    """Print the path of the main output file, and exit with code 1 if some runs are missing."""
+    say(f"Results: {folder / 'results.csv'}" if no_report else f"Report: {folder / 'report.html'}")
+    raise Exit(0 if results.complete else 1)
+
+
 def print_results(results: "Results") -> None:
-    # rich exits when a pipe closes, as with `| head`, and the report is still to be written.
+    """Print the comparison table of each problem, and the notes on the results."""
+    # rich exits when a pipe closes, as with `| head`, but the report must still be written.
     with suppress(SystemExit):
         _print_tables(results)
 
 
 def _print_tables(results: "Results") -> None:
-    from dataclasses import replace
-
     from ..analysis.caveats import notes
     from ..analysis.comparison import compared
     from ..report.tables.comparisons import legend, problem_tables

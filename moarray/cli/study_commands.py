@@ -1,4 +1,4 @@
-"""`run` and `reproduce`."""
+"""The commands `run` and `reproduce`."""
 
 import shlex
 import traceback
@@ -10,71 +10,86 @@ from typer import Argument, Exit, Option
 from ..base.errors import InputError
 from . import options
 from .output import print_rows, print_table, say, warn
-from .report_commands import print_results
+from .report_commands import exit_with_output_path, print_results
 
 if TYPE_CHECKING:
     from ..analysis.results import Results
     from ..planning.study_plan import Plan
 
 Study = Annotated[str, Argument(help="A TOML file, or the name of a bundled study.")]
-DryRun = Annotated[bool, Option("--dry-run", help="Show the runs to do, and stop.")]
-NoReport = Annotated[bool, Option("--no-report", help="Write results.csv, but no report.")]
-Fresh = Annotated[bool, Option("--fresh", help="Reuse no stored run. None is deleted.")]
-FirstSeed = Annotated[int | None, Option(min=1, metavar="N", help="Count the seeds from N.")]
-_ONLY = "With --debug: repeat only this one."
+Out = Annotated[Path | None, Option(metavar="DIR", help="Results folder.  [default: results/NAME]")]
+Runs = Annotated[
+    int | None, Option(min=1, metavar="N", help="Number of runs. Replaces the study's `runs`.")
+]
+Add = Annotated[
+    list[str] | None,
+    Option(
+        metavar="ALGORITHM",
+        help="""Add an algorithm: a name, file.py:Class, or '{use = "mode", F = 0.5}'.""",
+    ),
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+DryRun = Annotated[bool, Option("--dry-run", help="List the runs, but do not start them.")]
+Fresh = Annotated[bool, Option("--fresh", help="Repeat all runs. No stored run is deleted.")]
+FirstSeed = Annotated[int | None, Option(min=1, metavar="N", help="Seed of the first run.")]
+_DEBUG_FILTER = "With --debug: repeat only the runs that have this value."
 
 
 def run(
     study: Study,
-    out: options.Out = None,
+    out: Out = None,
     jobs: options.Jobs = None,
-    runs: options.Runs = None,
-    add: options.Add = None,
-    scheduler: options.Scheduler = None,
+    runs: Runs = None,
+    add: Add = None,
+    scheduler: Scheduler = None,
     dry_run: DryRun = False,
-    no_report: NoReport = False,
+    no_report: options.NoReport = False,
     first_seed: FirstSeed = None,
     fresh: Fresh = False,
-    debug: Annotated[bool, Option("--debug", help="Run in this process, for a debugger.")] = False,
-    problem: Annotated[str | None, Option(metavar="LABEL", help=_ONLY)] = None,
-    algorithm: Annotated[str | None, Option(metavar="LABEL", help=_ONLY)] = None,
-    seed: Annotated[int | None, Option(min=1, metavar="N", help=_ONLY)] = None,
+    debug: Annotated[bool, Option("--debug", help="Use one process, for debugging.")] = False,
+    problem: Annotated[str | None, Option(metavar="LABEL", help=_DEBUG_FILTER)] = None,
+    algorithm: Annotated[str | None, Option(metavar="LABEL", help=_DEBUG_FILTER)] = None,
+    seed: Annotated[int | None, Option(min=1, metavar="N", help=_DEBUG_FILTER)] = None,
 ) -> None:
-    """Run a study, print its tables and write its report."""
+    """Run a study and write its report.
+
+    Runs that are already in the results folder are reused, so the same command resumes a study.
+    """
     from ..execution.job_runner import RunFailed
     from ..workflows.run_study import repeat_runs
 
-    only = problem is not None or algorithm is not None or seed is not None
-    if only and (dry_run or not debug):
-        raise InputError("--problem, --algorithm and --seed pick the runs for --debug to repeat.")
+    is_filtered = problem is not None or algorithm is not None or seed is not None
+    if is_filtered and (dry_run or not debug):
+        raise InputError(
+            "Use --problem, --algorithm and --seed with --debug, and without --dry-run."
+        )
     plan, folder = _plan("run", study, out, runs, first_seed, add)
     try:
-        if only:
+        if is_filtered:
             repeat_runs(plan, problem, algorithm, seed)
-            say("No run failed. None was stored: run the study again without --debug.")
+            say("No run failed. To store the runs, run the study again without --debug.")
             return
-        how = {"fresh": fresh, "debug": debug, "on_scored": print_results}
-        results = _execute(plan, folder, jobs, scheduler, dry_run, no_report, **how)
+        run_options = {"fresh": fresh, "debug": debug, "on_scored": print_results}
+        results = _execute(plan, folder, jobs, scheduler, dry_run, no_report, **run_options)
     except RunFailed as failure:
         traceback.print_exception(failure.__cause__)
         raise Exit(1) from None
-    say(f"Results: {folder / 'results.csv'}" if no_report else f"Report: {folder / 'report.html'}")
-    raise Exit(0 if results.complete else 1)
+    exit_with_output_path(results, folder, no_report)
 
 
 def reproduce(
     study: Study,
-    out: options.Out = None,
+    out: Out = None,
     jobs: options.Jobs = None,
-    runs: options.Runs = None,
-    add: options.Add = None,
-    scheduler: options.Scheduler = None,
+    runs: Runs = None,
+    add: Add = None,
+    scheduler: Scheduler = None,
     dry_run: DryRun = False,
-    no_report: NoReport = False,
+    no_report: options.NoReport = False,
     first_seed: FirstSeed = None,
     fresh: Fresh = False,
 ) -> None:
-    """Run a study and set its results beside the published ones."""
+    """Run a study and compare it with published results."""
     plan, folder = _plan("reproduce", study, out, runs, first_seed, add)
     if not plan.published:
         raise InputError(f"{study} has no [[published]] values. Add some, or use `moarray run`.")
@@ -85,10 +100,12 @@ def reproduce(
     from ..workflows.reproduce import write_reproduction
 
     remarks = [] if results.complete else notes(compared(results))
-    full = max(table.runs or 0 for table in plan.published)
-    if runs and (runs < full or not full):
-        size = f"fewer than the paper's {full}" if full else "not the study's own number"
-        remarks.append(f"Only {runs} runs for each cell (--runs), {size}: not the full size.")
+    paper_runs = max(table.runs or 0 for table in plan.published)
+    if runs and (runs < paper_runs or not paper_runs):
+        size = (
+            f"fewer than the paper's {paper_runs}" if paper_runs else "not the study's own number"
+        )
+        remarks.append(f"Only {runs} runs per problem and algorithm (--runs), {size}.")
     reproduction = write_reproduction(plan, results, remarks)
     for table in reproduction.tables:
         print_table(table)
@@ -122,23 +139,23 @@ def _execute(
     folder: Path,
     jobs: int | None,
     scheduler: str | None,
-    dry: bool,
+    dry_run: bool,
     no_report: bool,
-    **how: Any,
+    **run_options: Any,
 ) -> "Results":
     from ..workflows.run_study import execute
 
-    if dry:
-        _print_work(plan, folder, how["fresh"])
+    if dry_run:
+        _print_remaining_runs(plan, folder, run_options["fresh"])
         raise Exit
     try:
-        return execute(plan, folder, jobs, scheduler, report=not no_report, **how)
+        return execute(plan, folder, jobs, scheduler, report=not no_report, **run_options)
     except KeyboardInterrupt:
         warn(f"Stopped. The finished runs are in {folder}; run the same command again to resume.")
         raise Exit(130) from None
 
 
-def _print_work(plan: "Plan", folder: Path, fresh: bool) -> None:
+def _print_remaining_runs(plan: "Plan", folder: Path, fresh: bool) -> None:
     from ..store.results_folder import Store
     from ..workflows.resume import remaining_work
 

@@ -1,11 +1,13 @@
-"""Readers for other people's files, and the writer of the multi-run format."""
+"""Reads the fronts, indicator values and designs of other programs, and writes fronts."""
 
 from .column_options import Columns
 from .column_roles import Expected
 from .designs import read_designs
-from .fronts import FrontReader, read_runs, write_runs
+from .front_reader import FrontReader
+from .fronts import read_runs, write_runs
 from .import_summary import ImportSummary
-from .parsing.delimited import Table, read_table
+from .parsing.cell_table import Table
+from .parsing.delimited import read_table
 from .parsing.text_decoding import read_text
 from .run_snapshots import ImportedRun
 

@@ -10,19 +10,19 @@ Column = str | int  # a heading, or a position from 1
 
 @dataclass(frozen=True)
 class Columns:
-    """What the user says about the columns of a file.
+    """The user's options for the columns of a file.
 
     A column is given by its heading, by its position from 1, or as a range such as "4-6".
 
     Args:
         objectives: The columns of the objectives, in the problem's order.
-        run_column: The column that tells runs apart.
-        algorithm_column: The column that tells algorithms apart.
-        maximize: The objectives or indicators in which more is better.
-        ignore: Columns that get no role, whatever their headings.
+        run_column: The column that identifies the run.
+        algorithm_column: The column that identifies the algorithm.
+        maximize: The objectives or indicators for which higher values are better.
+        ignore: Columns to ignore, whatever their headings.
         constraints: Columns of constraint values, besides those that their headings mark as such.
         feasible_if: "nonpositive" if a constraint is met at 0 or below, or "nonnegative" if at 0
-            or above. The default is "nonpositive", with an error if the values speak against it.
+            or above. The default is "nonpositive", with an error if the values contradict it.
         values_of: The name of an indicator, if the file holds its values and not a front.
         indicators: Columns with unknown headings to score in a table of indicator values.
         file_names: What the names of a folder's files mean, such as "{algorithm}_{run}.csv".

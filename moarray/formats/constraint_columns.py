@@ -1,4 +1,4 @@
-"""Which rows of a table meet its constraints, and whether the sign convention is in doubt."""
+"""Finds the rows that violate constraints, and checks the sign convention of the values."""
 
 import re
 import warnings
@@ -11,8 +11,8 @@ import numpy as np
 from ..base.array_types import Floats, Mask
 from ..base.errors import InputError
 from .column_roles import Roles
-from .parsing.comment_metadata import Interval
-from .parsing.delimited import MISSING, Table
+from .parsing.cell_table import MISSING, Table
+from .parsing.file_metadata import Interval
 from .parsing.headings import OPTUNA_CONSTRAINT, Role, key, role_of
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's
@@ -24,7 +24,7 @@ _NONPOSITIVE, _NONNEGATIVE = Interval(-np.inf, 0.0), Interval(0.0, np.inf)
 class SignCounts:
     """Rows counted by the signs of the constraint values whose convention the file does not state.
 
-    The counts of all files in a folder are added, so one infeasible run raises no doubt.
+    The counts of all files in a folder are added, so one infeasible run causes no error.
     """
 
     rows: int = 0
@@ -41,10 +41,10 @@ class SignCounts:
         self.positive += int((nonnegative & ~nonpositive).sum())
 
     def check_convention(self, path: Path, feasible_if: str | None) -> None:
-        """Stop if the signs speak against the default, and warn if against `nonnegative`."""
-        if feasible_if is None and (cause := self._doubt_about_nonpositive()):
+        """Raise an error if the signs contradict the default. Warn if they contradict the user."""
+        if feasible_if is None and (cause := self._evidence_against_nonpositive()):
             raise InputError(
-                f"{path}: the sign convention of the constraints is in doubt: {cause}. Pass "
+                f"{path}: the sign convention of the constraints is unclear: {cause}. Pass "
                 "--feasible-if nonnegative if a constraint is met at 0 or above (jMetal, "
                 "jMetalPy), or --feasible-if nonpositive if it is met at 0 or below (pymoo, "
                 'PlatEMO). In a study or in Python, write feasible_if = "nonnegative".'
@@ -61,14 +61,16 @@ class SignCounts:
     def _mostly_infeasible(self, accepted: int, rejected: int) -> bool:
         return rejected > accepted and 2 * (self.zero + accepted) < self.rows
 
-    def _doubt_about_nonpositive(self) -> str | None:
+    def _evidence_against_nonpositive(self) -> str | None:
         if self._mostly_infeasible(self.negative, self.positive):
             return (
                 f"most rows would be infeasible, and {self.positive:,} of the {self.rows:,} rows "
                 "have no negative constraint value"
             )
         if self.negative and self.zero + self.negative == self.rows < 2 * self.zero:
-            return "most rows have only zeros and no value is positive, so negative may be violated"
+            return (
+                "most rows have only zeros and no value is positive, so negative may mean violated"
+            )
         return None
 
 
@@ -85,8 +87,8 @@ def violating_rows(
     whose convention is not known, and their signs are added to `counts`.
     """
     feasible, unstated = wanted.copy(), []
-    for k in roles.having(Role.VIOLATION) + roles.having(Role.CONSTRAINT):
-        values = _values(roles.table, k, feasible)
+    for k in roles.with_role(Role.VIOLATION) + roles.with_role(Role.CONSTRAINT):
+        values = _constraint_values(roles.table, k, feasible)
         if interval := allowed.get(k) or _known_interval(roles, k, values, feasible_if):
             feasible &= interval.allows(values).all(axis=1)
         else:
@@ -103,15 +105,15 @@ def missing_feasibility(
     roles: Roles, problem_has_constraints: bool, feasible_if: str | None
 ) -> str | None:
     """Why infeasible points may score, if no column says which rows are feasible."""
-    if any(map(roles.having, (Role.VIOLATION, Role.CONSTRAINT, Role.FEASIBLE))):
+    if any(map(roles.with_role, (Role.VIOLATION, Role.CONSTRAINT, Role.FEASIBLE))):
         return None
-    others = [k for k in roles.unexplained if not roles.table.header]
+    others = [k for k in roles.unrecognized if not roles.table.header]
     after = [k for k in others if k > max(roles.objectives)]
     if after and len(after) < len(others):  # PlatEMO's order is variables, objectives, constraints.
-        return f"nothing says what follows the objectives in {roles.listed(after)}"
+        return f"it is not known what follows the objectives in {roles.format_names(after)}"
     if problem_has_constraints:
         return "the problem has constraints, but no column gives their values"
-    if feasible_if and roles.unexplained:
+    if feasible_if and roles.unrecognized:
         return "--feasible-if is given, but no column is known to hold constraint values"
     return None
 
@@ -128,11 +130,11 @@ def _known_interval(
         return _NONPOSITIVE
     if re.fullmatch(r"(h|eq)\d+", key(heading)):
         return Interval(-_EQUALITY_TOLERANCE, _EQUALITY_TOLERANCE)
-    is_problems_own = column in roles.problem_constraints and role_of(heading) != Role.CONSTRAINT
-    return _NONPOSITIVE if is_problems_own and feasible_if is None else None
+    has_problem_name = column in roles.problem_constraints and role_of(heading) != Role.CONSTRAINT
+    return _NONPOSITIVE if has_problem_name and feasible_if is None else None
 
 
-def _values(table: Table, column: int, wanted: Mask) -> Floats:
+def _constraint_values(table: Table, column: int, wanted: Mask) -> Floats:
     """A column's values, or where a cell holds a list, its least and its greatest value."""
     cells, heading = table.cells(column), table.name(column)
     if any(map(_is_list, cells)):
@@ -159,7 +161,7 @@ def _extremes_of_lists(table: Table, column: int, wanted: Mask) -> Floats:
             extremes[row] = values.min(), values.max()
         except ValueError:
             raise InputError(
-                f"{table.path}, line {table.lines[row]}: {cells[row][:40]!r} is no list of "
-                f"constraint values. Mend it, or pass --ignore {table.name(column)}."
+                f"{table.path}, line {table.lines[row]}: {cells[row][:40]!r} is not a list of "
+                f"constraint values. Fix it, or pass --ignore {table.name(column)}."
             ) from None
     return extremes

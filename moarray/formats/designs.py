@@ -1,4 +1,4 @@
-"""Designs from a file or a line of text: one in each row, or a single one down a column."""
+"""Reads designs from a file or from text typed on the command line."""
 
 import re
 import warnings
@@ -10,16 +10,20 @@ import numpy as np
 
 from ..base.array_types import Floats
 from ..base.errors import InputError, error_context
-from .choice_names import ChoiceNames, Choices
-from .parsing.comment_metadata import read_metadata, without_pandas_header
-from .parsing.delimited import Table, parse_table, read_array
+from .parsing.cell_table import Table
+from .parsing.choice_names import ChoiceNames, Choices
+from .parsing.delimited import parse_table
+from .parsing.header_detection import without_pandas_header
 from .parsing.headings import Role, role_of
-from .parsing.numbers import is_number, plain
+from .parsing.npy_files import read_array
+from .parsing.numbers import is_number, normalize_text
+from .parsing.printed_lists import split_nested_list
 from .parsing.separators import find_separator
+from .parsing.text_tables import read_text_table
 
 FromPrinted = Callable[[Sequence[str]], Floats | None]
 
-_NUMBERS = re.compile(r"(?=.*\d)[\d\s,;.eE+\-\[\](){}±°λ]+", re.DOTALL)
+_TYPED_DESIGN = re.compile(r"(?=.*\d)[\d\s,;.eE+\-\[\](){}±°λ]+", re.DOTALL)
 
 
 def read_designs(
@@ -30,17 +34,22 @@ def read_designs(
     Args:
         path: A table as text, or a .npy file.
         n_var: The number of variables.
-        from_printed: The problem's reading of a design as papers print it.
+        from_printed: The problem's function that converts a design from its form in papers.
         choices: The problem's options by variable. The file may give their names or indices.
 
     Returns:
         An array of shape (designs, n_var), with an index for each choice.
+
+    Examples:
+        >>> _ = Path("designs.txt").write_text("[[1, 2, 3], [4, 5, 6]]")
+        >>> read_designs(Path("designs.txt"), n_var=3).tolist()
+        [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]]
     """
     if path.suffix == ".npy":
-        return _shaped(path, np.atleast_2d(read_array(path)), n_var)
+        return _one_design_per_row(path, np.atleast_2d(read_array(path)), n_var)
     names = ChoiceNames(path, choices or {})
     try:
-        table = read_metadata(path, one_column=n_var != 2, rewrite=names.with_codes).table
+        table = read_text_table(path, one_column=n_var != 2, rewrite=names.with_codes).table
     except InputError as error:
         raise InputError(names.with_names(str(error))) from None
     if names.spellings and table.rows[1:] and table.rows[0] == list(map(str, range(table.width))):
@@ -51,31 +60,42 @@ def read_designs(
     # Down a column, a first 0 is a heading only if the design is complete without it.
     if table.width > 1 or len(table.rows) == n_var + 1:
         table = without_pandas_header(table) or table
-    return names.with_indices(_designs(table, n_var, None if names.spellings else from_printed))
+    return names.with_indices(
+        _designs_in_table(table, n_var, None if names.spellings else from_printed)
+    )
 
 
 def is_typed_design(text: str) -> bool:
-    return _NUMBERS.fullmatch(plain(text)) is not None
+    """Whether the text is a list of numbers, and so may be a design instead of a file name."""
+    return _TYPED_DESIGN.fullmatch(normalize_text(text)) is not None
 
 
 def parse_design(text: str, n_var: int, from_printed: FromPrinted | None = None) -> Floats:
-    """The one design in a line of text, in the shape (1, n_var)."""
-    lines = [" ".join(re.sub(r"[][(){}±°λ]", " ", plain(text)).split())]
+    """The design in the text, or the designs of a nested list, in the shape (designs, n_var)."""
+    rows = (
+        split_nested_list(normalize_text(text))
+        if re.match(r"\s*\[\s*\[", text)
+        else [normalize_text(text)]
+    )
+    lines = [" ".join(re.sub(r"[][(){}±°λ]", " ", row).split()) for row in rows]
     table = parse_table(Path("as typed"), lines, find_separator(lines, n_var == 1))
-    table.numbers()  # In a file, a cell that is no number could be a name.
-    return _designs(table, n_var, from_printed)
+    table.numbers()  # In a file, a cell that is not a number could be a label.
+    return _designs_in_table(table, n_var, from_printed)
 
 
-def _designs(table: Table, n_var: int, from_printed: FromPrinted | None) -> Floats:
+def _designs_in_table(table: Table, n_var: int, from_printed: FromPrinted | None) -> Floats:
     columns = _design_columns(table, n_var)
-    if from_printed and (printed := _printed(table, columns, n_var, from_printed)) is not None:
+    if (
+        from_printed
+        and (printed := _from_printed_form(table, columns, n_var, from_printed)) is not None
+    ):
         return printed
     values = table.numbers(columns)
     if not np.isfinite(values).all():
         line = table.lines[int(np.argmin(np.isfinite(values).all(axis=1)))]
         raise InputError(f"{table.path}, line {line}: a design cannot hold NaN or infinity.")
-    designs = _shaped(table.path, values, n_var)
-    if from_printed and designs.shape != values.shape:  # It has not seen these rows yet.
+    designs = _one_design_per_row(table.path, values, n_var)
+    if from_printed and designs.shape != values.shape:  # The rows changed, so convert them again.
         with error_context(table.path):
             read = [from_printed(list(map(repr, x))) for x in designs.tolist()]
         return np.array([x if new is None else new for x, new in zip(designs, read)], dtype=float)
@@ -83,9 +103,15 @@ def _designs(table: Table, n_var: int, from_printed: FromPrinted | None) -> Floa
 
 
 def _design_columns(table: Table, n_var: int) -> list[int]:
-    """The variables, where the header tells them from objectives and bookkeeping."""
+    """The numeric columns, or only those of the variables if the header identifies them."""
     columns = [k for k in table.data_columns() if any(is_number(r[k]) for r in table.rows)]
     if not table.header:
+        for line, row in zip(table.lines, table.rows):
+            if any(re.fullmatch(r".*\[[-+.\d]+|[-+.\de]+\].*", cell) for cell in row):
+                raise InputError(  # A cell such as "[1" must not be skipped as a label.
+                    f"{table.path}, line {line}: this list cannot be read as designs. "
+                    "Write only the values, with one design on each line."
+                )
         return columns
     roles = {k: role_of(table.name(k)) for k in columns}
     variables = [k for k in columns if roles[k] == Role.VARIABLE]
@@ -99,14 +125,16 @@ def _design_columns(table: Table, n_var: int) -> list[int]:
     return plausible if len(plausible) == n_var else columns
 
 
-def _printed(table: Table, columns: list[int], n_var: int, read: FromPrinted) -> Floats | None:
+def _from_printed_form(
+    table: Table, columns: list[int], n_var: int, read: FromPrinted
+) -> Floats | None:
     values = table.numbers(columns)
-    # Whole numbers stay as they are written, since a string of bits may begin with 0.
+    # Integers stay as they are written, since a string of bits may begin with 0.
     rows = [
         [row[k] if row[k].isdigit() else repr(value) for k, value in zip(columns, numbers)]
         for row, numbers in zip(table.rows, values.tolist())
     ]
-    if len(rows) > 2 and len(columns) == 2 and _counts(values[:, 0]):
+    if len(rows) > 2 and len(columns) == 2 and _is_row_number(values[:, 0]):
         rows = [row[1:] for row in rows]
     is_column = len(rows) > 1 and len(rows[0]) == 1
     is_bit_strings = all(re.fullmatch("[01]{2,}", row[0]) for row in rows if row)
@@ -122,16 +150,16 @@ def _printed(table: Table, columns: list[int], n_var: int, read: FromPrinted) ->
         return None
     for k, design in enumerate(designs):
         if design is None:
-            designs[k] = _shaped(table.path, values[k : k + 1], n_var)[0]
+            designs[k] = _one_design_per_row(table.path, values[k : k + 1], n_var)[0]
     return np.array(designs, dtype=float)
 
 
-def _shaped(path: Path, values: Floats, n_var: int) -> Floats:
+def _one_design_per_row(path: Path, values: Floats, n_var: int) -> Floats:
     if values.ndim != 2 or not np.isfinite(values).all():
         raise InputError(f"{path} must hold finite numbers in the shape (designs, {n_var}).")
-    counted = [k for k in (0, -1) if values.size and _counts(values[:, k])]
-    if counted and values.shape[1] != n_var:
-        values = np.delete(values, counted[0], axis=1)
+    numbering = [k for k in (0, -1) if values.size and _is_row_number(values[:, k])]
+    if numbering and values.shape[1] != n_var:
+        values = np.delete(values, numbering[0], axis=1)
     if values.shape[1] == n_var:
         return values
     if len(values) == n_var and values.size:
@@ -148,5 +176,5 @@ def _shaped(path: Path, values: Floats, n_var: int) -> Floats:
     )
 
 
-def _counts(column: Floats) -> bool:
+def _is_row_number(column: Floats) -> bool:
     return column[0] in (0, 1) and bool((np.diff(column) == 1).all())

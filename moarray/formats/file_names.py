@@ -1,4 +1,4 @@
-"""What the names of the files in one folder say about their algorithms, problems and runs."""
+"""Reads algorithms, problems, runs and snapshots from the names of a folder's files."""
 
 import re
 import warnings
@@ -7,14 +7,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..base.errors import InputError
-from .run_folders import MOMENT, moment_of
-from .run_snapshots import ImportedRun, front_of, grouped
+from .parsing.cell_table import group_indices
+from .run_snapshots import ImportedRun, nondominated_points
 
 _EXTENSIONS = re.compile(r"(\.(txt|csv|tsv|a?dat|out|pf|npy|set|runtime|xz|gz|bz2))+$", re.I)
 _RUN = re.compile(r"(?<![a-z])(?:run|seed|rep|trial)[-_=. ]?(\d+)", re.I)
 _SEPARATE_NUMBER = re.compile(r"(?<![^\W_])\d+(?![^\W_])")
-_JMETAL = re.compile(r"FUN\d*[-_. ](.+)", re.I)
-_COCO = re.compile(r"(bbob.*_f\d+(_i\d+)?_d\d+)_nondom.*")
+_JMETAL_NAME = re.compile(r"FUN\d*[-_. ](.+)", re.I)
+_COCO_NAME = re.compile(r"(bbob.*_f\d+(_i\d+)?_d\d+)_nondom.*")
+_SNAPSHOT_NUMBER = re.compile(
+    r"(?<![a-z])(gen|generation|nfe|evals|evaluations)[-_=. ]?(\d{1,18})", re.I
+)
 _FIELD = re.compile(r"\{(algorithm|problem|run)\}|\*")
 
 
@@ -56,7 +59,7 @@ def labels_by_convention(
     `is_problem` says whether a word is the name of a problem that is being scored.
     """
     labels = _jmetal_labels(files, is_problem) or [
-        FileLabel(match[1] if (match := _COCO.fullmatch(file.name)) else "") for file in files
+        FileLabel(match[1] if (match := _COCO_NAME.fullmatch(file.name)) else "") for file in files
     ]
     return dict(zip(files, labels)) if len(set(labels)) > 1 else dict.fromkeys(files, FileLabel())
 
@@ -70,11 +73,14 @@ def check_one_algorithm(folder: Path, files: Sequence[Path]) -> None:
     if len(series) < 2:
         return
     advice = (
-        "Say what the names mean with --file-names (in a study: file_names), as in "
+        "Describe the file names with --file-names (in a study: file_names), as in "
         "'{algorithm}_{problem}_{run}', or pass '{run}' if all are runs of one algorithm."
     )
-    first, second = (next(iter(own.values())).relative_to(folder) for own in [*series.values()][:2])
-    runs = [run for own in series.values() for run in own]
+    first, second = (
+        next(iter(files_by_run.values())).relative_to(folder)
+        for files_by_run in [*series.values()][:2]
+    )
+    runs = [run for files_by_run in series.values() for run in files_by_run]
     if len(set(runs)) < len(runs) and len(series) < len(runs):
         raise InputError(
             f"{folder} holds several series of runs, such as {first} and {second}, which may be "
@@ -88,19 +94,19 @@ def check_one_algorithm(folder: Path, files: Sequence[Path]) -> None:
         )
 
 
-def joined_snapshots(runs: list[tuple[Path, ImportedRun]]) -> list[ImportedRun]:
+def join_snapshot_files(runs: list[tuple[Path, ImportedRun]]) -> list[ImportedRun]:
     """Files whose names differ only in a count of generations or evaluations are one run."""
-    moments = [moment for file, _ in runs if (moment := moment_of(file))]
-    if len(set(moments)) < len(runs):
+    snapshots = [snapshot for file, _ in runs if (snapshot := _snapshot_in_name(file))]
+    if len(set(snapshots)) < len(runs):
         return [run for _, run in runs]
     joined = []
-    for members in grouped(moment[0] for moment in moments).values():
-        members.sort(key=lambda k: moments[k][1])
+    for members in group_indices(snapshot[0] for snapshot in snapshots).values():
+        members.sort(key=lambda k: snapshots[k][1])
         last = runs[members[-1]][1]
         if len(members) > 1:
             last.snapshots = len(members)
-            if moments[members[-1]][2]:
-                last.trace = [(moments[k][1], front_of(runs[k][1].F)) for k in members]
+            if snapshots[members[-1]][2]:
+                last.trace = [(snapshots[k][1], nondominated_points(runs[k][1].F)) for k in members]
                 last.evaluations = last.trace[-1][0]
         joined.append(last)
     return joined
@@ -112,7 +118,7 @@ def _stem(file: Path) -> str:
 
 def _series_and_run(name: str) -> tuple[str, str]:
     """A name such as "nsga2_run3" as the part that all runs share, and the number of the run."""
-    name = MOMENT.sub("", name).lower()
+    name = _SNAPSHOT_NUMBER.sub("", name).lower()
     if numbers := _RUN.findall(name):
         return _RUN.sub("", name), " ".join(numbers)
     if numbers := _SEPARATE_NUMBER.findall(name):
@@ -128,26 +134,39 @@ def _jmetal_labels(
     """jMetalPy writes FUN.ALGORITHM.PROBLEM. People add a run, or leave out one of the two."""
     names = []
     for file in files:
-        match = _JMETAL.fullmatch(_RUN.sub("", MOMENT.sub("", _stem(file))))
+        match = _JMETAL_NAME.fullmatch(_RUN.sub("", _SNAPSHOT_NUMBER.sub("", _stem(file))))
         if match is None:
             return None
         names.append(match[1])
     separator = next((mark for mark in "._-" if all(mark in name for name in names)), ".")
     parts = [[word.strip("._- ") for word in name.split(separator)] for name in names]
-    words = [[word for word in own if word and not word.isdigit()] for own in parts]
+    words = [[word for word in name_words if word and not word.isdigit()] for name_words in parts]
     if not all(words):
         return None
-    if all(len(own) == 1 for own in words):
-        if any(is_problem(own[0]) for own in words):
-            return [FileLabel(problem=own[0]) for own in words]
-        differ_in_letters = len({re.sub(r"\d", "", own[0]) for own in words}) > 1
-        return [FileLabel(algorithm=own[0]) for own in words] if differ_in_letters else None
-    if any(len(own) == 1 for own in words):
+    if all(len(name_words) == 1 for name_words in words):
+        if any(is_problem(name_words[0]) for name_words in words):
+            return [FileLabel(problem=name_words[0]) for name_words in words]
+        differ_in_letters = len({re.sub(r"\d", "", name_words[0]) for name_words in words}) > 1
+        return (
+            [FileLabel(algorithm=name_words[0]) for name_words in words]
+            if differ_in_letters
+            else None
+        )
+    if any(len(name_words) == 1 for name_words in words):
         return None
-    if any(is_problem(own[0]) for own in words):
-        return [FileLabel(own[0], separator.join(own[1:])) for own in words]
-    last = {own[-1] for own in words}
-    is_standard = separator == "." and all(len(own) == 2 for own in words)
+    if any(is_problem(name_words[0]) for name_words in words):
+        return [FileLabel(name_words[0], separator.join(name_words[1:])) for name_words in words]
+    last = {name_words[-1] for name_words in words}
+    is_standard = separator == "." and all(len(name_words) == 2 for name_words in words)
     if is_standard or len(last) == 1 or any(map(is_problem, last)):
-        return [FileLabel(own[-1], separator.join(own[:-1])) for own in words]
+        return [FileLabel(name_words[-1], separator.join(name_words[:-1])) for name_words in words]
     return None
+
+
+def _snapshot_in_name(file: Path) -> tuple[str, int, bool] | None:
+    """For a name such as run1_gen50: the run, the count, and whether that is of evaluations."""
+    match = _SNAPSHOT_NUMBER.search(file.name)
+    if match is None:
+        return None
+    run = str(file.parent / _SNAPSHOT_NUMBER.sub(r"\1", file.name, count=1))
+    return run, int(match[2]), not match[1].lower().startswith("gen")

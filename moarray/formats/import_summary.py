@@ -1,4 +1,4 @@
-"""What was found in a file of fronts, and the line that says so."""
+"""The runs that were read from a file or a folder, and a description for the user."""
 
 import warnings
 from dataclasses import dataclass, field
@@ -16,27 +16,36 @@ from .run_snapshots import ImportedRun
 
 @dataclass
 class ImportSummary:
-    """A file's or a folder's runs by problem and algorithm. A name that it does not give is ""."""
+    """The content of a file or a folder. A problem or algorithm that it does not name is "".
+
+    Attributes:
+        path: The file or the folder.
+        runs: The runs of each pair of a problem and an algorithm.
+        values: For a table of indicator values, these values instead of runs.
+        layouts: For each table, a description of the roles of its columns.
+        remarks: Other sentences for the user.
+    """
 
     path: Path
     runs: dict[tuple[str, str], list[ImportedRun]] = field(default_factory=dict)
-    values: Values = field(default_factory=dict)  # of a table of indicators, in place of runs
+    values: Values = field(default_factory=dict)
     layouts: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     _warned: set[str] = field(default_factory=set, init=False)  # once for all files of a folder
 
     @property
     def algorithms(self) -> list[str]:
+        """The names of the algorithms, in the order of the file."""
         return list(dict.fromkeys(algorithm for _, algorithm in (*self.runs, *self.values)))
 
     def report_missing_feasibility(
         self, roles: Roles, expected: Expected | None, feasible_if: str | None
     ) -> None:
-        """Say so if infeasible points may score because no column tells which they are."""
+        """Warn or add a remark if no column shows which points are infeasible."""
         cause = missing_feasibility(roles, bool(expected and expected.constraints), feasible_if)
         if cause is None:
             return
-        if not roles.unexplained and not roles.having(Role.VARIABLE):
+        if not roles.unrecognized and not roles.with_role(Role.VARIABLE):
             # A file of objectives alone is usually a final front, such as one that moarray exports.
             self.remarks.append("It has no constraint values, so all rows count as feasible")
         elif cause not in self._warned:
@@ -49,33 +58,36 @@ class ImportSummary:
             )
 
     def only_runs(self) -> list[ImportedRun]:
+        """The runs of the only problem and algorithm. Raises InputError if there are several."""
         if len(self.runs) != 1:
-            held = "several algorithms or problems" if self.runs else "indicator values"
-            raise InputError(f"{self.path} holds {held}. Here it must hold the fronts of one.")
+            content = "several algorithms or problems" if self.runs else "indicator values"
+            raise InputError(
+                f"{self.path} holds {content}. Give the fronts of one algorithm on one problem."
+            )
         return next(iter(self.runs.values()))
 
     @property
     def guess(self) -> str:
-        """One line that says which columns were taken for what, and what was found."""
-        runs = [run for own in self.runs.values() for run in own]
+        """One line that gives the role of each column, and the numbers of runs and points."""
+        runs = [run for group in self.runs.values() for run in group]
         problems = {problem for problem, _ in (*self.runs, *self.values)}
         finite = sum(int(np.isfinite(run.F).all(axis=1).sum()) for run in runs)
-        found = _counted(
+        found = _format_counts(
             problem=len(problems) * (len(problems) > 1),
             algorithm=len(self.algorithms) * (len(self.algorithms) > 1),
             run=len(runs) + sum(map(len, self.values.values())),
         ) + ([f"{finite:,} point{'s' * (finite != 1)}"] if runs else [])
-        left_out = _counted(
+        left_out = _format_counts(
             infeasible_row=sum(run.infeasible for run in runs),
             failed_row=sum(run.failed + len(run.F) for run in runs) - finite,
             earlier_snapshot=sum(run.snapshots - 1 for run in runs),
         )
         sentences = [" | ".join(dict.fromkeys(self.layouts)), ", ".join(found)]
-        if spent := max((run.evaluations or 0 for run in runs), default=0):
-            sentences[-1] += f", after up to {spent:,} evaluations"
+        if evaluations := max((run.evaluations or 0 for run in runs), default=0):
+            sentences[-1] += f", after up to {evaluations:,} evaluations"
         sentences += [f"Not scored: {', '.join(left_out)}"] if left_out else []
         return f"{self.path}: {'. '.join([*sentences, *dict.fromkeys(self.remarks)])}."
 
 
-def _counted(**counts: int) -> list[str]:
+def _format_counts(**counts: int) -> list[str]:
     return [f"{n:,} {noun.replace('_', ' ')}{'s' * (n > 1)}" for noun, n in counts.items() if n]

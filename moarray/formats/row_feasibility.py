@@ -1,4 +1,4 @@
-"""The objectives of a table's rows, and which rows are infeasible or failed."""
+"""Reads the objective values of a table, and finds the infeasible and the failed rows."""
 
 import re
 import warnings
@@ -11,8 +11,8 @@ from ..base.array_types import Floats, Mask
 from ..base.errors import InputError
 from .column_roles import Roles
 from .constraint_columns import SignCounts, violating_rows
-from .parsing.comment_metadata import Interval
-from .parsing.delimited import MISSING, Table
+from .parsing.cell_table import MISSING, Table
+from .parsing.file_metadata import Interval
 from .parsing.headings import Role, key
 
 _YES = re.compile(r"1(\.0*)?|t|true|y|yes|wahr|vrai|feasible|valid")
@@ -34,7 +34,7 @@ class Rows:
     F: Floats
     infeasible: Mask
     failed: Mask
-    signs: Sequence[int]  # by which the file's values were multiplied to be minimized
+    signs: Sequence[int]  # The file's values times these signs are minimized.
 
 
 def usable_rows(
@@ -50,11 +50,13 @@ def usable_rows(
     failed, infeasible = np.zeros(size, bool), np.zeros(size, bool)
     if table.header:  # pandas and R write NaN as nothing, or as NA.
         failed |= np.all([[c in MISSING for c in table.cells(k)] for k in roles.objectives], 0)
-        failed &= not failed.all() or bool(roles.having(Role.STATE))  # an empty column is a fault
-    for k in roles.having(Role.STATE) + roles.having(Role.FEASIBLE):
-        verdicts = _verdicts(table, k, roles.of_column[k], failed)
-        failed |= verdicts == "failed"
-        infeasible |= verdicts == "infeasible"
+        failed &= not failed.all() or bool(
+            roles.with_role(Role.STATE)
+        )  # An empty column is an error.
+    for k in roles.with_role(Role.STATE) + roles.with_role(Role.FEASIBLE):
+        statuses = _row_statuses(table, k, roles.of_column[k], failed)
+        failed |= statuses == "failed"
+        infeasible |= statuses == "infeasible"
     infeasible |= violating_rows(roles, ~failed & ~infeasible, allowed, feasible_if, counts)
     F = table.numbers_where(~failed & ~infeasible, roles.objectives)
     failed |= _marked_as_failed(table, F)
@@ -68,7 +70,7 @@ def refuse_summary(table: Table) -> None:
     last = table.rows[-1][0]
     if _SUMMARY.fullmatch(key(last)) and table.cells(0).count(last) == 1 < len(table.rows):
         raise InputError(
-            f"{table.path}, line {table.lines[-1]}: {last!r} sums up the other rows. "
+            f"{table.path}, line {table.lines[-1]}: {last!r} is a summary of the other rows. "
             "Remove it, or start the line with #."
         )
 
@@ -89,22 +91,22 @@ def _marked_as_failed(table: Table, F: Floats) -> Mask:
     return marked
 
 
-def _verdicts(table: Table, column: int, role: Role, failed: Mask) -> np.ndarray:
+def _row_statuses(table: Table, column: int, role: Role, failed: Mask) -> np.ndarray:
     cells, name = table.cells(column), key(table.name(column))
-    known = {cell: _verdict(cell.lower(), name, role) for cell in set(cells)}
+    status_by_cell = {cell: _status_of(cell.lower(), name, role) for cell in set(cells)}
     for row, cell in enumerate(cells):
-        # One value throughout, such as a status of 0, sets no row apart.
-        if known[cell] is None and len(known) > 1 and not failed[row]:
+        # A column with one value in all rows, such as a status of 0, marks no row as failed.
+        if status_by_cell[cell] is None and len(status_by_cell) > 1 and not failed[row]:
             raise InputError(
-                f"{table.path}, line {table.lines[row]}: it is not clear whether a row counts "
-                f"whose {table.name(column)} is {cell[:40]!r}. Write "
+                f"{table.path}, line {table.lines[row]}: the column {table.name(column)} "
+                f"has the unknown value {cell[:40]!r}. Write "
                 f"{'ok or failed' if role == Role.STATE else 'true or false'}, "
                 f"or pass --ignore {table.name(column)}."
             )
-    return np.array([known[cell] for cell in cells], dtype=object)
+    return np.array([status_by_cell[cell] for cell in cells], dtype=object)
 
 
-def _verdict(word: str, heading: str, role: Role) -> str | None:
+def _status_of(word: str, heading: str, role: Role) -> str | None:
     word = word.removeprefix("trialstate.")
     if word in ("feasible", "infeasible"):
         return word

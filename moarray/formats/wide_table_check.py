@@ -1,4 +1,4 @@
-"""Recognizing one indicator's values with a column for each algorithm, which look like a front."""
+"""Detects a table of indicator values with a column for each algorithm, which is not a front."""
 
 import re
 from collections.abc import Sequence
@@ -8,9 +8,9 @@ import numpy as np
 from ..base.errors import InputError
 from ..population import is_nondominated
 from .column_options import Columns
-from .column_roles import Roles, headed_roles
-from .indicator_tables import names_indicator, number_columns
-from .parsing.delimited import Table
+from .column_roles import Roles, roles_from_headings
+from .indicator_tables import has_indicator_name, number_columns
+from .parsing.cell_table import Table
 from .parsing.headings import Role, key
 from .parsing.numbers import is_number
 
@@ -20,28 +20,28 @@ _ALGORITHM = re.compile(
 )
 # One such heading alone may be a physical quantity.
 _SHORT_ALGORITHM = re.compile("ga|de|es|sa|pso|abc|aco|gwo|woa|tpe|hype|mode|jade|l?shade|random")
-_USUAL_RUNS = range(5, 102)
+_USUAL_RUN_COUNTS = range(5, 102)
 
 
 def refuse_algorithm_columns(
-    table: Table, given: Columns, objective_names: Sequence[Sequence[str]]
+    table: Table, options: Columns, objective_names: Sequence[Sequence[str]]
 ) -> None:
     """Stop at a table whose columns are probably algorithms and not objectives.
 
     `objective_names` are the lists of headings that are already known to be objectives.
     """
-    if not table.header or given.objectives:
+    if not table.header or options.objectives:
         return
     if any(names and None not in map(table.find, names) for names in objective_names):
         return
-    roles = headed_roles(table, given)
-    if any(map(roles.having, (Role.OBJECTIVE, Role.VARIABLE, Role.ALGORITHM))):
+    roles = roles_from_headings(table, options)
+    if any(map(roles.with_role, (Role.OBJECTIVE, Role.VARIABLE, Role.ALGORITHM))):
         return
     columns = number_columns(roles)
     if len(columns) > 1 and (_are_algorithms(table, columns) or _are_samples(roles, columns)):
         raise InputError(
             f"{table.path} seems to hold one indicator's values, with a column for each algorithm "
-            f"({roles.listed(columns)}), and not a front. Say which indicator it is with "
+            f"({roles.format_names(columns)}), and not a front. Name the indicator with "
             "--values-of, as in --values-of HV. If the columns are objectives, name them with "
             "--objectives (in a study: objectives)."
         )
@@ -56,10 +56,10 @@ def _are_algorithms(table: Table, columns: list[int]) -> bool:
 def _are_samples(roles: Roles, columns: list[int]) -> bool:
     """Whether each row may be a run, and all columns seem to measure the same quantity."""
     table = roles.table
-    if len(table.rows) not in _USUAL_RUNS or table.name(columns[0]).isdigit():
+    if len(table.rows) not in _USUAL_RUN_COUNTS or table.name(columns[0]).isdigit():
         return False
-    has_runs = bool(roles.having(Role.RUN))
-    problems = map(table.cells, roles.having(Role.PROBLEM))
+    has_runs = bool(roles.with_role(Role.RUN))
+    problems = map(table.cells, roles.with_role(Role.PROBLEM))
     if has_runs and len(set(zip(roles.run_labels(), *problems))) < len(table.rows):
         return False
     is_complete = np.array([all(is_number(row[k]) for k in columns) for row in table.rows])
@@ -70,4 +70,4 @@ def _are_samples(roles: Roles, columns: list[int]) -> bool:
     is_front = is_nondominated(values).all() or is_nondominated(-values).all()
     if is_front and not has_runs:
         return False
-    return names_indicator(table.path.name) or bool(0 < values.max() <= 2 * values.min())
+    return has_indicator_name(table.path.name) or bool(0 < values.max() <= 2 * values.min())

@@ -185,7 +185,7 @@ def test_a_fraction_for_a_whole_variable_gets_a_warning(cli, here):
     (here / "dish.py").write_text(PLUGIN)
     code, printed = cli("evaluate", "dish.py:Dish", "0 1 0.8", "--no-plot")
     assert code == 0
-    assert "has 0.8 for x2, which is whole, so it is taken as 1" in printed
+    assert "has 0.8 for x2, which is an integer, so it is rounded to 1" in printed
 
 
 @pytest.mark.parametrize("layout", ["long", "wide"])

@@ -143,7 +143,7 @@ def test_unclear_roles_are_refused_until_a_flag_settles_them(
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("run,f1,f2\n1,0.5,2\nTotal,0.5,2\n", "line 3: 'Total' sums up"),
+        ("run,f1,f2\n1,0.5,2\nTotal,0.5,2\n", "line 3: 'Total' is a summary"),
         ("method,f1,f2\nga,0.5,2\nGA,0.7,1\n", "line 3: 'GA' is almost 'ga'"),
         ("# run,f1,f2\n1,0.5,\n1,0.7,\n", "line 2: 2 values, but the comment"),
         ("f1,f2,cv\n0.5,2,\n0.7,1,\n", "line 2: 'cv' has no value"),

@@ -1,1 +1,1 @@
-"""From the bytes of a file to a table of cells with its header, whatever the table is of."""
+"""Turns a file into a `Table` of cells with optional column names."""

@@ -1,4 +1,4 @@
-"""The archives and logs that COCO's observers write."""
+"""Reads COCO's archives of solutions, and rejects its progress logs."""
 
 import re
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.errors import InputError
-from .delimited import Table
+from .cell_table import Table
 
 _ARCHIVE_HEADER = re.compile(
     r"function evaluations?\s*\|\s*(\d{1,4}) objectives(?:\s*\|\s*(\d{1,7}) variables)?", re.I

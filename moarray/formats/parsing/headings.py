@@ -1,4 +1,4 @@
-"""What a column's heading says about it, in the usual spellings."""
+"""Recognizes the role of a column from its heading."""
 
 import re
 import unicodedata
@@ -6,6 +6,8 @@ from enum import StrEnum
 
 
 class Role(StrEnum):
+    """What a column contains."""
+
     OBJECTIVE = "objective"
     VARIABLE = "variable"
     RUN = "run"
@@ -52,12 +54,12 @@ _COMPILED = {role: re.compile(pattern) for role, pattern in _PATTERNS.items()}
 
 _SETTING = re.compile("pop(ulation)?size|budget|n(var|obj)s?|dim(ension)?s?")
 
-# Where a header numbers several families, the first of these holds the objectives.
-FAMILIES = (
+# Prefixes of numbered objectives. If a header has several, the earliest in this list is used.
+OBJECTIVE_PREFIXES = (
     *("f", "objective", "objectives", "obj", "objs", "values", "value", "fitness", "fit"),
     *("objectivevalue", "objectivefunction", "objval", "fval", "fx", "fun", "o", "y"),
 )
-_NUMBERED = re.compile(rf"({'|'.join(FAMILIES)})(\d+)")
+_NUMBERED = re.compile(rf"({'|'.join(OBJECTIVE_PREFIXES)})(\d+)")
 _NAMED = re.compile(r"(values|objective|obj)[_:. ]+[^\W\d].*", re.IGNORECASE)
 _NAMED_VARIABLE = re.compile(r"(params?|var|variable|x)[_:.]+[^\W\d].*", re.IGNORECASE)
 _NAMED_CONSTRAINT = re.compile(
@@ -67,18 +69,18 @@ _NAMED_CONSTRAINT = re.compile(
 )
 # Optuna 5 writes a column for each named constraint. Earlier versions write one list.
 OPTUNA_CONSTRAINT = re.compile(r"system.?attrs.?constraints?([_:. ]+(?P<name>.+))?", re.IGNORECASE)
-_REMARK = re.compile(r"(?<=\S)\s*[(\[](?!\d+[)\]])[^)\]]*[)\]]$")
-LOGGED_OBJECTIVE = ("rawy", "currentf")  # IOHexperimenter's first objective, today and earlier
+_UNIT_SUFFIX = re.compile(r"(?<=\S)\s*[(\[](?!\d+[)\]])[^)\]]*[)\]]$")
+LOGGED_OBJECTIVE = ("rawy", "currentf")  # IOHexperimenter's first objective, in new and old logs
 
 
 def key(heading: str) -> str:
     """The heading without its case, punctuation and unit: "F_1 (kg)" is "f1"."""
-    text = _REMARK.sub("", unicodedata.normalize("NFKC", heading).strip())
+    text = _UNIT_SUFFIX.sub("", unicodedata.normalize("NFKC", heading).strip())
     return re.sub(r"[^\w+]|_", "", text.lower())
 
 
 def objective_number(heading: str) -> tuple[str, int] | None:
-    """The family and the number of a heading such as "obj_0". Named members all have 0."""
+    """The prefix and the number of a heading such as "obj_1". "obj_cost" has the number 0."""
     word = key(heading)
     if word in LOGGED_OBJECTIVE:
         return "f", 1
@@ -89,10 +91,12 @@ def objective_number(heading: str) -> tuple[str, int] | None:
 
 
 def is_setting(heading: str) -> bool:
+    """Whether the heading names a setting, such as the population size."""
     return _SETTING.fullmatch(key(heading)) is not None
 
 
 def role_of(heading: str) -> Role:
+    """The role that the heading names, or `Role.UNKNOWN`."""
     if objective_number(heading):
         return Role.OBJECTIVE
     if _NAMED_VARIABLE.fullmatch(heading):
@@ -100,7 +104,9 @@ def role_of(heading: str) -> Role:
     if OPTUNA_CONSTRAINT.fullmatch(heading):
         return Role.CONSTRAINT
     word = key(heading)
-    role = next((role for role, known in _COMPILED.items() if known.fullmatch(word)), Role.UNKNOWN)
+    role = next(
+        (role for role, pattern in _COMPILED.items() if pattern.fullmatch(word)), Role.UNKNOWN
+    )
     if role in (Role.UNKNOWN, Role.IGNORED) and _NAMED_CONSTRAINT.fullmatch(heading):
         return Role.VIOLATION if "viol" in word else Role.CONSTRAINT
     return role

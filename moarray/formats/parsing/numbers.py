@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets spell them."""
+"""Parses numbers with decimal commas, thousands separators and typographic signs."""
 
 import re
 from unicodedata import normalize
@@ -15,22 +15,23 @@ _QUANTITY = re.compile(r"(?!\d+[-/:.]\d+[-/:.]\d|\d+ days?\b)[-+$€£(]?\s?[.,]
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
 
 
-def plain(text: str) -> str:
+def normalize_text(text: str) -> str:
     """Typographic minus signs and spaces as their ASCII forms, and one spelling for each accent."""
     return text if text.isascii() else normalize("NFC", text.translate(_TYPOGRAPHY))
 
 
 def is_number(cell: str) -> bool:
+    """Whether the cell is a number in any supported notation."""
     return _NUMBER.fullmatch(cell) is not None
 
 
 def is_quantity(cell: str) -> bool:
-    """A number, perhaps with a unit or a typing error, and no date."""
+    """Whether the cell starts like a number, as one with a unit does, and is not a date."""
     return is_number(cell) or _QUANTITY.match(cell) is not None
 
 
 def decimal_mark(cell: str) -> str | None:
-    """The mark that this cell proves its file to use; "1,234" and "12" prove none."""
+    """The decimal mark of the cell, or None if it is absent or ambiguous, as in "1,234"."""
     last = max(cell.rfind("."), cell.rfind(","))
     if last < 0 or not is_number(cell):
         return None
@@ -39,8 +40,8 @@ def decimal_mark(cell: str) -> str | None:
     return cell[last]
 
 
-def parse(cell: str, mark: str | None) -> float:
-    """Raise ValueError with the cause, where the cell is no number or could be two."""
+def parse_number(cell: str, mark: str | None) -> float:
+    """The value of a cell with the decimal `mark`. Raises ValueError if invalid or ambiguous."""
     if not is_number(cell):
         raise ValueError(f"{cell[:40]!r} is not a number" if cell else "a cell is empty")
     other = "." if mark == "," else ","
@@ -51,3 +52,11 @@ def parse(cell: str, mark: str | None) -> float:
         )
     digits = re.sub(f"[ '’{other}]", "", cell).replace(",", ".")
     return float(digits.lower().replace("d", "e"))
+
+
+def is_label(cell: str) -> bool:
+    """Whether the cell is text or an integer, and so could label a run or an algorithm."""
+    try:
+        return float(cell.replace(",", ".")).is_integer()
+    except ValueError:
+        return True

@@ -1,4 +1,4 @@
-"""Choices that a file of designs spells by name, such as "steel" for option 2."""
+"""Reads options that a file of designs gives by name, such as "steel" for option 2."""
 
 import re
 import warnings
@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..base.array_types import Floats
-from ..base.errors import InputError
-from .parsing.delimited import Table
-from .parsing.headings import Role, role_of
-from .parsing.numbers import is_number, plain
+from ...base.array_types import Floats
+from ...base.errors import InputError
+from .cell_table import Table
+from .headings import Role, role_of
+from .numbers import is_number, normalize_text
 
 Choices = Mapping[int, Sequence[Any]]
 
@@ -36,8 +36,12 @@ class ChoiceNames:
 
     def __init__(self, path: Path, choices: Choices) -> None:
         self.path = path
-        self.options = {k: [plain(str(option)) for option in each] for k, each in choices.items()}
-        self.names = [n for each in self.options.values() for n in each if n and not is_number(n)]
+        self.options = {
+            k: [normalize_text(str(option)) for option in values] for k, values in choices.items()
+        }
+        self.names = [
+            n for values in self.options.values() for n in values if n and not is_number(n)
+        ]
         self.spellings: list[str] = []  # The text that each code replaced.
 
     def with_codes(self, line: str) -> str:
@@ -57,13 +61,13 @@ class ChoiceNames:
         """Refuse an unknown option, which would otherwise be skipped as a label or a heading."""
         columns = table.data_columns()
         rows = list(zip(table.lines, table.rows))
-        # A header with numbers in it is a first design with a wrong name.
+        # A header that contains numbers is the first design, with a misspelled option.
         is_design = table.header and len(columns) == n_var and any(map(is_number, table.header))
         if is_design and table.header:
             rows.insert(0, (table.lines[0] - 1, table.header))
         lowered = [name.lower() for name in self.names]
-        for place, column in enumerate(columns):
-            is_choice = len(columns) == n_var and place in self.options
+        for position, column in enumerate(columns):
+            is_choice = len(columns) == n_var and position in self.options
             is_variable = table.header and role_of(table.name(column)) == Role.VARIABLE
             has_options = any(_CODE.fullmatch(cell) for cell in table.cells(column))
             for line, row in rows:
@@ -72,7 +76,7 @@ class ChoiceNames:
                 word = self.with_names(row[column])
                 is_close = not table.header and get_close_matches(word.lower(), lowered, cutoff=0.8)
                 if is_choice or is_variable or has_options or is_close:
-                    known = self.options[place] if is_choice else dict.fromkeys(self.names)
+                    known = self.options[position] if is_choice else dict.fromkeys(self.names)
                     raise InputError(
                         f"{self.path}, line {line}: {word!r} is neither a number nor an option. "
                         f"The options are: {', '.join(known)}."
@@ -103,16 +107,16 @@ class ChoiceNames:
             return lowered.index(name.lower())
         wanted = f"one of {', '.join(options)}" if options else "a number"
         raise InputError(
-            f"{self.path}: design {row + 1} has {name!r} for variable {k}. Give it {wanted}."
+            f"{self.path}: design {row + 1} has {name!r} for variable {k}. The value must be {wanted}."
         )
 
     def _numeric_indices(self, values: Floats, k: int) -> Floats:
         """Numbers are indices, unless all of them are options and one cannot be an index."""
         options = self.options[k]
         index = {}
-        for place, option in enumerate(options):
+        for position, option in enumerate(options):
             with suppress(ValueError):
-                index[float(option)] = place
+                index[float(option)] = position
         if not all(value in index for value in values):
             return values
         named = np.array([index[value] for value in values], dtype=float)
