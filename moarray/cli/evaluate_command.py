@@ -78,7 +78,8 @@ def evaluate(
         for k, x in enumerate(X[:_MAX_PLOTS], 1):
             title = problem if is_typed else f"{file.name}, design {k}"
             save(design_figure(built, x, title), out, f"{stem}_{k}", "")
-    say(f"Plots{f' of the first {_MAX_PLOTS}' * (len(X) > _PLOTS)}: {out / stem}_*.png and .pdf")
+    heading = f"Plots of the first {_MAX_PLOTS}" if len(X) > _MAX_PLOTS else "Plots"
+    say(f"{heading}: {out / stem}_*.png and .pdf")
 
 
 def _format_value(value: object) -> str:

@@ -10,7 +10,7 @@ from .report_commands import exit_with_output_path, print_results
 
 
 def merge(
-    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Two or more results folders.")],
+    folders: Annotated[list[Path], Argument(metavar="DIR", help="Two or more results folders.")],
     out: Annotated[Path, Option(metavar="DIR", help="A new folder for the merged results.")],
     indicators: options.Indicators = None,
     baseline: options.Baseline = None,

@@ -149,7 +149,7 @@ def check(
         str | None,
         Option(
             metavar="PROBLEM",
-            help="""Check the algorithm on this problem: a name, or '{use = "dtlz2", n_obj = 5}'.""",
+            help="""Check on this problem: a name, or '{use = "dtlz2", n_obj = 5}'.""",
         ),
     ] = None,
     problem_set: Annotated[
@@ -160,8 +160,8 @@ def check(
         Option(
             min=0.001,
             metavar="SECONDS",
-            help="Time limit between two evaluations of an algorithm (default: 10), or for a "
-            "problem to evaluate one design (default: 60).",
+            help="Time limit between two evaluations of an algorithm, or for a problem to "
+            "evaluate one design.  [default: 10 and 60]",
         ),
     ] = None,
 ) -> None:

@@ -32,7 +32,7 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 DryRun = Annotated[bool, Option("--dry-run", help="List the runs, but do not start them.")]
 Fresh = Annotated[bool, Option("--fresh", help="Repeat all runs. No stored run is deleted.")]
 FirstSeed = Annotated[int | None, Option(min=1, metavar="N", help="Seed of the first run.")]
-_DEBUG_FILTER = "With --debug: repeat only the runs that have this value."
+_DEBUG_FILTER = "With --debug: repeat only these runs."
 
 
 def run(

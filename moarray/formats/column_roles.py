@@ -78,9 +78,9 @@ class Roles:
     unrecognized: Sequence[int] = ()
     problem_constraints: Sequence[int] = ()
 
-    def with_role(self, role: Role) -> list[int]:
-        """The columns that have this role."""
-        return [k for k, assigned in enumerate(self.of_column) if assigned == role]
+    def with_role(self, *roles: Role) -> list[int]:
+        """The columns that have one of the roles, in the order of `roles`."""
+        return [k for role in roles for k, other in enumerate(self.of_column) if other == role]
 
     def assign(self, role: Role, columns: Sequence[int]) -> None:
         """Assign the role to the columns."""
@@ -94,7 +94,7 @@ class Roles:
 
     def run_labels(self) -> list[tuple[str, ...]]:
         """For each row, the cells that identify its algorithm and its run."""
-        columns = self.with_role(Role.ALGORITHM) + self.with_role(Role.RUN)
+        columns = self.with_role(Role.ALGORITHM, Role.RUN)
         return list(zip(*map(self.table.cells, columns))) or [()] * len(self.table.rows)
 
     def ambiguity_error(self, cause: str) -> InputError:
@@ -166,10 +166,9 @@ def roles_from_headings(table: Table, options: Columns, expected: Expected | Non
         roles.objectives = list(range(table.width))  # The names are those of another file.
     else:
         roles.objectives = find_columns(table, options.objectives)
-    if both := [k for k in roles.objectives if k in constraints]:
+    if both := roles.format_names([k for k in roles.objectives if k in constraints]):
         raise InputError(
-            f"{table.path}: {roles.format_names(both)} is named as an objective and as a constraint. "
-            "Name it once."
+            f"{table.path}: {both} is named as an objective and as a constraint. Name it once."
         )
     roles.assign(Role.OBJECTIVE, roles.objectives)
     return roles
@@ -301,7 +300,7 @@ def _objectives_by_elimination(roles: Roles, n_obj: int | None) -> list[int]:
         matching = [option for option in (likely, candidates, single) if len(option) == n_obj]
         chosen = matching[0] if matching else candidates
     else:
-        is_log = any(roles.with_role(r) for r in (Role.EVALUATIONS, Role.GENERATION, Role.STATE))
+        is_log = bool(roles.with_role(Role.EVALUATIONS, Role.GENERATION, Role.STATE))
         varying = [
             k for k in times if not is_log and varies_within(roles.run_labels(), table.cells(k))
         ]

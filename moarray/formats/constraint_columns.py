@@ -87,7 +87,7 @@ def violating_rows(
     whose convention is not known, and their signs are added to `counts`.
     """
     feasible, unstated = wanted.copy(), []
-    for k in roles.with_role(Role.VIOLATION) + roles.with_role(Role.CONSTRAINT):
+    for k in roles.with_role(Role.VIOLATION, Role.CONSTRAINT):
         values = _constraint_values(roles.table, k, feasible)
         if interval := allowed.get(k) or _known_interval(roles, k, values, feasible_if):
             feasible &= interval.allows(values).all(axis=1)
@@ -105,7 +105,7 @@ def missing_feasibility(
     roles: Roles, problem_has_constraints: bool, feasible_if: str | None
 ) -> str | None:
     """Why infeasible points may score, if no column says which rows are feasible."""
-    if any(map(roles.with_role, (Role.VIOLATION, Role.CONSTRAINT, Role.FEASIBLE))):
+    if roles.with_role(Role.VIOLATION, Role.CONSTRAINT, Role.FEASIBLE):
         return None
     others = [k for k in roles.unrecognized if not roles.table.header]
     after = [k for k in others if k > max(roles.objectives)]

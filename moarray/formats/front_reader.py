@@ -4,8 +4,10 @@ Each file is first parsed into a table with optional column names (`FrontReader.
 All formats then share one step from that table to fronts (`FrontReader._runs_in_table`).
 """
 
+import gc
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -46,6 +48,18 @@ from .wide_table_check import refuse_algorithm_columns
 _IOH_PROBLEM = re.compile(r"IOHprofiler_(f\d+_DIM\d+).*")
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Save the time in which the collector repeatedly scans a large table's rows for cycles."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class FrontReader:
     """Reads files of fronts or indicator values that are scored together.
 
@@ -67,6 +81,7 @@ class FrontReader:
         self._headings: dict[str, list[str]] = {}
         self._is_reference = False
 
+    @_without_garbage_collection()
     def read(self, path: Path) -> ImportSummary:
         """Read a file or a folder, and return its runs and a description of its layout."""
         summary = ImportSummary(path)
@@ -80,9 +95,11 @@ class FrontReader:
         for file, label in labels.items():
             try:
                 metadata = self._read_file(file)
-                for pair, runs in self._runs_in_table(
-                    metadata, label, summary, is_one_problem, counts
-                ):
+                if computed := indicator_values(metadata.table, self.given):
+                    self._add_values(summary, file, label, *computed)
+                    continue
+                found = self._runs_in_table(metadata, label, summary, is_one_problem, counts)
+                for pair, runs in found:
                     by_file.setdefault(pair, []).extend((file, run) for run in runs)
             except NoObjectives as error:
                 last_error, skipped = error, [*skipped, file]
@@ -102,8 +119,7 @@ class FrontReader:
             for runs_of_files in by_file.values():
                 check_one_algorithm(path, [file for file, _ in runs_of_files])
         summary.runs = {pair: join_snapshot_files(runs) for pair, runs in by_file.items()}
-        if skipped:
-            summary.remarks.append(f"Skipped: {_short_list([file.name for file in skipped])}")
+        summary.add_list_remark("Skipped", [file.name for file in skipped])
         return summary
 
     def read_reference(self, path: Path, problem: Expected) -> ImportSummary:
@@ -136,7 +152,9 @@ class FrontReader:
         if not self.given.objectives:
             refuse_coco_log(metadata.table)
         if with_header := without_pandas_header(metadata.table):
-            return FileMetadata(with_header, "pandas' header; if that is a point, write 0.0 in it")
+            return FileMetadata(
+                with_header, "pandas' header; if that row is a point, write 0.0 for 0"
+            )
         return metadata
 
     def _runs_in_table(
@@ -147,13 +165,7 @@ class FrontReader:
         is_only_problem: bool,
         counts: SignCounts,
     ) -> Iterator[tuple[tuple[str, str], list[ImportedRun]]]:
-        if computed := indicator_values(metadata.table, self.given):
-            values = {
-                (problem or file_label.problem, algorithm or file_label.algorithm): runs
-                for (problem, algorithm), runs in computed[0].items()
-            }
-            self._add_values(summary, values, computed[1], metadata.table.path)
-            return
+        """Yield the runs of each problem and algorithm, and describe the table in `summary`."""
         tables, others = _split_by_problem(metadata.table, self.given), []
         for name_in_table, table in tables.items():
             name = name_in_table or file_label.problem
@@ -174,27 +186,30 @@ class FrontReader:
             refuse_hidden_groups(roles, rows.F)
             if not self._is_reference:
                 summary.report_missing_feasibility(roles, expected, given.feasible_if)
-            layout = str(roles) + (
-                f"; maximized = {roles.format_names(maximized)}" if maximized else ""
-            )
+            layout = str(roles)
+            if maximized:
+                layout += f"; maximized = {roles.format_names(maximized)}"
             summary.layouts.append(layout + (f" (by {metadata.source})" if metadata.source else ""))
             if name and self.problems and not _has_name(self.found[label], name):
                 summary.remarks.append(f"Its problem {name} is scored as {label}")
             for algorithm, found in split_runs(roles, rows).items():
                 yield (label, algorithm or file_label.algorithm), found
-        if others:
-            summary.remarks.append(f"Other problems, not scored: {_short_list(others)}")
+        summary.add_list_remark("Other problems, not scored", others)
 
-    def _add_values(self, summary: ImportSummary, values: Values, layout: str, file: Path) -> None:
-        names = list(dict.fromkeys(name for name, _ in values))
-        found = {name: self._find_problem(name, file, not name) for name in names}
-        if others := [name for name in names if self.problems and not found[name]]:
-            summary.remarks.append(f"Other problems, not scored: {_short_list(others)}")
-        for (name, algorithm), runs in values.items():
-            if name not in others:
-                label = problem.label if (problem := found[name]) else name
-                stored = summary.values.setdefault((label, algorithm), {})
-                stored |= {f"{file} {run}": scores for run, scores in runs.items()}
+    def _add_values(
+        self, summary: ImportSummary, file: Path, file_label: FileLabel, values: Values, layout: str
+    ) -> None:
+        others = []
+        for (name_in_table, algorithm), runs in values.items():
+            name = name_in_table or file_label.problem
+            expected = self._find_problem(name, file, not name)
+            if self.problems and expected is None:
+                others.append(name)
+                continue
+            pair = expected.label if expected else name, algorithm or file_label.algorithm
+            stored = summary.values.setdefault(pair, {})
+            stored |= {f"{file} {run}": scores for run, scores in runs.items()}
+        summary.add_list_remark("Other problems, not scored", others)
         summary.layouts.append(layout)
 
     def _find_problem(self, name: str, file: Path, is_only_problem: bool) -> Expected | None:
@@ -204,8 +219,8 @@ class FrontReader:
             return self.problems[0]
         if not name:
             raise InputError(
-                f"{file} has no column `problem`, so with several problems, give a file for "
-                f'each, as in results = {{ "{self.problems[0].label}" = "FILE" }}.'
+                f"{file} has no column `problem`. Add one, or give a file for each "
+                f'problem, as in results = {{ "{self.problems[0].label}" = "FILE" }}.'
             )
         matching = [problem for problem in self.problems if same_name(problem.label, name)]
         matching = matching or [problem for problem in self.problems if _has_name(problem, name)]
@@ -227,8 +242,8 @@ class FrontReader:
             found = [by_name[name]] if is_problem_name else find_columns(table, [name])
             if not set(found) <= set(roles.objectives):
                 raise InputError(
-                    f"{table.path}: {roles.format_names(found)} is to be maximized, but the objectives "
-                    f"are {roles.format_names(roles.objectives)}. Name one of those."
+                    f"{table.path}: {roles.format_names(found)} is to be maximized, but the "
+                    f"objectives are {roles.format_names(roles.objectives)}. Name one of those."
                 )
             columns |= set(found)
         return [k for k in roles.objectives if k in columns]
@@ -264,7 +279,3 @@ def _without_empty_columns(table: Table, given: Columns) -> Columns:
 
 def _has_name(problem: Expected, name: str) -> bool:
     return any(same_name(known, name) for known in (problem.label, *problem.names))
-
-
-def _short_list(names: Sequence[str]) -> str:
-    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

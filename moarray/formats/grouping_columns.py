@@ -19,7 +19,7 @@ def refuse_hidden_groups(roles: Roles, F: Floats) -> None:
     if not roles.unrecognized:
         return
     runs = roles.run_labels()
-    times = map(table.cells, roles.with_role(Role.EVALUATIONS) + roles.with_role(Role.GENERATION))
+    times = map(table.cells, roles.with_role(Role.EVALUATIONS, Role.GENERATION))
     populations = list(zip(runs, *times))
     for column in roles.unrecognized:
         name, cells = table.name(column), table.cells(column)

@@ -1,6 +1,7 @@
 """The runs that were read from a file or a folder, and a description for the user."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -56,6 +57,12 @@ class ImportSummary:
                 "or save only the objectives of the feasible points.",
                 stacklevel=2,
             )
+
+    def add_list_remark(self, title: str, names: Iterable[str]) -> None:
+        """Add a remark that lists the first few names, unless there are none."""
+        if distinct := list(dict.fromkeys(names)):
+            more = f" and {len(distinct) - 4} more" if len(distinct) > 4 else ""
+            self.remarks.append(f"{title}: {', '.join(distinct[:4])}{more}")
 
     def only_runs(self) -> list[ImportedRun]:
         """The runs of the only problem and algorithm. Raises InputError if there are several."""

@@ -1,7 +1,7 @@
 """Reads tables of indicator values that another program computed."""
 
 import re
-from itertools import compress
+from itertools import chain, compress
 
 from ..base.errors import InputError
 from .column_options import Columns
@@ -14,13 +14,14 @@ from .row_feasibility import refuse_summary
 Values = dict[tuple[str, str], dict[str, dict[str, float]]]
 
 _NAME = re.compile("(quality)?(indicator|metric|measure)(name)?")
+_TRIAL = re.compile("trial|experiment")
 _VALUE = re.compile("(indicator|metric)?(value|score|result)")
 _WELL_KNOWN = r"n?hv|hypervolume|igd(\+|plus)?|gd(\+|plus)?|(inverted)?generationaldistance"
 _INDICATOR = re.compile(rf"{_WELL_KNOWN}|ep|eps\+?|epsilon(indicator)?|g?spread|spacing|r2")
 
 
 def indicator_values(table: Table, options: Columns) -> tuple[Values, str] | None:
-    """The values, and which columns gave them; None for a table of fronts."""
+    """The values and a description of the columns, or None if the table contains fronts."""
     if options.values_of:
         return _values_of_one_indicator(roles_from_headings(table, options), options.values_of)
     if not table.header or options.objectives:
@@ -34,24 +35,18 @@ def indicator_values(table: Table, options: Columns) -> tuple[Values, str] | Non
         used, unknown_numbers = [names[0], values[0]], []
     elif roles.matching(re.compile(_WELL_KNOWN)) and _has_no_front(roles, wide):
         requested = {key(str(name)) for name in (*options.indicators, *options.maximize)}
-        columns = sorted(
-            {*wide, *(k for k in range(table.width) if key(table.name(k)) in requested)}
-        )
+        extra = [k for k in range(table.width) if key(table.name(k)) in requested]
+        columns = sorted({*wide, *extra})
         named = [[table.name(k) for k in columns]] * len(table.rows)
         layout = f"indicators = {roles.format_names(columns)}"
         used, unknown_numbers = columns, number_columns(roles)
     else:
         return None
-    run = roles.with_role(Role.RUN)[:1] or roles.matching(re.compile("trial|experiment"))[:1]
-    keys = {role: roles.with_role(role) for role in (Role.PROBLEM, Role.ALGORITHM)} | {
-        Role.RUN: run
-    }
-    layout += "".join(
-        f"; {role} = {roles.format_names(part)}" for role, part in keys.items() if part
-    )
-    labels = [table.labels(part) for part in keys.values()]
-    if time_column := (roles.with_role(Role.EVALUATIONS) + roles.with_role(Role.GENERATION))[:1]:
-        if not run:
+    keys = _key_columns(roles)
+    keys[Role.RUN] = keys[Role.RUN][:1] or roles.matching(_TRIAL)[:1]
+    labels = list(map(table.labels, keys.values()))
+    if time_column := roles.with_role(Role.EVALUATIONS, Role.GENERATION)[:1]:
+        if not keys[Role.RUN]:
             raise roles.ambiguity_error("has indicator values over time, and no column of runs")
         times = table.numbers(time_column)[:, 0]
         runs = group_indices(zip(*labels, map(tuple, named))).values()
@@ -61,10 +56,9 @@ def indicator_values(table: Table, options: Columns) -> tuple[Values, str] | Non
         if len(last) < len(times):
             layout += f"; each run's last {table.name(time_column[0])}"
         table, named = table.only(last), [named[k] for k in last]
-        labels = [[part[k] for k in last] for part in labels]
-    used = [*used, *time_column, *(k for part in keys.values() for k in part)]
-    layout += _describe_ignored(roles, used)
-    if set(unknown_numbers) - set(used):
+        labels = [[per_row[k] for k in last] for per_row in labels]
+    layout += _describe_other_columns(roles, keys, [*used, *time_column])
+    if set(unknown_numbers) - {*used, *keys[Role.RUN]}:
         layout += " (to score such a column, name it in --indicators)"
     return _collect_values(table, columns, named, labels), layout
 
@@ -80,7 +74,7 @@ def has_indicator_name(file_name: str) -> bool:
 
 
 def is_maximized(indicator: str) -> bool:
-    """Whether higher values are better. jMetal's NHV is the missing fraction, so it is minimized."""
+    """Whether higher values are better. jMetal's NHV, the missing fraction, is minimized."""
     return re.fullmatch("(pisa|wfg)?(hv|hypervolume)(r|ratio)?", key(indicator)) is not None
 
 
@@ -95,27 +89,32 @@ def _has_no_front(roles: Roles, indicators: list[int]) -> bool:
         return True
     # The rows of one front would repeat their run's value. One column alone may be an objective.
     values = set(zip(*map(roles.table.cells, indicators)))
-    labels = (Role.ALGORITHM, Role.PROBLEM, Role.EVALUATIONS, Role.GENERATION)
-    has_labels = any(map(roles.with_role, labels))
-    return 2 * len(values) > len(roles.table.rows) and (has_labels or len(indicators) > 1)
+    labels = roles.with_role(Role.ALGORITHM, Role.PROBLEM, Role.EVALUATIONS, Role.GENERATION)
+    return 2 * len(values) > len(roles.table.rows) and (bool(labels) or len(indicators) > 1)
 
 
-def _describe_ignored(roles: Roles, used: list[int]) -> str:
-    """The part of the printed line that names every column that was not used."""
-    unused = [k for k, role in enumerate(roles.of_column) if k not in used and role != Role.INDEX]
-    return f"; ignored = {', '.join(map(roles.table.name, unused))}" if unused else ""
+def _key_columns(roles: Roles) -> dict[Role, list[int]]:
+    return {role: roles.with_role(role) for role in (Role.PROBLEM, Role.ALGORITHM, Role.RUN)}
+
+
+def _describe_other_columns(roles: Roles, keys: dict[Role, list[int]], used: list[int]) -> str:
+    """The part of the printed line that names the key columns and every unused column."""
+    text = "".join(f"; {role} = {roles.format_names(keys[role])}" for role in keys if keys[role])
+    excluded = {*used, *chain(*keys.values()), *roles.with_role(Role.INDEX)}
+    unused = [roles.table.name(k) for k in range(roles.table.width) if k not in excluded]
+    return f"{text}; ignored = {', '.join(unused)}" if unused else text
 
 
 def _values_of_one_indicator(roles: Roles, indicator: str) -> tuple[Values, str]:
     """Each column of numbers is an algorithm, or a run if another column names the algorithms."""
     table = roles.table
     refuse_summary(table)
-    keys = {role: roles.with_role(role) for role in (Role.PROBLEM, Role.ALGORITHM, Role.RUN)}
+    keys = _key_columns(roles)
     if keys[Role.ALGORITHM]:  # Headings such as "value_1" then number the runs.
         roles.assign(Role.UNKNOWN, roles.with_role(Role.OBJECTIVE))
-    roles.assign(Role.INDEX, roles.matching(re.compile("trial|experiment")))
+    roles.assign(Role.INDEX, roles.matching(_TRIAL))
     columns = number_columns(roles)
-    for k in roles.with_role(Role.UNKNOWN) + roles.with_role(Role.INDEX):
+    for k in roles.with_role(Role.UNKNOWN, Role.INDEX):
         if any(table.cells(k)) and not table.has_numbers(k):
             raise InputError(
                 f"{table.path}: it is not clear what the text in {table.name(k)} means. Give that "
@@ -126,7 +125,7 @@ def _values_of_one_indicator(roles: Roles, indicator: str) -> tuple[Values, str]
             f"{table.path}: it is not clear which column holds the values of {indicator}. "
             "Pass the other columns to --ignore, or leave out --values-of."
         )
-    problems, algorithms, runs = (table.labels(part) for part in keys.values())
+    problems, algorithms, runs = map(table.labels, keys.values())
     are_algorithms = not keys[Role.ALGORITHM] and (len(columns) > 1 or bool(table.header))
     found: Values = {}
     for k in columns:
@@ -141,15 +140,12 @@ def _values_of_one_indicator(roles: Roles, indicator: str) -> tuple[Values, str]
                 [name if are_algorithms else algorithms[row] for row in rows],
                 [runs[row] for row in rows],
             ]
-            part = _collect_values(table.only(rows), [k], [[indicator]] * len(rows), labels)
-            for pair, scores in part.items():
+            values = _collect_values(table.only(rows), [k], [[indicator]] * len(rows), labels)
+            for pair, scores in values.items():
                 found.setdefault(pair, {}).update({f"{name} {r}": v for r, v in scores.items()})
     layout = f"{'algorithms' if are_algorithms else 'values'} = {roles.format_names(columns)}"
-    layout += "".join(
-        f"; {role} = {roles.format_names(part)}" for role, part in keys.items() if part
-    )
-    used = [*columns, *(k for part in keys.values() for k in part)]
-    return found, f"indicator = {indicator}; {layout}{_describe_ignored(roles, used)}"
+    layout += _describe_other_columns(roles, keys, columns)
+    return found, f"indicator = {indicator}; {layout}"
 
 
 def _collect_values(

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.array_types import Floats, Mask
 from ..base.errors import InputError
+from ..base.objective_signs import objective_signs
 from .column_roles import Roles
 from .constraint_columns import SignCounts, violating_rows
 from .parsing.cell_table import MISSING, Table
@@ -53,7 +54,7 @@ def usable_rows(
         failed &= not failed.all() or bool(
             roles.with_role(Role.STATE)
         )  # An empty column is an error.
-    for k in roles.with_role(Role.STATE) + roles.with_role(Role.FEASIBLE):
+    for k in roles.with_role(Role.STATE, Role.FEASIBLE):
         statuses = _row_statuses(table, k, roles.of_column[k], failed)
         failed |= statuses == "failed"
         infeasible |= statuses == "infeasible"
@@ -61,8 +62,8 @@ def usable_rows(
     F = table.numbers_where(~failed & ~infeasible, roles.objectives)
     failed |= _marked_as_failed(table, F)
     F[failed] = np.nan
-    signs = [-1 if k in maximized else 1 for k in roles.objectives]
-    return Rows(F * signs, infeasible & ~failed, failed, signs)
+    signs = objective_signs(roles.objectives, maximized)
+    return Rows(F * signs, infeasible & ~failed, failed, signs.astype(int).tolist())
 
 
 def refuse_summary(table: Table) -> None:

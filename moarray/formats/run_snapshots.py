@@ -106,9 +106,9 @@ def build_run(
             )  # One front, with the time at which each point was found.
         if len(set(sizes.tolist())) > 1:
             raise InputError(
-                f"{table.path}: the rows of a run are not in the order of {time_column.name!r}, so they "
-                "may be snapshots, several runs, or one population. Sort them, name the runs with "
-                f"--run-column, or pass --ignore {time_column.name}."
+                f"{table.path}: the rows of a run are not sorted by {time_column.name!r}, so "
+                "they may be snapshots, several runs, or one population. Sort them, name the runs "
+                f"with --run-column, or pass --ignore {time_column.name}."
             )
     ordered = indices[np.argsort(times, kind="stable")]
     ends = np.cumsum(sizes)

@@ -35,7 +35,7 @@ def refuse_algorithm_columns(
     if any(names and None not in map(table.find, names) for names in objective_names):
         return
     roles = roles_from_headings(table, options)
-    if any(map(roles.with_role, (Role.OBJECTIVE, Role.VARIABLE, Role.ALGORITHM))):
+    if roles.with_role(Role.OBJECTIVE, Role.VARIABLE, Role.ALGORITHM):
         return
     columns = number_columns(roles)
     if len(columns) > 1 and (_are_algorithms(table, columns) or _are_samples(roles, columns)):

@@ -48,7 +48,7 @@ def test_bad_input_gives_exit_code_2(cli, words, message):
 @pytest.mark.parametrize(
     "name", [*moarray.problem_names(), *moarray.algorithm_names(), "quickstart"]
 )
-def test_show(cli, name):
+def test_show_describes_every_bundled_name(cli, name):
     code, printed = cli("show", name)
     assert code == 0
     assert ("algorithms =" if name == "quickstart" else "default") in printed
@@ -76,7 +76,7 @@ def test_score_equals_moocore(here, cli, rng):
     assert frame["igd+"].tolist() == pytest.approx([moocore.igd_plus(F, front) for F in every])
 
 
-def test_exported_fronts_score_the_same_beside_live_ones(here, cli):
+def test_exported_fronts_get_the_same_scores_as_the_original_runs(here, cli):
     study = write_study(here, '"mode"')
     run(study)
     assert cli("export", "out")[0] == 0

@@ -37,5 +37,18 @@ def test_an_indicator_that_could_not_be_used_is_not_written(here, cli, name):
         (["zdt1"], "Reference: a front of 1,000 points, proven"),
     ],
 )
-def test_show_says_what_a_reference_is_worth(cli, words, line):
+def test_show_says_whether_a_reference_is_proven_or_best_known(cli, words, line):
     assert re.search(line, cli("show", *words)[1])
+
+
+def test_show_leaves_out_the_docstring_sections_that_repeat_the_parameters(here, cli):
+    (here / "mine.py").write_text(
+        "import moarray\n"
+        "class Mine(moarray.Algorithm):\n"
+        "    '''A summary.\n\n    Attributes:\n        step: Repeated text.\n    '''\n"
+        "    step: float = 0.1\n"
+        "    def search(self, task): yield\n"
+    )
+    printed = cli("show", "mine.py:Mine")[1]
+    assert "A summary." in printed
+    assert "Attributes:" not in printed

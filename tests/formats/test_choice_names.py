@@ -42,7 +42,7 @@ def test_a_name_is_read_as_its_index(tmp_path, text):
 
 
 @pytest.mark.parametrize("text", ["4\n2.5\noak", "ribs,4\ndepth,2.5\nmaterial,oak", "4,2.5,oak"])
-def test_one_design_may_stand_in_a_row_or_a_column(tmp_path, text):
+def test_one_design_may_be_a_row_or_a_column(tmp_path, text):
     assert read(tmp_path, text) == DESIGNS[:1]
 
 
@@ -63,7 +63,7 @@ def test_a_name_has_the_index_of_its_own_variable(tmp_path):
         ("4,2,pine\n3,1,oak", "line 1: 'pine'"),
         ("4,2,mild steel", "line 1: 'mild steel'"),
         ("1,4,2,stel\n2,3,1,stel", "line 1: 'stel'"),
-        ("oak,4,2", "design 1 has 'oak' for variable 0. The value must be a number"),
+        ("oak,4,2", "design 1 has 'oak' for variable 0, which must be a number"),
     ],
 )
 def test_a_wrong_or_misplaced_name_is_refused(tmp_path, text, cause):
@@ -76,7 +76,7 @@ def test_a_first_design_with_a_wrong_name_is_not_taken_for_a_header(tmp_path):
         read(tmp_path, "pine,4\noak,3", 2, {0: ["steel", "oak"]})
 
 
-def test_numeric_options_are_told_from_indices_or_get_a_warning(tmp_path):
+def test_numeric_options_are_distinguished_from_indices_or_get_a_warning(tmp_path):
     choices = {2: [1, 2, 4]}
     assert read(tmp_path, "7,7,4\n7,7,1", choices=choices) == [[7, 7, 2], [7, 7, 0]]
     assert read(tmp_path, "7,7,0\n7,7,1", choices=choices) == [[7, 7, 0], [7, 7, 1]]

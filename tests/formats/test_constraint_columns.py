@@ -63,7 +63,9 @@ def test_a_positive_constraint_value_is_infeasible_by_default(tmp_path, heading,
     ("heading", "met", "violated"),
     [("system_attrs_constraints:a", -1, 2), ("CV", 0, 2), ("CV", 0, -2), ("h1", -1e-6, 2)],
 )
-def test_the_flag_leaves_columns_of_known_meaning_alone(tmp_path, heading, met, violated):
+def test_feasible_if_does_not_change_columns_with_a_known_convention(
+    tmp_path, heading, met, violated
+):
     assert points(read(tmp_path, table(heading, met, violated), feasible_if="nonnegative")) == FRONT
 
 
@@ -79,7 +81,7 @@ def test_a_number_in_round_brackets_is_not_a_list_of_one_positive_value(tmp_path
         read(tmp_path, table("g1", "(0.2)", 0.3))
 
 
-def test_one_infeasible_run_in_a_folder_raises_no_doubt(tmp_path):
+def test_one_infeasible_run_in_a_folder_causes_no_convention_error(tmp_path):
     for run, value in enumerate((-1, -1, 2)):
         (tmp_path / f"run{run}.csv").write_text(table("g1", value, value))
     assert [len(F) for F in read_runs(tmp_path)] == [3, 3, 0]

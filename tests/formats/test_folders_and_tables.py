@@ -85,7 +85,7 @@ def test_each_instance_in_a_coco_archive_is_a_problem_and_each_repeat_a_run(tmp_
     blocks = [(1, "p", "1\t5.5\t6.5\t\n4\t4.5\t7.5\t\n"), (2, "q", "1\t1.5\t2.5\t\n")]
     text = "".join(ARCHIVE.format(*block) for block in [*blocks, blocks[1]])
     runs = read(tmp_path, text, "all.adat").runs
-    assert {name: [run.F.tolist() for run in own] for (name, _), own in runs.items()} == {
+    assert {name: [run.F.tolist() for run in group] for (name, _), group in runs.items()} == {
         "p": [[[5.5, 6.5], [4.5, 7.5]]],
         "q": [[[1.5, 2.5]], [[1.5, 2.5]]],
     }

@@ -18,7 +18,7 @@ SPELLINGS = {
 
 
 def random_table(rng):
-    """Rows with all the traps, and the runs that they hold."""
+    """A table with infeasible rows, snapshots and extra columns, and the runs in it."""
 
     def spelled(role):
         return str(rng.choice(SPELLINGS[role]))
@@ -35,14 +35,18 @@ def random_table(rng):
                     "violation" in names
                 )
                 for f, violation in points:
-                    own = {
+                    values = {
                         "algorithm": algorithm,
                         "run": run,
                         "clock": time,
                         "violation": violation,
                     }
-                    own |= {"extra": rng.random(), "variable": rng.random()}
-                    row = {name.format(1): own[role] for role, name in names.items() if role in own}
+                    values |= {"extra": rng.random(), "variable": rng.random()}
+                    row = {
+                        name.format(1): values[role]
+                        for role, name in names.items()
+                        if role in values
+                    }
                     rows.append(row | dict(zip(objectives, f)))
             runs.setdefault(algorithm, []).append(F.tolist())
     frame = pd.DataFrame(rows)
@@ -50,7 +54,7 @@ def random_table(rng):
 
 
 def test_random_layouts_give_their_runs_or_a_refusal(tmp_path):
-    rng, read_rightly, layouts = np.random.default_rng(16), 0, 400
+    rng, read_correctly, layouts = np.random.default_rng(16), 0, 400
     for _ in range(layouts):
         frame, runs, n_obj = random_table(rng)
         separator, style = str(rng.choice([",", ";", "\t", " ", "|"])), rng.integers(4)
@@ -67,7 +71,9 @@ def test_random_layouts_give_their_runs_or_a_refusal(tmp_path):
             imported = FrontReader(Columns(), [problem] if problem else []).read(path)
         except InputError:
             continue
-        found = {name: [run.F.tolist() for run in own] for (_, name), own in imported.runs.items()}
+        found = {
+            name: [run.F.tolist() for run in values] for (_, name), values in imported.runs.items()
+        }
         assert found == runs, text
-        read_rightly += 1
-    assert read_rightly > 0.75 * layouts
+        read_correctly += 1
+    assert read_correctly > 0.75 * layouts

@@ -107,7 +107,7 @@ class ChoiceNames:
             return lowered.index(name.lower())
         wanted = f"one of {', '.join(options)}" if options else "a number"
         raise InputError(
-            f"{self.path}: design {row + 1} has {name!r} for variable {k}. The value must be {wanted}."
+            f"{self.path}: design {row + 1} has {name!r} for variable {k}, which must be {wanted}."
         )
 
     def _numeric_indices(self, values: Floats, k: int) -> Floats:

@@ -36,7 +36,7 @@ def headers_by_width(sizes: dict[str, int]) -> dict[int, list[str]]:
 
     f = numbered("f", "objectives")
     if "real_var" in sizes:
-        # Deb's constraints are met at 0 or above, and constr_violation is their total violation.
+        # Deb's constraints are met at 0 or above, and constr_violation is their total.
         x = numbered("x", "real_var", "bits of bin_var")
         start = [*f, *numbered("margin", "constraints"), *x, "constr_violation", "rank"]
         options = [start, [*start, "crowding_distance"]]

@@ -44,21 +44,21 @@ def read_lines(path: Path, keeps_words: bool = False) -> list[str]:
 
 def parse_table(path: Path, lines: list[str], separator: str) -> Table:
     """The table in these lines. Lines above the header, such as a title, are skipped."""
-    rows, line_numbers, blocks, comments, block = [], [], [], [], 0
+    rows, row_lines, blocks, comments, block = [], [], [], [], 0
     for number, line in numbered_rows(lines, separator):
         if is_comment(line):
             comments.append((number, comment_text(line)))
             block += 1
         elif cells := split_cells(line, separator):
             rows.append(cells)
-            line_numbers.append(number)
+            row_lines.append(number)
             blocks.append(block)
         else:
             block += 1
 
     def has_empty_end(row: int, width: int) -> bool:
         """Whether the row is short only because its last cells are empty."""
-        return separator != " " and lines[line_numbers[row] - 1].count(separator) + 1 >= width
+        return separator != " " and lines[row_lines[row] - 1].count(separator) + 1 >= width
 
     start = next((k for k in range(len(rows)) if _is_data_row(rows[k : k + 2])), None)
     if start is None:
@@ -76,19 +76,19 @@ def parse_table(path: Path, lines: list[str], separator: str) -> Table:
             rows[k] += [""] * (width - len(rows[k]))
         if len(rows[k]) != width:
             raise InputError(
-                f"{path}, line {line_numbers[k]}: {len(rows[k])} values, where line {line_numbers[start]} "
-                f"has {width}. Give every row the same columns, or start the line with #."
+                f"{path}, line {row_lines[k]}: {len(rows[k])} values, where line "
+                f"{row_lines[start]} has {width}. Correct the row, or start the line with #."
             )
     return Table(
         path,
         header and fit_header(header, [rows[k] for k in kept[:2]]),
         [rows[k] for k in kept],
-        [line_numbers[k] for k in kept],
+        [row_lines[k] for k in kept],
         [blocks[k] for k in kept],
         separator,
-        any(line_numbers[start] < number < line_numbers[-1] for number, _ in comments),
+        any(row_lines[start] < number < row_lines[-1] for number, _ in comments),
         comments,
-        [line_numbers[k] for k in range(start, len(rows)) if rows[k] == header],
+        [row_lines[k] for k in range(start, len(rows)) if rows[k] == header],
     )
 
 

@@ -132,7 +132,7 @@ def test_a_layout_gives_its_runs(tmp_path, name, problem):
         ("f1,f2,status\n0.25,0.75,1\n0.5,0.5,2\n", None, "line 2.*status", {"ignore": ["status"]}),
     ],
 )
-def test_unclear_roles_are_refused_until_a_flag_settles_them(
+def test_unclear_roles_are_refused_until_an_option_names_the_columns(
     tmp_path, text, problem, message, given
 ):
     with pytest.raises(InputError, match=message):
@@ -161,7 +161,7 @@ def test_a_table_that_would_mislead_is_refused(tmp_path, text, message):
         read(tmp_path, text)
 
 
-def test_a_column_that_groups_the_rows_is_never_passed_over(tmp_path):
+def test_a_column_that_groups_the_rows_is_never_ignored(tmp_path):
     text = "variant,f1,f2\n" + lines("old,{},{}", A) + lines("new,{},{}", B)
     with pytest.raises(InputError, match=r"groups its rows by variant \(old, new\)"):
         read(tmp_path, text)
@@ -183,7 +183,7 @@ def test_one_name_in_several_encodings_is_one_algorithm(tmp_path):
 def test_comments_may_name_the_algorithms(tmp_path):
     text = blocks("# algorithm: {}", [("GA",), ("GA",), ("DE",)], [A, B, B])
     runs = read(tmp_path, text, "all.txt").runs
-    assert {name: [run.F.tolist() for run in own] for (_, name), own in runs.items()} == {
+    assert {name: [run.F.tolist() for run in group] for (_, name), group in runs.items()} == {
         "GA": [A, B],
         "DE": [B],
     }
@@ -199,7 +199,7 @@ def test_an_ioh_experiment_states_its_direction(tmp_path, maximization, best):
         assert FrontReader(Columns()).read(path).only_runs()[0].F.min() == best
 
 
-def test_of_indicator_values_over_time_the_last_counts(tmp_path):
+def test_only_the_last_indicator_value_of_a_run_is_used(tmp_path):
     found = read(tmp_path, "run,gen,hv\n1,1,0.3\n1,2,0.5\n2,2,0.6\n2,1,0.2\n")
     assert list(found.values["", ""].values()) == [{"hv": 0.5}, {"hv": 0.6}]
 

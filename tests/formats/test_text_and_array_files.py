@@ -6,6 +6,7 @@ import pytest
 
 from moarray import InputError
 from moarray.formats import read_designs, read_runs, write_runs
+from moarray.formats.designs import parse_design
 
 FRONT = [[0.5, -1.25], [1.5, -2000.5], [2, -3e-4]]
 CLEAN = "0.5,-1.25\n1.5,-2000.5\n2,-3e-4\n"
@@ -40,7 +41,7 @@ def saved(folder, data, name="front.csv"):
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*is not UTF-8")
-def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, data):
+def test_encodings_separators_and_decimal_marks_give_the_same_front(tmp_path, data):
     assert [run.tolist() for run in read_runs(saved(tmp_path, data))] == [FRONT]
 
 
@@ -59,12 +60,12 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, data):
         (lzma.compress(CLEAN.encode())[:-20], "damaged archive"),
     ],
 )
-def test_a_faulty_file_names_the_line_and_the_cause(tmp_path, data, message):
+def test_an_invalid_file_gives_an_error_with_the_line_and_the_cause(tmp_path, data, message):
     with pytest.raises(InputError, match=message):
         read_runs(saved(tmp_path, data))
 
 
-def test_runs_are_parted_by_blank_lines_comments_or_a_column(tmp_path):
+def test_runs_are_separated_by_blank_lines_comments_or_a_column(tmp_path):
     for name, text in (
         ("a.txt", "1 2\n2 1\n\n\n3 4\n"),
         ("a.dat", "#\n1 2\n2 1\n#\n3 4"),
@@ -84,7 +85,7 @@ def test_a_jmetal_folder_gives_its_fun_files_in_order(tmp_path):
 
 
 @pytest.mark.parametrize("points", [1, 5])
-def test_written_runs_come_back_exactly_here_and_in_moocore(tmp_path, rng, points):
+def test_written_runs_are_read_back_exactly_by_moarray_and_moocore(tmp_path, rng, points):
     runs = rng.normal(size=(4, points, 2))
     write_runs(tmp_path / "runs.txt", runs)
     assert np.array_equal(read_runs(tmp_path / "runs.txt"), runs)
@@ -111,5 +112,41 @@ def test_npy_is_read_without_pickle(tmp_path):
         "gap,n,note\n.3,1,x\n.45,2,x\n.5,3,x",
     ],
 )
-def test_a_design_may_lie_along_a_row_or_a_column(tmp_path, text):
+def test_a_design_may_be_a_row_or_a_column(tmp_path, text):
     assert read_designs(saved(tmp_path, text), 3).tolist() == [[0.3, 0.45, 0.5]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[[1, 2.5, 3], [4, 5, -6e-1]]",
+        "# starting designs\n[[1,2.5,3],[4,5,-0.6]]\n",
+        "((1, 2.5, 3), (4, 5, -0.6))",
+        "[[1 2.5 3] [4 5 -0.6]]",
+        "[\n  [1, 2.5, 3],\n  [4, 5, -0.6]\n]",
+        "[array([1., 2.5, 3.]), array([4., 5., -0.6])]",
+        "[[np.int64(1), np.float64(2.5), 3], [4, 5, np.float64(-0.6)]]",
+    ],
+)
+def test_each_inner_list_of_a_nested_list_is_a_row(tmp_path, text):
+    rows, path = [[1, 2.5, 3], [4, 5, -0.6]], saved(tmp_path, text)
+    assert read_designs(path, 3).tolist() == rows
+    assert [F.tolist() for F in read_runs(path)] == [rows]
+
+
+@pytest.mark.parametrize(
+    ("text", "n_var", "message"),
+    [
+        ("[[1, 2, 3], [4, 5, 6]]", 6, "2 rows of 3 values"),
+        ("[[7, 2, 3, 9], [4, 5, 6, 8]]", 5, "2 rows of 4 values"),
+        ("\n[[1, 2, 3], [4, 5]]", 3, "line 2: 2 values"),
+        ("X = [[7, 2, 3, 9], [4, 5, 6, 8]]", 4, "line 1: this list cannot be read"),
+    ],
+)
+def test_a_nested_list_is_never_read_as_one_design(tmp_path, text, n_var, message):
+    with pytest.raises(InputError, match=message):
+        read_designs(saved(tmp_path, text), n_var)
+
+
+def test_a_typed_nested_list_gives_several_designs():
+    assert parse_design("[[5, 2, 3], [4, 5, 6]]", 3).tolist() == [[5, 2, 3], [4, 5, 6]]

@@ -71,7 +71,7 @@ def every_front(results):
 
 
 @pytest.mark.parametrize("name", HYPERVOLUMES)
-def test_each_case_has_its_scores_and_splits_alike_without_a_problem(score, name):
+def test_each_sample_has_its_hypervolumes_and_the_same_runs_without_a_problem(score, name):
     results, printed = score(CASES / name, "--problem", "zdt1")
     assert results.to_frame()["hv"].tolist() == pytest.approx(HYPERVOLUMES[name], abs=5e-5)
     assert f"{len(HYPERVOLUMES[name])} run" in printed.splitlines()[0]
@@ -131,12 +131,12 @@ def test_unknown_indicator_columns_are_listed_as_ignored_or_scored_on_request(sc
     assert "more HV, less runtime_s, more coverage" in printed
 
 
-def test_a_header_settles_that_a_comma_is_no_decimal_mark(score):
+def test_a_header_shows_that_a_comma_is_a_separator(score):
     assert score(CASES / "whole-numbers.csv")[0].to_frame()["best"].tolist() == [7, 4, 9]
     assert read_designs(CASES / "whole-numbers.csv", 2).tolist() == [[1, 7], [2, 4], [3, 9]]
 
 
-def test_the_guess_names_the_columns_and_counts_the_rows(score):
+def test_the_printed_summary_names_the_columns_and_counts_the_rows(score):
     line = "objectives = f1, f2; run = run_id; violation = CV. 2 runs, 8 points. Not scored: 1 inf"
     assert line in score(CASES / "with-violation.csv")[1]
 
@@ -150,7 +150,7 @@ def test_a_long_table_gives_its_algorithms_on_each_problem(score, here):
     assert frame["hv"].tolist() == pytest.approx(HYPERVOLUMES["two-algorithms.csv"], abs=5e-5)
 
 
-def test_maximized_objectives_stand_in_their_own_sign(score, here):
+def test_maximized_objectives_are_read_with_their_original_sign(score, here):
     (here / "dish.py").write_text(PLUGIN)
     (here / "a.csv").write_text("gain,cost\n1,2\n2,4\n1,5\n")
     (here / "front.csv").write_text("cost,gain\n0,0\n1,1\n3,2\n7,3\n")
@@ -181,7 +181,7 @@ def test_a_design_is_taken_as_printed_or_typed(cli, here, design):
     assert printed.split()[-5:] == ["3" if design == "bits.txt" else "1", "3", "2", "mesh", "yes"]
 
 
-def test_a_fraction_for_a_whole_variable_gets_a_warning(cli, here):
+def test_a_fraction_for_an_integer_variable_gets_a_warning(cli, here):
     (here / "dish.py").write_text(PLUGIN)
     code, printed = cli("evaluate", "dish.py:Dish", "0 1 0.8", "--no-plot")
     assert code == 0
@@ -208,7 +208,7 @@ def test_computed_values_get_the_statistics(score, here, rng, layout):
     assert re.search(r"SMPSO .*\[\+ 1.00\].*\[− 0.00\]", printed)
 
 
-def test_a_study_reads_a_long_table_and_says_how(here):
+def test_a_study_reads_a_long_table_and_prints_its_column_roles(here):
     table = pd.read_csv(CASES / "two-algorithms.csv").rename(columns={"algorithm": "variant"})
     pd.concat([table.assign(problem=n, k=1.5) for n in ("ZDT2", "ZDT1")]).to_csv(here / "long.csv")
     entry = {"results": "long.csv", "objectives": ["cost", "mass"], "algorithm_column": "variant"}
@@ -237,6 +237,6 @@ def test_a_papers_positions_are_taken_with_their_signs_and_units(cli, here):
         ("0 0.5\n0.2 0.1\n", "beyond"),
     ],
 )
-def test_an_odd_score_comes_with_its_reason(score, here, rows, reason):
+def test_an_unusual_score_is_printed_with_its_reason(score, here, rows, reason):
     (here / "odd.txt").write_text(rows)
     assert reason in " ".join(score("odd.txt", "--problem", "zdt1")[1].split())
