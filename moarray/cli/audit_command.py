@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from . import options
-from .output import say
+from .output import print_line
 
 
 def audit(
@@ -48,8 +48,8 @@ def audit(
         n_obj=n_obj,
         first_seed=first_seed,
     )
-    say(findings.method, "bold")
+    print_line(findings.method, "bold")
     for finding in findings:
-        say(str(finding), "yellow" if finding.flagged else "")
-    say(f"Wrote {findings.folder / 'audit.csv'} and {findings.folder / 'audit.png'}.")
+        print_line(str(finding), "yellow" if finding.flagged else "")
+    print_line(f"Wrote {findings.folder / 'audit.csv'} and {findings.folder / 'audit.png'}.")
     raise Exit(0 if findings.complete else 1)

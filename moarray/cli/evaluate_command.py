@@ -10,7 +10,7 @@ from typer import Argument, Option
 from ..base.errors import InputError, as_error_message
 from ..plugins.registry import get_problem
 from . import options
-from .output import print_table, say, warn
+from .output import print_line, print_table, warn
 
 if TYPE_CHECKING:
     from ..base.array_types import Floats, Mask
@@ -79,7 +79,7 @@ def evaluate(
             title = problem if is_typed else f"{file.name}, design {k}"
             save(design_figure(built, x, title), out, f"{stem}_{k}", "")
     heading = f"Plots of the first {_MAX_PLOTS}" if len(X) > _MAX_PLOTS else "Plots"
-    say(f"{heading}: {out / stem}_*.png and .pdf")
+    print_line(f"{heading}: {out / stem}_*.png and .pdf")
 
 
 def _format_value(value: object) -> str:

@@ -25,7 +25,7 @@ def _console() -> Console:
     return Console(width=width, highlight=False)
 
 
-def say(text: str = "", style: str = "") -> None:
+def print_line(text: str = "", style: str = "") -> None:
     """Print a line to standard output, in one of rich's styles."""
     _console().print(_plain_text(text, style), soft_wrap=True)
 
@@ -42,9 +42,9 @@ def print_rows(title: str, rows: Iterable[Iterable[str]], header: Iterable[str] 
         grid.add_column(_plain_text(heading), overflow="fold")
     for row in rows:
         grid.add_row(*map(_plain_text, row))
-    say(title, "bold")
+    print_line(title, "bold")
     _console().print(grid)
-    say()
+    print_line()
 
 
 def print_table(table: "Table", with_note: bool = True) -> None:
@@ -60,7 +60,7 @@ def print_table(table: "Table", with_note: bool = True) -> None:
         for k in range(0, len(values), columns)
     ):
         columns -= 1
-    say(table.title, "bold")
+    print_line(table.title, "bold")
     # A file or a pipe cannot show bold text, so a star marks the best value.
     star = "" if console.is_terminal else " *"
     for part in table.split(columns):
@@ -75,9 +75,9 @@ def print_table(table: "Table", with_note: bool = True) -> None:
                 )
             )
         console.print(grid)
-        say()
+        print_line()
     if with_note and table.note:
         console.print(
             _plain_text(table.note.replace("is bold", "has a *") if star else table.note, "dim")
         )
-        say()
+        print_line()

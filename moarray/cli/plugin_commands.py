@@ -25,7 +25,7 @@ from ..plugins.registry import (
 )
 from ..problem import Problem
 from . import options
-from .output import print_rows, say, warn
+from .output import print_line, print_rows, warn
 
 _DOCSTRING_SECTION = re.compile(r"\s*^(?:Args|Attributes|Examples):$", re.MULTILINE)
 
@@ -76,13 +76,13 @@ def show(
         return
     indicators = {} if name in names else available()
     if (key := name if name in indicators else name.removeprefix(BUNDLED_PREFIX)) in indicators:
-        say(f"{name}: {indicators[key]}")
+        print_line(f"{name}: {indicators[key]}")
         return
     if name not in names and ":" not in name and not name.endswith(".py"):
         listed = [n for group in ("problems", "algorithms", "studies") for n in listed_names(group)]
         raise unknown("name", name, [*listed, *indicators])
     kind, plugin = find_class(name)
-    say(f"{name} ({kind})", "bold")
+    print_line(f"{name} ({kind})", "bold")
     description = _DOCSTRING_SECTION.split(inspect.cleandoc(plugin.__doc__ or ""))[0].splitlines()
     for line in (
         *description,
@@ -90,7 +90,7 @@ def show(
         *_describe_properties(name, plugin, options.as_parameters(parameters)),
         "",
     ):
-        say(line)
+        print_line(line)
     if plugin is FunctionProblem:  # The user's file sets all of its parameters.
         return
     rows = []
@@ -130,16 +130,16 @@ def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.
     except OSError as error:
         raise InputError(f"{stem}.py cannot be written here: {error.strerror}.") from None
     use = f"{stem}.py:{identifier}"
-    say(f"Wrote {stem}.py. Next:")
+    print_line(f"Wrote {stem}.py. Next:")
     if kind is Kind.indicator:
-        say(f'  add it to a study, as indicators = ["igd+", "{use}"], or score stored runs:')
-        say(f"  moarray report DIR --indicators igd+,{use}")
+        print_line(f'  add it to a study, as indicators = ["igd+", "{use}"], or score stored runs:')
+        print_line(f"  moarray report DIR --indicators igd+,{use}")
         return
-    say(f"  moarray check {use}")
+    print_line(f"  moarray check {use}")
     if kind is Kind.algorithm:
-        say(f"  moarray run quickstart --add {use}")
+        print_line(f"  moarray run quickstart --add {use}")
     else:
-        say(f'Then add it to a study: problems = ["{use}"]')
+        print_line(f'Then add it to a study: problems = ["{use}"]')
 
 
 def check(
@@ -182,10 +182,10 @@ def check(
         checks = algorithm_checks(plugin, test_problem, **time_limit)
     for outcome in checks:
         if outcome.failure:
-            say(f"FAIL  {outcome.name}: {outcome.failure}", "red")
+            print_line(f"FAIL  {outcome.name}: {outcome.failure}", "red")
         else:
             reason = f": {outcome.reason}" if outcome.reason else ""
-            say(f"{'skip' if outcome.skipped else 'ok':4}  {outcome.name}{reason}")
+            print_line(f"{'skip' if outcome.skipped else 'ok':4}  {outcome.name}{reason}")
     raise Exit(int(any(outcome.failure for outcome in checks)))
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from . import options
-from .output import print_table, say
+from .output import print_line, print_table
 
 if TYPE_CHECKING:
     from ..analysis.results import Results
@@ -62,12 +62,14 @@ def export(
     results = load_results(folder)
     target = out or results.folder / ("designs" if designs else "fronts")
     for line in list(export_runs(results, target.expanduser(), designs)):
-        say(line)
+        print_line(line)
 
 
 def exit_with_output_path(results: "Results", folder: Path, no_report: bool) -> None:
     """Print the path of the main output file, and exit with code 1 if some runs are missing."""
-    say(f"Results: {folder / 'results.csv'}" if no_report else f"Report: {folder / 'report.html'}")
+    print_line(
+        f"Results: {folder / 'results.csv'}" if no_report else f"Report: {folder / 'report.html'}"
+    )
     raise Exit(0 if results.complete else 1)
 
 
@@ -90,4 +92,4 @@ def _print_tables(results: "Results") -> None:
     columns = [(track, *key) for track, found in comparison.by_track.items() for key in found]
     print_table(replace(tables[-1], note=legend(comparison, columns)))
     for remark in notes(comparison):
-        say(f"Note: {remark}")
+        print_line(f"Note: {remark}")

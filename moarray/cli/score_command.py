@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from ..base.errors import InputError
 from . import options
-from .output import say
+from .output import print_line
 from .report_commands import print_results
 
 Names = list[str] | None
@@ -89,11 +89,13 @@ def score(
     )
     with tempfile.TemporaryDirectory() as scratch:
         folder = out or Path(scratch)
-        results = score_files(files, folder, entry, reference, settings, command, columns, say)
-        say()
+        results = score_files(
+            files, folder, entry, reference, settings, command, columns, print_line
+        )
+        print_line()
         print_results(results)
         if out:
-            say(f"Report: {write_report(results)}")
+            print_line(f"Report: {write_report(results)}")
 
 
 def _split_at_commas(items: list[str] | None) -> list[str]:

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 from ..base.errors import InputError
 from . import options
-from .output import print_rows, print_table, say, warn
+from .output import print_line, print_rows, print_table, warn
 from .report_commands import exit_with_output_path, print_results
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def run(
     try:
         if is_filtered:
             repeat_runs(plan, problem, algorithm, seed)
-            say("No run failed. To store the runs, run the study again without --debug.")
+            print_line("No run failed. To store the runs, run the study again without --debug.")
             return
         run_options = {"fresh": fresh, "debug": debug, "on_scored": print_results}
         results = _execute(plan, folder, jobs, scheduler, dry_run, no_report, **run_options)
@@ -110,8 +110,8 @@ def reproduce(
     for table in reproduction.tables:
         print_table(table)
     for note in reproduction.notes:
-        say(note)
-    say(f"Verdicts and figures: {reproduction.page}")
+        print_line(note)
+    print_line(f"Verdicts and figures: {reproduction.page}")
     raise Exit(0 if results.complete else 1)
 
 
@@ -169,5 +169,5 @@ def _print_remaining_runs(plan: "Plan", folder: Path, fresh: bool) -> None:
     header = ["problem", "algorithm", "evaluations", "stored", "to do"]
     print_rows(plan.manifest.title, rows, header)
     for line in (*plan.remarks, *work.reasons, *plan.manifest.notes):
-        say(line)
-    say(f"{work.total:,} runs to do, {work.stored:,} already stored in {folder}.")
+        print_line(line)
+    print_line(f"{work.total:,} runs to do, {work.stored:,} already stored in {folder}.")

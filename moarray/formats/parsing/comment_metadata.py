@@ -58,7 +58,7 @@ def with_empty_entries(table: Table, lines: list[str]) -> Table:
 
 
 def with_definitions(table: Table, comments: Sequence[str]) -> FileMetadata:
-    """Read the objectives' directions and the constraints' types, as MOEA Framework 5 gives them."""
+    """Read the objective directions and the constraint types that MOEA Framework 5 gives."""
     metadata, header = FileMetadata(table, "the sizes in its comments"), table.header or []
     for k, name in enumerate(header):
         if name.startswith("constraint"):
