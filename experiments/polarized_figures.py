@@ -1,4 +1,7 @@
-"""Our figures for the examples and the angle tables of Chen et al. (2020)."""
+"""Computes our values for the examples and the angle tables of Chen et al. (2020).
+
+The study polarized.toml calls each public function with its results.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -13,6 +16,7 @@ if TYPE_CHECKING:
 
 
 def linear_example(results: "Results") -> dict[str, float]:
+    """The sidelobe level and the highest null level of the linear example, in dB."""
     array = LinearArray()
     found = array.solve()
     null = np.linalg.norm(array.steering(np.array(array.nulls)) @ found.weights, axis=1).max()
@@ -20,6 +24,7 @@ def linear_example(results: "Results") -> dict[str, float]:
 
 
 def planar_example(results: "Results") -> dict[str, float]:
+    """The sidelobe level and the mean null level of the full planar array, in dB."""
     array = PlanarArray()
     found = array.solve()
     null_db = 10 * np.log10(array.power(found.weights, array.null_uv))
@@ -27,10 +32,12 @@ def planar_example(results: "Results") -> dict[str, float]:
 
 
 def full_array_angles(results: "Results") -> dict[tuple[str, str], float]:
+    """The polarization angles of the full array in degrees, by table row and column."""
     return _angles(PolarizedThinning().full_weights)
 
 
 def thinned_angles(results: "Results") -> dict[tuple[str, str], float]:
+    """The polarization angles of MODE's feasible design with the lowest polarization error."""
     finished = (run.result for run in results.runs("weights corrected", "MODE") if run.result)
     designs = [(f[0], x) for r in finished if r.feasible for f, x in zip(r.F, r.X)]
     if not designs:

@@ -1,4 +1,4 @@
-"""portfolio with one part taken out, for its ablation."""
+"""The optimizer portfolio with one component removed, for the study portfolio-ablation."""
 
 from pydantic import field_validator
 
@@ -7,7 +7,11 @@ from moarray_algorithms.portfolio.optimizer import PARTS, Portfolio
 
 
 class Without(Portfolio):
-    """portfolio without one of its parts."""
+    """portfolio without one of its components.
+
+    Attributes:
+        part: The name of the component to remove, one of `PARTS`.
+    """
 
     part: str
 
@@ -19,4 +23,5 @@ class Without(Portfolio):
         return part
 
     def parts(self) -> frozenset[str]:
+        """The names of the components that remain."""
         return PARTS - {self.part}

@@ -21,7 +21,7 @@ _SAMPLES_IN_A_WINDOW = 24
 def descend(problem: Any, gaps: Floats) -> Floats:
     """The gaps at a local minimum of the highest sidelobe, with the nulls at NULL_DB or below.
 
-    The variables are the gaps and a ceiling, which the peak in each window of angles must obey.
+    The variables are the gaps and a level, which limits the peak in each window of angles.
     """
     n = len(gaps)
     edge = np.sin(np.radians(problem.main_lobe_deg))
@@ -59,11 +59,15 @@ def descend(problem: Any, gaps: Floats) -> Floats:
 
 
 def lowest_sidelobes_db(F: Floats) -> float:
+    """The lowest sidelobe level among the rows of F whose nulls reach NULL_DB, or 0."""
     return float(F[F[:, 1] <= NULL_DB, 0].min(initial=0))
 
 
 def best_known_db(problem: Any, starts: int = STARTS) -> float:
-    """Half the starts scatter about gaps that widen outward, and half about the best so far."""
+    """The lowest sidelobe level that SLSQP finds from `starts` random starting points.
+
+    Half of them lie around gaps that widen outward, and half around the best design so far.
+    """
     rng, best_db = np.random.default_rng(0), 0.0
     best = widening = 0.4 + 0.4 * np.linspace(0, 1, problem.n_var) ** 2
     for k in range(starts):
@@ -75,6 +79,7 @@ def best_known_db(problem: Any, starts: int = STARTS) -> float:
 
 
 def main() -> None:
+    """Run both methods on each case, and print their sidelobe levels."""
     portfolio = moarray.get_algorithm("moarray:portfolio", scope={"null_db": (-100, -50)})
     for elements, nulls in CASES.items():
         problem = moarray.get_problem("moarray:linear-position", elements=elements, nulls=nulls)

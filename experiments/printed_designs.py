@@ -1,8 +1,9 @@
-"""Designs that the papers print, evaluated again."""
+"""Evaluates the designs that the papers print, for comparison with their published values."""
 
 from typing import TYPE_CHECKING
 
 import moarray
+from moarray_problems.antenna.grating.grating_lobe import GratingLobe
 from moarray_problems.antenna.stored_designs import stored_designs
 
 if TYPE_CHECKING:
@@ -28,34 +29,29 @@ _HAN_GAPS = (
 
 
 def han_table_5(results: "Results") -> dict[str, float]:
+    """The levels of the array in Table 5 of Han et al. (2017)."""
     return moarray.get_problem("moarray:linear-position").describe(_HAN_GAPS)
 
 
 def yang_designs(results: "Results") -> dict[tuple[str, str], float]:
     """The starting designs as moarray builds them, and the excitations of Tables III and VI."""
-    designs = {
-        d["name"]: d["x"]
-        for d in stored_designs("difference-pattern")["published"]
-        if "fig" in d["name"]
-    }
+    published = stored_designs("difference-pattern")["published"]
+    designs = {d["name"]: d["x"] for d in published if "fig" in d["name"]}
     for start, elements in (("bayliss", 20), ("bayliss", 40), ("uniform", 20)):
         problem = moarray.get_problem("moarray:difference-pattern", start=start, elements=elements)
         designs[f"{start}{elements}"] = problem.starting_design()
-    return {
-        (name, key): value
-        for name, x in designs.items()
-        for key, value in moarray.get_problem("moarray:difference-pattern", elements=len(x) // 2)
-        .describe(x)
-        .items()
-    }
+    table = {}
+    for name, x in designs.items():
+        problem = moarray.get_problem("moarray:difference-pattern", elements=len(x) // 2)
+        table |= {(name, key): value for key, value in problem.describe(x).items()}
+    return table
 
 
 def aslan_single_mode(results: "Results") -> dict[tuple[str, str], float]:
-    problems = {
-        f"{s}°": moarray.get_problem("moarray:grating-lobe", scan=s, mode_ratio=0) for s in (30, 45)
-    }
-    return {
-        (name, key): value
-        for name, problem in problems.items()
-        for key, value in problem.describe(problem.starting_design()).items()  # type: ignore[arg-type]
-    }
+    """The lobe level and the gain of the single-mode array of Aslan and Onat (2022), by scan."""
+    table = {}
+    for scan in (30, 45):
+        problem = GratingLobe(scan=scan, mode_ratio=0)
+        figures = problem.describe(problem.starting_design())
+        table |= {(f"{scan}°", key): value for key, value in figures.items()}
+    return table

@@ -1,3 +1,3 @@
-"""Problems that come with moarray. It finds them through entry points, like any others."""
+"""The bundled problems. moarray finds them through entry points, like any other plugin."""
 
-import moarray.import_aliases  # noqa: F401  It serves this package's old module paths.
+import moarray.import_aliases  # noqa: F401  This keeps old module paths importable.

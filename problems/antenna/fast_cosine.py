@@ -1,4 +1,4 @@
-"""A cosine for kernels, which vectorizes where the library's call does not."""
+"""A polynomial cosine for compiled loops. The compiler can vectorize it, unlike `np.cos`."""
 
 from math import factorial
 
@@ -13,7 +13,7 @@ _SINE_SERIES = tuple(
 
 @kernel
 def cos_turns(turns: float) -> float:
-    """cos(2π turns), to rounding."""
+    """cos(2π × turns), accurate to rounding error."""
     t = 0.25 - abs(turns - np.floor(turns + 0.5))
     total = 0.0
     for k in range(10, -1, -1):

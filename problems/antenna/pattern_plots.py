@@ -1,4 +1,4 @@
-"""The plots that the antenna problems share."""
+"""Plots of patterns and excitations, used by all antenna problems."""
 
 from typing import TYPE_CHECKING
 
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def pattern_axes(
+def plot_pattern(
     axes: "Axes",
     angles_deg: Floats,
     power: Floats,
@@ -28,8 +28,8 @@ def pattern_axes(
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0)
 
 
-def excitation_axes(axes: "Axes", values: dict[str, Floats], label: str) -> None:
-    """One value for each element, for one or more ports."""
+def plot_excitations(axes: "Axes", values: dict[str, Floats], label: str) -> None:
+    """Plot one value for each element. `values` has one named series for each port."""
     for (name, series), marker in zip(values.items(), "os"):
         axes.plot(np.arange(1, len(series) + 1), series, marker, markersize=4, label=name)
     axes.set(xlabel="element", ylabel=label)

@@ -1,1 +1,1 @@
-"""Other libraries' problems behind moarray's interface."""
+"""Adapters that give the problems of pymoo and COCO moarray's interface."""

@@ -14,11 +14,20 @@ from moarray import InputError, Problem
 from moarray.base.array_types import Floats
 from moarray.base.cpu_time import untimed
 
-_PLACEHOLDER_HV = 1.0  # COCO's entry where nobody has measured one
+_PLACEHOLDER_HV = 1.0  # what COCO reports if no best hypervolume is known
 
 
 class Coco(Problem):
-    """A problem of COCO's bbob-biobj suite. It needs the extra `coco`."""
+    """A problem of COCO's bbob-biobj suite. It needs the extra `coco`.
+
+    Source: Brockhoff, Auger, Hansen and Tušar (2022).
+
+    Attributes:
+        function: The pair of bbob functions, from 1 to 55.
+        dimension: The number of variables.
+        instance: COCO's instance, from 1 to 15. Only 1 to 10 have a best-known hypervolume.
+        box: Each variable lies between −box and box.
+    """
 
     objectives = ("f1", "f2")
     bibtex: ClassVar[str] = (
@@ -34,7 +43,8 @@ class Coco(Problem):
     box: float = Field(100.0, ge=5, le=100, description="each variable lies within ± this")
 
     def bounds(self) -> tuple[Floats, Floats]:
-        _cocoex()  # A study without the extra stops here, before any run.
+        """The lower and the upper bound of each variable."""
+        _import_cocoex()  # A study without the extra stops here, before any run.
         return np.full(self.dimension, -self.box), np.full(self.dimension, self.box)
 
     def start_box(self) -> tuple[Floats, Floats]:
@@ -42,40 +52,46 @@ class Coco(Problem):
         return np.full(self.dimension, -5.0), np.full(self.dimension, 5.0)
 
     def compute(self, X: Floats) -> Floats:
-        problem = self._opened[1]
+        """The objectives of the designs in the rows of X."""
+        problem = self._suite_and_problem[1]
         return np.array([problem(x) for x in X])
 
     def ideal_and_nadir(self) -> tuple[Floats, Floats]:
-        problem = self._opened[1]
+        """The optimum of each objective, and COCO's upper limits of interest."""
+        problem = self._suite_and_problem[1]
         parents = re.findall(r"bbob_f(\d+)_i(\d+)_d", problem.name)
         ideal = [
-            _cocoex().BareProblem("bbob", int(function), self.dimension, int(instance)).best_value()
+            _import_cocoex()
+            .BareProblem("bbob", int(function), self.dimension, int(instance))
+            .best_value()
             for function, instance in parents
         ]
         return np.array(ideal), np.array(problem.largest_fvalues_of_interest)
 
     def best_known_hv(self) -> float | None:
+        """COCO's best-known hypervolume, or None if it has none for this instance."""
         return None if self._logged_hv == _PLACEHOLDER_HV else self._logged_hv
 
     def caveats(self) -> list[str]:
+        """Warnings about this problem, which the report shows."""
         unknown = "COCO has a best-known hypervolume for instances 1 to 10 only."
         return [unknown] if self.best_known_hv() is None else []
 
     @cached_property
-    def _opened(self) -> tuple[Any, Any]:
+    def _suite_and_problem(self) -> tuple[Any, Any]:
         with untimed():
             return self._open()
 
     def _open(self) -> tuple[Any, Any]:
-        """The problem, and its suite, which must outlive it."""
+        """Create the suite and the problem. The problem is valid only while the suite exists."""
         chosen = f"function_indices: {self.function} dimensions: {self.dimension}"
-        suite = _cocoex().Suite("bbob-biobj", f"instances: {self.instance}", chosen)
+        suite = _import_cocoex().Suite("bbob-biobj", f"instances: {self.instance}", chosen)
         return suite, suite.get_problem(0)
 
     @cached_property
     def _logged_hv(self) -> float:
-        """COCO tells it only in the header of a log, which it writes under the working folder."""
-        cocoex = _cocoex()
+        """The best-known hypervolume, which COCO gives only in the header of a log file."""
+        cocoex = _import_cocoex()
         level = cocoex.log_level("warning")
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
             _suite, problem = self._open()
@@ -88,7 +104,7 @@ class Coco(Problem):
         return float(re.findall(r"reference value = ([\d.e+-]+)", header)[0])
 
 
-def _cocoex() -> Any:
+def _import_cocoex() -> Any:
     try:
         import cocoex
     except ImportError:

@@ -1,9 +1,9 @@
-"""pymoo's test suites, and any pymoo problem object, behind moarray's interface."""
+"""Adapters for pymoo's problems: by name, or as an object."""
 
 import inspect
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cached_property
 from typing import Any, ClassVar
 from unittest.mock import patch
@@ -14,19 +14,23 @@ from pydantic import Field, model_validator
 
 from moarray import InputError, Problem
 from moarray.base.array_types import Floats
+from moarray.base.compat import seeded_pymoo_wfg
 from moarray.base.cpu_time import untimed
 from moarray.base.errors import unknown
 from moarray.function_problem import numbered
 from moarray.population import is_nondominated
 
+from ..suites.front_sampling import simplex
 from . import pymoo_suites
-from .pymoo_pools import portable
-from .pymoo_variables import Variables
+from .pymoo_pools import picklable_copy
+from .pymoo_variables import PymooVariables
 
-EQUALITY_TOLERANCE = 1e-4  # pymoo's own
+EQUALITY_TOLERANCE = 1e-4  # the same as pymoo's
 
 
 class PymooBridge(Problem):
+    """Base class of the pymoo adapters. An equality constraint becomes |h| ≤ 1e-4."""
+
     # pymoo's fronts are samples, some with gaps, so nothing is interpolated between them.
     continuous_front = False
     bibtex: ClassVar[str] = (
@@ -35,55 +39,68 @@ class PymooBridge(Problem):
         "{2020}}"
     )
 
-    download: bool = Field(False, description="let pymoo fetch a front that it does not ship")
+    download: bool = Field(
+        False, description="let pymoo fetch a front that is not installed with it"
+    )
 
     def build(self) -> Any:
+        """Create the pymoo problem."""
         raise NotImplementedError
 
     @cached_property
     def inner(self) -> Any:
-        with untimed(), self._network():
+        """The pymoo problem, created and checked on first use."""
+        with untimed(), self._download_permission():
             problem = self.build()
         pymoo_suites.check_size(problem)
         return problem
 
     @property
     def objectives(self) -> tuple[str, ...]:
+        """The names of the objectives."""
         return numbered("f", self.inner.n_obj)
 
     @property
     def constraints(self) -> tuple[str, ...]:
+        """The names of the constraints."""
         return numbered("g", self.inner.n_ieq_constr) + numbered("h", self.inner.n_eq_constr)
 
     @cached_property
-    def _variables(self) -> Variables:
-        return Variables(self.inner)
+    def _variables(self) -> PymooVariables:
+        return PymooVariables(self.inner)
 
     @property
     def integers(self) -> Sequence[int]:
+        """The indices of the integer variables."""
         return self._variables.integers
 
     @property
     def choices(self) -> Mapping[int, Sequence[Any]]:
+        """The options of each categorical variable, by the variable's index."""
         return self._variables.choices
 
     @property
     def variable_names(self) -> list[str]:
+        """The names of the variables, if the pymoo problem declares `vars`."""
         return list(self._variables.named)
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         return self._variables.bounds()
 
     def compute(self, X: Floats) -> Floats | tuple[Floats, Floats]:
+        """The objectives of the rows of X, and their constraint values if there are any."""
         F, G, H = self.inner.evaluate(self._variables.typed(X), return_values_of=["F", "G", "H"])
         return (F, np.hstack([G, np.abs(H) - EQUALITY_TOLERANCE])) if self.constraints else F
 
     def rows_at_once(self) -> int:
-        # With a runner of its own, it shares out a batch itself.
+        """1 if pymoo evaluates one design at a time, and 0 for a whole batch."""
+        # A problem with a custom runner distributes each batch itself.
         is_looped = type(self.inner.elementwise_runner).__name__ == "LoopedElementwiseEvaluation"
         return int(self.inner.elementwise and is_looped)
 
     def describe(self, x: ArrayLike) -> dict[str, Any]:
+        """The objectives and constraints of one design, and its named variables."""
         described = super().describe(x)
         if not self.variable_names:
             return described
@@ -92,9 +109,11 @@ class PymooBridge(Problem):
         return values | {f"{k} (variable)" if k in values else str(k): v for k, v in named.items()}
 
     def caveats(self) -> list[str]:
+        """Warnings about this problem, which the report shows."""
         return pymoo_suites.caveats(self.inner)
 
     def ideal_and_nadir(self) -> tuple[Floats, Floats] | None:
+        """The ranges for normalizing, if those of the reference front are too narrow."""
         return pymoo_suites.ideal_and_nadir(self.inner)
 
     def reference_front(self, n_points: int | None = None) -> Floats | None:
@@ -107,41 +126,43 @@ class PymooBridge(Problem):
             return None
         front = pymoo_suites.front_from_shape(self.inner)
         if front is None:
-            front = self._pymoos_front()
+            front = self._front_from_pymoo()
         if front is None:
             return None
         front = np.asarray(front, dtype=float).reshape(-1, self.n_obj)
         return front[is_nondominated(front)]
 
-    def _pymoos_front(self) -> Any:
-        with ExitStack() as stack:
-            stack.enter_context(self._network())
-            if hasattr(self.inner, "_rand_optimal_position"):  # WFG samples without a seed.
-                rng, k = np.random.default_rng(0), self.inner.k
-                seeded = lambda n, **_: rng.random((n, k))  # noqa: E731
-                stack.enter_context(patch.object(self.inner, "_rand_optimal_position", seeded))
+    def _front_from_pymoo(self) -> Any:
+        with self._download_permission(), seeded_pymoo_wfg(self.inner):
             try:
                 return self.inner.pareto_front(use_cache=False)
             except Exception:  # pymoo raises a bare Exception for sizes that it has no front for.
-                if pymoo_suites.takes_directions(self.inner):
-                    with suppress(Exception):
-                        return pymoo_suites.front_at_directions(self.inner)
+                if self.n_obj > 1:
+                    with suppress(Exception):  # Only some problems accept reference directions.
+                        directions = simplex(self.n_obj, None)
+                        return self.inner.pareto_front(ref_dirs=directions, use_cache=False)
                 if self.download:
                     raise
                 return None
 
-    @contextmanager
-    def _network(self) -> Iterator[None]:
+    def _download_permission(self) -> AbstractContextManager[Any]:
+        """A context in which pymoo's downloads fail, unless `download` is set."""
         if self.download:
-            yield
-            return
+            return nullcontext()
         refusal = InputError("pymoo would download data for this problem. Set download = true.")
-        with patch("pymoo.util.remote.Remote.load", side_effect=refusal):
-            yield
+        return patch("pymoo.util.remote.Remote.load", side_effect=refusal)
 
 
 class PymooProblem(PymooBridge):
-    """Any of pymoo's problems by name, as in pymoo:dtlz2. Other parameters go to pymoo."""
+    """Any of pymoo's problems by name, as in pymoo:dtlz2. Other parameters go to pymoo.
+
+    Source: pymoo (Blank and Deb 2020).
+
+    Attributes:
+        name: The name that `pymoo.problems.get_problem` takes.
+        arguments: Its keyword arguments, such as n_var and n_obj.
+        download: Whether pymoo may download a front that is not installed with it.
+    """
 
     name: str = Field("dtlz2", description="as pymoo.problems.get_problem takes it")
     arguments: dict[str, Any] = Field(default_factory=dict, description="such as n_var and n_obj")
@@ -149,11 +170,14 @@ class PymooProblem(PymooBridge):
     @model_validator(mode="before")
     @classmethod
     def _collect_arguments(cls, values: dict[str, Any]) -> dict[str, Any]:
-        own = {key: value for key, value in values.items() if key in cls.model_fields}
-        extra = {key: value for key, value in values.items() if key not in own}
-        return own | {"arguments": own.get("arguments", {}) | extra} if extra else own
+        declared = {key: value for key, value in values.items() if key in cls.model_fields}
+        extra = {key: value for key, value in values.items() if key not in declared}
+        return (
+            declared | {"arguments": declared.get("arguments", {}) | extra} if extra else declared
+        )
 
     def build(self) -> Any:
+        """Create or return the pymoo problem."""
         from pymoo.problems import get_problem
 
         try:
@@ -166,7 +190,7 @@ class PymooProblem(PymooBridge):
             raise InputError(
                 f"pymoo cannot build {self.name} from {self.arguments}: {error}"
             ) from None
-        # pymoo swallows arguments that it does not know.
+        # pymoo silently ignores unknown arguments.
         accepted = _named_arguments(type(problem))
         for key in self.arguments.keys() - accepted:
             raise unknown("parameter", key, sorted(accepted))
@@ -176,19 +200,26 @@ class PymooProblem(PymooBridge):
 
 
 class PymooObject(PymooBridge):
-    """A pymoo problem object."""
+    """Wraps a pymoo problem object.
+
+    Attributes:
+        problem: An instance of `pymoo.core.problem.Problem`.
+        download: Whether pymoo may download a front that is not installed with it.
+    """
 
     problem: Any
 
     def build(self) -> Any:
+        """Create or return the pymoo problem."""
         return self.problem
 
     def __getstate__(self) -> dict[Any, Any]:
         state = super().__getstate__()
-        return state | {"__dict__": state["__dict__"] | {"problem": portable(self.problem)}}
+        return state | {"__dict__": state["__dict__"] | {"problem": picklable_copy(self.problem)}}
 
 
 def adapt(foreign: object) -> PymooObject | None:
+    """Wrap `foreign` if it is a pymoo problem, and return None otherwise."""
     is_problem = any(base.__module__ == "pymoo.core.problem" for base in type(foreign).__mro__)
     return PymooObject(problem=foreign) if is_problem else None
 
@@ -199,7 +230,15 @@ def _named_arguments(kind: type) -> set[str]:
 
 
 def _suite_names() -> list[str]:
-    """They are the keys of a dict inside pymoo's function."""
+    """The names of pymoo's problems, to suggest in an error message.
+
+    pymoo has no list of them, so they are read from the source of `get_problem`. If that source
+    changes, the message only lacks its suggestion.
+    """
     from pymoo.problems import get_problem
 
-    return re.findall(r"""^\s+["']([^"']+)["']:""", inspect.getsource(get_problem), re.MULTILINE)
+    try:
+        source = inspect.getsource(get_problem)
+    except OSError:
+        return []
+    return re.findall(r"""^\s+["']([^"']+)["']:""", source, re.MULTILINE)

@@ -1,4 +1,4 @@
-"""The types of a pymoo problem's variables: real, whole, bits, or a mix by name."""
+"""Converts designs to a pymoo problem's variable types: real, integer, binary or mixed."""
 
 from typing import Any
 
@@ -8,7 +8,15 @@ from moarray import InputError
 from moarray.base.array_types import Floats
 
 
-class Variables:
+class PymooVariables:
+    """The variables of a pymoo problem.
+
+    Attributes:
+        named: The problem's `vars`, or an empty dict if it declares none.
+        integers: The indices of the integer and binary variables.
+        choices: The options of each categorical variable, by index.
+    """
+
     def __init__(self, problem: Any) -> None:
         self.problem = problem
         self.named: dict[str, Any] = getattr(problem, "vars", None) or {}
@@ -23,8 +31,11 @@ class Variables:
         }
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         if self.named:
-            lower, upper = np.array([self._ends(k, name) for k, name in enumerate(self.named)]).T
+            lower, upper = np.array(
+                [self._named_bounds(k, name) for k, name in enumerate(self.named)]
+            ).T
             return lower, upper
         lower, upper = self.problem.xl, self.problem.xu
         if self.common is bool and (lower is None or upper is None):
@@ -34,7 +45,7 @@ class Variables:
         return np.asarray(lower), np.asarray(upper)
 
     def typed(self, X: Floats) -> Any:
-        """The designs as the problem's own operators would hand them to it."""
+        """Convert designs to the types that pymoo's operators would pass to the problem."""
         if not self.named:
             return X.copy() if self.common is float else np.rint(X).astype(self.common)
         rows = [[self._value(k, value) for k, value in enumerate(x)] for x in X.tolist()]
@@ -45,7 +56,7 @@ class Variables:
             return self.choices[k][round(value)]
         return value if self.types[k] is float else self.types[k](round(value))
 
-    def _ends(self, k: int, name: str) -> tuple[float, float]:
+    def _named_bounds(self, k: int, name: str) -> tuple[float, float]:
         if k in self.choices:
             return 0, len(self.choices[k]) - 1
         if self.types[k] is bool:

@@ -12,11 +12,13 @@ from moarray.base.simplex_lattice import layered_weights, usual_divisions
 from moarray.function_problem import numbered
 
 from . import front_sampling
-from .front_sampling import MAX_OBJECTIVES, OPTIMAL_DESIGNS, PARTIAL_FRONT, WHOLE, Pieces
+from .front_sampling import MAX_OBJECTIVES, OPTIMAL_DESIGNS, PARTIAL_FRONT, UNIT_INTERVAL, Pieces
 from .instances import ShiftableProblem
 
 
 class DTLZ(ShiftableProblem):
+    """Base class of the DTLZ problems."""
+
     reference_kind = "proven"
     bibtex: ClassVar[str] = (
         "@incollection{deb2005dtlz, author = {Deb, Kalyanmoy and Thiele, Lothar and Laumanns,"
@@ -26,13 +28,13 @@ class DTLZ(ShiftableProblem):
     )
     textbook_optimum: ClassVar[Literal["bound", "centre"]] = "centre"
     usual_distance_variables: ClassVar[int] = 10
-    pieces: ClassVar[Pieces] = WHOLE  # of each position variable, on the front
+    pieces: ClassVar[Pieces] = UNIT_INTERVAL  # of each position variable, on the front
 
     n_obj: int = Field(3, ge=2, le=MAX_OBJECTIVES, description="number of objectives")
     n_var: int = Field(12, le=size_limits.VARIABLES, description="n_obj + 9 if not given")
 
     @model_validator(mode="after")
-    def _sized(self) -> Self:
+    def _set_size(self) -> Self:
         if "n_var" not in self.model_fields_set:
             self.__dict__["n_var"] = self.n_obj - 1 + self.usual_distance_variables
         if self.n_var < self.n_obj:
@@ -44,12 +46,15 @@ class DTLZ(ShiftableProblem):
 
     @property
     def objectives(self) -> tuple[str, ...]:
+        """The names of the objectives."""
         return numbered("f", self.n_obj)
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         return np.zeros(self.n_var), np.ones(self.n_var)
 
     def best_known(self) -> Floats:
+        """Optimal designs, one in each row."""
         axes = [self.pieces] * (self.n_obj - 1)
         return self.optimal_at(front_sampling.halton(OPTIMAL_DESIGNS, axes))
 
@@ -58,7 +63,7 @@ class DTLZ(ShiftableProblem):
 
 
 class RegularDTLZ(DTLZ):
-    """Every direction from the origin meets its front."""
+    """Base class of DTLZ1 to DTLZ4, whose front meets every positive ray from the origin."""
 
     front: Literal["dense", "directions"] = Field(
         "dense", description="directions: one target for each of the usual reference directions"
@@ -66,6 +71,7 @@ class RegularDTLZ(DTLZ):
 
     @property
     def continuous_front(self) -> bool:
+        """Whether indicators may interpolate between the points of the reference front."""
         return self.front == "dense"
 
     def _directions(self) -> Floats:
@@ -73,81 +79,165 @@ class RegularDTLZ(DTLZ):
 
 
 class DTLZ1(RegularDTLZ):
-    """A plane behind many local fronts."""
+    """A linear front, with many local fronts.
+
+    Source: DTLZ1 of Deb, Thiele, Laumanns and Zitzler (2005).
+
+    Attributes:
+        n_obj: The number of objectives.
+        n_var: The number of variables. The default is n_obj + 4.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+        front: The reference front: "dense", or "directions" for one point on each of the usual
+            reference directions.
+    """
 
     usual_distance_variables = 5
 
     n_var: int = Field(7, le=size_limits.VARIABLES, description="n_obj + 4 if not given")
 
     def compute(self, X: Floats) -> Floats:
-        return _plane(self.as_textbook(X), self.n_obj)
+        """The objectives of the designs in the rows of X."""
+        return _dtlz1(self.as_textbook(X), self.n_obj)
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         if self.front == "directions":
             return self._directions() / 2
         return front_sampling.simplex(self.n_obj, n_points) / 2
 
 
 class DTLZ2(RegularDTLZ):
-    """A part of the unit sphere."""
+    """A front on the unit sphere.
+
+    Source: DTLZ2 of Deb, Thiele, Laumanns and Zitzler (2005).
+
+    Attributes:
+        n_obj: The number of objectives.
+        n_var: The number of variables. The default is n_obj + 9.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+        front: The reference front: "dense", or "directions" for one point on each of the usual
+            reference directions.
+
+    Examples:
+        >>> DTLZ2(n_obj=5).n_var
+        14
+    """
 
     rugged: ClassVar[bool] = False
     bias: ClassVar[float] = 1.0
 
     def compute(self, X: Floats) -> Floats:
-        return _sphere(self.as_textbook(X), self.n_obj, self.rugged, self.bias)
+        """The objectives of the designs in the rows of X."""
+        return _dtlz2_to_4(self.as_textbook(X), self.n_obj, self.rugged, self.bias)
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         if self.front == "directions":
             return front_sampling.unit_length(self._directions())
         return front_sampling.sphere(self.n_obj, n_points)
 
     def optimal_at(self, positions: Floats) -> Floats:
+        """The optimal designs that have these position variables."""
         return super().optimal_at(positions ** (1 / self.bias))
 
 
 class DTLZ3(DTLZ2):
-    """DTLZ2's sphere behind many local fronts."""
+    """DTLZ2's front, with many local fronts.
+
+    Source: DTLZ3 of Deb, Thiele, Laumanns and Zitzler (2005).
+
+    Attributes:
+        n_obj: The number of objectives.
+        n_var: The number of variables. The default is n_obj + 9.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+        front: The reference front: "dense", or "directions" for one point on each of the usual
+            reference directions.
+    """
 
     rugged = True
 
 
 class DTLZ4(DTLZ2):
-    """DTLZ2's sphere, with most designs mapped near its edges."""
+    """DTLZ2's front, with most designs mapped near its edges.
+
+    Source: DTLZ4 of Deb, Thiele, Laumanns and Zitzler (2005).
+
+    Attributes:
+        n_obj: The number of objectives.
+        n_var: The number of variables. The default is n_obj + 9.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+        front: The reference front: "dense", or "directions" for one point on each of the usual
+            reference directions.
+    """
 
     bias = 100.0
 
 
 class DTLZ5(DTLZ):
-    """A curve on the unit sphere."""
+    """A degenerate front: a curve on the unit sphere.
+
+    Source: DTLZ5 of Deb, Thiele, Laumanns and Zitzler (2005).
+
+    Attributes:
+        n_obj: The number of objectives.
+        n_var: The number of variables. The default is n_obj + 9.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+    """
 
     def compute(self, X: Floats) -> Floats:
-        return _arc(self.as_textbook(X), self.n_obj, self.textbook_optimum == "bound")
+        """The objectives of the designs in the rows of X."""
+        return _dtlz5_and_6(self.as_textbook(X), self.n_obj, self.textbook_optimum == "bound")
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         # At g = 0 only the first position variable counts, and it is the angle along the curve.
         first = np.linspace(0, 1, n_points or front_sampling.FRONT_POINTS)
         return self._front_at(np.tile(first[:, None], self.n_obj - 1))
 
     def ideal_and_nadir(self) -> tuple[Floats, Floats] | None:
-        """The ranges of DTLZ2, where the curve is only a part of the front.
+        """The ranges of DTLZ2, if the curve is only a part of the front.
 
-        The curve's own ranges are no scale: with 10 objectives, the first is 0.06.
+        The ranges of the curve are too narrow for normalizing: with 10 objectives, the first is
+        0.06.
         """
         return (np.zeros(self.n_obj), np.ones(self.n_obj)) if self.n_obj > 3 else None
 
     def caveats(self) -> list[str]:
+        """Warnings about this problem, which the report shows."""
         return super().caveats() + [PARTIAL_FRONT] * (self.n_obj > 3)
 
 
 class DTLZ6(DTLZ5):
-    """DTLZ5's curve, much harder to approach."""
+    """DTLZ5's front, with a harder distance function.
+
+    Source: DTLZ6 of Deb, Thiele, Laumanns and Zitzler (2005).
+
+    Attributes:
+        n_obj: The number of objectives.
+        n_var: The number of variables. The default is n_obj + 9.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+    """
 
     textbook_optimum = "bound"
 
 
 class DTLZ7(DTLZ):
-    """A front in 2^(n_obj − 1) pieces."""
+    """A front in 2^(n_obj − 1) disconnected pieces.
+
+    Source: DTLZ7 of Deb, Thiele, Laumanns and Zitzler (2005).
+
+    Attributes:
+        n_obj: The number of objectives.
+        n_var: The number of variables. The default is n_obj + 19.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+    """
 
     textbook_optimum = "bound"
     usual_distance_variables = 20
@@ -156,12 +246,14 @@ class DTLZ7(DTLZ):
     n_var: int = Field(22, le=size_limits.VARIABLES, description="n_obj + 19 if not given")
 
     def compute(self, X: Floats) -> Floats:
-        return _patches(self.as_textbook(X), self.n_obj)
+        """The objectives of the designs in the rows of X."""
+        return _dtlz7(self.as_textbook(X), self.n_obj)
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         n = self.n_obj - 1
         corners = np.vstack([np.zeros(n), np.ones(n), np.eye(n)]) * self.pieces[-1][1]
-        return front_sampling.surface(self._front_at, [self.pieces] * n, corners, n_points)
+        return front_sampling.sample_surface(self._front_at, [self.pieces] * n, corners, n_points)
 
 
 @kernel
@@ -173,7 +265,7 @@ def _rastrigin(distances: Floats) -> float:
 
 
 @kernel
-def _squares(distances: Floats) -> float:
+def _sum_of_squares(distances: Floats) -> float:
     total = 0.0
     for x in distances:
         total += (x - 0.5) ** 2
@@ -181,14 +273,17 @@ def _squares(distances: Floats) -> float:
 
 
 @kernel
-def _turn(f: Floats, j: int, share: float) -> None:
-    """Angle j splits what is left of the radius, kept in f[0], with objective M − j."""
-    f[len(f) - 1 - j] = f[0] * np.sin(share * np.pi / 2)
-    f[0] *= np.cos(share * np.pi / 2)
+def _apply_angle(f: Floats, j: int, fraction: float) -> None:
+    """Split the remaining radius, kept in f[0], at the angle `fraction` × 90°.
+
+    The sine part becomes objective M − j, and the cosine part stays in f[0].
+    """
+    f[len(f) - 1 - j] = f[0] * np.sin(fraction * np.pi / 2)
+    f[0] *= np.cos(fraction * np.pi / 2)
 
 
 @kernel
-def _plane(X: Floats, n_obj: int) -> Floats:
+def _dtlz1(X: Floats, n_obj: int) -> Floats:
     F = np.empty((len(X), n_obj))
     for i in range(len(X)):
         F[i, 0] = 0.5 * (1 + _rastrigin(X[i, n_obj - 1 :]))
@@ -199,30 +294,30 @@ def _plane(X: Floats, n_obj: int) -> Floats:
 
 
 @kernel
-def _sphere(X: Floats, n_obj: int, rugged: bool, bias: float) -> Floats:
+def _dtlz2_to_4(X: Floats, n_obj: int, rugged: bool, bias: float) -> Floats:
     F = np.empty((len(X), n_obj))
     for i in range(len(X)):
         distances = X[i, n_obj - 1 :]
-        F[i, 0] = 1 + (_rastrigin(distances) if rugged else _squares(distances))
+        F[i, 0] = 1 + (_rastrigin(distances) if rugged else _sum_of_squares(distances))
         for j in range(n_obj - 1):
-            _turn(F[i], j, X[i, j] if bias == 1 else X[i, j] ** bias)
+            _apply_angle(F[i], j, X[i, j] ** bias)
     return F
 
 
 @kernel
-def _arc(X: Floats, n_obj: int, tenth_roots: bool) -> Floats:
+def _dtlz5_and_6(X: Floats, n_obj: int, tenth_roots: bool) -> Floats:
     F = np.empty((len(X), n_obj))
     for i in range(len(X)):
         distances = X[i, n_obj - 1 :]
-        g = (distances**0.1).sum() if tenth_roots else _squares(distances)
+        g = (distances**0.1).sum() if tenth_roots else _sum_of_squares(distances)
         F[i, 0] = 1 + g
         for j in range(n_obj - 1):
-            _turn(F[i], j, X[i, 0] if j == 0 else (1 + 2 * g * X[i, j]) / (2 + 2 * g))
+            _apply_angle(F[i], j, X[i, 0] if j == 0 else (1 + 2 * g * X[i, j]) / (2 + 2 * g))
     return F
 
 
 @kernel
-def _patches(X: Floats, n_obj: int) -> Floats:
+def _dtlz7(X: Floats, n_obj: int) -> Floats:
     F = np.empty((len(X), n_obj))
     for i in range(len(X)):
         F[i, -1] = n_obj * (2 + 9 * X[i, n_obj - 1 :].mean())

@@ -19,11 +19,17 @@ PARTIAL_FRONT = (
 
 Pieces = Sequence[tuple[float, float]]
 Shape = Callable[[Floats], Floats]
-WHOLE: Pieces = ((0.0, 1.0),)
+UNIT_INTERVAL: Pieces = ((0.0, 1.0),)
 
 
 def even_steps(curve: Shape, pieces: Pieces, n_points: int | None) -> Floats:
-    """The curve's parameter at even steps of arc length, the gaps between pieces not counted."""
+    """The parameter values of `n_points` points that are evenly spaced along a curve.
+
+    Args:
+        curve: Maps parameter values to points, one in each row.
+        pieces: The ranges of the parameter. The gaps between them do not count as length.
+        n_points: The number of points, or None for the default.
+    """
     grids = [np.linspace(start, end, 20_001) for start, end in pieces]
     lengths = [arc_lengths(curve(grid)) for grid in grids]
     offsets = np.cumsum([0, *(length[-1] for length in lengths)])
@@ -37,19 +43,21 @@ def even_steps(curve: Shape, pieces: Pieces, n_points: int | None) -> Floats:
     )
 
 
-def along(curve: Shape, pieces: Pieces, n_points: int | None) -> Floats:
+def sample_curve(curve: Shape, pieces: Pieces, n_points: int | None) -> Floats:
+    """Points that are evenly spaced along a curve. The arguments are those of `even_steps`."""
     return curve(even_steps(curve, pieces, n_points))
 
 
 def simplex(n_obj: int, n_points: int | None) -> Floats:
-    """The finest lattice with at most `n_points` points, and at least the corners."""
+    """The finest simplex lattice that has at most `n_points` points, but at least the corners."""
     if n_obj == 2:
-        share = np.linspace(0, 1, n_points or FRONT_POINTS)
-        return np.column_stack([share, 1 - share])
+        fraction = np.linspace(0, 1, n_points or FRONT_POINTS)
+        return np.column_stack([fraction, 1 - fraction])
     return layered_weights(n_obj, *fitting_divisions(n_points or SURFACE_POINTS, n_obj))
 
 
 def sphere(n_obj: int, n_points: int | None) -> Floats:
+    """At most `n_points` points on the positive part of the unit sphere."""
     if n_obj == 2:
         angle = np.linspace(0, np.pi / 2, n_points or FRONT_POINTS)
         return np.column_stack([np.sin(angle), np.sin(angle[::-1])])
@@ -57,11 +65,12 @@ def sphere(n_obj: int, n_points: int | None) -> Floats:
 
 
 def unit_length(directions: Floats) -> Floats:
+    """The rows of `directions`, each scaled to length 1."""
     return directions / np.linalg.norm(directions, axis=1, keepdims=True)
 
 
 def halton(n: int, axes: Sequence[Pieces]) -> Floats:
-    """The unscrambled Halton sequence, with each axis laid over its pieces."""
+    """The first `n` points of the unscrambled Halton sequence, within each axis's ranges."""
     from scipy.stats.qmc import Halton
 
     points = Halton(len(axes), scramble=False).random(n)
@@ -73,10 +82,19 @@ def halton(n: int, axes: Sequence[Pieces]) -> Floats:
     return points
 
 
-def surface(shape: Shape, axes: Sequence[Pieces], corners: Floats, n_points: int | None) -> Floats:
-    """The shape at its `corners`, then at the Halton points farthest from those chosen."""
+def sample_surface(
+    shape: Shape, axes: Sequence[Pieces], corners: Floats, n_points: int | None
+) -> Floats:
+    """Well-spread points on a front that is given as a function of the position variables.
+
+    Args:
+        shape: Maps rows of position variables to points of the front.
+        axes: For each position variable, its ranges on the front.
+        corners: Positions that are always included. The others come from the Halton sequence.
+        n_points: The number of points, or None for the default.
+    """
     if len(axes) == 1:
-        return along(lambda position: shape(position[:, None]), axes[0], n_points)
+        return sample_curve(lambda position: shape(position[:, None]), axes[0], n_points)
     candidates = shape(np.vstack([corners, halton(_candidate_count(n_points), axes)]))
     return spread_subset(candidates, len(corners), n_points)
 
@@ -87,7 +105,9 @@ def scattered_directions(n_obj: int, n_points: int | None) -> Floats:
     Most of such a front's extent lies near its edges, where all but a few objectives are almost 0.
     So the Halton points are raised to powers, from small ones for the middle to large ones.
     """
-    points = halton(_candidate_count(n_points) + 1, [WHOLE] * (n_obj + 1))[1:]  # The first is 0.
+    points = halton(_candidate_count(n_points) + 1, [UNIT_INTERVAL] * (n_obj + 1))[
+        1:
+    ]  # The first is 0.
     powers = n_obj * 4.0 ** (2 * points[:, :1] - 1)
     relative = points[:, 1:] / points[:, 1:].max(axis=1, keepdims=True)
     return np.maximum(relative**powers, 1e-30)
@@ -96,7 +116,7 @@ def scattered_directions(n_obj: int, n_points: int | None) -> Floats:
 def spread_subset(candidates: Floats, n_fixed: int, n_points: int | None) -> Floats:
     """The first `n_fixed` candidates, then always the one farthest from those already chosen."""
     columns = np.ascontiguousarray((candidates / np.ptp(candidates, axis=0)).T)
-    return candidates[_farthest(columns, n_fixed, n_points or SURFACE_POINTS)]
+    return candidates[_farthest_point_indices(columns, n_fixed, n_points or SURFACE_POINTS)]
 
 
 def _candidate_count(n_points: int | None) -> int:
@@ -104,7 +124,7 @@ def _candidate_count(n_points: int | None) -> int:
 
 
 @kernel
-def _farthest(columns: Floats, n_fixed: int, n: int) -> Indices:
+def _farthest_point_indices(columns: Floats, n_fixed: int, n: int) -> Indices:
     chosen = np.arange(n)
     nearest, distance = np.full(columns.shape[1], np.inf), np.empty(columns.shape[1])
     for k in range(n):

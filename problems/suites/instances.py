@@ -17,7 +17,11 @@ OPTIMUM_CAVEATS = {
 
 
 class ShiftableProblem(Problem):
-    """Its first n_obj − 1 variables choose the place on the front, and the rest the distance."""
+    """Base class of problems whose optimum can be moved by the parameter `instance`.
+
+    The first n_obj − 1 variables are position variables: they choose the point on the front. The
+    others are distance variables: they set the distance from the front.
+    """
 
     textbook_optimum: ClassVar[Literal["bound", "centre"]] = "bound"
 
@@ -26,8 +30,9 @@ class ShiftableProblem(Problem):
     )
 
     def caveats(self) -> list[str]:
-        mend = 'Set `instance` to move it, as in instance = "per-run".'
-        return [] if self.instance else [f"{OPTIMUM_CAVEATS[self.textbook_optimum]} {mend}"]
+        """Warnings about this problem, which the report shows."""
+        advice = 'Set `instance` to move it, as in instance = "per-run".'
+        return [] if self.instance else [f"{OPTIMUM_CAVEATS[self.textbook_optimum]} {advice}"]
 
     @cached_property
     def optimum(self) -> Floats:
@@ -38,7 +43,7 @@ class ShiftableProblem(Problem):
         return lower if self.textbook_optimum == "bound" else (lower + upper) / 2
 
     def as_textbook(self, X: Floats) -> Floats:
-        """The designs that the textbook's formula sees."""
+        """Transform designs of this instance to the equivalent designs of instance 0."""
         if not self.instance:
             return X
         if self.textbook_optimum == "bound":

@@ -10,11 +10,15 @@ from moarray.base import size_limits
 from moarray.base.array_types import Floats
 
 from . import front_sampling
-from .front_sampling import OPTIMAL_DESIGNS, WHOLE, Pieces
+from .front_sampling import OPTIMAL_DESIGNS, UNIT_INTERVAL, Pieces
 
 
 class UF(Problem):
-    """Each objective is a shape, plus a penalty on its variables for leaving a path."""
+    """Base class of the UF problems.
+
+    Each objective is a shape function of the position variables, plus a penalty for the distance of
+    the other variables from the Pareto set.
+    """
 
     objectives: ClassVar[tuple[str, ...]] = ("f1", "f2")
     reference_kind = "proven"
@@ -25,16 +29,18 @@ class UF(Problem):
         "Competition}, institution = {University of Essex}, year = {2008}}"
     )
     distance_bounds: ClassVar[tuple[float, float]] = (-1.0, 1.0)
-    pieces: ClassVar[Pieces] = WHOLE  # of the first variable, on the front
+    pieces: ClassVar[Pieces] = UNIT_INTERVAL  # of the first variable, on the front
 
     n_var: int = Field(30, ge=3, le=size_limits.VARIABLES, description="number of variables")
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         lower, upper = (np.full(self.n_var, bound) for bound in self.distance_bounds)
         lower[: self.n_obj - 1], upper[: self.n_obj - 1] = 0, 1
         return lower, upper
 
     def compute(self, X: Floats) -> Floats:
+        """The objectives of the designs in the rows of X."""
         m = len(self.objectives)
         positions, j = X[:, : m - 1], np.arange(m, self.n_var + 1.0)
         Y, F = X[:, m - 1 :] - self.path(positions, j), self.shape(positions)
@@ -43,19 +49,23 @@ class UF(Problem):
         return F
 
     def path(self, positions: Floats, j: Floats) -> Floats:
-        """The optimal value of each variable j."""
+        """The optimal value of each variable j (counted from 1), given the position variables."""
         return np.sin(6 * np.pi * positions + j * np.pi / self.n_var)
 
     def penalty(self, Y: Floats, j: Floats) -> Floats:
+        """The penalty for the deviations Y of the variables j from their optimal values."""
         return (Y**2).mean(axis=1)
 
     def shape(self, x: Floats) -> Floats:
+        """The objectives without the penalty, from the position variables x."""
         return np.hstack([x, 1 - np.sqrt(x)])
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         return self.shape(self._optimal_positions(n_points))
 
     def best_known(self) -> Floats:
+        """Optimal designs, one in each row."""
         positions = self._optimal_positions(OPTIMAL_DESIGNS)
         return np.hstack([positions, self.path(positions, np.arange(self.n_obj, self.n_var + 1.0))])
 
@@ -72,51 +82,88 @@ def _griewank(Y: Floats, j: Floats) -> Floats:
 
 
 class UF1(UF):
-    """A convex front, whose optimal designs wind along sine waves."""
+    """A convex front, whose Pareto set follows sine waves.
+
+    Source: UF1 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
 
 class UF2(UF):
-    """A convex front, whose optimal designs spiral."""
+    """A convex front, whose Pareto set is a spiral.
+
+    Source: UF2 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
     def path(self, positions: Floats, j: Floats) -> Floats:
+        """The optimal value of each variable j, given the position variables."""
         angle = 6 * np.pi * positions + j * np.pi / self.n_var
         radius = 0.3 * positions**2 * np.cos(4 * angle) + 0.6 * positions
         return radius * np.where(j % 2, np.cos(angle), np.sin(angle))
 
 
 class UF3(UF):
-    """A convex front behind many local ones."""
+    """A convex front, with many local fronts.
+
+    Source: UF3 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
     distance_bounds = (0.0, 1.0)
 
     def path(self, positions: Floats, j: Floats) -> Floats:
+        """The optimal value of each variable j, given the position variables."""
         return positions ** (0.5 + 1.5 * (j - 2) / (self.n_var - 2))
 
     def penalty(self, Y: Floats, j: Floats) -> Floats:
+        """The penalty for the deviations Y of the variables j."""
         return _griewank(Y, j)
 
 
 class UF4(UF):
-    """A concave front, with a penalty that fades far from the optimum."""
+    """A concave front, with a penalty that decreases far from the optimum.
+
+    Source: UF4 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
     distance_bounds = (-2.0, 2.0)
 
     def penalty(self, Y: Floats, j: Floats) -> Floats:
+        """The penalty for the deviations Y of the variables j."""
         return (np.abs(Y) / (1 + np.exp(2 * np.abs(Y)))).mean(axis=1)
 
     def shape(self, x: Floats) -> Floats:
+        """Apply this problem's shape functions."""
         return np.hstack([x, 1 - x**2])
 
 
 class UF5(UF):
-    """A front of 21 points."""
+    """A front of 21 points.
+
+    Source: UF5 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
     continuous_front = False
 
     def penalty(self, Y: Floats, j: Floats) -> Floats:
+        """The penalty for the deviations Y of the variables j."""
         return (2 * Y**2 - np.cos(4 * np.pi * Y) + 1).mean(axis=1)
 
     def shape(self, x: Floats) -> Floats:
+        """Apply this problem's shape functions."""
         return np.hstack([x, 1 - x]) + 0.15 * np.abs(np.sin(20 * np.pi * x))
 
     def _optimal_positions(self, n: int | None) -> Floats:
@@ -124,14 +171,22 @@ class UF5(UF):
 
 
 class UF6(UF):
-    """A front of one point and two lines."""
+    """A front of one point and two lines.
+
+    Source: UF6 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
     pieces = ((0.25, 0.5), (0.75, 1.0))
 
     def penalty(self, Y: Floats, j: Floats) -> Floats:
+        """The penalty for the deviations Y of the variables j."""
         return _griewank(Y, j)
 
     def shape(self, x: Floats) -> Floats:
+        """Apply this problem's shape functions."""
         return np.hstack([x, 1 - x]) + np.maximum(0.7 * np.sin(4 * np.pi * x), 0)
 
     def _optimal_positions(self, n: int | None) -> Floats:
@@ -140,14 +195,27 @@ class UF6(UF):
 
 
 class UF7(UF):
-    """A line that uniform samples cover very unevenly."""
+    """A linear front that uniform samples cover very unevenly.
+
+    Source: UF7 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
     def shape(self, x: Floats) -> Floats:
+        """Apply this problem's shape functions."""
         return np.hstack([x**0.2, 1 - x**0.2])
 
 
 class UF8(UF):
-    """A part of the unit sphere, with three objectives."""
+    """A part of the unit sphere, with three objectives.
+
+    Source: UF8 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
     objectives: ClassVar[tuple[str, ...]] = ("f1", "f2", "f3")
     distance_bounds = (-2.0, 2.0)
@@ -155,37 +223,57 @@ class UF8(UF):
     n_var: int = Field(30, ge=5, le=size_limits.VARIABLES, description="number of variables")
 
     def path(self, positions: Floats, j: Floats) -> Floats:
+        """The optimal value of each variable j, given the position variables."""
         return 2 * positions[:, 1:] * np.sin(2 * np.pi * positions[:, :1] + j * np.pi / self.n_var)
 
     def shape(self, x: Floats) -> Floats:
+        """Apply this problem's shape functions."""
         up, around = x.T * np.pi / 2
         level = np.cos(up)
         return np.column_stack([level * np.cos(around), level * np.sin(around), np.sin(up)])
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         return front_sampling.sphere(3, n_points)
 
     def _optimal_positions(self, n: int | None) -> Floats:
-        return front_sampling.halton(n or OPTIMAL_DESIGNS, [self.pieces, WHOLE])
+        return front_sampling.halton(n or OPTIMAL_DESIGNS, [self.pieces, UNIT_INTERVAL])
 
 
 class UF9(UF8):
-    """Two parts of a plane, with three objectives."""
+    """Two parts of a plane, with three objectives.
+
+    Source: UF9 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
     pieces = ((0.0, 0.25), (0.75, 1.0))
 
     def shape(self, x: Floats) -> Floats:
+        """Apply this problem's shape functions."""
         across, down = x.T
         bump = np.maximum(1.1 * (1 - 4 * (2 * across - 1) ** 2), 0) / 2
         return np.column_stack([(bump + across) * down, (bump + 1 - across) * down, 1 - down])
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         corners = np.array([[0, 0], [0, 1], [1, 1], [0.25, 1], [0.75, 1]])
-        return front_sampling.surface(self.shape, [self.pieces, WHOLE], corners, n_points)
+        return front_sampling.sample_surface(
+            self.shape, [self.pieces, UNIT_INTERVAL], corners, n_points
+        )
 
 
 class UF10(UF8):
-    """UF8's sphere behind many local fronts."""
+    """UF8's front, with many local fronts.
+
+    Source: UF10 of the CEC 2009 competition (Zhang et al. 2008).
+
+    Attributes:
+        n_var: The number of variables.
+    """
 
     def penalty(self, Y: Floats, j: Floats) -> Floats:
+        """The penalty for the deviations Y of the variables j."""
         return (4 * Y**2 - np.cos(8 * np.pi * Y) + 1).mean(axis=1)

@@ -12,11 +12,15 @@ from moarray.function_problem import numbered
 
 from . import front_sampling
 from . import wfg_toolkit as toolkit
-from .front_sampling import MAX_OBJECTIVES, PARTIAL_FRONT, WHOLE, Pieces
+from .front_sampling import MAX_OBJECTIVES, PARTIAL_FRONT, UNIT_INTERVAL, Pieces
 
 
 class WFG(Problem):
-    """Transformations take the variables to a position and a distance, and a shape on to F."""
+    """Base class of the WFG problems.
+
+    `transform` reduces the variables to n_obj − 1 positions and one distance, and `shape` computes
+    the objectives from those.
+    """
 
     reference_kind = "proven"
     bibtex: ClassVar[str] = (
@@ -33,19 +37,19 @@ class WFG(Problem):
     n_var: int = Field(24, description="k + l")
 
     @model_validator(mode="after")
-    def _sized(self) -> Self:
+    def _set_size(self) -> Self:
         given, groups = self.model_fields_set, self.n_obj - 1
         k = self.k if "k" in given else max(2 * groups, 4)
         if {"n_var", "l"} <= given and "k" not in given:
             k = self.n_var - self.l
         distance = self.n_var - k if "n_var" in given and "l" not in given else self.l
-        good_k = max(round(k / groups), 1) * groups
-        good_l = max(distance + distance % 2, 2) if self.paired else max(distance, 1)
-        if (k, distance) != (good_k, good_l):
+        valid_k = max(round(k / groups), 1) * groups
+        valid_l = max(distance + distance % 2, 2) if self.paired else max(distance, 1)
+        if (k, distance) != (valid_k, valid_l):
             raise ValueError(
                 f"k = {k} and l = {distance} do not fit: k must be a positive multiple of "
                 f"n_obj − 1, and l positive{' and even' * self.paired}. The nearest that work "
-                f"are k = {good_k} and l = {good_l}, so n_var = {good_k + good_l}"
+                f"are k = {valid_k} and l = {valid_l}, so n_var = {valid_k + valid_l}"
             )
         if "n_var" in given and self.n_var != k + distance:
             raise ValueError(f"n_var must be k + l, which is {k + distance}. Leave it out")
@@ -57,25 +61,32 @@ class WFG(Problem):
 
     @property
     def objectives(self) -> tuple[str, ...]:
+        """The names of the objectives."""
         return numbered("f", self.n_obj)
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         return np.zeros(self.n_var), np.arange(2, 2 * self.n_var + 1, 2, dtype=float)
 
     def compute(self, X: Floats) -> Floats:
+        """The objectives of the designs in the rows of X."""
         return self.shape(self.transform(X / self.xu))
 
     def transform(self, Y: Floats) -> Floats:
-        """From variables in [0, 1], which it may overwrite, to the positions and a distance."""
+        """Reduce variables in [0, 1] to the positions and the distance. It may overwrite Y."""
         raise NotImplementedError
 
     def shape(self, T: Floats) -> Floats:
-        return toolkit.shaped(T, toolkit.CONCAVE)
+        """The objectives, from the result T of `transform`."""
+        return toolkit.apply_shape(T, toolkit.CONCAVE)
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         scales = 2.0 * np.arange(1, self.n_obj + 1)
         if self.n_obj == 2:
-            return front_sampling.along(lambda x: self._front_at(1 - x[:, None]), WHOLE, n_points)
+            return front_sampling.sample_curve(
+                lambda x: self._front_at(1 - x[:, None]), UNIT_INTERVAL, n_points
+            )
         return front_sampling.sphere(self.n_obj, n_points) * scales
 
     def _front_at(self, positions: Floats) -> Floats:
@@ -90,25 +101,28 @@ class WFG(Problem):
 
 
 class ConvexWFG(WFG):
-    """A convex front whose last objective has a shape of its own."""
+    """Base class of WFG1 and WFG2: a convex front with another shape for the last objective."""
 
-    pieces: ClassVar[Pieces] = WHOLE  # of the first position, on the front
+    pieces: ClassVar[Pieces] = UNIT_INTERVAL  # of the first position, on the front
 
     def last_shape(self, x: Floats) -> Floats:
+        """The shape function of the last objective, from the first position x."""
         raise NotImplementedError
 
     def shape(self, T: Floats) -> Floats:
-        F = toolkit.shaped(T, toolkit.CONVEX)
+        """Apply this problem's shape functions."""
+        F = toolkit.apply_shape(T, toolkit.CONVEX)
         F[:, -1] = T[:, -1] + 2 * self.n_obj * np.maximum(self.last_shape(T[:, 0]), 0)
         return F
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         corners = np.tri(self.n_obj, self.n_obj - 1, -1)
         if self.n_obj <= 3:
-            axes = [self.pieces, *[WHOLE] * (self.n_obj - 2)]
-            return front_sampling.surface(self._front_at, axes, corners, n_points)
+            axes = [self.pieces, *[UNIT_INTERVAL] * (self.n_obj - 2)]
+            return front_sampling.sample_surface(self._front_at, axes, corners, n_points)
         # The first objective is a product of n_obj − 1 factors below 1, so evenly drawn positions
-        # almost never make it large. Directions treat all objectives alike.
+        # almost never make it large. Directions treat all objectives equally.
         directions = front_sampling.scattered_directions(self.n_obj, n_points)
         candidates = self._front_at(np.vstack([corners, self._positions_towards(directions)]))
         return front_sampling.spread_subset(candidates, len(corners), n_points)
@@ -134,17 +148,30 @@ class ConvexWFG(WFG):
 
 
 class WFG1(ConvexWFG):
-    """A convex and mixed front, behind a flat region and a strong bias."""
+    """A convex and mixed front, with a flat region and a strong bias.
+
+    Source: WFG1 of Huband, Hingston, Barone and While (2006).
+
+    Attributes:
+        n_obj: The number of objectives.
+        k: The number of position variables, a multiple of n_obj − 1. The default is 2 (n_obj − 1),
+            but at least 4.
+        l: The number of distance variables.
+        n_var: The number of variables, k + l.
+    """
 
     def transform(self, Y: Floats) -> Floats:
+        """Apply this problem's transformations."""
         toolkit.s_linear(Y, self.k, self.n_var)
         toolkit.b_flat(Y, self.k, self.n_var)
         return toolkit.r_sum(Y**0.02, self.n_obj, self.k, True)
 
     def last_shape(self, x: Floats) -> Floats:
+        """The shape function of the last objective."""
         return 1 - x + np.sin(10 * np.pi * x) / (10 * np.pi)
 
     def caveats(self) -> list[str]:
+        """Warnings about this problem, which the report shows."""
         best = toolkit.OPTIMUM * self.xu
         near = np.array([np.nextafter(best, 0), best, np.nextafter(best, np.inf)]) / self.xu
         if (near == toolkit.OPTIMUM).any(axis=0)[self.k :].all():
@@ -155,7 +182,17 @@ class WFG1(ConvexWFG):
 
 
 class WFG2(ConvexWFG):
-    """A convex front in six pieces, with variables that interact in pairs."""
+    """A convex front in six pieces, with variables that interact in pairs.
+
+    Source: WFG2 of Huband, Hingston, Barone and While (2006).
+
+    Attributes:
+        n_obj: The number of objectives.
+        k: The number of position variables, a multiple of n_obj − 1. The default is 2 (n_obj − 1),
+            but at least 4.
+        l: The number of distance variables, which is even.
+        n_var: The number of variables, k + l.
+    """
 
     paired = True
     pieces = (
@@ -164,89 +201,172 @@ class WFG2(ConvexWFG):
     )
 
     def transform(self, Y: Floats) -> Floats:
+        """Apply this problem's transformations."""
         return self._paired_means(Y)
 
     def last_shape(self, x: Floats) -> Floats:
+        """The shape function of the last objective."""
         return 1 - x * np.cos(5 * np.pi * x) ** 2
 
 
 class WFG3(WFG):
-    """A line, with variables that interact in pairs."""
+    """A degenerate linear front, with variables that interact in pairs.
+
+    Source: WFG3 of Huband, Hingston, Barone and While (2006).
+
+    Attributes:
+        n_obj: The number of objectives.
+        k: The number of position variables, a multiple of n_obj − 1. The default is 2 (n_obj − 1),
+            but at least 4.
+        l: The number of distance variables, which is even.
+        n_var: The number of variables, k + l.
+    """
 
     paired = True
 
     def transform(self, Y: Floats) -> Floats:
+        """Apply this problem's transformations."""
         T = self._paired_means(Y)
         T[:, 1:-1] = T[:, -1:] * (T[:, 1:-1] - 0.5) + 0.5
         return T
 
     def shape(self, T: Floats) -> Floats:
-        return toolkit.shaped(T, toolkit.LINEAR)
+        """Apply this problem's shape functions."""
+        return toolkit.apply_shape(T, toolkit.LINEAR)
 
     def reference_front(self, n_points: int | None = None) -> Floats:
+        """The reference front. `n_points` limits its size where it is sampled."""
         positions = np.full((n_points or front_sampling.FRONT_POINTS, self.n_obj - 1), 0.5)
         positions[:, 0] = np.linspace(0, 1, len(positions))
         return self._front_at(positions)
 
     def ideal_and_nadir(self) -> tuple[Floats, Floats] | None:
-        """The ranges of the other WFG problems, where the line is only a part of the front.
+        """The ranges of the other WFG problems, if the line is only a part of the front.
 
-        The line's own ranges are no scale: with 10 objectives, the first is 0.008.
+        The ranges of the line are too narrow for normalizing: with 10 objectives, the first is
+        0.008.
         """
         if self.n_obj == 2:
             return None
         return np.zeros(self.n_obj), np.arange(2, 2 * self.n_obj + 1, 2, dtype=float)
 
     def caveats(self) -> list[str]:
+        """Warnings about this problem, which the report shows."""
         return [PARTIAL_FRONT] * (self.n_obj > 2)
 
 
 class WFG4(WFG):
-    """A concave front behind many local ones."""
+    """A concave front, with many local fronts.
+
+    Source: WFG4 of Huband, Hingston, Barone and While (2006).
+
+    Attributes:
+        n_obj: The number of objectives.
+        k: The number of position variables, a multiple of n_obj − 1. The default is 2 (n_obj − 1),
+            but at least 4.
+        l: The number of distance variables.
+        n_var: The number of variables, k + l.
+    """
 
     def transform(self, Y: Floats) -> Floats:
+        """Apply this problem's transformations."""
         toolkit.s_multi(Y, 0, self.n_var, 10.0)
         return self._means(Y)
 
 
 class WFG5(WFG):
-    """A concave front, with deceptive variables."""
+    """A concave front, with deceptive variables.
+
+    Source: WFG5 of Huband, Hingston, Barone and While (2006).
+
+    Attributes:
+        n_obj: The number of objectives.
+        k: The number of position variables, a multiple of n_obj − 1. The default is 2 (n_obj − 1),
+            but at least 4.
+        l: The number of distance variables.
+        n_var: The number of variables, k + l.
+    """
 
     def transform(self, Y: Floats) -> Floats:
+        """Apply this problem's transformations."""
         toolkit.s_decept(Y, 0, self.n_var)
         return self._means(Y)
 
 
 class WFG6(WFG):
-    """A concave front, with variables that all interact."""
+    """A concave front, with variables that all interact.
+
+    Source: WFG6 of Huband, Hingston, Barone and While (2006).
+
+    Attributes:
+        n_obj: The number of objectives.
+        k: The number of position variables, a multiple of n_obj − 1. The default is 2 (n_obj − 1),
+            but at least 4.
+        l: The number of distance variables.
+        n_var: The number of variables, k + l.
+    """
 
     def transform(self, Y: Floats) -> Floats:
+        """Apply this problem's transformations."""
         toolkit.s_linear(Y, self.k, self.n_var)
         return toolkit.r_nonsep(Y, self.n_obj, self.k)
 
 
 class WFG7(WFG):
-    """A concave front, whose position depends on the distance variables."""
+    """A concave front, whose position depends on the distance variables.
+
+    Source: WFG7 of Huband, Hingston, Barone and While (2006).
+
+    Attributes:
+        n_obj: The number of objectives.
+        k: The number of position variables, a multiple of n_obj − 1. The default is 2 (n_obj − 1),
+            but at least 4.
+        l: The number of distance variables.
+        n_var: The number of variables, k + l.
+    """
 
     def transform(self, Y: Floats) -> Floats:
+        """Apply this problem's transformations."""
         toolkit.b_param(Y, 0, self.k, True)
         toolkit.s_linear(Y, self.k, self.n_var)
         return self._means(Y)
 
 
 class WFG8(WFG):
-    """A concave front, whose optimal distance variables depend on the position."""
+    """A concave front, whose optimal distance variables depend on the position.
+
+    Source: WFG8 of Huband, Hingston, Barone and While (2006).
+
+    Attributes:
+        n_obj: The number of objectives.
+        k: The number of position variables, a multiple of n_obj − 1. The default is 2 (n_obj − 1),
+            but at least 4.
+        l: The number of distance variables.
+        n_var: The number of variables, k + l.
+    """
 
     def transform(self, Y: Floats) -> Floats:
+        """Apply this problem's transformations."""
         toolkit.b_param(Y, self.k, self.n_var, False)
         toolkit.s_linear(Y, self.k, self.n_var)
         return self._means(Y)
 
 
 class WFG9(WFG):
-    """A concave front: biased, deceptive, multimodal and not separable."""
+    """A concave front: biased, deceptive, multimodal and not separable.
+
+    Source: WFG9 of Huband, Hingston, Barone and While (2006).
+
+    Attributes:
+        n_obj: The number of objectives.
+        k: The number of position variables, a multiple of n_obj − 1. The default is 2 (n_obj − 1),
+            but at least 4.
+        l: The number of distance variables.
+        n_var: The number of variables, k + l.
+    """
 
     def transform(self, Y: Floats) -> Floats:
+        """Apply this problem's transformations."""
         toolkit.b_param(Y, 0, self.n_var - 1, True)
         toolkit.s_decept(Y, 0, self.k)
         toolkit.s_multi(Y, self.k, self.n_var, 95.0)

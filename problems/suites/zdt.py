@@ -9,17 +9,17 @@ import numpy as np
 from pydantic import Field
 
 from moarray.base import size_limits
-from moarray.base.array_types import Floats, empty
-from moarray.base.jit import nonallocating_kernel
+from moarray.base.array_types import Floats
+from moarray.base.jit import kernel
 
-from .front_sampling import OPTIMAL_DESIGNS, along
+from .front_sampling import OPTIMAL_DESIGNS, sample_curve
 from .instances import ShiftableProblem
 
 _ZDT6_LOWEST_AT = np.arctan(9 * np.pi) / (6 * np.pi)  # where df1/dx is first 0
 
 
 class ZDT(ShiftableProblem):
-    """f2 = g · h(f1, g), where g is 1 on the front."""
+    """Base class of the ZDT problems: f2 = g · h(f1, g), where g is 1 on the front."""
 
     objectives: ClassVar[tuple[str, ...]] = ("f1", "f2")
     reference_kind = "proven"
@@ -32,23 +32,26 @@ class ZDT(ShiftableProblem):
     n_var: int = Field(30, ge=2, le=size_limits.VARIABLES, description="number of variables")
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         return np.zeros(self.n_var), np.ones(self.n_var)
 
     def compute(self, X: Floats) -> Floats:
-        F = empty((len(X), 2))
+        """The objectives of the designs in the rows of X."""
+        F = np.empty((len(X), 2))
         F[:, 0] = f1 = self.f1(X[:, 0])
         F[:, 1] = self.f2(f1, self.g(self.as_textbook(X)[:, 1:]))
         return F
 
     def f1(self, first: Floats) -> Floats:
+        """The first objective, from the first variable of each design."""
         return first
 
     def g(self, rest: Floats) -> Floats:
-        g = np.zeros(len(rest))
-        _linear_g(rest, 9 / (self.n_var - 1), g)
-        return g
+        """The distance function, from all variables but the first. Its minimum is 1."""
+        return _linear_g(rest)
 
     def f2(self, f1: Floats, g: Floats | float) -> Floats:
+        """The second objective, from the first objective and the distance function."""
         return g - np.sqrt(f1 * g)
 
     def pieces(self) -> list[tuple[float, float]]:
@@ -59,13 +62,14 @@ class ZDT(ShiftableProblem):
         """Points at even steps of arc length, the gaps between pieces not counted."""
         # Even steps in √f1 follow the vertical start of the convex fronts.
         roots = [(start**0.5, end**0.5) for start, end in self.pieces()]
-        return along(lambda root: self._front_at(root**2), roots, n_points)
+        return sample_curve(lambda root: self._front_at(root**2), roots, n_points)
 
     def best_known(self) -> Floats:
+        """Optimal designs, one in each row."""
         return self.optimal_at(self.first_for(self.reference_front(OPTIMAL_DESIGNS)[:, 0]))
 
     def first_for(self, f1: Floats) -> Floats:
-        """A first variable that gives about this f1."""
+        """Invert `f1`: values of the first variable that give approximately these values."""
         return f1
 
     def _front_at(self, f1: Floats) -> Floats:
@@ -73,32 +77,57 @@ class ZDT(ShiftableProblem):
 
 
 class ZDT1(ZDT):
-    """A convex front."""
+    """A convex front.
 
-    def compute(self, X: Floats) -> Floats:
-        # Speed is measured here, so it is one compiled call. A subclass may have its own f1 or g.
-        if type(self) is not ZDT1 or X.shape[1] < 2:
-            return super().compute(X)
-        F = empty((len(X), 2))
-        _zdt1(self.as_textbook(X), F)
-        return F
+    Source: ZDT1 of Zitzler, Deb and Thiele (2000).
+
+    Attributes:
+        n_var: The number of variables.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+
+    Examples:
+        >>> ZDT1(n_var=3).evaluate([[0.25, 0, 0]]).F.tolist()
+        [[0.25, 0.5]]
+    """
 
 
 class ZDT2(ZDT):
-    """A concave front."""
+    """A concave front.
+
+    Source: ZDT2 of Zitzler, Deb and Thiele (2000).
+
+    Attributes:
+        n_var: The number of variables.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+    """
 
     def f2(self, f1: Floats, g: Floats | float) -> Floats:
+        """The second objective, from f1 and g."""
         return g - f1**2 / g
 
 
 class ZDT3(ZDT):
-    """A front in five pieces."""
+    """A front in five disconnected pieces.
+
+    Source: ZDT3 of Zitzler, Deb and Thiele (2000).
+
+    Attributes:
+        n_var: The number of variables.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+    """
 
     def f2(self, f1: Floats, g: Floats | float) -> Floats:
+        """The second objective, from f1 and g."""
         return g - np.sqrt(f1 * g) - f1 * np.sin(10 * np.pi * f1)
 
     def pieces(self) -> list[tuple[float, float]]:
-        """Each ends at a local minimum of f2, and starts where f2 falls below the one before."""
+        """The five ranges of f1 that the front covers.
+
+        Each ends at a local minimum of f2, and starts where f2 falls below the previous minimum.
+        """
 
         def slope(f1: float) -> float:
             angle = 10 * np.pi * f1
@@ -107,73 +136,85 @@ class ZDT3(ZDT):
         def above(f1: float, level_at: float) -> float:
             return float(np.subtract(*self.f2(np.array([f1, level_at]), 1.0)))
 
-        ends = [_root(slope, 0.2 * k + 0.05, 0.2 * k + 0.1) for k in range(5)]
-        starts = [_root(partial(above, level_at=a), a + 0.05, b) + 1e-10 for a, b in pairwise(ends)]
+        ends = [_bisect(slope, 0.2 * k + 0.05, 0.2 * k + 0.1) for k in range(5)]
+        starts = [
+            _bisect(partial(above, level_at=a), a + 0.05, b) + 1e-10 for a, b in pairwise(ends)
+        ]
         return list(zip([0.0, *starts], ends))
 
 
 class ZDT4(ZDT):
-    """ZDT1's front behind many local fronts."""
+    """ZDT1's front, with many local fronts.
+
+    Source: ZDT4 of Zitzler, Deb and Thiele (2000).
+
+    Attributes:
+        n_var: The number of variables.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+    """
 
     textbook_optimum = "centre"
 
     n_var: int = Field(10, ge=2, le=size_limits.VARIABLES, description="number of variables")
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         rest = np.full(self.n_var - 1, 5.0)
         return np.append(0, -rest), np.append(1, rest)
 
     def g(self, rest: Floats) -> Floats:
+        """The distance function, from all variables but the first."""
         return 1 + 10 * (self.n_var - 1) + (rest**2 - 10 * np.cos(4 * np.pi * rest)).sum(axis=1)
 
 
 class ZDT6(ZDT2):
-    """A concave front that uniform samples cover very unevenly."""
+    """A concave front that uniform samples cover very unevenly.
+
+    Source: ZDT6 of Zitzler, Deb and Thiele (2000).
+
+    Attributes:
+        n_var: The number of variables.
+        instance: 0 is the published problem. Any other number moves the optimum of the distance
+            variables away from the bounds or the centre, without changing the front.
+    """
 
     n_var: int = Field(10, ge=2, le=size_limits.VARIABLES, description="number of variables")
 
     def f1(self, first: Floats) -> Floats:
+        """The first objective, from the first variable."""
         return 1 - np.exp(-4 * first) * np.sin(6 * np.pi * first) ** 6
 
     def g(self, rest: Floats) -> Floats:
+        """The distance function, from all variables but the first."""
         return 1 + 9 * rest.mean(axis=1) ** 0.25
 
     def pieces(self) -> list[tuple[float, float]]:
+        """The ranges of f1 that the front covers."""
         return [(float(self.f1(_ZDT6_LOWEST_AT)), 1.0)]
 
     def first_for(self, f1: Floats) -> Floats:
+        """Values of the first variable that give approximately these values of f1."""
         first = np.linspace(_ZDT6_LOWEST_AT, 0, 2001)
         return np.interp(f1, self.f1(first), first)
 
 
-@nonallocating_kernel
-def _linear_g(rest: Floats, slope: float, g: Floats) -> None:
-    """1 + slope × each row's sum: several times faster than NumPy on rows this short."""
+@kernel
+def _linear_g(rest: Floats) -> Floats:
+    """1 + 9 × the mean of each row. NumPy is several times slower on rows this short."""
+    sums = np.zeros(len(rest))
     for j in range(rest.shape[1]):
-        for i in range(len(g)):
-            g[i] += rest[i, j]
-    for i in range(len(g)):
-        g[i] *= slope
-    for i in range(len(g)):  # In one loop the two steps would fuse, and round differently.
-        g[i] += 1
+        for i in range(len(rest)):
+            sums[i] += rest[i, j]
+    # Two statements, because a fused multiply-add would round differently on some processors.
+    sums *= 9 / rest.shape[1]
+    sums += 1
+    return sums
 
 
-def _root(function: Callable[[float], float], low: float, high: float) -> float:
-    """By bisection: importing scipy.optimize takes longer than running a finished study again."""
+def _bisect(function: Callable[[float], float], low: float, high: float) -> float:
+    """Find a root by bisection, which avoids the slow import of scipy.optimize."""
     rises = function(low) < 0
     while low < (middle := (low + high) / 2) < high:
         low, high = (middle, high) if (function(middle) < 0) == rises else (low, middle)
     return low
-
-
-@nonallocating_kernel
-def _zdt1(X: Floats, F: Floats) -> None:
-    slope = 9 / (X.shape[1] - 1)
-    for i in range(len(X)):
-        total = 0.0
-        for j in range(X.shape[1] - 1):
-            total += X[i, j + 1]
-        F[i, 1] = slope * total
-    for i in range(len(X)):  # A loop of its own, as in `_linear_g`.
-        g = 1 + F[i, 1]
-        F[i, 0], F[i, 1] = X[i, 0], g - np.sqrt(X[i, 0] * g)

@@ -50,7 +50,7 @@ def test_every_classic_case_has_a_reference_of_a_stated_kind():
     assert all(problem.front and problem.reference_kind for problem in problems)
 
 
-def test_printed_designs():
+def test_printed_designs_give_their_golden_values():
     assert printed_designs.han_table_5(None)["sll_db"] == pytest.approx(-24.08436, abs=1e-3)
     assert printed_designs.yang_designs(None)["bayliss40", "sll_db"] == pytest.approx(
         -18.2312, abs=1e-4
@@ -60,7 +60,7 @@ def test_printed_designs():
     )
 
 
-def test_reproduce_polarized(cli):
+def test_reproducing_the_polarized_study_gives_the_expected_verdicts(cli):
     assert cli("reproduce", "polarized", "--runs", 1, "--no-report")[0] == 0
     verdicts = pd.read_csv("results/polarized/reproduction/verdicts.csv")
     assert verdicts["ours"][:4].tolist() == pytest.approx([-16.64, -50, -18.02, -60], abs=3)

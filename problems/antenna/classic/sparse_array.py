@@ -1,4 +1,4 @@
-"""The positions of equal elements within a fixed aperture."""
+"""Optimizes the positions of equally fed elements within a fixed aperture."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Self
@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from moarray import InputError, Problem
+from moarray import InputError
 from moarray.base.array_types import Floats
 
+from ..design_parsing import parse_numbers, right_half
 from ..linear.symmetric_factor import beamwidth_deg, decibels, equal_element_figures
-from ..stored_designs import stored_designs
-from ..symmetric_designs import numbers, right_half
-from .symmetric_plot import symmetric_design
+from ..stored_designs import BestKnownFrontProblem, stored_designs
+from .symmetric_plot import plot_symmetric_array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,10 +22,20 @@ MIN_GAP = 0.5
 _USUAL_APERTURES = {17: 9.744, 37: 21.996}
 
 
-class SparseArray(Problem):
+class SparseArray(BestKnownFrontProblem):
     """Place the elements of a symmetric array within a fixed aperture, for the lowest sidelobes.
 
-    Sorted, the variables say how much of the spare length lies inside each free element.
+    One element is at the centre, two are at the ends, and all are at least half a wavelength apart.
+    After sorting, each variable is the fraction of the spare length that lies between the centre
+    and one element. The objective is the sidelobe level in dB.
+
+    Source: a common test case of the array literature, as docs/problems/classic-arrays.md defines
+    it.
+
+    Attributes:
+        elements: The number of elements, which is odd.
+        aperture: The distance between the two ends, in wavelengths. The default is 9.744 for 17
+            elements, 21.996 for 37, and otherwise 0.61 for each gap.
     """
 
     objectives = ("sll_db",)
@@ -44,7 +54,7 @@ class SparseArray(Problem):
     def _check_geometry(self) -> Self:
         if self.elements % 2 == 0:
             raise ValueError("elements: one lies at the centre, so give an odd number")
-        if self._spare <= 0:
+        if self._spare_length <= 0:
             raise ValueError(
                 f"aperture: {self.elements} elements at least {MIN_GAP} apart need more than "
                 f"{(self.elements - 1) * MIN_GAP:g} wavelengths. Raise aperture, or lower elements"
@@ -53,72 +63,77 @@ class SparseArray(Problem):
 
     @property
     def length(self) -> float:
+        """The aperture in wavelengths, with its default filled in."""
         return self.aperture or _USUAL_APERTURES.get(self.elements, 0.61 * (self.elements - 1))
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         return np.zeros((self.elements - 3) // 2), np.ones((self.elements - 3) // 2)
 
     def positions(self, X: Floats) -> Floats:
-        """For each design, the places right of the centre in wavelengths, the end included."""
-        shares = np.concatenate([np.sort(X, axis=1), np.ones((len(X), 1))], axis=1)
-        return MIN_GAP * np.arange(1, shares.shape[1] + 1) + self._spare * shares
+        """For each design, the positions right of the centre in wavelengths, including the end."""
+        fractions = np.concatenate([np.sort(X, axis=1), np.ones((len(X), 1))], axis=1)
+        return MIN_GAP * np.arange(1, fractions.shape[1] + 1) + self._spare_length * fractions
 
     def compute(self, X: Floats) -> Floats:
+        """The objectives of the designs in the rows of X."""
         return decibels(equal_element_figures(self.positions(X), self.length / 2)[0])
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
-        places = self.positions(self.as_design(x)[None])
-        level, minimum = equal_element_figures(places, self.length / 2)
+        """The sidelobe level in dB and the first-null beamwidth in degrees."""
+        positions = self.positions(self.as_design(x)[None])
+        level, minimum = equal_element_figures(positions, self.length / 2)
         return {"sll_db": float(decibels(level)[0]), "fnbw_deg": float(beamwidth_deg(minimum)[0])}
 
     def from_printed(self, cells: Sequence[str]) -> Floats | None:
-        """Positions in wavelengths: of one half, with or without its centre and end, or of all."""
-        places = numbers(cells)
-        if places is None or (len(places) == self.n_var and places.max() <= 1):
+        """Read positions in wavelengths, of the whole array or of one half.
+
+        A half may include its centre and its end. Returns None if the cells need no conversion.
+        """
+        positions = parse_numbers(cells)
+        if positions is None or (len(positions) == self.n_var and positions.max() <= 1):
             return None
-        given, places = len(places), np.sort(places)
+        given, positions = len(positions), np.sort(positions)
         if given == self.elements:  # Papers measure from the centre or from one end.
-            places = right_half(places - places[given // 2], "positions", mirror_sign=-1)
-        places = places[places != 0]
-        if len(places) == self.n_var + 1:
-            if abs(places[-1] - self.length / 2) > 1e-3:
+            positions = right_half(positions - positions[given // 2], "positions", mirror_sign=-1)
+        positions = positions[positions != 0]
+        if len(positions) == self.n_var + 1:
+            if abs(positions[-1] - self.length / 2) > 1e-3:
                 raise InputError(
-                    f"the last position is {places[-1]:g}, but the aperture ends at "
-                    f"{self.length / 2:g}. Give wavelengths, or set aperture = {2 * places[-1]:g}."
+                    f"the last position is {positions[-1]:g}, but the aperture ends at "
+                    f"{self.length / 2:g}. Give wavelengths, or set aperture = {2 * positions[-1]:g}."
                 )
-            places = places[:-1]
-        if len(places) != self.n_var:
+            positions = positions[:-1]
+        if len(positions) != self.n_var:
             raise InputError(
                 f"the design has {given} positions. Give the {self.n_var} between the centre and "
                 f"the end or all {self.elements}, or change elements."
             )
-        return self._design_at(places)
+        return self._design_at(positions)
 
     def best_known(self) -> Floats | None:
+        """The best-known designs, one in each row, or None if there are none for this case."""
         for case in stored_designs("classic-arrays")["sparse"]:
             if (case["elements"], case["aperture"]) == (self.elements, self.length):
                 return self._design_at(np.array(case["positions"]))[None]
         return None
 
-    def reference_front(self, n_points: int | None = None) -> Floats | None:
-        design = self.best_known()
-        return None if design is None else self.evaluate(design).F
-
     def plot(self, x: Floats, figure: "Figure") -> None:
-        places = np.append(0, self.positions(self.as_design(x)[None]))
-        symmetric_design(figure, places, np.ones(len(places)), self.describe(x)["sll_db"])
+        """Draw the pattern and the elements of the design x in `figure`."""
+        positions = np.append(0, self.positions(self.as_design(x)[None]))
+        plot_symmetric_array(figure, positions, np.ones(len(positions)), self.describe(x)["sll_db"])
 
     @property
-    def _spare(self) -> float:
-        """What one half has beyond its smallest gaps."""
+    def _spare_length(self) -> float:
+        """The length of one half of the array, minus its minimum gaps."""
         return (self.length - (self.elements - 1) * MIN_GAP) / 2
 
     def _design_at(self, free: Floats) -> Floats:
-        places = np.concatenate([[0], free, [self.length / 2]])
-        k = int(np.argmin(np.diff(places)))
-        if places[k + 1] - places[k] < MIN_GAP - 1e-6:
+        positions = np.concatenate([[0], free, [self.length / 2]])
+        k = int(np.argmin(np.diff(positions)))
+        if positions[k + 1] - positions[k] < MIN_GAP - 1e-6:
             raise InputError(
-                f"the element at {places[k + 1]:g} is not {MIN_GAP} wavelengths beyond the one at "
-                f"{places[k]:g}. Keep that gap, within an aperture of {self.length:g}."
+                f"the element at {positions[k + 1]:g} is not {MIN_GAP} wavelengths beyond the "
+                f"one at {positions[k]:g}. Keep that gap, within an aperture of {self.length:g}."
             )
-        return np.clip((free - MIN_GAP * np.arange(1, len(free) + 1)) / self._spare, 0, 1)
+        return np.clip((free - MIN_GAP * np.arange(1, len(free) + 1)) / self._spare_length, 0, 1)

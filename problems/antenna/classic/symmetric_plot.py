@@ -1,4 +1,4 @@
-"""The pattern and the layout of a symmetric linear array."""
+"""Plots the pattern and the layout of a symmetric linear array."""
 
 from typing import TYPE_CHECKING
 
@@ -6,39 +6,48 @@ import numpy as np
 
 from moarray.base.array_types import Floats
 
-from ..pattern_plots import pattern_axes
+from ..pattern_plots import plot_pattern
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-def symmetric_design(
+def plot_symmetric_array(
     figure: "Figure",
-    places: Floats,
+    positions: Floats,
     weights: Floats,
     sll_db: float,
     tapered: bool = False,
     floor_db: float = -50.0,
 ) -> "Axes":
-    """Draw the array whose right half is given, and return the pattern's axes."""
-    mirrored = places > 0
-    places = np.append(-places[mirrored], places)
+    """Draw a symmetric array's pattern above its layout, and return the pattern's axes.
+
+    Args:
+        figure: The empty figure to draw in.
+        positions: The elements of the right half, in wavelengths.
+        weights: Their amplitudes. 0 marks an element that is off.
+        sll_db: The sidelobe level to mark.
+        tapered: Whether the layout shows the amplitudes.
+        floor_db: The lowest level shown, unless the sidelobes are near it or below it.
+    """
+    mirrored = positions > 0
+    positions = np.append(-positions[mirrored], positions)
     weights = np.append(weights[mirrored], weights)
-    theta = np.linspace(0, 90, max(1801, int(60 * places.max())))
-    factor = np.cos(2 * np.pi * np.outer(np.sin(np.radians(theta)), places)) @ weights
+    theta = np.linspace(0, 90, max(1801, int(60 * positions.max())))
+    factor = np.cos(2 * np.pi * np.outer(np.sin(np.radians(theta)), positions)) @ weights
     top, bottom = figure.subplots(2, 1, height_ratios=[5, 2 if tapered else 1])
     power = (factor / (weights.sum() or 1)) ** 2
-    pattern_axes(top, theta, power, "θ (degrees)", sll_db, min(floor_db, sll_db - 15))
-    size = float(np.clip(220 / len(places), 1.2, 4))
+    plot_pattern(top, theta, power, "θ (degrees)", sll_db, min(floor_db, sll_db - 15))
+    size = float(np.clip(220 / len(positions), 1.2, 4))
     if tapered:
-        bottom.vlines(places, 0, weights, linewidth=0.7)
-        bottom.plot(places, weights, "o", markersize=size)
+        bottom.vlines(positions, 0, weights, linewidth=0.7)
+        bottom.plot(positions, weights, "o", markersize=size)
         bottom.set(ylabel="amplitude", ylim=(0, 1.15 * (weights.max() or 1)))
     else:
         on = weights > 0
-        bottom.plot(places[on], np.zeros(on.sum()), "o", markersize=size)
-        bottom.plot(places[~on], np.zeros((~on).sum()), "x", color="0.6", markersize=size)
+        bottom.plot(positions[on], np.zeros(on.sum()), "o", markersize=size)
+        bottom.plot(positions[~on], np.zeros((~on).sum()), "x", color="0.6", markersize=size)
         bottom.set(yticks=[])
     bottom.set(xlabel="element positions (wavelengths)")
     return top

@@ -17,7 +17,13 @@ _COEFFICIENTS = np.array(
 
 
 def bayliss_taper(pairs: int, sidelobe_db: float = -20.0, n_bar: int = 10) -> Floats:
-    """Amplitudes from the centre outward, with a peak of 1."""
+    """The amplitudes of one half from the centre outward, with a maximum of 1.
+
+    Args:
+        pairs: The number of elements in one half.
+        sidelobe_db: The design level of the sidelobes.
+        n_bar: Bayliss's n̄, the number of terms of the series.
+    """
     A, *xi = _COEFFICIENTS @ sidelobe_db ** np.arange(5)
     m = np.arange(n_bar)
     h = m + 0.5

@@ -1,7 +1,7 @@
 """A difference pattern and its figures of merit, on the 0.1° grid of Yang and Kiang (2014).
 
-Mirrored elements share a cosine and a sine, and so do mirrored directions, which leaves a
-quarter of the sum. Only the two main lobes need every sample.
+Mirrored elements share a cosine and a sine, and so do mirrored directions, so only a
+quarter of the terms is computed. Only the two main lobes need every sample.
 """
 
 import numpy as np
@@ -14,10 +14,10 @@ from ..mirrored_power import (
     BLOCK,
     MirroredTables,
     block_powers,
+    compute_coarse_powers,
     highest_power,
-    largest,
+    max_coarse_power,
     mirrored_tables,
-    screen,
 )
 
 FIGURES = (
@@ -36,8 +36,8 @@ _FLOOR = 1e-20
 def phase_table(elements: int, spacing: float) -> Floats:
     """Cosines and sines of the right half's elements, from φ = 0° to boresight."""
     u = np.sin(np.radians(90 - ANGLES_DEG[: BORESIGHT + 1]))
-    turn = 2 * np.pi * np.outer((np.arange(elements // 2) + 0.5) * spacing, u)
-    return np.stack([np.cos(turn), np.sin(turn)], axis=1)
+    phase = 2 * np.pi * np.outer((np.arange(elements // 2) + 0.5) * spacing, u)
+    return np.stack([np.cos(phase), np.sin(phase)], axis=1)
 
 
 def difference_tables(table: Floats) -> MirroredTables:
@@ -55,47 +55,44 @@ def power_pattern(x: Floats, table: Floats) -> Floats:
     return np.maximum(power, _FLOOR * power.max())
 
 
-def pattern_figures(X: Floats, table: Floats | MirroredTables) -> Floats:
+def pattern_figures(X: Floats, tables: MirroredTables) -> Floats:
     """The FIGURES of each design; NaN for one that radiates nothing."""
-    return _figures(X, *(table if isinstance(table, MirroredTables) else difference_tables(table)))
-
-
-@kernel
-def excess(figures: Floats, bands: Floats) -> Floats:
-    """How far figures lie outside bands, given as rows of (column, lower, upper)."""
-    G = np.empty((len(figures), len(bands)))
-    for row in range(len(figures)):
-        for k in range(len(bands)):
-            value = figures[row, int(bands[k, 0])]
-            G[row, k] = np.maximum(bands[k, 1] - value, value - bands[k, 2])
-    return G
+    return _figures(X, *tables)
 
 
 @kernel
 def _figures(
-    X: Floats, points: Floats, fine: Floats, coarse: Singles, stride: int, slacks: Floats
+    X: Floats, points: Floats, fine: Floats, coarse: Singles, stride: int, error_bounds: Floats
 ) -> Floats:
-    figures, terms = np.empty((len(X), 6)), np.zeros((len(slacks), 4))
-    near, far = np.empty((2, len(fine) * BLOCK)), np.empty((2, len(coarse) * BLOCK), np.float32)
-    scaled, far_sums = terms.astype(np.float32), np.empty(4 * BLOCK, np.float32)
+    figures, terms = np.empty((len(X), 6)), np.zeros((len(error_bounds), 4))
+    fine_power, coarse_power = (
+        np.empty((2, len(fine) * BLOCK)),
+        np.empty((2, len(coarse) * BLOCK), np.float32),
+    )
+    scaled, coarse_sums = terms.astype(np.float32), np.empty(4 * BLOCK, np.float32)
     P, sums, phasors = np.empty(2 * BORESIGHT + 1), np.empty(4 * BLOCK), np.empty(X.shape[1])
-    nodes, lobes = BORESIGHT // stride + 1, np.empty(2)
+    n_coarse, lobes = BORESIGHT // stride + 1, np.empty(2)
     for row in range(len(X)):
-        _fold(X, row, phasors, terms)
-        slack = screen(terms, slacks, coarse, scaled, far_sums, far)
-        floor = 0.0  # For the walks it only flattens rounding noise, so the coarse top will do.
+        _pair_coefficients(X, row, phasors, terms)
+        error_bound = compute_coarse_powers(
+            terms, error_bounds, coarse, scaled, coarse_sums, coarse_power
+        )
+        # The floor only hides rounding noise from the lobe search, so a coarse maximum is enough.
+        floor = 0.0
         for side in range(2):
-            floor = max(floor, _FLOOR * slack**2 * largest(far, side, 0, nodes))
-        left_edge, left, right, right_edge = _main_lobes(terms, fine, floor, sums, near, P)
+            floor = max(
+                floor, _FLOOR * error_bound**2 * max_coarse_power(coarse_power, side, 0, n_coarse)
+            )
+        left_edge, left, right, right_edge = _main_lobes(terms, fine, floor, sums, fine_power, P)
         for side in range(2):
             outward, edge = (1, right_edge) if side else (-1, left_edge)
             lobe, first = P[edge], outward * (edge - BORESIGHT)
             for k in range(-first):  # Both main lobes may lie in the other half.
                 lobe = max(lobe, P[edge + outward * k])
             first = max(first, 0)
-            top = largest(far, side, (first + stride - 1) // stride, nodes)
+            top = max_coarse_power(coarse_power, side, (first + stride - 1) // stride, n_coarse)
             run = side, first, BORESIGHT
-            lobes[side] = max(lobe, highest_power(terms, points, far, stride, run, top))
+            lobes[side] = max(lobe, highest_power(terms, points, coarse_power, stride, run, top))
         peak, lobe = max(P[left], P[right]), max(lobes[0], lobes[1])
         floor = _FLOOR * max(peak, lobe)
         figures[row, 0] = 10 * np.log10(P[left] / P[right])
@@ -109,30 +106,36 @@ def _figures(
 
 @kernel
 def _main_lobes(
-    terms: Floats, fine: Floats, floor: float, sums: Floats, near: Floats, P: Floats
+    terms: Floats, fine: Floats, floor: float, sums: Floats, fine_power: Floats, P: Floats
 ) -> tuple[int, int, int, int]:
-    """The left edge and peak, and the right peak and edge. It fills P outward until it has them."""
+    """The indices of the left edge, the left peak, the right peak and the right edge.
+
+    The power P is computed outward from boresight, only until all four are found.
+    """
     left_edge = left = right = right_edge = -len(P)  # not found yet
     for block in range(len(fine)):
-        block_powers(terms, fine, block, sums, near)
+        block_powers(terms, fine, block, sums, fine_power)
         reach = min((block + 1) * BLOCK - 1, BORESIGHT)
         for k in range(block * BLOCK, reach + 1):
-            P[np.uint64(BORESIGHT - k)] = max(near[0, np.uint64(k)], floor)
+            P[np.uint64(BORESIGHT - k)] = max(fine_power[0, np.uint64(k)], floor)
         for k in range(block * BLOCK, reach + 1):
-            P[np.uint64(BORESIGHT + k)] = max(near[1, np.uint64(k)], floor)
+            P[np.uint64(BORESIGHT + k)] = max(fine_power[1, np.uint64(k)], floor)
         if left < 0:
             left_edge = left = right = right_edge = _nearest_minimum(P, reach)
         if left >= 0:
-            left, left_edge = _lobe(P, left, left_edge, BORESIGHT - reach)
-            right, right_edge = _lobe(P, right, right_edge, BORESIGHT + reach)
+            left, left_edge = _follow_lobe(P, left, left_edge, BORESIGHT - reach)
+            right, right_edge = _follow_lobe(P, right, right_edge, BORESIGHT + reach)
             if BORESIGHT - reach < left_edge and right_edge < BORESIGHT + reach:
                 break
     return left_edge, left, right, right_edge
 
 
 @kernel
-def _fold(X: Floats, row: int, phasors: Floats, terms: Floats) -> None:
-    """The sum and the difference of each pair's weights; the left one carries the minus sign."""
+def _pair_coefficients(X: Floats, row: int, phasors: Floats, terms: Floats) -> None:
+    """Write the sum and the difference of each mirrored pair's weights to `terms`.
+
+    The weight of the left element is negated.
+    """
     n = len(phasors) // 2
     for k in range(n):
         turns = X[row, np.uint64(n + k)] * (0.5 / np.pi)
@@ -157,8 +160,8 @@ def _nearest_minimum(P: Floats, reach: int) -> int:
 
 
 @kernel
-def _lobe(P: Floats, peak: int, edge: int, end: int) -> tuple[int, int]:
-    """Go on toward `end`: the peak until the pattern falls, then the edge until it rises."""
+def _follow_lobe(P: Floats, peak: int, edge: int, end: int) -> tuple[int, int]:
+    """Move the peak toward `end` until the pattern falls, then the edge until it rises."""
     step = 1 if end > BORESIGHT else -1
     if peak == edge:
         while peak != end and P[np.uint64(peak + step)] >= P[np.uint64(peak)]:

@@ -7,19 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from moarray import Problem
 from moarray.base.array_types import Floats
 
 from ..citations import YANG
 from ..mirrored_power import MirroredTables
-from ..stored_designs import stored_designs
+from ..pattern_plots import plot_excitations, plot_pattern
+from ..stored_designs import BestKnownFrontProblem, stored_designs
 from .bayliss import bayliss_taper
 from .difference_factor import (
     ANGLES_DEG,
     BORESIGHT,
     FIGURES,
     difference_tables,
-    excess,
     pattern_figures,
     phase_table,
     power_pattern,
@@ -28,14 +27,17 @@ from .difference_factor import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PD, SA, BW, SLL, SD, B0 = range(6)
-# The peak difference, and the least sidelobe difference, that each of the paper's patterns asks.
+PEAK_DIFFERENCE, SQUINT, BEAMWIDTH, SLL, SIDELOBE_DIFFERENCE, BORESIGHT_LEVEL = range(len(FIGURES))
+# For each of the paper's patterns: the peak difference and the minimum sidelobe difference, in dB.
 PATTERNS = {1: (0.0, None), 2: (1.0, None), 3: (2.0, None), 4: (4.0, None), 5: (4.0, 3.5)}
 Band = tuple[int, float, float]
 
 
-class DifferenceArray(Problem):
-    """The variables are the amplitudes, then the phases, each by increasing x."""
+class DifferenceArray(BestKnownFrontProblem):
+    """Base class of the difference-pattern problems.
+
+    The variables are the amplitudes, then the phases in radians, each in order of increasing x.
+    """
 
     bibtex = YANG
 
@@ -51,49 +53,58 @@ class DifferenceArray(Problem):
     start: Literal["bayliss", "uniform"] = Field("bayliss", description="the starting design")
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         return np.repeat([0, -np.pi], self.elements), np.repeat([1, np.pi], self.elements)
 
     def starting_design(self) -> Floats:
+        """The taper that `start` names, with all phases 0."""
         pairs = self.elements // 2
         half = bayliss_taper(pairs) if self.start == "bayliss" else np.full(pairs, 0.5)
         return np.concatenate([half[::-1], half, np.zeros(self.elements)])
 
     def start_box(self) -> tuple[Floats, Floats]:
-        start, reach = self.starting_design(), 0.05 * (self.xu - self.xl)
-        return np.maximum(start - reach, self.xl), np.minimum(start + reach, self.xu)
+        """The bounds of the first population: within 5 % of each range from the starting design."""
+        start, radius = self.starting_design(), 0.05 * (self.xu - self.xl)
+        return np.maximum(start - radius, self.xl), np.minimum(start + radius, self.xu)
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
-        return dict(
-            zip(FIGURES, pattern_figures(self.as_design(x)[None], self._tables)[0].tolist())
-        )
+        """The figures of merit of one design, in dB and degrees."""
+        figures = pattern_figures(self.as_design(x)[None], self._tables)[0]
+        return dict(zip(FIGURES, figures.tolist()))
 
     def plot(self, x: Floats, figure: "Figure") -> None:
-        from ..pattern_plots import excitation_axes, pattern_axes
-
+        """Draw the pattern and the elements of the design x in `figure`."""
         x, figures = self.as_design(x), self.describe(x)
         power = power_pattern(x, phase_table(self.elements, self.spacing))
         peak = power[BORESIGHT] / 10 ** (figures["boresight_db"] / 10)
         axes = figure.subplot_mosaic("PP;ab", height_ratios=[2, 1])
-        pattern_axes(axes["P"], ANGLES_DEG, power / peak, "φ (degrees)", figures["sll_db"])
-        excitation_axes(axes["a"], {"": x[: self.elements]}, "amplitude")
-        excitation_axes(axes["b"], {"": np.degrees(x[self.elements :])}, "phase (degrees)")
+        plot_pattern(axes["P"], ANGLES_DEG, power / peak, "φ (degrees)", figures["sll_db"])
+        plot_excitations(axes["a"], {"": x[: self.elements]}, "amplitude")
+        plot_excitations(axes["b"], {"": np.degrees(x[self.elements :])}, "phase (degrees)")
 
     def bands(self) -> dict[str, Band]:
-        """The constraints, each a figure with its lower and upper limit."""
+        """For each constraint: the index of its figure in `FIGURES`, and its two limits."""
         squint = round(10 * (self.squint or 160 / self.elements)) / 10  # on the grid, so exact
         return {
-            "squint": (SA, squint, squint),
-            "beamwidth": (BW, -np.inf, self.max_beamwidth or 420 / self.elements),
-            "boresight": (B0, -np.inf, self.max_boresight),
+            "squint": (SQUINT, squint, squint),
+            "beamwidth": (BEAMWIDTH, -np.inf, self.max_beamwidth or 420 / self.elements),
+            "boresight": (BORESIGHT_LEVEL, -np.inf, self.max_boresight),
         }
 
     @property
     def constraints(self) -> tuple[str, ...]:
+        """The names of the constraints."""
         return tuple(self.bands())
+
+    def _violations(self, figures: Floats) -> Floats:
+        """How far each constrained figure lies outside its limits."""
+        columns, lower, upper = self._bands
+        values = figures[:, columns.astype(int)]
+        return np.maximum(lower - values, values - upper)
 
     @cached_property
     def _bands(self) -> Floats:
-        return np.array(list(self.bands().values()), dtype=float)
+        return np.array(list(self.bands().values()), dtype=float).T
 
     @cached_property
     def _tables(self) -> MirroredTables:
@@ -101,68 +112,117 @@ class DifferenceArray(Problem):
 
 
 class DifferencePattern(DifferenceArray):
-    """The lowest sidelobes of a difference pattern with given peak difference and squint."""
+    """The lowest sidelobes of a difference pattern with given peak difference and squint.
+
+    The variables are the amplitudes of a linear array, then its phases in radians.
+
+    Source: Yang and Kiang (2014).
+
+    Attributes:
+        elements: The number of elements, which is even.
+        spacing: The distance between elements, in wavelengths.
+        squint: The required angle between the two peaks, in degrees. The default is 160 / elements.
+        max_beamwidth: The largest angle between the outer edges of the two main lobes, in degrees.
+            The default is 420 / elements.
+        max_boresight: The highest level allowed at boresight, in dB.
+        start: The taper of the starting design: "bayliss" or "uniform".
+        pattern: Which of the paper's five sets of targets to use.
+        peak_difference: The required difference between the two peaks in dB, or None for that of
+            the pattern.
+        sidelobe_difference: The minimum difference between the sidelobe levels of the two sides in
+            dB, or None for that of the pattern.
+        tolerance: The tolerance on the peak difference, in dB.
+        literal: Whether to minimize the paper's penalized fitness, without constraints.
+    """
 
     reference_kind = "best known"
 
     pattern: int = Field(2, ge=1, le=5, description="the paper's set of targets")
-    peak_difference: float | None = Field(None, description="in dB, in place of the pattern's")
+    peak_difference: float | None = Field(None, description="in dB; overrides the pattern's")
     sidelobe_difference: float | None = Field(
-        None, description="the least allowed, in dB, in place of the pattern's"
+        None, description="minimum in dB; overrides the pattern's"
     )
     tolerance: float = Field(0.05, ge=0, description="on the peak difference, in dB")
     literal: bool = Field(False, description="the paper's penalized fitness, without constraints")
 
     @property
     def objectives(self) -> tuple[str, ...]:
+        """The names of the objectives."""
         return ("fitness",) if self.literal else ("sll_db",)
 
     @property
     def constraints(self) -> tuple[str, ...]:
+        """The names of the constraints."""
         return () if self.literal else tuple(self.bands())
 
     def bands(self) -> dict[str, Band]:
+        """The limits of the base class, with those on the differences between the sides."""
         peaks, lobes = PATTERNS[self.pattern]
         peaks = peaks if self.peak_difference is None else self.peak_difference
         lobes = lobes if self.sidelobe_difference is None else self.sidelobe_difference
-        slack, shape = 0.0 if self.literal else self.tolerance, super().bands()
-        bands = {"peak_difference": (PD, peaks - slack, peaks + slack)}
+        tolerance, shape = 0.0 if self.literal else self.tolerance, super().bands()
+        bands = {"peak_difference": (PEAK_DIFFERENCE, peaks - tolerance, peaks + tolerance)}
         bands |= {"squint": shape["squint"]} if self.literal else shape
-        return bands if lobes is None else bands | {"sidelobe_difference": (SD, lobes, np.inf)}
+        return (
+            bands
+            if lobes is None
+            else bands | {"sidelobe_difference": (SIDELOBE_DIFFERENCE, lobes, np.inf)}
+        )
 
     def compute(self, X: Floats) -> Floats | tuple[Floats, Floats]:
+        """The objectives of the rows of X, and their constraint values if there are any."""
         figures = pattern_figures(X, self._tables)
-        G = excess(figures, self._bands)
+        G = self._violations(figures)
         if self.literal:
             return figures[:, SLL] + 1e6 * np.maximum(G, 0).sum(axis=1)
         return figures[:, SLL : SLL + 1], G
 
     def best_known(self) -> Floats | None:
+        """The best-known designs, one in each row, or None if there are none for this case."""
         for design in stored_designs("difference-pattern")["best_known"]:
             case = DifferencePattern(elements=design["elements"], pattern=design["pattern"])
             if design["set"] == "benchmark" and case._targets() == self._targets():
                 return np.array([design["x"]])
         return None
 
-    def reference_front(self, n_points: int | None = None) -> Floats | None:
-        design = self.best_known()
-        return None if design is None else self.evaluate(design).F
-
     def _targets(self) -> tuple[int, float, dict[str, Band]]:
         return self.elements, self.spacing, self.bands()
 
 
 class DifferenceTradeoff(DifferenceArray):
-    """A large peak difference against low sidelobes, measured from the weaker peak."""
+    """A large peak difference against low sidelobes, measured from the weaker peak.
+
+    The variables are the amplitudes of a linear array, then its phases in radians. Both objectives
+    are in dB.
+
+    Source: a two-objective form of the problem of Yang and Kiang (2014).
+
+    Attributes:
+        elements: The number of elements, which is even.
+        spacing: The distance between elements, in wavelengths.
+        squint: The required angle between the two peaks, in degrees. The default is 160 / elements.
+        max_beamwidth: The largest angle between the outer edges of the two main lobes, in degrees.
+            The default is 420 / elements.
+        max_boresight: The highest level allowed at boresight, in dB.
+        start: The taper of the starting design: "bayliss" or "uniform".
+        max_peak_difference: The largest peak difference allowed, in dB.
+    """
 
     objectives = ("minus_peak_difference_db", "weaker_sll_db")
 
     max_peak_difference: float = Field(12.0, gt=0, description="in dB")
 
     def bands(self) -> dict[str, Band]:
-        return {"peak_difference": (PD, 0.0, self.max_peak_difference), **super().bands()}
+        """The limits of the base class, with those on the differences between the sides."""
+        return {
+            "peak_difference": (PEAK_DIFFERENCE, 0.0, self.max_peak_difference),
+            **super().bands(),
+        }
 
     def compute(self, X: Floats) -> tuple[Floats, Floats]:
+        """The objectives of the rows of X, and their constraint values."""
         figures = pattern_figures(X, self._tables)
-        F = np.column_stack([-figures[:, PD], figures[:, SLL] + figures[:, PD]])
-        return F, excess(figures, self._bands)
+        F = np.column_stack(
+            [-figures[:, PEAK_DIFFERENCE], figures[:, SLL] + figures[:, PEAK_DIFFERENCE]]
+        )
+        return F, self._violations(figures)

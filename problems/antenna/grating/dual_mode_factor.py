@@ -1,8 +1,8 @@
 """The beam and the highest lobe of an array of identical dual-mode patches.
 
 TM11's pattern is real and even in θ, and TM21's imaginary and odd. So a port's pattern turns
-into its conjugate at −θ, and into ± its conjugate at the mirrored element, which leaves a
-quarter of the sum.
+into its conjugate at −θ, and into ± its conjugate at the mirrored element, so only a
+quarter of the terms is computed.
 """
 
 import numpy as np
@@ -11,11 +11,24 @@ from moarray.base.array_types import Complexes, Floats, Indices, Mask, Singles
 from moarray.base.jit import kernel
 
 from ..fast_cosine import cos_turns
-from ..mirrored_power import BLOCK, highest_power, largest, mirrored_tables, screen
+from ..mirrored_power import (
+    BLOCK,
+    compute_coarse_powers,
+    highest_power,
+    max_coarse_power,
+    mirrored_tables,
+)
 
 
 class DualModeFactor:
-    """`patterns` is (angles, ports × elements) from −90° to 90°; lobes count where `outside`."""
+    """Computes the power in the beam and in the highest lobe, for many designs at once.
+
+    Args:
+        patterns: The pattern of each port, in the shape (angles, ports × elements), from −90° to
+            90°.
+        beam: The value of each pattern in the direction of the beam.
+        outside: Which angles lie outside the main lobe.
+    """
 
     def __init__(self, patterns: Complexes, beam: Complexes, outside: Mask) -> None:
         broadside, elements = len(patterns) // 2, len(beam) // 2
@@ -32,8 +45,8 @@ class DualModeFactor:
 
     def __call__(self, X: Floats) -> Floats:
         """Two rows: each design's power in the beam, and in its highest lobe."""
-        points, _, coarse, stride, slacks = self.tables
-        return _powers(X, self.beam, self.runs, points, coarse, stride, slacks)
+        points, _, coarse, stride, error_bounds = self.tables
+        return _powers(X, self.beam, self.runs, points, coarse, stride, error_bounds)
 
 
 @kernel
@@ -44,11 +57,14 @@ def _powers(
     points: Floats,
     coarse: Singles,
     stride: int,
-    slacks: Floats,
+    error_bounds: Floats,
 ) -> Floats:
     n, half = X.shape[1] // 3, (X.shape[1] // 3 + 1) // 2
-    powers, terms = np.empty((2, len(X))), np.zeros((len(slacks), 4))
-    far, sums = np.empty((2, len(coarse) * BLOCK), np.float32), np.empty(4 * BLOCK, np.float32)
+    powers, terms = np.empty((2, len(X))), np.zeros((len(error_bounds), 4))
+    coarse_power, sums = (
+        np.empty((2, len(coarse) * BLOCK), np.float32),
+        np.empty(4 * BLOCK, np.float32),
+    )
     scaled = terms.astype(np.float32)
     cos, sin, re, im = np.empty(3 * n), np.empty(3 * n), np.empty(2 * n), np.empty(2 * n)
     for row in range(len(X)):
@@ -63,23 +79,19 @@ def _powers(
             beam_im += re[k] * beam[1, k] + im[k] * beam[0, k]
         for port in range(2):
             for k in range(half):
-                own, mirror = np.uint64(port * n + k), np.uint64(port * n + n - 1 - k)
+                element, mirror = np.uint64(port * n + k), np.uint64(port * n + n - 1 - k)
                 term, sign = np.uint64(port * half + k), 1.0 - 2 * port
-                terms[term, 0], terms[term, 2] = (
-                    re[own] + sign * re[mirror],
-                    re[own] - sign * re[mirror],
-                )
-                terms[term, 1], terms[term, 3] = (
-                    im[own] + sign * im[mirror],
-                    im[own] - sign * im[mirror],
-                )
-        screen(terms, slacks, coarse, scaled, sums, far)
+                terms[term, 0] = re[element] + sign * re[mirror]
+                terms[term, 1] = im[element] + sign * im[mirror]
+                terms[term, 2] = re[element] - sign * re[mirror]
+                terms[term, 3] = im[element] - sign * im[mirror]
+        compute_coarse_powers(terms, error_bounds, coarse, scaled, sums, coarse_power)
         top = lobe = 0.0
         for run in range(len(runs)):
             first, stop = (runs[run, 1] + stride - 1) // stride, runs[run, 2] // stride + 1
-            top = max(top, largest(far, runs[run, 0], first, stop))
+            top = max(top, max_coarse_power(coarse_power, runs[run, 0], first, stop))
         for run in range(len(runs)):
             directions = runs[run, 0], runs[run, 1], runs[run, 2]
-            lobe = max(lobe, highest_power(terms, points, far, stride, directions, top))
+            lobe = max(lobe, highest_power(terms, points, coarse_power, stride, directions, top))
         powers[0, row], powers[1, row] = beam_re**2 + beam_im**2, lobe
     return powers

@@ -22,12 +22,19 @@ _ERROR_WITH_HALF_THE_SAMPLES = 0.1
 
 
 def cavity_patterns(
-    theta_deg: Floats, places: Floats, radii_mm: tuple[float, float], frequency_ghz: float
+    theta_deg: Floats, positions: Floats, radii_mm: tuple[float, float], frequency_ghz: float
 ) -> Complexes:
-    """Identical, uncoupled patches with the modes TM11 and TM21."""
+    """The patterns of identical, uncoupled patches with the modes TM11 and TM21.
+
+    Args:
+        theta_deg: Angles from broadside, in the cut φ = 0.
+        positions: The elements' positions in wavelengths.
+        radii_mm: The radii for TM11 and TM21.
+        frequency_ghz: The frequency.
+    """
     theta = np.radians(theta_deg)
     modes = cavity_fields(theta, np.zeros_like(theta), radii_mm, frequency_ghz)[:, 0]
-    return np.column_stack(list(modes))[:, :, None] * _position_phases(theta_deg, places)
+    return np.column_stack(list(modes))[:, :, None] * _position_phases(theta_deg, positions)
 
 
 def cavity_fields(
@@ -53,8 +60,8 @@ def cavity_fields(
     return np.array(fields)
 
 
-def _position_phases(theta_deg: Floats, places: Floats) -> Complexes:
-    return np.exp(2j * np.pi * np.outer(np.sin(np.radians(theta_deg)), places))[:, None, :]
+def _position_phases(theta_deg: Floats, positions: Floats) -> Complexes:
+    return np.exp(2j * np.pi * np.outer(np.sin(np.radians(theta_deg)), positions))[:, None, :]
 
 
 def mode_scale(m: int, size: float) -> float:
@@ -117,7 +124,7 @@ def read_patterns(path: Path, elements: int) -> tuple[Floats, Complexes]:
 
 
 def interpolate_patterns(
-    path: Path, angles: Floats, patterns: Complexes, places: Floats, wanted: Floats
+    path: Path, angles: Floats, patterns: Complexes, positions: Floats, wanted: Floats
 ) -> Complexes:
     """A file's patterns at other angles.
 
@@ -128,7 +135,7 @@ def interpolate_patterns(
         path: The file, for messages.
         angles: The file's angles in degrees.
         patterns: Its patterns, in the shape (angles, ports, elements).
-        places: The elements' positions in wavelengths.
+        positions: The elements' positions in wavelengths.
         wanted: The new angles in degrees.
 
     Returns:
@@ -142,7 +149,7 @@ def interpolate_patterns(
             f"{path} steps by {step:g}°, which is too coarse to interpolate. "
             f"Export the patterns in steps of {_LARGEST_STEP_DEG}° or less, such as 1°."
         )
-    centred = patterns / _position_phases(angles, places)
+    centred = patterns / _position_phases(angles, positions)
     if not is_fine_grid(angles):
         omitted = slice(1, -1, 2)
         error = CubicSpline(angles[::2], centred[::2])(angles[omitted]) - centred[omitted]
@@ -150,11 +157,11 @@ def interpolate_patterns(
         if (np.linalg.norm(error, axis=0) > allowed).any():
             raise InputError(
                 f"{path} steps by {step:g}°, and its patterns change too fast to interpolate. "
-                f"Check that spacing = {places[1] - places[0]:g} is the array's, that the elements "
-                "are numbered from −x to +x, and that the phases refer to the array's centre. "
-                "Or export the patterns in steps of 0.25°."
+                f"Check that spacing = {positions[1] - positions[0]:g} is the array's, that the "
+                "elements are numbered from −x to +x, and that the phases refer to the array's "
+                "centre. Or export the patterns in steps of 0.25°."
             )
-    return CubicSpline(angles, centred)(wanted) * _position_phases(wanted, places)
+    return CubicSpline(angles, centred)(wanted) * _position_phases(wanted, positions)
 
 
 def is_fine_grid(angles: Floats) -> bool:

@@ -2,19 +2,19 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, PositiveFloat
 
-from moarray import Problem
 from moarray.base.array_types import Complexes, Floats, Mask
 from moarray.base.cpu_time import untimed
 from moarray.base.polyline import resample
 
 from ..citations import ASLAN
-from ..stored_designs import stored_designs
+from ..pattern_plots import plot_excitations, plot_pattern
+from ..stored_designs import BestKnownFrontProblem, stored_designs
 from .dual_mode_factor import DualModeFactor
 from .element_patterns import (
     THETA_DEG,
@@ -30,13 +30,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class DualModeArray(Problem):
-    """The variables are each element's mixing angle α, then the phases of its two ports."""
+class DualModeArray(BestKnownFrontProblem):
+    """Base class of the grating-lobe problems.
+
+    The variables are each element's mixing angle α, then the phases of the TM11 ports, then those
+    of the TM21 ports, all in radians.
+    """
 
     bibtex = ASLAN
 
     scan: float = Field(30.0, gt=-90, lt=90, description="beam direction in degrees")
-    mode_ratio: float = Field(1.0, ge=0, description="μ, the most TM21 for each unit of TM11")
+    mode_ratio: float = Field(1.0, ge=0, description="μ, the largest ratio of TM21 to TM11")
     elements: int = Field(16, ge=2, le=2000, description="number of patches")
     spacing: float = Field(0.7, gt=0, description="in wavelengths")
     main_lobe: float = Field(8.0, gt=0, le=90, description="half width in degrees")
@@ -45,27 +49,32 @@ class DualModeArray(Problem):
     patterns: Path | None = Field(None, description="CSV of theta_deg, element, port, re, im")
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         lower, upper = [0, -np.pi, -np.pi], [np.arctan(self.mode_ratio), np.pi, np.pi]
         return np.repeat(lower, self.elements), np.repeat(upper, self.elements)
 
     def check_definition(self) -> None:
+        """Raise InputError if the parameters or the file of patterns are invalid."""
         super().check_definition()
         if self.patterns:
-            self._rows  # noqa: B018 (a faulty file is refused before any run)
+            self._beam_and_lobe_patterns  # noqa: B018 (reads the file, so that errors appear before any run)
 
     def starting_design(self) -> Floats:
-        steer = np.angle(np.exp(-2j * np.pi * self._places * np.sin(np.radians(self.scan))))
+        """The conventional array: only TM11, with phases that steer the beam to `scan`."""
+        steer = np.angle(np.exp(-2j * np.pi * self._positions * np.sin(np.radians(self.scan))))
         return np.concatenate([np.zeros(self.elements), steer, np.zeros(self.elements)])
 
     def start_box(self) -> tuple[Floats, Floats]:
-        start, reach = self.starting_design(), np.repeat([np.inf, 0.5, np.inf], self.elements)
-        return np.maximum(start - reach, self.xl), np.minimum(start + reach, self.xu)
+        """The bounds of the first population: TM11 phases within 0.5 rad of the starting design."""
+        start, radius = self.starting_design(), np.repeat([np.inf, 0.5, np.inf], self.elements)
+        return np.maximum(start - radius, self.xl), np.minimum(start + radius, self.xu)
 
     def lobe_and_gain(self, X: Floats) -> tuple[Floats, Floats]:
+        """For each design, the highest lobe in dB relative to the beam, and the gain in dBi."""
         if self.patterns is None:
             beam, lobe = self._factor(np.ascontiguousarray(X, dtype=float))
         else:  # Measured patterns have no symmetry to use.
-            power = np.abs(self._weights(X) @ self._rows) ** 2
+            power = np.abs(self._weights(X) @ self._beam_and_lobe_patterns) ** 2
             beam, lobe = power[:, 0], power[:, 1:].max(axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
             return 10 * np.log10(lobe / beam), 10 * np.log10(beam / self.elements)
@@ -80,6 +89,7 @@ class DualModeArray(Problem):
         return figures
 
     def caveats(self) -> list[str]:
+        """Warnings about this problem, which the report shows."""
         elsewhere = (
             "The file of patterns holds no other direction."
             if self.patterns
@@ -90,48 +100,42 @@ class DualModeArray(Problem):
         ]
 
     def plot(self, x: Floats, figure: "Figure") -> None:
-        from ..pattern_plots import excitation_axes, pattern_axes
-
+        """Draw the pattern and the elements of the design x in `figure`."""
         x, (theta, patterns, beam) = self.as_design(x), self._patterns
         weights = self._weights(x[None])[0]
         power = np.abs(patterns @ weights / (beam @ weights)) ** 2
         alpha, first, second = x.reshape(3, -1)
         axes = figure.subplot_mosaic("PP;ab", height_ratios=[2, 1])
-        pattern_axes(axes["P"], theta, power, "θ (degrees)", self.describe(x)["lobe_db"])
-        excitation_axes(axes["a"], {"": np.tan(alpha)}, "mode ratio")
+        plot_pattern(axes["P"], theta, power, "θ (degrees)", self.describe(x)["lobe_db"])
+        plot_excitations(axes["a"], {"": np.tan(alpha)}, "mode ratio")
         axes["a"].set_ylim(-0.05, 1.1 * self.mode_ratio + 0.05)
         phases = {"TM11": np.degrees(first), "TM21": np.degrees(second)}
-        excitation_axes(axes["b"], phases, "phase (degrees)")
+        plot_excitations(axes["b"], phases, "phase (degrees)")
 
     def _visible_lobe_db(self, weights: Complexes) -> float:
         power = highest_power_around_axis(
-            weights.reshape(2, -1), self._places, self.radii_mm, self.frequency_ghz
+            weights.reshape(2, -1), self._positions, self.radii_mm, self.frequency_ghz
         )
         beam = np.abs(self._patterns[2] @ weights) ** 2
         with np.errstate(divide="ignore", invalid="ignore"):
-            return float(10 * np.log10(power[self._outside].max() / beam))
+            return float(10 * np.log10(power[self._outside_main_lobe].max() / beam))
 
     def _stored(self, key: str) -> Floats | None:
-        def defaults(name: str) -> bool:
-            default: Any = DualModeArray.model_fields[name].default
-            return name in ("scan", "mode_ratio") or getattr(self, name) == default
-
+        """The stored designs for this scan and mode ratio, if all other parameters are defaults."""
+        for name, field in DualModeArray.model_fields.items():
+            if name not in ("scan", "mode_ratio") and getattr(self, name) != field.default:
+                return None
         case = (self.scan, self.mode_ratio)
-        rows = [
-            d["x"]
-            for d in stored_designs("grating-lobe")[key]
-            if (d["scan"], d["mode_ratio"]) == case
-        ]
-        if not rows or not all(map(defaults, DualModeArray.model_fields)):
-            return None
-        return np.clip(rows, self.xl, self.xu)
+        designs = stored_designs("grating-lobe")[key]
+        rows = [d["x"] for d in designs if (d["scan"], d["mode_ratio"]) == case]
+        return np.clip(rows, self.xl, self.xu) if rows else None
 
     def _weights(self, X: Floats) -> Complexes:
         alpha = X[:, : self.elements]
         return np.hstack([np.cos(alpha), np.sin(alpha)]) * np.exp(1j * X[:, self.elements :])
 
     @property
-    def _places(self) -> Floats:
+    def _positions(self) -> Floats:
         return self.spacing * (np.arange(self.elements) - (self.elements - 1) / 2)
 
     @cached_property
@@ -140,65 +144,102 @@ class DualModeArray(Problem):
         if self.patterns is None:
             theta = np.append(THETA_DEG, self.scan)
             with untimed():
-                found = cavity_patterns(theta, self._places, self.radii_mm, self.frequency_ghz)
+                found = cavity_patterns(theta, self._positions, self.radii_mm, self.frequency_ghz)
         else:
             angles, given = read_patterns(self.patterns, self.elements)
             warn_of_impossible_gain(self.patterns, given, self.spacing)
             # On a coarser grid, an optimizer moves the lobes between the samples.
             theta = np.append(angles if is_fine_grid(angles) else THETA_DEG, self.scan)
-            found = interpolate_patterns(self.patterns, angles, given, self._places, theta)
+            found = interpolate_patterns(self.patterns, angles, given, self._positions, theta)
         return theta[:-1], found[:-1].reshape(len(theta) - 1, -1), found[-1].ravel()
 
     @property
-    def _outside(self) -> Mask:
+    def _outside_main_lobe(self) -> Mask:
         return np.abs(self._patterns[0] - self.scan) >= self.main_lobe - 1e-9
 
     @cached_property
     def _factor(self) -> DualModeFactor:
         _, patterns, beam = self._patterns
-        return DualModeFactor(patterns, beam, self._outside)
+        return DualModeFactor(patterns, beam, self._outside_main_lobe)
 
     @cached_property
-    def _rows(self) -> Complexes:
+    def _beam_and_lobe_patterns(self) -> Complexes:
         _, patterns, beam = self._patterns
-        return np.ascontiguousarray(np.vstack([beam, patterns[self._outside]]).T)
+        return np.ascontiguousarray(np.vstack([beam, patterns[self._outside_main_lobe]]).T)
 
 
 class GratingLobe(DualModeArray):
-    """The lowest grating lobe of a scanned array of dual-mode patches."""
+    """The lowest grating lobe of a scanned array of dual-mode patches.
+
+    The variables are each element's mixing angle, then the phases of the TM11 ports, then those of
+    the TM21 ports, all in radians. The objective is in dB relative to the beam.
+
+    Source: Aslan and Onat (2022).
+
+    Attributes:
+        scan: The direction of the beam, in degrees from broadside.
+        mode_ratio: μ, the largest ratio of the amplitude of TM21 to that of TM11.
+        elements: The number of patches.
+        spacing: The distance between patches, in wavelengths.
+        main_lobe: The half width of the main lobe, in degrees.
+        frequency_ghz: The frequency of the cavity model, in GHz.
+        radii_mm: The radii of the patch for TM11 and TM21, in millimetres.
+        patterns: A CSV file of element patterns with the columns theta_deg, element, port, re and
+            im, or None for the cavity model.
+    """
 
     objectives = ("lobe_db",)
     reference_kind = "best known"
 
     def compute(self, X: Floats) -> Floats:
+        """The objectives of the designs in the rows of X."""
         return self.lobe_and_gain(X)[0]
 
     def best_known(self) -> Floats | None:
+        """The best-known designs, one in each row, or None if there are none for this case."""
         return self._stored("best_known")
-
-    def reference_front(self, n_points: int | None = None) -> Floats | None:
-        design = self.best_known()
-        return None if design is None else self.evaluate(design).F
 
 
 class GratingLobeTradeoff(DualModeArray):
-    """A low grating lobe against a high gain, for an array of dual-mode patches."""
+    """A low grating lobe against a high gain, for an array of dual-mode patches.
+
+    The variables are each element's mixing angle, then the phases of the TM11 ports, then those of
+    the TM21 ports, all in radians. The objectives are the lobe level in dB and the negative gain in
+    dBi.
+
+    Source: a two-objective form of the problem of Aslan and Onat (2022).
+
+    Attributes:
+        scan: The direction of the beam, in degrees from broadside.
+        mode_ratio: μ, the largest ratio of the amplitude of TM21 to that of TM11.
+        elements: The number of patches.
+        spacing: The distance between patches, in wavelengths.
+        main_lobe: The half width of the main lobe, in degrees.
+        frequency_ghz: The frequency of the cavity model, in GHz.
+        radii_mm: The radii of the patch for TM11 and TM21, in millimetres.
+        patterns: A CSV file of element patterns with the columns theta_deg, element, port, re and
+            im, or None for the cavity model.
+    """
 
     objectives = ("lobe_db", "minus_gain_dbi")
     reference_kind = "best known"
 
     @property
     def hv_reference(self) -> tuple[float, float]:
+        """The reference point of the hypervolume."""
         # A lobe as high as the beam, and the gain of isotropic elements.
         return (0.0, -10 * float(np.log10(self.elements)))
 
     def compute(self, X: Floats) -> Floats:
+        """The objectives of the designs in the rows of X."""
         lobe_db, gain_dbi = self.lobe_and_gain(X)
         return np.column_stack([lobe_db, -gain_dbi])
 
     def best_known(self) -> Floats | None:
+        """The best-known designs, one in each row, or None if there are none for this case."""
         return self._stored("best_known_tradeoff")
 
     def reference_front(self, n_points: int | None = None) -> Floats | None:
-        designs = self.best_known()
-        return None if designs is None else resample(self.evaluate(designs).F, n_points)
+        """`n_points` evenly spaced points along the best-known front, or None."""
+        front = super().reference_front()
+        return None if front is None else resample(front, n_points)

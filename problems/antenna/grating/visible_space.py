@@ -13,20 +13,20 @@ _AROUND_AXIS_DEG = np.linspace(0, 90, 46)
 
 
 def highest_power_around_axis(
-    weights: Complexes, places: Floats, radii_mm: tuple[float, float], frequency_ghz: float
+    weights: Complexes, positions: Floats, radii_mm: tuple[float, float], frequency_ghz: float
 ) -> Floats:
     """The highest power on each cone around the array's axis, with both polarizations summed.
 
     Args:
         weights: The excitations, in the shape (ports, elements).
-        places: The elements' positions in wavelengths.
+        positions: The elements' positions in wavelengths.
         radii_mm: The radii for TM11 and TM21.
         frequency_ghz: The frequency of the cavity model.
 
     Returns:
         One power for each angle of `THETA_DEG`, at which the cone meets the cut φ = 0.
     """
-    factors = weights @ np.exp(2j * np.pi * np.outer(places, np.sin(np.radians(THETA_DEG))))
+    factors = weights @ np.exp(2j * np.pi * np.outer(positions, np.sin(np.radians(THETA_DEG))))
     field = (_fields_on_cones(radii_mm, frequency_ghz) * factors[:, None, :, None]).sum(axis=0)
     return (np.abs(field) ** 2).sum(axis=0).max(axis=1)
 

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
@@ -13,26 +12,40 @@ from moarray.base.array_types import Floats
 from moarray.base.polyline import resample
 
 from ..citations import HAN
+from ..design_parsing import parse_numbers, right_half
+from ..pattern_plots import plot_pattern
 from ..stored_designs import stored_designs
-from ..symmetric_designs import numbers, right_half
 from .array_factor import peak_and_null_levels
+from .symmetric_factor import decibels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-NULL_FLOOR_DB = -320.0
 
 
 class LinearPosition(Problem):
     """Place a linear array's elements for low sidelobes and deep nulls.
 
-    The variables are gaps from the centre outward; the first is between the centre elements.
+    The variables are the gaps of one half in wavelengths, from the centre outward. The first is the
+    gap between the two centre elements. Both objectives are in dB.
+
+    Source: Han, Wang, Zhang, Xie and Xing (2017).
+
+    Attributes:
+        elements: The number of elements, which is even.
+        nulls: The directions of the nulls, in degrees from broadside.
+        main_lobe: The half width of the main lobe in degrees. The default is 4.76 × 28 / elements.
+        min_gap: The lower bound of each gap, in wavelengths.
+        max_gap: The upper bound of each gap, in wavelengths.
+
+    Examples:
+        >>> round(LinearPosition().describe([0.5] * 14)["sll_db"], 2)
+        -13.22
     """
 
     bibtex = HAN
     objectives = ("sll_db", "null_db")
     reference_kind = "best known"
-    objective_floors = (-np.inf, -100.0)  # Deeper nulls are worth nothing in practice.
+    objective_floors = (-np.inf, -100.0)  # Deeper nulls have no practical value.
 
     elements: int = Field(28, ge=2, le=10_000, multiple_of=2, description="an even number")
     nulls: tuple[Annotated[float, Field(ge=-90, le=90)], ...] = Field(
@@ -58,48 +71,61 @@ class LinearPosition(Problem):
 
     @property
     def main_lobe_deg(self) -> float:
+        """The half width of the main lobe in degrees, with its default filled in."""
         return self.main_lobe or 4.76 * (28 / self.elements)
 
     @property
     def hv_reference(self) -> tuple[float, float]:
+        """The reference point of the hypervolume."""
         # Small arrays never reach −18 dB; a uniform array of any size has about −13.
         return (-18.0 if self.elements >= 20 else -10.0, -20.0)
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         return np.full(self.elements // 2, self.min_gap), np.full(self.elements // 2, self.max_gap)
 
     def compute(self, X: Floats) -> Floats:
-        levels = peak_and_null_levels(X, self._edge, self._null_sines, self.max_gap)
-        return 20 * np.log10(np.maximum(levels, 10 ** (NULL_FLOOR_DB / 20)))
+        """The objectives of the designs in the rows of X."""
+        edge, null_sines = np.sin(np.radians(self.main_lobe_deg)), np.sin(np.radians(self.nulls))
+        return decibels(peak_and_null_levels(X, edge, null_sines, self.max_gap))
 
     def best_known(self) -> Floats | None:
+        """The best-known designs, one in each row, or None if there are none for this case."""
         case = (self.elements, sorted(map(abs, self.nulls)), self.main_lobe_deg)
         if (*case, self.min_gap, self.max_gap) != (28, [30, 32.5, 35], 4.76, 0.25, 1):
             return None
         return np.array([design["x"] for design in stored_designs("linear-position")["best_known"]])
 
     def reference_front(self, n_points: int | None = None) -> Floats | None:
+        """The reference front. `n_points` limits its size where it is sampled."""
         if self.best_known() is None:
             return None
-        # Stored levels spare a study the wait for compilation before its workers start.
+        # Evaluating the designs would make a study compile the kernels before its workers start.
         designs = stored_designs("linear-position")["best_known"]
         return resample(np.array([[d["sll_db"], d["null_db"]] for d in designs]), n_points)
 
     def from_printed(self, cells: Sequence[str]) -> Floats | None:
-        """The gaps for positions in wavelengths, of one half or of the whole array."""
-        values = numbers(cells)
+        """Convert positions in wavelengths, of one half or of the whole array, to gaps.
+
+        Returns None if the cells are not positions.
+        """
+        values = parse_numbers(cells)
         if values is None or len(values) not in (self.n_var, self.elements):
             return None
         steps = np.diff(values)
         if not ((steps > 0).all() or (steps < 0).all()):
             return None
-        places = np.sort(values)
-        if len(places) == self.elements:  # Papers measure from the centre or from one end.
-            places = right_half(places - (places[0] + places[-1]) / 2, "positions", mirror_sign=-1)
-        places = np.sort(np.abs(places))
+        positions = np.sort(values)
+        if len(positions) == self.elements:  # Papers measure from the centre or from one end.
+            positions = right_half(
+                positions - (positions[0] + positions[-1]) / 2, "positions", mirror_sign=-1
+            )
+        positions = np.sort(np.abs(positions))
         # Rounding keeps a gap that equals a bound within the bounds.
-        gaps = np.diff(places, prepend=-places[0]).round(12)
-        if len(values) == self.n_var and self._excess(values) <= self._excess(gaps):
+        gaps = np.diff(positions, prepend=-positions[0]).round(12)
+        if len(values) == self.n_var and self._bound_violation(values) <= self._bound_violation(
+            gaps
+        ):
             return None
         warnings.warn(
             "the values are read as element positions in wavelengths, and converted to gaps.",
@@ -108,26 +134,19 @@ class LinearPosition(Problem):
         return gaps
 
     def plot(self, x: Floats, figure: "Figure") -> None:
-        from ..pattern_plots import pattern_axes
-
-        places = np.cumsum(x) - x[0] / 2
+        """Draw the pattern and the elements of the design x in `figure`."""
+        positions = np.cumsum(x) - x[0] / 2
         theta = np.linspace(0, 90, 3601)
-        factor = np.cos(2 * np.pi * np.outer(np.sin(np.radians(theta)), places)).mean(axis=1)
+        factor = np.cos(2 * np.pi * np.outer(np.sin(np.radians(theta)), positions)).mean(axis=1)
         top, bottom = figure.subplots(2, 1, height_ratios=[5, 1])
-        pattern_axes(top, theta, factor**2, "θ (degrees)", self.describe(x)["sll_db"], floor_db=-90)
+        plot_pattern(top, theta, factor**2, "θ (degrees)", self.describe(x)["sll_db"], floor_db=-90)
         for null in self.nulls:
             top.axvline(abs(null), color="0.5", linewidth=0.7, linestyle=":")
-        bottom.plot(np.concatenate([-places, places]), np.zeros(self.elements), "o", markersize=4)
+        bottom.plot(
+            np.concatenate([-positions, positions]), np.zeros(self.elements), "o", markersize=4
+        )
         bottom.set(xlabel="element positions (wavelengths)", yticks=[])
 
-    def _excess(self, gaps: Floats) -> float:
+    def _bound_violation(self, gaps: Floats) -> float:
         """How far the gaps lie outside their bounds, in total."""
         return float(np.abs(gaps - np.clip(gaps, self.min_gap, self.max_gap)).sum())
-
-    @cached_property
-    def _edge(self) -> float:
-        return float(np.sin(np.radians(self.main_lobe_deg)))
-
-    @cached_property
-    def _null_sines(self) -> Floats:
-        return np.sin(np.radians(np.array(self.nulls, dtype=float)))

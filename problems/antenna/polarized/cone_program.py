@@ -12,7 +12,7 @@ from moarray import InputError
 from moarray.base.array_types import Complexes, Floats, Mask
 
 _LAWSON_GAP_DB = 0.03
-_EXPONENT = 0.75  # Lawson's own is 0.5; near 1 the weights oscillate.
+_EXPONENT = 0.75  # Lawson uses 0.5; near 1 the weights oscillate.
 _ACTIVE_DB = 0.15
 _VIOLATION_DB = 0.003
 _ROUNDS = 20
@@ -20,7 +20,12 @@ _ROUNDS = 20
 
 @dataclass(frozen=True)
 class Synthesis:
-    """`weights` has a row for each element and a column for each port."""
+    """The solution of a cone program.
+
+    Attributes:
+        weights: The complex weights, with a row for each element and a column for each port.
+        sidelobe_db: Their highest sidelobe level.
+    """
 
     weights: Complexes
     sidelobe_db: float
@@ -33,16 +38,16 @@ def minimax_weights(
 
     ‖W‖² is at most `max_power`; without that cap the optimum is superdirective.
     """
-    # The equalities are ill-conditioned, so they are eliminated: W = least + free @ Y.
+    # The equalities are ill-conditioned, so they are eliminated: W = least_norm + free @ Y.
     left, singular, right = np.linalg.svd(equalities)
     rank = int((singular > 1e-11 * singular[0]).sum())
-    least = right[:rank].conj().T @ (left[:, :rank].conj().T @ targets / singular[:rank, None])
-    if np.abs(equalities @ least - targets).max() > 1e-7:
+    least_norm = right[:rank].conj().T @ (left[:, :rank].conj().T @ targets / singular[:rank, None])
+    if np.abs(equalities @ least_norm - targets).max() > 1e-7:
         raise InputError(
             "the cone program is infeasible: no weights give both the beam and the null. "
             "Use more elements, or fewer null directions."
         )
-    needed = float(np.linalg.norm(least) ** 2)
+    needed = float(np.linalg.norm(least_norm) ** 2)
     if needed > max_power:
         raise InputError(
             f"the cone program is infeasible: the beam and the null need {needed / max_power:.3g} "
@@ -50,9 +55,9 @@ def minimax_weights(
             "elements, or raise power_cap."
         )
     free, radius = right[rank:].conj().T, np.sqrt(max_power - needed)
-    offset, basis = sidelobes @ least, sidelobes @ free
+    offset, basis = sidelobes @ least_norm, sidelobes @ free
     Y = _solve(offset, basis, radius) if free.size else np.zeros((0, 2), complex)
-    return Synthesis(least + free @ Y, float(_levels_db(offset + basis @ Y).max()))
+    return Synthesis(least_norm + free @ Y, float(_levels_db(offset + basis @ Y).max()))
 
 
 def _solve(offset: Complexes, basis: Complexes, radius: float) -> Complexes:
@@ -77,22 +82,22 @@ def _solve(offset: Complexes, basis: Complexes, radius: float) -> Complexes:
 
 def _lawson(offset: Complexes, basis: Complexes, radius: float) -> tuple[Complexes, float]:
     """Reweighted least squares. Its weighted mean is a lower bound on the optimum."""
-    share = np.full(len(basis), 1 / len(basis))
+    row_weights = np.full(len(basis), 1 / len(basis))
     # It only picks the directions, for which single precision is enough.
     offset, basis = offset.astype(np.complex64), basis.astype(np.complex64)
     for _ in range(2000):
-        rows = np.flatnonzero(share > 1e-4 * share.max())
+        rows = np.flatnonzero(row_weights > 1e-4 * row_weights.max())
         near = basis[rows]
-        weighted = near.conj().T * share[rows].astype(np.float32)
+        weighted = near.conj().T * row_weights[rows].astype(np.float32)
         Y = _capped_least_squares(weighted @ near, weighted @ offset[rows], radius)
         parts = (offset + basis @ Y.astype(np.complex64)).view(np.float32)
         power = np.einsum("ij,ij->i", parts, parts).astype(float) + 1e-300
-        bound = share[rows] @ power[rows] / share[rows].sum()
+        bound = row_weights[rows] @ power[rows] / row_weights[rows].sum()
         if 10 * np.log10(power.max() / bound) < _LAWSON_GAP_DB:
             break
         # The floor lets a direction that was left out come back when its level rises.
-        share = np.maximum(share, 5e-5 * share.max()) * power**_EXPONENT
-        share /= share.sum()
+        row_weights = np.maximum(row_weights, 5e-5 * row_weights.max()) * power**_EXPONENT
+        row_weights /= row_weights.sum()
     return Y, float(10 * np.log10(bound))
 
 

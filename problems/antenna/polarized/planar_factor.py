@@ -1,8 +1,8 @@
 """A square array's peak sidelobe, for many sets of weights at once.
 
-Single precision screens all directions, and the few that may be the highest are summed again in
-double precision. On a lattice of directions the sum separates into rows and columns. Mirrored
-elements share a cosine and a sine, which halves the work again, and so do mirrored directions.
+All directions are computed in single precision, and the few that may be the highest are summed
+again in double precision. On a lattice of directions the sum separates into rows and columns.
+Mirrored elements share a cosine and a sine, which halves the work, and so do mirrored directions.
 """
 
 import numpy as np
@@ -10,22 +10,29 @@ import numpy as np
 from moarray.base.array_types import Complexes, Floats, Indices, Mask, Singles
 from moarray.base.jit import kernel
 
-# Directions that are summed together: whole vectors, and enough for the paper's 49.
+# Directions that are summed together: a multiple of the SIMD width, above the paper's 49.
 _LANES = 56
-# Of the highest screened power. Rounding is far less than this margin.
-_CONTENDING = 1 - 1e-3
+# Relative to the highest single-precision power. Rounding errors are far below this margin.
+_CANDIDATE_FRACTION = 1 - 1e-3
 
 
 class PlanarFactor:
-    """`lattice` marks the sidelobe points (a, b)/m; `border` and `watched` are lists of (u, v)."""
+    """Computes the peak sidelobe power of a square array, for many sets of weights at once.
 
-    def __init__(self, places: Floats, lattice: Mask, border: Floats, watched: Floats) -> None:
-        size, m = round(len(places) ** 0.5), (len(lattice) + 1) // 2
-        grid, side = np.arange(1 - m, m) / m, places[:size, 1]
-        turn = 2 * np.pi * np.outer(side, grid)
+    Args:
+        positions: The (x, y) of each element, in wavelengths.
+        lattice: Which of the directions (a, b)/m are sidelobe directions.
+        border: The (u, v) of further sidelobe directions.
+        watched: The (u, v) of the directions in which the sums of the ports are returned.
+    """
+
+    def __init__(self, positions: Floats, lattice: Mask, border: Floats, watched: Floats) -> None:
+        size, m = round(len(positions) ** 0.5), (len(lattice) + 1) // 2
+        grid, side = np.arange(1 - m, m) / m, positions[:size, 1]
+        phase = 2 * np.pi * np.outer(side, grid)
         gain = _blocks(lattice * (1 - grid[:, None] ** 2))
-        along_y = np.concatenate([_blocks(table) for table in _folded(turn)], axis=1)
-        along_x = _folded(turn[:, m - 1 :])
+        along_y = np.concatenate([_blocks(table) for table in _folded(phase)], axis=1)
+        along_x = _folded(phase[:, m - 1 :])
         self.lattice = (
             along_x.astype(np.float32),
             along_y.astype(np.float32),
@@ -38,10 +45,12 @@ class PlanarFactor:
             (border * signs[:, None]).round(12), axis=0, return_index=True, return_inverse=True
         )
         shared = (border * signs[:, None])[firsts]
-        self.border = _folded(2 * np.pi * places @ shared.T).astype(np.float32)
+        self.border = _folded(2 * np.pi * positions @ shared.T).astype(np.float32)
         self.border_gain = np.zeros((2, len(shared)), np.float32)
         self.border_gain[(1 - signs) // 2, columns.ravel()] = 1 - border[:, 0] ** 2
-        self.watched = _folded(2 * np.pi * places @ watched.T).reshape(2 * len(self.border[0]), -1)
+        self.watched = _folded(2 * np.pi * positions @ watched.T).reshape(
+            2 * len(self.border[0]), -1
+        )
 
         # Every screened direction, in the order of `_peak`, as indices of its u and its v.
         u, v = np.broadcast_arrays(grid[:, None], _blocks(grid[None]))
@@ -67,11 +76,11 @@ def _blocks(table: Floats) -> Floats:
     return padded.reshape(len(table), -1, _LANES).transpose(1, 0, 2).copy()
 
 
-def _folded(turn: Floats) -> Floats:
+def _folded(phase: Floats) -> Floats:
     """Cosines and sines for the first half of the elements; a centre one is its own mirror."""
-    half = (len(turn) + 1) // 2
-    table = np.stack([np.cos(turn[:half]), np.sin(turn[:half])])
-    table[:, len(turn) // 2 :] /= 2
+    half = (len(phase) + 1) // 2
+    table = np.stack([np.cos(phase[:half]), np.sin(phase[:half])])
+    table[:, len(phase) // 2 :] /= 2
     return table
 
 
@@ -88,10 +97,12 @@ def _fold_elements(parts: Floats, live: Mask) -> tuple[Floats, Singles]:
         for n in range(half):
             mirror = np.uint64(elements - 1 - n)
             for part in range(4):
-                own = parts[d, n, part] * live[d, n]
+                weight = parts[d, n, part] * live[d, n]
                 other = parts[d, mirror, part] * live[d, mirror]
-                folded[4 * d + part, n] = own + other
-                folded[4 * d + (part ^ 1), half + n] = own - other if part & 1 else other - own
+                folded[4 * d + part, n] = weight + other
+                folded[4 * d + (part ^ 1), half + n] = (
+                    weight - other if part & 1 else other - weight
+                )
     for row in range(4 * designs):
         for odd in range(2):
             for n in range(half):
@@ -126,9 +137,9 @@ def _peak(
                 _sum_along_x(rows, along_x, a, across)
                 _lattice_powers(power, across, gain, block, m - 1 + a, m - 1 - a)
         _border_powers(power, gain.size, border, border_gain, d)
-        least, first, last = _contenders(power)
+        threshold, first, last = _peak_candidates(power)
         for k in range(first, last + 1):
-            if power[k] >= least:
+            if power[k] >= threshold:
                 u, v = directions[k, 0], directions[k, 1]
                 exact = _power(parts, live, d, phasors, u, v) * (1 - cosines[u] ** 2)
                 peaks[d] = np.maximum(peaks[d], exact)
@@ -136,17 +147,18 @@ def _peak(
 
 
 @kernel
-def _contenders(power: Singles) -> tuple[np.float32, int, int]:
-    """The least power that may be the highest, and the first and the last place that has it."""
-    bits = power.view(np.int32)  # Floats from 0 upward sort like their bits, which vectorizes.
+def _peak_candidates(power: Singles) -> tuple[np.float32, int, int]:
+    """The lowest power that may be the true peak, and the first and last index that reach it."""
+    # Non-negative floats have the same order as their bits, and an integer maximum vectorizes.
+    bits = power.view(np.int32)
     top, first, last = np.int32(0), np.int32(len(bits)), np.int32(0)
     for k in range(len(bits)):
         top = max(top, bits[k])
-    least = np.float32(np.int32(top).view(np.float32) * _CONTENDING)
+    threshold = np.float32(np.int32(top).view(np.float32) * _CANDIDATE_FRACTION)
     for k in range(len(bits)):
-        first = min(first, np.int32(k if power[k] >= least else len(bits)))
-        last = max(last, np.int32(k if power[k] >= least else 0))
-    return least, int(first), int(last)
+        first = min(first, np.int32(k if power[k] >= threshold else len(bits)))
+        last = max(last, np.int32(k if power[k] >= threshold else 0))
+    return threshold, int(first), int(last)
 
 
 @kernel
@@ -170,17 +182,17 @@ def _fold_twice(parts: Floats, live: Mask, d: int, folded: Singles) -> None:
             p, q = np.uint64(i * size + j), np.uint64(i * size + size - 1 - j)
             r, s = np.uint64(size * size - 1) - q, np.uint64(size * size - 1) - p
             for part in range(4):
-                own, other = parts[d, p, part] * live[d, p], parts[d, q, part] * live[d, q]
-                own_x, other_x = parts[d, r, part] * live[d, r], parts[d, s, part] * live[d, s]
+                weight, other = parts[d, p, part] * live[d, p], parts[d, q, part] * live[d, q]
+                weight_x, other_x = parts[d, r, part] * live[d, r], parts[d, s, part] * live[d, s]
                 for odd in range(2):
-                    one, two = own + (1 - 2 * odd) * own_x, other + (1 - 2 * odd) * other_x
+                    one, two = weight + (1 - 2 * odd) * weight_x, other + (1 - 2 * odd) * other_x
                     folded[odd, i, part, 0, j] = one + two
                     folded[odd, i, part ^ 1, 1, j] = one - two if part & 1 else two - one
 
 
 @kernel
 def _sum_along_x(rows: Singles, along_x: Singles, a: int, across: Singles) -> None:
-    """Five rows in a pass save trips through memory. Those past the last count 0 times."""
+    """Sum the rows, five in each pass for fewer memory accesses. Missing rows get weight 0."""
     half = along_x.shape[1]
     for odd in range(2):
         for i in range(0, half, 5):

@@ -1,4 +1,4 @@
-"""The picture of a planar design."""
+"""Plots the pattern, the layout and the polarization of a planar array."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,7 +8,7 @@ from moarray.base.array_types import Complexes
 from .polarized_array import PlanarArray
 
 
-def planar_design(figure: Figure, array: PlanarArray, weights: Complexes) -> None:
+def plot_planar_array(figure: Figure, array: PlanarArray, weights: Complexes) -> None:
     """The contour map, the layout, and the polarization angles around the beam and the null."""
     (contour, layout), near = figure.subplots(2, 2, height_ratios=[3, 2])
     u, v = np.meshgrid(*[np.linspace(-1, 1, 201)] * 2)

@@ -12,9 +12,9 @@ def direction_cosines(angles_deg: ArrayLike) -> Floats:
     return np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)], axis=-1)
 
 
-def steering(uv: Floats, places: Floats) -> Complexes:
+def steering(uv: Floats, positions: Floats) -> Complexes:
     """The phase factor of each element (columns) in each direction (rows)."""
-    return np.exp(-2j * np.pi * (uv @ places.T))
+    return np.exp(-2j * np.pi * (uv @ positions.T))
 
 
 def projection(angles_deg: ArrayLike) -> Floats:

@@ -25,20 +25,33 @@ Polarization = tuple[float, Annotated[float, Field(ge=-45, le=45)]]
 
 
 class PlanarArray(Plugin):
-    """A square array at half-wavelength spacing. Each element is a dipole and a loop."""
+    """A square array at half-wavelength spacing. Each element is a dipole and a loop.
+
+    Source: Chen, Li, Peng and Du (2020).
+
+    Attributes:
+        size: The number of elements along each side.
+        beam: The direction (θ, φ) of the beam, in degrees.
+        beam_polarization: The orientation α and the ellipticity β of the beam, in degrees.
+        null: The direction (θ, φ) of the centre of the null, in degrees.
+        null_polarization: α and β in the null, in degrees.
+        null_depth: The level that stage 1 sets in the null, in dB.
+        cone: The half angle of the main lobe, in degrees.
+        power_cap: The limit on the weights' power ‖w‖², relative to that of a uniform array.
+    """
 
     size: int = Field(10, ge=3, le=32, description="elements along each side")
     beam: Direction = Field((20.0, 20.0), description="(θ, φ) in degrees")
     beam_polarization: Polarization = Field((10.0, 20.0), description="(α, β) in degrees")
     null: Direction = Field((61.0, 61.0), description="(θ, φ) of the null's centre, in degrees")
     null_polarization: Polarization = Field((25.0, 35.0), description="(α, β) in degrees")
-    null_depth: float = Field(-60.0, lt=0, ge=-200, description="that stage 1 sets, in dB")
+    null_depth: float = Field(-60.0, lt=0, ge=-200, description="the null level of stage 1, in dB")
     cone: float = Field(12.0, gt=0, le=60, description="the main lobe's half angle, in degrees")
-    power_cap: float = Field(1.5, ge=1, description="on ‖w‖², against a uniform array's")
+    power_cap: float = Field(1.5, ge=1, description="limit on ‖w‖², relative to a uniform array")
 
     @model_validator(mode="after")
     def _check_directions(self) -> Self:
-        nearest = np.degrees(np.arccos(min((_unit(self.null_uv) @ self._axis).max(), 1)))
+        nearest = np.degrees(np.arccos(min((_unit_vectors(self.null_uv) @ self._axis).max(), 1)))
         if nearest <= self.cone:
             raise ValueError(
                 f"null: it reaches within {nearest:.3g}° of the beam, inside the main lobe "
@@ -48,6 +61,7 @@ class PlanarArray(Plugin):
 
     @cached_property
     def places(self) -> Floats:
+        """The (x, y) of each element, in wavelengths."""
         side = (np.arange(self.size) - (self.size - 1) / 2) / 2
         return np.array(list(product(side, side)))
 
@@ -59,10 +73,14 @@ class PlanarArray(Plugin):
 
     @property
     def null_uv(self) -> Floats:
+        """The (u, v) of the 3 × 3 points around the null."""
         return direction_cosines(self.watched[9:])
 
     def equalities(self, whole_null: bool = True) -> tuple[Complexes, Complexes]:
-        """C and T of C w = T: the beam's field, and the null's at all its points or its centre."""
+        """C and T of the constraints C w = T, which fix the field in the beam and in the null.
+
+        The null is fixed at all its nine points if `whole_null`, and otherwise only at its centre.
+        """
         beam, null = self.watched[4:5], self.watched[9:] if whole_null else self.watched[13:14]
         null_field = 10 ** (self.null_depth / 20) * jones(*self.null_polarization)
         targets = [port_sums(beam, jones(*self.beam_polarization)), port_sums(null, null_field)]
@@ -72,7 +90,7 @@ class PlanarArray(Plugin):
         """Which points (a, b)/m, for a and b from 1 − m to m − 1, are sidelobe directions."""
         ab = np.stack(np.meshgrid(*[np.arange(1 - m, m)] * 2, indexing="ij"), axis=-1)
         visible = (ab**2).sum(axis=-1) < m**2
-        return visible & (_unit(ab / m) @ self._axis < np.cos(np.radians(self.cone)))
+        return visible & (_unit_vectors(ab / m) @ self._axis < np.cos(np.radians(self.cone)))
 
     @cached_property
     def sidelobe_border(self) -> Floats:
@@ -120,11 +138,24 @@ class PlanarArray(Plugin):
 
     @cached_property
     def _axis(self) -> Floats:
-        return _unit(direction_cosines(self.beam))
+        return _unit_vectors(direction_cosines(self.beam))
 
 
 class LinearArray(Plugin):
-    """Dipole and loop pairs on the y axis, half a wavelength apart, in the cut φ = 90°."""
+    """Dipole and loop pairs on the y axis, half a wavelength apart, in the cut φ = 90°.
+
+    Source: Chen, Li, Peng and Du (2020).
+
+    Attributes:
+        elements: The number of elements.
+        beam: The direction θ of the beam, in degrees.
+        beam_polarization: The orientation α and the ellipticity β of the beam, in degrees.
+        nulls: The directions θ of the nulls, in degrees.
+        null_polarization: α and β in the null, in degrees.
+        null_depth: The level in the nulls, in dB.
+        main_lobe: The half width of the main lobe, in degrees.
+        power_cap: The limit on the weights' power ‖w‖², relative to that of a uniform array.
+    """
 
     elements: int = Field(20, ge=2, le=1000)
     beam: float = Field(0.0, gt=-90, lt=90, description="θ in degrees")
@@ -133,7 +164,7 @@ class LinearArray(Plugin):
     null_polarization: Polarization = (-10.0, 25.0)
     null_depth: float = Field(-50.0, lt=0, description="in dB")
     main_lobe: float = Field(6.0, gt=0, lt=90, description="half width in degrees")
-    power_cap: float = Field(1.5, ge=1, description="on ‖w‖², against a uniform array's")
+    power_cap: float = Field(1.5, ge=1, description="limit on ‖w‖², relative to a uniform array")
 
     @model_validator(mode="after")
     def _check_directions(self) -> Self:
@@ -143,11 +174,12 @@ class LinearArray(Plugin):
         return self
 
     def steering(self, theta_deg: Floats) -> Complexes:
+        """The phase factor of each element (columns) at each angle (rows)."""
         places = (np.arange(self.elements) - (self.elements - 1) / 2) / 2
         return steering(np.sin(np.radians(theta_deg))[:, None], places[:, None])
 
     def solve(self) -> Synthesis:
-        """The weights with the lowest sidelobes on the whole degrees."""
+        """The weights with the lowest sidelobes on a grid of 1°."""
         theta, fixed = np.arange(-90.0, 91), np.array([self.beam, *self.nulls])
         cut = np.column_stack([fixed, np.full(len(fixed), 90)])
         null_field = 10 ** (self.null_depth / 20) * jones(*self.null_polarization)
@@ -158,11 +190,11 @@ class LinearArray(Plugin):
         return minimax_weights(sidelobes, self.steering(fixed), targets, cap)
 
 
-def _unit(uv: Floats) -> Floats:
+def _unit_vectors(uv: Floats) -> Floats:
     height = np.sqrt(np.maximum(1 - (uv**2).sum(axis=-1, keepdims=True), 0))
     return np.concatenate([uv, height], axis=-1)
 
 
 def _circle(points: int) -> Floats:
-    turn = 2 * np.pi * np.arange(points) / points
-    return np.column_stack([np.cos(turn), np.sin(turn)])
+    angle = 2 * np.pi * np.arange(points) / points
+    return np.column_stack([np.cos(angle), np.sin(angle)])

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from moarray import Problem
 from moarray.base.array_types import Complexes, Floats, Indices, Mask
 from moarray.base.cpu_time import untimed
 from moarray.base.jit import kernel
 
 from ..citations import CHEN
-from ..stored_designs import stored_designs
+from ..stored_designs import BestKnownFrontProblem, stored_designs
 from .cone_program import Synthesis
 from .planar_factor import PlanarFactor
 from .polarization import direction_cosines, projection
@@ -23,11 +22,28 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class PolarizedThinning(PlanarArray, Problem):
+class PolarizedThinning(PlanarArray, BestKnownFrontProblem):
     """Thin a polarized planar array for a low polarization error and low sidelobes.
 
-    The variables are keys: the elements with the largest ones stay on. Each element is modelled
-    as a dipole and a loop, not as two crossed dipoles.
+    The variables are random keys: the elements with the largest keys stay on. Each element is
+    modelled as a dipole and a loop, not as two crossed dipoles. The objectives are the mean squared
+    polarization error in rad² and the peak sidelobe level in dB.
+
+    Source: Chen, Li, Peng and Du (2020).
+
+    Attributes:
+        size: The number of elements along each side.
+        beam: The direction (θ, φ) of the beam, in degrees.
+        beam_polarization: The orientation α and the ellipticity β of the beam, in degrees.
+        null: The direction (θ, φ) of the centre of the null, in degrees.
+        null_polarization: α and β in the null, in degrees.
+        null_depth: The level that stage 1 sets in the null, in dB.
+        cone: The half angle of the main lobe, in degrees.
+        power_cap: The limit on the weights' power ‖w‖², relative to that of a uniform array.
+        live: The number of elements that stay on. The default is three quarters of all.
+        null_limit: The highest level allowed in the null, in dB.
+        correction: How the weights are corrected after thinning: "none", "centre" to restore the
+            beam and the centre of the null, or "all" to restore the beam and the whole null.
     """
 
     bibtex = CHEN
@@ -55,6 +71,7 @@ class PolarizedThinning(PlanarArray, Problem):
 
     @property
     def n_live(self) -> int:
+        """The number of elements that are on, with its default filled in."""
         return self.live or 3 * self.size**2 // 4
 
     @cached_property
@@ -66,25 +83,28 @@ class PolarizedThinning(PlanarArray, Problem):
 
     @cached_property
     def full_weights(self) -> Complexes:
-        """Stage 1's weights. The paper's case uses stored ones, so that no solver moves it."""
+        """The weights of stage 1.
+
+        The paper's case uses stored weights, so that its results do not depend on the solver's
+        version.
+        """
         array = {name: getattr(self, name) for name in PlanarArray.model_fields}
         if array == PlanarArray().parameters():
             rows = stored_designs("polarized-thinning")["stage1_weights"]
             return np.array([np.array(row["re"]) + 1j * np.array(row["im"]) for row in rows])
         with untimed():
-            return _solved(**array)
+            return _stage1_weights(**array)
 
     def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bound of each variable."""
         return np.zeros(len(self.keyed)), np.ones(len(self.keyed))
 
     def layouts(self, X: Floats) -> Mask:
         """Which elements are on, for each row of keys. Ties go to the lower index."""
         wanted = self.n_live - 4
         lowest = np.sort(X, axis=1)[:, [-wanted]]
-        on = lowest <= X
-        if on.sum() != wanted * len(X):
-            above, tied = lowest < X, lowest == X
-            on = above | (tied & (tied.cumsum(axis=1) + above.sum(axis=1, keepdims=True) <= wanted))
+        above, tied = lowest < X, lowest == X
+        on = above | (tied & (tied.cumsum(axis=1) + above.sum(axis=1, keepdims=True) <= wanted))
         live = np.ones((len(X), self.size**2), dtype=bool)
         live[:, self.keyed] = on
         return live
@@ -99,10 +119,11 @@ class PolarizedThinning(PlanarArray, Problem):
         return self.solve(self.layouts(self.as_design(x)[None])[0])
 
     def compute(self, X: Floats) -> tuple[Floats, Floats]:
+        """The objectives of the rows of X, and their constraint values."""
         live = self.layouts(X)
         peak, sums = self._factor(self._corrected(live), live)
-        V, gain, wanted = self._watch
-        stokes, beam, null = _watched(sums, V, gain)
+        V, gain, wanted = self._watched_tables
+        stokes, beam, null = _watched_figures(sums, V, gain)
         error = np.arctan2(stokes[0], stokes[1]) / 2 - wanted
         error -= np.pi * np.floor(error / np.pi + 0.5)  # α repeats every 180°
         pmse = np.einsum("dkp,dkp->d", error, error) / len(gain)
@@ -110,6 +131,7 @@ class PolarizedThinning(PlanarArray, Problem):
         return np.column_stack([pmse, psll_db]), null_db - self.null_limit
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
+        """The objectives, the null level, and the sidelobe level on a four times finer lattice."""
         member = self.evaluate(self.as_design(x))
         dense = self.power(self.weights(x), self.sidelobe_set(10 * self.size)).max()
         return {
@@ -119,36 +141,37 @@ class PolarizedThinning(PlanarArray, Problem):
         }
 
     def best_known(self) -> Floats | None:
+        """The best-known designs, one in each row, or None if there are none for this case."""
         if self.replace(live=self.n_live).parameters() != type(self)(live=75).parameters():
             return None
         designs = stored_designs("polarized-thinning")["best_known"]
         return np.array([~np.isin(self.keyed, design["off"]) for design in designs], dtype=float)
 
-    def reference_front(self, n_points: int | None = None) -> Floats | None:
-        designs = self.best_known()
-        return None if designs is None else self.evaluate(designs).F
-
     def plot(self, x: Floats, figure: "Figure") -> None:
-        from .planar_plot import planar_design
+        """Draw the pattern and the elements of the design x in `figure`."""
+        from .planar_plot import plot_planar_array
 
-        planar_design(figure, self, self.weights(x))
+        plot_planar_array(figure, self, self.weights(x))
 
     def _corrected(self, live: Mask) -> Complexes:
-        """The least change to the live weights that meets the equalities. Dead ones are junk."""
+        """The weights, changed as little as possible so that the live ones meet the equalities.
+
+        The values for elements that are off have no meaning.
+        """
         if self.correction == "none":
             return np.tile(self.full_weights, (len(live), 1, 1))
-        rows, targets, products = self._restoring
+        rows, targets, products = self._correction_terms
         known = (live @ products).view(complex).reshape(len(live), len(rows), -1)
         step = np.linalg.solve(known[:, :, 2:], targets - known[:, :, :2])
         return self.full_weights + rows.conj().T @ step
 
     @cached_property
-    def _restoring(self) -> tuple[Complexes, Complexes, Floats]:
-        """Orthonormal equalities, and each element's share of C w and C Cᴴ."""
+    def _correction_terms(self) -> tuple[Complexes, Complexes, Floats]:
+        """The orthonormalized C and T, and each element's contribution to C w and C Cᴴ."""
         rows, targets = self.equalities(whole_null=self.correction == "all")
         Q, R = np.linalg.qr(rows.conj().T)
-        shares = Q.conj()[:, :, None] * np.hstack([self.full_weights, Q])[:, None, :]
-        products = np.ascontiguousarray(shares.reshape(len(Q), -1)).view(float)
+        terms = Q.conj()[:, :, None] * np.hstack([self.full_weights, Q])[:, None, :]
+        products = np.ascontiguousarray(terms.reshape(len(Q), -1)).view(float)
         return Q.conj().T, np.linalg.solve(R.conj().T, targets).astype(complex), products
 
     @cached_property
@@ -158,13 +181,13 @@ class PolarizedThinning(PlanarArray, Problem):
         return PlanarFactor(self.places, lattice, self.sidelobe_border, watched)
 
     @cached_property
-    def _watch(self) -> tuple[Floats, Floats, Floats]:
+    def _watched_tables(self) -> tuple[Floats, Floats, Floats]:
         wanted = np.radians(np.repeat([self.beam_polarization, self.null_polarization], 9, axis=0))
         return projection(self.watched), 1 - direction_cosines(self.watched)[:, 0] ** 2, wanted
 
 
 @kernel
-def _watched(sums: Complexes, V: Floats, gain: Floats) -> tuple[Floats, Floats, Floats]:
+def _watched_figures(sums: Complexes, V: Floats, gain: Floats) -> tuple[Floats, Floats, Floats]:
     """Sines and cosines of 2α and 2β, to scale; the beam's power; the null's highest power."""
     stokes = np.empty((2, len(sums), len(gain), 2))
     beam, null = np.empty(len(sums)), np.zeros(len(sums))
@@ -185,5 +208,5 @@ def _watched(sums: Complexes, V: Floats, gain: Floats) -> tuple[Floats, Floats, 
 
 
 @lru_cache(maxsize=8)
-def _solved(**array: Any) -> Complexes:
+def _stage1_weights(**array: Any) -> Complexes:
     return PlanarArray(**array).solve().weights

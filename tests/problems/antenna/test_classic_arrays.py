@@ -3,7 +3,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-import plain
+import numpy_references
 import pytest
 
 from moarray import InputError, get_problem
@@ -20,7 +20,7 @@ def golden(name):
         return get_problem("circular-cec2011"), design
     if kind == "sparse":
         problem = get_problem("sparse-array", elements=2 * len(design) + 3, **keys)
-        return problem, problem.from_printed([str(place) for place in design])
+        return problem, problem.from_printed([str(index) for index in design])
     if kind == "thinning":
         active = 154 if "active" in name else None
         keys = {"elements": 2 * len(design), "ends": "free" not in name, "active": active}
@@ -30,7 +30,7 @@ def golden(name):
     return get_problem(use, elements=2 * len(design), **keys), design
 
 
-def half_wave(elements):
+def half_wave_positions(elements):
     return (2 * np.arange(1, elements // 2 + 1) - 1) / 4
 
 
@@ -69,26 +69,28 @@ def test_the_hidden_back_lobe_counts():
 def test_random_circular_designs_agree_with_numpy(rng):
     problem = get_problem("circular-cec2011")
     X = rng.uniform(problem.xl, problem.xu, (3000, 12))
-    expected = plain.circular_f(X, plain.circular_steering())
+    expected = numpy_references.circular_f(X, numpy_references.circular_steering())
     assert problem.evaluate(X).F[:, 0] == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("elements", [4, 6, 14, 30, 122])
 def test_random_tapers_agree_with_numpy(rng, elements):
-    places, X = half_wave(elements), rng.random((120, elements // 2))
+    places, X = half_wave_positions(elements), rng.random((120, elements // 2))
     X[40:80] **= 6
     X[80:] = chebyshev_taper(elements, -55) * (1 - 0.003 * X[80:])
     problem = get_problem("amplitude-taper", elements=elements, nulls=[-50, [71, 60]])
     edge, null, *band = np.sin(np.radians([160 / elements, 50, 60, 71]))
     sll_db, *nulls_db = (
-        plain.highest_db(X, plain.cosine_table(places, *region, density=2048))
+        numpy_references.highest_db(X, numpy_references.cosine_table(places, *region, density=2048))
         for region in ((edge, 1), (null, null), band)
     )
     found = problem.evaluate(X)
     assert found.F[:, 0] == pytest.approx(sll_db, abs=1e-3)
     assert found.G[:, 0] - 60 == pytest.approx(np.maximum(*nulls_db), abs=1e-3)
 
-    expected = plain.sidelobe_and_beamwidth(X @ plain.cosine_table(places, density=2048))
+    expected = numpy_references.sidelobe_and_beamwidth(
+        X @ numpy_references.cosine_table(places, density=2048)
+    )
     F = get_problem("amplitude-taper-tradeoff", elements=elements).evaluate(X).F
     assert F[:, 0] == pytest.approx(expected[:, 0], abs=1e-3)
     sines = np.sin(np.radians([F[:, 1], expected[:, 1]]) / 2)
@@ -99,9 +101,9 @@ def test_random_tapers_agree_with_numpy(rng, elements):
 def test_random_thinnings_agree_with_numpy(rng, elements):
     bits = (rng.random((200, elements // 2)) < rng.random((200, 1))).astype(float)
     bits = bits[bits.any(axis=1)]
-    table = plain.cosine_table(half_wave(elements), density=1024)
+    table = numpy_references.cosine_table(half_wave_positions(elements), density=1024)
     found = get_problem("linear-thinning-tradeoff", elements=elements, ends="free").evaluate(bits)
-    expected = plain.sidelobe_and_beamwidth(bits @ table)[:, 0]
+    expected = numpy_references.sidelobe_and_beamwidth(bits @ table)[:, 0]
     assert found.F[:, 0] == pytest.approx(expected, abs=1e-3)
     assert (found.F[:, 1] == 2 * bits.sum(axis=1)).all()
     assert (found.feasible == (bits.sum(axis=1) >= 2)).all()
@@ -111,7 +113,9 @@ def test_random_thinnings_agree_with_numpy(rng, elements):
 def test_random_sparse_arrays_agree_with_numpy(rng, elements, aperture):
     problem = get_problem("sparse-array", elements=elements, aperture=aperture)
     Y = rng.random((70, problem.n_var)) ** rng.uniform(0.2, 5, (70, 1))
-    expected = plain.sidelobe_and_beamwidth(plain.sparse_factors(Y, aperture, 256))
+    expected = numpy_references.sidelobe_and_beamwidth(
+        numpy_references.sparse_factors(Y, aperture, 256)
+    )
     assert problem.evaluate(Y).F[:, 0] == pytest.approx(expected[:, 0], abs=1e-3)
 
 
@@ -125,7 +129,7 @@ def test_deep_and_narrow_sidelobes_have_their_closed_form(elements, sll_db):
 
 def test_a_dip_that_a_grid_steps_over_ends_the_main_lobe():
     """A shoulder turns into a dip as one amplitude changes. Look just on either side of that."""
-    places, u = half_wave(20), np.linspace(0.05, 0.25, 40_001)
+    places, u = half_wave_positions(20), np.linspace(0.05, 0.25, 40_001)
     slopes = -places[:, None] * np.sin(2 * np.pi * np.outer(places, u))
     inner, end = np.repeat([1.0, 0], [3, 7]), np.eye(10)[-1]
     rising = end @ slopes > 0
@@ -134,7 +138,9 @@ def test_a_dip_that_a_grid_steps_over_ends_the_main_lobe():
     X = inner + np.outer(critical * np.array([1 - 1e-5, 1 + 1e-5]), end)
     shoulder, dip = problem.evaluate(X).F
     assert dip[0] > shoulder[0] + 3
-    on_grid = plain.sidelobe_and_beamwidth(X @ plain.cosine_table(places))[:, 0]
+    on_grid = numpy_references.sidelobe_and_beamwidth(X @ numpy_references.cosine_table(places))[
+        :, 0
+    ]
     assert on_grid == pytest.approx([shoulder[0]] * 2, abs=0.01)
 
 
@@ -172,7 +178,7 @@ def test_the_exact_tradeoff_passes_through_its_designs():
     assert np.interp([-20, -30, -40], *front.T) == pytest.approx([10.707, 14.024, 17.442], abs=1e-3)
 
 
-def test_a_null_that_costs_nothing_leaves_the_chebyshev_optimum():
+def test_a_null_that_is_already_met_keeps_the_chebyshev_optimum():
     free = get_problem("amplitude-taper", elements=60, main_lobe=4)
     assert free.replace(nulls=[90]).reference_front() == pytest.approx(
         free.reference_front(), abs=1e-3
@@ -226,7 +232,7 @@ def test_no_element_on_is_infeasible(name, keys):
         ("sparse-array", 7, "0.5 0.2", None),
     ],
 )
-def test_printed_designs(name, elements, printed, x):
+def test_printed_designs_are_converted_to_variables(name, elements, printed, x):
     found = get_problem(name, elements=elements).from_printed(printed.split())
     assert found is None if x is None else found == pytest.approx(x)
 

@@ -1,5 +1,5 @@
 import numpy as np
-import plain
+import numpy_references
 import pytest
 
 import moarray
@@ -36,17 +36,19 @@ def test_golden_values(name):
         assert start / start.max() == pytest.approx(x)
 
 
-def test_the_bayliss_taper():
+def test_the_bayliss_taper_has_its_golden_amplitudes():
     golden = [0, 0.337251, 0.630139, 0.855523, 0.974084, 1, 0.927116, 0.765892, 0.719050, 0.998147]
     assert problem().starting_design()[10:20] == pytest.approx(golden, abs=1e-6)
 
 
 @pytest.mark.parametrize("elements", [4, 6, 20, 40, 150])
-def test_figures_equal_the_plain_version(elements):
+def test_figures_equal_the_numpy_reference(elements):
     case = problem(elements=elements)
     task = moarray.Task(case, 1, 3)
     X = np.vstack([task.sample(300), task.initial(50)[1:]])
-    expected = plain.difference_figures(X, plain.difference_steering(elements))
+    expected = numpy_references.difference_figures(
+        X, numpy_references.difference_steering(elements)
+    )
     found = [list(case.describe(x).values()) for x in X]
     assert np.allclose(found, expected, atol=1e-7)
 
@@ -78,7 +80,7 @@ def test_constraints_literal_fitness_and_tradeoff():
     assert found.feasible.all()
 
 
-def test_a_dead_array_is_infeasible():
+def test_an_array_with_zero_amplitudes_is_infeasible():
     assert problem().evaluate(np.zeros(40)).violation[0] == np.inf
 
 

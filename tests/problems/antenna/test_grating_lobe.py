@@ -1,7 +1,7 @@
 import warnings
 
 import numpy as np
-import plain
+import numpy_references
 import pytest
 from scipy.special import jv
 
@@ -45,10 +45,10 @@ def test_golden_mode_scales():
 
 @pytest.mark.parametrize("scan", BEST)
 @pytest.mark.parametrize("place", range(3))
-def test_stored_designs_give_their_stored_values(scan, place):
-    case = {"scan": scan, "mode_ratio": (0.5, 1, 2)[place]}
+def test_stored_designs_give_their_stored_values(scan, index):
+    case = {"scan": scan, "mode_ratio": (0.5, 1, 2)[index]}
     assert moarray.get_problem("grating-lobe", **case).reference_front()[0, 0] == pytest.approx(
-        BEST[scan][place], abs=1e-3
+        BEST[scan][index], abs=1e-3
     )
     tradeoff = moarray.get_problem("grating-lobe-tradeoff", **case)
     designs = [
@@ -112,7 +112,10 @@ def test_the_folded_sum_equals_a_dense_product(keys):
     problem = moarray.get_problem("grating-lobe-tradeoff", **keys)
     task = moarray.Task(problem, 1, 1)
     X = np.vstack([task.sample(300), task.initial(300)])
-    expected = plain.grating_figures(X, plain.grating_patterns(problem)) * [1, -1]
+    expected = numpy_references.grating_figures(X, numpy_references.grating_patterns(problem)) * [
+        1,
+        -1,
+    ]
     assert np.allclose(problem.evaluate(X).F, expected, atol=1e-9, rtol=0)
 
 

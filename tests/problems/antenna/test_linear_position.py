@@ -1,5 +1,5 @@
 import numpy as np
-import plain
+import numpy_references
 import pytest
 
 import moarray
@@ -29,7 +29,9 @@ def test_sidelobes_are_within_5_thousandths_of_a_db_of_a_dense_grid(rng, element
     X = rng.uniform(0.25, 1, (12, elements // 2))
     X[:4] = rng.choice([0.25, 1], X[:4].shape)
     X[4], X[5] = 0.25, 1
-    dense = [plain.linear_levels(x[None], 0.6 / elements, 4.76 * 28 / elements)[0] for x in X]
+    dense = [
+        numpy_references.linear_levels(x[None], 0.6 / elements, 4.76 * 28 / elements)[0] for x in X
+    ]
     assert np.abs(problem.evaluate(X).F - dense).max() < 0.005
 
 
@@ -62,7 +64,7 @@ def test_the_stored_levels_are_those_of_the_stored_designs():
 
 GAPS = np.array(TABLE_5.split(), dtype=float)
 HALF = np.cumsum(GAPS) - GAPS[0] / 2
-WHOLE = np.concatenate([-HALF[::-1], HALF])
+BOTH_HALVES = np.concatenate([-HALF[::-1], HALF])
 
 
 def read(path, values):
@@ -74,7 +76,14 @@ def read(path, values):
 @pytest.mark.filterwarnings("ignore:.*each column is read as a design")
 @pytest.mark.parametrize(
     "positions",
-    [HALF, [HALF], HALF[::-1], WHOLE, [WHOLE - WHOLE[0]], np.column_stack([HALF, HALF])],
+    [
+        HALF,
+        [HALF],
+        HALF[::-1],
+        BOTH_HALVES,
+        [BOTH_HALVES - BOTH_HALVES[0]],
+        np.column_stack([HALF, HALF]),
+    ],
 )
 def test_positions_are_converted_to_gaps_with_a_warning(tmp_path, positions):
     with pytest.warns(UserWarning, match="read as element positions"):
@@ -88,7 +97,7 @@ def test_gaps_stay_gaps_even_if_they_increase(tmp_path, gaps):
 
 def test_positions_of_an_asymmetric_array_are_refused(tmp_path):
     with pytest.raises(moarray.InputError, match="not mirrored"):
-        read(tmp_path / "x.txt", [*WHOLE[:-1], 9])
+        read(tmp_path / "x.txt", [*BOTH_HALVES[:-1], 9])
 
 
 @pytest.mark.filterwarnings("ignore:the values are read as element positions")

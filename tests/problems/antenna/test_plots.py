@@ -28,7 +28,7 @@ def test_a_pattern_peaks_at_0_db_and_marks_its_sidelobe(name, level):
     assert sidelobe.get_ydata()[0] == pytest.approx(problem.describe(x)[level])
 
 
-def test_a_layout_shows_its_live_and_dead_elements():
+def test_a_layout_shows_which_elements_are_on_and_off():
     problem, figure = moarray.get_problem("polarized-thinning"), Figure()
     problem.plot(problem.best_known()[0], figure)
     assert [len(dots.get_offsets()) for dots in figure.axes[1].collections] == [75, 25]

@@ -1,6 +1,6 @@
 import clarabel
 import numpy as np
-import plain
+import numpy_references
 import pytest
 
 import moarray
@@ -79,22 +79,22 @@ def test_the_solver_reaches_the_stored_optimum_within_its_constraints():
 
 
 @pytest.mark.parametrize(("cone", "level"), [(7.5, -8.3), (10, -13.9), (11, -16.0), (15, -24.1)])
-def test_other_cones(cone, level):
+def test_other_cone_angles_give_their_golden_levels(cone, level):
     assert PlanarArray(cone=cone).solve().sidelobe_db == pytest.approx(level, abs=0.06)
 
 
-def test_a_larger_array_with_other_directions():
+def test_a_larger_array_meets_its_polarization_targets():
     array = PlanarArray(size=12, beam=(25, 100), null=(55, -40), cone=9)
     found = array.solve()
     assert found.sidelobe_db < -12
     assert np.allclose(array.angles_deg(found.weights)[[4, 13]], [(10, 20), (25, 35)])
 
 
-def test_the_linear_example():
+def test_the_linear_example_gives_its_golden_level():
     assert LinearArray().solve().sidelobe_db == pytest.approx(-16.64, abs=0.01)
 
 
-def test_solving_again_on_a_layout():
+def test_solving_again_on_a_layout_gives_low_sidelobes():
     found = thinning().resolve(KEYS)
     assert (np.abs(found.weights).sum(axis=1) > 0).sum() == 75
     assert found.sidelobe_db == pytest.approx(-17.8, abs=0.2)
@@ -113,7 +113,7 @@ def test_impossible_cases_name_their_cause(keys, cause):
         thinning(**keys).describe(np.zeros(keys.get("size", 10) ** 2 - 4))
 
 
-def test_a_solver_that_stops_early_is_not_taken_at_its_word(monkeypatch):
+def test_a_solver_that_stops_early_raises_an_error(monkeypatch):
     settings = clarabel.DefaultSettings()
     settings.max_iter = 1
     monkeypatch.setattr(clarabel, "DefaultSettings", lambda: settings)
@@ -121,10 +121,12 @@ def test_a_solver_that_stops_early_is_not_taken_at_its_word(monkeypatch):
         LinearArray().solve()
 
 
-def test_the_whole_evaluation_equals_the_plain_version(rng):
+def test_the_whole_evaluation_equals_the_numpy_reference(rng):
     problem, X = thinning(), rng.random((30, 96))
     found = problem.evaluate(X)
-    expected = plain.polarized_figures(X, problem, plain.polarized_tables(problem))
+    expected = numpy_references.polarized_figures(
+        X, problem, numpy_references.polarized_tables(problem)
+    )
     assert np.allclose(np.hstack([found.F, found.G - 50]), expected)
 
 

@@ -13,7 +13,7 @@ def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
 
 
 @pytest.mark.parametrize("case", [(2, 5, 1), (55, 20, 7), (17, 2, 15)])
-def test_values_are_cocos(rng, case):
+def test_values_equal_those_of_coco(rng, case):
     suite = pytest.importorskip("cocoex").Suite("bbob-biobj", "", f"dimensions: {case[1]}")
     theirs = suite.get_problem_by_function_dimension_instance(*case)
     ours = moarray.get_problem("coco", **dict(zip(("function", "dimension", "instance"), case)))
@@ -22,7 +22,7 @@ def test_values_are_cocos(rng, case):
     assert np.array_equal([ours.xl, ours.xu], [theirs.lower_bounds, theirs.upper_bounds])
 
 
-def test_reference_data_are_cocos_and_leave_no_trace(tmp_path, monkeypatch, capfd):
+def test_reference_data_equal_coco_and_leave_no_files_or_output(tmp_path, monkeypatch, capfd):
     pytest.importorskip("cocoex")
     monkeypatch.chdir(tmp_path)
     problem = moarray.get_problem("coco", function=2, dimension=5, instance=1)

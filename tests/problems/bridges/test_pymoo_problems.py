@@ -11,10 +11,13 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.optimize import minimize
 from pymoo.parallelization import StarmapParallelization
 from pymoo.problems import get_problem
+from pymoo.problems.many.wfg import WFG4
 from pymoo.problems.multi.clutch import Clutch
 from pymoo.problems.single.knapsack import create_random_knapsack_problem
 
 import moarray
+from moarray.base.compat import seeded_pymoo_wfg
+from moarray_problems.bridges.pymoo_pools import picklable_copy
 
 
 @pytest.mark.parametrize(
@@ -30,7 +33,7 @@ def test_a_suite_problem_gives_pymoos_values(rng, name, size):
 
 
 @pytest.mark.parametrize("name", ["zcat1", "kursawe", "tnk"])
-def test_nothing_is_downloaded_unasked(monkeypatch, name):
+def test_nothing_is_downloaded_by_default(monkeypatch, name):
     attempts = []
     monkeypatch.setattr(socket, "getaddrinfo", lambda *address, **_: attempts.append(address) or [])
     assert moarray.get_problem(f"pymoo:{name}").reference_front() is None
@@ -45,7 +48,25 @@ def test_wfg_fronts_are_the_same_every_time():
     assert np.array_equal(first, second)
 
 
-def test_an_argument_that_pymoo_would_swallow_is_refused():
+class CustomWFG(WFG4):
+    def _calc_pareto_front(self):
+        return super()._calc_pareto_front(n_iterations=1)
+
+
+def test_the_front_of_a_wfg_subclass_is_the_same_every_time():
+    first, second = (moarray.get_problem(CustomWFG(6, 2)).reference_front() for _ in "ab")
+    assert len(first) > 10
+    assert np.array_equal(first, second)
+
+
+def test_seeding_leaves_a_problem_without_pymoos_private_sampler_unchanged():
+    problem = get_problem("zdt1")
+    before = set(vars(problem))
+    with seeded_pymoo_wfg(problem):
+        assert set(vars(problem)) == before
+
+
+def test_an_argument_that_pymoo_would_ignore_is_refused():
     with pytest.raises(moarray.InputError, match="Did you mean 'n_obj'"):
         moarray.get_problem("pymoo:dtlz2", nobj=4)
 
@@ -88,12 +109,12 @@ def test_a_front_that_ignores_the_constraints_is_not_used():
         ("weldedbeam", {}, "Did you mean 'welded_beam'"),
     ],
 )
-def test_an_impossible_size_or_name_is_refused(name, size, mend):
-    with pytest.raises(moarray.InputError, match=mend):
+def test_an_impossible_size_or_name_is_refused(name, size, advice):
+    with pytest.raises(moarray.InputError, match=advice):
         moarray.get_problem(f"pymoo:{name}", **size).check_definition()
 
 
-def test_an_unusual_size_is_said():
+def test_an_unusual_size_gets_a_caveat():
     assert "usual size is 12" in moarray.get_problem("pymoo:dtlz2").caveats()[0]
     assert "usual" not in str(moarray.get_problem("pymoo:dtlz2", n_var=12).caveats())
 
@@ -114,13 +135,13 @@ class Mixed(ElementwiseProblem):
 
 
 @pytest.mark.parametrize("algorithm", ["pyswarms-global", MixedVariableGA(pop_size=20)])
-def test_mixed_variables_come_through(algorithm):
+def test_mixed_variables_keep_their_types(algorithm):
     problem = moarray.get_problem(Mixed())
     found = problem.describe(moarray.minimize(problem, algorithm, evaluations=300, seed=1).X[0])
     assert (found["on"], found["metal"], found["count"]) == (True, "gold", 4)
 
 
-def test_to_pymoo_carries_the_types_back():
+def test_to_pymoo_keeps_the_variable_types():
     view = moarray.get_problem(Mixed()).to_pymoo()
     assert [type(kind) for kind in view.vars.values()] == [Binary, Choice, Integer, Real]
     found = minimize(view, MixedVariableGA(pop_size=20), ("n_gen", 10), seed=1)
@@ -130,6 +151,14 @@ def test_to_pymoo_carries_the_types_back():
         problem = moarray.get_problem(theirs)
         assert len(problem.whole_variables) == theirs.n_var
         assert problem.to_pymoo().vtype is theirs.vtype
+
+
+def test_a_pool_of_unknown_size_falls_back_to_one_thread(monkeypatch):
+    with ThreadPool(3) as pool:
+        problem = Mixed(elementwise_runner=StarmapParallelization(pool.starmap))
+        monkeypatch.delattr(pool, "_processes")
+        with pytest.warns(UserWarning, match="one design at a time"):
+            assert picklable_copy(problem).elementwise_runner.threads == 1
 
 
 def test_a_problem_keeps_its_threads_when_sent_to_a_worker():

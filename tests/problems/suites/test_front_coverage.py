@@ -70,8 +70,8 @@ def test_a_scalable_front_is_near_every_point_of_the_true_front(rng, name, n_obj
     # These three are slow to build. Their first points are the same for any number of points.
     front = problem.reference_front(500 if name in ("wfg1", "wfg2", "dtlz7") else None)
     assert_covers(front, true_points(rng, name, problem))
-    share_of_range = (front - front.min(axis=0)) / np.ptp(front, axis=0)
-    assert (share_of_range > 0.1).mean(axis=0).min() > 1 / n_obj
+    fraction_of_range = (front - front.min(axis=0)) / np.ptp(front, axis=0)
+    assert (fraction_of_range > 0.1).mean(axis=0).min() > 1 / n_obj
 
 
 @pytest.mark.parametrize("name", FIXED)

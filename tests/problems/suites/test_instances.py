@@ -9,7 +9,7 @@ FOLDED = ["zdt1", "zdt2", "zdt3", "zdt6", "dtlz6", "dtlz7"]
 SHIFTED = ["zdt4", "dtlz1", "dtlz2", "dtlz3", "dtlz4", "dtlz5"]
 
 
-def test_instances_are_pinned():
+def test_instances_have_their_golden_optima():
     def optimum(name, instance):
         return moarray.get_problem(name, instance=instance).best_known()[0]
 
@@ -58,7 +58,7 @@ def test_only_the_textbook_problem_warns_of_its_optimum(name):
 
 
 @pytest.mark.parametrize("name", ["zdt1", "zdt6"])
-def test_on_instances_our_nsga2_is_level_with_pymoos(name):
+def test_on_instances_our_nsga2_performs_like_pymoos(name):
     def median_distance(algorithm):
         problems = {seed: moarray.get_problem(name, instance=seed) for seed in range(1, 8)}
         return np.median(

@@ -29,7 +29,7 @@ def optimal_designs(rng, name, ours, theirs, n):
 
 @pytest.mark.parametrize("name", DTLZ + WFG)
 @pytest.mark.parametrize("n_obj", [2, 3, 5, 10])
-def test_values_are_pymoos_at_random_points_the_optimum_and_the_bounds(rng, name, n_obj):
+def test_values_equal_pymoo_at_random_points_the_optimum_and_the_bounds(rng, name, n_obj):
     ours, theirs = pair(name, n_obj)
     X = rng.uniform(theirs.xl, theirs.xu, (50, theirs.n_var))
     X = np.vstack([X, optimal_designs(rng, name, ours, theirs, 20), theirs.xl, theirs.xu])
@@ -38,7 +38,7 @@ def test_values_are_pymoos_at_random_points_the_optimum_and_the_bounds(rng, name
 
 
 @pytest.mark.parametrize("name", WFG)
-def test_other_wfg_sizes_are_pymoos(rng, name):
+def test_other_wfg_sizes_equal_pymoo(rng, name):
     ours, theirs = pair(name, 3, k=6, l=4 if name in ("wfg2", "wfg3") else 5)
     X = rng.uniform(theirs.xl, theirs.xu, (20, theirs.n_var))
     assert np.abs(ours.evaluate(X).F - theirs.evaluate(X)).max() < 1e-9
@@ -63,7 +63,7 @@ def test_a_front_has_no_dominated_or_repeated_point(name, n_obj):
 
 @pytest.mark.parametrize("name", DTLZ + WFG)
 @pytest.mark.parametrize("n_obj", [2, 3])
-def test_optimal_designs_lie_on_the_front_and_none_beats_it(rng, name, n_obj):
+def test_optimal_designs_lie_on_the_front_and_do_not_dominate_it(rng, name, n_obj):
     # With one distance variable, the seventh, WFG1's optimum exists in doubles.
     ours, theirs = pair(name, n_obj, **({"k": 6, "l": 1} if name == "wfg1" else {}))
     front = ours.reference_front(1000)
@@ -110,16 +110,16 @@ def test_sizes_follow_the_number_of_objectives():
         ("wfg1", {"n_var": 9, "k": 4, "l": 4}, "which is 8"),
     ],
 )
-def test_an_impossible_size_is_refused_with_the_nearest(name, size, mend):
-    with pytest.raises(moarray.InputError, match=mend):
+def test_an_impossible_size_is_refused_with_the_nearest(name, size, advice):
+    with pytest.raises(moarray.InputError, match=advice):
         moarray.get_problem(name, **size)
 
 
 @pytest.mark.parametrize(("name", "whole_up_to"), [("dtlz5", 3), ("dtlz6", 3), ("wfg3", 2)])
-def test_a_partial_front_is_called_so(name, whole_up_to):
-    for n_obj in (whole_up_to, whole_up_to + 1):
+def test_a_partial_front_gets_a_caveat(name, complete_up_to):
+    for n_obj in (complete_up_to, complete_up_to + 1):
         caveats = moarray.get_problem(name, n_obj=n_obj).caveats()
-        assert any("only a part" in caveat for caveat in caveats) == (n_obj > whole_up_to)
+        assert any("only a part" in caveat for caveat in caveats) == (n_obj > complete_up_to)
 
 
 def test_wfg1_says_when_its_front_is_out_of_reach():

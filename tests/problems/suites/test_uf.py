@@ -19,11 +19,11 @@ ON_FRONT = {
 
 
 @pytest.mark.parametrize("case", GOLDEN)
-def test_values_are_pygmos(case):
+def test_values_equal_those_of_pygmo(case):
     name, n_var = case.split()
     problem = moarray.get_problem(name, n_var=int(n_var))
-    shares = np.arange(1, 3 * problem.n_var + 1).reshape(3, -1) * 0.618 % 1
-    F = problem.evaluate(problem.xl + shares * (problem.xu - problem.xl)).F
+    fractions = np.arange(1, 3 * problem.n_var + 1).reshape(3, -1) * 0.618 % 1
+    F = problem.evaluate(problem.xl + fractions * (problem.xu - problem.xl)).F
     assert np.abs(F - GOLDEN[case]).max() < 1e-9
 
 

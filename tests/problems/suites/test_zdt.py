@@ -1,5 +1,5 @@
 import numpy as np
-import plain
+import numpy_references
 import pytest
 from pymoo.problems import get_problem
 
@@ -10,7 +10,7 @@ NAMES = ["zdt1", "zdt2", "zdt3", "zdt4", "zdt6"]
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("size", [{}, {"n_var": 4}])
-def test_values_and_bounds_are_pymoos(rng, name, size):
+def test_values_and_bounds_equal_those_of_pymoo(rng, name, size):
     ours, theirs = moarray.get_problem(name, **size), get_problem(name, **size)
     X = rng.uniform(theirs.xl, theirs.xu, (50, theirs.n_var))
     assert np.array_equal([ours.xl, ours.xu], [theirs.xl, theirs.xu])
@@ -20,10 +20,10 @@ def test_values_and_bounds_are_pymoos(rng, name, size):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_true_front_is_even_and_nondominated(name):
     front = moarray.get_problem(name).reference_front(500)
-    steps = np.diff(plain.arc_positions(front))
+    steps = np.diff(numpy_references.arc_positions(front))
     gaps = steps > 3 * np.median(steps)
     assert len(front) == 500
-    assert not plain.ranks(front).any()
+    assert not numpy_references.ranks(front).any()
     assert gaps.sum() == (4 if name == "zdt3" else 0)
     assert np.quantile(steps[~gaps], [0.02, 1]) == pytest.approx(np.median(steps), rel=0.01)
     assert moarray.indicators.igd_plus(front, get_problem(name).pareto_front()) < 2e-3
