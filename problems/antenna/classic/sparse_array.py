@@ -101,7 +101,8 @@ class SparseArray(BestKnownFrontProblem):
             if abs(positions[-1] - self.length / 2) > 1e-3:
                 raise InputError(
                     f"the last position is {positions[-1]:g}, but the aperture ends at "
-                    f"{self.length / 2:g}. Give wavelengths, or set aperture = {2 * positions[-1]:g}."
+                    f"{self.length / 2:g}. Give wavelengths, or set "
+                    f"aperture = {2 * positions[-1]:g}."
                 )
             positions = positions[:-1]
         if len(positions) != self.n_var:

@@ -163,11 +163,9 @@ class DifferencePattern(DifferenceArray):
         tolerance, shape = 0.0 if self.literal else self.tolerance, super().bands()
         bands = {"peak_difference": (PEAK_DIFFERENCE, peaks - tolerance, peaks + tolerance)}
         bands |= {"squint": shape["squint"]} if self.literal else shape
-        return (
-            bands
-            if lobes is None
-            else bands | {"sidelobe_difference": (SIDELOBE_DIFFERENCE, lobes, np.inf)}
-        )
+        if lobes is not None:
+            bands["sidelobe_difference"] = (SIDELOBE_DIFFERENCE, lobes, np.inf)
+        return bands
 
     def compute(self, X: Floats) -> Floats | tuple[Floats, Floats]:
         """The objectives of the rows of X, and their constraint values if there are any."""
@@ -214,15 +212,12 @@ class DifferenceTradeoff(DifferenceArray):
 
     def bands(self) -> dict[str, Band]:
         """The limits of the base class, with those on the differences between the sides."""
-        return {
-            "peak_difference": (PEAK_DIFFERENCE, 0.0, self.max_peak_difference),
-            **super().bands(),
-        }
+        band = (PEAK_DIFFERENCE, 0.0, self.max_peak_difference)
+        return {"peak_difference": band, **super().bands()}
 
     def compute(self, X: Floats) -> tuple[Floats, Floats]:
         """The objectives of the rows of X, and their constraint values."""
         figures = pattern_figures(X, self._tables)
-        F = np.column_stack(
-            [-figures[:, PEAK_DIFFERENCE], figures[:, SLL] + figures[:, PEAK_DIFFERENCE]]
-        )
+        difference = figures[:, PEAK_DIFFERENCE]
+        F = np.column_stack([-difference, figures[:, SLL] + difference])
         return F, self._violations(figures)

@@ -63,13 +63,9 @@ def cosine_sums(positions: Floats, start: float, step: float, count: int) -> Flo
     block = np.zeros((pairs, _LANES))
     for first in range(0, n, _LANES):
         lanes = min(_LANES, n - first)
-        for lane in range(lanes):
-            for i in range(pairs):
-                block[i, lane] = positions[first + lane, i]
+        block[:, :lanes] = positions[first : first + lanes].T
         _sample(block, start, step, samples)
-        for lane in range(lanes):
-            for k in range(count):
-                sums[first + lane, k] = samples[k, lane]
+        sums[first : first + lanes] = samples[:, :lanes].T
     return sums
 
 
@@ -86,8 +82,7 @@ def _sample(positions: Floats, start: float, step: float, samples: Floats) -> No
     # Flat arrays and fixed offsets let the compiler see that the rows do not overlap.
     sums = np.empty(4 * _LANES)
     for k in range(0, len(samples), 4):
-        for lane in range(4 * _LANES):
-            sums[lane] = 0.0
+        sums[:] = 0.0
         for i in range(len(positions)):
             element_state = state[i].reshape(-1)
             for lane in range(_LANES):
@@ -143,8 +138,7 @@ def _highest_peaks(samples: Floats, positions: Floats, step: float, lanes: int) 
             candidate[lane] = (level >= threshold[lane]) & (is_peak | at_end)
         for lane in range(lanes):
             if candidate[lane]:
-                for power in range(9):
-                    polynomial[power] = 0.0
+                polynomial[:] = 0.0
                 for j in range(9):
                     for power in range(9):
                         polynomial[power] += _TO_POLYNOMIAL[j, power] * samples[k - 4 + j, lane]

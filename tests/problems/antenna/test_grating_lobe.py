@@ -44,7 +44,7 @@ def test_golden_mode_scales():
 
 
 @pytest.mark.parametrize("scan", BEST)
-@pytest.mark.parametrize("place", range(3))
+@pytest.mark.parametrize("index", range(3))
 def test_stored_designs_give_their_stored_values(scan, index):
     case = {"scan": scan, "mode_ratio": (0.5, 1, 2)[index]}
     assert moarray.get_problem("grating-lobe", **case).reference_front()[0, 0] == pytest.approx(

@@ -100,7 +100,7 @@ def test_a_front_that_ignores_the_constraints_is_not_used():
 
 
 @pytest.mark.parametrize(
-    ("name", "size", "mend"),
+    ("name", "size", "advice"),
     [
         ("dtlz1", {"n_obj": 10}, "n_var = 14"),
         ("convex_dtlz2", {"n_obj": 12}, "n_var = 21"),

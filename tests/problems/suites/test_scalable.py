@@ -101,7 +101,7 @@ def test_sizes_follow_the_number_of_objectives():
 
 
 @pytest.mark.parametrize(
-    ("name", "size", "mend"),
+    ("name", "size", "advice"),
     [
         ("dtlz1", {"n_obj": 10, "n_var": 7}, "nearest that works is 10"),
         ("wfg4", {"n_obj": 4, "k": 7}, "k = 6 and l = 20"),
@@ -115,7 +115,7 @@ def test_an_impossible_size_is_refused_with_the_nearest(name, size, advice):
         moarray.get_problem(name, **size)
 
 
-@pytest.mark.parametrize(("name", "whole_up_to"), [("dtlz5", 3), ("dtlz6", 3), ("wfg3", 2)])
+@pytest.mark.parametrize(("name", "complete_up_to"), [("dtlz5", 3), ("dtlz6", 3), ("wfg3", 2)])
 def test_a_partial_front_gets_a_caveat(name, complete_up_to):
     for n_obj in (complete_up_to, complete_up_to + 1):
         caveats = moarray.get_problem(name, n_obj=n_obj).caveats()
