@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from ..base.errors import InputError
 from ..base.safe_files import PARTIAL, write_atomically
 from ..records.manifest import CellRecord, Manifest
-from ..records.stored_run import DamagedRun, StoredRun, read_run, refuse_newer
+from ..records.stored_run import DamagedRun, StoredRun, decode_run, refuse_newer
 
 MANIFEST = "moarray.json"
 KEY_LENGTH = 33  # of a cell's folder without its version
@@ -31,7 +31,7 @@ class _RunFile:
 
     @cached_property
     def run(self) -> StoredRun:
-        return read_run(self.path)
+        return decode_run(self.data, self.path)
 
 
 class Store:

@@ -70,7 +70,7 @@ def merge_results(
         for line in () if quiet else _remarks(sources, settings):
             print("".join(c if c.isprintable() else " " for c in line), file=sys.stderr)
         return finish_study(
-            store.folder, {}, functions, report=report, quiet=quiet, jobs=jobs, on_scored=on_scored
+            store, {}, functions, report=report, quiet=quiet, jobs=jobs, on_scored=on_scored
         )
 
 

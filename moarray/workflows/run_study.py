@@ -130,7 +130,7 @@ def execute(
         drawable = (cell for cell in plan.cells if not cell.problem.per_run_instance)
         problems = {cell.record.problem: cell.problem.plugin for cell in drawable}
         return finish_study(
-            out,
+            store,
             problems,
             plan.indicators,
             report=report,
