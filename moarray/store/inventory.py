@@ -44,7 +44,7 @@ class CellInventory:
 
     def indicator_inputs(self, name: str, code: str) -> dict[str, str | None]:
         """Return the digests of the files that a custom indicator read, by file name."""
-        found = {}
+        found: dict[str, str | None] = {}
         for seed in self.runs:
             if entry := self.store.read_custom_values(self.cell, seed).get(name, {}).get(code):
                 found |= {_file_name(file): digest for file, digest in entry["inputs"].items()}
