@@ -1,5 +1,6 @@
-"""Statistics, tables, figures and the HTML page. A report reads stored runs; it never optimizes."""
+"""Tables, figures and the HTML page. A report reads stored runs; it never optimizes."""
 
 from .build import write_report, write_results_csv
+from .figure_kind import FigureKind, ProblemFigure
 
-__all__ = ["write_report", "write_results_csv"]
+__all__ = ["FigureKind", "ProblemFigure", "write_report", "write_results_csv"]

@@ -1,4 +1,4 @@
-"""BibTeX for the bundled indicators and tests. Problems and algorithms carry their own."""
+"""BibTeX for the bundled indicators and tests. Problems and algorithms provide their entries."""
 
 _EVENNESS = """
 @article{han2017,

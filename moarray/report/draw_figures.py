@@ -1,4 +1,4 @@
-"""Draw the figures that the folder does not hold already, in several processes."""
+"""Draw the figures that are missing from a results folder or out of date, in several processes."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -12,83 +12,79 @@ from ..base.errors import InputError
 from ..plugins.registry import registered
 from ..problem import Problem
 from .drawing_processes import Helpers
-from .figure_catalog import Drawing, drawing_function
+from .figure_catalog import PlannedFigure, is_bundled
+from .figures import style
 from .figures.rendered_figure import RenderedFigure
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
-# A caption if there is a figure, and a remark if there should have been one.
+# It has a "caption" if a figure was drawn, and a "remark" if drawing failed.
 Outcome = dict[str, Any]
 
 
 def draw_all(
     results: Results,
-    drawings: Sequence[Drawing],
+    figures: Sequence[PlannedFigure],
     problems: Mapping[str, Problem],
     helpers: Helpers,
     progress: Progress,
 ) -> tuple[dict[str, RenderedFigure], list[str]]:
-    """The pictures by stem, and a remark for each that cannot be drawn."""
+    """Return the figures by file stem, and a remark for each that could not be drawn."""
     folder = results.folder / "figures"
-    outcomes: dict[str, Outcome] = {}
-    for drawing in drawings:
-        record = results.problems.get(drawing.subject)
-        is_drawable = drawing.subject in problems or (
-            record and record.use in registered("problems")
-        )
-        kept = results.cache.get(f"figure-{drawing.stem}", drawing.key)
-        if drawing.kind == "design" and not is_drawable:
-            # Only the plugin can draw it, and a report runs no file that the folder names.
-            outcomes[drawing.stem] = _earlier_design(results, drawing)
-        elif kept and (
-            not kept.get("caption") or kept["files"] == _file_digests(folder, drawing.stem)
-        ):
-            outcomes[drawing.stem] = kept
-    waiting = [drawing for drawing in drawings if drawing.stem not in outcomes]
-    with progress("Drawing", len(waiting)) as advance:
-        for drawing, outcome in _drawn(results, waiting, problems, helpers):
-            outcomes[drawing.stem] = outcome | {"files": _file_digests(folder, drawing.stem)}
-            results.cache.put(f"figure-{drawing.stem}", drawing.key, outcomes[drawing.stem])
+    outcomes = {figure.stem: _earlier_outcome(results, figure, problems) for figure in figures}
+    pending = [figure for figure in figures if not outcomes[figure.stem]]
+    with progress("Drawing", len(pending)) as advance:
+        for figure, outcome in _draw_in_processes(results, pending, problems, helpers):
+            outcomes[figure.stem] = outcome | {"files": _file_digests(folder, figure.stem)}
+            results.cache.put(f"figure-{figure.stem}", figure.key, outcomes[figure.stem])
             results.cache.flush()
             advance()
-    ordered = {drawing.stem: outcomes[drawing.stem] for drawing in drawings}
-    for stem, outcome in ordered.items():
-        if not outcome.get("caption"):  # A file of this name can only be from an earlier report.
-            for ending in ("png", "pdf"):
-                (folder / f"{stem}.{ending}").unlink(missing_ok=True)
-    pictures = {
-        stem: RenderedFigure(stem, outcome["caption"], (folder / f"{stem}.png").read_bytes())
-        for stem, outcome in ordered.items()
-        if outcome.get("caption")
-    }
-    return pictures, [outcome["remark"] for outcome in ordered.values() if "remark" in outcome]
+    rendered = {}
+    for stem, outcome in outcomes.items():
+        png = folder / f"{stem}.png"
+        if outcome.get("caption"):
+            rendered[stem] = RenderedFigure(stem, outcome["caption"], png.read_bytes())
+        else:  # Files with this name can only be from an earlier report.
+            png.unlink(missing_ok=True)
+            png.with_suffix(".pdf").unlink(missing_ok=True)
+    return rendered, [outcome["remark"] for outcome in outcomes.values() if "remark" in outcome]
 
 
-def _runs_comment(results: Results, problem: str) -> str:
-    """Identifies the runs that a design was chosen from. It is stored in the figure's PNG file."""
-    runs = [[a, results.digests[problem, a]] for a in results.algorithms_on(problem)]
-    return f"moarray runs {digest([problem, runs])}"
-
-
-def _earlier_design(results: Results, drawing: Drawing) -> Outcome:
-    """Keep the folder's design figure only if it was drawn from the runs that are there now."""
+def _earlier_outcome(
+    results: Results, figure: PlannedFigure, problems: Mapping[str, Problem]
+) -> Outcome:
+    """What an earlier report left of the figure. It is empty if the figure must be drawn."""
     folder = results.folder / "figures"
-    if _file_digests(folder, drawing.stem) is None:
+    files = _file_digests(folder, figure.stem)
+    record = results.problems.get(figure.label) if figure.kind.needs_problem else None
+    if record is None or record.label in problems or record.use in registered("problems"):
+        cached = results.cache.get(f"figure-{figure.stem}", figure.key) or {}
+        return {} if cached.get("caption") and cached["files"] != files else cached
+    # Only the problem's file can draw it, and a report runs no file that the folder names.
+    if files is None:
         return {"caption": ""}
-    png = (folder / f"{drawing.stem}.png").read_bytes()
-    if _runs_comment(results, drawing.subject).encode() in png:
-        return {"caption": "The design drawn when the study last ran."}
+    if _runs_comment(results, figure).encode() in (folder / f"{figure.stem}.png").read_bytes():
+        return {"caption": f"The {figure.name} drawn when the study last ran."}
     return {
-        "remark": f"The design figure of {drawing.subject} was removed, because it may show other "
-        "runs than these. Only the problem's own file can draw it: run the study again."
+        "remark": f"The {figure.name} figure of {figure.label} was removed, because it may show "
+        "other runs than these. Only the problem's own file can draw it: run the study again."
     }
 
 
-def _drawn(
-    results: Results, waiting: list[Drawing], problems: Mapping[str, Problem], helpers: Helpers
-) -> Iterator[tuple[Drawing, Outcome]]:
-    """Designs are drawn here, since a problem may not pickle."""
-    own = [drawing for drawing in waiting if drawing.kind == "design"]
-    shared = [drawing for drawing in waiting if drawing.kind != "design"]
+def _runs_comment(results: Results, figure: PlannedFigure) -> str:
+    """Identifies the runs of the figure's problem. It is stored in the PNG file."""
+    runs = [[a, results.digests[figure.label, a]] for a in results.algorithms_on(figure.label)]
+    return f"moarray runs {digest([figure.label, runs])}"
+
+
+def _draw_in_processes(
+    results: Results,
+    figures: list[PlannedFigure],
+    problems: Mapping[str, Problem],
+    helpers: Helpers,
+) -> Iterator[tuple[PlannedFigure, Outcome]]:
+    """Figures that need a problem object are drawn in this process, since it may not pickle."""
+    own = [figure for figure in figures if figure.kind.needs_problem]
+    shared = [figure for figure in figures if not figure.kind.needs_problem]
     here = partial(_draw, results, problems=problems)
     return helpers.share(shared, lambda: partial(_draw, _plain(results), problems={}), own, here)
 
@@ -100,42 +96,35 @@ def _plain(results: Results) -> Results:
     return plain
 
 
-def _draw(results: Results, drawing: Drawing, problems: Mapping[str, Problem]) -> Outcome:
-    from .figures.fonts import font_families
-
-    font_families()  # Before the rest of matplotlib, whose import would list the fonts again.
-    from .figures.style import figure_style, save
-
-    is_design = drawing.kind == "design"
+def _draw(results: Results, figure: PlannedFigure, problems: Mapping[str, Problem]) -> Outcome:
+    kind, folder = figure.kind, results.folder / "figures"
+    problem = problems.get(figure.label) if kind.needs_problem else None
     try:
-        with figure_style():
-            if is_design:
-                from .figures.design_plots import chosen_design_figure
-
-                drawn = chosen_design_figure(
-                    results, drawing.subject, problems.get(drawing.subject)
-                )
-            else:
-                drawn = drawing_function(drawing.kind)(results, *drawing.arguments)
+        with style.figure_style():
+            drawn = kind.draw_with_caption(results, figure.subject, problem_object=problem)
             if drawn is None:
                 return {"caption": ""}
-            comment = _runs_comment(results, drawing.subject) if is_design else ""
-            save(drawn[0], results.folder / "figures", drawing.stem, drawn[1], comment)
-            return {"caption": drawn[1]}
+            caption = drawn[1] or kind.title
+            comment = _runs_comment(results, figure) if kind.needs_problem else ""
+            style.save(drawn[0], folder, figure.stem, caption, comment)
+            return {"caption": caption}
     except Exception as error:
-        is_of_the_folder = isinstance(error, InputError) and str(results.folder) in str(error)
-        if is_design and not is_of_the_folder:  # A plugin's plot must not cost the report.
-            return {
-                "remark": f"The plot of {drawing.subject} raised {type(error).__name__}: {error}"
-            }
+        if isinstance(error, InputError) and str(results.folder) in str(error):
+            raise  # The folder cannot be read or written.
+        raised = f"raised {type(error).__name__}: {error}"
+        # An error in a plugin's code must not prevent the rest of the report.
+        if not is_bundled(kind):
+            return {"remark": f"The {figure.name} figure of {figure.label} {raised}"}
+        if kind.needs_problem:
+            return {"remark": f"The plot of {figure.label} {raised}"}
         if isinstance(error, InputError) or not isinstance(error, ArithmeticError | ValueError):
             raise
-        # Values near 1e308 defeat any axis.
-        return {"remark": f"The {drawing.kind} of {drawing.subject} cannot be drawn: {error}"}
+        # matplotlib cannot scale an axis to values near 1e308.
+        return {"remark": f"The {figure.name} of {figure.label} cannot be drawn: {error}"}
 
 
 def _file_digests(folder: Path, stem: str) -> list[str] | None:
     try:
-        return [digest((folder / f"{stem}.{end}").read_bytes()) for end in ("png", "pdf")]
+        return [digest((folder / f"{stem}.{suffix}").read_bytes()) for suffix in ("png", "pdf")]
     except OSError:
         return None

@@ -12,14 +12,17 @@ from .tables.table_formats import to_csv
 
 
 def export_runs(results: Results, target: Path, designs: bool = False) -> Iterator[str]:
-    """Write a file for each problem and algorithm, and yield a line about each."""
+    """Write a file for each problem and algorithm in `target`, and yield a message for each.
+
+    The files have the fronts, or with `designs` the variables, objectives and constraints.
+    """
     problems, algorithms = file_stems(results.problems), file_stems(results.algorithms)
-    write, ending = (_write_designs, "csv") if designs else (_write_fronts, "txt")
+    write, extension = (_write_designs, "csv") if designs else (_write_fronts, "txt")
     for (problem, algorithm), cell in results.cells.items():
-        path = target / problems[problem] / f"{algorithms[algorithm]}.{ending}"
+        path = target / problems[problem] / f"{algorithms[algorithm]}.{extension}"
         if sizes := write(results, problem, algorithm, path):
-            place = "with no row" if designs else "as a row of nan"
-            remarks = f"; {sizes.count(0)} failed or infeasible, {place}" * (0 in sizes)
+            how = "with no row" if designs else "as a row of nan"
+            remarks = f"; {sizes.count(0)} failed or infeasible, {how}" * (0 in sizes)
             remarks += f"; {cell.runs - len(sizes)} are missing" * (len(sizes) < cell.runs)
             yield f"{path}: {len(sizes)} runs of {algorithm} on {problem}{remarks}"
         else:
@@ -27,7 +30,7 @@ def export_runs(results: Results, target: Path, designs: bool = False) -> Iterat
 
 
 def _write_fronts(results: Results, problem: str, algorithm: str, path: Path) -> list[int]:
-    """A failed run keeps its place as an empty one, so that it ranks last in any tool."""
+    """A failed run keeps its how as an empty one, so that it ranks last in any tool."""
     signs = results.problems[problem].signs
     if fronts := [F * signs + 0.0 for F in results.fronts(problem, algorithm, failed=True)]:
         write_runs(path, fronts)
@@ -46,10 +49,12 @@ def _write_designs(results: Results, problem: str, algorithm: str, path: Path) -
         return []
     table, named = np.vstack(blocks), [*record.objectives, *record.constraints]
     header = ["seed", *(f"x{k}" for k in range(1, table.shape[1] - len(named))), *named]
-    columns = [(column.astype(int) if _is_whole(column) else column).tolist() for column in table.T]
+    columns = [
+        (column.astype(int) if _is_integer(column) else column).tolist() for column in table.T
+    ]
     write_atomically(path, to_csv(header, zip(*columns)))
     return sizes
 
 
-def _is_whole(column: np.ndarray) -> bool:
+def _is_integer(column: np.ndarray) -> bool:
     return bool(((column == np.rint(column)) & (np.abs(column) < 2**53)).all())

@@ -1,149 +1,130 @@
-"""The figures that a report has, each with a key of all that it shows."""
+"""Find the installed kinds of figures, and list the figures that a report has."""
 
-from collections.abc import Iterator, Mapping
+import inspect
+import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from ..analysis import runtime_ecdf
-from ..analysis.comparison import Comparison, Ranking
-from ..analysis.parameter_sweeps import sweeps
+from ..analysis.comparison import Comparison
 from ..analysis.results import Results
-from ..analysis.run_summaries import selecting_indicator
 from ..analysis.scoring.cache import code_key, digest, scoring_code
+from ..base.errors import InputError, unknown
 from ..base.safe_files import file_stems
+from ..plugins.registry import listed_names, load_registered, registered
+from .figure_kind import FigureKind, ProblemFigure, check_algorithms
+from .figures.style import figure_style
 
-# By name, so that a report with nothing to draw imports no matplotlib.
-KINDS = {
-    "fronts": "objective_space:fronts",
-    "boxes": "scores:boxes",
-    "progress": "curves:progress",
-    "attainment": "attainment_plots:attainment",
-    "difference": "attainment_plots:attainment_difference",
-    "log": "curves:log",
-    "sweep": "sweep_plots:sweep_figure",
-    "ecdf": "curves:ecdf",
-    "ranks": "scores:critical_difference",
-}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CODE_FOLDERS = ("report", "report/figures", "report/figures/kinds", "report/tables")
 
 
 @dataclass(frozen=True)
-class Drawing:
-    """`arguments` follow the results in the call of the kind's function."""
+class PlannedFigure:
+    """One figure of a report, in a form that can be sent to another process.
 
-    kind: str
-    subject: str
-    arguments: tuple[Any, ...]
+    Attributes:
+        name: The name of its kind.
+        kind: The class that draws it.
+        label: Its subject in words, for example a problem's label.
+        subject: What the class is built with.
+        stem: The name of its files, without the extension.
+        key: A hash of everything that the figure depends on.
+    """
+
+    name: str
+    kind: type[FigureKind]
+    label: str
+    subject: Any
     stem: str
     key: str
 
 
-def drawing_function(kind: str) -> Any:
-    module, _, name = KINDS[kind].partition(":")
-    return getattr(import_module(f".figures.{module}", __package__), name)
+def figure_kinds() -> dict[str, type[FigureKind]]:
+    """Return the installed kinds in the report's order. Warn about each that does not load."""
+    kinds = {}
+    for name in listed_names("figures"):
+        try:
+            kinds[name] = _load_kind(name)
+        except InputError as error:
+            warnings.warn(str(error), stacklevel=2)
+    return dict(sorted(kinds.items(), key=lambda item: item[1].position))
 
 
-def kinds_of(results: Results, problem: str) -> list[str]:
-    """The figures that one problem has."""
-    n_obj, algorithms = len(results.problems[problem].objectives), results.algorithms_on(problem)
-    cells = [results.scored[problem, algorithm] for algorithm in algorithms]
-    has_fronts = any(row["status"] != "scored" for cell in cells for row in cell.rows)
-    has = {
-        "fronts": n_obj > 1 and has_fronts,
-        "boxes": True,
-        "progress": any(cell.progress for cell in cells),
-        "attainment": n_obj == 2 and has_fronts,
-        "difference": n_obj == 2 and has_fronts and len(algorithms) > 1,
-        "log": any(cell.logs for cell in cells),
-    }
-    return [kind for kind in has if has[kind]]
+def _load_kind(name: str) -> type[FigureKind]:
+    if name not in registered("figures"):
+        raise unknown("kind", name, listed_names("figures"))
+    kind = load_registered("figures", name)
+    if not (isinstance(kind, type) and issubclass(kind, FigureKind)):
+        raise InputError(f"the plugin {name!r} is not a subclass of moarray.report.FigureKind.")
+    return kind
 
 
-def ranking_stems(comparison: Comparison) -> Mapping[tuple[str, str | None], str]:
-    """By indicator and track."""
-    names = file_stems(comparison.indicators)
-    tracks = file_stems(dict.fromkeys(r.track for r in comparison.rankings if r.track))
-    return {
-        (r.indicator, r.track): f"ranks_{names[r.indicator]}"
-        + (f"_{tracks[r.track]}" if r.track else "")
-        for r in comparison.rankings
-    }
+def is_bundled(kind: type[FigureKind]) -> bool:
+    """Return whether the kind is part of moarray."""
+    return kind.__module__.startswith("moarray.")
 
 
-def drawings(comparison: Comparison) -> Iterator[Drawing]:
-    """With the kind "design" for each problem, which only its plugin can draw."""
-    results = comparison.results
-    folders = ("report", "report/figures", "report/tables")
-    code = [scoring_code(), code_key(folders, ("matplotlib", "seaborn"))]
+def plan_figures(comparison: Comparison, remarks: list[str]) -> Iterator[PlannedFigure]:
+    """Yield the report's figures. If another package's kind fails, add that to `remarks`."""
+    results, kinds = comparison.results, figure_kinds()
+    code = [scoring_code(), code_key(_CODE_FOLDERS, ("matplotlib", "seaborn"))]
+    runs = {problem: _runs_key(results, problem) for problem in results.problems}
+    for name, prefix in file_stems(kinds).items():
+        kind = kinds[name]
+        try:
+            source = digest(Path(inspect.getfile(kind)).read_bytes())
+            for label, suffix, subject in kind.subjects(comparison):
+                figure = kind(results, subject)
+                inputs = [[runs[problem] for problem in figure.problems], figure.cache_inputs()]
+                key = digest([code, source, name, label, inputs])
+                yield PlannedFigure(name, kind, label, subject, f"{prefix}_{suffix}", key)
+        except Exception as error:
+            if is_bundled(kind):
+                raise
+            remarks.append(f"The figure plugin {name} raised {type(error).__name__}: {error}")
 
-    def drawing(
-        kind: str, subject: str, arguments: tuple[Any, ...], stem: str, *shown: Any
-    ) -> Drawing:
-        return Drawing(kind, subject, arguments, stem, digest([code, kind, subject, shown]))
 
-    @cache
-    def runs(problem: str) -> str:
-        cells = [
-            [
-                results.algorithms.index(a),
-                results.cells[problem, a].model_dump(mode="json"),
-                results.digests[problem, a],
-            ]
-            for a in results.algorithms_on(problem)
+def _runs_key(results: Results, problem: str) -> str:
+    cells = [
+        [
+            results.algorithms.index(algorithm),  # It decides the colour.
+            results.cells[problem, algorithm].model_dump(mode="json"),
+            results.digests[problem, algorithm],
         ]
-        return digest([results.problems[problem].model_dump_json(), cells])
-
-    def scores(problem: str, names: list[str]) -> Any:
-        cells = [results.scored[problem, a] for a in results.algorithms_on(problem)]
-        return [
-            (n, results.higher_is_better(problem, n), [c.sample(n) for c in cells]) for n in names
-        ]
-
-    def traces(problem: str) -> Any:
-        cells = [results.scored[problem, a] for a in results.algorithms_on(problem)]
-        curves = [digest(b"".join(curve.tobytes() for curve in cell.progress)) for cell in cells]
-        return runs(problem), scores(problem, [results.leading(problem)]), curves
-
-    for problem, stem in file_stems(results.problems).items():
-        names = results.indicators(problem)
-        best = results.settings.shown_run == "best"
-        shown = {
-            "fronts": [best, names, scores(problem, [selecting_indicator(results, problem)])],
-            "boxes": scores(problem, names),
-            "progress": traces(problem),
-            "difference": results.baseline(problem),
-        }
-        for kind in (*kinds_of(results, problem), "design"):
-            yield drawing(
-                kind, problem, (problem,), f"{kind}_{stem}", runs(problem), shown.get(kind)
-            )
-
-    found = sweeps(results.manifest)
-    titles = [f"{sweep.title} by {', '.join(sweep.parameters)}" for sweep in found]
-    titles = [t + f" {k + 1}" * (titles.count(t) > 1) for k, t in enumerate(titles)]
-    for sweep, (title, stem) in zip(found, file_stems(titles).items()):
-        problems = dict.fromkeys(problem for problem, _ in sweep.pairs)
-        inputs = [
-            (runs(p), scores(p, [results.leading(p), *results.indicators(p)])) for p in problems
-        ]
-        yield drawing("sweep", title, (sweep,), f"sweep_{stem}", inputs)
-
-    groups = runtime_ecdf.groups(results)
-    for group, stem in file_stems(groups).items():
-        arguments = groups[group].problems, group * (len(groups) > 1), groups[group].algorithms
-        inputs = [traces(problem) for problem in groups[group].problems]
-        yield drawing("ecdf", group, arguments, f"ecdf_{stem}", inputs, arguments)
-
-    stems = ranking_stems(comparison)
-    for ranking in comparison.rankings:
-        stem = stems[ranking.indicator, ranking.track]
-        yield drawing("ranks", ranking.title, (ranking,), stem, _ranks(results, ranking))
-
-
-def _ranks(results: Results, ranking: Ranking) -> Any:
-    looks = [
-        (a, results.algorithms.index(a), [results.cells[p, a].scoped for p in ranking.problems])
-        for a in ranking.algorithms
+        for algorithm in results.algorithms_on(problem)
     ]
-    return [looks, ranking.test.mean_ranks.tolist(), ranking.test.p]
+    return digest([results.problems[problem].model_dump_json(), cells])
+
+
+def plot_figure(
+    results: Results,
+    name: str,
+    label: str | None,
+    algorithms: Sequence[str] | None,
+    indicator: str | None,
+) -> "Figure":
+    """Draw one figure of the kind `name`, for `Results.plot`, whose `problem` is `label`."""
+    kind = _load_kind(name)
+    if indicator and not kind.uses_indicator:
+        warnings.warn(f"The {name} figure uses no indicator, so it is ignored.", stacklevel=3)
+    if algorithms is not None:
+        algorithms = [algorithms] if isinstance(algorithms, str) else [*dict.fromkeys(algorithms)]
+    figure = kind.select(results, label, algorithms, indicator)
+    check_algorithms(results, figure.only, figure.problems)
+    if isinstance(figure, ProblemFigure) and not figure.applies():
+        others = [
+            other_name
+            for other_name, other in figure_kinds().items()
+            if issubclass(other, ProblemFigure) and not other.needs_problem
+            if other(results, figure.problem).applies()
+        ]
+        raise InputError(f"{figure.problem} has no {name} figure. It has {', '.join(others)}.")
+    with figure_style():
+        drawing = figure.draw()
+    if drawing is None:
+        raise InputError(f"these runs give no {name} figure.")
+    return drawing

@@ -12,22 +12,24 @@ from ..analysis.caveats import notes as notes_on
 from ..analysis.comparison import Comparison
 from ..analysis.results import Results
 from .figures.rendered_figure import RenderedFigure
-from .methods_paragraph import Methods, listed, stretches
+from .methods_paragraph import Methods, format_parameters, format_seeds
 from .tables.paper_table import paper_tables
 from .tables.ranking import answers
 from .tables.table_formats import Best, Table
 
-# Up to this many problems, the page holds every figure itself.
+# Up to this many problems, every figure is embedded in the page.
 EMBEDDED_PROBLEMS = 12
 
 
 @dataclass
 class Section:
+    """A part of the page. With `is_detail` it covers one problem. `paired` is side by side."""
+
     title: str
     tables: list[Table] = field(default_factory=list)
     pictures: list[RenderedFigure] = field(default_factory=list)
-    is_detail: bool = False  # of one problem
-    paired: list[tuple[Table, RenderedFigure | None]] = field(default_factory=list)  # side by side
+    is_detail: bool = False
+    paired: list[tuple[Table, RenderedFigure | None]] = field(default_factory=list)
 
 
 def render_page(
@@ -38,7 +40,8 @@ def render_page(
     answer: Section | None = None,
     methods: Methods | None = None,
 ) -> str:
-    announced = [note for note in claims(results) if note in notes]
+    """Return the HTML page. `answer` is the section that comes before the table of contents."""
+    top_notes = [note for note in claims(results) if note in notes]
     tracebacks = {
         f"{algorithm} on {problem}, seed {run.seed}": run.meta["traceback"]
         for (problem, algorithm), scored in results.scored.items()
@@ -49,11 +52,11 @@ def render_page(
         title=title,
         answer=answer,
         methods=methods,
-        claims=announced,
-        notes=[note for note in notes if note not in announced],
+        claims=top_notes,
+        notes=[note for note in notes if note not in top_notes],
         linked=sum(section.is_detail for section in sections) > EMBEDDED_PROBLEMS,
         sections=sections,
-        settings=_settings(results),
+        settings=_settings_tables(results),
         tracebacks=tracebacks,
         manifest=results.manifest,
         versions={name: ", ".join(sorted(found)) for name, found in results.versions.items()},
@@ -61,6 +64,7 @@ def render_page(
 
 
 def notebook_html(comparison: Comparison) -> str:
+    """Return the main tables and the notes as HTML, for a notebook."""
     results = comparison.results
     names = dict.fromkeys(
         name
@@ -88,25 +92,27 @@ def _template(name: str) -> Template:
 
 
 def _shown_size(png: bytes) -> list[int]:
-    """Stated in the page, so that nothing moves as pictures load."""
+    """The page states the size of each image, so that the layout is stable while they load."""
     return [round(0.75 * pixels) for pixels in struct.unpack(">II", png[16:24].ljust(8, b"\0"))]
 
 
-def _settings(results: Results) -> list[Table]:
+def _settings_tables(results: Results) -> list[Table]:
     problems = [
-        [p.label, p.source or "", ", ".join(p.objectives), listed(p.parameters)]
+        [p.label, p.source or "", ", ".join(p.objectives), format_parameters(p.parameters)]
         for p in results.problems.values()
     ]
-    alike: dict[tuple[str, ...], list[str]] = {}
+    problems_by_settings: dict[tuple[str, ...], list[str]] = {}
     for cell in results.cells.values():
         budget = f"{cell.evaluations:,}" if cell.evaluations else "unknown"
-        seeds = f"{cell.runs} runs from {cell.source}" if cell.external else stretches(cell.seeds)
-        alike.setdefault((cell.algorithm, budget, seeds, listed(cell.parameters)), []).append(
-            cell.problem
+        seeds = (
+            f"{cell.runs} runs from {cell.source}" if cell.external else format_seeds(cell.seeds)
         )
+        problems_by_settings.setdefault(
+            (cell.algorithm, budget, seeds, format_parameters(cell.parameters)), []
+        ).append(cell.problem)
     algorithms = [
         [algorithm, "all" if len(on) == len(problems) else ", ".join(on), *rest]
-        for (algorithm, *rest), on in alike.items()
+        for (algorithm, *rest), on in problems_by_settings.items()
     ]
     return [
         Table("Problems", ["problem", "class", "objectives", "parameters"], problems),

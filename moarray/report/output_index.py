@@ -1,4 +1,4 @@
-"""Which files a report wrote, and from which runs: one left over would pass for current."""
+"""Record which files a report wrote and from which runs, so that outdated ones are removed."""
 
 import re
 from collections.abc import Iterable
@@ -10,10 +10,13 @@ from ..analysis.scoring.cache import digest
 from ..base.safe_files import write_atomically
 
 _INDEX = ".report-files"
-_OURS = r"(tables|figures)/[\w-]+\.\w+|report\.html|index\.html|verdicts\.\w+|design_\d+\.\w+"
+_REPORT_FILE_PATTERN = (
+    r"(tables|figures)/[\w-]+\.\w+|report\.html|index\.html|verdicts\.\w+|design_\d+\.\w+"
+)
 
 
 def write_if_changed(path: Path, content: str) -> None:
+    """Write the text, unless the file already has exactly this content."""
     with suppress(OSError):
         if path.read_bytes() == content.encode(errors="replace"):
             return
@@ -21,43 +24,45 @@ def write_if_changed(path: Path, content: str) -> None:
 
 
 def replace_index(results: Results, folder: Path, written: Iterable[str]) -> None:
-    """Note what has just been written, and remove the rest of what an earlier report wrote."""
+    """Record the files that were just written, and remove the other files of an earlier report."""
     names = list(written)
-    _remove(folder, set(_index(folder)) - set(names))
-    write_if_changed(folder / _INDEX, "\n".join([_state(results), *names]))
+    _remove(folder, set(_read_index(folder)) - set(names))
+    write_if_changed(folder / _INDEX, "\n".join([_study_hash(results), *names]))
 
 
 def is_current(results: Results) -> bool:
-    """Whether the folder's report is of these runs."""
-    return _state(results) in _index(results.folder)
+    """Return whether the folder's report was made from the present runs and settings."""
+    return _study_hash(results) in _read_index(results.folder)
 
 
 def remove_page(results: Results) -> None:
-    """Before the tables change: if the report is interrupted, no old page stands beside them."""
+    """Remove report.html, so that an interrupted report leaves no old page beside new tables."""
     with suppress(OSError):
         (results.folder / "report.html").unlink()
 
 
 def remove_outdated(results: Results, report: bool = True) -> bool:
-    """Remove the verdicts, and the report, unless they are of these runs. True if any went."""
+    """Remove outdated verdicts and, with `report`, an outdated report. Return whether any was."""
     verdicts = ["index.html", "verdicts.csv", "verdicts.md", "verdicts.tex"]
-    usual = {results.folder / "reproduction": verdicts, results.folder: ["report.html"]}
+    default_files = {results.folder / "reproduction": verdicts}
+    if report:
+        default_files[results.folder] = ["report.html"]
     removed = False
-    for folder, names in list(usual.items())[: 1 + report]:
-        index = _index(folder)
-        if (index or (folder / names[0]).exists()) and _state(results) not in index:
+    for folder, names in default_files.items():
+        index = _read_index(folder)
+        if (index or (folder / names[0]).exists()) and _study_hash(results) not in index:
             _remove(folder, {*index, *names})
             (folder / _INDEX).unlink(missing_ok=True)
             removed = True
     return removed
 
 
-def _state(results: Results) -> str:
+def _study_hash(results: Results) -> str:
     study = results.manifest.model_dump_json(exclude={"command"})
     return digest([study, list(results.digests.values())])
 
 
-def _index(folder: Path) -> list[str]:
+def _read_index(folder: Path) -> list[str]:
     try:
         return (folder / _INDEX).read_text("utf-8").split()
     except (OSError, UnicodeError):
@@ -66,8 +71,8 @@ def _index(folder: Path) -> list[str]:
 
 def _remove(folder: Path, names: Iterable[str]) -> None:
     for name in names:
-        if re.fullmatch(_OURS, name):
+        if re.fullmatch(_REPORT_FILE_PATTERN, name):
             (folder / name).unlink(missing_ok=True)
-            with suppress(OSError):  # Unless it holds more.
+            with suppress(OSError):  # The folder stays if it is not empty.
                 if "/" in name:
                     (folder / name).parent.rmdir()

@@ -10,7 +10,8 @@ from ..base.safe_files import write_atomically
 from ..problem import Problem
 from ..records.published_values import Published
 from .figures.design_plots import described, design_figure
-from .figures.style import RenderedFigure, figure_style, save
+from .figures.rendered_figure import RenderedFigure
+from .figures.style import figure_style, save
 from .html_page import Section, render_page
 from .output_index import replace_index
 from .tables.comparisons import number
@@ -19,6 +20,8 @@ from .tables.table_formats import Table, latex_document, to_csv, to_latex, to_ma
 
 @dataclass(frozen=True)
 class Reproduction:
+    """The tables of verdicts, the notes on them, and the path of their HTML page."""
+
     tables: list[Table]
     notes: list[str]
     page: Path
@@ -30,6 +33,10 @@ def write_verdicts(
     problems: dict[str, Problem],
     notes: list[str],
 ) -> Reproduction:
+    """Write the comparison with published values to the folder `reproduction`.
+
+    `compared` has each published table with its verdicts, and `problems` draw the designs.
+    """
     folder = results.folder / "reproduction"
     tables = [_table(table, lines, results) for table, lines in compared]
     drawn = [line for table, lines in compared if table.plot for line in lines]
@@ -67,15 +74,23 @@ def _table(table: Published, lines: list[Line], results: Results) -> Table:
     column = "" if table.computed else "algorithm"
     header = ["case", column, "published", "ours", "verdict", "remark"]
     rows = [
-        [x.row, x.algorithm, _as_printed(x.published), shown(x.ours), x.verdict, x.remark]
+        [
+            x.row,
+            x.algorithm,
+            _format_published(x.published),
+            _format_estimate(x.ours),
+            x.verdict,
+            x.remark,
+        ]
         for x in lines
     ]
     used = [k for k in range(len(header)) if any(row[k] for row in rows)]
     what = {"ratio": f"ratio to {table.relative_to} of", "single": "", "rate": "success rate by"}
     title = f"{table.source}: {what.get(table.statistic, table.statistic)} {table.measure}"
     records = [results.problems[line.row] for line in lines if line.row in results.problems]
+    maximized = {name for record in records for name in record.maximize}
     limits = "".join(
-        f", with {name} {'≥' if any(name in r.maximize for r in records) else '≤'} {_as_printed(v)}"
+        f", with {name} {'≥' if name in maximized else '≤'} {_format_published(v)}"
         for name, v in table.where.items()
     )
     note = f"Not comparable: {table.not_comparable}" if table.not_comparable else ""
@@ -88,11 +103,11 @@ def _table(table: Published, lines: list[Line], results: Results) -> Table:
     )
 
 
-def _as_printed(value: float) -> str:
+def _format_published(value: float) -> str:
     return number(value) if 0 < abs(value) < 1e-3 else f"{value:.6g}".replace("-", "−")
 
 
-def shown(ours: Estimate | None) -> str:
+def _format_estimate(ours: Estimate | None) -> str:
     if ours is None:
         return "–"
     return number(ours.value) + (f" ± {number(ours.margin, 2)}" if ours.margin else "")

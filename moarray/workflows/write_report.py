@@ -1,4 +1,4 @@
-"""From a results folder to its scores and its report."""
+"""Score the runs of a results folder and write its report."""
 
 import sys
 from collections.abc import Callable, Mapping
@@ -9,14 +9,15 @@ from typing import Any
 
 from ..problem import Problem
 from ..records.manifest import FORMAT
+from ..store.results_folder import Store
 from .progress import progress
 from .study_results import Results
 
-_FIGURES_OF_A_PROBLEM = 3  # about
+_FIGURES_PER_PROBLEM = 3  # An estimate, for the number of drawing processes to start.
 
 
 def finish_study(
-    out: Path,
+    out: Path | Store,
     problems: Mapping[str, Problem],
     indicators: Mapping[str, Any],
     *,
@@ -26,9 +27,17 @@ def finish_study(
     on_scored: Callable[[Results], None] | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Results:
-    """Score the runs and write results.csv, then the report. `on_scored` comes between them.
+    """Score the runs, write results.csv and the report, and return the results.
 
-    `indicators` are the study's own, by name. `settings` replace those of the folder.
+    Args:
+        out: The results folder, or its store if that is already open.
+        problems: Problem objects by label, which draw their designs.
+        indicators: The study's custom indicators, by name.
+        report: Whether to write the tables, the figures and the page.
+        quiet: Whether to hide the progress.
+        jobs: The largest number of processes or threads. By default, one for each core.
+        on_scored: Called with the results after scoring, before the report is written.
+        settings: Report settings that replace those in the folder.
     """
     from ..report import write_report, write_results_csv
     from ..report.drawing_processes import Helpers
@@ -40,11 +49,11 @@ def finish_study(
     with closing(Helpers(jobs)) as helpers:
         if report and not is_current(results):
             remove_page(results)
-            helpers.start(_FIGURES_OF_A_PROBLEM * len(results.problems))
+            helpers.start(_FIGURES_PER_PROBLEM * len(results.problems))
         with progress("Scoring", sum(map(len, results.digests.values())), quiet) as advance:
             results.score(advance, jobs, keep=True)
         write_results_csv(results)
-        _remember_own_indicators(results)
+        _record_custom_indicators(results)
         if on_scored:
             on_scored(results)
         if report:
@@ -53,12 +62,14 @@ def finish_study(
     return results
 
 
-def _remember_own_indicators(results: Results) -> None:
+def _record_custom_indicators(results: Results) -> None:
     """So that a later report finds the stored values of `--indicators FILE.py:NAME` by NAME."""
     manifest, in_use = results.manifest, results.settings.own_indicators
-    of_the_study = manifest.report.indicators or []
+    in_study = manifest.report.indicators or []
     known = manifest.report.own_indicators
-    new = {n: kept for n, kept in in_use.items() if n not in of_the_study and known.get(n) != kept}
+    new = {
+        n: record for n, record in in_use.items() if n not in in_study and known.get(n) != record
+    }
     if new and manifest.format == FORMAT and results.store.read_manifest() == manifest:
         manifest.report = manifest.report.model_copy(update={"own_indicators": known | new})
         results.store.write_manifest(manifest)

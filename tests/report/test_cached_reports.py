@@ -36,20 +36,20 @@ def contents(folder):
 
 
 @pytest.fixture(scope="module")
-def first(tmp_path_factory):
+def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cached") / "out"
     report(folder)
     return folder
 
 
 @pytest.fixture
-def again(first, here):
-    return shutil.copytree(first, here / "again")
+def copy(original, here):
+    return shutil.copytree(original, here / "copy")
 
 
 @pytest.fixture
-def sketches(monkeypatch):
-    """Each figure as the numbers and words on it, which is much quicker than its pixels."""
+def figures_as_text(monkeypatch):
+    """Save each figure as its numbers and text, which is much quicker than rendering it."""
     from moarray.report.figures import style
 
     def save(figure, folder, stem, caption, comment):
@@ -73,7 +73,7 @@ def sketches(monkeypatch):
     monkeypatch.setattr(style, "save", save)
 
 
-def test_a_report_from_its_cache_equals_one_from_nothing(here, sketches):
+def test_a_cached_report_equals_a_fresh_one(here, figures_as_text):
     relabelled = {(p, a.upper()): runs for (p, a), runs in RUNS.items()}
     changes = [
         {},
@@ -89,13 +89,13 @@ def test_a_report_from_its_cache_equals_one_from_nothing(here, sketches):
     assert len({files["report.html"] for files in seen}) == len(changes)
 
 
-def test_helpers_draw_the_same_files_and_a_damaged_cache_changes_nothing(first, again):
-    for k, path in enumerate((again / ".cache").iterdir()):
+def test_helpers_draw_the_same_files_and_a_damaged_cache_changes_nothing(original, copy):
+    for k, path in enumerate((copy / ".cache").iterdir()):
         path.write_bytes(path.read_bytes().replace(b"1", b"2") if k % 2 else b"\xff{")
-    assert report(again, jobs=2) == contents(first)
+    assert report(copy, jobs=2) == contents(original)
 
 
-def test_only_what_changed_is_scored_and_drawn(again, monkeypatch):
+def test_only_what_changed_is_scored_and_drawn(copy, monkeypatch):
     scored, drawn = [], []
     computed = Scorer._computed
 
@@ -107,21 +107,21 @@ def test_only_what_changed_is_scored_and_drawn(again, monkeypatch):
     monkeypatch.setattr(
         draw_figures, "_draw", lambda r, d, problems: drawn.append(d.stem) or {"caption": ""}
     )
-    (again / "figures/boxes_true.pdf").write_text("torn")
-    report(again, baseline="b")
+    (copy / "figures/boxes_true.pdf").write_text("truncated")
+    report(copy, baseline="b")
     assert (scored, drawn) == ([], ["boxes_true", "difference_true", "difference_pooled"])
-    report(again, RUNS | {("true", "c"): [LINE], ("pooled", "c"): [LINE + 1]})
+    report(copy, RUNS | {("true", "c"): [LINE], ("pooled", "c"): [LINE + 1]})
     assert set(scored) == {("true", "c"), ("pooled", "c")}
-    report(again, RUNS | {("true", "c"): [LINE], ("pooled", "c"): [LINE - 1]})
+    report(copy, RUNS | {("true", "c"): [LINE], ("pooled", "c"): [LINE - 1]})
     assert {("pooled", "a"), ("true", "a")} & set(scored) == {("pooled", "a")}
     drawn.clear()
     monkeypatch.setattr(figure_catalog, "code_key", lambda *_: "edited")
-    report(again)
+    report(copy)
     assert "fronts_true" in drawn
 
 
-def test_a_cached_report_imports_nothing_heavy(again):
-    command = [sys.executable, "-X", "importtime", "-m", "moarray", "report", again]
+def test_a_cached_report_imports_no_slow_library(copy):
+    command = [sys.executable, "-X", "importtime", "-m", "moarray", "report", copy]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     modules = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0
@@ -129,21 +129,21 @@ def test_a_cached_report_imports_nothing_heavy(again):
     assert not modules & {"matplotlib", "seaborn", "pandas", "scipy", "numba", "moocore"}
 
 
-def test_no_report_leaves_no_tables_of_other_runs(first, again):
-    (again / "tables/mine.tex").write_text("the user's own")
-    finish_study(again, {}, {}, report=False, quiet=True)
-    assert contents(again).keys() == {*contents(first), "tables/mine.tex"}
-    (again / "reproduction").mkdir()
-    (again / "reproduction/index.html").write_text("old verdicts")
-    write_folder(again, PROBLEMS, RUNS | {("true", "a"): shifted(0.5, 4)}, **SETTINGS)
-    finish_study(again, {}, {}, report=False, quiet=True)
-    assert contents(again).keys() == {"moarray.json", "results.csv", "tables/mine.tex"}
+def test_outdated_tables_are_removed_when_no_report_is_written(original, copy):
+    (copy / "tables/mine.tex").write_text("the user's own")
+    finish_study(copy, {}, {}, report=False, quiet=True)
+    assert contents(copy).keys() == {*contents(original), "tables/mine.tex"}
+    (copy / "reproduction").mkdir()
+    (copy / "reproduction/index.html").write_text("old verdicts")
+    write_folder(copy, PROBLEMS, RUNS | {("true", "a"): shifted(0.5, 4)}, **SETTINGS)
+    finish_study(copy, {}, {}, report=False, quiet=True)
+    assert contents(copy).keys() == {"moarray.json", "results.csv", "tables/mine.tex"}
 
 
-def test_progress_shows_and_the_tables_come_before_the_drawing(again, monkeypatch, capsys):
+def test_progress_shows_and_the_tables_come_before_the_drawing(copy, monkeypatch, capsys):
     monkeypatch.setattr(progress, "_LOG_SECONDS", 0)
-    (again / "figures/ranks_igd.png").unlink()
-    finish_study(again, {}, {}, report=True, on_scored=lambda _: print("tables", file=sys.stderr))
+    (copy / "figures/ranks_igd.png").unlink()
+    finish_study(copy, {}, {}, report=True, on_scored=lambda _: print("tables", file=sys.stderr))
     assert capsys.readouterr().err.splitlines()[-3:] == [
         "Scoring: 16 of 16",
         "tables",
@@ -151,22 +151,22 @@ def test_progress_shows_and_the_tables_come_before_the_drawing(again, monkeypatc
     ]
 
 
-def test_an_interrupted_report_leaves_no_page_of_other_runs(again, monkeypatch):
+def test_an_interrupted_report_leaves_no_page_of_other_runs(copy, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(draw_figures, "_draw", interrupt)
     with pytest.raises(KeyboardInterrupt):
-        report(again, RUNS | {("true", "a"): shifted(0.5, 4)})
-    assert not (again / "report.html").exists()
+        report(copy, RUNS | {("true", "a"): shifted(0.5, 4)})
+    assert not (copy / "report.html").exists()
 
 
-def test_a_reader_that_closes_the_pipe_does_not_cost_the_report(first, again):
-    (again / "report.html").unlink()
-    command = [sys.executable, "-m", "moarray", "report", again]
+def test_the_report_is_written_when_stdout_is_closed(original, copy):
+    (copy / "report.html").unlink()
+    command = [sys.executable, "-m", "moarray", "report", copy]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         process.stdout.close()
-    assert contents(again) == contents(first)
+    assert contents(copy) == contents(original)
 
 
 def test_a_helper_that_dies_costs_only_time():
@@ -181,11 +181,11 @@ def test_a_helper_that_dies_costs_only_time():
         assert dict(helpers.share(items, lambda: os._exit, [], slowly)) == {k: -k for k in items}
 
 
-def test_progress_shows_in_a_notebook(again, monkeypatch):
+def test_progress_shows_in_a_notebook(copy, monkeypatch):
     shown = []
     handle = SimpleNamespace(update=lambda bar, raw: shown.append(bar["text/html"]))
     display = SimpleNamespace(display=lambda bar, **_: handle)
     shell = SimpleNamespace(get_ipython=lambda: SimpleNamespace(kernel=None), display=display)
     monkeypatch.setitem(sys.modules, "IPython", shell)
-    finish_study(again, {}, {}, report=False)
+    finish_study(copy, {}, {}, report=False)
     assert shown[-1] == '<progress value="16" max="16"></progress> Scoring: 16 of 16'

@@ -9,7 +9,7 @@ from results_folders import LINE, problem, result, write_folder
 
 import moarray
 from moarray.analysis.bias_audit import Finding
-from moarray.report.figure_catalog import KINDS
+from moarray.report.figure_catalog import figure_kinds
 from moarray.report.figures.audit_plot import audit_figure
 from moarray.report.figures.style import COLOURS
 from moarray.testing.audit_problems import NEUTRAL
@@ -77,7 +77,7 @@ def colour_of(name):
 
 def test_every_kind_of_figure_has_a_test_here():
     tested = {name.split("_")[1] for name in globals() if name.startswith("test_")}
-    assert tested >= {*KINDS, "design", "audit"}
+    assert tested >= {*figure_kinds(), "audit"}
 
 
 @pytest.mark.parametrize("label", FRONTS)
@@ -276,8 +276,8 @@ def test_audit_lines_belong_to_their_legend_entries_and_their_probes():
         for title, axes in panels_by_title(figure).items()
     }
     assert drawn == {
-        "bounds\nratio 10, flagged": {"flagged twin": 0.1, "neutral problem": 1},
-        "centre\nratio 1.11": {"twin": 0.9, "neutral problem": 1},
+        "bounds\nratio 10, flagged": {"flagged variant": 0.1, "neutral problem": 1},
+        "centre\nratio 1.11": {"variant": 0.9, "neutral problem": 1},
     }
 
 
@@ -288,7 +288,7 @@ def test_one_runs_figures_show_its_own_values_under_their_names(results):
     assert logged == pytest.approx({"size": 0.531, "twice": 1.062})
 
 
-@pytest.mark.parametrize("kind", [kind for kind in (*KINDS, "design") if kind != "sweep"])
+@pytest.mark.parametrize("kind", [kind for kind in figure_kinds() if kind != "sweep"])
 def test_an_unknown_algorithm_is_refused(results, kind):
     with pytest.raises(moarray.InputError, match="Did you mean 'good'"):
         results.plot(kind, None if kind == "ranks" else "two", algorithms=["goood", "poor"])

@@ -16,7 +16,7 @@ from moarray.base.safe_files import file_stems
 from moarray.report.tables.comparisons import indicator_table
 from moarray.report.tables.table_formats import Table, to_markdown
 
-NASTY = ["=1+1", "../../up", "<script>a</script>", r"$\bad{ & 50%_#^~", "[b]|α é 漢\n*x*"]
+SPECIAL = ["=1+1", "../../up", "<script>a</script>", r"$\bad{ & 50%_#^~", "[b]|α é 漢\n*x*"]
 
 
 def small(use, label, **keys):
@@ -25,16 +25,16 @@ def small(use, label, **keys):
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    algorithms = [small("nsga2", NASTY[0]), small("mode", NASTY[1], evaluations=24)]
-    algorithms += [small("nsga2-sc", NASTY[3], scope={"f2": [0, 2]}), small("moead", NASTY[4])]
-    problems = [{"use": "zdt1", "n_var": 5, "label": NASTY[2]}, "pymoo:dtlz2"]
+    algorithms = [small("nsga2", SPECIAL[0]), small("mode", SPECIAL[1], evaluations=24)]
+    algorithms += [small("nsga2-sc", SPECIAL[3], scope={"f2": [0, 2]}), small("moead", SPECIAL[4])]
+    problems = [{"use": "zdt1", "n_var": 5, "label": SPECIAL[2]}, "pymoo:dtlz2"]
     out = tmp_path_factory.mktemp("report") / "out"
     keys = {"problems": problems, "algorithms": algorithms, "indicators": ["expectation", "hv"]}
     return run(keys, out, runs=6, evaluations=600, report=True)
 
 
 def test_the_numbers_in_the_tables_are_those_of_results_csv(results):
-    frame = pd.read_csv(results.folder / "results.csv").query("problem == @NASTY[2]")
+    frame = pd.read_csv(results.folder / "results.csv").query("problem == @SPECIAL[2]")
     samples = [group["hv"] for _, group in frame.groupby("algorithm", sort=False)]
     table = pd.read_csv(results.folder / "tables/hv.csv").iloc[:4]
     assert table["mean"].tolist() == pytest.approx([sample.mean() for sample in samples])
@@ -47,7 +47,7 @@ def test_the_numbers_in_the_tables_are_those_of_results_csv(results):
     assert table["best"].tolist() == (table["mean"] == table["mean"].max()).tolist()
 
 
-def test_evenness_stands_beside_convergence_and_caveats_are_stated(results):
+def test_evenness_is_shown_beside_convergence_and_caveats_are_stated(results):
     comparison = Comparison(results)
     table = indicator_table(comparison, "expectation")
     assert [heading.rpartition(": ")[2] for heading in table.header[1:]] == ["expectation", "hv"]
@@ -55,13 +55,17 @@ def test_evenness_stands_beside_convergence_and_caveats_are_stated(results):
     assert any("unequal budgets" in note for note in notes(comparison))
 
 
-def test_labels_stay_text_and_steer_no_file(results):
+def test_labels_are_escaped_and_cannot_choose_a_path(results):
     page = (results.folder / "report.html").read_text("utf-8")
     assert "<script" not in page
-    assert html.escape(NASTY[2]) in page
+    assert html.escape(SPECIAL[2]) in page
     assert 'src="http' not in page
     with (results.folder / "results.csv").open(newline="", encoding="utf-8") as file:
-        assert {row["algorithm"] for row in csv.DictReader(file)} == {"'=1+1", NASTY[1], *NASTY[3:]}
+        assert {row["algorithm"] for row in csv.DictReader(file)} == {
+            "'=1+1",
+            SPECIAL[1],
+            *SPECIAL[3:],
+        }
     assert [path.name for path in results.folder.parent.iterdir()] == ["out"]
     kinds = {path.stem.partition("_")[0] for path in results.folder.glob("figures/*.pdf")}
     assert kinds == {"fronts", "boxes", "progress", "attainment", "difference", "ecdf", "ranks"}

@@ -5,34 +5,42 @@ from matplotlib.figure import Figure
 
 from ...base.array_types import Floats
 from ...base.errors import InputError, unknown
+from ...base.objective_signs import objective_signs
 from ...search_loop import Result
-from .front_plots import sets_figure
-from .progress_plots import bands
-from .style import COLOURS, panels
+from .curve_axes import draw_bands
+from .objective_axes import point_sets_figure
+from .style import COLOURS, panel_grid
 
 
 def result_figure(result: Result, kind: str | None, front: Floats | None) -> Figure:
+    """Draw a run's "front" (over the reference `front`), its "progress" or its "log"."""
     n_obj = result.F.shape[1]
     names = result.objectives or [f"f{k + 1}" for k in range(n_obj)]
     kinds = ["front" if n_obj > 1 else "progress", "log"]
     if kind not in (None, *kinds):
         raise unknown("kind", kind, kinds)
     if kind == "log":
-        return _curves(result.log, "this run has no log. Call task.log(name=value) in the search.")
+        return _curves_figure(
+            result.log, "this run has no log. Call task.log(name=value) in the search."
+        )
     if n_obj == 1:
-        sign = -1 if result.maximize else 1
-        best = np.array([(spent, sign * F.min()) for spent, F in result.trace if len(F)])
-        return _curves({names[0]: best} if len(best) else {}, "this run has no feasible point.")
+        [sign] = objective_signs(names, result.maximize)
+        best = np.array(
+            [(evaluations, sign * F.min()) for evaluations, F in result.trace if len(F)]
+        )
+        return _curves_figure(
+            {names[0]: best} if len(best) else {}, "this run has no feasible point."
+        )
     if front is not None and front.shape[1:] != (n_obj,):
         raise InputError(f"front must have the shape (n, {n_obj}), not {front.shape}.")
-    title = f"{result.evaluations:,} evaluations" + ", infeasible" * (not result.feasible)
-    return sets_figure({title: result.values}, names, COLOURS, front)
+    title = f"{result.evaluations:,} evaluations" + ("" if result.feasible else ", infeasible")
+    return point_sets_figure({title: result.values}, names, COLOURS, front)
 
 
-def _curves(rows_by_name: dict[str, Floats], if_none: str) -> Figure:
+def _curves_figure(rows_by_name: dict[str, Floats], error_if_empty: str) -> Figure:
     if not rows_by_name:
-        raise InputError(if_none)
-    figure, grid = panels(len(rows_by_name), 2.3, 1.5)
+        raise InputError(error_if_empty)
+    figure, grid = panel_grid(len(rows_by_name), 2.3, 1.5)
     for axes, (name, rows) in zip(grid, rows_by_name.items()):
-        bands(axes, {0: (rows[:, 0], np.tile(rows[:, 1], (3, 1)))}, name)
+        draw_bands(axes, {0: (rows[:, 0], np.tile(rows[:, 1], (3, 1)))}, name)
     return figure

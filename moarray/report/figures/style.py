@@ -1,24 +1,24 @@
-"""One look for all figures, and one colour for each algorithm throughout."""
+"""The style of all figures, and functions for their panels, titles, legends and files.
+
+matplotlib is imported inside the functions, so that an up-to-date report does not load it.
+"""
 
 import io
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from math import ceil
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib.rcsetup
-import matplotlib.style
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter
-
+from ...analysis.results import Results
 from ...base.safe_files import write_atomically
 from ..tables.table_formats import one_line
-from .fonts import font_families
 from .rendered_figure import RenderedFigure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's palette without its yellow, then Paul Tol's muted one: both colour-blind-safe.
 COLOURS = (
@@ -31,11 +31,12 @@ REFERENCE_COLOUR = "0.72"
 
 # A two-column journal's page, in inches. Figures are drawn at their printed size.
 COLUMN_WIDTH, PAGE_WIDTH, PAGE_HEIGHT = 3.5, 7.16, 8.8
-_FOOT = 0.4  # for a legend or a colour bar
+_LEGEND_HEIGHT = 0.4  # for a legend or a colour bar
 LETTERS_PER_INCH = 14
 DPI = 170
 
 _SETTINGS = {
+    "font.family": "DejaVu Sans",
     "font.size": 8,
     **dict.fromkeys(("axes.titlesize", "axes.labelsize", "figure.labelsize"), 8),
     **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7),
@@ -47,7 +48,7 @@ _SETTINGS = {
     "axes.axisbelow": True,
     "axes.titlepad": 4,
     "axes.titley": 1.0,  # Placing titles automatically measures every tick again.
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={[colour[1:] for colour in COLOURS]})",
     "axes.formatter.limits": (-4, 5),
     "axes.formatter.useoffset": False,
     "grid.color": "0.92",
@@ -57,21 +58,8 @@ _SETTINGS = {
 }
 
 
-class StyledFigure(Figure):
-    """Keeps its look wherever it is saved, and shows in a notebook without pyplot."""
-
-    def savefig(self, *arguments: Any, **options: Any) -> None:
-        with figure_style(reset=False):
-            super().savefig(*arguments, **options)
-
-    def _repr_png_(self) -> bytes:
-        png = io.BytesIO()
-        self.savefig(png, format="png", dpi=130)
-        return png.getvalue()
-
-
-def look(index: int) -> dict[str, Any]:
-    """Hue alone cannot part many lines, so dashes and markers vary too, each at its own pace."""
+def line_style(index: int) -> dict[str, Any]:
+    """Return the colour, line style and marker of the line with this index, as keywords."""
     return {
         "color": COLOURS[index % len(COLOURS)],
         "linestyle": _DASHES[index // 7 % len(_DASHES)],
@@ -79,10 +67,15 @@ def look(index: int) -> dict[str, Any]:
     }
 
 
-def text(label: str, width: int = 28) -> str:
-    """A label that matplotlib takes as words, not as mathematics, in at most three lines."""
-    # `width` counts usual letters. Capitals are wider.
-    extra = sum(0.7 if sign in "MW" else 0.2 for sign in label if sign.isupper())
+def algorithm_style(results: Results, algorithm: str) -> dict[str, Any]:
+    """Return the colour, line style and marker that an algorithm has in all figures."""
+    return line_style(results.algorithms.index(algorithm))
+
+
+def wrap_label(label: str, width: int = 28) -> str:
+    """Wrap a label to at most three lines of `width` letters, and escape its dollar signs."""
+    # Capital letters are wider than the average letter that `width` counts.
+    extra = sum(0.7 if letter in "MW" else 0.2 for letter in label if letter.isupper())
     width = max(round(width * len(label) / (len(label) + extra or 1)), 3)
     lines = textwrap.wrap(one_line(label), width)
     if len(lines) > 3:
@@ -90,91 +83,108 @@ def text(label: str, width: int = 28) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
-class ShortTicks(Formatter):
-    """Each label whole, since a power of ten beside the axis collides with a panel's title."""
+def set_short_ticks(axis: Any) -> None:
+    """Write each tick in full, since a power of ten beside the axis overlaps a panel's title."""
 
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        low, high = self.axis.get_view_interval()  # type: ignore[union-attr]
-        return short_number(x if abs(x) > 1e-9 * abs(high - low) else 0)
+    def tick_label(value: float, position: int | None) -> str:
+        low, high = axis.get_view_interval()
+        return _short_number(value if abs(value) > 1e-9 * abs(high - low) else 0)
+
+    axis.set_major_formatter(tick_label)
 
 
-def short_number(value: float) -> str:
+def _short_number(value: float) -> str:
     """
-    >>> short_number(0.25), short_number(-0.0005), short_number(20000)
+    >>> _short_number(0.25), _short_number(-0.0005), _short_number(20000)
     ('0.25', '−5e−4', '2e4')
     """
     digits, power = f"{value:.9e}".split("e")
-    plain, powered = f"{value + 0:.10g}", f"{float(digits):.10g}e{int(power)}"
-    return (powered if "e" in plain or len(powered) + 1 < len(plain) else plain).replace("-", "−")
+    plain, scientific = f"{value + 0:.10g}", f"{float(digits):.10g}e{int(power)}"
+    return (scientific if "e" in plain or len(scientific) + 1 < len(plain) else plain).replace(
+        "-", "−"
+    )
 
 
 @contextmanager
 def figure_style(reset: bool = True) -> Iterator[None]:
-    """With `reset`, the user's matplotlibrc has no say, so that every process draws alike."""
-    styles: list[Any] = ["default"] * reset + [_SETTINGS, {"font.family": font_families()}]
-    with matplotlib.style.context(styles), warnings.catch_warnings():
+    """Apply moarray's style. With `reset`, ignore the user's matplotlib settings."""
+    import matplotlib.style
+
+    with matplotlib.style.context(_SETTINGS, after_reset=reset), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-def new_figure(width: float, height: float) -> Figure:
-    figure = StyledFigure(figsize=(width, height), dpi=DPI, layout="constrained")
-    FigureCanvasAgg(figure)
-    return figure
+def new_figure(width: float, height: float) -> "Figure":
+    """Return an empty figure with constrained layout. The width and height are in inches."""
+    from .styled_figure import StyledFigure
+
+    return StyledFigure(figsize=(width, height), dpi=DPI, layout="constrained")
 
 
-def panels(count: int, width: float, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
-    """A grid of a column's or a page's width, whose panels are about `width` by `height`."""
+def panel_grid(
+    count: int, width: float, height: float, **options: Any
+) -> "tuple[Figure, list[Any]]":
+    """Return a figure of a column's or a page's width, and its panels.
+
+    Args:
+        count: The number of panels.
+        width: The approximate width of a panel in inches.
+        height: The approximate height of a panel in inches.
+        **options: Arguments of `Figure.add_subplot`.
+    """
     fitting = int(COLUMN_WIDTH // width)
     total = COLUMN_WIDTH if count <= max(2 * fitting, 1) else PAGE_WIDTH
     columns = min(count, max(int(total // width), 1))
-    while columns < 6 and -(-count // columns) * 0.75 * height > PAGE_HEIGHT - 1:
+    while columns < 6 and ceil(count / columns) * 0.75 * height > PAGE_HEIGHT - 1:
         columns += 1
-    rows = -(-count // columns)
-    columns = -(-count // rows)
-    tall = height * min(total / columns / width, 1.4) * rows + 0.7
-    figure = new_figure(total, min(tall, max(PAGE_HEIGHT - _FOOT, 0.8 * rows)))
+    rows = ceil(count / columns)
+    columns = ceil(count / rows)
+    total_height = height * min(total / columns / width, 1.4) * rows + 0.7
+    figure = new_figure(total, min(total_height, max(PAGE_HEIGHT - _LEGEND_HEIGHT, 0.8 * rows)))
     cells = figure.add_gridspec(rows, columns)
     return figure, [figure.add_subplot(cells[k], **options) for k in range(count)]
 
 
-def letters(axes: Axes) -> int:
-    """How many fit above a panel."""
-    figure: Any = axes.get_figure()
-    columns = axes.get_gridspec().ncols  # type: ignore[union-attr]
-    return int(LETTERS_PER_INCH * (figure.get_figwidth() - 0.6) / columns)
+def letters_per_panel(axes: Any) -> int:
+    """Return how many letters fit in the width of a panel."""
+    columns = axes.get_gridspec().ncols
+    return int(LETTERS_PER_INCH * (axes.figure.get_figwidth() - 0.6) / columns)
 
 
-def share_axes(grid: Sequence[Axes], xlim: Any, ylim: Any, xlabel: str, ylabel: str) -> None:
-    """One scale for all panels, with its numbers and names on the outer ones."""
-    rows, columns = grid[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+def share_axes(grid: Sequence[Any], xlim: Any, ylim: Any, xlabel: str, ylabel: str) -> None:
+    """Give all panels the same limits, with tick labels and axis labels on the outer ones."""
+    rows, columns = grid[0].get_gridspec().get_geometry()
     for k, axes in enumerate(grid):
         is_left, is_lowest = k % columns == 0, k + columns >= len(grid)
-        is_named = is_left and (rows <= 4 or k // columns % 2 == 1)  # Low rows share a name.
-        axes.set(xlim=xlim, ylim=ylim, xlabel=xlabel * is_lowest, ylabel=ylabel * is_named)
+        # With many rows the panels are low, so only every second row has the y label.
+        has_ylabel = is_left and (rows <= 4 or k // columns % 2 == 1)
+        axes.set(xlim=xlim, xlabel=xlabel if is_lowest else "")
+        axes.set(ylim=ylim, ylabel=ylabel if has_ylabel else "")
         axes.tick_params(labelleft=is_left, labelbottom=is_lowest)
         for axis, limits in ((axes.xaxis, xlim), (axes.yaxis, ylim)):
             if not 1e-3 <= max(map(abs, limits)) < 1e4:
-                axis.set_major_formatter(ShortTicks())
+                set_short_ticks(axis)
 
 
-def explain_empty(axes: Axes, reason: str) -> None:
-    """Write in an empty panel why it is empty, and remove the meaningless scale of values."""
-    axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center", va="center")
-    axes.set_yticks([])
+def set_panel_title(axes: Any, label: str, remark: str = "") -> None:
+    """Write the label above a panel, and the remark in parentheses on the next line."""
+    title = wrap_label(label, letters_per_panel(axes))
+    axes.set_title(f"{title}\n({remark})" if remark else title)
 
 
-def add_title(figure: Figure, words: str) -> None:
-    figure.suptitle(text(words, int(0.85 * LETTERS_PER_INCH * figure.get_figwidth())))
+def add_title(figure: "Figure", title: str) -> None:
+    """Write a title above all panels."""
+    figure.suptitle(wrap_label(title, int(0.85 * LETTERS_PER_INCH * figure.get_figwidth())))
 
 
-def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    """Below the panels, in as many columns as fit. The figure grows to make room."""
-    room = int(1.1 * LETTERS_PER_INCH * figure.get_figwidth())
-    shown = [text(label, room - 10) for label in labels]
+def add_legend(figure: "Figure", handles: Sequence[Any], labels: Sequence[str]) -> None:
+    """Add a legend below the panels, in as many columns as fit, and enlarge the figure for it."""
+    max_letters = int(1.1 * LETTERS_PER_INCH * figure.get_figwidth())
+    shown = [wrap_label(label, max_letters - 10) for label in labels]
     longest = max(len(line) for label in shown for line in label.split("\n"))
-    columns = min(max(room // (longest + 8), 1), len(shown))
-    lines = max(label.count("\n") + 1 for label in shown) * -(-len(shown) // columns)
+    columns = min(max(max_letters // (longest + 8), 1), len(shown))
+    lines = max(label.count("\n") + 1 for label in shown) * ceil(len(shown) / columns)
     figure.set_figheight(figure.get_figheight() + 0.15 * lines)
     legend = figure.legend(
         handles, ["-"] * len(shown), loc="outside lower center", ncols=columns, columnspacing=1.2
@@ -185,11 +195,11 @@ def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) ->
 
 
 def save(
-    figure: Figure, folder: Path, stem: str, caption: str, comment: str = ""
+    figure: "Figure", folder: Path, stem: str, caption: str, comment: str = ""
 ) -> RenderedFigure:
     """Write the figure as PDF and as PNG. A `comment` is stored as plain text in the PNG file."""
     pdf, png = io.BytesIO(), io.BytesIO()
-    # Left to savefig, the layout would cost one more drawing for each file.
+    # Otherwise savefig would compute the layout with one more drawing for each file.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)

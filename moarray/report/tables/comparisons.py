@@ -19,6 +19,7 @@ MARKS = {"better": "+", "same": "≈", "worse": "−", "too few runs": "?"}
 
 
 def number(value: float, digits: int = 4) -> str:
+    """Format a number for a table, with about this many significant digits."""
     if math.isnan(value):
         return "NaN"
     if math.isinf(value) or value == 0:
@@ -30,8 +31,8 @@ def number(value: float, digits: int = 4) -> str:
     return text if text[0] != "-" else f"−{text[1:]}"
 
 
-def described_value(value: Any) -> str:
-    """What a problem's `describe` gives: a number, a count, a flag or text."""
+def format_value(value: Any) -> str:
+    """Format a value from a problem's `describe` method: a number, a count, a flag or text."""
     return (
         number(float(value))
         if isinstance(value, Real) and not isinstance(value, Integral)
@@ -39,13 +40,15 @@ def described_value(value: Any) -> str:
     )
 
 
-def marked(results: Results, algorithm: str, problems: list[str]) -> str:
+def algorithm_label(results: Results, algorithm: str, problems: list[str]) -> str:
+    """Return the algorithm's label, with † if it is scoped on any of the problems."""
     cells = [results.cells[p, algorithm] for p in problems if (p, algorithm) in results.cells]
     code = next((cell.latex for cell in cells if cell.latex), None)
-    return Typeset.of(algorithm, code, " †" * any(cell.scoped for cell in cells))
+    return Typeset.of(algorithm, code, " †" if any(cell.scoped for cell in cells) else "")
 
 
 def direction(results: Results, name: str, problems: list[str]) -> str:
+    """Say in words whether higher or lower values of the indicator `name` are better."""
     if name in DESCRIPTIONS:
         return "a description, not a score"
     higher = [problem for problem in problems if results.higher_is_better(problem, name)]
@@ -55,16 +58,17 @@ def direction(results: Results, name: str, problems: list[str]) -> str:
 
 
 def run_counts(tables: list[dict[str, Summary]]) -> str:
+    """Return the number of runs in words, for example "30 runs" or "10 to 30 runs"."""
     counts = sorted({summary.runs for table in tables for summary in table.values()} - {0}) or [0]
     runs = f"{counts[0]}" if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
     return f"{runs} run{'s' * (runs != '1')}"
 
 
 def caveat_notes(results: Results, problems: list[str], brief: bool = False) -> list[str]:
-    """`brief` keeps the first sentence: what follows is advice to the author."""
+    """Return a footnote for each caveat of the problems. `brief` keeps only its first sentence."""
     found = []
-    for whole, labels in caveats(results, problems).items():
-        caveat = re.split(r"(?<=[a-z]{2}\.) (?=[A-Z])", whole)[0] if brief else whole
+    for full_text, labels in caveats(results, problems).items():
+        caveat = re.split(r"(?<=[a-z]{2}\.) (?=[A-Z])", full_text)[0] if brief else full_text
         names = dict.fromkeys(results.problems[label].name or label for label in labels)
         found.append(f"{CAVEAT} {', '.join(names if len(labels) > 3 else labels)}: {caveat}")
     return found
@@ -88,7 +92,10 @@ def problem_table(comparison: Comparison, problem: str) -> Table:
 
 
 def indicator_table(comparison: Comparison, name: str) -> Table:
-    """A column for each problem. An evenness has a convergence indicator beside it."""
+    """Return a table with a column for each problem, for the indicator `name`.
+
+    An indicator of evenness has a convergence indicator beside it.
+    """
     results, columns = comparison.results, _indicator_columns(comparison, name)
     problems_by_name: dict[str, list[str]] = {}
     for _, problem, each in columns:
@@ -96,7 +103,7 @@ def indicator_table(comparison: Comparison, name: str) -> Table:
     header = []
     for track, problem, each in columns:
         record = results.problems[problem]
-        marks = comparison.label(problem, track).removeprefix(problem)
+        marks = f" ({track})" if track and len(comparison.tracks_of(problem)) > 1 else ""
         marks += f" {CAVEAT}" if record.caveats else ""
         marks += f": {each}" if len(problems_by_name) > 1 else ""
         header.append(Typeset.of(problem, record.latex, marks))
@@ -147,7 +154,7 @@ def _table(comparison: Comparison, title: str, header: list[str], columns: list[
     tables = [comparison.by_track[track][problem, name] for track, problem, name in columns]
     rows = [
         [
-            marked(results, algorithm, problems),
+            algorithm_label(results, algorithm, problems),
             *(
                 summary_cell(t.get(algorithm), name, results)
                 for t, (_, _, name) in zip(tables, columns)
@@ -161,9 +168,10 @@ def _table(comparison: Comparison, title: str, header: list[str], columns: list[
 
 
 def summary_cell(summary: Summary | None, name: str, results: Results) -> str:
+    """Format the summary of the indicator `name`, with its spread and the result of the test."""
     if summary is None or not summary.runs:
         return "–"
-    digits = 3 if name == "seconds" else _telling_digits(summary)
+    digits = 3 if name == "seconds" else _significant_digits(summary)
     text = "~" * summary.approximate + number(summary.centre, digits)
     if name == "success":
         text = f"{round(summary.centre * summary.runs)}/{summary.runs}"
@@ -179,12 +187,12 @@ def summary_cell(summary: Summary | None, name: str, results: Results) -> str:
     return Best(text) if summary.best else text
 
 
-def _telling_digits(summary: Summary) -> int:
-    """Four, or more where the runs differ only behind them."""
+def _significant_digits(summary: Summary) -> int:
+    """Four, or more if the runs differ only in later digits."""
     if not (summary.spread > 0 and summary.centre):
         return 4
-    hidden = math.log10(abs(summary.centre)) - math.log10(summary.spread)
-    return math.ceil(min(max(hidden, 4), 8))
+    needed = math.log10(abs(summary.centre)) - math.log10(summary.spread)
+    return math.ceil(min(max(needed, 4), 8))
 
 
 def legend(comparison: Comparison, columns: list[Column]) -> str:
@@ -221,6 +229,6 @@ def legend(comparison: Comparison, columns: list[Column]) -> str:
     scored = [results.scored[pair] for pair in pairs]
     if failed := sum(len(s.failures) for s in scored):
         parts.append(f"Runs that failed, and rank last: {failed}.")
-    if lost := sum(len(s.missing) + len(s.damaged) for s in scored):
-        parts.append(f"Runs that are missing: {lost}.")
+    if missing := sum(len(s.missing) + len(s.damaged) for s in scored):
+        parts.append(f"Runs that are missing: {missing}.")
     return " ".join(parts)

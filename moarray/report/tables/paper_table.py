@@ -11,35 +11,130 @@ from ...analysis.results import Results
 from ...analysis.tracks import baseline_among
 from ...records.manifest import ProblemRecord
 from . import table_formats
-from .comparisons import CAVEAT, MARKS, caveat_notes, direction, marked, run_counts
+from .comparisons import CAVEAT, MARKS, algorithm_label, caveat_notes, direction, run_counts
 from .table_formats import Best, Table, Typeset
 
 _POOLED = "¶"
 
 
 @dataclass(frozen=True)
-class PaperTable:
-    """`groups` has, for each row, the problem that it is a size of."""
+class Score:
+    """One cell of values. Each file format chooses its symbols for it."""
 
-    caption: list[str]
+    summary: Summary | None
+    indicator: str
+    baseline: str
+
+    @property
+    def is_best(self) -> bool:
+        """Whether it is the best of its row."""
+        return bool(self.summary and self.summary.runs and self.summary.best)
+
+    @property
+    def mark(self) -> str:
+        """The result of the test against the table's baseline, or an empty string."""
+        if self.summary and self.summary.verdict and self.summary.baseline == self.baseline:
+            return MARKS[self.summary.verdict]
+        return ""
+
+    def value(self, minus: str, approximate: str) -> str:
+        """Format the value and its spread, with these symbols for negative and approximate."""
+        summary = self.summary
+        if summary is None or not summary.runs:
+            return "–"
+        if not summary.defined:
+            return f"none [0/{summary.runs}]"
+        if self.indicator == "success":
+            text = f"{round(summary.centre * summary.runs)}/{summary.runs}"
+        else:
+            text = approximate if summary.approximate else ""
+            text += minus if -math.inf < summary.centre < 0 else ""
+            text += scientific(abs(summary.centre), 4)
+            text += "" if math.isnan(summary.spread) else f" ({scientific(summary.spread, 2)})"
+        if summary.defined < summary.runs:
+            text += f" [{summary.defined}/{summary.runs}]"
+        return text
+
+    def text(self, minus: str = "-") -> str:
+        """Format the value and the mark as plain text."""
+        return f"{self.value(minus, '~')} {self.mark}".rstrip()
+
+
+@dataclass(frozen=True)
+class PaperTable:
+    """The table of one indicator in one track.
+
+    Attributes:
+        title: The indicator, the track, and whether higher or lower is better.
+        statistic: What the cells show, for example "mean (standard deviation) of 30 runs".
+        header: The headings of the label columns, then the algorithms with the baseline last.
+        cells: A row for each problem: its label columns as text, then its scores.
+        groups: For each row, the name of the problem without its size.
+        counts: The last row, with the numbers of wins, losses and ties.
+        footnotes: The notes below the table, except the one on approximate values.
+        labels: The number of label columns.
+        has_best: Whether any score is highlighted.
+        has_approximate: Whether any score is approximate.
+    """
+
+    title: str
+    statistic: str
     header: list[str]
-    rows: list[list[str]]
+    cells: list[list[str | Score]]
     groups: list[str]
     counts: list[str]
-    note: str
+    footnotes: list[str]
     labels: int
+    has_best: bool
+    has_approximate: bool
 
-    def as_table(self) -> Table:
-        rows = [*self.rows, self.counts] if any(self.counts[self.labels :]) else self.rows
-        title, _, rest = "".join(self.caption).partition(": ")
-        note = f"{rest[:1].upper()}{rest[1:]} {self.note}".replace(
-            "best shaded", "best in bold"
-        ).strip()
-        return Table(title, self.header, rows, note, self.labels, whole=True)
+    @property
+    def rows(self) -> list[list[str]]:
+        """The cells as text."""
+        return [[_as_text(cell, "-") for cell in row] for row in self.cells]
+
+    @property
+    def has_counts(self) -> bool:
+        """Whether any algorithm was tested against the baseline."""
+        return any(self.counts[self.labels :])
+
+    @property
+    def note(self) -> str:
+        """All the footnotes, as plain text."""
+        return self.note_with("~")
+
+    def note_with(self, approximate: str) -> str:
+        """Return all the footnotes, with this symbol for approximate values."""
+        first = [f"{approximate} Approximated."] if self.has_approximate else []
+        return " ".join([*first, *self.footnotes])
+
+    def explanation(self, highlight: str) -> list[str]:
+        """Return the caption after the statistic, in parts so that a label keeps its LaTeX.
+
+        `highlight` says how the best scores look, for example "shaded".
+        """
+        parts = [f", the best {highlight}." if self.has_best else "."]
+        if self.has_counts:
+            parts += [" +, − and ≈: better than, worse than and no different from "]
+            parts += [self.header[-1], " (Wilcoxon rank-sum test at 5 %, Holm's correction)."]
+        return parts
+
+    def as_table(self, minus: str = "-") -> Table:
+        """Return it as a table of text, with this symbol for negative values."""
+        rows = [[_as_text(cell, minus) for cell in row] for row in self.cells]
+        rows += [self.counts] if self.has_counts else []
+        note = f"{self.statistic.capitalize()}{''.join(self.explanation('in bold'))} {self.note}"
+        return Table(self.title, self.header, rows, note.strip(), self.labels, keep_together=True)
+
+
+def _as_text(cell: str | Score, minus: str) -> str:
+    if isinstance(cell, str):
+        return cell
+    return Best(cell.text(minus)) if cell.is_best else cell.text(minus)
 
 
 def paper_tables(comparison: Comparison, name: str) -> list[PaperTable]:
-    """One for each track."""
+    """Return the table of the indicator `name` for each track."""
     tracks = comparison.tracks(name).items()
     return [_table(comparison, name, track, problems) for track, problems in tracks]
 
@@ -53,13 +148,14 @@ def cells_by_problem(comparison: Comparison, name: str) -> tuple[list[str], dict
     for problem in comparison.problems_with(name):
         for track in comparison.tracks_of(problem):
             table = comparison.by_track[track][problem, name]
-            row = [str(_cell(table.get(a), name, baseline)) for a in algorithms]
+            row = [Score(table.get(a), name, baseline).text() for a in algorithms]
             cells[comparison.label(problem, track)] = row
     return algorithms, cells
 
 
 def scientific(value: float, decimals: int) -> str:
-    """
+    """Format a number with this many decimals and an unpadded exponent.
+
     >>> scientific(0.001357, 4), scientific(-24.1, 2)
     ('1.3570e-3', '-2.41e+1')
     """
@@ -70,19 +166,10 @@ def scientific(value: float, decimals: int) -> str:
 
 
 def to_csv(tables: list[PaperTable]) -> str:
-    """The cells as the paper shows them. An indicator's own CSV has the numbers."""
-
-    def plain(cell: str) -> str:
-        return f"−{cell[1:]}" if cell[:1] == "-" and cell[1:2].isdigit() else cell
-
-    whole = [table.as_table() for table in tables]
-    parts = [
-        table_formats.to_csv(
-            t.header, ([*r[: t.labels], *map(plain, r[t.labels :])] for r in t.rows)
-        )
-        for t in whole
-    ]
-    return "\r\n".join(parts)
+    """Return the cells as the paper shows them. The indicator's CSV file has the numbers."""
+    # A spreadsheet would read a leading hyphen as the start of a formula.
+    texts = [table.as_table(minus="−") for table in tables]
+    return "\r\n".join(table_formats.to_csv(table.header, table.rows) for table in texts)
 
 
 def _table(comparison: Comparison, name: str, track: str | None, labels: list[str]) -> PaperTable:
@@ -99,29 +186,35 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
     sizes = {"M": [len(r.objectives) for r in records], "D": [r.n_var or 0 for r in records]}
     sizes = {heading: values for heading, values in sizes.items() if any(values)}
     titles = [title for family in families.values() for title in _row_titles(results, family, name)]
-    rows = [
+    rows: list[list[str | Score]] = [
         [
             title,
             *(str(values[k] or "") for values in sizes.values()),
-            *(_cell(table.get(a), name, baseline) for a in algorithms),
+            *(Score(table.get(a), name, baseline) for a in algorithms),
         ]
         for k, (title, table) in enumerate(zip(titles, tables))
     ]
     counts = [_count([table[a] for table in tables if a in table], baseline) for a in algorithms]
-    header = ["Problem", *sizes, *(marked(results, a, labels) for a in algorithms)]
+    header = ["Problem", *sizes, *(algorithm_label(results, a, labels) for a in algorithms)]
+    is_mean = results.settings.summary == "mean"
+    statistic = "mean (standard deviation)" if is_mean else "median (interquartile range)"
+    summaries = [summary for table in tables for summary in table.values()]
     return PaperTable(
-        _caption(results, name, track, labels, tables, header[-1] if any(counts) else None),
-        header,
-        rows,
-        [family for family, members in families.items() for _ in members],
-        ["+/−/≈", *[""] * len(sizes), *counts],
-        _note(results, name, [record.label for record in records], tables, baseline),
-        1 + len(sizes),
+        title=f"{name}{f' on {track}' if track else ''} ({direction(results, name, labels)})",
+        statistic=f"{'successes' if name == 'success' else statistic} of {run_counts(tables)}",
+        header=header,
+        cells=rows,
+        groups=[family for family, members in families.items() for _ in members],
+        counts=["+/−/≈", *[""] * len(sizes), *counts],
+        footnotes=_footnotes(results, name, [record.label for record in records], tables, baseline),
+        labels=1 + len(sizes),
+        has_best=any(summary.best for summary in summaries),
+        has_approximate=any(summary.approximate for summary in summaries),
     )
 
 
 def _row_titles(results: Results, family: list[ProblemRecord], name: str) -> Iterator[str]:
-    """Without what the columns of sizes say, as long as the rows stay apart."""
+    """The labels without the sizes that the columns M and D show, unless two rows become equal."""
     titles = [_without_sizes(record) for record in family]
     if len({(t, len(r.objectives), r.n_var) for t, r in zip(titles, family)}) < len(family):
         titles = [record.label for record in family]
@@ -132,7 +225,10 @@ def _row_titles(results: Results, family: list[ProblemRecord], name: str) -> Ite
 
 
 def _without_sizes(record: ProblemRecord) -> str:
-    """A grid's label is `dtlz2 (n_obj=5, instance=1)`."""
+    """Remove the sizes from a label such as `dtlz2 (n_obj=5, instance=1)`.
+
+    This edits the text, because a results folder does not record which settings a label lists.
+    """
     stem, opened, values = record.label.rpartition(" (")
     if not (opened and values.endswith(")")):
         return record.label
@@ -141,60 +237,23 @@ def _without_sizes(record: ProblemRecord) -> str:
     return f"{stem} ({rest})" if rest else stem
 
 
-def _cell(summary: Summary | None, name: str, baseline: str) -> str:
-    if summary is None or not summary.runs:
-        return "–"
-    text = "~" * summary.approximate + scientific(summary.centre, 4)
-    if name == "success":
-        text = f"{round(summary.centre * summary.runs)}/{summary.runs}"
-    elif not math.isnan(summary.spread):
-        text += f" ({scientific(summary.spread, 2)})"
-    if summary.defined < summary.runs:
-        text = text if summary.defined else "none"
-        text += f" [{summary.defined}/{summary.runs}]"
-    if summary.verdict and summary.baseline == baseline:
-        text += f" {MARKS[summary.verdict]}"
-    return Best(text) if summary.best else text
-
-
 def _count(summaries: list[Summary], baseline: str) -> str:
     verdicts = Counter(summary.verdict for summary in summaries if summary.baseline == baseline)
     counts = [verdicts[verdict] for verdict in ("better", "worse", "same")]
     return "/".join(map(str, counts)) if any(counts) else ""
 
 
-def _caption(
-    results: Results,
-    name: str,
-    track: str | None,
-    problems: list[str],
-    tables: list[dict[str, Summary]],
-    baseline: str | None,
-) -> list[str]:
-    is_mean = results.settings.summary == "mean"
-    summary = "mean (standard deviation)" if is_mean else "median (interquartile range)"
-    summary = "successes" if name == "success" else summary
-    what = f"{name}{f' on {track}' if track else ''} ({direction(results, name, problems)})"
-    parts = [what, f": {summary} of {run_counts(tables)}"]
-    parts.append(", the best shaded." if any(s.best for t in tables for s in t.values()) else ".")
-    if baseline:
-        parts += [" +, − and ≈: better than, worse than and no different from ", baseline]
-        parts.append(" (Wilcoxon rank-sum test at 5 %, Holm's correction).")
-    return parts
-
-
-def _note(
+def _footnotes(
     results: Results,
     name: str,
     problems: list[str],
     tables: list[dict[str, Summary]],
     baseline: str,
-) -> str:
+) -> list[str]:
     summaries = [summary for table in tables for summary in table.values()]
     cells = [[results.cells[p, a] for a in table] for p, table in zip(problems, tables)]
     pooled = results.measures[name].needs_front and any(is_pooled(results, p) for p in problems)
-    said = {
-        "~ Approximated.": any(s.approximate for s in summaries),
+    notes = {
         "[k/n] Of the k runs with a value; the others failed or have none, and rank last.": any(
             s.defined < s.runs for s in summaries
         ),
@@ -206,4 +265,4 @@ def _note(
         "This measures evenness alone.": results.measures[name].kind == "evenness",
     }
     caveats = caveat_notes(results, problems, brief=True)
-    return " ".join([*(words for words in said if said[words]), *caveats])
+    return [*(note for note, applies in notes.items() if applies), *caveats]

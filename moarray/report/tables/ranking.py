@@ -1,4 +1,4 @@
-"""Who comes first across problems: the answer that opens the page, and the mean ranks."""
+"""The tables across problems: the summary at the top of the report, and the mean ranks."""
 
 import math
 from dataclasses import dataclass
@@ -8,15 +8,18 @@ from ...analysis.comparison import Comparison, Ranking, Summary, standing
 from ...analysis.results import Results
 from ...analysis.significance_tests import ALPHA
 from ...analysis.tracks import baseline_among
+from ...base.safe_files import file_stems
 from ...indicators.by_name import DESCRIPTIONS
-from .comparisons import direction, marked, summary_cell
+from .comparisons import algorithm_label, direction, summary_cell
 from .table_formats import Table
 
-_MOST_NAMED = 8
+_MAX_NAMED = 8
 
 
 @dataclass(frozen=True)
 class Answer:
+    """A table at the top of the report, and the ranking whose diagram is shown beside it."""
+
     table: Table
     ranking: Ranking | None
 
@@ -25,20 +28,22 @@ def answers(comparison: Comparison) -> list[Answer]:
     """For each track: the ranks by its main indicator, and where the baseline wins and loses."""
     results = comparison.results
     rankings = {(ranking.indicator, ranking.track): ranking for ranking in comparison.rankings}
-    asked = dict.fromkeys(
+    indicators_and_tracks = dict.fromkeys(
         (results.headline(problem), track)
         for track, problems in comparison.members.items()
         for problem in problems
     )
     found = []
-    for name, track in asked:
+    for name, track in indicators_and_tracks:
         if name not in DESCRIPTIONS and (problems := comparison.tracks(name).get(track)):
             ranking = rankings.get((name, track))
-            found.append(Answer(_answer(comparison, name, track, problems, ranking), ranking))
+            found.append(
+                Answer(_summary_table(comparison, name, track, problems, ranking), ranking)
+            )
     return found
 
 
-def _answer(
+def _summary_table(
     comparison: Comparison,
     name: str,
     track: str | None,
@@ -58,7 +63,11 @@ def _answer(
         order = sorted(present, key=lambda a: ranks.get(a, math.inf))
         heading, shown = "mean rank", {a: f"{rank:.2f}" for a, rank in ranks.items()}
     rows = [
-        [marked(results, a, problems), shown.get(a, "–"), *_outcomes(results, tables, a, baseline)]
+        [
+            algorithm_label(results, a, problems),
+            shown.get(a, "–"),
+            *_outcomes(results, tables, a, baseline),
+        ]
         for a in order
     ]
     header = ["algorithm", heading, f"{baseline} wins on", f"{baseline} loses on", "no difference"]
@@ -69,7 +78,7 @@ def _answer(
     on = problems[0] if len(problems) == 1 else f"{len(problems)} problems"
     title = f"{f'{track}: by' if track else 'By'} {name} on {on}"
     title += f" ({direction(results, name, problems)})"
-    return Table(title, header, rows, note, whole=True, prose=True)
+    return Table(title, header, rows, note, keep_together=True, wrap_cells=True)
 
 
 def _outcomes(
@@ -87,16 +96,24 @@ def _outcomes(
         [problem for problem in verdicts if verdicts[problem] == verdict]
         for verdict in ("worse", "better", "same")
     )
-    return [_counted(results, wins), _counted(results, losses), str(len(ties))]
+    return [_count_and_names(results, wins), _count_and_names(results, losses), str(len(ties))]
 
 
-def _counted(results: Results, problems: list[str]) -> str:
+def _count_and_names(results: Results, problems: list[str]) -> str:
     names = by_family(results, problems)
-    named = ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
+    named = ", ".join(names[:_MAX_NAMED]) + ", …" * (len(names) > _MAX_NAMED)
     return f"{len(problems)}: {named}" if problems else "0"
 
 
+def ranking_file_suffix(comparison: Comparison, ranking: Ranking) -> str:
+    """Return the end of the names of a ranking's files, from its indicator and its track."""
+    indicator = file_stems(comparison.indicators)[ranking.indicator]
+    tracks = file_stems(dict.fromkeys(r.track for r in comparison.rankings if r.track))
+    return f"{indicator}_{tracks[ranking.track]}" if ranking.track else indicator
+
+
 def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
+    """Return the mean ranks, with the counts of wins and losses against the baseline."""
     results, test = comparison.results, ranking.test
     rows = []
     for rank, algorithm in sorted(zip(test.mean_ranks, ranking.algorithms)):
@@ -106,7 +123,13 @@ def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
         ]
         counts = " / ".join(str(verdicts.count(v)) for v in ("better", "same", "worse"))
         tested = any(v in ("better", "same", "worse") for v in verdicts)
-        rows.append([marked(results, algorithm, ranking.problems), f"{rank:.2f}", counts * tested])
+        rows.append(
+            [
+                algorithm_label(results, algorithm, ranking.problems),
+                f"{rank:.2f}",
+                counts if tested else "",
+            ]
+        )
     note = _friedman_note(ranking)
     if len(ranking.problems) < 5:
         note += " With fewer than 5 problems the test is weak."
@@ -128,4 +151,4 @@ def _friedman_note(ranking: Ranking) -> str:
         f"p = {test.p:.3g} ({test.method}). "
         f"Nemenyi's critical difference is {test.critical_difference:.2f}."
     )
-    return note + " The ranks do not differ significantly." * (test.p > ALPHA)
+    return note + (" The ranks do not differ significantly." if test.p > ALPHA else "")

@@ -1,4 +1,4 @@
-"""A table of text, and its Markdown, CSV and LaTeX forms. A label stays text in each."""
+"""A table of text, and its Markdown, CSV and LaTeX forms. Labels are escaped in each."""
 
 import csv
 import io
@@ -10,16 +10,17 @@ from typing import Any
 
 
 class Best(str):
-    """A cell that is set in bold."""
+    """A cell that is shown in bold."""
 
 
 class Typeset(str):
-    """A label whose author gave its LaTeX, which is set as written."""
+    """A label whose author gave its LaTeX, which is used as written."""
 
     code: str
 
     @classmethod
     def of(cls, label: str, code: str | None, marks: str = "") -> str:
+        """Return the label followed by `marks`, with the LaTeX `code` for the label if given."""
         if code is None:
             return label + marks
         typeset = cls(label + marks)
@@ -29,17 +30,18 @@ class Typeset(str):
 
 @dataclass(frozen=True)
 class Table:
-    """The first `labels` columns name the row, and are repeated where the table is split."""
+    """A table of text. The first `labels` columns name the row, and repeat when it is split."""
 
     title: str
     header: list[str]
     rows: list[list[str]]
     note: str = ""
     labels: int = 1
-    whole: bool = False  # The page shows it in one piece, however wide.
-    prose: bool = False  # Its cells may wrap.
+    keep_together: bool = False  # The HTML page does not split it, however wide it is.
+    wrap_cells: bool = False  # Its cells may wrap.
 
     def split(self, columns: int) -> Iterator["Table"]:
+        """Yield tables with at most this many columns after the label columns."""
         for first in range(self.labels, max(len(self.header), self.labels + 1), columns):
             keep = [*range(self.labels), *range(first, min(first + columns, len(self.header)))]
             rows = [[row[k] for k in keep] for row in self.rows]
@@ -47,10 +49,13 @@ class Table:
 
 
 def one_line(text: str) -> str:
+    """Replace line breaks and other unprintable characters with spaces."""
     return "".join(c if c.isprintable() else " " for c in text)
 
 
 def to_markdown(table: Table) -> str:
+    """Return the table as Markdown, with its title and its note."""
+
     def escaped(text: str) -> str:
         plain = re.sub(r"[\\`*\[\]|$~#!]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", one_line(text))
         plain = plain.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
@@ -69,8 +74,9 @@ def spreadsheet_text(value: Any) -> Any:
 
 
 def to_csv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
+    """Return CSV text. NaN becomes an empty cell, and no label can become a formula."""
     buffer = io.StringIO()
-    # Only with \r in the line ending does the module quote a label that holds one.
+    # The csv module quotes a label that contains \r only if the line ending has one too.
     writer = csv.writer(buffer, lineterminator="\r\n")
     for row in (header, *rows):
         writer.writerow("" if value != value else spreadsheet_text(value) for value in row)
@@ -78,7 +84,7 @@ def to_csv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
 
 
 def to_latex(table: Table, columns: int = 4, rows: int = 40) -> str:
-    """booktabs floats, as many as it takes to fit the page."""
+    """Return booktabs floats, each with at most this many value columns and rows."""
 
     def line(cells: list[str]) -> str:
         return " & ".join(
@@ -103,6 +109,7 @@ def to_latex(table: Table, columns: int = 4, rows: int = 40) -> str:
 
 
 def latex_document(bodies: Iterable[str]) -> str:
+    """Return a complete LaTeX document, with each body on a new page."""
     start = "\\documentclass{article}\n\\usepackage[margin=2cm]{geometry}\n"
     start += "\\usepackage{booktabs,graphicx,colortbl,amsmath,amssymb}\n\\begin{document}\n"
     return start + "\\clearpage\n".join(bodies) + "\\end{document}\n"
@@ -112,7 +119,7 @@ _MATH = {"±": r"\pm", "−": "-", "≈": r"\approx", "†": r"\dagger", "°": r
 _MATH |= {"≤": r"\le", "≥": r"\ge", "∞": r"\infty", "→": r"\to", "<": "<", ">": ">", "|": "|"}
 _MATH |= {"µ": r"\mu", "λ": r"\lambda", "Λ": r"\Lambda", "²": "^2", "₁": "_1", "₂": "_2"}
 _MATH |= {"‡": r"\ddagger", "∼": r"\sim", "∗": r"^\ast", "¶": r"\P"}
-_LATEX = {sign: f"${code}$" for sign, code in _MATH.items()} | {c: f"\\{c}" for c in "&%$#_{}"}
+_LATEX = {symbol: f"${code}$" for symbol, code in _MATH.items()} | {c: f"\\{c}" for c in "&%$#_{}"}
 _LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"[": "{[}", "]": "{]}", "*": "{*}", "`": r"\`{}", '"': r"\texttt{\char34}"}
 _LATEX |= {"–": "--", "—": "---", "’": "'"}
@@ -122,21 +129,21 @@ _GREEK = set("αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ")
 
 
 def latex(text: str) -> str:
-    """Text that pdflatex sets without extra packages. A sign it lacks shows its code point."""
+    """Escape text for pdflatex without extra packages. Unknown symbols show their code point."""
     if isinstance(text, Typeset):
         return text.code
-    return "".join(map(_latex_sign, one_line(text), text[1:] + " "))
+    return "".join(map(_latex_symbol, one_line(text), text[1:] + " "))
 
 
-def _latex_sign(sign: str, after: str) -> str:
-    if sign == after == "-":
+def _latex_symbol(symbol: str, following: str) -> str:
+    if symbol == following == "-":
         return "-{}"
-    if sign in _LATEX or sign.isascii():
-        return _LATEX.get(sign, sign)
-    if sign in _GREEK:
-        name = unicodedata.name(sign).split()[-1]
-        return f"$\\{name.title() if sign.isupper() else name.lower()}$"
-    letter, *marks = list(unicodedata.normalize("NFD", sign))
+    if symbol in _LATEX or symbol.isascii():
+        return _LATEX.get(symbol, symbol)
+    if symbol in _GREEK:
+        name = unicodedata.name(symbol).split()[-1]
+        return f"$\\{name.title() if symbol.isupper() else name.lower()}$"
+    letter, *marks = list(unicodedata.normalize("NFD", symbol))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
-    return f"{{[}}U+{ord(sign):04X}{{]}}"
+    return f"{{[}}U+{ord(symbol):04X}{{]}}"

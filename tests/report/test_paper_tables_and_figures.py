@@ -13,7 +13,7 @@ import moarray
 from moarray.analysis.comparison import Comparison
 from moarray.report import html_page, write_report
 from moarray.report.figures.design_plots import described
-from moarray.report.figures.front_plots import sets_figure
+from moarray.report.figures.objective_axes import point_sets_figure
 from moarray.report.figures.style import (
     COLOURS,
     COLUMN_WIDTH,
@@ -24,7 +24,7 @@ from moarray.report.figures.style import (
 from moarray.report.tables import paper_table
 from moarray.report.tables.paper_table_latex import paper_latex
 
-NASTY = ["=1+1", "<script>a</script>", "_50%_$x^$"]
+SPECIAL = ["=1+1", "<script>a</script>", "_50%_$x^$"]
 THETA = r"$\theta$-DEA"
 
 
@@ -39,7 +39,7 @@ def suite(tmp_path_factory):
     runs = {
         (p.label, name): [{"igd": (1.357 + (k - 3) / 4 + s / 100) * 1e-3} for s in range(-2, 4)]
         for p in problems
-        for k, name in enumerate(["theta", *NASTY[:2], "mine", "mine too", NASTY[2], "x", "y"])
+        for k, name in enumerate(["theta", *SPECIAL[:2], "mine", "mine too", SPECIAL[2], "x", "y"])
     }
     runs |= {(p.label, "mine too"): runs[p.label, "mine"] for p in problems}
     settings = {"indicators": ["igd"], "own_indicators": {"igd": {"precomputed": True}}}
@@ -53,16 +53,16 @@ def suite(tmp_path_factory):
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     """A grid of one parameter and one of two, with a log, in two and five objectives."""
-    log = {name: np.array([[10, 1.0], [100, 3]]) for name in NASTY}
+    log = {name: np.array([[10, 1.0], [100, 3]]) for name in SPECIAL}
     cells = {
-        NASTY[k]: {"family": NASTY[1], "swept": {NASTY[0]: F}}
+        SPECIAL[k]: {"family": SPECIAL[1], "swept": {SPECIAL[0]: F}}
         for k, F in enumerate((0.1, 0.5, 0.9))
     }
-    cells[NASTY[0]]["bibtex"] = cells[NASTY[1]]["bibtex"] = "@misc{mine, title = {<script>}}"
+    cells[SPECIAL[0]]["bibtex"] = cells[SPECIAL[1]]["bibtex"] = "@misc{mine, title = {<script>}}"
     grid = {f"g{a}{b}": {"family": "g", "swept": {"a": a, "b": b}} for a in (1, 2) for b in "xy"}
-    problems = [problem(NASTY[1], LINE - [0, 1], maximize=["f2"]), problem("five", 2 * np.eye(5))]
+    problems = [problem(SPECIAL[1], LINE - [0, 1], maximize=["f2"]), problem("five", 2 * np.eye(5))]
     runs = {
-        (NASTY[1], a): [result(F, log=log) for F in shifted(k / 10, 5, LINE - [0, 1])]
+        (SPECIAL[1], a): [result(F, log=log) for F in shifted(k / 10, 5, LINE - [0, 1])]
         for k, a in enumerate(cells)
     }
     runs |= {("five", a): shifted(k**3, 5, 2 * np.eye(5)) for k, a in enumerate([*cells, *grid])}
@@ -79,9 +79,9 @@ def test_the_paper_table_has_the_layout_that_reviewers_expect(suite):
         "M",
         "D",
         "theta",
-        *NASTY[:2],
+        *SPECIAL[:2],
         "mine too",
-        NASTY[2],
+        SPECIAL[2],
         "x",
         "y",
         "mine",
@@ -108,7 +108,7 @@ def test_the_paper_table_fits_a_two_column_page(suite, here):
     assert not re.search("Overfull|too large", done.stdout)
 
 
-def test_the_page_starts_with_the_answer_and_labels_stay_text(results):
+def test_the_page_starts_with_the_summary_and_escapes_labels(results):
     html = (results.folder / "report.html").read_text("utf-8")
     order = [
         html.index(words) for words in ("=1+1 wins on", "<nav>", 'id="part-1"', 'id="methods"')
@@ -117,7 +117,9 @@ def test_the_page_starts_with_the_answer_and_labels_stay_text(results):
     assert "5 independent runs on each problem (seeds 1 to 5), with a budget of 100" in html
     assert (
         "<script"
-        not in html + results._repr_html_() + results.result(NASTY[1], NASTY[0], 1)._repr_html_()
+        not in html
+        + results._repr_html_()
+        + results.result(SPECIAL[1], SPECIAL[0], 1)._repr_html_()
     )
     assert "<script" not in (results.folder / "tables/paper_igd-plus.md").read_text("utf-8")
     assert "cannot be drawn" not in html
@@ -142,8 +144,8 @@ def test_a_page_of_many_problems_links_their_figures(results, monkeypatch):
     ("kind", "label"),
     [
         ("fronts", "five"),
-        ("attainment", NASTY[1]),
-        ("log", NASTY[1]),
+        ("attainment", SPECIAL[1]),
+        ("log", SPECIAL[1]),
         ("ranks", None),
         ("ecdf", None),
     ],
@@ -161,11 +163,13 @@ def test_figures_fit_a_journal_and_clip_no_label(results, kind, label):
 
 
 @pytest.mark.parametrize("count", [1, 2, 8])
-def test_no_ink_touches_the_sides_of_a_figure_in_space(count, rng):
+def test_a_3d_figure_is_not_clipped_at_its_sides(count, rng):
     """By its pixels, since matplotlib does not know the extent of a 3D axis's labels."""
     F = rng.random((20, 3)) * [1e4, -30, 1e-3]
     with figure_style():
-        figure = sets_figure(dict.fromkeys("abcdefgh"[:count], F), ["cost", "f2", "f3"], COLOURS, F)
+        figure = point_sets_figure(
+            dict.fromkeys("abcdefgh"[:count], F), ["cost", "f2", "f3"], COLOURS, F
+        )
         figure.canvas.draw()
     assert np.asarray(figure.canvas.buffer_rgba())[:, [0, -1]].min() == 255
 
@@ -173,7 +177,9 @@ def test_no_ink_touches_the_sides_of_a_figure_in_space(count, rng):
 def test_many_panels_with_wide_labels_fit_a_page_without_collisions():
     sets = {f"MOEA/D-AWA-{'MW' * (k % 7)}-{k}": LINE * [1e6, 1e-6] for k in range(24)}
     with figure_style():
-        figure = sets_figure(sets, ["cost", "a_long_objective_name"], COLOURS * 2, LINE[:1] * 1e-6)
+        figure = point_sets_figure(
+            sets, ["cost", "a_long_objective_name"], COLOURS * 2, LINE[:1] * 1e-6
+        )
         figure.draw_without_rendering()
         words = [t for a in figure.axes for t in (a.title, a.yaxis.label, a.yaxis.offsetText)]
         boxes = [word.get_window_extent() for word in words if word.get_text()]
@@ -186,33 +192,33 @@ def test_figures_show_the_right_numbers(results):
     assert parallel.axes[0].get_ylim() == pytest.approx((-0.04, 2.04))
     assert "5 of 5 off scale" in parallel.axes[-1].get_title()
     assert parallel.legends[0].texts[0].get_text() == "reference front"
-    shown = results.plot("fronts", NASTY[1]).axes[0].lines[1].get_xydata()
+    shown = results.plot("fronts", SPECIAL[1]).axes[0].lines[1].get_xydata()
     assert shown == pytest.approx((LINE - [0, 1] + 0.002) * [1, -1])
     medians = results.to_frame().groupby(["problem", "algorithm"], sort=False)["igd+"].median()
-    swept = results.plot("sweep", NASTY[1]).axes[0].lines[0].get_xydata()
+    swept = results.plot("sweep", SPECIAL[1]).axes[0].lines[0].get_xydata()
     assert swept == pytest.approx(np.column_stack([[0.1, 0.5, 0.9], medians[:3]]))
     heat = results.plot("sweep", algorithms=["g"]).axes[0].collections[0].get_array()
     assert heat.ravel().tolist() == pytest.approx(medians[-4:].tolist())
-    logged = results.plot("log", NASTY[1])
+    logged = results.plot("log", SPECIAL[1])
     assert logged.axes[0].lines[0].get_xydata().tolist() == [[10, 1], [100, 3]]
     assert logged.legends[0].texts[2].get_text() == r"_50%_\$x^\$"
-    worse = results.plot("difference", NASTY[1]).axes[0].images[0].get_array()
+    worse = results.plot("difference", SPECIAL[1]).axes[0].images[0].get_array()
     assert (worse.min(), worse.max()) == (-1, 0)
 
 
-def test_a_value_beyond_a_floor_does_not_squash_the_figures(here):
+def test_axis_limits_ignore_values_beyond_a_floor(here):
     runs = {("line", a): [[*LINE[:-1], [1, -320]]] for a in "ab"}
     results = write_folder(here, [problem(floors=[None, -1])], runs)
     for kind in ("fronts", "attainment", "difference"):
         assert results.plot(kind).axes[0].get_ylim() == pytest.approx((-1.1, 1.1))
 
 
-def test_a_notebooks_calls(results):
+def test_table_and_plot_work_and_explain_bad_arguments(results):
     table = results.table("igd+")
-    assert (table.index.tolist(), table.columns[-1]) == ([NASTY[1], "five"], NASTY[0])
+    assert (table.index.tolist(), table.columns[-1]) == ([SPECIAL[1], "five"], SPECIAL[0])
     numbers = results.table("epsilon", numbers=True)
     assert numbers["mean"][:3].tolist() == pytest.approx([0.002, 0.102, 0.202])
-    run = pickle.loads(pickle.dumps(results.result("five", NASTY[0], 1)))
+    run = pickle.loads(pickle.dumps(results.result("five", SPECIAL[0], 1)))
     assert isinstance(results, moarray.Results)
     assert isinstance(run, moarray.Result)
     assert run.plot()._repr_png_().startswith(b"\x89PNG")
@@ -234,3 +240,19 @@ def test_a_description_may_hold_text():
             return {"cost": 1.5, "teeth": 12, "material": "steel"}
 
     assert described(Named(), None) == "cost 1.500, teeth 12, material steel"
+
+
+def test_each_format_of_the_paper_table_has_its_own_minus_sign(here):
+    runs = {("a~b", "x"): [[[-2.0]], [[-4.0]]]}
+    results = write_folder(here, [problem("a~b", [[-5]])], runs, indicators=["best"])
+    tables = paper_table.paper_tables(Comparison(results), "best")
+    assert tables[0].rows[0][-1] == "-3.0000e+0 (1.41e+0)"
+    assert ",−3.0000e+0 (1.41e+0)" in paper_table.to_csv(tables)
+    assert "& $-$3.0000e+0 (1.41e+0)" in paper_latex(tables, "best")
+
+
+def test_a_colon_in_a_track_does_not_cut_the_title_of_the_paper_table(here):
+    runs = {("line", "a"): [LINE]}
+    results = write_folder(here, [problem(track="Part 1: best shaded")], runs, indicators=["hv"])
+    [table] = paper_table.paper_tables(Comparison(results), "hv")
+    assert table.as_table().title == "hv on Part 1: best shaded (higher is better)"

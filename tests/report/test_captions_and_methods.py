@@ -13,9 +13,11 @@ from moarray.analysis.run_summaries import score_quartiles
 from moarray.indicators import expectation, igd_plus
 from moarray.planning.study_plan import plan_study
 from moarray.report import figure_catalog, write_report
-from moarray.report.figures.attainment_plots import attainment, attainment_difference
-from moarray.report.figures.front_plots import fronts
-from moarray.report.figures.progress_plots import progress
+from moarray.report.figures.kinds.attainment import Attainment
+from moarray.report.figures.kinds.design import ChosenDesign
+from moarray.report.figures.kinds.difference import AttainmentDifference
+from moarray.report.figures.kinds.fronts import Fronts
+from moarray.report.figures.kinds.progress import Progress
 from moarray.report.methods_paragraph import methods
 from moarray.report.tables.comparisons import indicator_table
 
@@ -44,21 +46,21 @@ def test_the_progress_figure_ends_at_the_tables_median_and_quartiles(here, name,
 
 def test_figures_say_why_they_are_empty_when_no_run_is_feasible(here):
     results = write_folder(here, [problem()], {("line", a): [INFEASIBLE] * 2 for a in "ab"})
-    figure, caption = progress(results, "line")
+    figure, caption = Progress.draw_with_caption(results, "line")
     assert [words.get_text() for words in figure.axes[0].texts] == [
         "No run found a feasible point."
     ]
     assert caption.startswith("No run found a feasible point.")
     assert figure.axes[0].get_xlim() == (0, 100)
     assert results.plot("attainment").axes[0].get_title() == "a\n(no points)"
-    assert "No run found a feasible point." in attainment_difference(results, "line")[1]
+    assert "No run found a feasible point." in AttainmentDifference(results, "line").caption()
     [boxes] = results.plot("boxes", indicator="igd+").axes
     assert [words.get_text() for words in boxes.texts] == ["no value"] * 2
 
 
 def test_the_legend_says_why_one_algorithm_has_no_progress_line(here):
     runs = {("line", "a"): [LINE] * 3, ("line", "b"): [LINE, INFEASIBLE, INFEASIBLE]}
-    figure, caption = progress(write_folder(here, [problem()], runs), "line")
+    figure, caption = Progress.draw_with_caption(write_folder(here, [problem()], runs), "line")
     labels = [entry.get_text() for entry in figure.legends[0].texts]
     assert labels == ["a", "b (1 of 3 runs feasible)"]
     assert "counts as the worst" in caption
@@ -68,18 +70,18 @@ def test_the_fronts_caption_names_the_indicators_that_ignore_the_floors(here):
     runs = {("line", "a"): [[*LINE[:-1], [1, -320]]]}
     keys = {"indicators": ["expectation", "igd+"]}
     results = write_folder(here, [problem(floors=[None, -1])], runs, **keys)
-    figure, caption = fronts(results, "line")
+    figure, caption = Fronts.draw_with_caption(results, "line")
     drawn, [row] = figure.axes[0].lines[-1].get_xydata(), results.to_frame().to_dict("records")
     assert igd_plus(drawn, LINE) == pytest.approx(row["igd+"])
     assert expectation(drawn) != pytest.approx(row["expectation"], rel=0.5)
     assert "as they are scored" not in caption
     assert "The tables' expectation ignores the floors" in caption
-    assert "drawn at the floors" in attainment(results, "line")[1]
+    assert "drawn at the floors" in Attainment(results, "line").caption()
 
 
 def test_the_fronts_caption_says_which_of_two_middle_runs_is_drawn(here):
     results = write_folder(here, [problem()], {("line", "a"): [LINE + 1, LINE]})
-    figure, caption = fronts(results, "line")
+    figure, caption = Fronts.draw_with_caption(results, "line")
     assert figure.axes[0].lines[-1].get_xydata() == pytest.approx(LINE + 1)
     assert "the worse of the two in the middle" in caption
 
@@ -113,8 +115,7 @@ def test_a_design_figure_is_kept_only_while_its_runs_are_the_same(here, monkeypa
         results = write_folder(here, [problem("p", [[0]])], {("p", "a"): [[[value]]]})
         return write_report(results, problems, jobs=1).read_text("utf-8")
 
-    monkeypatch.setattr(figure_catalog, "kinds_of", lambda *_: [])  # Other figures only cost time.
-    monkeypatch.setattr(figure_catalog.runtimes, "groups", lambda _: {})
+    monkeypatch.setattr(figure_catalog, "figure_kinds", lambda: {"design": ChosenDesign})
     assert "design_p.pdf" in report(1, {"p": Own.model_construct()})
     shutil.rmtree(here / ".cache")
     assert "design_p.pdf" in report(1, {})

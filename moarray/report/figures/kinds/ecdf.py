@@ -1,0 +1,93 @@
+"""The empirical distribution of the evaluations needed to reach targets, as COCO draws it."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from ....analysis import runtime_ecdf
+from ....analysis.comparison import Comparison
+from ....analysis.results import Results
+from ....base.safe_files import file_stems
+from ...figure_kind import FigureKind, only_choice
+from ...tables.comparisons import algorithm_label
+from ..curve_axes import check_traced, format_evaluations, set_log_scale
+from ..style import COLUMN_WIDTH, add_legend, add_title, algorithm_style, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class RuntimeECDF(FigureKind):
+    """Shows one group of problems. The subject is a title, which may be empty, and the group."""
+
+    title = "Runtimes"
+    position = 80
+    uses_indicator = True
+
+    @classmethod
+    def subjects(cls, comparison: Comparison) -> Iterator[tuple[str, str, Any]]:
+        """Yield each group of problems that have traces."""
+        groups = runtime_ecdf.groups(comparison.results)
+        for label, stem in file_stems(groups).items():
+            yield label, stem, (label if len(groups) > 1 else "", groups[label])
+
+    @classmethod
+    def select(
+        cls, results: Results, label: str | None, only: Sequence[str] | None, indicator: str | None
+    ) -> Self:
+        """Return the figure of the group or the single problem that `label` names."""
+        groups = runtime_ecdf.groups(results)
+        if label is None:
+            group = only_choice(groups, "group of problems with traces")
+        else:
+            group = groups.get(label) or runtime_ecdf.Group([results.record(label).label], [])
+        check_traced(results, indicator, group.problems)
+        return cls(results, ("", group), only)
+
+    @property
+    def problems(self) -> list[str]:
+        """The problems of the group."""
+        return list(self.subject[1].problems)
+
+    def cache_inputs(self) -> Any:
+        """The group and its traces."""
+        return [repr(self.subject), self.trace_inputs()]
+
+    @cached_property
+    def _runtimes(self) -> runtime_ecdf.Runtimes:
+        algorithms = self.only or self.subject[1].algorithms
+        return runtime_ecdf.runtimes(self.results, self.problems, algorithms)
+
+    @property
+    def _problems_text(self) -> str:
+        return self.problems[0] if len(self.problems) == 1 else f"{len(self.problems)} problems"
+
+    def draw(self) -> "Figure | None":
+        """Draw a step line for each algorithm."""
+        curves, start = self._runtimes.curves, self._runtimes.start
+        if not curves:
+            return None
+        figure = new_figure(COLUMN_WIDTH, 2.6)
+        axes, lines = figure.subplots(), []
+        for algorithm, curve in curves.items():
+            x, y = np.vstack([[0.8 * start, 0], curve]).T
+            style = algorithm_style(self.results, algorithm)
+            lines += axes.step(x, y, where="post", markevery=[-1], **style)
+        set_log_scale(axes, "x", subs=(1, 2, 5) if axes.dataLim.x1 < 300 * start else (1,))
+        format_evaluations(axes)
+        axes.set(ylabel="fraction of targets reached", ylim=(0, 1.02))
+        add_title(figure, f"Runtime ECDF, {self.subject[0] or self._problems_text}")
+        add_legend(figure, lines, [algorithm_label(self.results, a, self.problems) for a in curves])
+        return figure
+
+    def caption(self) -> str:
+        """State the targets, and the algorithms that are left out."""
+        caption = (
+            f"The fraction of targets reached on {self._problems_text}, at the stored checkpoints; "
+            f"a marker shows the budget. The targets are {'; '.join(self._runtimes.rules)}."
+        )
+        if left_out := self._runtimes.left_out:
+            caption += f" Without a trace on every problem, and left out: {', '.join(left_out)}."
+        return caption

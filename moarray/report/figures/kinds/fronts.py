@@ -1,0 +1,82 @@
+"""The final front of one run of each algorithm, over the reference front."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ....analysis.run_summaries import selecting_indicator, shown_front
+from ....base.array_types import Floats
+from ...figure_kind import ProblemFigure
+from ...tables.comparisons import algorithm_label
+from ..objective_axes import FLOORS_REMARK, point_sets_figure
+from ..style import add_title, algorithm_style
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_IGNORE_FLOORS = ("evenness", "own")  # These kinds of indicators get a run's values unchanged.
+
+
+class Fronts(ProblemFigure):
+    """Shows the median or the best run of each algorithm, chosen by `indicator`."""
+
+    title = "Fronts"
+    position = 10
+    uses_indicator = True
+
+    def applies(self) -> bool:
+        """It needs several objectives."""
+        return self.n_obj > 1 and self.has_fronts
+
+    def cache_inputs(self) -> Any:
+        """What chooses the run, and the indicators that the caption names."""
+        scores = self.score_inputs(self.problem, [self._chosen_by])
+        return [self.results.settings.shown_run, self.results.indicators(self.problem), scores]
+
+    @property
+    def _chosen_by(self) -> str:
+        return self.indicator or selecting_indicator(self.results, self.problem)
+
+    @cached_property
+    def _fronts(self) -> dict[str, Floats]:
+        best = self.results.settings.shown_run == "best"
+        return {
+            algorithm: shown_front(self.results, self.problem, algorithm, self._chosen_by, best)
+            for algorithm in self.algorithms
+        }
+
+    def draw(self) -> "Figure":
+        """Draw a panel for each algorithm."""
+        results, reference = self.results, self.results.scoring_reference(self.problem)
+        record = reference.problem
+        sets = {
+            algorithm_label(results, a, self.problems): reference.floored(F) * record.signs
+            for a, F in self._fronts.items()
+        }
+        front = reference.front
+        if front is not None:
+            front = reference.floored(front) * record.signs
+        colours = [algorithm_style(results, a)["color"] for a in self.algorithms]
+        figure = point_sets_figure(sets, record.objectives, colours, front, reference.pooled)
+        add_title(figure, self.problem)
+        return figure
+
+    def caption(self) -> str:
+        """Say which run is shown, and whether points were moved to the floors."""
+        reference = self.results.scoring_reference(self.problem)
+        shown_run, indicator = self.results.settings.shown_run, self._chosen_by
+        caption = f"The {shown_run} run by {indicator}"
+        if reference.front is not None:
+            caption += f", over the {'pooled' if reference.pooled else 'reference'} front in grey"
+        caption += "."
+        run_counts = [len(cell.sample(indicator)) for cell in self.cells.values()]
+        if shown_run == "median" and any(count % 2 == 0 for count in run_counts):
+            caption += " Of an even number of runs, it is the worse of the two in the middle."
+        if any((reference.floored(F) != F).any() for F in self._fronts.values()):
+            caption += f" {FLOORS_REMARK}"
+            used = dict.fromkeys([*self.results.indicators(self.problem), indicator])
+            if names := [n for n in used if self.results.measures[n].kind in _IGNORE_FLOORS]:
+                caption += (
+                    f" The tables' {' and '.join(names)} ignore{'s' if len(names) == 1 else ''} "
+                    "the floors, so the drawn points would give other values."
+                )
+        return caption

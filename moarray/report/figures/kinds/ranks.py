@@ -1,0 +1,105 @@
+"""The critical-difference diagram of Demšar (2006)."""
+
+from collections.abc import Iterator, Sequence
+from math import ceil
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from ....analysis.comparison import Comparison, compared
+from ....analysis.results import Results
+from ....analysis.run_summaries import rank_groups
+from ....analysis.significance_tests import ALPHA
+from ...figure_kind import FigureKind, check_algorithms, only_choice
+from ...tables.comparisons import algorithm_label
+from ...tables.ranking import ranking_file_suffix
+from ..style import COLUMN_WIDTH, PAGE_WIDTH, add_title, algorithm_style, new_figure, wrap_label
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class CriticalDifference(FigureKind):
+    """Shows the mean ranks of one `Ranking`, with bars between those that do not differ."""
+
+    title = "Ranks"
+    position = 75
+    uses_indicator = True
+
+    @classmethod
+    def subjects(cls, comparison: Comparison) -> Iterator[tuple[str, str, Any]]:
+        """Yield the ranking of each indicator and track."""
+        for ranking in comparison.rankings:
+            yield ranking.title, ranking_file_suffix(comparison, ranking), ranking
+
+    @classmethod
+    def select(
+        cls, results: Results, label: str | None, only: Sequence[str] | None, indicator: str | None
+    ) -> Self:
+        """Return the figure of the track `label`, with ranks among the chosen algorithms."""
+        check_algorithms(results, only, list(results.problems))
+        rankings = {
+            ranking.track or ranking.title: ranking
+            for ranking in compared(results).rankings_among(only or results.algorithms)
+            if label in (None, ranking.track)
+            and ranking.indicator == (indicator or results.headline(ranking.problems[0]))
+        }
+        return cls(results, only_choice(rankings, "ranking of several problems"))
+
+    @property
+    def problems(self) -> list[str]:
+        """The problems of the ranking."""
+        return list(self.subject.problems)
+
+    def cache_inputs(self) -> Any:
+        """The ranks and the result of the test."""
+        return [self.subject.algorithms, self.subject.test.mean_ranks.tolist(), self.subject.test.p]
+
+    def draw(self) -> "Figure":
+        """Draw the better half of the algorithms on the left, and the others on the right."""
+        ranking, test = self.subject, self.subject.test
+        order = np.argsort(test.mean_ranks, kind="stable")
+        ranks, count = test.mean_ranks[order], len(order)
+        algorithms = [ranking.algorithms[index] for index in order]
+        labels = [algorithm_label(self.results, a, self.problems) for a in algorithms]
+        is_narrow = count <= 8 and max(map(len, labels)) <= 13
+        labels = [wrap_label(label, 26) for label in labels]
+        groups = rank_groups(test)
+        step = 0.4 + 0.6 * max(label.count("\n") + 1 for label in labels)
+        top, half = 0.45 * len(groups) + 0.9, ceil(count / 2)
+        depth = top + step * (half - 0.5)
+        figure = new_figure(COLUMN_WIDTH if is_narrow else PAGE_WIDTH, 0.75 + 0.19 * depth)
+        axes = figure.add_subplot(xlim=(0.8, count + 0.2), ylim=(depth, 0), yticks=[])
+        for k, (algorithm, rank, label) in enumerate(zip(algorithms, ranks, labels)):
+            on_left = k < half
+            y = top + step * (k if on_left else count - 1 - k)
+            end = 0.8 if on_left else count + 0.2
+            colour = algorithm_style(self.results, algorithm)["color"]
+            axes.plot([rank, rank, end], [0, y, y], color=colour)
+            axes.annotate(
+                f"{label} ({rank:.2f})",
+                (end, y),
+                (-3 if on_left else 3, 0),
+                textcoords="offset points",
+                ha="right" if on_left else "left",
+                va="center",
+                fontsize=7,
+                annotation_clip=False,
+            )
+        for row, (first, last) in enumerate(groups, 1):
+            ends = [ranks[first] - 0.01 * count, ranks[last] + 0.01 * count]
+            axes.plot(ends, [0.45 * row] * 2, color="0.2", linewidth=2.2)
+        axes.xaxis.tick_top()
+        axes.tick_params(pad=1)
+        axes.set_xticks(range(1, count + 1, ceil(count / 15)))
+        axes.grid(False)
+        axes.spines[["left", "right", "bottom"]].set_visible(False)
+        axes.set_xlabel(f"critical difference {test.critical_difference:.2f}", fontsize=7)
+        add_title(figure, f"Mean rank by {ranking.title}")
+        return figure
+
+    def caption(self) -> str:
+        """Explain the bars."""
+        if (p := self.subject.test.p) > ALPHA:
+            return f"Friedman's test finds no difference (p = {p:.3g}): one bar joins all."
+        return "Bars join algorithms within Nemenyi's critical difference at 5 %."
