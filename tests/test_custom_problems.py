@@ -286,10 +286,10 @@ def test_one_nan_applies_to_all_values_of_a_design():
 def test_a_search_that_catches_a_fatal_error_still_ends_with_it(error, kind):
     class CatchesEverything(moarray.Algorithm):
         def search(self, task):
-            while True:
+            for _ in range(100):
                 with suppress(BaseException):
                     task.evaluate(task.sample(10))
-                yield from ()
+            yield from ()
 
     def down(x):
         calls.append(x)
