@@ -6,11 +6,11 @@ from moarray import Algorithm, Task
 from moarray.base.array_types import Floats
 
 from .operators import Repair
-from .operators.genetic import bred, crossed
+from .operators.genetic import cross_and_mutate, sbx_unchecked
 from .operators.mutation import mutate_in_place
 
 FIRST_CHILDREN = slice(0, None, 2)
-_TRIES_FOR_A_NEW_DESIGN = 5
+_DUPLICATE_RETRIES = 5
 
 
 class GeneticSettings(Algorithm):
@@ -35,21 +35,24 @@ class GeneticSettings(Algorithm):
     ) -> Floats:
         """SBX on consecutive rows, then polynomial mutation of the children to `keep`."""
         xl, xu, rng, integers = task.xl, task.xu, task.rng, task.integers
-        eta, chance = self.crossover_eta, self.crossover_probability
+        eta, probability = self.crossover_eta, self.crossover_probability
         repair, rate = self.handling_of_bounds(), self.mutation_rate(task)
-        only_first = keep is FIRST_CHILDREN and repair == "clip"
-        is_usual = repair == "clip" and chance == 1 and rate and not (along_line or len(integers))
-        if is_usual and (keep is None or only_first):
-            return bred(parents, xl, xu, rng, (eta, self.mutation_eta), rate, only_first)
-        X = crossed(parents, xl, xu, rng, eta, chance, along_line, repair, only_first)
-        X = X if keep is None or only_first else X[keep].copy()
+        is_usual = (
+            repair == "clip" and probability == 1 and rate and not (along_line or len(integers))
+        )
+        if is_usual and keep is None:
+            return cross_and_mutate(parents, xl, xu, rng, (eta, self.mutation_eta), rate)
+        X = sbx_unchecked(parents, xl, xu, rng, eta, probability, along_line, repair)
+        X = X if keep is None else X[keep].copy()
         eta = self.mutation_eta
         X = mutate_in_place(X, xl, xu, rng, eta, rate, repair, integers)
         if len(integers):  # Many children would be copies, which cost and tell nothing.
-            for _ in range(_TRIES_FOR_A_NEW_DESIGN):
-                if len(copies := _copies(X, parents)) == 0:
+            for _ in range(_DUPLICATE_RETRIES):
+                if len(duplicates := _duplicate_rows(X, parents)) == 0:
                     break
-                X[copies] = mutate_in_place(X[copies], xl, xu, rng, eta, rate, repair, integers)
+                X[duplicates] = mutate_in_place(
+                    X[duplicates], xl, xu, rng, eta, rate, repair, integers
+                )
         return X
 
 
@@ -62,11 +65,11 @@ class GeneticAlgorithm(GeneticSettings):
         return self.repair
 
 
-def _copies(X: Floats, parents: Floats) -> list[int]:
+def _duplicate_rows(X: Floats, parents: Floats) -> list[int]:
     """The rows of X that equal a parent or an earlier row."""
-    seen, copies = {x.tobytes() for x in parents}, []
+    seen, duplicates = {x.tobytes() for x in parents}, []
     for row, x in enumerate(X + 0.0):  # Adding 0 turns −0 into 0.
         if (design := x.tobytes()) in seen:
-            copies.append(row)
+            duplicates.append(row)
         seen.add(design)
-    return copies
+    return duplicates

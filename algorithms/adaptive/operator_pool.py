@@ -8,53 +8,57 @@ import numpy as np
 from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
 
-from ..operators.differential import differential_trials, distinct_others
-from ..operators.genetic import polynomial_mutation, sbx, tournament
-from ..operators.repair import Repair, repaired
+from ..names import Repair, polynomial_mutation, repaired, sbx, tournament
+from ..names.differential import differential_trials, distinct_others
 
-Move = Literal["coupled", "sparse", "genetic", "exchange", "slide"]
-MOVES: tuple[Move, ...] = get_args(Move)
+OperatorName = Literal["coupled", "sparse", "genetic", "exchange", "slide"]
+OPERATORS: tuple[OperatorName, ...] = get_args(OperatorName)
 
 # Small steps survive most often and achieve least, so bold moves are owed a share regardless.
-_LEAST = {"coupled": 0.25, "sparse": 0.08, "genetic": 0.08, "exchange": 0.08, "slide": 0.3}
+_MIN_PROBABILITY = dict(zip(OPERATORS, (0.25, 0.08, 0.08, 0.08, 0.3)))
 # Sliding fills a front at once, and a full front has no room for the children that advance it.
 _SLIDE_FROM = 0.7
 # Each advance knocks a gap into a full front, and this late there is no time to close it.
-_SETTLE_FROM = 0.93
+_ONLY_SLIDE_FROM = 0.93
 _SLIDE_DECADES = 2
 _PAIRS_TO_CHOOSE_FROM = 4
-_FADING = 0.95
+_DECAY = 0.95
 
 
-class MovePool:
-    def __init__(self, moves: Sequence[Move], repair: Repair = "clip") -> None:
-        self.moves, self.repair = list(dict.fromkeys(moves)), repair
-        self.least = np.array([_LEAST[move] for move in self.moves])
-        self.tried, self.survived = np.zeros(len(self.moves)), np.zeros(len(self.moves))
+class OperatorPool:
+    def __init__(self, names: Sequence[OperatorName], repair: Repair = "clip") -> None:
+        self.names, self.repair = list(dict.fromkeys(names)), repair
+        self.minimum = np.array([_MIN_PROBABILITY[name] for name in self.names])
+        self.tried, self.survived = np.zeros(len(self.names)), np.zeros(len(self.names))
 
-    def shares(self, task: Task, front_is_full: bool) -> Floats:
-        sliding = np.array([move == "slide" for move in self.moves], dtype=float)
-        if front_is_full and task.n_obj == 2 and task.progress >= _SETTLE_FROM and sliding.any():
+    def probabilities(self, task: Task, front_is_full: bool) -> Floats:
+        sliding = np.array([name == "slide" for name in self.names], dtype=float)
+        if (
+            front_is_full
+            and task.n_obj == 2
+            and task.progress >= _ONLY_SLIDE_FROM
+            and sliding.any()
+        ):
             return sliding
-        slides = len(self.moves) == 1 or (task.n_obj == 2 and task.progress >= _SLIDE_FROM)
-        is_open = np.array([slides or move != "slide" for move in self.moves])
-        least, rates = self.least * is_open, (self.survived + 1e-3) / (self.tried + 1) * is_open
-        return least + (1 - least.sum()) * rates / rates.sum()
+        slides = len(self.names) == 1 or (task.n_obj == 2 and task.progress >= _SLIDE_FROM)
+        enabled = np.array([slides or name != "slide" for name in self.names])
+        minimum, rates = self.minimum * enabled, (self.survived + 1e-3) / (self.tried + 1) * enabled
+        return minimum + (1 - minimum.sum()) * rates / rates.sum()
 
     def vary(self, population: Population, ranks: Floats, task: Task) -> tuple[Floats, Indices]:
         """A child for each member, within the bounds, and the move that made each."""
-        shares = self.shares(task, front_is_full=not ranks.any())
-        made_by = np.searchsorted(np.cumsum(shares)[:-1], task.rng.random(len(ranks)))
+        probabilities = self.probabilities(task, front_is_full=not ranks.any())
+        used = np.searchsorted(np.cumsum(probabilities)[:-1], task.rng.random(len(ranks)))
         X = np.empty_like(population.X)
-        for k, move in enumerate(self.moves):
-            rows = np.flatnonzero(made_by == k)
+        for k, name in enumerate(self.names):
+            rows = np.flatnonzero(used == k)
             if len(rows):
-                X[rows] = _VARIATIONS[move](population, ranks, rows, task, self.repair)
-        return X, made_by
+                X[rows] = _VARIATIONS[name](population, ranks, rows, task, self.repair)
+        return X, used
 
     def learn(self, tried: Indices, survived: Indices) -> None:
-        self.tried = _FADING * self.tried + np.bincount(tried, minlength=len(self.moves))
-        self.survived = _FADING * self.survived + np.bincount(survived, minlength=len(self.moves))
+        self.tried = _DECAY * self.tried + np.bincount(tried, minlength=len(self.names))
+        self.survived = _DECAY * self.survived + np.bincount(survived, minlength=len(self.names))
 
 
 def _coupled(
@@ -103,9 +107,11 @@ def _slide(
     """A step of any scale towards or away from a neighbour on the front."""
     order, rng = np.argsort(population.F[:, 0], kind="stable"), task.rng
     side, sign = 2 * rng.integers(2, size=(2, len(rows))) - 1
-    own, neighbour = population.X[order[np.clip([rows, rows + side], 0, len(order) - 1)]]
+    parent, neighbour = population.X[order[np.clip([rows, rows + side], 0, len(order) - 1)]]
     step = sign * 10 ** rng.uniform(-_SLIDE_DECADES, 0, len(rows))
-    return repaired(own + step[:, None] * (neighbour - own), own, task.xl, task.xu, rng, repair)
+    return repaired(
+        parent + step[:, None] * (neighbour - parent), parent, task.xl, task.xu, rng, repair
+    )
 
 
-_VARIATIONS = dict(zip(MOVES, (_coupled, _sparse, _genetic, _exchange, _slide)))
+_VARIATIONS = dict(zip(OPERATORS, (_coupled, _sparse, _genetic, _exchange, _slide)))

@@ -9,18 +9,18 @@ from moarray.base.array_types import Floats
 from ..operators.differential import distinct_others
 from ..operators.repair import Repair, repaired
 
-_MEMORY = 6
-_ELITE_SHARE = 0.4
+_MEMORY_SIZE = 6
+_ELITE_FRACTION = 0.4
 
 
 class SuccessHistory:
     """Remembers the F and CR that succeeded in the last few generations, and draws near them."""
 
     def __init__(self) -> None:
-        self.memory = np.tile([0.5, 0.9], (_MEMORY, 1))
+        self.memory = np.tile([0.5, 0.9], (_MEMORY_SIZE, 1))
 
     def draw(self, n: int, rng: Generator) -> tuple[Floats, Floats]:
-        F, CR = self.memory[rng.integers(_MEMORY, size=n)].T
+        F, CR = self.memory[rng.integers(_MEMORY_SIZE, size=n)].T
         F = np.minimum(np.abs(F + 0.1 * rng.standard_cauchy(n)), 1)
         return F, np.clip(CR + 0.1 * rng.standard_normal(n), 0, 1)
 
@@ -30,12 +30,12 @@ class SuccessHistory:
             self.memory = np.vstack([self.memory[1:], [F @ F / F.sum(), CR @ CR / CR.sum()]])
 
 
-def towards_the_best(
+def current_to_pbest(
     X: Floats, archive: Floats, F: Floats, CR: Floats, task: Task, repair: Repair = "midpoint"
 ) -> Floats:
     """DE/current-to-pbest/1/bin on rows sorted best first. `archive` holds beaten parents."""
     (n, n_var), rng = X.shape, task.rng
-    elite = rng.integers(max(2, int(_ELITE_SHARE * n)), size=n)
+    elite = rng.integers(max(2, int(_ELITE_FRACTION * n)), size=n)
     first, second = distinct_others(n, 2, rng).T
     anywhere = rng.integers(n + len(archive), size=n)
     subtracted = np.vstack([X, archive])[np.where(anywhere < n, second, anywhere)]

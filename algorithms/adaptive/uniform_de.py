@@ -10,9 +10,9 @@ from moarray import Algorithm, Population, Task
 from moarray.base.array_types import Floats, Indices
 
 from ..operators import Repair, Scope, check_scope, in_scope
-from ..operators.survival import crowded_rows, uniform_rows
-from .operator_pool import MOVES, Move, MovePool
-from .success_history import SuccessHistory, towards_the_best
+from ..operators.survival import select_by_crowding, select_by_uniform_front
+from .operator_pool import OPERATORS, OperatorName, OperatorPool
+from .success_history import SuccessHistory, current_to_pbest
 
 
 class UniformDE(Algorithm):
@@ -24,8 +24,8 @@ class UniformDE(Algorithm):
 
     pop_size: int = Field(100, ge=4, description="population size")
     scope: Scope = Field(default_factory=dict)
-    moves: tuple[Move, ...] = Field(
-        MOVES, min_length=1, description="the variations to choose from"
+    moves: tuple[OperatorName, ...] = Field(
+        OPERATORS, min_length=1, description="the variations to choose from"
     )
     adapt: bool = Field(True, description="learn which moves, or which F and CR, succeed")
     selection: Literal["remeasured", "uniform", "crowding"] = Field(
@@ -42,21 +42,23 @@ class UniformDE(Algorithm):
 
     def search(self, task: Task) -> Iterator[Population]:
         first = task.evaluate(task.initial(self.pop_size))
-        yield from (self.descend if task.n_obj == 1 else self.spread)(first, task)
+        yield from (self.search_one_objective if task.n_obj == 1 else self.search_front)(
+            first, task
+        )
 
-    def spread(self, candidates: Population, task: Task) -> Iterator[Population]:
-        n, pool, made_by = self.pop_size, MovePool(self.moves, self.repair or "clip"), None
+    def search_front(self, candidates: Population, task: Task) -> Iterator[Population]:
+        n, pool, used = (self.pop_size, OperatorPool(self.moves, self.repair or "clip"), None)
         while True:
-            older, newer = _repeats(candidates)
+            older, newer = _duplicate_pairs(candidates)
             rows, standing = self.survivors(candidates, older, task)
             population = candidates[rows]
             yield population
-            if self.adapt and made_by is not None:
+            if self.adapt and used is not None:
                 succeeded = np.zeros(len(candidates), dtype=bool)
                 succeeded[rows] = True
                 succeeded[newer] = False  # Or a move that changes nothing would always win.
-                pool.learn(tried=made_by, survived=made_by[succeeded[n:]])
-            X, made_by = pool.vary(population, np.floor(standing), task)
+                pool.learn(tried=used, survived=used[succeeded[n:]])
+            X, used = pool.vary(population, np.floor(standing), task)
             candidates = population + task.evaluate(X)
 
     def survivors(
@@ -65,23 +67,23 @@ class UniformDE(Algorithm):
         """A repeat replaces its older twin, so that a design can drift along a plateau."""
         dropped = repeated[: 0 if self.keep_repeats else len(candidates) - self.pop_size]
         entered = np.delete(np.arange(len(candidates)), dropped)
-        field = candidates[entered] if len(dropped) else candidates
-        preferred = in_scope(field.F, self.scope, task)
+        entrants = candidates[entered] if len(dropped) else candidates
+        preferred = in_scope(entrants.F, self.scope, task)
         if task.n_obj > 2 or self.selection == "crowding":
-            rows, standing = crowded_rows(field, self.pop_size, preferred)
+            rows, standing = select_by_crowding(entrants, self.pop_size, preferred)
         else:
             remeasure = self.selection == "remeasured"
-            rows, standing = uniform_rows(field, self.pop_size, preferred, remeasure)
+            rows, standing = select_by_uniform_front(entrants, self.pop_size, preferred, remeasure)
         return entered[rows], standing
 
-    def descend(self, population: Population, task: Task) -> Iterator[Population]:
+    def search_one_objective(self, population: Population, task: Task) -> Iterator[Population]:
         """After SHADE (Tanabe and Fukunaga 2013), with constraints by violation first."""
         n, history, archive = self.pop_size, SuccessHistory(), population.X[:0]
         while True:
             yield population
             population = population[np.lexsort((population.F[:, 0], population.violation))]
             F, CR = history.draw(n, task.rng)
-            X = towards_the_best(population.X, archive, F, CR, task, self.repair or "midpoint")
+            X = current_to_pbest(population.X, archive, F, CR, task, self.repair or "midpoint")
             trials = task.evaluate(X)
             won, kept = trials.better_than(population), population.better_than(trials)
             if self.adapt:
@@ -90,8 +92,10 @@ class UniformDE(Algorithm):
             archive = archive[task.rng.permutation(len(archive))[: 2 * n]]
             population[~kept] = trials[~kept]
 
+    spread, descend = search_front, search_one_objective  # the names in version 0.2
 
-def _repeats(candidates: Population) -> tuple[Indices, Indices]:
+
+def _duplicate_pairs(candidates: Population) -> tuple[Indices, Indices]:
     """The older and the newer row of each pair with equal objectives and violation."""
     values = np.column_stack([candidates.F, candidates.violation])
     order = np.lexsort(values.T)

@@ -14,7 +14,7 @@ from moarray.base.array_types import Floats
 _INFEASIBLE = 1e30
 
 
-class LibraryStart(Algorithm):
+class StartSettings(Algorithm):
     first_population: Literal["task", "library"] = Field(
         "task", description="library: its own sampling, without starting designs or a start box"
     )
@@ -24,54 +24,63 @@ class LibraryStart(Algorithm):
         return {keyword: task.initial(n)} if self.first_population == "task" else {}
 
 
-class WholeSteps(Algorithm):
+class IntegerSettings(Algorithm):
     whole_steps: bool = Field(True, description="a mutated whole variable moves by 1 or more")
 
 
-def stepped(before: Floats, after: Floats, task: Task) -> Floats:
+def force_integer_steps(before: Floats, after: Floats, task: Task) -> Floats:
     """`after`, with a step of 1 for each whole variable whose mutation would round back."""
-    whole = task.integers
-    old, new, lower, upper = before[:, whole], after[:, whole], task.xl[whole], task.xu[whole]
+    integers = task.integers
+    old, new, lower, upper = (
+        before[:, integers],
+        after[:, integers],
+        task.xl[integers],
+        task.xu[integers],
+    )
     step = np.sign(new - old) * (np.rint(new) == np.rint(old))
     step[(new + step < lower) | (new + step > upper)] *= -1
-    after[:, whole] = np.clip(new + step, lower, upper)
+    after[:, integers] = np.clip(new + step, lower, upper)
     return after
 
 
-class LibraryBox:
+class LibraryVariables:
     """The variables that a library gets: it may divide by their ranges, and need a few of them.
 
-    Fixed variables are left out, and dummies in [0, 1] fill up to the `fewest`.
+    Fixed variables are left out, and dummies in [0, 1] fill up to the `min_variables`.
     """
 
     def __init__(
-        self, task: Task, hide_fixed: bool = True, fewest: int = 1, true_ends: bool = False
+        self,
+        task: Task,
+        hide_fixed: bool = True,
+        min_variables: int = 1,
+        integer_bounds: bool = False,
     ) -> None:
         lower, upper = task.xl.copy(), task.xu.copy()
-        if true_ends:
+        if integer_bounds:
             lower[task.integers] = np.ceil(lower[task.integers])
             upper[task.integers] = np.floor(upper[task.integers])
         self._task, self._fixed = task, lower
         self._shown = np.flatnonzero((lower < upper) | (not hide_fixed))
-        self._dummies = max(fewest - len(self._shown), 0)
-        self._is_plain = len(self._shown) == task.n_var and not self._dummies
+        self._dummies = max(min_variables - len(self._shown), 0)
+        self._is_identity = len(self._shown) == task.n_var and not self._dummies
         self.xl = np.append(lower[self._shown], np.zeros(self._dummies))
         self.xu = np.append(upper[self._shown], np.ones(self._dummies))
         self.n_var, self.n_obj, self.n_constr = len(self.xl), task.n_obj, task.n_constr
-        self.whole_variables = np.flatnonzero(np.isin(self._shown, task.integers) & true_ends)
+        self.whole_variables = np.flatnonzero(np.isin(self._shown, task.integers) & integer_bounds)
 
-    def designs(self, Z: Floats) -> Floats:
+    def to_task(self, Z: Floats) -> Floats:
         """The task's designs for the library's."""
-        if not self._is_plain:
+        if not self._is_identity:
             X = np.tile(self._fixed, (len(Z), 1))
             X[:, self._shown] = Z[:, : len(self._shown)]
             Z = X
         # Libraries that scale the variables can come back one rounding error outside.
         return self._task.clip(Z)
 
-    def narrowed(self, X: Any) -> Any:
+    def to_library(self, X: Any) -> Any:
         """The library's designs for the task's."""
-        if self._is_plain:
+        if self._is_identity:
             return X
         return np.hstack([X[:, self._shown], self._task.rng.random((len(X), self._dummies))])
 
@@ -90,7 +99,7 @@ def seeded_globals(task: Task) -> Iterator[int]:
         np.random.set_state(numpy_state)
 
 
-def feasible_first(population: Population) -> Floats:
+def penalized_objectives(population: Population) -> Floats:
     """F for a library that knows no constraints: infeasible rows last, by their violation."""
     if not np.count_nonzero(population.violation):
         return population.F.copy()
@@ -110,7 +119,7 @@ class BestSoFar:
         best = self.best
         if best is not None and best.violation[0] == 0 and not (batch.F < best.F).any():
             return batch  # Most batches end here, and finding their leader would cost more.
-        leader = batch.best()
-        if best is None or leader.better_than(best)[0]:
-            self.best = leader
+        best_of_batch = batch.best()
+        if best is None or best_of_batch.better_than(best)[0]:
+            self.best = best_of_batch
         return batch

@@ -12,7 +12,12 @@ from moarray.base.cpu_time import untimed
 
 from ..genetic_settings import GeneticSettings
 from ..operators import even_weights
-from .adapter_support import WholeSteps, feasible_first, seeded_globals, stepped
+from .adapter_support import (
+    IntegerSettings,
+    force_integer_steps,
+    penalized_objectives,
+    seeded_globals,
+)
 from .citations import DEAP
 
 
@@ -23,7 +28,7 @@ class Individual(list[float]):
     row: int
 
 
-class DeapAlgorithm(WholeSteps, GeneticSettings):
+class DeapAlgorithm(IntegerSettings, GeneticSettings):
     """DEAP's own loop of mating, bounded SBX, bounded mutation and selection."""
 
     min_objectives = 2
@@ -45,7 +50,9 @@ class DeapAlgorithm(WholeSteps, GeneticSettings):
         with seeded_globals(task):
             pool = offspring = task.evaluate(task.initial(self.pop_size))
             while True:
-                for x, f in zip(offspring.X[:, free].tolist(), feasible_first(offspring).tolist()):
+                for x, f in zip(
+                    offspring.X[:, free].tolist(), penalized_objectives(offspring).tolist()
+                ):
                     members.append(Individual(x))
                     members[-1].fitness = fitness(f)
                 for row, member in enumerate(members):
@@ -69,7 +76,7 @@ class DeapAlgorithm(WholeSteps, GeneticSettings):
         for child in children:
             tools.mutPolynomialBounded(child, self.mutation_eta, low, up, rate)
         mutated[:, free] = children
-        return stepped(crossed, mutated, task) if self.whole_steps else mutated
+        return force_integer_steps(crossed, mutated, task) if self.whole_steps else mutated
 
 
 class DeapNSGA2(DeapAlgorithm):

@@ -10,7 +10,7 @@ from moarray import Algorithm, InputError, Population, Task
 from moarray.base.array_types import Floats
 from moarray.base.cpu_time import untimed
 
-from .adapter_support import BestSoFar, LibraryBox, feasible_first, seeded_globals
+from .adapter_support import BestSoFar, LibraryVariables, penalized_objectives, seeded_globals
 from .citations import PYMOO
 
 
@@ -37,24 +37,26 @@ class PymooAlgorithm(Algorithm):
             with untimed():
                 # Instances share their default operators, and SPEA2's survival keeps state.
                 algorithm = copy.deepcopy(self.build(task))
-                link = _Link(task, algorithm, self.sees_cost(), self.has_real_operators(algorithm))
+                bridge = _TaskBridge(
+                    task, algorithm, self.sees_cost(), self.has_real_operators(algorithm)
+                )
             algorithm.setup(
-                link.view, termination=("n_eval", task.budget), seed=seed, verbose=False
+                bridge.view, termination=("n_eval", task.budget), seed=seed, verbose=False
             )
             generation = None
             while algorithm.has_next():
                 algorithm.next()
-                _show_swallowed_errors(algorithm)
-                if link.seen.best is not None:
-                    yield link.seen.best
+                _raise_hidden_error(algorithm)
+                if bridge.seen.best is not None:
+                    yield bridge.seen.best
                 elif algorithm.n_gen != generation:
                     generation = algorithm.n_gen
-                    yield link.population(algorithm.opt)
+                    yield bridge.population(algorithm.opt)
                 elif task.remaining == 0:  # MOEA/D updates `opt` only after a whole generation.
-                    yield link.population(algorithm.pop)
+                    yield bridge.population(algorithm.pop)
 
 
-class _Link:
+class _TaskBridge:
     """The task as one pymoo algorithm sees it, and the way back from its individuals."""
 
     def __init__(self, task: Task, algorithm: Any, as_cost: bool, real_operators: bool) -> None:
@@ -63,27 +65,27 @@ class _Link:
         self.task, self.as_cost, self.seen = task, as_cost, BestSoFar(task)
         self.failed: Population | None = None
         # Genetic operators cope with equal bounds, and a user's own may count on the positions.
-        self.box = LibraryBox(
+        self.variables = LibraryVariables(
             task,
-            hide_fixed=not _is_a(algorithm, "GeneticAlgorithm"),
-            fewest=2 if _is_a(algorithm, "CMAES", "SimpleCMAES") else 1,
-            true_ends=not real_operators,
+            hide_fixed=not _has_base_named(algorithm, "GeneticAlgorithm"),
+            min_variables=2 if _has_base_named(algorithm, "CMAES", "SimpleCMAES") else 1,
+            integer_bounds=not real_operators,
         )
-        self.box.n_constr *= not as_cost
-        self.view = PymooView(self.box, self.evaluate)
+        self.variables.n_constr *= not as_cost
+        self.view = PymooView(self.variables, self.evaluate)
         evaluate_in_batches(algorithm)
-        if _is_a(_sampling(algorithm), "MixedVariableSampling"):
+        if _has_base_named(_sampling(algorithm), "MixedVariableSampling"):
             self.view.declare_vars()
         for holder in (getattr(algorithm, "initialization", None), algorithm):
             if (X := _given_designs(getattr(holder, "sampling", None))) is not None:
                 holder.sampling = self._unevaluated(X)  # type: ignore[union-attr]
 
     def evaluate(self, Z: Floats) -> Population:
-        X = self.box.designs(Z)
+        X = self.variables.to_task(Z)
         batch = self.seen.evaluate(X) if self.task.n_obj == 1 else self.task.evaluate(X)
         if self.failed is None and np.isinf(batch.violation).any():
             self.failed = batch[np.isinf(batch.violation)][:1]
-        return Population(X, feasible_first(batch)) if self.as_cost else batch
+        return Population(X, penalized_objectives(batch)) if self.as_cost else batch
 
     def population(self, individuals: Any) -> Population:
         from moarray.as_pymoo_problem import NOT_FINITE
@@ -93,7 +95,7 @@ class _Link:
             members = [member for member in members if (member.F != NOT_FINITE).any()]
             if not members:
                 return self.failed
-        X = self.box.designs(self.view.numbers([member.X for member in members]))
+        X = self.variables.to_task(self.view.numbers([member.X for member in members]))
         G = [member.G for member in members] if self.task.n_constr else None
         return Population(X, [member.F for member in members], G)
 
@@ -104,7 +106,7 @@ class _Link:
         if X.dtype == object:
             self.view.declare_vars()
             return Individuals.new(X=X)
-        return Individuals.new(X=self.box.narrowed(np.atleast_2d(X)))
+        return Individuals.new(X=self.variables.to_library(np.atleast_2d(X)))
 
 
 class PymooObject(PymooAlgorithm):
@@ -165,7 +167,7 @@ def adapt(foreign: object) -> PymooObject | None:
     return PymooObject(algorithm=foreign) if is_algorithm else None
 
 
-class _WatchedSteps:
+class _ErrorRecorder:
     """The generator behind pymoo's CMA-ES, which takes any error in it for convergence."""
 
     def __init__(self, steps: Any) -> None:
@@ -187,17 +189,17 @@ class _WatchedSteps:
         return getattr(self.steps, name)
 
 
-def _show_swallowed_errors(algorithm: Any) -> None:
+def _raise_hidden_error(algorithm: Any) -> None:
     steps = getattr(algorithm, "es", None)
-    if isinstance(steps, _WatchedSteps):
+    if isinstance(steps, _ErrorRecorder):
         if steps.error:
             raise steps.error
     elif hasattr(steps, "send"):
-        algorithm.es = _WatchedSteps(steps)
+        algorithm.es = _ErrorRecorder(steps)
 
 
-def _is_a(thing: object, *names: str) -> bool:
-    return any(base.__name__ in names for base in type(thing).__mro__)
+def _has_base_named(value: object, *names: str) -> bool:
+    return any(base.__name__ in names for base in type(value).__mro__)
 
 
 def _sampling(algorithm: Any) -> Any:
@@ -206,6 +208,6 @@ def _sampling(algorithm: Any) -> Any:
 
 def _given_designs(sampling: Any) -> Any:
     """The designs of a `sampling` that is an array or a population, and None for an operator."""
-    if _is_a(sampling, "Population"):
+    if _has_base_named(sampling, "Population"):
         return sampling.get("X")
     return sampling if isinstance(sampling, np.ndarray) else None

@@ -9,35 +9,34 @@ from moarray import Task
 from ..genetic_settings import GeneticSettings
 from ..operators import even_weights
 from . import citations as papers
-from .adapter_support import LibraryStart, WholeSteps, stepped
+from .adapter_support import IntegerSettings, StartSettings, force_integer_steps
 from .pymoo_adapter import PymooAlgorithm
 
 
-class PymooOperators(PymooAlgorithm, LibraryStart, WholeSteps, GeneticSettings):
+class PymooOperators(PymooAlgorithm, StartSettings, IntegerSettings, GeneticSettings):
     mutated_share: float = Field(
         1.0, ge=0, le=1, description="of the children that the mutation visits; pymoo has 0.9"
     )
 
+    def operators(self, task: Task) -> dict[str, Any]:
+        """The sampling, crossover and mutation arguments of a pymoo algorithm."""
+        from pymoo.operators.crossover.sbx import SBX
+        from pymoo.operators.mutation.pm import PM
 
-def genetic_operators(settings: GeneticSettings, task: Task) -> dict[str, Any]:
-    from pymoo.operators.crossover.sbx import SBX
-    from pymoo.operators.mutation.pm import PM
+        class IntegerStepPM(PM):
+            def do(self, problem: Any, pop: Any, *args: Any, **kwargs: Any) -> Any:
+                before = pop.get("X")
+                mutated = super().do(problem, pop, *args, **kwargs)
+                mutated.set("X", force_integer_steps(before, mutated.get("X"), task))
+                return mutated
 
-    class SteppingPM(PM):
-        def _do(self, problem: Any, X: Any, *args: Any, **kwargs: Any) -> Any:
-            return stepped(X, super()._do(problem, X, *args, **kwargs), task)
-
-    own = settings
-    if not isinstance(own, PymooOperators):
-        own = PymooOperators(pop_size=settings.pop_size)
-    mutation = SteppingPM if own.whole_steps and len(task.integers) else PM
-    return own.start(task, settings.pop_size) | {
-        "crossover": SBX(prob=settings.crossover_probability, eta=settings.crossover_eta),
-        # pymoo's `prob` is for each individual; the textbook rate is its `prob_var`.
-        "mutation": mutation(
-            prob=own.mutated_share, prob_var=settings.mutation_rate(task), eta=settings.mutation_eta
-        ),
-    }
+        mutation = IntegerStepPM if self.whole_steps and len(task.integers) else PM
+        rate = self.mutation_rate(task)
+        return self.start(task, self.pop_size) | {
+            "crossover": SBX(prob=self.crossover_probability, eta=self.crossover_eta),
+            # pymoo's `prob` is for each individual; the textbook rate is its `prob_var`.
+            "mutation": mutation(prob=self.mutated_share, prob_var=rate, eta=self.mutation_eta),
+        }
 
 
 class PymooGenetic(PymooOperators):
@@ -45,7 +44,7 @@ class PymooGenetic(PymooOperators):
 
     def settings(self, task: Task) -> dict[str, Any]:
         common = {"pop_size": self.pop_size, "eliminate_duplicates": self.eliminate_duplicates}
-        return common | genetic_operators(self, task)
+        return common | self.operators(task)
 
 
 class PymooNSGA2(PymooGenetic):
@@ -124,7 +123,7 @@ class PymooMOEAD(PymooOperators):
             n_neighbors=self.neighbours,
             decomposition={"tchebycheff": Tchebicheff(), "pbi": PBI()}.get(self.decomposition),
             prob_neighbor_mating=self.neighbour_mating,
-            **genetic_operators(self, task),
+            **self.operators(task),
         )
 
 
@@ -133,7 +132,7 @@ Scale = Annotated[float, Field(gt=0, le=2)]
 ScaleLimit = Annotated[float, Field(ge=0, le=2)]
 
 
-class DifferentialSettings(LibraryStart):
+class DifferentialSettings(StartSettings):
     pop_size: int = Field(100, ge=6, description="population size")
     F: float = Field(0.5, gt=0, le=2, description="scale of the difference")
     CR: float = Field(0.5, ge=0, le=1, description="crossover rate")

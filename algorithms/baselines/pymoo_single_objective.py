@@ -7,7 +7,7 @@ from pydantic import Field
 from moarray import Task
 
 from . import citations as papers
-from .adapter_support import LibraryStart
+from .adapter_support import StartSettings
 from .pymoo_adapter import PymooAlgorithm
 from .pymoo_multiobjective import VARIANTS, DifferentialSettings, PymooGenetic
 
@@ -38,7 +38,7 @@ class PymooDE(PymooAlgorithm, DifferentialSettings):
         return DE(**self.settings(task))
 
 
-class PymooPSO(PymooAlgorithm, LibraryStart):
+class PymooPSO(PymooAlgorithm, StartSettings):
     """pymoo's adaptive particle swarm."""
 
     max_objectives = 1
@@ -52,11 +52,11 @@ class PymooPSO(PymooAlgorithm, LibraryStart):
     def build(self, task: Task) -> Any:
         from pymoo.algorithms.soo.nonconvex.pso import PSO
 
-        pulls = {"w": self.inertia, "c1": self.c1, "c2": self.c2, "adaptive": self.adaptive}
-        return PSO(self.pop_size, **pulls, **self.start(task, self.pop_size))
+        coefficients = {"w": self.inertia, "c1": self.c1, "c2": self.c2, "adaptive": self.adaptive}
+        return PSO(self.pop_size, **coefficients, **self.start(task, self.pop_size))
 
 
-class PymooCMAES(PymooAlgorithm, LibraryStart):
+class PymooCMAES(PymooAlgorithm, StartSettings):
     """pymoo's CMA-ES, restarted with a doubled population when it converges."""
 
     max_objectives = 1

@@ -12,7 +12,13 @@ from pydantic import Field
 from moarray import InputError, Population, Task
 from moarray.base.cpu_time import untimed
 
-from .adapter_support import BestSoFar, LibraryBox, LibraryStart, feasible_first, seeded_globals
+from .adapter_support import (
+    BestSoFar,
+    LibraryVariables,
+    StartSettings,
+    penalized_objectives,
+    seeded_globals,
+)
 from .citations import PYSWARMS
 
 
@@ -29,7 +35,7 @@ def quiet_logging() -> Iterator[None]:
             os.environ["LOG_CFG"] = before
 
 
-class PyswarmsGlobal(LibraryStart):
+class PyswarmsGlobal(StartSettings):
     """pyswarms' global-best swarm."""
 
     max_objectives = 1
@@ -50,29 +56,32 @@ class PyswarmsGlobal(LibraryStart):
         with untimed(), quiet_logging():
             from pyswarms.single import GlobalBestPSO, LocalBestPSO
 
-            box, start = LibraryBox(task), self.start(task, self.pop_size).get("sampling")
+            variables, start = (
+                LibraryVariables(task),
+                self.start(task, self.pop_size).get("sampling"),
+            )
             options = {"w": self.inertia, "c1": self.c1, "c2": self.c2, **self.neighbourhood()}
             return (LocalBestPSO if self.neighbourhood() else GlobalBestPSO)(
                 self.pop_size,
-                box.n_var,
+                variables.n_var,
                 options,
-                bounds=(box.xl, box.xu),
+                bounds=(variables.xl, variables.xu),
                 bh_strategy=self.wall,
-                init_pos=None if start is None else box.narrowed(start),
+                init_pos=None if start is None else variables.to_library(start),
             )
 
     def search(self, task: Task) -> Iterator[Population]:
         # The steps of `optimize`, by hand: calling it again would forget the personal bests.
         with seeded_globals(task):
-            pso, box, seen = self.build(task), LibraryBox(task), BestSoFar(task)
+            pso, variables, seen = self.build(task), LibraryVariables(task), BestSoFar(task)
             from pyswarms.backend.operators import compute_pbest
 
             swarm = pso.swarm
             pso.bh.memory = pso.vh.memory = swarm.position
             swarm.pbest_cost = np.full(self.pop_size, np.inf)
             while True:
-                batch = seen.evaluate(box.designs(swarm.position))
-                swarm.current_cost = feasible_first(batch)[:, 0]
+                batch = seen.evaluate(variables.to_task(swarm.position))
+                swarm.current_cost = penalized_objectives(batch)[:, 0]
                 if seen.best is not None:
                     yield seen.best
                 swarm.pbest_pos, swarm.pbest_cost = compute_pbest(swarm)

@@ -13,7 +13,7 @@ from ..genetic_settings import GeneticAlgorithm
 from ..operators import Repair, even_weights
 
 
-class DirectedAlgorithm(Algorithm):
+class ReferenceDirectionAlgorithm(Algorithm):
     """An optimizer with a member for each direction."""
 
     min_objectives = 2
@@ -60,7 +60,7 @@ class DirectedAlgorithm(Algorithm):
         return (self.divisions, 0) if isinstance(self.divisions, int) else self.divisions
 
 
-class DirectedGenetic(DirectedAlgorithm, GeneticAlgorithm):  # type: ignore[misc]
+class ReferenceDirectionGA(ReferenceDirectionAlgorithm, GeneticAlgorithm):  # type: ignore[misc]
     """With the variation that papers on many objectives use."""
 
     crossover_eta: float = Field(30.0, ge=0, description="distribution index of SBX")

@@ -11,8 +11,7 @@ from moarray import Population, Task
 from ..genetic_settings import FIRST_CHILDREN, GeneticAlgorithm
 from ..operators import even_weights
 from .moead_normalization import ObjectiveRanges
-from .subproblems import ZHANG_AND_LI, Normalize, draw_mates, first_ideal, nearest_weights
-from .tchebycheff import update_neighbourhoods
+from .subproblems import ZHANG_AND_LI, Normalize, Subproblems
 
 
 class MOEAD(GeneticAlgorithm):
@@ -27,17 +26,16 @@ class MOEAD(GeneticAlgorithm):
 
     def search(self, task: Task) -> Iterator[Population]:
         n = self.pop_size
-        # A zero weight would leave its objective free to drift.
-        weights = even = np.maximum(even_weights(n, task.n_obj), 1e-6)
-        neighbours = nearest_weights(weights, min(self.neighbours, n))
-        everyone, local = np.arange(n), np.ones(n, dtype=bool)
         population = task.evaluate(task.initial(n))
-        ideal, ranges = first_ideal(population), ObjectiveRanges(task.n_obj)
+        subproblems = Subproblems(even_weights(n, task.n_obj), self.neighbours, population, False)
+        unscaled_weights, ranges = subproblems.weights, ObjectiveRanges(task.n_obj)
+        batch, local = np.arange(n), np.ones(n, dtype=bool)
         while True:
             yield population
-            parents = population.X.take(draw_mates(neighbours, everyone, local, task.rng), 0)
-            both = population + task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
+            parents = population.X[subproblems.mates(batch, local, task.rng)]
+            children = task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
             if self.normalize:
-                weights = even / ranges.update(population, ideal)
-            kept = update_neighbourhoods(both.F, both.violation, weights, neighbours, ideal)
-            population = both[kept]
+                subproblems.weights = unscaled_weights / ranges.update(
+                    population, subproblems.ideal
+                )
+            population = subproblems.replace(population, children, batch, local)

@@ -11,7 +11,7 @@ _RATE = 0.05
 # A penalty value that has left the population must not stay in the average for the whole run.
 _LARGEST_EXCESS = 1e4
 # The reciprocal of a smaller range could overflow.
-_LEAST_RANGE = 1e-300
+_MIN_RANGE = 1e-300
 
 
 class ObjectiveRanges:
@@ -29,8 +29,8 @@ class ObjectiveRanges:
         F = population.F[population.violation < np.inf]
         if len(F):
             of_front, of_all = F[is_nondominated(F)].max(axis=0) - ideal, F.max(axis=0) - ideal
-            newest = np.where(of_front > _LEAST_RANGE, of_front, of_all)
+            newest = np.where(of_front > _MIN_RANGE, of_front, of_all)
             average = self.average + _RATE * (newest - self.average)
-            limit = np.where(of_all > _LEAST_RANGE, _LARGEST_EXCESS * of_all, np.inf)
+            limit = np.where(of_all > _MIN_RANGE, _LARGEST_EXCESS * of_all, np.inf)
             self.average = np.where(self.average > 0, np.minimum(average, limit), newest)
-        return np.where(self.average > _LEAST_RANGE, self.average, 1.0)
+        return np.where(self.average > _MIN_RANGE, self.average, 1.0)

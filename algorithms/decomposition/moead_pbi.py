@@ -9,11 +9,11 @@ from pydantic import Field
 from moarray import Population, Task
 
 from ..genetic_settings import FIRST_CHILDREN
-from .direction_settings import DirectedGenetic
+from .direction_settings import ReferenceDirectionGA
 from .subproblems import ZHANG_AND_LI, NeighbourhoodAlgorithm, Subproblems
 
 
-class MOEADPBI(NeighbourhoodAlgorithm, DirectedGenetic):
+class MOEADPBI(NeighbourhoodAlgorithm, ReferenceDirectionGA):
     """MOEA/D with penalty-based boundary intersection, the usual form for many objectives."""
 
     bibtex: ClassVar[str] = ZHANG_AND_LI
@@ -29,7 +29,7 @@ class MOEADPBI(NeighbourhoodAlgorithm, DirectedGenetic):
         subproblems = Subproblems(
             weights, self.neighbours, population, self.normalize, self.penalty
         )
-        among_neighbours, no_limit = np.ones(len(weights), dtype=bool), np.empty((0, 0))
+        among_neighbours = np.ones(len(weights), dtype=bool)
         yield population
         while True:
             for batch in subproblems.batches(self.batches, rng):
@@ -37,5 +37,5 @@ class MOEADPBI(NeighbourhoodAlgorithm, DirectedGenetic):
                 parents = population.X[subproblems.mates(batch, local, rng)]
                 children = task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
                 local = local if self.replace_among == "mates" else among_neighbours
-                population = subproblems.replace(population, children, batch, local, no_limit)
+                population = subproblems.replace(population, children, batch, local)
                 yield population

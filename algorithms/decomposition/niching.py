@@ -14,19 +14,20 @@ def unit_vectors(directions: Floats) -> Floats:
     return directions / np.linalg.norm(directions, axis=1, keepdims=True)
 
 
-def nearest_lines(Z: Floats, lines: Floats) -> Indices:
-    """For each row of Z, the unit vector in `lines` at the smallest angle."""
-    step, across = max(_BLOCK_PRODUCTS // lines.size, 16), np.ascontiguousarray(lines.T)
-    if len(Z) <= step:
-        return Z.dot(across).argmax(axis=1)
-    blocks = [Z[k : k + step].dot(across).argmax(axis=1) for k in range(0, len(Z), step)]
+def nearest_directions(Z: Floats, directions: Floats) -> Indices:
+    """For each row of Z, the unit vector in `directions` at the smallest angle."""
+    step, transposed = (
+        max(_BLOCK_PRODUCTS // directions.size, 16),
+        np.ascontiguousarray(directions.T),
+    )
+    blocks = [Z[k : k + step].dot(transposed).argmax(axis=1) for k in range(0, len(Z), step)]
     return np.concatenate(blocks)
 
 
-def associate(Z: Floats, lines: Floats) -> tuple[Indices, Floats]:
+def associate(Z: Floats, directions: Floats) -> tuple[Indices, Floats]:
     """For each row of Z, its nearest line and its distance from that line."""
-    niche = nearest_lines(Z, lines)
-    return niche, _distances(Z, lines, niche)
+    niche = nearest_directions(Z, directions)
+    return niche, _distances(Z, directions, niche)
 
 
 def fill_niches(
@@ -36,17 +37,17 @@ def fill_niches(
 
     An empty niche takes its nearest row, and any other a random one.
     """
-    turns = _turns(ranks, niche, distance, n_niches, rng.random((2, len(ranks))))
-    return turns.argsort()[:n]
+    keys = _selection_keys(ranks, niche, distance, n_niches, rng.random((2, len(ranks))))
+    return keys.argsort()[:n]
 
 
 @kernel
-def least_penalized(
-    Z: Floats, violation: Floats, lines: Floats, niche: Indices, penalties: Floats
+def select_by_penalized_distance(
+    Z: Floats, violation: Floats, directions: Floats, niche: Indices, penalties: Floats
 ) -> Indices:
     """Each niche's row with the least violation, and then the least |Z| (1 + penalty × angle)."""
-    best, least = np.full(len(lines), -1, np.int64), np.empty(len(lines))
-    distance = _distances(Z, lines, niche)
+    best, least = np.full(len(directions), -1, np.int64), np.empty(len(directions))
+    distance = _distances(Z, directions, niche)
     for i in range(len(Z)):
         k, squares = niche[i], 0.0
         for j in range(Z.shape[1]):
@@ -56,40 +57,36 @@ def least_penalized(
         value = length * (1 + penalties[k] * angle)
         if best[k] < 0 or (violation[i], value) < (violation[best[k]], least[k]):
             best[k], least[k] = i, value
-    count = 0
-    for k in range(len(best)):
-        best[count] = best[k]
-        count += best[k] >= 0
-    return best[:count]
+    return best[best >= 0]
 
 
 @kernel
-def _distances(Z: Floats, lines: Floats, niche: Indices) -> Floats:
+def _distances(Z: Floats, directions: Floats, niche: Indices) -> Floats:
     distance = np.empty(len(Z))
     for i in range(len(Z)):
         along = squares = 0.0
         for j in range(Z.shape[1]):
-            along += Z[i, j] * lines[niche[i], j]
+            along += Z[i, j] * directions[niche[i], j]
         for j in range(Z.shape[1]):
-            squares += (Z[i, j] - along * lines[niche[i], j]) ** 2
+            squares += (Z[i, j] - along * directions[niche[i], j]) ** 2
         distance[i] = np.sqrt(squares)
     return distance
 
 
 @kernel
-def _turns(
+def _selection_keys(
     ranks: Indices, niche: Indices, distance: Floats, n_niches: int, draws: Floats
 ) -> Floats:
     """When each row is taken: its niche's count by then, plus a random fraction for ties."""
     last = ranks.max()
-    turns = np.empty(len(ranks))
-    crowd, nearest = np.full(n_niches, 0, np.int64), np.full(n_niches, -1, np.int64)
+    keys = np.empty(len(ranks))
+    niche_count, nearest = np.full(n_niches, 0, np.int64), np.full(n_niches, -1, np.int64)
     shuffled, waiting = np.full(len(ranks), 0, np.int64), 0
     for i in range(len(ranks)):
         k = niche[i]
         if ranks[i] < last:
-            turns[i] = i - len(ranks)
-            crowd[k] += 1
+            keys[i] = i - len(ranks)
+            niche_count[k] += 1
             continue
         place = int(draws[0, i] * (waiting + 1))
         shuffled[waiting], shuffled[place] = shuffled[place], i
@@ -97,10 +94,10 @@ def _turns(
         if nearest[k] < 0 or distance[i] < distance[nearest[k]]:
             nearest[k] = i
     for k in range(n_niches):
-        nearest[k] = nearest[k] if crowd[k] == 0 else -1
-        crowd[k] = max(crowd[k], 1)
+        nearest[k] = nearest[k] if niche_count[k] == 0 else -1
+        niche_count[k] = max(niche_count[k], 1)
     for i in shuffled[:waiting]:
         is_first = i == nearest[niche[i]]
-        turns[i] = draws[1, i] + (0 if is_first else crowd[niche[i]])
-        crowd[niche[i]] += not is_first
-    return turns
+        keys[i] = draws[1, i] + (0 if is_first else niche_count[niche[i]])
+        niche_count[niche[i]] += not is_first
+    return keys

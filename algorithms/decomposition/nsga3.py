@@ -1,5 +1,6 @@
 """NSGA-III (Deb and Jain 2014), with constraints as in Jain and Deb 2014."""
 
+import math
 from collections.abc import Iterator
 from typing import ClassVar
 
@@ -9,13 +10,13 @@ from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
 
 from ..operators import feasible_first, tournament
-from ..operators.fronts.dominance_bitsets import leading_ranks
-from .direction_settings import DirectedGenetic
+from ..operators.fronts.dominance_bitsets import partial_ranks
+from .direction_settings import ReferenceDirectionGA
 from .niching import associate, fill_niches, unit_vectors
 from .nsga3_normalization import Hyperplane
 
 
-class NSGA3(DirectedGenetic):
+class NSGA3(ReferenceDirectionGA):
     """NSGA-III: survival by rank, and then by the niches around reference directions."""
 
     bibtex: ClassVar[str] = (
@@ -27,22 +28,22 @@ class NSGA3(DirectedGenetic):
 
     def first_batch(self, task: Task) -> int:
         """As in the paper, the first multiple of four that gives each direction a member."""
-        return self.pop_size or -(-self.n_directions(task) // 4) * 4
+        return self.pop_size or 4 * math.ceil(self.n_directions(task) / 4)
 
     def search(self, task: Task) -> Iterator[Population]:
-        n, lines = self.first_batch(task), unit_vectors(self.directions(task))
+        n, directions = self.first_batch(task), unit_vectors(self.directions(task))
         hyperplane = Hyperplane(task.n_obj)
 
         def select(F: Floats, count: int) -> tuple[Indices, Floats]:
-            ranks = leading_ranks(F, count)
+            ranks = partial_ranks(F, count)
             rows, normalized = hyperplane.normalize(F, ranks)
-            niche, distance = associate(normalized, lines)
-            chosen = fill_niches(ranks[rows], niche, distance, len(lines), count, task.rng)
+            niche, distance = associate(normalized, directions)
+            chosen = fill_niches(ranks[rows], niche, distance, len(directions), count, task.rng)
             return rows[chosen], np.zeros(count)  # The feasible mate at random.
 
         population, standing = feasible_first(task.evaluate(task.initial(n)), n, select)
         while True:
             yield population
-            parents = population.X.take(tournament(standing, n, task.rng), 0)
+            parents = population.X[tournament(standing, n, task.rng)]
             offspring = task.evaluate(self.vary(parents, task))
             population, standing = feasible_first(population + offspring, n, select)

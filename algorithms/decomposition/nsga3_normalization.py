@@ -9,7 +9,7 @@ from moarray.base.jit import kernel
 # converged is then the extreme point, and not the one that happens to be nearest.
 _ON_AXIS = 1e-3
 _OFF_AXIS_WEIGHT = 1e6
-_LEAST_SHARE = 1e-6
+_MIN_FRACTION = 1e-6
 
 
 class Hyperplane:
@@ -46,11 +46,11 @@ def _normalize(
     intercepts = _intercepts(extremes, ideal, scale)
     degenerate = False
     for j in range(n_obj):
-        degenerate |= not _LEAST_SHARE * scale[j] < intercepts[j] < np.inf
+        degenerate |= not _MIN_FRACTION * scale[j] < intercepts[j] < np.inf
     for j in range(n_obj):
         span = worst_now[j] - ideal[j]
         found = worst_of_front[j] - ideal[j] if degenerate else intercepts[j]
-        scale[j] = min(found, worst[j] - ideal[j]) if found > _LEAST_SHARE * span else span or 1.0
+        scale[j] = min(found, worst[j] - ideal[j]) if found > _MIN_FRACTION * span else span or 1.0
 
     normalized = np.empty((count, n_obj))
     for k in range(count):
@@ -71,8 +71,8 @@ def _update_extremes(
             continue
         largest = second = 0.0
         for j in range(n_obj):
-            share = ((old[i, j] if i < 0 else F[i, j]) - ideal[j]) / scale[j]
-            z[j] = share if share >= _ON_AXIS else 0.0
+            fraction = ((old[i, j] if i < 0 else F[i, j]) - ideal[j]) / scale[j]
+            z[j] = fraction if fraction >= _ON_AXIS else 0.0
             largest, second = max(largest, z[j]), max(second, min(largest, z[j]))
         for axis in range(n_obj):
             value = max(z[axis], _OFF_AXIS_WEIGHT * (second if z[axis] == largest else largest))

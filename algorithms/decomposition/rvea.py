@@ -10,11 +10,11 @@ from moarray import Population, Task
 from moarray.base.array_types import Floats
 from moarray.base.overflow_scaling import safely_scaled
 
-from .direction_settings import DirectedGenetic
-from .niching import least_penalized, nearest_lines, unit_vectors
+from .direction_settings import ReferenceDirectionGA
+from .niching import nearest_directions, select_by_penalized_distance, unit_vectors
 
 
-class RVEA(DirectedGenetic):
+class RVEA(ReferenceDirectionGA):
     """RVEA: each reference vector keeps the member with the least angle-penalized distance."""
 
     bibtex: ClassVar[str] = (
@@ -30,39 +30,35 @@ class RVEA(DirectedGenetic):
     )
 
     def search(self, task: Task) -> Iterator[Population]:
-        even = vectors = unit_vectors(self.directions(task))
-        n, gaps, period = len(even), _smallest_angles(even), 0
+        initial_vectors = vectors = unit_vectors(self.directions(task))
+        n, angles, period = len(initial_vectors), _smallest_angles(initial_vectors), 0
         population = task.evaluate(task.initial(n))
         while True:
             yield population
             mates = (task.rng.random(n + n % 2) * len(population)).astype(np.int64)
             offspring = task.evaluate(self.vary(population.X[mates], task, slice(n)))
-            candidates = _finite(population + offspring)
+            candidates = population + offspring
+            candidates = candidates[candidates.violation < np.inf]
             if len(candidates) == 0:
                 population = offspring
                 continue
 
-            translated = candidates.F - np.ascontiguousarray(candidates.F.T).min(axis=1)
-            translated = safely_scaled(translated)
-            niche = nearest_lines(translated, vectors)
-            penalties = task.n_obj * task.progress**self.alpha / gaps
-            rows = least_penalized(translated, candidates.violation, vectors, niche, penalties)
+            translated = safely_scaled(candidates.F - candidates.F.min(axis=0))
+            niche = nearest_directions(translated, vectors)
+            penalties = task.n_obj * task.progress**self.alpha / angles
+            rows = select_by_penalized_distance(
+                translated, candidates.violation, vectors, niche, penalties
+            )
             population = candidates[rows]
 
             if task.progress // self.adapt_every > period:
-                period, ranges = (
-                    int(task.progress // self.adapt_every),
-                    np.ptp(population.F, axis=0),
-                )
+                period = int(task.progress // self.adapt_every)
+                ranges = np.ptp(population.F, axis=0)
                 if ranges.all():  # A range of 0 would flatten the vectors onto each other.
-                    vectors = unit_vectors(even * np.maximum(ranges / ranges.max(), 1e-100))
-                    gaps = _smallest_angles(vectors)
-
-
-def _finite(population: Population) -> Population:
-    if population.violation.max() < np.inf:
-        return population
-    return population[population.violation < np.inf]
+                    vectors = unit_vectors(
+                        initial_vectors * np.maximum(ranges / ranges.max(), 1e-100)
+                    )
+                    angles = _smallest_angles(vectors)
 
 
 def _smallest_angles(vectors: Floats) -> Floats:

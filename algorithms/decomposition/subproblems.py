@@ -8,11 +8,11 @@ from numpy.random import Generator
 from pydantic import Field
 
 from moarray import Population
-from moarray.base.array_types import INDEX, Floats, Indices, Mask, empty
+from moarray.base.array_types import Floats, Indices, Mask
 from moarray.base.cpu_time import untimed
 from moarray.base.jit import kernel, nonallocating_kernel
 
-from .direction_settings import DirectedAlgorithm
+from .direction_settings import ReferenceDirectionAlgorithm
 from .moead_normalization import ObjectiveRanges
 from .niching import unit_vectors
 
@@ -21,12 +21,13 @@ ZHANG_AND_LI = (
     "Multiobjective Evolutionary Algorithm Based on Decomposition}, journal = {IEEE "
     "Transactions on Evolutionary Computation}, year = {2007}}"
 )
+_NO_LIMIT = np.empty((0, 0))
 Normalize: TypeAlias = Annotated[
     bool, Field(description="divide each objective by its range; for objectives of unlike scale")
 ]
 
 
-class NeighbourhoodAlgorithm(DirectedAlgorithm):
+class NeighbourhoodAlgorithm(ReferenceDirectionAlgorithm):
     """The parameters that MOEA/D-PBI and MOEA/D-DE share."""
 
     neighbours: int = Field(20, ge=2, description="size of each subproblem's neighbourhood")
@@ -43,7 +44,7 @@ def nearest_weights(weights: Floats, size: int) -> Indices:
     return np.ascontiguousarray(KDTree(weights).query(weights, k=size)[1], dtype=np.int64)
 
 
-def first_ideal(population: Population) -> Floats:
+def ideal_point(population: Population) -> Floats:
     return population.F[np.isfinite(population.violation)].min(axis=0, initial=np.inf)
 
 
@@ -62,18 +63,20 @@ class Subproblems:
         # A zero weight would leave its objective free to drift.
         self.weights = np.maximum(weights, 1e-6) if penalty is None else unit_vectors(weights)
         self.penalty = -1.0 if penalty is None else float(penalty)
-        self.ideal, self.scale = first_ideal(first), np.ones(weights.shape[1])
+        self.ideal, self.scale = ideal_point(first), np.ones(weights.shape[1])
         self.ranges = ObjectiveRanges(weights.shape[1]) if normalize else None
         self.children_seen = 0
 
     def batches(self, count: int, rng: Generator) -> list[Indices]:
         """All subproblems in random order, in `count` groups."""
         order = rng.permutation(len(self.weights))
-        size = -(-len(order) // count)
+        size = math.ceil(len(order) / count)
         return [order[start : start + size] for start in range(0, len(order), size)]
 
     def mates(self, batch: Indices, local: Mask, rng: Generator) -> Indices:
-        return draw_mates(self.neighbours, batch, local, rng)
+        mates = np.empty(2 * len(batch), np.int64)
+        _draw_pairs(self.neighbours, batch, local, rng.random(len(mates)), mates)
+        return mates
 
     def replace(
         self,
@@ -81,7 +84,7 @@ class Subproblems:
         children: Population,
         batch: Indices,
         local: Mask,
-        draws: Floats,
+        draws: Floats = _NO_LIMIT,
     ) -> Population:
         """In turn, each child replaces the members that it equals or beats, violation first.
 
@@ -92,19 +95,16 @@ class Subproblems:
             self.scale = 1 / self.ranges.update(population, self.ideal)
         self.children_seen += len(children)
         both = population + children
-        shape = (self.weights, self.ideal, self.scale, self.penalty)
-        return both[_keepers(both.F, both.violation, *shape, self.neighbours, batch, local, draws)]
-
-
-def draw_mates(neighbours: Indices, batch: Indices, local: Mask, rng: Generator) -> Indices:
-    """Two different members for each subproblem: its neighbours if `local`, or else any."""
-    mates = empty(2 * len(batch), INDEX)
-    _pair(neighbours, batch, local, rng.random(len(mates)), mates)
-    return mates
+        scoring = (self.weights, self.ideal, self.scale, self.penalty)
+        return both[
+            _replace(both.F, both.violation, *scoring, self.neighbours, batch, local, draws)
+        ]
 
 
 @nonallocating_kernel
-def _pair(neighbours: Indices, batch: Indices, local: Mask, draws: Floats, mates: Indices) -> None:
+def _draw_pairs(
+    neighbours: Indices, batch: Indices, local: Mask, draws: Floats, mates: Indices
+) -> None:
     for k in range(len(batch)):
         size = neighbours.shape[1] if local[k] else len(neighbours)
         a, b = int(draws[2 * k] * size), int(draws[2 * k + 1] * (size - 1))
@@ -114,7 +114,7 @@ def _pair(neighbours: Indices, batch: Indices, local: Mask, draws: Floats, mates
 
 
 @kernel
-def _keepers(
+def _replace(
     F: Floats,
     violation: Floats,
     weights: Floats,
@@ -128,32 +128,32 @@ def _keepers(
 ) -> Indices:
     """The row that each subproblem keeps, where rows are the members and then the children."""
     n, limit = len(weights), draws.shape[1]
-    kept, beaten = np.arange(n), np.empty(n + 1, np.int64)
-    held = np.full(n, np.nan)  # each holder's value, until the ideal point moves
+    kept, replaceable = np.arange(n), np.empty(n + 1, np.int64)
+    current_values = np.full(n, np.nan)  # each holder's value, until the ideal point moves
     for k in range(len(batch)):
         child, count = n + k, 0
         if violation[child] == np.inf:
             continue
         for j in range(len(ideal)):
             if F[child, j] < ideal[j]:
-                ideal[j], held[:] = F[child, j], np.nan
+                ideal[j], current_values[:] = F[child, j], np.nan
         for place in range(neighbours.shape[1] if local[k] else n):
             i = neighbours[batch[k], place] if local[k] else place
-            if np.isnan(held[i]):
-                held[i] = _value(F, kept[i], weights, i, ideal, scale, penalty)
-            closer = _value(F, child, weights, i, ideal, scale, penalty) <= held[i]
+            if np.isnan(current_values[i]):
+                current_values[i] = _scalarize(F, kept[i], weights, i, ideal, scale, penalty)
+            closer = _scalarize(F, child, weights, i, ideal, scale, penalty) <= current_values[i]
             tied = violation[child] == violation[kept[i]]
-            beaten[count] = i
+            replaceable[count] = i
             count += (violation[child] < violation[kept[i]]) | (tied & closer)
         for place in range(min(count, limit) if limit else count):
             pick = place + int(draws[k, place] * (count - place)) if limit else place
-            i, beaten[pick] = beaten[pick], beaten[place]
-            kept[i], held[i] = child, np.nan
+            i, replaceable[pick] = replaceable[pick], replaceable[place]
+            kept[i], current_values[i] = child, np.nan
     return kept
 
 
 @nonallocating_kernel
-def _value(
+def _scalarize(
     F: Floats, row: int, weights: Floats, i: int, ideal: Floats, scale: Floats, penalty: float
 ) -> float:
     along = squares = 0.0

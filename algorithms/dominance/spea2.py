@@ -39,7 +39,7 @@ class SPEA2(GeneticAlgorithm):
         archive, fitness = feasible_first(task.evaluate(task.initial(n)), n, select)
         while True:
             yield archive
-            parents = archive.X.take(tournament(fitness, n, task.rng), 0)
+            parents = archive.X[tournament(fitness, n, task.rng)]
             offspring = task.evaluate(self.vary(parents, task))
             archive, fitness = feasible_first(archive + offspring, n, select)
 

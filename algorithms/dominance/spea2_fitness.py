@@ -30,9 +30,9 @@ def squared_distances(F: Floats) -> Floats:
     for a in range(n):
         row = squares[a]
         for j in range(len(columns)):
-            values, own = columns[j], F[a, j]
+            values, value_of_a = columns[j], F[a, j]
             for b in range(n):
-                row[b] += (values[b] - own) ** 2
+                row[b] += (values[b] - value_of_a) ** 2
         row[a] = np.inf
     return squares
 
@@ -48,14 +48,14 @@ def truncate(squares: Floats, rows: Indices, n: int) -> Indices:
         least = np.inf
         for k in range(count):
             least = nearest[rows[k]] if nearest[rows[k]] < least else least
-        loser = -1
+        worst = -1
         for k in range(count):
             if nearest[rows[k]] == least and (
-                loser < 0 or _more_crowded(squares, rows[k], rows[loser], rows, count, least)
+                worst < 0 or _more_crowded(squares, rows[k], rows[worst], rows, count, least)
             ):
-                loser = k
+                worst = k
         count -= 1
-        dropped, rows[loser] = rows[loser], rows[count]
+        dropped, rows[worst] = rows[worst], rows[count]
         for k in range(count):
             if squares[dropped, rows[k]] == nearest[rows[k]]:
                 nearest[rows[k]] = _next_distance(squares, rows[k], rows, count, -1.0)
@@ -68,11 +68,11 @@ def _more_crowded(squares: Floats, a: int, b: int, rows: Indices, count: int, le
     if squares[a, b] == 0:
         return False
     while level < np.inf:
-        lead = 0
+        surplus = 0
         for k in range(count):
-            lead += int(squares[a, rows[k]] == level) - int(squares[b, rows[k]] == level)
-        if lead:
-            return lead > 0
+            surplus += int(squares[a, rows[k]] == level) - int(squares[b, rows[k]] == level)
+        if surplus:
+            return surplus > 0
         of_a = _next_distance(squares, a, rows, count, level)
         level = _next_distance(squares, b, rows, count, level)
         if of_a != level:

@@ -1,9 +1,11 @@
 """Exact hypervolume contributions, of which a step computes only the few that it may need."""
 
+import math
+
 import numpy as np
 
 from moarray.base.array_types import Floats, Indices, Mask
-from moarray.base.jit import kernel, nonallocating_kernel
+from moarray.base.jit import kernel
 from moarray.base.overflow_scaling import safe_factor
 
 
@@ -15,35 +17,26 @@ class ExactContributions:
     """
 
     def __init__(self, n: int, n_obj: int) -> None:
-        self.known, self.corners = np.full((n, n_obj), np.nan), np.full((n_obj, n), np.inf)
+        self.previous_F, self.corners = np.full((n, n_obj), np.nan), np.full((n_obj, n), np.inf)
         self.reference = np.full(n_obj, np.inf)
         self.volumes, self.is_exact = np.zeros(n), np.zeros(n, dtype=bool)
 
     def least(self, F: Floats, rows: Indices, box: Floats) -> int:
         """Which of `rows`, a front, adds the least hypervolume up to the point `box[1]`."""
-        if not _has_ordinary_volume(box):
+        if not 1e-150 < math.prod((box[1] - box[0]).tolist()) < 1e290:  # overflow or underflow
             # A new factor changes every row, which discards the remembered volumes.
             factors = np.array([safe_factor(column, power=len(box.T)) for column in box.T])
             F, box = F * factors, box * factors
-        state = (self.known, self.corners, self.reference, self.volumes, self.is_exact)
-        return _least(F, rows, box, *state)
-
-
-@nonallocating_kernel
-def _has_ordinary_volume(box: Floats) -> bool:
-    """Whether the volumes inside the box are far from overflow and underflow."""
-    volume = 1.0
-    for j in range(box.shape[1]):
-        volume *= box[1, j] - box[0, j]
-    return 1e-150 < volume < 1e290
+        state = (self.previous_F, self.corners, self.reference, self.volumes, self.is_exact)
+        return _least_contributor(F, rows, box, *state)
 
 
 @kernel
-def _least(
+def _least_contributor(
     F: Floats,
     rows: Indices,
     box: Floats,
-    known: Floats,
+    previous_F: Floats,
     corners: Floats,
     reference: Floats,
     volumes: Floats,
@@ -53,7 +46,7 @@ def _least(
     if n < len(F):  # The memory is for the whole population, which is the usual front.
         corners, volumes, is_exact = np.empty((n_obj, n)), np.zeros(n), np.zeros(n, np.bool_)
     else:
-        _forget(F, box[1], known, corners, reference, volumes, is_exact)
+        _invalidate(F, box[1], previous_F, corners, reference, volumes, is_exact)
     columns = np.empty((n_obj, n))
     for k in range(n):
         for j in range(n_obj):
@@ -74,10 +67,10 @@ def _least(
 
 
 @kernel
-def _forget(
+def _invalidate(
     F: Floats,
     new_reference: Floats,
-    known: Floats,
+    previous_F: Floats,
     corners: Floats,
     reference: Floats,
     volumes: Floats,
@@ -94,16 +87,16 @@ def _forget(
     for row in range(n):
         same = True
         for j in range(n_obj):
-            same &= F[row, j] == known[row, j]
+            same &= F[row, j] == previous_F[row, j]
         if same:
             continue
         entered[:], left[:] = True, True
         for j in range(n_obj):
-            corner, new, old = corners[j], F[row, j], known[row, j]
+            corner, new, old = corners[j], F[row, j], previous_F[row, j]
             for i in range(n):
                 entered[i] &= new < corner[i]
                 left[i] &= old <= corner[i]
-            known[row, j] = new
+            previous_F[row, j] = new
         entered[row] = True
         for i in range(n):
             volumes[i] = 0.0 if entered[i] else volumes[i]
@@ -112,38 +105,38 @@ def _forget(
 
 @kernel
 def _contribution(
-    columns: Floats, own: int, box: Floats, corners: Floats, marks: Indices, stack: Floats
+    columns: Floats, point: int, box: Floats, corners: Floats, marks: Indices, stack: Floats
 ) -> float:
-    """The volume that only point `own` dominates. It also sets that point's corner."""
+    """The volume that only point `point` dominates. It also sets that point's corner."""
     n_obj, n = columns.shape
-    worse_in, rivals = marks[0], marks[1]
+    worse_in, others = marks[0], marks[1]
     # A rival that is worse in just one objective bounds the volume in that one. Each such
     # objective adds n_obj + j to the mark, so a sum below 2 n_obj names a single one.
     worse_in[:] = 0
     for j in range(n_obj):
-        values, value = columns[j], columns[j, own]
+        values, value = columns[j], columns[j, point]
         for i in range(n):
             worse_in[i] += n_obj + j if values[i] > value else 0
-        corners[j, own] = box[1, j]
+        corners[j, point] = box[1, j]
     for i in range(n):
         if n_obj <= worse_in[i] < 2 * n_obj:
             j = worse_in[i] - n_obj
-            corners[j, own] = min(corners[j, own], columns[j, i])
+            corners[j, point] = min(corners[j, point], columns[j, i])
     worse_in[:] = 1
     for j in range(n_obj):
-        values, value = columns[j], corners[j, own]
+        values, value = columns[j], corners[j, point]
         for i in range(n):
             worse_in[i] &= values[i] < value
-        stack[0, j], stack[0, n_obj + j] = columns[j, own], value
-    worse_in[own], count = 0, 0
+        stack[0, j], stack[0, n_obj + j] = columns[j, point], value
+    worse_in[point], count = 0, 0
     for i in range(n):
-        rivals[count] = i
+        others[count] = i
         count += worse_in[i]
-    return _uncovered(columns, rivals, count, stack)
+    return _undominated_volume(columns, others, count, stack)
 
 
 @kernel
-def _uncovered(columns: Floats, rivals: Indices, count: int, stack: Floats) -> float:
+def _undominated_volume(columns: Floats, others: Indices, count: int, stack: Floats) -> float:
     """The volume of the box `stack[0]` that no rival dominates.
 
     A row of the stack is a box's two corners, and the first rival that may reach into it.
@@ -157,7 +150,7 @@ def _uncovered(columns: Floats, rivals: Indices, count: int, stack: Floats) -> f
         while k < count and not reaches:
             reaches = True
             for j in range(n_obj):
-                reaches &= columns[j, rivals[k]] < stack[top, n_obj + j]
+                reaches &= columns[j, others[k]] < stack[top, n_obj + j]
             k += 1
         if not reaches:
             volume = 1.0
@@ -168,7 +161,7 @@ def _uncovered(columns: Floats, rivals: Indices, count: int, stack: Floats) -> f
         for c in range(2 * n_obj):
             stack[spare, c] = stack[top, c]
         for j in range(n_obj):
-            cut = columns[j, rivals[k - 1]]
+            cut = columns[j, others[k - 1]]
             if cut > stack[spare, j]:
                 for c in range(2 * n_obj):
                     stack[top, c] = stack[spare, c]

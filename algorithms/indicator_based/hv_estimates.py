@@ -16,8 +16,8 @@ class EstimatedContributions:
 
     def __init__(self, n: int, n_obj: int, rays: int, rng: Generator) -> None:
         directions = np.abs(rng.standard_normal((n_obj, rays))) + 1e-12
-        self.even_slowness = np.linalg.norm(directions, axis=0) / directions
-        self.known = np.empty((n, n_obj))
+        self.unscaled_inverse_directions = np.linalg.norm(directions, axis=0) / directions
+        self.previous_F = np.empty((n, n_obj))
         self.lengths, self.ended_by = np.empty((n, rays)), np.empty((n, rays), np.int64)
         self.sums, self.reference = np.empty(n), np.empty(n_obj)
         self.steps = 0
@@ -25,24 +25,24 @@ class EstimatedContributions:
     def least(self, F: Floats, rows: Indices, box: Floats) -> int:
         """Which of `rows`, a front, adds the least hypervolume up to the point `box[1]`."""
         if len(rows) < len(F):  # The memory is for the whole population, the usual front.
-            slowness = self.even_slowness / (box[1] - box[0])[:, None]
-            return int(rows[estimate(F[rows], box[1], slowness).argmin()])
+            inverse_directions = self.unscaled_inverse_directions / (box[1] - box[0])[:, None]
+            return int(rows[estimate(F[rows], box[1], inverse_directions).argmin()])
         # Rays are even on normalized objectives. Their scale is renewed once in a generation.
         if self.steps % len(F) == 0:
-            self.slowness = self.even_slowness / (box[1] - box[0])[:, None]
-            self.known[:] = np.nan
+            self.inverse_directions = self.unscaled_inverse_directions / (box[1] - box[0])[:, None]
+            self.previous_F[:] = np.nan
         self.steps += 1
-        state = (self.known, self.lengths, self.ended_by, self.sums, self.reference)
-        _update(F, box[1], self.slowness, *state)
+        state = (self.previous_F, self.lengths, self.ended_by, self.sums, self.reference)
+        _update(F, box[1], self.inverse_directions, *state)
         return int(self.sums.argmin())
 
 
-def estimate(F: Floats, reference: Floats, slowness: Floats) -> Floats:
-    """`slowness[j, k]` is the length of ray k for each unit of objective j."""
-    shape = (len(F), slowness.shape[1])
-    sums, nothing = np.empty(len(F)), np.full(F.shape, np.nan)
-    state = (nothing, np.empty(shape), np.empty(shape, np.int64), sums, reference.copy())
-    _update(F, reference, slowness, *state)
+def estimate(F: Floats, reference: Floats, inverse_directions: Floats) -> Floats:
+    """`inverse_directions[j, k]` is the length of ray k for each unit of objective j."""
+    shape = (len(F), inverse_directions.shape[1])
+    sums, unknown = np.empty(len(F)), np.full(F.shape, np.nan)
+    state = (unknown, np.empty(shape), np.empty(shape, np.int64), sums, reference.copy())
+    _update(F, reference, inverse_directions, *state)
     return sums
 
 
@@ -50,8 +50,8 @@ def estimate(F: Floats, reference: Floats, slowness: Floats) -> Floats:
 def _update(
     F: Floats,
     new_reference: Floats,
-    slowness: Floats,
-    known: Floats,
+    inverse_directions: Floats,
+    previous_F: Floats,
     lengths: Floats,
     ended_by: Indices,
     sums: Floats,
@@ -63,8 +63,8 @@ def _update(
         moved |= reference[j] != new_reference[j]
         reference[j] = new_reference[j]
         for i in range(n):
-            changed[i] |= known[i, j] != F[i, j]
-            known[i, j] = F[i, j]
+            changed[i] |= previous_F[i, j] != F[i, j]
+            previous_F[i, j] = F[i, j]
     newcomers, columns = np.flatnonzero(changed), F.T.copy()
     by_ray, powers, by_row = np.empty(lengths.shape[1]), np.empty(lengths.shape[1]), np.empty(n)
     for i in range(n):
@@ -74,28 +74,30 @@ def _update(
         else:
             for k in range(len(by_ray)):
                 if changed[np.uint64(ended_by[i, k])]:
-                    lengths[i, k], ended_by[i, k] = _cast(columns, i, slowness, k, by_row)
+                    lengths[i, k], ended_by[i, k] = _cast_ray(
+                        columns, i, inverse_directions, k, by_row
+                    )
                     touched = True
         for place in range(n if changed[i] else len(newcomers)):
-            rival = place if changed[i] else newcomers[place]
-            if rival != i:
-                touched |= _shorten(F, i, rival, slowness, lengths, ended_by, by_ray)
+            other = place if changed[i] else newcomers[place]
+            if other != i:
+                touched |= _shorten_rays(F, i, other, inverse_directions, lengths, ended_by, by_ray)
         if touched:
-            sums[i] = _sum_of_powers(F, i, reference, slowness, lengths, by_ray, powers)
+            sums[i] = _sum_of_powers(F, i, reference, inverse_directions, lengths, by_ray, powers)
 
 
 @kernel
-def _cast(
-    columns: Floats, own: int, slowness: Floats, ray: int, reach: Floats
+def _cast_ray(
+    columns: Floats, point: int, inverse_directions: Floats, ray: int, reach: Floats
 ) -> tuple[float, int]:
     """The length of one ray, and the row that ends it."""
     reach[:] = 0
     for j in range(len(columns)):
-        values, start, factor = columns[j], columns[j, own], slowness[j, ray]
+        values, start, factor = columns[j], columns[j, point], inverse_directions[j, ray]
         for i in range(len(reach)):
             length = (values[i] - start) * factor
             reach[i] = length if length > reach[i] else reach[i]
-    reach[own], first, shortest = np.inf, own, np.inf
+    reach[point], first, shortest = np.inf, point, np.inf
     for i in range(len(reach)):
         if reach[i] < shortest:
             first, shortest = i, reach[i]
@@ -103,48 +105,48 @@ def _cast(
 
 
 @kernel
-def _shorten(
+def _shorten_rays(
     F: Floats,
-    own: int,
-    rival: int,
-    slowness: Floats,
+    point: int,
+    other: int,
+    inverse_directions: Floats,
     lengths: Floats,
     ended_by: Indices,
     reach: Floats,
 ) -> bool:
-    """End the rays of `own` that `rival` meets first, and say whether there were any."""
+    """End the rays of `point` that `other` meets first, and say whether there were any."""
     reach[:] = 0
-    for j in range(len(slowness)):
-        gap = F[rival, j] - F[own, j]
+    for j in range(len(inverse_directions)):
+        gap = F[other, j] - F[point, j]
         if gap > 0:
             for k in range(len(reach)):
-                length = gap * slowness[j, k]
+                length = gap * inverse_directions[j, k]
                 reach[k] = length if length > reach[k] else reach[k]
     count = 0
     for k in range(len(reach)):
-        count += reach[k] < lengths[own, k]
+        count += reach[k] < lengths[point, k]
     for k in range(len(reach) if count else 0):
-        if reach[k] < lengths[own, k]:
-            lengths[own, k], ended_by[own, k] = reach[k], rival
+        if reach[k] < lengths[point, k]:
+            lengths[point, k], ended_by[point, k] = reach[k], other
     return count > 0
 
 
 @kernel
 def _sum_of_powers(
     F: Floats,
-    own: int,
+    point: int,
     reference: Floats,
-    slowness: Floats,
+    inverse_directions: Floats,
     lengths: Floats,
     reach: Floats,
     powers: Floats,
 ) -> float:
     for k in range(len(reach)):
-        reach[k], powers[k] = lengths[own, k], 1.0
+        reach[k], powers[k] = lengths[point, k], 1.0
     for j in range(len(reference)):
-        gap = reference[j] - F[own, j]
+        gap = reference[j] - F[point, j]
         for k in range(len(reach)):
-            length = gap * slowness[j, k]
+            length = gap * inverse_directions[j, k]
             reach[k] = length if length < reach[k] else reach[k]
     for _ in range(len(reference)):
         for k in range(len(reach)):

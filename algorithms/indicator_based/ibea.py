@@ -15,7 +15,7 @@ from ..operators import Repair, feasible_first, tournament
 from ..operators.shape_checks import refuse_large_matrix
 
 # A smaller range counts as none, because its product with κ may round to 0.
-_LEAST_RANGE = 1e-300
+_MIN_RANGE = 1e-300
 
 
 class IBEA(GeneticAlgorithm):
@@ -42,7 +42,7 @@ class IBEA(GeneticAlgorithm):
         population, loss = feasible_first(task.evaluate(task.initial(n)), n, self.select)
         while True:
             yield population
-            parents = population.X.take(tournament(loss, n, task.rng), 0)
+            parents = population.X[tournament(loss, n, task.rng)]
             offspring = task.evaluate(self.vary(parents, task))
             population, loss = feasible_first(population + offspring, n, self.select)
 
@@ -52,25 +52,27 @@ class IBEA(GeneticAlgorithm):
         columns = columns - columns.min(axis=1, keepdims=True)
         ranges = columns.max(axis=1, keepdims=True)
         # On objectives scaled to [0, 1], the paper's c, the largest indicator value, is 1.
-        loss = _thin(np.exp(columns / (np.where(ranges > _LEAST_RANGE, ranges, 1) * self.kappa)), n)
+        loss = _truncate(
+            np.exp(columns / (np.where(ranges > _MIN_RANGE, ranges, 1) * self.kappa)), n
+        )
         rows = np.flatnonzero(loss > -np.inf)
         return rows, np.log1p(loss[rows])
 
 
 @kernel
-def _thin(grown: Floats, n: int) -> Floats:
+def _truncate(exponentials: Floats, n: int) -> Floats:
     """Each member's sum of exp(−I(other, member) / κ), and −∞ for those dropped.
 
-    `grown` is exp(f / κ) by objective, which makes each term a least ratio with no exp of its own.
+    `exponentials` is exp(f / κ) by objective, which makes each term a least ratio with no exp of its own.
     """
-    size = grown.shape[1]
+    size = exponentials.shape[1]
     terms, loss = np.full((size, size), np.inf), np.zeros(size)
     for a in range(size):
         row = terms[a]
-        for j in range(len(grown)):
-            values, shrunk = grown[j], 1 / grown[j, a]
+        for j in range(len(exponentials)):
+            values, reciprocal = exponentials[j], 1 / exponentials[j, a]
             for b in range(size):
-                ratio = values[b] * shrunk
+                ratio = values[b] * reciprocal
                 row[b] = ratio if ratio < row[b] else row[b]
         row[a] = 0
         for b in range(size):

@@ -13,11 +13,11 @@ from ..operators import Repair
 from ..operators.shape_checks import refuse_large_matrix
 from .hv_contributions import ExactContributions
 from .hv_estimates import EstimatedContributions
-from .last_front import WorstFront
+from .last_front import LastFront
 
-_FIRST = slice(1)
+_FIRST_CHILD = slice(1)
 # With two objectives the paper keeps both ends of a front, as a far reference point does.
-_FAR = 1e9
+_FAR_OFFSET = 1e9
 
 
 class SMSEMOA(GeneticAlgorithm):
@@ -34,7 +34,10 @@ class SMSEMOA(GeneticAlgorithm):
     crossover_eta: float = Field(15.0, ge=0, description="distribution index of SBX")
     repair: Repair = "bounded"
     reference_offset: float = Field(
-        1.0, gt=0, le=_FAR, description="from the front's worst values, as a share of its ranges"
+        1.0,
+        gt=0,
+        le=_FAR_OFFSET,
+        description="from the front's worst values, as a share of its ranges",
     )
     exact_up_to: int = Field(
         3, ge=2, description="objectives; with more, the contributions are estimated"
@@ -51,8 +54,8 @@ class SMSEMOA(GeneticAlgorithm):
         yield population
         # One row more than members: each child takes the row of the last one to leave.
         pool, vacant = population + population[0], n
-        offset = _FAR if task.n_obj == 2 else self.reference_offset
-        worst_front = WorstFront(pool.F, offset)
+        offset = _FAR_OFFSET if task.n_obj == 2 else self.reference_offset
+        last_front = LastFront(pool.F, offset)
         contributions = (
             ExactContributions(n + 1, task.n_obj)
             if task.n_obj <= self.exact_up_to
@@ -64,10 +67,10 @@ class SMSEMOA(GeneticAlgorithm):
             pairs[:, 1] += pairs[:, 1] >= pairs[:, 0]
             for pair in pairs + 1:
                 parents = pool.X.take(pair + vacant, axis=0, mode="wrap")
-                pool[vacant] = task.evaluate(self.vary(parents, task, _FIRST))
-                rows = worst_front.after_change(pool, vacant)
-                alone = len(rows) == 1
-                vacant = (
-                    rows.item() if alone else contributions.least(pool.F, rows, worst_front.box)
-                )
+                pool[vacant] = task.evaluate(self.vary(parents, task, _FIRST_CHILD))
+                rows = last_front.update(pool, vacant)
+                if len(rows) == 1:
+                    vacant = rows.item()
+                else:
+                    vacant = contributions.least(pool.F, rows, last_front.box)
             yield pool[np.arange(n + 1) != vacant]

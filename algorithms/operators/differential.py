@@ -7,8 +7,6 @@ from moarray import InputError
 from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel
 
-from .repair import reflect as reflect  # Released from this module.
-
 
 def distinct_others(n: int, count: int, rng: Generator, standing: Floats | None = None) -> Indices:
     """For each of `n` members, a row of `count` different other members.
@@ -66,9 +64,9 @@ def _trials(X: Floats, donors: Indices, F: Floats, CR: Floats, draws: Floats) ->
             if not 0 <= donors[i, k] < n:
                 raise ValueError("donors names a row that X does not have")
         base, first, second = X[donors[i, 0]], X[donors[i, 1]], X[donors[i, 2]]
-        own, draw, trial, scale, rate = X[i], draws[i], trials[i], F[i], CR[i]
+        target, draw, trial, scale, rate = X[i], draws[i], trials[i], F[i], CR[i]
         forced = int(draw[n_var] * n_var)
         for j in range(n_var):
-            mutant, kept = base[j] + scale * (first[j] - second[j]), own[j]
+            mutant, kept = base[j] + scale * (first[j] - second[j]), target[j]
             trial[j] = mutant if (draw[j] < rate) | (j == forced) else kept
     return trials

@@ -4,12 +4,11 @@ import numpy as np
 from numpy.random import Generator
 
 from moarray import Population
-from moarray.base.array_types import FLOAT, INDEX, Floats, Indices, empty
+from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel, nonallocating_kernel
 
 from .fast_power import power
-from .mutation import enough_draws, mutate_from
-from .mutation import polynomial_mutation as polynomial_mutation  # Released from this module.
+from .mutation import mutate_from, mutation_draw_count
 from .repair import Repair, clipped, repaired
 from .shape_checks import as_designs
 
@@ -18,8 +17,8 @@ def tournament(standing: Floats, n: int, rng: Generator) -> Indices:
     """The winners of `n` duels between random members. Lower `standing` wins; ties are random."""
     if len(standing) == 0:
         raise ValueError("a tournament needs at least one member")
-    winners = empty(n, INDEX)
-    _duels(np.asarray(standing), rng.random(2 * n), winners)
+    winners = np.empty(n, np.int64)
+    _binary_tournaments(np.asarray(standing), rng.random(2 * n), winners)
     return winners
 
 
@@ -48,12 +47,12 @@ def sbx(
     the line through their parents. An odd last row is copied.
     `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
     """
-    xl, xu = np.asarray(xl, FLOAT), np.asarray(xu, FLOAT)
-    children = crossed(parents, xl, xu, rng, eta, probability, along_line, repair)
+    xl, xu = np.asarray(xl, np.float64), np.asarray(xu, np.float64)
+    children = sbx_unchecked(parents, xl, xu, rng, eta, probability, along_line, repair)
     return np.minimum(np.maximum(children, xl), xu)
 
 
-def crossed(
+def sbx_unchecked(
     parents: Floats,
     xl: Floats,
     xu: Floats,
@@ -62,11 +61,10 @@ def crossed(
     probability: float,
     along_line: bool,
     repair: Repair,
-    only_first: bool = False,
 ) -> Floats:
     """`sbx` for parents within the bounds. With "clip" it can leave out each second child."""
     parents = as_designs(parents, xl, xu)
-    (n, n_var), children = parents.shape, (parents[::2] if only_first else parents).copy()
+    (n, n_var), children = parents.shape, parents.copy()
     draws = rng.random(n // 2 * n_var)
     if along_line:
         draws = np.repeat(0.5 + draws[::n_var] / 2, n_var)  # The upper half means "cross".
@@ -75,55 +73,47 @@ def crossed(
     if repair == "bounded":
         _cross_bounded(children, draws, eta + 1.0, xl, xu)
         return children
-    places = np.empty(len(draws), INDEX)
+    positions = np.empty(len(draws), np.int64)
     if repair == "clip":
-        _cross(parents, children, draws, 1 / (eta + 1), xl, xu, places)
+        _cross(children, draws, 1 / (eta + 1), xl, xu, positions)
         return children
-    _cross(parents, children, draws, 1 / (eta + 1), xl - np.inf, xu + np.inf, places)
+    _cross(children, draws, 1 / (eta + 1), xl - np.inf, xu + np.inf, positions)
     return repaired(children, parents, xl, xu, rng, repair)
 
 
-def bred(
-    parents: Floats,
-    xl: Floats,
-    xu: Floats,
-    rng: Generator,
-    etas: tuple[float, float],
-    rate: float,
-    only_first: bool,
+def cross_and_mutate(
+    parents: Floats, xl: Floats, xu: Floats, rng: Generator, etas: tuple[float, float], rate: float
 ) -> Floats:
-    """`crossed` and `mutate_in_place` with clipping: the same children, from one compiled call."""
-    parents = as_designs(parents, xl, xu)
-    X, n_crossing = (parents[::2] if only_first else parents).copy(), len(parents) // 2 * len(xl)
+    """`to_cross` and `mutate_in_place` with clipping: the same children, from one compiled call."""
+    X = as_designs(parents, xl, xu).copy()
+    n_crossing = len(parents) // 2 * len(xl)
     size, exponent, order = X.size, 1 / (etas[0] + 1), etas[1] + 1.0
-    draws = rng.random(n_crossing + enough_draws(size * rate))
-    places = empty(n_crossing, INDEX)
-    position = _breed(parents, X, 0, draws, exponent, rate, order, xl, xu, places)
+    draws = rng.random(n_crossing + mutation_draw_count(size * rate))
+    positions = np.empty(n_crossing, np.int64)
+    position = _cross_and_mutate(X, draws, exponent, rate, order, xl, xu, positions)
     while position < size:  # The draws for the mutation ran out, which is rare.
-        draws = rng.random(enough_draws(size * rate))
-        position = _breed(X[:0], X, position, draws, exponent, rate, order, xl, xu, places[:0])
+        draws = rng.random(mutation_draw_count(size * rate))
+        position = mutate_from(X, position, draws, rate, order, xl, xu, False, True)
     return X
 
 
 @nonallocating_kernel
-def _breed(
-    parents: Floats,
+def _cross_and_mutate(
     X: Floats,
-    position: int,
     draws: Floats,
     exponent: float,
     rate: float,
     order: float,
     xl: Floats,
     xu: Floats,
-    places: Indices,
+    positions: Indices,
 ) -> int:
-    _cross(parents, X, draws, exponent, xl, xu, places)
-    return mutate_from(X, position, draws[len(places) :], rate, order, xl, xu, False, True)
+    _cross(X, draws, exponent, xl, xu, positions)
+    return mutate_from(X, 0, draws[len(positions) :], rate, order, xl, xu, False, True)
 
 
 @nonallocating_kernel
-def _duels(standing: Floats, draws: Floats, winners: Indices) -> None:
+def _binary_tournaments(standing: Floats, draws: Floats, winners: Indices) -> None:
     for i in range(len(winners)):
         a, b = np.int64(draws[2 * i] * len(standing)), np.int64(draws[2 * i + 1] * len(standing))
         winners[i] = b if standing[b] < standing[a] else a
@@ -131,39 +121,30 @@ def _duels(standing: Floats, draws: Floats, winners: Indices) -> None:
 
 @nonallocating_kernel
 def _cross(
-    X: Floats,
-    children: Floats,
-    draws: Floats,
-    exponent: float,
-    xl: Floats,
-    xu: Floats,
-    places: Indices,
+    X: Floats, draws: Floats, exponent: float, xl: Floats, xu: Floats, positions: Indices
 ) -> None:
     """Cross the pairs of X. `children` is a copy of X, or of the first of each pair.
 
     One draw serves four choices. Its top three bits say whether to cross, to swap and to
     expand, and the rest is the uniform number behind β. The draws that cross are gathered, and
-    replaced by β, with a minus sign for a swap. `places` packs the row and the column of each.
+    replaced by β, with a minus sign for a swap. `positions` packs the row and the column of each.
     """
     n_var, count = len(xl), 0
     for pair in range(len(X) // 2):
         for j in range(n_var):
             draw = draws[np.uint64(pair * n_var + j)]
-            draws[np.uint64(count)], places[np.uint64(count)] = draw, pair << 33 | j
+            draws[np.uint64(count)], positions[np.uint64(count)] = draw, pair << 33 | j
             count += draw >= 0.5
     for k in range(count):
         eighth = np.int32(draws[k] * 8)
         spread = power(1 - (draws[k] * 8 - eighth), -exponent if eighth & 1 else exponent)
         draws[k] = -spread if eighth & 2 else spread
     for k in range(count):
-        first, second = np.uint64(places[k] >> 32), np.uint64(places[k] >> 32 | 1)
-        column = np.uint64(places[k] & 0xFFFFFFFF)
-        a, b, share = X[first, column], X[second, column], 0.5 * (1 - draws[k])
-        if len(children) == len(X):
-            children[second, column] = clipped(b + share * (a - b), xl[column], xu[column])
-        else:
-            first = np.uint64(places[k] >> 33)
-        children[first, column] = clipped(a + share * (b - a), xl[column], xu[column])
+        first, second = np.uint64(positions[k] >> 32), np.uint64(positions[k] >> 32 | 1)
+        column = np.uint64(positions[k] & 0xFFFFFFFF)
+        a, b, fraction = X[first, column], X[second, column], 0.5 * (1 - draws[k])
+        X[second, column] = clipped(b + fraction * (a - b), xl[column], xu[column])
+        X[first, column] = clipped(a + fraction * (b - a), xl[column], xu[column])
 
 
 @kernel
@@ -173,14 +154,14 @@ def _cross_bounded(X: Floats, draws: Floats, order: float, xl: Floats, xu: Float
     The crossed variables are gathered first, so that the powers run in one vectorized loop.
     """
     n_var, count = len(xl), 0
-    crossed = np.empty((len(draws) + 1, 2), np.int64)
+    to_cross = np.empty((len(draws) + 1, 2), np.int64)
     beta, uniform = np.empty(2 * len(draws) + 2), np.empty(2 * len(draws) + 2)
     for pair in range(len(X) // 2):
         for j in range(n_var):
-            crossed[count, 0], crossed[count, 1] = pair, j
+            to_cross[count, 0], to_cross[count, 1] = pair, j
             count += (draws[pair * n_var + j] >= 0.5) & (X[2 * pair, j] != X[2 * pair + 1, j])
     for k in range(count):
-        pair, j = crossed[k, 0], crossed[k, 1]
+        pair, j = to_cross[k, 0], to_cross[k, 1]
         low, high = min(X[2 * pair, j], X[2 * pair + 1, j]), max(X[2 * pair, j], X[2 * pair + 1, j])
         # The spread factors that would put a child on the lower and on the upper bound.
         beta[2 * k] = 1 + 2 * (low - xl[j]) / (high - low)
@@ -188,11 +169,11 @@ def _cross_bounded(X: Floats, draws: Floats, order: float, xl: Floats, xu: Float
         quarters = 4 * draws[pair * n_var + j]
         uniform[2 * k] = uniform[2 * k + 1] = quarters - np.floor(quarters)
     for k in range(2 * count):
-        share = uniform[k] * (2 - power(clipped(beta[k], 1.0, 1e300), -order))
-        base, exponent = (share, 1 / order) if share <= 1 else (2 - share, -1 / order)
+        fraction = uniform[k] * (2 - power(clipped(beta[k], 1.0, 1e300), -order))
+        base, exponent = (fraction, 1 / order) if fraction <= 1 else (2 - fraction, -1 / order)
         beta[k] = power(base + 1e-300, exponent)
     for k in range(count):
-        pair, j = crossed[k, 0], crossed[k, 1]
+        pair, j = to_cross[k, 0], to_cross[k, 1]
         a, b, swap = X[2 * pair, j], X[2 * pair + 1, j], draws[pair * n_var + j] >= 0.75
         middle, half = (a + b) / 2, abs(a - b) / 2
         X[2 * pair + swap, j] = clipped(middle - beta[2 * k] * half, xl[j], xu[j])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moarray import Population, Task
-from moarray.base.array_types import Floats, Mask
+from moarray.base.array_types import Floats
 from moarray.base.jit import kernel
 
 
@@ -15,40 +15,28 @@ def random_walk(members: Population, task: Task, steps: int = 5, size: float = 0
     """
     members, step = members[:], np.full(len(members), size)
     z = task.rng.standard_normal((steps + 1, *members.X.shape))
-    direction, *spares = z / np.sqrt((z * z).sum(axis=2, keepdims=True))
-    for spare in spares:
-        X = _tries(members.X, step, direction, task.xl, task.xu)
-        if len(whole := task.integers):  # Rounded at random, or a short step would never count.
-            X[:, whole] += task.rng.uniform(-0.5, 0.5, (len(X), len(whole)))
+    direction, *new_directions = z / np.sqrt((z * z).sum(axis=2, keepdims=True))
+    for new_direction in new_directions:
+        X = _trial_designs(members.X, step, direction, task.xl, task.xu)
+        if len(integers := task.integers):  # Rounded at random, or a short step would never count.
+            X[:, integers] += task.rng.uniform(-0.5, 0.5, (len(X), len(integers)))
             X = task.clip(X)
         trial = task.evaluate(X)
-        better = trial.better_than(members)
-        if _steer(step, direction, spare, better, members.better_than(trial), size):
-            members[better] = trial[better]
+        better, worse = trial.better_than(members), members.better_than(trial)
+        step[worse] /= 2
+        step[better] = size
+        direction = np.where(better[:, None], direction, new_direction)
+        members[better] = trial[better]
     return members
 
 
 @kernel
-def _tries(X: Floats, step: Floats, direction: Floats, xl: Floats, xu: Floats) -> Floats:
+def _trial_designs(X: Floats, step: Floats, direction: Floats, xl: Floats, xu: Floats) -> Floats:
     if X.shape[1] != len(xl):
         raise ValueError("the members are not of this task")
-    tries = np.empty_like(X)
+    trials = np.empty_like(X)
     for i in range(len(X)):
         for j in range(len(xl)):
             moved = X[i, j] + step[i] * direction[i, j] * (xu[j] - xl[j])
-            tries[i, j] = min(max(moved, xl[j]), xu[j])
-    return tries
-
-
-@kernel
-def _steer(
-    step: Floats, direction: Floats, spare: Floats, better: Mask, worse: Mask, size: float
-) -> int:
-    """Update steps and directions in place, and count the members that improved."""
-    improved = 0
-    for i in range(len(step)):
-        step[i] = size if better[i] else step[i] / 2 if worse[i] else step[i]
-        improved += better[i]
-        for j in range(direction.shape[1]):
-            direction[i, j] = direction[i, j] if better[i] else spare[i, j]
-    return improved
+            trials[i, j] = min(max(moved, xl[j]), xu[j])
+    return trials

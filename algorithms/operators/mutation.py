@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from moarray.base.array_types import FLOAT, Floats, Indices
+from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import nonallocating_kernel
 
 from .fast_power import power
-from .repair import Repair, clipped, repaired, whole_steps
+from .repair import Repair, clipped, integer_steps, repaired
 from .shape_checks import as_designs
 
 
@@ -29,7 +29,7 @@ def polynomial_mutation(
     `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
     The variables that `integers` lists come out whole, and a mutation moves them by 1 or more.
     """
-    xl, xu = np.asarray(xl, FLOAT), np.asarray(xu, FLOAT)
+    xl, xu = np.asarray(xl, np.float64), np.asarray(xu, np.float64)
     mutants = as_designs(X, xl, xu).copy()
     return mutate_in_place(mutants, xl, xu, rng, eta, probability, repair, integers)
 
@@ -46,22 +46,22 @@ def mutate_in_place(
 ) -> Floats:
     """`polynomial_mutation` without its check and its copy, for designs that were just made."""
     if integers is not None and len(integers):
-        X[:, integers] = whole = np.rint(X[:, integers])
+        X[:, integers] = rounded = np.rint(X[:, integers])
         X = mutate_in_place(X, xl, xu, rng, eta, probability, repair)
-        X[:, integers] = whole_steps(whole, X[:, integers], xl[integers], xu[integers])
+        X[:, integers] = integer_steps(rounded, X[:, integers], xl[integers], xu[integers])
         return X
     rate = 1 / len(xl) if probability is None else min(float(probability), 1.0)
     bounded = repair == "bounded"
     inside = bounded or repair == "clip"
     origin, position, size = X if inside else X.copy(), 0, X.size
     while position < size and rate > 0:
-        draws = rng.random(enough_draws(size * rate))
+        draws = rng.random(mutation_draw_count(size * rate))
         position = mutate_from(X, position, draws, rate, eta + 1.0, xl, xu, bounded, inside)
     return X if inside else repaired(X, origin, xl, xu, rng, repair)
 
 
 @lru_cache
-def enough_draws(expected_mutations: float) -> int:
+def mutation_draw_count(expected_mutations: float) -> int:
     return 2 * int(expected_mutations + 2 * expected_mutations**0.5) + 4
 
 
@@ -88,8 +88,8 @@ def mutate_from(
         u, span = draws[k + 1], xu[j] - xl[j]
         base = 1 - abs(2 * u - 1)
         if bounded and span > 0:
-            behind = xu[j] - X[i, j] if u < 0.5 else X[i, j] - xl[j]
-            base += (1 - base) * clipped(behind / span, 0.0, 1.0) ** order
+            far_side = xu[j] - X[i, j] if u < 0.5 else X[i, j] - xl[j]
+            base += (1 - base) * clipped(far_side / span, 0.0, 1.0) ** order
         size = 1 - power(base + 1e-300, 1 / order)
         value = X[i, j] + (-size if u < 0.5 else size) * span
         X[i, j] = clipped(value, xl[j], xu[j]) if inside else value

@@ -49,7 +49,7 @@ def reflect(X: Floats, xl: Floats, xu: Floats) -> Floats:
     return np.minimum(np.maximum(mirrored, xl), xu)
 
 
-def whole_steps(before: Floats, after: Floats, xl: Floats, xu: Floats) -> Floats:
+def integer_steps(before: Floats, after: Floats, xl: Floats, xu: Floats) -> Floats:
     """Whole values that moved from `before` to `after`, rounded, and by at least one unit.
 
     A step that would leave the bounds goes the other way, so a bit always flips.

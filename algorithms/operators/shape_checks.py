@@ -4,11 +4,11 @@ import numpy as np
 
 from moarray import InputError
 from moarray.base import size_limits
-from moarray.base.array_types import FLOAT, Floats
+from moarray.base.array_types import Floats
 
 
 def as_designs(X: Floats, xl: Floats, xu: Floats) -> Floats:
-    X = np.ascontiguousarray(X, FLOAT)
+    X = np.ascontiguousarray(X, np.float64)
     if X.ndim != 2 or not X.shape[1] == len(xl) == len(xu):
         raise InputError(f"expected designs of shape (n, {len(xl)}), not {X.shape}.")
     return X

@@ -12,12 +12,9 @@ import numpy as np
 
 from moarray import InputError, Population
 from moarray.base.array_types import Floats, Indices, Mask
-from moarray.base.jit import nonallocating_kernel
 
-from .fronts.crowding import crowding_distance as crowding_distance  # Released from this module.
-from .fronts.crowding import take_from_plane, take_least_crowded
+from .fronts.crowding import take_feasible_biobjective, take_least_crowded
 from .fronts.nondominated_sorting import MEMBERS, STARTS, find_fronts
-from .fronts.stable_sort import SPARE
 from .fronts.uniform_front import take_best_matched
 
 
@@ -25,7 +22,7 @@ def survive_by_crowding(
     population: Population, n: int, preferred: Mask | None = None
 ) -> tuple[Population, Floats]:
     """The best `n` by violation, rank and crowding distance (Deb et al. 2002)."""
-    rows, standing = crowded_rows(population, n, preferred)
+    rows, standing = select_by_crowding(population, n, preferred)
     return population[rows], standing
 
 
@@ -40,7 +37,7 @@ def survive_by_uniform_front(
 
     Two objectives. `ranked_on` stands in for F in the ranking, as dynamic domination needs.
     """
-    rows, standing = uniform_rows(population, n, preferred, remeasure, ranked_on)
+    rows, standing = select_by_uniform_front(population, n, preferred, remeasure, ranked_on)
     return population[rows], standing
 
 
@@ -53,32 +50,35 @@ def feasible_first(
     """
     violation = population.violation
     n_feasible = len(violation) - int(np.count_nonzero(violation))
-    if n_feasible == len(violation):
-        rows, standing = choose(population.F, min(n, n_feasible))
-        return population[rows], standing
     order = np.argsort(violation, kind="stable")
     feasible, infeasible = order[:n_feasible], order[n_feasible:n]
-    behind = np.searchsorted(violation[infeasible], violation[infeasible]).astype(float) + 1
+    violation_ranks = (
+        np.searchsorted(violation[infeasible], violation[infeasible]).astype(float) + 1
+    )
     if n_feasible == 0:
-        return population[infeasible], behind
+        return population[infeasible], violation_ranks
     rows, standing = choose(population.F[feasible], min(n, n_feasible))
     survivors = population[np.concatenate([feasible[rows], infeasible])]
-    return survivors, np.concatenate([standing, standing.max() + behind])
+    return survivors, np.concatenate([standing, standing.max() + violation_ranks])
 
 
-def crowded_rows(
+def select_by_crowding(
     population: Population, n: int, preferred: Mask | None = None
 ) -> tuple[Indices, Floats]:
     F, violation = population.F, population.violation
-    n = n if n < len(F) else len(F)
-    if preferred is None and F.shape[1] == 2 and (chosen := take_from_plane(F, violation, n)):
+    n = min(n, len(F))
+    if (
+        preferred is None
+        and F.shape[1] == 2
+        and (chosen := take_feasible_biobjective(F, violation, n))
+    ):
         return chosen
     fronts = find_fronts(F, violation)
-    first = None if preferred is None else _apply_scope(fronts, n, preferred, len(F))
+    first = _apply_scope(fronts, n, preferred, len(F))
     return take_least_crowded(F, violation, fronts, first, n)
 
 
-def uniform_rows(
+def select_by_uniform_front(
     population: Population,
     n: int,
     preferred: Mask | None = None,
@@ -91,33 +91,23 @@ def uniform_rows(
     if ranked_on is not None and len(ranked_on) != len(F):
         raise ValueError("ranked_on needs a row for each member")
     fronts, n = find_fronts(F if ranked_on is None else ranked_on, violation), min(n, len(F))
-    first = None if preferred is None else _apply_scope(fronts, n, preferred, len(F))
+    first = _apply_scope(fronts, n, preferred, len(F))
     return take_best_matched(F, violation, fronts, first, n, remeasure)
 
 
-def _apply_scope(fronts: Indices, n: int, preferred: Mask, size: int) -> Mask | None:
+def _apply_scope(fronts: Indices, n: int, preferred: Mask | None, size: int) -> Mask | None:
     """Narrow the last front to its preferred members, or else return those to take first."""
-    if len(preferred) == 0:
+    if preferred is None or len(preferred) == 0:
         return None
     if len(preferred) != size:
         raise ValueError("preferred needs a row for each member")
     preferred = np.asarray(preferred, dtype=bool)
-    return None if _narrow(fronts, n, preferred) else preferred
-
-
-@nonallocating_kernel
-def _narrow(fronts: Indices, n: int, preferred: Mask) -> bool:
-    members, starts, inside = fronts[MEMBERS], fronts[STARTS], fronts[SPARE]
-    last = 0
-    while starts[last + 1] < n:
-        last += 1
-    end = starts[last]
-    for k in range(starts[last], starts[last + 1]):
-        inside[end] = members[k]
-        end += preferred[members[k]]
-    if end < n:
-        return False
-    for k in range(starts[last], end):
-        members[k] = inside[k]
-    starts[last + 1] = end
-    return True
+    members, starts = fronts[MEMBERS], fronts[STARTS]
+    last = np.argmax(starts[1:] >= n)
+    start, end = starts[last], starts[last + 1]
+    inside = members[start:end][preferred[members[start:end]]]
+    if start + len(inside) < n:
+        return preferred
+    members[start : start + len(inside)] = inside
+    starts[last + 1] = start + len(inside)
+    return None

@@ -13,17 +13,17 @@ def even_weights(n: int, n_obj: int) -> Floats:
     The rest are the points of the next finer lattices that lie farthest from those chosen.
     """
     if n_obj <= 2:
-        share = np.linspace(0, 1, n)
-        return np.column_stack([share, 1 - share]) if n_obj == 2 else np.ones((n, 1))
+        first = np.linspace(0, 1, n)
+        return np.column_stack([first, 1 - first]) if n_obj == 2 else np.ones((n, 1))
     outer, inner = fitting_divisions(n, n_obj)
     if outer >= n_obj and not inner:
         finer = layered_weights(n_obj, outer + 1)
     else:
         finer = layered_weights(n_obj, outer + 1 if inner else 0, inner + 1)
-    return _filled(layered_weights(n_obj, outer, inner)[:n], finer, n)
+    return _add_farthest(layered_weights(n_obj, outer, inner)[:n], finer, n)
 
 
-def _filled(weights: Floats, candidates: Floats, n: int) -> Floats:
+def _add_farthest(weights: Floats, candidates: Floats, n: int) -> Floats:
     if len(weights) == n:
         return weights
     distance = np.full(len(candidates), np.inf)

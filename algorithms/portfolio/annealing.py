@@ -7,17 +7,17 @@ import numpy as np
 from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
 
-from .normalization import shares_of
-from .scalarization import Goal
+from .normalization import normalize_designs
+from .scalarization import PenalizedObjective
 
 # Shares of batches that move. A walk over keys proposes gentle trades, and must be kept moving.
-_HOT, _COLD, _COLD_FOR_KEYS = 0.8, 0.1, 0.25
-_MOST_CHOICES = 64
-BATCH = 16
-_MOST_REMEMBERED = 1 << 20
+_FIRST_RATE, _LAST_RATE, _LAST_RATE_FOR_KEYS = 0.8, 0.1, 0.25
+_MAX_CANDIDATES = 64
+ANNEALING_BATCH = 16
+_MAX_SLOTS = 1 << 20
 
 
-class Neighbours:
+class NeighbourProposer:
     """Proposes changes to a design: two values trade places, or one takes another value.
 
     Most changes wreck a good design, and the same few are gentle wherever the search stands.
@@ -27,45 +27,45 @@ class Neighbours:
     def __init__(self, task: Task, remember: bool) -> None:
         self.remember = remember
         self.task, self.span = task, np.maximum(task.xu - task.xl, 1e-300)
-        self.is_whole = np.isin(np.arange(task.n_var), task.integers)
+        self.is_integer = np.isin(np.arange(task.n_var), task.integers)
         self.singles = 4 if len(task.integers) else 1
-        slots = min(task.n_var**2, _MOST_REMEMBERED)
+        slots = min(task.n_var**2, _MAX_SLOTS)
         self.effects, self.tries = np.zeros(slots), np.ones(slots)
         self.tried_from = np.full(slots, -1)
         # Keys count only by their order, so whether a trade does anything goes by their ranks.
-        self.idle = np.zeros(slots)
+        self.no_effect = np.zeros(slots)
         self.designs = 0
 
-    def stand_at(self, x: Floats) -> None:
-        self.x, self.shares = x, shares_of(x, self.task)
-        self.ranks = self.shares.argsort().argsort()
+    def move_to(self, x: Floats) -> None:
+        self.x, self.normalized = x, normalize_designs(x, self.task)
+        self.ranks = self.normalized.argsort().argsort()
         self.designs += 1
 
     def propose(self) -> Floats:
-        task, rows = self.task, np.arange(BATCH)
-        choices = min(_MOST_CHOICES, task.n_var // 2 + 1)
-        i, j = task.rng.integers(task.n_var, size=(2, choices, BATCH))
+        task, rows = self.task, np.arange(ANNEALING_BATCH)
+        n_candidates = min(_MAX_CANDIDATES, task.n_var // 2 + 1)
+        i, j = task.rng.integers(task.n_var, size=(2, n_candidates, ANNEALING_BATCH))
         j[:, : self.singles] = i[:, : self.singles]
         slots, ranked = self._slot(i, j), self._slot(self.ranks[i], self.ranks[j])
-        useless = self.idle[ranked] + (self.tried_from[slots] == self.designs)
-        useless += 1e3 * ((self.shares[i] == self.shares[j]) & (i != j))
+        useless = self.no_effect[ranked] + (self.tried_from[slots] == self.designs)
+        useless += 1e3 * ((self.normalized[i] == self.normalized[j]) & (i != j))
         effects = self.effects[slots] / self.tries[slots] * self.remember
         chosen = (useless + effects / (2 * effects.max() or 1.0)).argmin(axis=0), rows
         i, j, self.slots, self.ranked = i[chosen], j[chosen], slots[chosen], ranked[chosen]
         self.tried_from[self.slots] = self.designs
 
-        X = np.tile(self.x, (BATCH, 1))
-        X[rows, i] = task.xl[i] + self.span[i] * self.shares[j]
-        X[rows, j] = task.xl[j] + self.span[j] * self.shares[i]
+        X = np.tile(self.x, (ANNEALING_BATCH, 1))
+        X[rows, i] = task.xl[i] + self.span[i] * self.normalized[j]
+        X[rows, j] = task.xl[j] + self.span[j] * self.normalized[i]
         X[rows[: self.singles], i[: self.singles]] = self._other_values(i[: self.singles])
         return task.clip(X)
 
     def learn(self, changes: Floats) -> None:
         """From the change in cost that each of the last proposals made."""
-        self.idle[self.ranked] = np.where(changes == 0, self.idle[self.ranked] + 1, 0)
-        felt = (changes != 0) & np.isfinite(changes)
-        self.effects[self.slots[felt]] += np.abs(changes[felt])
-        self.tries[self.slots[felt]] += 1
+        self.no_effect[self.ranked] = np.where(changes == 0, self.no_effect[self.ranked] + 1, 0)
+        effective = (changes != 0) & np.isfinite(changes)
+        self.effects[self.slots[effective]] += np.abs(changes[effective])
+        self.tries[self.slots[effective]] += 1
 
     def _slot(self, i: Indices, j: Indices) -> Indices:
         return (np.minimum(i, j) * self.task.n_var + np.maximum(i, j)) % len(self.tries)
@@ -74,34 +74,33 @@ class Neighbours:
         """Steps of any scale, at least 1 for a whole variable, that wrap around the range."""
         rng, span, lower = self.task.rng, self.span[k], self.task.xl[k]
         draws, signs = rng.random(len(k)), 2 * rng.integers(2, size=len(k)) - 1
-        steps = np.where(self.is_whole[k], np.floor(span**draws), span * draws)
+        steps = np.where(self.is_integer[k], np.floor(span**draws), span * draws)
         return np.asarray(lower + (self.x[k] - lower + signs * steps) % span)
 
 
 def anneal(
-    task: Task, goal: Goal, current: Population, length: int, remember: bool
+    task: Task, objective: PenalizedObjective, current: Population, length: int, remember: bool
 ) -> Iterator[Population]:
     """A walk of `length` evaluations, which moves to the best of a batch or stays.
 
     The temperature is steered so that the share of batches that move falls on a fixed schedule.
     """
-    neighbours, temperature = Neighbours(task, remember), 0.0
-    neighbours.stand_at(current.X[0])
-    cold = _COLD if len(task.integers) else _COLD_FOR_KEYS
-    for wanted in np.geomspace(_HOT, cold, max(length // BATCH, 1)):
-        batch = task.evaluate(neighbours.propose())
+    proposer, temperature = NeighbourProposer(task, remember), 0.0
+    proposer.move_to(current.X[0])
+    last_rate = _LAST_RATE if len(task.integers) else _LAST_RATE_FOR_KEYS
+    for target_rate in np.geomspace(_FIRST_RATE, last_rate, max(length // ANNEALING_BATCH, 1)):
+        batch = task.evaluate(proposer.propose())
         yield batch
-        costs = goal.costs(current + batch)
+        costs = objective.costs(current + batch)
         with np.errstate(invalid="ignore"):
-            changes = np.nan_to_num(
-                costs[1:] - costs[0], nan=-np.inf, posinf=np.inf, neginf=-np.inf
-            )
-        neighbours.learn(changes)
+            changes = costs[1:] - costs[0]
+        changes[np.isnan(changes)] = -np.inf  # Both designs failed: move on.
+        proposer.learn(changes)
         best = np.where(changes == 0, np.inf, changes).argmin()
         if temperature == 0 and np.isfinite(changes[best]):
             temperature = abs(changes[best])
-        moves = changes[best] <= temperature * task.rng.exponential()
-        temperature *= np.exp(0.1 * (wanted - moves))
-        if moves:
+        accepted = changes[best] <= temperature * task.rng.exponential()
+        temperature *= np.exp(0.1 * (target_rate - accepted))
+        if accepted:
             current = batch[best]
-            neighbours.stand_at(current.X[0])
+            proposer.move_to(current.X[0])

@@ -1,5 +1,7 @@
 """The best of all that a run has evaluated, and the even front that it ends with."""
 
+import math
+
 import numpy as np
 
 from moarray import Population, Task
@@ -7,8 +9,8 @@ from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel
 
 from ..operators import Scope, in_scope
-from .normalization import ranges_of
-from .survival import shortfalls, thin_by_shortfall
+from .normalization import objective_ranges
+from .survival import shifted_distances, truncate_by_shifted_distance
 
 FRONT_SIZE = 100
 _CAPACITY = 1500
@@ -22,24 +24,24 @@ class Archive:
     def __init__(self, task: Task, scope: Scope) -> None:
         self.task, self.scope = task, scope
         self.batches: list[Population] = []
-        self.waiting = self.next_report = 0
+        self.n_unmerged = self.next_report = 0
 
     def add(self, batch: Population) -> Population:
         self.batches.append(batch)
-        self.waiting += len(batch)
-        if self.waiting >= _MERGE_EVERY:
+        self.n_unmerged += len(batch)
+        if self.n_unmerged >= _MERGE_EVERY:
             self.members()
         return batch
 
     def members(self) -> Population:
-        if self.waiting:
-            found = joined(self.batches).nondominated()
+        if self.n_unmerged:
+            found = _concatenate(self.batches).nondominated()
             inside = in_scope(found.F, self.scope, self.task)
             if inside is not None and inside.any():
                 found = found[inside]
             if len(found) > 1:
                 found = found[_one_in_each_cell(found.F)]
-            self.batches, self.waiting = [found], 0
+            self.batches, self.n_unmerged = [found], 0
         return self.batches[0]
 
     def latest(self) -> Population:
@@ -47,8 +49,8 @@ class Archive:
         if self.task.evaluations >= self.next_report:
             found = self.members()
             self.next_report = self.task.evaluations + self.task.budget // _REPORTS
-            self.shown = found[:: -(-len(found) // FRONT_SIZE)]
-        return self.shown
+            self.reported = found[:: math.ceil(len(found) / FRONT_SIZE)]
+        return self.reported
 
     def front(self, n: int = FRONT_SIZE) -> Population:
         """At most `n` members that stand for all of them."""
@@ -57,27 +59,28 @@ class Archive:
             return found
         if found.F.shape[1] == 2:
             return found[evenly_spaced(found.F, n)]
-        return found[covering(shortfalls(found.F), np.flatnonzero(thin_by_shortfall(found.F, n)))]
+        start = np.flatnonzero(truncate_by_shifted_distance(found.F, n))
+        return found[k_medoids(shifted_distances(found.F), start)]
 
 
-def joined(batches: list[Population]) -> Population:
+def _concatenate(batches: list[Population]) -> Population:
     return Population(*(np.concatenate([getattr(b, part) for b in batches]) for part in "XFG"))
 
 
 def _scaled(F: Floats) -> Floats:
-    return np.asarray((F - F.min(axis=0)) / ranges_of(F))
+    return np.asarray((F - F.min(axis=0)) / objective_ranges(F))
 
 
 def _one_in_each_cell(F: Floats) -> Indices:
     """The rows that lead their cell of the finest grid that leaves few enough, and the ends."""
-    shares = _scaled(F)
-    rows = shares.sum(axis=1).argsort()
-    mixer = np.sqrt(np.arange(F.shape[1]) + np.pi)  # Makes one number of a cell's coordinates.
+    normalized = _scaled(F)
+    rows = normalized.sum(axis=1).argsort()
+    key = np.sqrt(np.arange(F.shape[1]) + np.pi)  # Makes one number of a cell's coordinates.
     cells = 2.0**40 if len(F) <= _CAPACITY else 2 * _CAPACITY ** (1 / (F.shape[1] - 1))
     while True:
-        leaders = np.unique(np.floor(shares[rows] * cells) @ mixer, return_index=True)[1]
-        if len(leaders) <= _CAPACITY:
-            return np.union1d(rows[leaders], F.argmin(axis=0))
+        best = np.unique(np.floor(normalized[rows] * cells) @ key, return_index=True)[1]
+        if len(best) <= _CAPACITY:
+            return np.union1d(rows[best], F.argmin(axis=0))
         cells *= 0.8
 
 
@@ -90,12 +93,12 @@ def evenly_spaced(F: Floats, n: int) -> Indices:
     places = np.concatenate([[0], lengths.cumsum()])
     nearest = np.rint(np.interp(np.linspace(0, places[-1], n), places, np.arange(len(F))))
     # Where two steps meet the same row, the later one takes the next.
-    spare = np.maximum.accumulate(nearest.astype(int) - np.arange(n))
-    return np.asarray(order[np.minimum(spare, len(F) - n) + np.arange(n)])
+    offsets = np.maximum.accumulate(nearest.astype(int) - np.arange(n))
+    return np.asarray(order[np.minimum(offsets, len(F) - n) + np.arange(n)])
 
 
 @kernel
-def covering(squares: Floats, chosen: Indices) -> Indices:
+def k_medoids(squares: Floats, chosen: Indices) -> Indices:
     """Swaps chosen rows for others while the summed shortfall from the nearest chosen one falls.
 
     It is k-medoids with the bookkeeping of Schubert and Rousseeuw (2021).

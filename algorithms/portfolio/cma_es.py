@@ -7,16 +7,16 @@ import numpy as np
 from moarray import Population, Task
 from moarray.base.array_types import Floats
 
-from .normalization import shares_of
-from .scalarization import Goal
+from .normalization import normalize_designs
+from .scalarization import PenalizedObjective
 
 # Hansen's rates suit small batches and smooth bowls. The ridges of a minimax need faster ones.
-_HASTE, _ACTIVE_HASTE = 3.0, 1.5
-_LOST_AFTER = 5
+_RANK_MU_FACTOR, _ACTIVE_FACTOR = 3.0, 1.5
+_MAX_INFEASIBLE_BATCHES = 5
 _MARGIN = 0.05
 
 
-class Gaussian:
+class SearchDistribution:
     """A normal distribution that moves, stretches and turns towards its best samples."""
 
     def __init__(self, mean: Floats, deviations: Floats, size: int) -> None:
@@ -24,50 +24,50 @@ class Gaussian:
         self.mean, self.step = mean, 1.0
         # Large batches mean a large budget. A slower mean then keeps the steps long enough to
         # see over small ridges.
-        self.pace = float(np.interp(size, (50, 100), (1.0, 0.7)))
+        self.mean_rate = float(np.interp(size, (50, 100), (1.0, 0.7)))
         self.covariance, self.factor = np.diag(deviations**2), np.diag(deviations)
         self.path, self.step_path = np.zeros(n), np.zeros(n)
 
         raw = np.log((size + 1) / 2) - np.log(np.arange(1, size + 1))
         good, bad = np.maximum(raw, 0), np.minimum(raw, 0)
         self.weights = good / good.sum()
-        self.mass = mass = 1 / (self.weights @ self.weights)
-        self.path_rate = (4 + mass / n) / (n + 4 + 2 * mass / n)
-        self.step_rate = (mass + 2) / (n + mass + 5)
-        self.damping = 1 + self.step_rate + 2 * max(0, np.sqrt((mass - 1) / (n + 1)) - 1)
-        self.rank_one = 2 / ((n + 1.3) ** 2 + mass)
-        usual = 2 * (mass - 1.75 + 1 / mass) / ((n + 2) ** 2 + mass)
-        self.rank_mu = min(0.9 - self.rank_one, _HASTE * usual)
+        self.mu_eff = mu_eff = 1 / (self.weights @ self.weights)
+        self.path_rate = (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n)
+        self.step_rate = (mu_eff + 2) / (n + mu_eff + 5)
+        self.damping = 1 + self.step_rate + 2 * max(0, np.sqrt((mu_eff - 1) / (n + 1)) - 1)
+        self.rank_one = 2 / ((n + 1.3) ** 2 + mu_eff)
+        usual = 2 * (mu_eff - 1.75 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff)
+        self.rank_mu = min(0.9 - self.rank_one, _RANK_MU_FACTOR * usual)
         # The second limit all but keeps the covariance positive definite.
-        room = (1 - self.rank_one - self.rank_mu) / (n * self.rank_mu)
-        shrink = min(1 + self.rank_one / self.rank_mu, room * _ACTIVE_HASTE)
-        self.penalties = -shrink * bad / bad.sum()
-        self.kept = 1 - self.rank_one - self.rank_mu * (1 - shrink)
+        limit = (1 - self.rank_one - self.rank_mu) / (n * self.rank_mu)
+        shrink = min(1 + self.rank_one / self.rank_mu, limit * _ACTIVE_FACTOR)
+        self.negative_weights = -shrink * bad / bad.sum()
+        self.decay = 1 - self.rank_one - self.rank_mu * (1 - shrink)
 
     def learn(self, normal: Floats, steps: Floats) -> None:
         """From standard normal samples and the steps made of them, both sorted best first."""
         n, shift = len(self.mean), self.weights @ steps
-        self.mean = self.mean + self.pace * self.step * shift
-        self.path = self._faded(self.path, shift, self.path_rate)
-        self.step_path = self._faded(self.step_path, self.weights @ normal, self.step_rate)
-        weights = self.weights + self.penalties * n / np.einsum("ij,ij->i", normal, normal)
-        self.covariance *= self.kept
+        self.mean = self.mean + self.mean_rate * self.step * shift
+        self.path = self._updated_path(self.path, shift, self.path_rate)
+        self.step_path = self._updated_path(self.step_path, self.weights @ normal, self.step_rate)
+        weights = self.weights + self.negative_weights * n / np.einsum("ij,ij->i", normal, normal)
+        self.covariance *= self.decay
         self.covariance += (steps.T * (self.rank_mu * weights)) @ steps
         self.covariance += self.path[:, None] * (self.rank_one * self.path)
         self.factor = np.asarray(np.linalg.cholesky(self.covariance), dtype=float)
         length = self.step_path @ self.step_path / n
         self.step *= np.exp(min(1, self.step_rate / self.damping * (length - 1) / 2))
 
-    def retreat(self, mean: Floats) -> None:
+    def reset_mean(self, mean: Floats) -> None:
         """Go back to a known place, with shorter steps and no momentum."""
         self.mean, self.step = mean, 0.7 * self.step
         self.path, self.step_path = np.zeros((2, len(mean)))
 
-    def _faded(self, path: Floats, shift: Floats, rate: float) -> Floats:
-        return np.asarray((1 - rate) * path + (rate * (2 - rate) * self.mass) ** 0.5 * shift)
+    def _updated_path(self, path: Floats, shift: Floats, rate: float) -> Floats:
+        return np.asarray((1 - rate) * path + (rate * (2 - rate) * self.mu_eff) ** 0.5 * shift)
 
 
-def into_box(U: Floats) -> Floats:
+def to_unit_box(U: Floats) -> Floats:
     """Any numbers as shares of a range: mirrored, with the folds rounded off.
 
     An optimum on a bound becomes the bottom of a smooth bowl, and no region is flat.
@@ -77,38 +77,43 @@ def into_box(U: Floats) -> Floats:
     return np.asarray((V - _MARGIN + (low * low - high * high) / (4 * _MARGIN)) / (1 - 2 * _MARGIN))
 
 
-def out_of_box(shares: Floats) -> Floats:
-    """The numbers in [0, 1] that `into_box` maps to these shares."""
-    near = np.minimum(shares, 1 - shares) * (1 - 2 * _MARGIN)
+def from_unit_box(normalized: Floats) -> Floats:
+    """The numbers in [0, 1] that `to_unit_box` maps to these shares."""
+    near = np.minimum(normalized, 1 - normalized) * (1 - 2 * _MARGIN)
     V = np.where(near < _MARGIN, np.sqrt(4 * _MARGIN * np.abs(near)), near + _MARGIN)
-    return np.where(shares < 0.5, V, 1 - V)
+    return np.where(normalized < 0.5, V, 1 - V)
 
 
-def adapt_covariance(
-    task: Task, goal: Goal, start: Floats, deviations: Floats, size: int
+def cma_es(
+    task: Task, objective: PenalizedObjective, start: Floats, deviations: Floats, size: int
 ) -> Iterator[Population]:
     """Batches of `size` around `start`, and then wherever the goal leads.
 
     The first `deviations` are shares of each variable's range.
     """
     span = task.xu - task.xl
-    gaussian = Gaussian(out_of_box(shares_of(start, task)), deviations, size)
-    foothold, lost = None, 0
-    while 1e-20 < gaussian.step * gaussian.factor.diagonal().max() < 1e3:
+    distribution = SearchDistribution(
+        from_unit_box(normalize_designs(start, task)), deviations, size
+    )
+    last_feasible, infeasible_batches = None, 0
+    while 1e-20 < distribution.step * distribution.factor.diagonal().max() < 1e3:
         normal = task.rng.standard_normal((size, task.n_var))
-        steps = normal @ gaussian.factor.T
-        U = gaussian.mean + gaussian.step * steps
-        batch = task.evaluate(task.clip(task.xl + span * into_box(U)))
+        steps = normal @ distribution.factor.T
+        U = distribution.mean + distribution.step * steps
+        batch = task.evaluate(task.clip(task.xl + span * to_unit_box(U)))
         yield batch
-        order = goal.costs(batch).argsort()
+        order = objective.costs(batch).argsort()
         try:
-            gaussian.learn(normal[order], steps[order])
+            distribution.learn(normal[order], steps[order])
         except np.linalg.LinAlgError:
             return
         # A constraint that moves in steps shows no way back to a search that has slipped off.
         feasible = order[batch.feasible[order]]
         if len(feasible):
-            foothold, lost = U[feasible[0]], 0
-        elif foothold is not None and (lost := lost + 1) >= _LOST_AFTER:
-            gaussian.retreat(foothold)
-            lost = 0
+            last_feasible, infeasible_batches = U[feasible[0]], 0
+        elif (
+            last_feasible is not None
+            and (infeasible_batches := infeasible_batches + 1) >= _MAX_INFEASIBLE_BATCHES
+        ):
+            distribution.reset_mean(last_feasible)
+            infeasible_batches = 0

@@ -8,13 +8,13 @@ from moarray.base.jit import kernel
 from moarray.base.size_limits import FAILED_VALUE
 
 
-def shares_of(X: Floats, task: Task) -> Floats:
+def normalize_designs(X: Floats, task: Task) -> Floats:
     """0 at a variable's lower bound and 1 at its upper."""
     return np.asarray((X - task.xl) / np.where(task.xu > task.xl, task.xu - task.xl, 1.0))
 
 
 @kernel
-def ranges_of(F: Floats) -> Floats:
+def objective_ranges(F: Floats) -> Floats:
     """Each objective's range; infinite where there is none, so that it then counts for nothing."""
     ranges = np.empty(F.shape[1])
     for j in range(F.shape[1]):

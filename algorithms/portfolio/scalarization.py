@@ -6,12 +6,12 @@ from moarray import Population
 from moarray.base.array_types import Floats
 from moarray.base.overflow_scaling import safe_factor
 
-_TOLERATED = 0.25
-_INFLATION = 0.05
-_HIGHEST_PRICE = 100.0
+_TOLERATED_FRACTION = 0.25
+_GROWTH_RATE = 0.05
+_MAX_PENALTY = 100.0
 
 
-class Goal:
+class PenalizedObjective:
     """One objective, plus a price on each broken constraint and each objective over its limit.
 
     Prices rise while many designs pay them. From a low price a search finds a good region first
@@ -20,12 +20,12 @@ class Goal:
     """
 
     def __init__(
-        self, objective: int = 0, limits: Floats | None = None, price: float = 1.0
+        self, objective: int = 0, limits: Floats | None = None, penalty: float = 1.0
     ) -> None:
         self.objective = objective
         self.limits = np.zeros(0) if limits is None else limits
         self.limited = np.flatnonzero(self.limits < np.inf)
-        self.prices: Floats | float = price
+        self.penalties: Floats | float = penalty
 
     def excess(self, batch: Population) -> Floats:
         """A column for each constraint and limit, at most 0 where it is met."""
@@ -44,11 +44,13 @@ class Goal:
         values, excess = batch.F[:, self.objective], self.excess(batch)
         if excess.shape[1] == 0:
             return values
-        broken = np.count_nonzero(excess > 0, axis=0) / len(batch)
-        growth = np.exp(_INFLATION * np.maximum(broken - _TOLERATED, 0))
-        self.prices = np.minimum(self.prices * growth, _HIGHEST_PRICE)
+        violating = np.count_nonzero(excess > 0, axis=0) / len(batch)
+        growth = np.exp(_GROWTH_RATE * np.maximum(violating - _TOLERATED_FRACTION, 0))
+        self.penalties = np.minimum(self.penalties * growth, _MAX_PENALTY)
         spreads = _deviation(excess)
-        weights = self.prices * (_deviation(values) or 1.0) / np.where(spreads > 0, spreads, np.inf)
+        weights = (
+            self.penalties * (_deviation(values) or 1.0) / np.where(spreads > 0, spreads, np.inf)
+        )
         return np.asarray(values + np.maximum(excess, 0) @ weights)
 
 

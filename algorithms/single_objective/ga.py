@@ -27,7 +27,7 @@ class GA(GeneticAlgorithm):
         population = self.fittest(task.evaluate(task.initial(self.pop_size)))
         while True:
             yield population
-            parents = population.X.take(tournament(standing, self.pop_size, task.rng), 0)
+            parents = population.X[tournament(standing, self.pop_size, task.rng)]
             offspring = task.evaluate(self.vary(parents, task))
             population = self.refine(self.fittest(population + offspring), task)
 

@@ -70,10 +70,10 @@ class PSO(Algorithm):
         iterations = 3 * task.budget // self.pop_size
         for iteration in range(iterations):
             inertia = self.inertia_at(max(task.progress, iteration / iterations))
-            own, social = rng.random((2, *X.shape))
+            cognitive, social = rng.random((2, *X.shape))
             V = (
                 inertia * V
-                + self.c1 * own * (bests.X - X)
+                + self.c1 * cognitive * (bests.X - X)
                 + self.c2 * social * (bests.best().X - X)
             )
             V = np.minimum(np.maximum(V, -limit), limit)

@@ -12,8 +12,8 @@ from moarray import Population
 from moarray_algorithms.decomposition.niching import (
     associate,
     fill_niches,
-    least_penalized,
-    nearest_lines,
+    nearest_directions,
+    select_by_penalized_distance,
     unit_vectors,
 )
 from moarray_algorithms.decomposition.nsga3_normalization import Hyperplane
@@ -22,9 +22,9 @@ from moarray_algorithms.dominance import spea2
 from moarray_algorithms.indicator_based.hv_contributions import ExactContributions
 from moarray_algorithms.indicator_based.hv_estimates import EstimatedContributions, estimate
 from moarray_algorithms.indicator_based.ibea import IBEA
-from moarray_algorithms.indicator_based.last_front import WorstFront
+from moarray_algorithms.indicator_based.last_front import LastFront
 from moarray_algorithms.operators import even_weights, feasible_first
-from moarray_algorithms.operators.fronts.dominance_bitsets import leading_ranks
+from moarray_algorithms.operators.fronts.dominance_bitsets import partial_ranks
 
 
 def sphere(rng, n, n_obj):
@@ -34,9 +34,9 @@ def sphere(rng, n, n_obj):
 @given(arrays(float, tuples(integers(1, 70), integers(1, 5)), elements=integers(0, 4)))
 def test_ranks_from_bits(F):
     ranks, half = plain.ranks(F), (len(F) + 1) // 2
-    assert np.array_equal(leading_ranks(F, len(F)), ranks)
+    assert np.array_equal(partial_ranks(F, len(F)), ranks)
     last = np.sort(ranks)[half - 1]
-    assert np.array_equal(leading_ranks(F, half), np.where(ranks <= last, ranks, -1))
+    assert np.array_equal(partial_ranks(F, half), np.where(ranks <= last, ranks, -1))
 
 
 def test_the_least_violating_fill_what_the_feasible_leave():
@@ -81,7 +81,9 @@ def test_angle_penalized_selection(rng):
     niche = angles.argmin(axis=1)
     value = np.linalg.norm(Z, axis=1) * (1 + penalties[niche] * angles.min(axis=1))
     order = np.lexsort((value, violation))
-    found = least_penalized(Z, violation, lines, nearest_lines(Z, lines), penalties)
+    found = select_by_penalized_distance(
+        Z, violation, lines, nearest_directions(Z, lines), penalties
+    )
     assert found.tolist() == [order[niche[order] == k][0] for k in np.unique(niche)]
 
 
@@ -142,11 +144,11 @@ def test_ibea(rng):
 @pytest.mark.parametrize("n_obj", [2, 3, 4])
 def test_each_sms_step_drops_the_least_contributor_of_the_last_front(rng, n_obj):
     pool = Population(np.zeros((25, 1)), sphere(rng, 25, n_obj) * rng.uniform(1, 3, (25, 1)))
-    front, contributions, vacant = WorstFront(pool.F, 1.0), ExactContributions(25, n_obj), 0
+    front, contributions, vacant = LastFront(pool.F, 1.0), ExactContributions(25, n_obj), 0
     for step in range(500):
         new = sphere(rng, 1, n_obj) * (1 + rng.exponential(0.02))
         pool.F[vacant] = new if step % 20 else pool.F[vacant - 1]
-        rows, ranks = front.after_change(pool, vacant), plain.ranks(pool.F)
+        rows, ranks = front.update(pool, vacant), plain.ranks(pool.F)
         assert sorted(rows) == np.flatnonzero(ranks == ranks.max()).tolist()
         vacant = contributions.least(pool.F, rows, front.box)
         F, reference = pool.F[rows], front.box[1]
@@ -156,7 +158,10 @@ def test_each_sms_step_drops_the_least_contributor_of_the_last_front(rng, n_obj)
 
 
 def test_estimates_are_in_proportion_to_the_contributions(rng):
-    F, rays = sphere(rng, 20, 5), EstimatedContributions(20, 5, 10_000, rng).even_slowness
+    F, rays = (
+        sphere(rng, 20, 5),
+        EstimatedContributions(20, 5, 10_000, rng).unscaled_inverse_directions,
+    )
     # The positive part of the unit ball in five dimensions has this volume.
     estimates = estimate(F, np.full(5, 1.2), rays) / 10_000 * np.pi**2 / 60
     assert np.median(np.abs(estimates / moocore.hv_contributions(F, [1.2] * 5) - 1)) < 0.1
@@ -168,4 +173,6 @@ def test_remembered_estimates_equal_fresh_ones(rng):
         F[[vacant, step % 3]] = sphere(rng, 2, 6)
         box = np.array([F.min(axis=0), 2 * F.max(axis=0)])
         vacant = memory.least(F, np.arange(30), box)
-        assert np.allclose(memory.sums, estimate(F, box[1], memory.slowness), rtol=1e-9, atol=0)
+        assert np.allclose(
+            memory.sums, estimate(F, box[1], memory.inverse_directions), rtol=1e-9, atol=0
+        )

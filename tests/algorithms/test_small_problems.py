@@ -43,7 +43,7 @@ class Valleys(moarray.Problem):
         return np.where(X[:, :1] > self.fails_above, np.nan, (X[:, :1] - range(self.count)) ** 2)
 
 
-class WholeBowl(moarray.Problem):
+class IntegerSphere(moarray.Problem):
     objectives = ("f",)
     integers = (0,)
 
@@ -101,7 +101,7 @@ def test_only_clipping_lands_on_the_bounds(kind, repair):
 @pytest.mark.parametrize("kind", [GA, MGA, PSO, MODE, UniformDE])
 def test_a_whole_variable_finds_its_best_value(kind):
     for seed in range(1, 4):
-        x = moarray.minimize(WholeBowl(), kind(), evaluations=1500, seed=seed).X[0]
+        x = moarray.minimize(IntegerSphere(), kind(), evaluations=1500, seed=seed).X[0]
         assert x[0] == 2
         assert x[1] == pytest.approx(0.3, abs=0.03)
 

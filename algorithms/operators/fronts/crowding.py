@@ -5,20 +5,20 @@ A member's key is 1 / (2 + its distance), so that the lowest survive.
 
 import numpy as np
 
-from moarray.base.array_types import INDEX, Floats, Indices, Mask, empty
+from moarray.base.array_types import Floats, Indices, Mask
 from moarray.base.jit import nonallocating_kernel
 
-from .nondominated_sorting import MEMBERS, STARTS, group_sorted
+from .nondominated_sorting import MEMBERS, STARTS, group_into_fronts
 from .stable_sort import ORDER, OUTLIER, sort_rows
 
 # The key of a front's ends. Their true 0 lies far from all others, and would slow the sort.
-_END = -OUTLIER
+_BOUNDARY_KEY = -OUTLIER
 
 
 def crowding_distance(F: Floats) -> Floats:
     """The crowding distance of each point of one front; infinite at its ends."""
     F, n = np.ascontiguousarray(F, dtype=float), len(F)
-    fronts, distance = np.empty((MEMBERS + 1, 3 * n + 2), INDEX), np.empty(n)
+    fronts, distance = np.empty((MEMBERS + 1, 3 * n + 2), np.int64), np.empty(n)
     fronts[MEMBERS, :n] = np.arange(n)
     if n:
         _distances(F, fronts, 0, n, False, np.empty((n, 1)), distance)
@@ -29,10 +29,10 @@ def take_least_crowded(
     F: Floats, violation: Floats, fronts: Indices, first: Mask | None, n: int
 ) -> tuple[Indices, Floats]:
     """`n` rows, and rank + key. In the last front those marked `first` lead, then the low keys."""
-    keys, rows, standing = np.empty((len(F), 1)), np.empty(n, INDEX), np.empty(n)
-    start, end = _keys_along_fronts(F, violation, fronts, n, keys)
+    keys, rows, standing = np.empty((len(F), 1)), np.empty(n, np.int64), np.empty(n)
+    start, end = _biobjective_keys(F, violation, fronts, n, keys)
     if end < n:
-        start, end = _keys_of_any_fronts(F, violation, fronts, n, keys, np.empty(len(F)))
+        start, end = _general_keys(F, violation, fronts, n, keys, np.empty(len(F)))
     if end > n and first is None:
         sort_rows(keys, start, end, fronts)
     elif end > n:
@@ -43,25 +43,29 @@ def take_least_crowded(
     return rows, standing
 
 
-def take_from_plane(F: Floats, violation: Floats, n: int) -> tuple[Indices, Floats] | None:
+def take_feasible_biobjective(
+    F: Floats, violation: Floats, n: int
+) -> tuple[Indices, Floats] | None:
     """Ranks and `take_least_crowded` in one call, for two objectives. None unless all feasible."""
-    size, rows, standing = len(F), empty(n, INDEX), empty(n)
-    fronts, keys = empty((6, 3 * size + 2), INDEX), empty((size, 1))
+    size, rows, standing = len(F), np.empty(n, np.int64), np.empty(n)
+    fronts, keys = np.empty((6, 3 * size + 2), np.int64), np.empty((size, 1))
     return (
-        (rows, standing) if _take_from_plane(F, violation, fronts, keys, rows, standing) else None
+        (rows, standing)
+        if _take_feasible_biobjective(F, violation, fronts, keys, rows, standing)
+        else None
     )
 
 
 @nonallocating_kernel
-def _take_from_plane(
+def _take_feasible_biobjective(
     F: Floats, violation: Floats, fronts: Indices, keys: Floats, rows: Indices, standing: Floats
 ) -> bool:
     for excess in violation:
         if excess != 0:
             return False
     sort_rows(F, 0, len(F), fronts)
-    group_sorted(F, violation, fronts)
-    start, end = _keys_along_fronts(F, violation, fronts, len(rows), keys)
+    group_into_fronts(F, violation, fronts)
+    start, end = _biobjective_keys(F, violation, fronts, len(rows), keys)
     if end > len(rows):
         sort_rows(keys, start, end, fronts)
     _take(fronts, keys, start if end > len(rows) else end, rows, standing)
@@ -69,7 +73,7 @@ def _take_from_plane(
 
 
 @nonallocating_kernel
-def _keys_along_fronts(
+def _biobjective_keys(
     F: Floats, violation: Floats, fronts: Indices, n: int, keys: Floats
 ) -> tuple[int, int]:
     """Feasible fronts of two objectives are in order already. Return the last such one's span."""
@@ -80,15 +84,15 @@ def _keys_along_fronts(
         width, height = F[right, 0] - F[left, 0], F[right, 1] - F[left, 1]
         for k in range(start + 1, end - 1):
             left, right = np.uint64(members[k - 1]), np.uint64(members[k + 1])
-            across = (F[right, 0] - F[left, 0]) / width if 0 < width < np.inf else 0.0
-            down = (F[right, 1] - F[left, 1]) / height if 0 < -height < np.inf else 0.0
-            keys[k, 0] = 1 / (2 + (across + down))
-        keys[start, 0] = keys[end - 1, 0] = _END
+            gap_1 = (F[right, 0] - F[left, 0]) / width if 0 < width < np.inf else 0.0
+            gap_2 = (F[right, 1] - F[left, 1]) / height if 0 < -height < np.inf else 0.0
+            keys[k, 0] = 1 / (2 + (gap_1 + gap_2))
+        keys[start, 0] = keys[end - 1, 0] = _BOUNDARY_KEY
     return start, end
 
 
 @nonallocating_kernel
-def _keys_of_any_fronts(
+def _general_keys(
     F: Floats, violation: Floats, fronts: Indices, n: int, keys: Floats, distance: Floats
 ) -> tuple[int, int]:
     start, end, rank = 0, 0, 1
@@ -99,7 +103,7 @@ def _keys_of_any_fronts(
             _distances(F, fronts, start, end, F.shape[1] == 2 and excess == 0, keys, distance)
         for k in range(start, end):
             is_inner = excess < np.inf and distance[k] < np.inf
-            keys[k, 0] = 1 / (2 + distance[k]) if is_inner else _END
+            keys[k, 0] = 1 / (2 + distance[k]) if is_inner else _BOUNDARY_KEY
     return start, end
 
 
@@ -129,11 +133,11 @@ def _distances(
 
 
 @nonallocating_kernel
-def _take(fronts: Indices, keys: Floats, whole: int, rows: Indices, standing: Floats) -> None:
-    """The first `whole` members as they are, and then those that were last sorted."""
+def _take(fronts: Indices, keys: Floats, n_unsorted: int, rows: Indices, standing: Floats) -> None:
+    """The first `n_unsorted` members as they are, and then those that were last sorted."""
     rank = 0
     for k in range(len(rows)):
         rank += k == fronts[STARTS, rank + 1]
-        place = k if k < whole else fronts[ORDER, k - whole]
+        place = k if k < n_unsorted else fronts[ORDER, k - n_unsorted]
         rows[k] = fronts[MEMBERS, place]
         standing[k] = rank + (keys[place, 0] if keys[place, 0] > 0 else 0.0)

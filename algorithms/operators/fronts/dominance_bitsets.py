@@ -15,9 +15,9 @@ def dominator_bits(F: Floats) -> Bits:
     return _intersect(columns, columns.argsort(axis=1))
 
 
-def leading_ranks(F: Floats, n: int) -> Indices:
+def partial_ranks(F: Floats, n: int) -> Indices:
     """Each row's front, from 0, until the fronts hold `n` rows. The other rows get −1."""
-    return _peel(dominator_bits(F), min(n, len(F)))
+    return _assign_ranks(dominator_bits(F), min(n, len(F)))
 
 
 @kernel
@@ -50,19 +50,19 @@ def _intersect(columns: Floats, orders: Indices) -> Bits:
 
 
 @kernel
-def _peel(bits: Bits, wanted: int) -> Indices:
+def _assign_ranks(bits: Bits, wanted: int) -> Indices:
     n = bits.shape[1]
     ranks, unranked = np.full(n, -1, np.int64), np.full(len(bits), -1, np.int64)
-    beaten_by = np.empty(n, np.int64)
+    dominated_by = np.empty(n, np.int64)
     rank = 0
     while wanted > 0:
-        beaten_by[:] = 0
+        dominated_by[:] = 0
         for w in range(len(bits)):
             word, left = bits[w], unranked[w]
             for i in range(n):
-                beaten_by[i] |= word[i] & left
+                dominated_by[i] |= word[i] & left
         for i in range(n):
-            if ranks[i] < 0 and beaten_by[i] == 0:
+            if ranks[i] < 0 and dominated_by[i] == 0:
                 ranks[i] = rank
                 unranked[i >> 6] &= ~(1 << (i & 63))
                 wanted -= 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moarray.base.array_types import INDEX, Floats, Indices
+from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel, nonallocating_kernel
 
 from .stable_sort import ORDER, SPARE, sort_rows, sorted_by
@@ -62,9 +62,9 @@ def sort_fronts(F: Floats, violation: Floats) -> tuple[Indices, Indices]:
 def find_fronts(F: Floats, violation: Floats) -> Indices:
     """`sort_fronts` in one array, with room for the kernels that go on from there."""
     n = len(F)
-    fronts = np.empty((6, 3 * n + 2), INDEX)
+    fronts = np.empty((6, 3 * n + 2), np.int64)
     sort_rows(F, 0, n, fronts)
-    if group_sorted(F, violation, fronts) < 0:
+    if group_into_fronts(F, violation, fronts) < 0:
         _group_with_infeasible(F, violation, fronts)
     return fronts
 
@@ -80,7 +80,7 @@ def _group_with_infeasible(F: Floats, violation: Floats, fronts: Indices) -> int
             feasible[count, j] = F[rows[count], j]
         count += 1
     sort_rows(feasible, 0, count, fronts)
-    n_fronts = group_sorted(feasible[:count], np.zeros(count), fronts)
+    n_fronts = group_into_fronts(feasible[:count], np.zeros(count), fronts)
     members, starts = fronts[MEMBERS], fronts[STARTS]
     for k in range(len(F)):
         members[k] = rows[members[k] if k < count else k]
@@ -91,7 +91,7 @@ def _group_with_infeasible(F: Floats, violation: Floats, fronts: Indices) -> int
 
 
 @nonallocating_kernel
-def group_sorted(F: Floats, violation: Floats, fronts: Indices) -> int:
+def group_into_fronts(F: Floats, violation: Floats, fronts: Indices) -> int:
     """Turn sorted rows into fronts, and return how many; −1 if a row is infeasible.
 
     Each row bisects for the first front that does not dominate it (Zhang et al. 2015).
@@ -112,18 +112,18 @@ def group_sorted(F: Floats, violation: Floats, fronts: Indices) -> int:
         row, low, high = np.uint64(order[k]), 0, n_fronts
         while low < high:
             middle = (low + high) >> 1
-            rival, dominated = newest[middle], False
+            other, dominated = newest[middle], False
             if n_obj == 2:  # The newest member has the front's lowest f2, so it decides.
-                dominated = (F[rival, 1] < F[row, 1]) | (
-                    (F[rival, 1] == F[row, 1]) & (F[rival, 0] < F[row, 0])
+                dominated = (F[other, 1] < F[row, 1]) | (
+                    (F[other, 1] == F[row, 1]) & (F[other, 0] < F[row, 0])
                 )
-            while n_obj != 2 and rival >= 0 and not dominated:
+            while n_obj != 2 and other >= 0 and not dominated:
                 for j in range(n_obj):
-                    if F[rival, j] > F[row, j]:
+                    if F[other, j] > F[row, j]:
                         dominated = False
                         break
-                    dominated |= F[rival, j] < F[row, j]
-                rival = previous[rival]
+                    dominated |= F[other, j] < F[row, j]
+                other = previous[other]
             low, high = middle + 1 if dominated else low, high if dominated else middle
         previous[row] = newest[low] if low < n_fronts else -1
         newest[low], ranks[k] = row, low

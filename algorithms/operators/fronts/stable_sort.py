@@ -15,14 +15,6 @@ ORDER, SPARE = 0, 1
 
 
 @kernel
-def column(F: Floats, rows: Indices, j: int) -> Floats:
-    values = np.empty(len(rows))
-    for k in range(len(rows)):
-        values[k] = F[rows[k], j]
-    return values
-
-
-@kernel
 def sorted_by(key: Floats, rows: Indices) -> Indices:
     """`rows` in a stable order of `key[rows]`, which holds no NaN."""
     n = len(rows)
@@ -65,7 +57,7 @@ def sort_rows(table: Floats, start: int, end: int, work: Indices) -> None:
         order[np.uint64(spare[bucket])] = start + i
         spare[bucket] += 1
 
-    gap, patience, i = 1, 8 * n, 1
+    gap, moves_left, i = 1, 8 * n, 1
     while i < n:
         row, slot = np.uint64(order[i]), i
         while slot >= gap:
@@ -79,8 +71,8 @@ def sort_rows(table: Floats, start: int, end: int, work: Indices) -> None:
             order[np.uint64(slot)] = other
             slot -= gap
         order[np.uint64(slot)] = row
-        patience -= i - slot
+        moves_left -= i - slot
         i += 1
-        if patience < 0 or (i == n and gap > 1):
+        if moves_left < 0 or (i == n and gap > 1):
             gap = i = (gap if gap > 1 else n) * 5 // 11 | 1
-            patience = 1 << 62
+            moves_left = 1 << 62

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moarray.base.array_types import INDEX, Floats, Indices, Mask
+from moarray.base.array_types import Floats, Indices, Mask
 from moarray.base.jit import nonallocating_kernel
 from moarray.base.overflow_scaling import safe_factor
 from moarray.base.target_matching import match_even_targets
@@ -17,7 +17,7 @@ def take_best_matched(
     F: Floats, violation: Floats, fronts: Indices, first: Mask | None, n: int, remeasure: bool
 ) -> tuple[Indices, Floats]:
     """`n` rows and their ranks. In the last front those marked `first` lead, then the matched."""
-    rows, ranks = np.empty(n, INDEX), np.empty(n)
+    rows, ranks = np.empty(n, np.int64), np.empty(n)
     start, end = _take_in_order(fronts, rows, ranks)
     if end <= n:
         return rows, ranks

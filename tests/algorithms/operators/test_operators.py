@@ -9,7 +9,7 @@ from scipy import stats
 import moarray
 from moarray import Population
 from moarray_algorithms import operators
-from moarray_algorithms.decomposition.tchebycheff import update_neighbourhoods
+from moarray_algorithms.decomposition.subproblems import Subproblems
 from moarray_algorithms.operators.fronts.stable_sort import sorted_by
 
 
@@ -150,9 +150,11 @@ def test_differential_trials(rng):
 
 def test_neighbourhood_update_equals_the_plain_version(rng):
     F, weights = rng.random((40, 2)), operators.even_weights(20, 2)
-    neighbours = np.argsort(np.abs(weights[:, :1] - weights[:, 0]), axis=1)[:, :5].copy()
+    both = Population(np.arange(40)[:, None], F)
+    subproblems = Subproblems(weights, 5, both[:20], normalize=False)
+    neighbours, weights = subproblems.neighbours, np.maximum(weights, 1e-6)
     kept, ideal = np.arange(20), F[:20].min(axis=0)
-    found = update_neighbourhoods(F, np.zeros(40), weights, neighbours, ideal.copy())
+    found = subproblems.replace(both[:20], both[20:], np.arange(20), np.ones(20, bool)).X[:, 0]
     for child in range(20, 40):
         ideal = np.minimum(ideal, F[child])
         for i in neighbours[child - 20]:

@@ -1,4 +1,4 @@
-"""portfolio as a whole: known optima, and problems that are awkward in one way each."""
+"""portfolio as a whole: known optima, and problems that each have one edge case."""
 
 import numpy as np
 import pytest
@@ -21,11 +21,11 @@ def test_it_passes_the_checks_of_a_plugin():
 
 
 @pytest.mark.parametrize(("name", "most"), [("zdt1", 0.0026), ("dtlz2", 0.02)])
-def test_it_covers_a_true_front_with_100_points(name, most):
+def test_it_covers_a_true_front_with_100_points(name, limit):
     problem = moarray.get_problem(name, instance=1)
     result = run(problem, 40_000)
     assert len(result.F) == 100
-    assert igd_plus(result.F, problem.reference_front()) < most
+    assert igd_plus(result.F, problem.reference_front()) < limit
 
 
 @pytest.mark.parametrize(
@@ -51,54 +51,54 @@ def test_a_scope_on_an_unknown_objective_is_refused():
         run(moarray.get_problem("linear-position"), 100, scope={"null": (-100, -50)})
 
 
-class Awkward(moarray.Problem):
+class EdgeCase(moarray.Problem):
     """Each objective is least, at 0, where all variables are at its own index."""
 
-    fault: str
-    goals: int
+    case: str
+    n_objectives: int
 
     @property
     def objectives(self):
-        return tuple("abcde"[: self.goals])
+        return tuple("abcde"[: self.n_objectives])
 
     @property
     def constraints(self):
-        return ("wall",) * (self.fault == "infeasible")
+        return ("wall",) * (self.case == "infeasible")
 
     @property
     def integers(self):
-        return {"mixed": (0, 1), "whole": (0, 1, 2), "few": (0, 1, 2)}.get(self.fault, ())
+        return {"mixed": (0, 1), "whole": (0, 1, 2), "few": (0, 1, 2)}.get(self.case, ())
 
     def bounds(self):
         lower, upper = {
             "single": ([-9], [9]),
             "fixed": ([0, -9], [0, 9]),
             "few": ([-1] * 3, [4] * 3),
-        }.get(self.fault, ([-20] * 3, [30] * 3))
+        }.get(self.case, ([-20] * 3, [30] * 3))
         return lower, upper
 
     def compute(self, X):
-        F = ((X[:, :, None] - np.arange(self.goals)) ** 2).sum(axis=1)
-        if self.fault == "holes":
+        F = ((X[:, :, None] - np.arange(self.n_objectives)) ** 2).sum(axis=1)
+        if self.case == "holes":
             F[X[:, 0] > 6], F[X[:, 1] < -6] = np.nan, np.inf
-        if self.fault == "infeasible":
+        if self.case == "infeasible":
             return F, 1 + np.abs(X[:, :1])
-        return F * (self.fault != "flat")
+        return F * (self.case != "flat")
 
 
-FAULTS = ["mixed", "whole", "few", "single", "fixed", "holes", "flat", "infeasible"]
+CASES = ["mixed", "whole", "few", "single", "fixed", "holes", "flat", "infeasible"]
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("goals", [1, 2, 5])
-@pytest.mark.parametrize("fault", FAULTS)
-def test_awkward_problems_are_solved_with_the_whole_budget(fault, goals):
-    result = run(Awkward(fault=fault, goals=goals), 3001)
+@pytest.mark.parametrize("n_objectives", [1, 2, 5])
+@pytest.mark.parametrize("case", CASES)
+def test_awkward_problems_are_solved_with_the_whole_budget(case, n_objectives):
+    result = run(EdgeCase(case=case, n_objectives=n_objectives), 3001)
     assert result.evaluations == 3001
-    if fault == "infeasible":
+    if case == "infeasible":
         assert not result.feasible and result.G[0, 0] < 1.01
     else:
-        assert result.F[:, 0].min() < (1e-6 if goals == 1 else 0.5)
+        assert result.F[:, 0].min() < (1e-6 if n_objectives == 1 else 0.5)
 
 
 @pytest.mark.parametrize("evaluations", [1, 5, 23, 150])

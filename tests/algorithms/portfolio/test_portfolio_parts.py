@@ -8,18 +8,22 @@ import pytest
 
 import moarray
 from moarray import Population, Task
-from moarray_algorithms.portfolio.annealing import Neighbours
-from moarray_algorithms.portfolio.archive import Archive, covering, evenly_spaced
-from moarray_algorithms.portfolio.cma_es import adapt_covariance, into_box, out_of_box
-from moarray_algorithms.portfolio.optimizer import PARTS, are_choices
-from moarray_algorithms.portfolio.scalarization import Goal
+from moarray_algorithms.portfolio.annealing import NeighbourProposer
+from moarray_algorithms.portfolio.archive import Archive, evenly_spaced, k_medoids
+from moarray_algorithms.portfolio.cma_es import cma_es, from_unit_box, to_unit_box
+from moarray_algorithms.portfolio.optimizer import PARTS, is_combinatorial
+from moarray_algorithms.portfolio.scalarization import PenalizedObjective
 from moarray_algorithms.portfolio.survival import (
-    shortfalls,
+    shifted_distances,
     survivors,
-    thin_by_area,
-    thin_by_shortfall,
+    truncate_by_hypervolume,
+    truncate_by_shifted_distance,
 )
-from moarray_algorithms.portfolio.variation_operators import MOVES, Moves, advances
+from moarray_algorithms.portfolio.variation_operators import (
+    OPERATORS,
+    AdaptiveVariation,
+    improvements,
+)
 
 
 def sphere_front(n, n_obj, seed=0):
@@ -37,7 +41,7 @@ def test_thinning_by_area_drops_the_least_hypervolume():
     F, rows = sphere_front(40, 2), list(range(40))
     while len(rows) > 12:
         del rows[moocore.hv_contributions(F[rows], ref=[1e6, 1e6]).argmin()]
-    assert np.flatnonzero(thin_by_area(F, 12)).tolist() == rows
+    assert np.flatnonzero(truncate_by_hypervolume(F, 12)).tolist() == rows
 
 
 def test_thinning_by_shortfall_matches_a_plain_loop():
@@ -45,7 +49,7 @@ def test_thinning_by_shortfall_matches_a_plain_loop():
     squares = plain_shortfalls(F) + np.diag(np.full(40, np.inf))
     while len(rows) > 12:
         del rows[squares[np.ix_(rows, rows)].min(axis=1).argmin()]
-    assert np.flatnonzero(thin_by_shortfall(F, 12)).tolist() == rows
+    assert np.flatnonzero(truncate_by_shifted_distance(F, 12)).tolist() == rows
 
 
 def test_survival_goes_by_violation_then_rank_then_scope():
@@ -61,7 +65,7 @@ def test_survival_goes_by_violation_then_rank_then_scope():
 def test_no_single_swap_improves_a_covering():
     F = sphere_front(30, 3)
     distances = np.sqrt(plain_shortfalls(F))
-    chosen = set(covering(shortfalls(F), np.arange(5)))
+    chosen = set(k_medoids(shifted_distances(F), np.arange(5)))
     swaps = [[*kept, new] for kept in combinations(chosen, 4) for new in range(30)]
     least = min(distances[:, rows].min(axis=1).sum() for rows in swaps)
     assert len(chosen) == 5
@@ -92,26 +96,26 @@ def test_only_a_child_that_beats_a_member_has_advanced():
     F = np.array([[0.0, 10], [1, 0]])
     new = np.array([[0, 8], [0.5, 5], [1, 1], [1, 0], [-1, -1], [np.nan, 0]])
     violation = np.array([0, 0, 0, 0, 1, np.inf])
-    assert advances(F, np.zeros(2), new, violation) == pytest.approx([0.2, 0, 0, 0, 0, 0])
+    assert improvements(F, np.zeros(2), new, violation) == pytest.approx([0.2, 0, 0, 0, 0, 0])
 
 
 def test_the_move_whose_children_advance_gets_the_budget():
     task = Task(moarray.get_problem("zdt1"), 10_000, 1)
-    moves, members = Moves(task, PARTS), task.evaluate(task.initial(50))
-    X = moves.children(members, 200)
-    F = np.where(moves.made_by[:, None] == MOVES.index("jump"), [-1, -1], [99, 99])
-    moves.learn(members, Population(X, F))
-    assert moves.shares() == pytest.approx([0.2, 0.1, 0.6, 0.1, 0])
+    variation, members = AdaptiveVariation(task, PARTS), task.evaluate(task.initial(50))
+    X = variation.children(members, 200)
+    F = np.where(variation.used[:, None] == OPERATORS.index("jump"), [-1, -1], [99, 99])
+    variation.learn(members, Population(X, F))
+    assert variation.probabilities() == pytest.approx([0.2, 0.1, 0.6, 0.1, 0])
 
 
 def test_the_box_map_covers_the_bounds_and_has_an_inverse():
-    shares = np.linspace(0, 1, 101)
-    assert into_box(out_of_box(shares)) == pytest.approx(shares)
-    assert np.abs(into_box(np.linspace(-7, 7, 999)) - 0.5).max() <= 0.5 + 1e-12
+    values = np.linspace(0, 1, 101)
+    assert to_unit_box(from_unit_box(values)) == pytest.approx(values)
+    assert np.abs(to_unit_box(np.linspace(-7, 7, 999)) - 0.5).max() <= 0.5 + 1e-12
 
 
 def test_covariance_learning_solves_a_turned_ellipsoid():
-    turn = np.linalg.qr(np.random.default_rng(0).standard_normal((8, 8)))[0]
+    rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((8, 8)))[0]
 
     class Ellipsoid(moarray.Problem):
         objectives = ("f",)
@@ -120,26 +124,28 @@ def test_covariance_learning_solves_a_turned_ellipsoid():
             return np.zeros(8), np.ones(8)
 
         def compute(self, X):
-            return ((X - 0.3) @ turn) ** 2 @ np.logspace(0, 6, 8)
+            return ((X - 0.3) @ rotation) ** 2 @ np.logspace(0, 6, 8)
 
     task = Task(Ellipsoid(), 10**6, 1)
-    *_, last = islice(adapt_covariance(task, Goal(), task.initial(1)[0], np.full(8, 0.3), 16), 400)
+    *_, last = islice(
+        cma_es(task, PenalizedObjective(), task.initial(1)[0], np.full(8, 0.3), 16), 400
+    )
     assert last.F.min() < 1e-10
 
 
 def test_a_price_rises_until_the_feasible_design_wins():
     batch = Population(np.zeros((3, 1)), [[0], [1], [np.nan]], [[1], [-1], [0]])
-    goal = Goal(price=0.1)
-    assert goal.costs(batch).argsort().tolist() == [0, 1, 2]
-    assert [goal.costs(batch) for _ in range(400)][-1].argsort().tolist() == [1, 0, 2]
+    objective = PenalizedObjective(penalty=0.1)
+    assert objective.costs(batch).argsort().tolist() == [0, 1, 2]
+    assert [objective.costs(batch) for _ in range(400)][-1].argsort().tolist() == [1, 0, 2]
 
 
 def test_annealing_learns_to_leave_out_trades_that_change_nothing():
     problem = moarray.get_problem("polarized-thinning")
     task = Task(problem, 1, 1)
-    neighbours, useful = Neighbours(task, remember=True), []
+    neighbours, useful = NeighbourProposer(task, remember=True), []
     for x in task.sample(600):
-        neighbours.stand_at(x)
+        neighbours.move_to(x)
         changed = (problem.layouts(neighbours.propose()) != problem.layouts(x[None])).any(axis=1)
         neighbours.learn(changed.astype(float))
         useful.append(changed.mean())
@@ -152,4 +158,4 @@ def test_annealing_learns_to_leave_out_trades_that_change_nothing():
 )
 def test_choices_are_told_from_quantities(name, expected):
     task = Task(moarray.get_problem(name), 100, 1)
-    assert are_choices(Archive(task, {}), task.evaluate(task.initial(10))) == expected
+    assert is_combinatorial(Archive(task, {}), task.evaluate(task.initial(10))) == expected
