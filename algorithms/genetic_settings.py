@@ -14,50 +14,60 @@ _DUPLICATE_RETRIES = 5
 
 
 class GeneticSettings(Algorithm):
-    """One set of names and defaults for ours and the libraries', so they compare like for like."""
+    """The parameters that bundled and library genetic algorithms share, for fair comparison."""
 
     pop_size: int = Field(100, ge=2, description="population size")
-    crossover_probability: float = Field(1.0, ge=0, le=1, description="of SBX, for each pair")
+    crossover_probability: float = Field(
+        1.0, ge=0, le=1, description="probability of SBX for each pair"
+    )
     crossover_eta: float = Field(20.0, ge=0, description="distribution index of SBX")
     mutation_probability: float | None = Field(
-        None, ge=0, le=1, description="for each variable; 1/n_var if not given"
+        None, ge=0, le=1, description="probability per variable; 1/n_var if not given"
     )
     mutation_eta: float = Field(20.0, ge=0, description="distribution index of the mutation")
 
     def mutation_rate(self, task: Task) -> float:
+        """The probability that a variable is mutated."""
         return 1 / task.n_var if self.mutation_probability is None else self.mutation_probability
 
     def handling_of_bounds(self) -> Repair:
+        """How variation treats a value outside the bounds."""
         return "clip"
 
     def vary(
         self, parents: Floats, task: Task, keep: slice | None = None, along_line: bool = False
     ) -> Floats:
-        """SBX on consecutive rows, then polynomial mutation of the children to `keep`."""
+        """Make children by SBX and polynomial mutation.
+
+        Args:
+            parents: One design per row. Rows 0 and 1 are a pair, then 2 and 3, and so on.
+            task: Supplies the bounds and the random generator.
+            keep: The children to mutate and return; all by default.
+            along_line: Cross all variables of a pair by one factor.
+
+        Returns:
+            The children, within the bounds.
+        """
         xl, xu, rng, integers = task.xl, task.xu, task.rng, task.integers
         eta, probability = self.crossover_eta, self.crossover_probability
         repair, rate = self.handling_of_bounds(), self.mutation_rate(task)
-        is_usual = (
-            repair == "clip" and probability == 1 and rate and not (along_line or len(integers))
-        )
-        if is_usual and keep is None:
+        is_usual = repair == "clip" and probability == 1 and rate and not along_line
+        if is_usual and keep is None and not len(integers):
             return cross_and_mutate(parents, xl, xu, rng, (eta, self.mutation_eta), rate)
         X = sbx_unchecked(parents, xl, xu, rng, eta, probability, along_line, repair)
         X = X if keep is None else X[keep].copy()
         eta = self.mutation_eta
         X = mutate_in_place(X, xl, xu, rng, eta, rate, repair, integers)
-        if len(integers):  # Many children would be copies, which cost and tell nothing.
+        if len(integers):  # Many children would be duplicates, which waste evaluations.
             for _ in range(_DUPLICATE_RETRIES):
-                if len(duplicates := _duplicate_rows(X, parents)) == 0:
+                if len(rows := _duplicate_rows(X, parents)) == 0:
                     break
-                X[duplicates] = mutate_in_place(
-                    X[duplicates], xl, xu, rng, eta, rate, repair, integers
-                )
+                X[rows] = mutate_in_place(X[rows], xl, xu, rng, eta, rate, repair, integers)
         return X
 
 
 class GeneticAlgorithm(GeneticSettings):
-    """A genetic algorithm on our own operators, which offer a choice at the bounds."""
+    """A genetic algorithm that uses moarray's operators."""
 
     repair: Repair = "clip"
 
@@ -67,9 +77,9 @@ class GeneticAlgorithm(GeneticSettings):
 
 def _duplicate_rows(X: Floats, parents: Floats) -> list[int]:
     """The rows of X that equal a parent or an earlier row."""
-    seen, duplicates = {x.tobytes() for x in parents}, []
+    seen, rows = {x.tobytes() for x in parents}, []
     for row, x in enumerate(X + 0.0):  # Adding 0 turns −0 into 0.
         if (design := x.tobytes()) in seen:
-            duplicates.append(row)
+            rows.append(row)
         seen.add(design)
-    return duplicates
+    return rows

@@ -1,1 +1,1 @@
-"""Optimizers that learn, during a run, which of their moves succeed."""
+"""Optimizers that adapt their operators or parameters during a run."""

@@ -14,11 +14,11 @@ from ..names.differential import differential_trials, distinct_others
 OperatorName = Literal["coupled", "sparse", "genetic", "exchange", "slide"]
 OPERATORS: tuple[OperatorName, ...] = get_args(OperatorName)
 
-# Small steps survive most often and achieve least, so bold moves are owed a share regardless.
+# Small steps survive most often and achieve least, so each operator has a minimum probability.
 _MIN_PROBABILITY = dict(zip(OPERATORS, (0.25, 0.08, 0.08, 0.08, 0.3)))
 # Sliding fills a front at once, and a full front has no room for the children that advance it.
 _SLIDE_FROM = 0.7
-# Each advance knocks a gap into a full front, and this late there is no time to close it.
+# An improved point leaves a gap in a full front, and after this there is no time to close it.
 _ONLY_SLIDE_FROM = 0.93
 _SLIDE_DECADES = 2
 _PAIRS_TO_CHOOSE_FROM = 4
@@ -26,19 +26,18 @@ _DECAY = 0.95
 
 
 class OperatorPool:
+    """Chooses among the operators `names`, by the survival rate of their children."""
+
     def __init__(self, names: Sequence[OperatorName], repair: Repair = "clip") -> None:
         self.names, self.repair = list(dict.fromkeys(names)), repair
         self.minimum = np.array([_MIN_PROBABILITY[name] for name in self.names])
         self.tried, self.survived = np.zeros(len(self.names)), np.zeros(len(self.names))
 
     def probabilities(self, task: Task, front_is_full: bool) -> Floats:
+        """The probability of each operator in this generation."""
         sliding = np.array([name == "slide" for name in self.names], dtype=float)
-        if (
-            front_is_full
-            and task.n_obj == 2
-            and task.progress >= _ONLY_SLIDE_FROM
-            and sliding.any()
-        ):
+        is_final_phase = task.n_obj == 2 and task.progress >= _ONLY_SLIDE_FROM
+        if front_is_full and is_final_phase and sliding.any():
             return sliding
         slides = len(self.names) == 1 or (task.n_obj == 2 and task.progress >= _SLIDE_FROM)
         enabled = np.array([slides or name != "slide" for name in self.names])
@@ -46,7 +45,7 @@ class OperatorPool:
         return minimum + (1 - minimum.sum()) * rates / rates.sum()
 
     def vary(self, population: Population, ranks: Floats, task: Task) -> tuple[Floats, Indices]:
-        """A child for each member, within the bounds, and the move that made each."""
+        """A child for each member, within the bounds, and the index of each child's operator."""
         probabilities = self.probabilities(task, front_is_full=not ranks.any())
         used = np.searchsorted(np.cumsum(probabilities)[:-1], task.rng.random(len(ranks)))
         X = np.empty_like(population.X)
@@ -57,6 +56,7 @@ class OperatorPool:
         return X, used
 
     def learn(self, tried: Indices, survived: Indices) -> None:
+        """Update the rates from the operator indices of all children, and of the survivors."""
         self.tried = _DECAY * self.tried + np.bincount(tried, minlength=len(self.names))
         self.survived = _DECAY * self.survived + np.bincount(survived, minlength=len(self.names))
 
@@ -92,7 +92,7 @@ def _genetic(
 def _exchange(
     population: Population, ranks: Floats, rows: Indices, task: Task, repair: Repair
 ) -> Floats:
-    """Two distant values trade places: a small but real change to an order that keys encode."""
+    """Swap two distant values, which changes the order that random keys encode."""
     parents = population.X[tournament(ranks, len(rows), task.rng)]
     X, child = parents.copy(), np.arange(len(rows))
     pairs = task.rng.integers(task.n_var, size=(2, _PAIRS_TO_CHOOSE_FROM, len(rows)))
@@ -109,9 +109,8 @@ def _slide(
     side, sign = 2 * rng.integers(2, size=(2, len(rows))) - 1
     parent, neighbour = population.X[order[np.clip([rows, rows + side], 0, len(order) - 1)]]
     step = sign * 10 ** rng.uniform(-_SLIDE_DECADES, 0, len(rows))
-    return repaired(
-        parent + step[:, None] * (neighbour - parent), parent, task.xl, task.xu, rng, repair
-    )
+    X = parent + step[:, None] * (neighbour - parent)
+    return repaired(X, parent, task.xl, task.xu, rng, repair)
 
 
 _VARIATIONS = dict(zip(OPERATORS, (_coupled, _sparse, _genetic, _exchange, _slide)))

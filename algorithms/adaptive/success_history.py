@@ -20,12 +20,13 @@ class SuccessHistory:
         self.memory = np.tile([0.5, 0.9], (_MEMORY_SIZE, 1))
 
     def draw(self, n: int, rng: Generator) -> tuple[Floats, Floats]:
+        """Draw `n` values of F and of CR."""
         F, CR = self.memory[rng.integers(_MEMORY_SIZE, size=n)].T
         F = np.minimum(np.abs(F + 0.1 * rng.standard_cauchy(n)), 1)
         return F, np.clip(CR + 0.1 * rng.standard_normal(n), 0, 1)
 
     def learn(self, F: Floats, CR: Floats) -> None:
-        """Lehmer means lean to large values, against the pull of small, safe steps."""
+        """Store the Lehmer means of successful values, which offset the bias to small steps."""
         if CR.any():
             self.memory = np.vstack([self.memory[1:], [F @ F / F.sum(), CR @ CR / CR.sum()]])
 

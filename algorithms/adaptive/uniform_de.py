@@ -25,11 +25,11 @@ class UniformDE(Algorithm):
     pop_size: int = Field(100, ge=4, description="population size")
     scope: Scope = Field(default_factory=dict)
     moves: tuple[OperatorName, ...] = Field(
-        OPERATORS, min_length=1, description="the variations to choose from"
+        OPERATORS, min_length=1, description="the operators to choose from"
     )
-    adapt: bool = Field(True, description="learn which moves, or which F and CR, succeed")
+    adapt: bool = Field(True, description="learn which operators, or which F and CR, succeed")
     selection: Literal["remeasured", "uniform", "crowding"] = Field(
-        "remeasured", description="within the last front"
+        "remeasured", description="selection within the last front"
     )
     keep_repeats: bool = Field(False, description="let members with equal objectives both survive")
     repair: Repair | None = Field(
@@ -42,11 +42,11 @@ class UniformDE(Algorithm):
 
     def search(self, task: Task) -> Iterator[Population]:
         first = task.evaluate(task.initial(self.pop_size))
-        yield from (self.search_one_objective if task.n_obj == 1 else self.search_front)(
-            first, task
-        )
+        search = self.search_one_objective if task.n_obj == 1 else self.search_front
+        yield from search(first, task)
 
     def search_front(self, candidates: Population, task: Task) -> Iterator[Population]:
+        """Run the search for several objectives, from the evaluated `candidates`."""
         n, pool, used = (self.pop_size, OperatorPool(self.moves, self.repair or "clip"), None)
         while True:
             older, newer = _duplicate_pairs(candidates)
@@ -56,7 +56,7 @@ class UniformDE(Algorithm):
             if self.adapt and used is not None:
                 succeeded = np.zeros(len(candidates), dtype=bool)
                 succeeded[rows] = True
-                succeeded[newer] = False  # Or a move that changes nothing would always win.
+                succeeded[newer] = False  # An unchanged child does not count as a success.
                 pool.learn(tried=used, survived=used[succeeded[n:]])
             X, used = pool.vary(population, np.floor(standing), task)
             candidates = population + task.evaluate(X)
@@ -64,7 +64,10 @@ class UniformDE(Algorithm):
     def survivors(
         self, candidates: Population, repeated: Indices, task: Task
     ) -> tuple[Indices, Floats]:
-        """A repeat replaces its older twin, so that a design can drift along a plateau."""
+        """The surviving rows and their standing. `repeated` has the older row of each duplicate.
+
+        The newer duplicate is kept, so that a design can drift along a plateau.
+        """
         dropped = repeated[: 0 if self.keep_repeats else len(candidates) - self.pop_size]
         entered = np.delete(np.arange(len(candidates)), dropped)
         entrants = candidates[entered] if len(dropped) else candidates
@@ -77,7 +80,7 @@ class UniformDE(Algorithm):
         return entered[rows], standing
 
     def search_one_objective(self, population: Population, task: Task) -> Iterator[Population]:
-        """After SHADE (Tanabe and Fukunaga 2013), with constraints by violation first."""
+        """Run SHADE (Tanabe and Fukunaga 2013), comparing by violation first."""
         n, history, archive = self.pop_size, SuccessHistory(), population.X[:0]
         while True:
             yield population

@@ -1,4 +1,4 @@
-"""What the library adapters share: random state, a box that they cope with, and costs."""
+"""Shared code of the library adapters: seeding, variable mapping and constraint penalties."""
 
 import random
 from collections.abc import Iterator
@@ -15,6 +15,8 @@ _INFEASIBLE = 1e30
 
 
 class StartSettings(Algorithm):
+    """The choice of who samples a library's first population."""
+
     first_population: Literal["task", "library"] = Field(
         "task", description="library: its own sampling, without starting designs or a start box"
     )
@@ -25,18 +27,16 @@ class StartSettings(Algorithm):
 
 
 class IntegerSettings(Algorithm):
-    whole_steps: bool = Field(True, description="a mutated whole variable moves by 1 or more")
+    """The choice of how a library mutates integer variables."""
+
+    whole_steps: bool = Field(True, description="a mutated integer variable moves by 1 or more")
 
 
 def force_integer_steps(before: Floats, after: Floats, task: Task) -> Floats:
     """`after`, with a step of 1 for each whole variable whose mutation would round back."""
     integers = task.integers
-    old, new, lower, upper = (
-        before[:, integers],
-        after[:, integers],
-        task.xl[integers],
-        task.xu[integers],
-    )
+    old, new = before[:, integers], after[:, integers]
+    lower, upper = task.xl[integers], task.xu[integers]
     step = np.sign(new - old) * (np.rint(new) == np.rint(old))
     step[(new + step < lower) | (new + step > upper)] *= -1
     after[:, integers] = np.clip(new + step, lower, upper)
@@ -44,9 +44,13 @@ def force_integer_steps(before: Floats, after: Floats, task: Task) -> Floats:
 
 
 class LibraryVariables:
-    """The variables that a library gets: it may divide by their ranges, and need a few of them.
+    """Maps between the task's variables and those that a library can handle.
 
-    Fixed variables are left out, and dummies in [0, 1] fill up to the `min_variables`.
+    Args:
+        task: The task.
+        hide_fixed: Omit variables with equal bounds, since libraries divide by the range.
+        min_variables: Add unused variables in [0, 1] up to this number.
+        integer_bounds: Give integer variables their exact bounds, not the widened ones.
     """
 
     def __init__(
@@ -115,10 +119,11 @@ class BestSoFar:
         self.best: Population | None = None
 
     def evaluate(self, X: Floats) -> Population:
+        """Evaluate X, clipped to the bounds, and update `best`."""
         batch = self.task.evaluate(self.task.clip(X))
         best = self.best
         if best is not None and best.violation[0] == 0 and not (batch.F < best.F).any():
-            return batch  # Most batches end here, and finding their leader would cost more.
+            return batch  # Most batches end here, and finding their best would cost more.
         best_of_batch = batch.best()
         if best is None or best_of_batch.better_than(best)[0]:
             self.best = best_of_batch

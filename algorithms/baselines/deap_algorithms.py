@@ -35,9 +35,11 @@ class DeapAlgorithm(IntegerSettings, GeneticSettings):
     bibtex: ClassVar[str] = DEAP
 
     def select(self, tools: Any, candidates: list[Individual], task: Task) -> list[Individual]:
+        """Select the survivors. `tools` is the module `deap.tools`."""
         raise NotImplementedError
 
     def mates(self, tools: Any, members: list[Individual]) -> list[Individual]:
+        """Select the parents. `tools` is the module `deap.tools`."""
         return list(tools.selRandom(members, len(members)))
 
     def search(self, task: Task) -> Iterator[Population]:
@@ -50,9 +52,8 @@ class DeapAlgorithm(IntegerSettings, GeneticSettings):
         with seeded_globals(task):
             pool = offspring = task.evaluate(task.initial(self.pop_size))
             while True:
-                for x, f in zip(
-                    offspring.X[:, free].tolist(), penalized_objectives(offspring).tolist()
-                ):
+                F = penalized_objectives(offspring)
+                for x, f in zip(offspring.X[:, free].tolist(), F.tolist()):
                     members.append(Individual(x))
                     members[-1].fitness = fitness(f)
                 for row, member in enumerate(members):

@@ -15,7 +15,7 @@ from .citations import PYMOO
 
 
 class PymooAlgorithm(Algorithm):
-    """Subclasses write `build`. Every evaluation goes through the task, so none overshoots."""
+    """Base class of pymoo baselines. Subclasses write `build`, and the task counts evaluations."""
 
     bibtex: ClassVar[str] = PYMOO
     # For algorithms that give all infeasible points one value, and so cannot find the way out.
@@ -26,6 +26,7 @@ class PymooAlgorithm(Algorithm):
         raise NotImplementedError
 
     def sees_cost(self) -> bool:
+        """Whether pymoo gets constraints as a penalty in the objective."""
         return self.constraints_as_cost
 
     def has_real_operators(self, algorithm: Any) -> bool:
@@ -57,7 +58,7 @@ class PymooAlgorithm(Algorithm):
 
 
 class _TaskBridge:
-    """The task as one pymoo algorithm sees it, and the way back from its individuals."""
+    """Presents the task as a pymoo problem, and converts pymoo's individuals back."""
 
     def __init__(self, task: Task, algorithm: Any, as_cost: bool, real_operators: bool) -> None:
         from moarray.as_pymoo_problem import PymooView, evaluate_in_batches
@@ -91,7 +92,7 @@ class _TaskBridge:
         from moarray.as_pymoo_problem import NOT_FINITE
 
         members = individuals.tolist()
-        if self.failed is not None:  # pymoo holds stand-ins for the values of such designs.
+        if self.failed is not None:  # pymoo holds NOT_FINITE as the values of such designs.
             members = [member for member in members if (member.F != NOT_FINITE).any()]
             if not members:
                 return self.failed
@@ -163,12 +164,13 @@ class PymooObject(PymooAlgorithm):
 
 
 def adapt(foreign: object) -> PymooObject | None:
+    """Wrap a pymoo algorithm object as a moarray algorithm. Return None for other objects."""
     is_algorithm = any(base.__module__ == "pymoo.core.algorithm" for base in type(foreign).__mro__)
     return PymooObject(algorithm=foreign) if is_algorithm else None
 
 
 class _ErrorRecorder:
-    """The generator behind pymoo's CMA-ES, which takes any error in it for convergence."""
+    """Wraps the generator of pymoo's CMA-ES, whose errors pymoo would treat as convergence."""
 
     def __init__(self, steps: Any) -> None:
         self.steps = steps
@@ -180,7 +182,7 @@ class _ErrorRecorder:
         except StopIteration:
             raise
         except Exception as error:
-            # With cma 4.6, pymoo's last line fails to pack up a search that ended well.
+            # With cma 4.6, pymoo's last line raises after a search that ended normally.
             if "CMAEvolutionStrategyResult" not in str(error):
                 self.error = error
             raise

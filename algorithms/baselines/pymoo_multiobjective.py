@@ -14,8 +14,10 @@ from .pymoo_adapter import PymooAlgorithm
 
 
 class PymooOperators(PymooAlgorithm, StartSettings, IntegerSettings, GeneticSettings):
+    """A pymoo algorithm that uses SBX and polynomial mutation."""
+
     mutated_share: float = Field(
-        1.0, ge=0, le=1, description="of the children that the mutation visits; pymoo has 0.9"
+        1.0, ge=0, le=1, description="fraction of children that are mutated; pymoo has 0.9"
     )
 
     def operators(self, task: Task) -> dict[str, Any]:
@@ -40,9 +42,12 @@ class PymooOperators(PymooAlgorithm, StartSettings, IntegerSettings, GeneticSett
 
 
 class PymooGenetic(PymooOperators):
+    """A pymoo genetic algorithm with a population size and optional duplicate elimination."""
+
     eliminate_duplicates: bool = Field(False, description="breed again in place of a duplicate")
 
     def settings(self, task: Task) -> dict[str, Any]:
+        """The keyword arguments of the pymoo algorithm."""
         common = {"pop_size": self.pop_size, "eliminate_duplicates": self.eliminate_duplicates}
         return common | self.operators(task)
 
@@ -108,7 +113,9 @@ class PymooMOEAD(PymooOperators):
     handles_constraints = False
 
     neighbours: int = Field(20, ge=2, description="size of each subproblem's neighbourhood")
-    neighbour_mating: float = Field(0.9, ge=0, le=1, description="chance of mating within it")
+    neighbour_mating: float = Field(
+        0.9, ge=0, le=1, description="probability of mating within the neighbourhood"
+    )
     decomposition: Literal["auto", "tchebycheff", "pbi"] = Field(
         "auto", description="auto leaves the choice to pymoo"
     )
@@ -133,12 +140,15 @@ ScaleLimit = Annotated[float, Field(ge=0, le=2)]
 
 
 class DifferentialSettings(StartSettings):
+    """The parameters of pymoo's differential evolution algorithms."""
+
     pop_size: int = Field(100, ge=6, description="population size")
     F: float = Field(0.5, gt=0, le=2, description="scale of the difference")
     CR: float = Field(0.5, ge=0, le=1, description="crossover rate")
     variant: str = Field("DE/rand/1/bin", pattern=VARIANTS, description="such as DE/best/1/exp")
 
     def settings(self, task: Task) -> dict[str, Any]:
+        """The keyword arguments of the pymoo algorithm."""
         passed = self.parameters()
         del passed["first_population"]
         return self.start(task, self.pop_size) | passed

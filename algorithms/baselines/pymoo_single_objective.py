@@ -45,8 +45,8 @@ class PymooPSO(PymooAlgorithm, StartSettings):
 
     pop_size: int = Field(30, ge=2, description="number of particles; pymoo has 25")
     inertia: float = Field(0.9, description="ω at the start")
-    c1: float = Field(2.0, ge=0, description="pull of a particle's own best")
-    c2: float = Field(2.0, ge=0, description="pull of the swarm's best")
+    c1: float = Field(2.0, ge=0, description="weight of the personal best")
+    c2: float = Field(2.0, ge=0, description="weight of the swarm's best")
     adaptive: bool = Field(True, description="adapt ω, c1 and c2 to the swarm's spread")
 
     def build(self, task: Task) -> Any:
@@ -64,9 +64,9 @@ class PymooCMAES(PymooAlgorithm, StartSettings):
     bibtex = papers.CMAES + papers.PYMOO
 
     pop_size: int | None = Field(None, ge=4, description="4 + 3 ln n_var if not given")
-    sigma: float = Field(0.1, gt=0, description="first step, as a share of the range")
+    sigma: float = Field(0.1, gt=0, description="first step, as a fraction of the range")
     restarts: int = Field(9, ge=0, description="most restarts; pymoo has 0")
-    rank_infeasible: bool = Field(True, description="by violation; pymoo gives them all one cost")
+    rank_infeasible: bool = Field(True, description="rank by violation; pymoo has one cost for all")
 
     def sees_cost(self) -> bool:
         return self.rank_infeasible

@@ -42,24 +42,24 @@ class PyswarmsGlobal(StartSettings):
     bibtex: ClassVar[str] = PYSWARMS
 
     pop_size: int = Field(30, ge=2, description="number of particles")
-    inertia: float = Field(0.7298, description="ω")
-    c1: float = Field(1.496, ge=0, description="pull of a particle's own best")
-    c2: float = Field(1.496, ge=0, description="pull of the neighbourhood's best")
+    inertia: float = Field(0.7298, description="inertia weight ω")
+    c1: float = Field(1.496, ge=0, description="weight of the personal best")
+    c2: float = Field(1.496, ge=0, description="weight of the neighbourhood's best")
     wall: Literal["nearest", "periodic", "random", "intermediate"] = Field(
         "nearest", description="pyswarms' own default, periodic, is poor near a bound"
     )
 
     def neighbourhood(self) -> dict[str, int]:
+        """The pyswarms options of the topology; empty for the global one."""
         return {}
 
     def build(self, task: Task) -> Any:
+        """Create the pyswarms optimizer."""
         with untimed(), quiet_logging():
             from pyswarms.single import GlobalBestPSO, LocalBestPSO
 
-            variables, start = (
-                LibraryVariables(task),
-                self.start(task, self.pop_size).get("sampling"),
-            )
+            variables = LibraryVariables(task)
+            start = self.start(task, self.pop_size).get("sampling")
             options = {"w": self.inertia, "c1": self.c1, "c2": self.c2, **self.neighbourhood()}
             return (LocalBestPSO if self.neighbourhood() else GlobalBestPSO)(
                 self.pop_size,

@@ -22,7 +22,7 @@ class ReferenceDirectionAlgorithm(Algorithm):
         None, description="population size; by default it follows the directions"
     )
     divisions: PositiveInt | tuple[PositiveInt, NonNegativeInt] | None = Field(
-        None, description="of the lattice of directions, or [outer, inner] for two layers"
+        None, description="divisions of the lattice of directions, or [outer, inner] for two layers"
     )
 
     def directions(self, task: Task) -> Floats:
@@ -32,6 +32,7 @@ class ReferenceDirectionAlgorithm(Algorithm):
         return layered_weights(task.n_obj, *self._layers(task))
 
     def n_directions(self, task: Task) -> int:
+        """The number of directions, computed without building them."""
         if self.divisions is None and self.pop_size is not None:
             return self.pop_size
         return count_weights(task.n_obj, *self._layers(task))
@@ -61,7 +62,7 @@ class ReferenceDirectionAlgorithm(Algorithm):
 
 
 class ReferenceDirectionGA(ReferenceDirectionAlgorithm, GeneticAlgorithm):  # type: ignore[misc]
-    """With the variation that papers on many objectives use."""
+    """A genetic algorithm with the SBX settings that papers on many objectives use."""
 
     crossover_eta: float = Field(30.0, ge=0, description="distribution index of SBX")
     repair: Repair = "bounded"

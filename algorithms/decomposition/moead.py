@@ -28,14 +28,12 @@ class MOEAD(GeneticAlgorithm):
         n = self.pop_size
         population = task.evaluate(task.initial(n))
         subproblems = Subproblems(even_weights(n, task.n_obj), self.neighbours, population, False)
-        unscaled_weights, ranges = subproblems.weights, ObjectiveRanges(task.n_obj)
+        weights, ranges = subproblems.weights, ObjectiveRanges(task.n_obj)
         batch, local = np.arange(n), np.ones(n, dtype=bool)
         while True:
             yield population
             parents = population.X[subproblems.mates(batch, local, task.rng)]
             children = task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
             if self.normalize:
-                subproblems.weights = unscaled_weights / ranges.update(
-                    population, subproblems.ideal
-                )
+                subproblems.weights = weights / ranges.update(population, subproblems.ideal)
             population = subproblems.replace(population, children, batch, local)

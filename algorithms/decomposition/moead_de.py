@@ -25,7 +25,7 @@ class MOEADDE(NeighbourhoodAlgorithm):
     CR: float = Field(1.0, ge=0, le=1, description="crossover rate")
     replacements: int = Field(2, ge=1, description="most members that one child replaces")
     mutation_probability: float | None = Field(
-        None, ge=0, le=1, description="for each variable; 1/n_var if not given"
+        None, ge=0, le=1, description="probability per variable; 1/n_var if not given"
     )
     mutation_eta: float = Field(20.0, ge=0, description="distribution index of the mutation")
     # As in jMetal and PlatEMO. The paper's "random" never reaches a front's edges.

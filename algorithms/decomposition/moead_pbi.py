@@ -18,7 +18,7 @@ class MOEADPBI(NeighbourhoodAlgorithm, ReferenceDirectionGA):
 
     bibtex: ClassVar[str] = ZHANG_AND_LI
 
-    penalty: float = Field(5.0, ge=0, description="θ, on the distance from a direction")
+    penalty: float = Field(5.0, ge=0, description="penalty θ on the distance from a direction")
     replace_among: Literal["neighbours", "mates"] = Field(
         "neighbours", description="mates: a child of distant parents may replace any member"
     )

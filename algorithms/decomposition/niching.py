@@ -11,21 +11,20 @@ _BLOCK_PRODUCTS = 250_000
 
 
 def unit_vectors(directions: Floats) -> Floats:
+    """The rows scaled to length 1."""
     return directions / np.linalg.norm(directions, axis=1, keepdims=True)
 
 
 def nearest_directions(Z: Floats, directions: Floats) -> Indices:
     """For each row of Z, the unit vector in `directions` at the smallest angle."""
-    step, transposed = (
-        max(_BLOCK_PRODUCTS // directions.size, 16),
-        np.ascontiguousarray(directions.T),
-    )
+    step = max(_BLOCK_PRODUCTS // directions.size, 16)
+    transposed = np.ascontiguousarray(directions.T)
     blocks = [Z[k : k + step].dot(transposed).argmax(axis=1) for k in range(0, len(Z), step)]
     return np.concatenate(blocks)
 
 
 def associate(Z: Floats, directions: Floats) -> tuple[Indices, Floats]:
-    """For each row of Z, its nearest line and its distance from that line."""
+    """For each row of Z, its nearest direction and its perpendicular distance from it."""
     niche = nearest_directions(Z, directions)
     return niche, _distances(Z, directions, niche)
 

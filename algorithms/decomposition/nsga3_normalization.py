@@ -5,7 +5,7 @@ import numpy as np
 from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel
 
-# Nearer to an axis than this share of the scale, a point counts as on it. Among those the best
+# Nearer to an axis than this fraction of the scale, a point counts as on it. Among those the best
 # converged is then the extreme point, and not the one that happens to be nearest.
 _ON_AXIS = 1e-3
 _OFF_AXIS_WEIGHT = 1e6

@@ -26,7 +26,7 @@ class RVEA(ReferenceDirectionGA):
 
     alpha: float = Field(2.0, ge=0, description="how late in the run the angle starts to count")
     adapt_every: float = Field(
-        0.1, gt=0, le=1, description="share of the run between adaptations of the vectors"
+        0.1, gt=0, le=1, description="fraction of the run between adaptations of the vectors"
     )
 
     def search(self, task: Task) -> Iterator[Population]:
@@ -55,9 +55,8 @@ class RVEA(ReferenceDirectionGA):
                 period = int(task.progress // self.adapt_every)
                 ranges = np.ptp(population.F, axis=0)
                 if ranges.all():  # A range of 0 would flatten the vectors onto each other.
-                    vectors = unit_vectors(
-                        initial_vectors * np.maximum(ranges / ranges.max(), 1e-100)
-                    )
+                    scale = np.maximum(ranges / ranges.max(), 1e-100)
+                    vectors = unit_vectors(initial_vectors * scale)
                     angles = _smallest_angles(vectors)
 
 

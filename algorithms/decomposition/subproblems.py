@@ -23,7 +23,8 @@ ZHANG_AND_LI = (
 )
 _NO_LIMIT = np.empty((0, 0))
 Normalize: TypeAlias = Annotated[
-    bool, Field(description="divide each objective by its range; for objectives of unlike scale")
+    bool,
+    Field(description="divide each objective by its range; for objectives of different scales"),
 ]
 
 
@@ -31,25 +32,39 @@ class NeighbourhoodAlgorithm(ReferenceDirectionAlgorithm):
     """The parameters that MOEA/D-PBI and MOEA/D-DE share."""
 
     neighbours: int = Field(20, ge=2, description="size of each subproblem's neighbourhood")
-    neighbour_mating: float = Field(0.9, ge=0, le=1, description="chance of mating within it")
+    neighbour_mating: float = Field(
+        0.9, ge=0, le=1, description="probability of mating within the neighbourhood"
+    )
     normalize: Normalize = False
     batches: int = Field(
-        4, ge=1, description="in a generation; from pop_size up, one child a step as in the paper"
+        4,
+        ge=1,
+        description="batches per generation; pop_size or more is steady state, as in the paper",
     )
 
 
 def nearest_weights(weights: Floats, size: int) -> Indices:
+    """For each weight vector, the indices of the `size` nearest ones, including itself."""
     with untimed():
         from scipy.spatial import KDTree
     return np.ascontiguousarray(KDTree(weights).query(weights, k=size)[1], dtype=np.int64)
 
 
 def ideal_point(population: Population) -> Floats:
+    """The lowest value of each objective among the members that did not fail."""
     return population.F[np.isfinite(population.violation)].min(axis=0, initial=np.inf)
 
 
 class Subproblems:
-    """One for each weight: by penalty-based boundary intersection, or with None Tchebycheff's."""
+    """One scalar subproblem for each weight vector.
+
+    Args:
+        weights: One weight vector per row.
+        neighbours: The size of each neighbourhood.
+        first: The first population, which sets the ideal point.
+        normalize: Divide each objective by its range.
+        penalty: θ of penalty-based boundary intersection, or None for Tchebycheff.
+    """
 
     def __init__(
         self,
@@ -74,6 +89,7 @@ class Subproblems:
         return [order[start : start + size] for start in range(0, len(order), size)]
 
     def mates(self, batch: Indices, local: Mask, rng: Generator) -> Indices:
+        """Two different parents for each subproblem in `batch`: neighbours if `local`, else any."""
         mates = np.empty(2 * len(batch), np.int64)
         _draw_pairs(self.neighbours, batch, local, rng.random(len(mates)), mates)
         return mates
@@ -96,9 +112,8 @@ class Subproblems:
         self.children_seen += len(children)
         both = population + children
         scoring = (self.weights, self.ideal, self.scale, self.penalty)
-        return both[
-            _replace(both.F, both.violation, *scoring, self.neighbours, batch, local, draws)
-        ]
+        kept = _replace(both.F, both.violation, *scoring, self.neighbours, batch, local, draws)
+        return both[kept]
 
 
 @nonallocating_kernel
@@ -129,7 +144,7 @@ def _replace(
     """The row that each subproblem keeps, where rows are the members and then the children."""
     n, limit = len(weights), draws.shape[1]
     kept, replaceable = np.arange(n), np.empty(n + 1, np.int64)
-    current_values = np.full(n, np.nan)  # each holder's value, until the ideal point moves
+    current_values = np.full(n, np.nan)  # cached until the ideal point moves
     for k in range(len(batch)):
         child, count = n + k, 0
         if violation[child] == np.inf:

@@ -19,7 +19,7 @@ class INSGA2(NSGA2):
     min_objectives = 2
     max_objectives = 2
 
-    duels: Literal["rank", "dominance"] = Field("rank", description="what decides a duel")
+    duels: Literal["rank", "dominance"] = Field("rank", description="what decides a tournament")
     alpha_start: float = Field(0.01, gt=-1, lt=1, description="domination factor at the start")
     alpha_end: float = Field(-0.01, gt=-1, lt=1, description="domination factor at the end")
     remeasure: bool = Field(False, description="match again along the chosen points only")

@@ -30,7 +30,7 @@ class NSGA2(GeneticAlgorithm):
 
     line_crossover: bool = Field(False, description="cross all variables by one factor")
     duels: Literal["rank", "dominance"] | None = Field(
-        None, description="what decides before crowding; rank, or with whole variables dominance"
+        None, description="what decides before crowding; rank, or dominance with integer variables"
     )
 
     def search(self, task: Task) -> Iterator[Population]:
@@ -47,9 +47,11 @@ class NSGA2(GeneticAlgorithm):
             population, standing = self.survive(population + offspring, task)
 
     def survive(self, candidates: Population, task: Task) -> tuple[Population, Floats]:
+        """Select the next population, and return it with each member's standing."""
         return survive_by_crowding(candidates, self.pop_size, self.preferred(candidates, task))
 
     def preferred(self, candidates: Population, task: Task) -> Mask | None:
+        """Mark the candidates to take first from the last front; None for no preference."""
         return None
 
 

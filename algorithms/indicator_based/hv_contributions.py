@@ -10,10 +10,10 @@ from moarray.base.overflow_scaling import safe_factor
 
 
 class ExactContributions:
-    """Remembers each row's contribution, and the far corner of a box that holds it.
+    """Caches each row's contribution, and the far corner of a box that contains it.
 
-    A point that enters the box makes the value void. One that leaves it can only add to the
-    value, which is then a lower bound, and is computed again only if it is the least.
+    A point that enters the box invalidates the value. One that leaves can only increase it, so the
+    value becomes a lower bound, and is computed again only if it is the smallest.
     """
 
     def __init__(self, n: int, n_obj: int) -> None:

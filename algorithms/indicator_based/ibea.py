@@ -19,7 +19,7 @@ _MIN_RANGE = 1e-300
 
 
 class IBEA(GeneticAlgorithm):
-    """IBEA: drops, one at a time, the member whose loss the ε-indicator would notice least."""
+    """IBEA: repeatedly removes the member with the worst ε-indicator fitness."""
 
     bibtex: ClassVar[str] = (
         "@inproceedings{zitzler2004ibea, author = {Zitzler, Eckart and Künzli, Simon}, title = "
@@ -52,9 +52,8 @@ class IBEA(GeneticAlgorithm):
         columns = columns - columns.min(axis=1, keepdims=True)
         ranges = columns.max(axis=1, keepdims=True)
         # On objectives scaled to [0, 1], the paper's c, the largest indicator value, is 1.
-        loss = _truncate(
-            np.exp(columns / (np.where(ranges > _MIN_RANGE, ranges, 1) * self.kappa)), n
-        )
+        scale = np.where(ranges > _MIN_RANGE, ranges, 1) * self.kappa
+        loss = _truncate(np.exp(columns / scale), n)
         rows = np.flatnonzero(loss > -np.inf)
         return rows, np.log1p(loss[rows])
 

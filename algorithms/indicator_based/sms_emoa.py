@@ -37,12 +37,12 @@ class SMSEMOA(GeneticAlgorithm):
         1.0,
         gt=0,
         le=_FAR_OFFSET,
-        description="from the front's worst values, as a share of its ranges",
+        description="reference point's offset, as a fraction of the front's ranges",
     )
     exact_up_to: int = Field(
-        3, ge=2, description="objectives; with more, the contributions are estimated"
+        3, ge=2, description="most objectives for which contributions are exact"
     )
-    rays: int = Field(100, ge=1, le=10_000, description="along which a contribution is estimated")
+    rays: int = Field(100, ge=1, le=10_000, description="directions for estimating a contribution")
 
     def check(self, task: Task) -> None:
         super().check(task)

@@ -9,9 +9,16 @@ from moarray.base.jit import kernel
 
 
 def distinct_others(n: int, count: int, rng: Generator, standing: Floats | None = None) -> Indices:
-    """For each of `n` members, a row of `count` different other members.
+    """Draw, for each member, different other members.
 
-    With `standing` (lower is better), the best of each row is moved to its front.
+    Args:
+        n: The population size.
+        count: How many others each member gets.
+        rng: The random generator.
+        standing: If given, the member with the lowest value comes first in each row.
+
+    Returns:
+        Indices of shape (n, count).
     """
     if count >= n or (standing is not None and len(standing) != n):
         raise InputError(f"{count} others need more than {count} members, with a standing each.")
@@ -21,11 +28,22 @@ def distinct_others(n: int, count: int, rng: Generator, standing: Floats | None 
 def differential_trials(
     X: Floats, donors: Indices, F: float | Floats, CR: float | Floats, rng: Generator
 ) -> Floats:
-    """A trial for each row of X, which may lie outside the bounds.
+    """Make a trial for each design by differential mutation and binomial crossover.
 
-    Each row of `donors` names a base and a pair: the mutant is base + F (first − second).
-    A variable comes from the mutant with probability CR, and one always does.
-    F and CR are numbers, or arrays with a value for each row.
+    Args:
+        X: One design per row.
+        donors: Three row indices for each design. The mutant is base + F (first − second).
+        F: The scale factor, as a number or one per row.
+        CR: The probability that a variable comes from the mutant. One always does.
+        rng: The random generator.
+
+    Returns:
+        The trials, which may lie outside the bounds.
+
+    Examples:
+        >>> X, rng = np.eye(4), np.random.default_rng(1)
+        >>> differential_trials(X, distinct_others(4, 3, rng), 0.5, 0.9, rng).shape
+        (4, 4)
     """
     n, n_var = X.shape
     return _trials(X, donors, np.full(n, F), np.full(n, CR), rng.random((n, n_var + 1)))

@@ -14,7 +14,20 @@ from .shape_checks import as_designs
 
 
 def tournament(standing: Floats, n: int, rng: Generator) -> Indices:
-    """The winners of `n` duels between random members. Lower `standing` wins; ties are random."""
+    """Select parents by binary tournaments between random members.
+
+    Args:
+        standing: A value for each member. The lower one wins, and ties are random.
+        n: The number of tournaments.
+        rng: The random generator.
+
+    Returns:
+        The indices of the winners.
+
+    Examples:
+        >>> tournament(np.array([2.0, 0.0, 1.0]), 4, np.random.default_rng(1)).shape
+        (4,)
+    """
     if len(standing) == 0:
         raise ValueError("a tournament needs at least one member")
     winners = np.empty(n, np.int64)
@@ -23,7 +36,7 @@ def tournament(standing: Floats, n: int, rng: Generator) -> Indices:
 
 
 def dominance_tournament(members: Population, crowding: Floats, n: int, rng: Generator) -> Indices:
-    """The winners of `n` duels: by violation, dominance and lower `crowding`, as in pymoo."""
+    """The winners of `n` tournaments by violation, dominance and lower `crowding`, as in pymoo."""
     a, b = rng.integers(len(members), size=(2, n))
     first, second = members[a], members[b]
     undecided_for_a = ~second.better_than(first) & (crowding[a] <= crowding[b])
@@ -40,12 +53,26 @@ def sbx(
     along_line: bool = False,
     repair: Repair = "clip",
 ) -> Floats:
-    """Two children of each pair of rows (0 and 1, 2 and 3, ...), within the bounds.
+    """Simulated binary crossover. Each variable of a crossed pair is crossed with probability ½.
 
-    A pair is crossed with `probability`, and then each variable with probability ½.
-    `along_line` crosses all its variables by one factor instead, which keeps the children on
-    the line through their parents. An odd last row is copied.
-    `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
+    Args:
+        parents: Rows 0 and 1 are a pair, then 2 and 3, and so on. An odd last row is copied.
+        xl: The lower bounds.
+        xu: The upper bounds.
+        rng: The random generator.
+        eta: The distribution index. Larger values keep children nearer to their parents.
+        probability: The probability that a pair is crossed.
+        along_line: Cross all variables by one factor, so that the children stay on the line through
+            their parents.
+        repair: See `repaired`. "bounded" is Deb's form, whose distribution ends at the bounds.
+
+    Returns:
+        One child for each parent, within the bounds.
+
+    Examples:
+        >>> parents = np.array([[0.2, 0.4], [0.6, 0.8]])
+        >>> sbx(parents, np.zeros(2), np.ones(2), np.random.default_rng(1)).shape
+        (2, 2)
     """
     xl, xu = np.asarray(xl, np.float64), np.asarray(xu, np.float64)
     children = sbx_unchecked(parents, xl, xu, rng, eta, probability, along_line, repair)
@@ -62,7 +89,7 @@ def sbx_unchecked(
     along_line: bool,
     repair: Repair,
 ) -> Floats:
-    """`sbx` for parents within the bounds. With "clip" it can leave out each second child."""
+    """`sbx` for parents that are known to be within the bounds."""
     parents = as_designs(parents, xl, xu)
     (n, n_var), children = parents.shape, parents.copy()
     draws = rng.random(n // 2 * n_var)
@@ -84,7 +111,10 @@ def sbx_unchecked(
 def cross_and_mutate(
     parents: Floats, xl: Floats, xu: Floats, rng: Generator, etas: tuple[float, float], rate: float
 ) -> Floats:
-    """`to_cross` and `mutate_in_place` with clipping: the same children, from one compiled call."""
+    """SBX and mutation with clipping in one compiled call, which makes NSGA-II faster.
+
+    `etas` has the distribution indices of both, and `rate` is the mutation probability.
+    """
     X = as_designs(parents, xl, xu).copy()
     n_crossing = len(parents) // 2 * len(xl)
     size, exponent, order = X.size, 1 / (etas[0] + 1), etas[1] + 1.0
@@ -123,11 +153,11 @@ def _binary_tournaments(standing: Floats, draws: Floats, winners: Indices) -> No
 def _cross(
     X: Floats, draws: Floats, exponent: float, xl: Floats, xu: Floats, positions: Indices
 ) -> None:
-    """Cross the pairs of X. `children` is a copy of X, or of the first of each pair.
+    """Cross the pairs of X in place.
 
-    One draw serves four choices. Its top three bits say whether to cross, to swap and to
-    expand, and the rest is the uniform number behind β. The draws that cross are gathered, and
-    replaced by β, with a minus sign for a swap. `positions` packs the row and the column of each.
+    The top three bits of a draw say whether to cross, to swap and to expand, and the rest is the
+    uniform number for β. The draws that cross are gathered, and replaced by β, with a minus sign
+    for a swap. `positions` packs the row and the column of each.
     """
     n_var, count = len(xl), 0
     for pair in range(len(X) // 2):

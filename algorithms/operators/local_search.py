@@ -8,10 +8,19 @@ from moarray.base.jit import kernel
 
 
 def random_walk(members: Population, task: Task, steps: int = 5, size: float = 0.05) -> Population:
-    """Each member after `steps` counted tries along a random direction.
+    """Improve each member by a local search along random directions.
 
-    A better point is kept with its direction, and the step returns to `size`, a share of each
-    variable's range. A worse one halves the step. Any other than a better one turns the walk.
+    After an improvement, the direction is kept and the step returns to `size`. Otherwise a new
+    direction is drawn, and a worse trial also halves the step.
+
+    Args:
+        members: The starting points.
+        task: Evaluates the trials, which count against the budget.
+        steps: The number of trials for each member.
+        size: The first step, as a fraction of each variable's range.
+
+    Returns:
+        The best point of each walk.
     """
     members, step = members[:], np.full(len(members), size)
     z = task.rng.standard_normal((steps + 1, *members.X.shape))

@@ -24,10 +24,26 @@ def polynomial_mutation(
     repair: Repair = "clip",
     integers: Indices | None = None,
 ) -> Floats:
-    """X with each variable mutated with `probability` (default 1/n_var), within the bounds.
+    """Mutate designs by Deb and Goyal's polynomial distribution.
 
-    `repair="bounded"` is Deb's form, whose distribution ends at the bounds.
-    The variables that `integers` lists come out whole, and a mutation moves them by 1 or more.
+    Args:
+        X: One design per row.
+        xl: The lower bounds.
+        xu: The upper bounds.
+        rng: The random generator.
+        eta: The distribution index. Larger values give smaller steps.
+        probability: The probability that a variable is mutated; 1/n_var by default.
+        repair: See `repaired`. "bounded" is Deb's form, whose distribution ends at the bounds.
+        integers: The indices of integer variables. They are rounded, and move by at least 1.
+
+    Returns:
+        A mutated copy of X, within the bounds.
+
+    Examples:
+        >>> rng = np.random.default_rng(1)
+        >>> X = polynomial_mutation(np.full((3, 2), 0.5), np.zeros(2), np.ones(2), rng, probability=1)
+        >>> bool((X != 0.5).all())
+        True
     """
     xl, xu = np.asarray(xl, np.float64), np.asarray(xu, np.float64)
     mutants = as_designs(X, xl, xu).copy()
@@ -62,6 +78,7 @@ def mutate_in_place(
 
 @lru_cache
 def mutation_draw_count(expected_mutations: float) -> int:
+    """How many random numbers are almost always enough for this many mutations."""
     return 2 * int(expected_mutations + 2 * expected_mutations**0.5) + 4
 
 

@@ -17,7 +17,12 @@ Scope: TypeAlias = Annotated[
 
 
 def check_scope(scope: Scope, task: Task) -> None:
-    """Raise InputError for an unknown objective or reversed limits."""
+    """Raise InputError for an unknown objective or reversed limits.
+
+    Args:
+        scope: Lower and upper limits by objective name.
+        task: Supplies the objective names.
+    """
     with error_context("scope"):
         for name, (lower, upper) in scope.items():
             if name not in task.objectives:
@@ -27,7 +32,16 @@ def check_scope(scope: Scope, task: Task) -> None:
 
 
 def in_scope(F: Floats, scope: Scope, task: Task) -> Mask | None:
-    """Which rows of F lie within the scope, which is in the problem's own signs; None if empty."""
+    """Test which points lie within the scope.
+
+    Args:
+        F: Minimized objective values, as the task returns them.
+        scope: Lower and upper limits by objective name, in the problem's original signs.
+        task: Supplies the objective names and signs.
+
+    Returns:
+        A boolean for each row, or None if the scope is empty.
+    """
     if not scope:
         return None
     inside = np.ones(len(F), dtype=bool)

@@ -1,4 +1,4 @@
-"""Keeping variation valid: within the bounds, and moving whole variables by whole steps."""
+"""Repair of designs after variation: bounds, and steps of integer variables."""
 
 from typing import Annotated, Literal, TypeAlias
 
@@ -19,11 +19,20 @@ Repair: TypeAlias = Annotated[
 def repaired(
     X: Floats, origin: Floats, xl: Floats, xu: Floats, rng: Generator, repair: Repair
 ) -> Floats:
-    """X within the bounds. `origin` has the valid design that each row was made from.
+    """Move values that are outside the bounds back inside.
 
-    A value that passed a bound goes to that bound (`clip`), to its mirror image (`reflect`),
-    anywhere between the origin and the bound (`bounded`), halfway between them (`midpoint`), or
-    anywhere in its range (`random`).
+    Args:
+        X: One design per row.
+        origin: The valid design that each row was made from.
+        xl: The lower bounds.
+        xu: The upper bounds.
+        rng: The random generator.
+        repair: Where a value goes: to the bound ("clip"), to its mirror image ("reflect"), anywhere
+            between the origin and the bound ("bounded"), halfway between them ("midpoint"), or
+            anywhere in its range ("random").
+
+    Returns:
+        A repaired copy of X.
     """
     if repair == "reflect":
         return reflect(X, xl, xu)
@@ -44,13 +53,22 @@ def repaired(
 
 
 def reflect(X: Floats, xl: Floats, xu: Floats) -> Floats:
-    """X mirrored at the bounds that it passes, and clipped if it then passes the other."""
+    """Mirror values at the bound that they pass, and clip them if they then pass the other.
+
+    Args:
+        X: One design per row.
+        xl: The lower bounds.
+        xu: The upper bounds.
+
+    Returns:
+        A copy of X within the bounds.
+    """
     mirrored = np.where(xl > X, 2 * xl - X, np.where(xu < X, 2 * xu - X, X))
     return np.minimum(np.maximum(mirrored, xl), xu)
 
 
 def integer_steps(before: Floats, after: Floats, xl: Floats, xu: Floats) -> Floats:
-    """Whole values that moved from `before` to `after`, rounded, and by at least one unit.
+    """Round `after`, so that each value that differs from `before` moves by at least 1.
 
     A step that would leave the bounds goes the other way, so a bit always flips.
     """
@@ -64,6 +82,7 @@ def integer_steps(before: Floats, after: Floats, xl: Floats, xu: Floats) -> Floa
 
 @nonallocating_kernel
 def clipped(value: float, lower: float, upper: float) -> float:
+    """`np.clip` for one number in a compiled loop."""
     value = lower if value < lower else value
     return upper if value > upper else value
 

@@ -1,9 +1,9 @@
-"""Survival by rank, and within the last front by crowding or by an even spread.
+"""Survival by rank, and within the last front by crowding distance or by even spacing.
 
-Both return the survivors and a `standing` for each: lower is better, and its whole part is
-the rank. `preferred` marks the members in scope. It acts only on the last front that fits in
-part: with enough preferred members the choice is among them alone, and otherwise they all go
-first. As a constraint on the ranking it would cut off the way to the front.
+Both return a `standing` for each survivor: lower is better, and its integer part is the rank.
+`preferred` marks the members in scope. It affects only the last front, which fits in part. If
+enough of its members are preferred, only they compete. Otherwise they are all taken first. Using
+the scope in the ranking would block the path to the front.
 """
 
 from collections.abc import Callable
@@ -21,7 +21,22 @@ from .fronts.uniform_front import take_best_matched
 def survive_by_crowding(
     population: Population, n: int, preferred: Mask | None = None
 ) -> tuple[Population, Floats]:
-    """The best `n` by violation, rank and crowding distance (Deb et al. 2002)."""
+    """The best `n` by violation, rank and crowding distance (Deb et al. 2002).
+
+    Args:
+        population: The candidates.
+        n: The number of survivors.
+        preferred: Marks the candidates to take first from the last front.
+
+    Returns:
+        The survivors and their standing. Lower is better, and the integer part is the rank.
+
+    Examples:
+        >>> population = Population([[0], [1], [2]], [[0, 1], [2, 2], [1, 0]])
+        >>> survivors, standing = survive_by_crowding(population, 2)
+        >>> survivors.F.tolist()
+        [[0.0, 1.0], [1.0, 0.0]]
+    """
     rows, standing = select_by_crowding(population, n, preferred)
     return population[rows], standing
 
@@ -33,9 +48,17 @@ def survive_by_uniform_front(
     remeasure: bool = False,
     ranked_on: Floats | None = None,
 ) -> tuple[Population, Floats]:
-    """The best `n` by violation, rank and nearness to even targets along the front.
+    """The best `n` by violation, rank and distance to evenly spaced targets (Han et al. 2017).
 
-    Two objectives. `ranked_on` stands in for F in the ranking, as dynamic domination needs.
+    Args:
+        population: The candidates, with two objectives.
+        n: The number of survivors.
+        preferred: Marks the candidates to take first from the last front.
+        remeasure: Match a second time, along the line through the chosen points only.
+        ranked_on: Values to rank by instead of F, such as `dynamic_objectives`.
+
+    Returns:
+        The survivors and their ranks.
     """
     rows, standing = select_by_uniform_front(population, n, preferred, remeasure, ranked_on)
     return population[rows], standing
@@ -44,17 +67,21 @@ def survive_by_uniform_front(
 def feasible_first(
     population: Population, n: int, choose: Callable[[Floats, int], tuple[Indices, Floats]]
 ) -> tuple[Population, Floats]:
-    """The best `n` for a selection that knows no constraints, and the standing of each.
+    """Apply a selection that ignores constraints to the feasible members first.
 
-    `choose(F, count)` picks among the feasible. The least violating fill the room that is left.
+    Args:
+        population: The candidates.
+        n: The number of survivors. The least violating members fill any remaining places.
+        choose: `choose(F, count)` returns `count` rows of F and their standing.
+
+    Returns:
+        The survivors and their standing, where lower is better.
     """
     violation = population.violation
     n_feasible = len(violation) - int(np.count_nonzero(violation))
     order = np.argsort(violation, kind="stable")
     feasible, infeasible = order[:n_feasible], order[n_feasible:n]
-    violation_ranks = (
-        np.searchsorted(violation[infeasible], violation[infeasible]).astype(float) + 1
-    )
+    violation_ranks = np.searchsorted(violation[infeasible], violation[infeasible]) + 1.0
     if n_feasible == 0:
         return population[infeasible], violation_ranks
     rows, standing = choose(population.F[feasible], min(n, n_feasible))
@@ -65,13 +92,11 @@ def feasible_first(
 def select_by_crowding(
     population: Population, n: int, preferred: Mask | None = None
 ) -> tuple[Indices, Floats]:
+    """Like `survive_by_crowding`, but return the row indices of the survivors."""
     F, violation = population.F, population.violation
     n = min(n, len(F))
-    if (
-        preferred is None
-        and F.shape[1] == 2
-        and (chosen := take_feasible_biobjective(F, violation, n))
-    ):
+    is_usual = preferred is None and F.shape[1] == 2
+    if is_usual and (chosen := take_feasible_biobjective(F, violation, n)):
         return chosen
     fronts = find_fronts(F, violation)
     first = _apply_scope(fronts, n, preferred, len(F))
@@ -85,6 +110,7 @@ def select_by_uniform_front(
     remeasure: bool = False,
     ranked_on: Floats | None = None,
 ) -> tuple[Indices, Floats]:
+    """Like `survive_by_uniform_front`, but return the row indices of the survivors."""
     F, violation = population.F, population.violation
     if F.shape[1] != 2:
         raise InputError(f"uniform-front selection needs two objectives, not {F.shape[1]}.")

@@ -7,10 +7,21 @@ from moarray.base.simplex_lattice import fitting_divisions, layered_weights
 
 
 def even_weights(n: int, n_obj: int) -> Floats:
-    """Exactly `n` vectors that sum to 1, so that decomposition can take any population size.
+    """Evenly spread weight vectors, for any population size.
 
     They are the largest lattice that fits, or two layers if it has no vector inside the simplex.
     The rest are the points of the next finer lattices that lie farthest from those chosen.
+
+    Args:
+        n: The number of vectors.
+        n_obj: The number of objectives.
+
+    Returns:
+        An array of shape (n, n_obj) whose rows sum to 1.
+
+    Examples:
+        >>> even_weights(3, 2).tolist()
+        [[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]]
     """
     if n_obj <= 2:
         first = np.linspace(0, 1, n)

@@ -1,1 +1,1 @@
-"""`portfolio`, the optimizer without settings, and the searches that it shares a budget among."""
+"""The optimizer `portfolio`, and the searches among which it divides its budget."""

@@ -1,4 +1,4 @@
-"""Simulated annealing, for designs that are choices: whole variables, or keys of an order."""
+"""Simulated annealing for combinatorial designs: integer variables or random keys."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from moarray.base.array_types import Floats, Indices
 from .normalization import normalize_designs
 from .scalarization import PenalizedObjective
 
-# Shares of batches that move. A walk over keys proposes gentle trades, and must be kept moving.
+# Target acceptance rates. Swaps of random keys change little, so they need a higher final rate.
 _FIRST_RATE, _LAST_RATE, _LAST_RATE_FOR_KEYS = 0.8, 0.1, 0.25
 _MAX_CANDIDATES = 64
 ANNEALING_BATCH = 16
@@ -18,10 +18,10 @@ _MAX_SLOTS = 1 << 20
 
 
 class NeighbourProposer:
-    """Proposes changes to a design: two values trade places, or one takes another value.
+    """Proposes neighbours of a design: two values are swapped, or one value is changed.
 
-    Most changes wreck a good design, and the same few are gentle wherever the search stands.
-    So it remembers how far each moved the cost, and proposes the gentlest of a random few.
+    Most changes make a good design much worse, and the same few have a small effect everywhere.
+    With `remember`, it records each change's effect and prefers those with small effects.
     """
 
     def __init__(self, task: Task, remember: bool) -> None:
@@ -32,16 +32,18 @@ class NeighbourProposer:
         slots = min(task.n_var**2, _MAX_SLOTS)
         self.effects, self.tries = np.zeros(slots), np.ones(slots)
         self.tried_from = np.full(slots, -1)
-        # Keys count only by their order, so whether a trade does anything goes by their ranks.
+        # Keys count only by their order, so whether a swap does anything goes by their ranks.
         self.no_effect = np.zeros(slots)
         self.designs = 0
 
     def move_to(self, x: Floats) -> None:
+        """Make `x` the current design."""
         self.x, self.normalized = x, normalize_designs(x, self.task)
         self.ranks = self.normalized.argsort().argsort()
         self.designs += 1
 
     def propose(self) -> Floats:
+        """A batch of neighbours of the current design."""
         task, rows = self.task, np.arange(ANNEALING_BATCH)
         n_candidates = min(_MAX_CANDIDATES, task.n_var // 2 + 1)
         i, j = task.rng.integers(task.n_var, size=(2, n_candidates, ANNEALING_BATCH))
@@ -61,7 +63,7 @@ class NeighbourProposer:
         return task.clip(X)
 
     def learn(self, changes: Floats) -> None:
-        """From the change in cost that each of the last proposals made."""
+        """Record the change in cost that each of the last proposals made."""
         self.no_effect[self.ranked] = np.where(changes == 0, self.no_effect[self.ranked] + 1, 0)
         effective = (changes != 0) & np.isfinite(changes)
         self.effects[self.slots[effective]] += np.abs(changes[effective])
@@ -81,9 +83,10 @@ class NeighbourProposer:
 def anneal(
     task: Task, objective: PenalizedObjective, current: Population, length: int, remember: bool
 ) -> Iterator[Population]:
-    """A walk of `length` evaluations, which moves to the best of a batch or stays.
+    """Anneal from `current` for `length` evaluations, and yield each evaluated batch.
 
-    The temperature is steered so that the share of batches that move falls on a fixed schedule.
+    Only the best of a batch can be accepted. The temperature is controlled so that the acceptance
+    rate follows a fixed schedule.
     """
     proposer, temperature = NeighbourProposer(task, remember), 0.0
     proposer.move_to(current.X[0])

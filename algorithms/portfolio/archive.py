@@ -1,4 +1,4 @@
-"""The best of all that a run has evaluated, and the even front that it ends with."""
+"""The archive of nondominated designs, and the choice of an evenly spread final front."""
 
 import math
 
@@ -27,6 +27,7 @@ class Archive:
         self.n_unmerged = self.next_report = 0
 
     def add(self, batch: Population) -> Population:
+        """Store an evaluated batch, and return it."""
         self.batches.append(batch)
         self.n_unmerged += len(batch)
         if self.n_unmerged >= _MERGE_EVERY:
@@ -34,6 +35,7 @@ class Archive:
         return batch
 
     def members(self) -> Population:
+        """Merge the stored batches, and return the nondominated designs."""
         if self.n_unmerged:
             found = _concatenate(self.batches).nondominated()
             inside = in_scope(found.F, self.scope, self.task)
@@ -53,7 +55,7 @@ class Archive:
         return self.reported
 
     def front(self, n: int = FRONT_SIZE) -> Population:
-        """At most `n` members that stand for all of them."""
+        """At most `n` members that represent the archive."""
         found = self.members()
         if len(found) <= n:
             return found
@@ -72,7 +74,7 @@ def _scaled(F: Floats) -> Floats:
 
 
 def _one_in_each_cell(F: Floats) -> Indices:
-    """The rows that lead their cell of the finest grid that leaves few enough, and the ends."""
+    """The extreme rows, and the best row in each cell of the finest grid that fits the capacity."""
     normalized = _scaled(F)
     rows = normalized.sum(axis=1).argsort()
     key = np.sqrt(np.arange(F.shape[1]) + np.pi)  # Makes one number of a cell's coordinates.
@@ -99,9 +101,9 @@ def evenly_spaced(F: Floats, n: int) -> Indices:
 
 @kernel
 def k_medoids(squares: Floats, chosen: Indices) -> Indices:
-    """Swaps chosen rows for others while the summed shortfall from the nearest chosen one falls.
+    """Swap `chosen` rows for others while the summed distance to the nearest chosen row falls.
 
-    It is k-medoids with the bookkeeping of Schubert and Rousseeuw (2021).
+    `squares` has the squared distances. The method follows Schubert and Rousseeuw (2021).
     """
     distances, chosen, size = np.sqrt(squares.T.copy()), chosen.copy(), len(squares)
     nearest, first, second = np.full(size, -1), np.zeros(size), np.zeros(size)

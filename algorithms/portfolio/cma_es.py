@@ -10,20 +10,20 @@ from moarray.base.array_types import Floats
 from .normalization import normalize_designs
 from .scalarization import PenalizedObjective
 
-# Hansen's rates suit small batches and smooth bowls. The ridges of a minimax need faster ones.
+# Hansen's rates suit small batches and smooth functions. Minimax problems need higher ones.
 _RANK_MU_FACTOR, _ACTIVE_FACTOR = 3.0, 1.5
 _MAX_INFEASIBLE_BATCHES = 5
 _MARGIN = 0.05
 
 
 class SearchDistribution:
-    """A normal distribution that moves, stretches and turns towards its best samples."""
+    """The normal distribution of CMA-ES, for batches of `size` samples."""
 
     def __init__(self, mean: Floats, deviations: Floats, size: int) -> None:
         n = len(mean)
         self.mean, self.step = mean, 1.0
         # Large batches mean a large budget. A slower mean then keeps the steps long enough to
-        # see over small ridges.
+        # pass small local optima.
         self.mean_rate = float(np.interp(size, (50, 100), (1.0, 0.7)))
         self.covariance, self.factor = np.diag(deviations**2), np.diag(deviations)
         self.path, self.step_path = np.zeros(n), np.zeros(n)
@@ -38,14 +38,14 @@ class SearchDistribution:
         self.rank_one = 2 / ((n + 1.3) ** 2 + mu_eff)
         usual = 2 * (mu_eff - 1.75 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff)
         self.rank_mu = min(0.9 - self.rank_one, _RANK_MU_FACTOR * usual)
-        # The second limit all but keeps the covariance positive definite.
+        # The second limit almost always keeps the covariance positive definite.
         limit = (1 - self.rank_one - self.rank_mu) / (n * self.rank_mu)
         shrink = min(1 + self.rank_one / self.rank_mu, limit * _ACTIVE_FACTOR)
         self.negative_weights = -shrink * bad / bad.sum()
         self.decay = 1 - self.rank_one - self.rank_mu * (1 - shrink)
 
     def learn(self, normal: Floats, steps: Floats) -> None:
-        """From standard normal samples and the steps made of them, both sorted best first."""
+        """Update from the standard normal samples and their steps, both sorted best first."""
         n, shift = len(self.mean), self.weights @ steps
         self.mean = self.mean + self.mean_rate * self.step * shift
         self.path = self._updated_path(self.path, shift, self.path_rate)
@@ -59,7 +59,7 @@ class SearchDistribution:
         self.step *= np.exp(min(1, self.step_rate / self.damping * (length - 1) / 2))
 
     def reset_mean(self, mean: Floats) -> None:
-        """Go back to a known place, with shorter steps and no momentum."""
+        """Return to an earlier point, reduce the step size and clear the evolution paths."""
         self.mean, self.step = mean, 0.7 * self.step
         self.path, self.step_path = np.zeros((2, len(mean)))
 
@@ -68,9 +68,9 @@ class SearchDistribution:
 
 
 def to_unit_box(U: Floats) -> Floats:
-    """Any numbers as shares of a range: mirrored, with the folds rounded off.
+    """Map any numbers into [0, 1] by mirroring, with quadratic pieces near the bounds.
 
-    An optimum on a bound becomes the bottom of a smooth bowl, and no region is flat.
+    An optimum on a bound becomes a smooth minimum, and no region is flat.
     """
     V = np.abs(U - 2 * np.rint(U / 2))
     low, high = np.maximum(2 * _MARGIN - V, 0), np.maximum(V - 1 + 2 * _MARGIN, 0)
@@ -78,7 +78,7 @@ def to_unit_box(U: Floats) -> Floats:
 
 
 def from_unit_box(normalized: Floats) -> Floats:
-    """The numbers in [0, 1] that `to_unit_box` maps to these shares."""
+    """The inverse of `to_unit_box`, with values in [0, 1]."""
     near = np.minimum(normalized, 1 - normalized) * (1 - 2 * _MARGIN)
     V = np.where(near < _MARGIN, np.sqrt(4 * _MARGIN * np.abs(near)), near + _MARGIN)
     return np.where(normalized < 0.5, V, 1 - V)
@@ -87,9 +87,9 @@ def from_unit_box(normalized: Floats) -> Floats:
 def cma_es(
     task: Task, objective: PenalizedObjective, start: Floats, deviations: Floats, size: int
 ) -> Iterator[Population]:
-    """Batches of `size` around `start`, and then wherever the goal leads.
+    """Run CMA-ES from the design `start`, and yield each evaluated batch of `size` designs.
 
-    The first `deviations` are shares of each variable's range.
+    `deviations` are the first standard deviations, as fractions of each variable's range.
     """
     span = task.xu - task.xl
     distribution = SearchDistribution(
@@ -107,13 +107,11 @@ def cma_es(
             distribution.learn(normal[order], steps[order])
         except np.linalg.LinAlgError:
             return
-        # A constraint that moves in steps shows no way back to a search that has slipped off.
+        # A piecewise constant constraint does not lead the search back to the feasible region.
         feasible = order[batch.feasible[order]]
         if len(feasible):
             last_feasible, infeasible_batches = U[feasible[0]], 0
-        elif (
-            last_feasible is not None
-            and (infeasible_batches := infeasible_batches + 1) >= _MAX_INFEASIBLE_BATCHES
-        ):
-            distribution.reset_mean(last_feasible)
-            infeasible_batches = 0
+        elif last_feasible is not None:
+            infeasible_batches += 1
+            if infeasible_batches % _MAX_INFEASIBLE_BATCHES == 0:
+                distribution.reset_mean(last_feasible)

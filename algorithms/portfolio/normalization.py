@@ -1,4 +1,4 @@
-"""Designs and objectives in shares of their ranges, so that no search depends on units."""
+"""Normalization of designs and objectives, so that no search depends on units."""
 
 import numpy as np
 

@@ -14,23 +14,24 @@ from .population_search import evolve
 from .restart_searches import RestartSearches
 from .variation_operators import OPERATORS, AdaptiveVariation
 
+# The components that the ablation can switch off. "scouts" means the restart searches.
 PARTS = frozenset(
     {*OPERATORS, "competition", "sizing", "archive", "scouts", "restarts", "polish"}
     | {"covariance", "differential", "annealing", "memory"}
 )
 _MAX_COMBINATORIAL_RANGE = 8
-# Evaluations: what the population needs for each variable, and a scout for each pair of them.
+# The evaluations that the population needs per variable, and a restart search per pair of them.
 _POPULATION_BUDGET, _RESTART_BUDGET = 6000, 30
 _FIRST_PHASE, _COUPLED_FRACTION = 0.12, 0.5
 
 
 class Portfolio(Algorithm):
-    """Shares the budget among evolution, CMA-ES and annealing, and has nothing to tune."""
+    """Divides the budget among evolution, CMA-ES and annealing, and has nothing to tune."""
 
     scope: Scope = Field(default_factory=dict)
 
     def parts(self) -> frozenset[str]:
-        """What it may use. The ablation overrides this."""
+        """The names of the enabled components. The ablation overrides this."""
         return PARTS
 
     def first_batch(self, task: Task) -> int:
@@ -62,33 +63,25 @@ class Portfolio(Algorithm):
 
 
 def is_combinatorial(archive: Archive, sample: Population) -> bool:
-    """Whether the variables have a few whole values each, or count only by their order."""
+    """Whether all variables are integers with few values, or only their order matters."""
     task = archive.task
     if len(task.integers):
-        return (
-            len(task.integers) == task.n_var
-            and (task.xu - task.xl).max() <= _MAX_COMBINATORIAL_RANGE
-        )
+        has_few_values = (task.xu - task.xl).max() <= _MAX_COMBINATORIAL_RANGE
+        return len(task.integers) == task.n_var and has_few_values
     values, rows = np.unique(sample.F[:, 0], return_index=True)
     if len(values) < 2 or task.remaining < 2:
         return False
-    # Two designs that differ, each bent in a way that keeps its order but not its ratios.
+    # Two designs that differ, each transformed so that only the order of its values stays.
     probes, span = sample[rows[:2]], task.xu - task.xl
     normalized = normalize_designs(probes.X, task)
-    transformed = archive.add(
-        task.evaluate(task.clip(task.xl + span * (0.1 + 0.8 * normalized**2)))
-    )
-    return np.array_equal(transformed.F, probes.F)
+    X = task.clip(task.xl + span * (0.1 + 0.8 * normalized**2))
+    return np.array_equal(archive.add(task.evaluate(X)).F, probes.F)
 
 
 def _restart_budget(task: Task, combinatorial: bool, coupled: bool) -> int:
-    """The evaluations that a population of several objectives leaves to scouts."""
+    """The evaluations for the restart searches on a problem with several objectives."""
     if combinatorial:
         return int((0.5 if len(task.integers) else 0.85) * task.budget)
-    budget = min(
-        max(
-            task.budget - _POPULATION_BUDGET * task.n_var, coupled * _COUPLED_FRACTION * task.budget
-        ),
-        0.7 * task.budget,
-    )
+    surplus = task.budget - _POPULATION_BUDGET * task.n_var
+    budget = min(max(surplus, coupled * _COUPLED_FRACTION * task.budget), 0.7 * task.budget)
     return int(budget) if budget >= _RESTART_BUDGET * task.n_var**2 else 0

@@ -1,4 +1,4 @@
-"""The population that spreads along a front."""
+"""The evolutionary search of portfolio, whose population grows towards the end of a run."""
 
 from collections.abc import Collection, Generator
 
@@ -23,7 +23,7 @@ def evolve(
     until: int,
     parts: Collection[str],
 ) -> Generator[Population, None, Population]:
-    """Generations until `until` evaluations are spent. It returns the last members and children."""
+    """Yield generations until `until` evaluations are used. Return the last members and children."""
     task = archive.task
     affordable = (
         task.budget / (_EVALUATIONS_PER_MEMBER * task.n_var) if "sizing" in parts else FRONT_SIZE

@@ -1,4 +1,4 @@
-"""Searches that each follow one path to one goal, with a fresh start whenever one stalls."""
+"""Single-objective searches (CMA-ES, DE and annealing) that restart when they stall."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ from .cma_es import cma_es
 from .normalization import normalize_designs
 from .scalarization import PenalizedObjective
 
-# A generation of CMA-ES takes time in the cube of this.
+# A generation of CMA-ES takes time proportional to the cube of the number of variables.
 _MAX_CMA_ES_VARIABLES = 300
 _LARGEST_BATCH, _BATCH_FOR_EACH_VARIABLE = 100, 2.5
 _STEP = 0.3
@@ -30,7 +30,7 @@ _LOW_PENALTY = 0.03
 
 @dataclass
 class RestartSearch:
-    """A search that can be left and taken up again."""
+    """One search, which can be paused and resumed."""
 
     batches: Iterator[Population]
     objective: int
@@ -40,7 +40,7 @@ class RestartSearch:
     medians: list[float] = field(default_factory=list)
 
     def run(self, archive: Archive, until: int) -> Iterator[Population]:
-        """Until it ends, stalls, or would pass `until` evaluations."""
+        """Continue until the search ends, stalls, or would exceed `until` evaluations."""
         task = archive.task
         window = 10 + max(30 * task.n_var, 8 * task.n_var**2) // self.size
         while task.evaluations + self.size <= until:
@@ -57,13 +57,15 @@ class RestartSearch:
                 return
 
     def _has_stalled(self, window: int) -> bool:
-        """Whether the last generations moved little, beside all that the search has moved."""
+        """Whether the median changed little in the last generations, relative to its total change."""
         if len(self.medians) <= window or len(self.medians) % 5:
             return False
         return bool(np.ptp(self.medians[-window:]) <= _STALL_TOLERANCE * np.ptp(self.medians))
 
 
 class RestartSearches:
+    """Runs one search after another, until the task has used `until` evaluations."""
+
     def __init__(
         self, archive: Archive, until: int, combinatorial: bool, parts: Collection[str]
     ) -> None:
@@ -76,7 +78,7 @@ class RestartSearches:
         self.best_search: RestartSearch | None = None
 
     def search(self) -> Iterator[Population]:
-        """With one objective, the scout that did best gets the end of the budget for a polish."""
+        """Yield progress reports. With one objective, the best search is resumed at the end."""
         if self.task.n_obj == 1 and "polish" in self.parts and self.kinds != ["annealing"]:
             yield from self._restarts(self.until - int(_POLISH_FRACTION * self.task.budget))
             if self.best_search is not None:
@@ -112,7 +114,7 @@ class RestartSearches:
         return RestartSearch(batches, target.objective, self.size)
 
     def _new_annealing(self, until: int) -> RestartSearch:
-        """Annealing. The first walks share the budget, and each pushes one end of the front."""
+        """Annealing. The first runs divide the budget, and each improves one end of the front."""
         task, found, ends_left = self.task, self.archive.members(), self.task.n_obj - self.turn
         target = self._penalized_objective(self._random_member(), extreme=ends_left > 0)
         if ends_left > 0:
@@ -121,12 +123,12 @@ class RestartSearches:
             start = self.archive.add(task.evaluate(self._random_start()))
         available = (until - task.evaluations) // max(ends_left, 1)
         length = min(_ANNEALING_PER_PAIR * task.n_var**2 + 500, available)
-        remember = "memory" in self.parts and not len(task.integers)  # Bits do better without.
+        remember = "memory" in self.parts and not len(task.integers)  # Worse for bits.
         batches = anneal(task, target, start, length, remember)
         return RestartSearch(batches, target.objective, ANNEALING_BATCH, may_stall=False)
 
     def _penalized_objective(self, member: Population, extreme: bool = False) -> PenalizedObjective:
-        """To beat a member of the front in one objective, and match it in the others.
+        """Minimize one objective, with the values of `member` as limits on the others.
 
         The objectives take turns, except those that the scope already limits.
         """

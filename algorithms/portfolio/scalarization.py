@@ -1,4 +1,4 @@
-"""One number to minimize, for the searches that follow a single path."""
+"""Scalarization by adaptive penalties, for the single-objective searches."""
 
 import numpy as np
 
@@ -12,11 +12,15 @@ _MAX_PENALTY = 100.0
 
 
 class PenalizedObjective:
-    """One objective, plus a price on each broken constraint and each objective over its limit.
+    """One objective, plus a penalty for each violated constraint or objective limit.
 
-    Prices rise while many designs pay them. From a low price a search finds a good region first
-    and the feasible part of it next, where putting violation first would settle for any region.
-    A price is in standard deviations of the batch, which frees it of units and of the step size.
+    A penalty grows while many designs violate. With a low start, a search first finds a good region
+    and then its feasible part; comparing by violation first would accept any feasible region.
+
+    Args:
+        objective: The index of the objective to minimize.
+        limits: An upper limit for each objective, infinite where there is none.
+        penalty: The first penalty, in standard deviations of the batch, so it has no units.
     """
 
     def __init__(
@@ -34,7 +38,7 @@ class PenalizedObjective:
         return np.hstack([batch.G, batch.F[:, self.limited] - self.limits[self.limited]])
 
     def costs(self, batch: Population) -> Floats:
-        """Comparable within the batch, and infinite where a value is not finite. Prices learn."""
+        """Update the penalties, and return costs that are comparable within the batch only."""
         valid = batch.violation < np.inf
         if not valid.all():
             costs = np.full(len(batch), np.inf)

@@ -1,4 +1,4 @@
-"""Who stays in the population, for two objectives and for more."""
+"""Survival selection of portfolio's population."""
 
 import numpy as np
 
@@ -85,10 +85,10 @@ def shifted_distances(F: Floats) -> Floats:
 
 @kernel
 def truncate_by_shifted_distance(F: Floats, n: int) -> Mask:
-    """Drops, one at a time, the point that another comes nearest to dominating.
+    """Keep `n` points, by repeatedly removing the one that is nearest to being dominated.
 
-    This is shift-based density (Li, Yang and Liu 2014), which presses towards the front even
-    where, with many objectives, nothing dominates.
+    This is shift-based density estimation (Li, Yang and Liu 2014). It gives selection pressure even
+    with many objectives, where few points dominate each other.
     """
     squares, size = shifted_distances(F), len(F)
     kept, nearest, losses = np.ones(size, np.bool_), np.full(size, -1), np.zeros(size)

@@ -1,4 +1,4 @@
-"""The variations of a population, which compete for the budget."""
+"""The variation operators of portfolio's population, and the adaptive choice among them."""
 
 from collections.abc import Collection
 
@@ -13,19 +13,19 @@ from .normalization import objective_ranges
 
 OPERATORS = ("genetic", "sparse", "jump", "coupled", "slide")
 _GENETIC, _SPARSE, _JUMP, _COUPLED, _SLIDE = range(len(OPERATORS))
-# A move that fails now may be the only way on later, so each is owed a share.
+# An operator that fails now may be needed later, so each has a minimum probability.
 _MIN_PROBABILITY = (0.2, 0.1, 0.1, 0.1, 0.0)
-# Sliding advances nothing. It ends the run, to give the final front points to choose from.
+# Sliding does not improve the front. It runs last, to give the final selection more points.
 _SLIDE_FROM = 0.93
 _DECAY = 0.95
 _EXTREME_PARENT_RATE = 0.1
-# Beside one for each variable, a child takes these random numbers.
+# The columns of a child's random numbers. One more for each variable follows them.
 _OPERATOR, _PARENT, _MATE, _FIRST, _SECOND = range(5)
 _VARIABLE, _SIZE, _WEIGHT, _SIGN, _REPAIR, _DRAWS = range(5, 11)
 
 
 class AdaptiveVariation:
-    """Uses each move in proportion to how far its children have lately pushed the front."""
+    """Uses each operator in proportion to how much its recent children improved the front."""
 
     def __init__(self, task: Task, parts: Collection[str]) -> None:
         self.task, self.adaptive = task, "competition" in parts
@@ -37,6 +37,7 @@ class AdaptiveVariation:
         self.used = np.zeros(0, dtype=np.int64)
 
     def probabilities(self) -> Floats:
+        """The probability of each operator in this generation."""
         if self.slides and self.task.progress > _SLIDE_FROM:
             return np.eye(len(OPERATORS))[_SLIDE]
         rates = (self.adaptive * self.gain / self.tried + 1e-300) * self.enabled
@@ -47,6 +48,7 @@ class AdaptiveVariation:
         return bool(self.total_gain[_COUPLED] > self.total_gain[_SPARSE])
 
     def children(self, population: Population, n: int) -> Floats:
+        """Make `n` children, and record the operator of each in `used`."""
         task = self.task
         draws = task.rng.random((n, _DRAWS + task.n_var))
         self.used = (
@@ -61,7 +63,7 @@ class AdaptiveVariation:
         return X
 
     def learn(self, population: Population, children: Population) -> None:
-        """The root keeps one lucky child from taking the whole budget for its move."""
+        """Credit the operators. The square root limits the effect of one very good child."""
         gains = np.sqrt(
             improvements(population.F, population.violation, children.F, children.violation)
         )
@@ -74,9 +76,9 @@ class AdaptiveVariation:
 
 @kernel
 def improvements(F: Floats, violation: Floats, new_F: Floats, new_violation: Floats) -> Floats:
-    """How far each new point lies ahead of all the old, in shares of their ranges.
+    """The margin by which each new point improves on all old ones, in normalized objectives.
 
-    It is 0 unless the point beats one of them: filling a gap is no advance.
+    It is 0 unless the point dominates an old one, so filling a gap does not count.
     """
     units, margins = 1 / objective_ranges(F), np.zeros(len(new_F))
     for c in range(len(new_F)):
@@ -120,12 +122,12 @@ def _children(
             elif operator == _SLIDE:
                 x += size * (mate[j] - x)
             child[j] = x
-        if operator == _GENETIC:  # Without a mutation, copying would soon leave all members alike.
+        if operator == _GENETIC:  # Without a mutation, copying would soon leave all members equal.
             child[mutated] += sign * 0.05 * np.log(1 - size) * (xu[mutated] - xl[mutated])
         elif operator == _JUMP:
             child[mutated] += sign * 1e-4**size * (xu[mutated] - xl[mutated])
 
-        # Clipping reaches an optimum on a bound; going halfway keeps members from piling up there.
+        # Clipping reaches an optimum on a bound; going halfway keeps members from collecting there.
         for j in range(n_var):
             bound = min(max(child[j], xl[j]), xu[j])
             if bound != child[j]:

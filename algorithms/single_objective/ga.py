@@ -32,17 +32,19 @@ class GA(GeneticAlgorithm):
             population = self.refine(self.fittest(population + offspring), task)
 
     def fittest(self, candidates: Population) -> Population:
+        """The best `pop_size` candidates, best first."""
         return candidates[np.lexsort((candidates.F[:, 0], candidates.violation))[: self.pop_size]]
 
     def refine(self, population: Population, task: Task) -> Population:
+        """Improve the population by local search. The plain GA does nothing."""
         return population
 
 
 class MGA(GA):
     """The memetic GA: every member takes a random walk in each generation."""
 
-    walk_steps: int = Field(5, ge=1, description="tries in each walk")
-    walk_size: float = Field(0.05, gt=0, description="first step, as a share of the range")
+    walk_steps: int = Field(5, ge=1, description="trials in each walk")
+    walk_size: float = Field(0.05, gt=0, description="first step, as a fraction of the range")
 
     def refine(self, population: Population, task: Task) -> Population:
         return self.fittest(random_walk(population, task, self.walk_steps, self.walk_size))

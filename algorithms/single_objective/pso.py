@@ -35,11 +35,13 @@ class PSO(Algorithm):
     pop_size: int = Field(30, ge=2, description="number of particles")
     inertia: float = Field(0.9, description="ω at the start")
     final_inertia: float | None = Field(0.4, description="ω at the end; None keeps it constant")
-    c1: float = Field(2.0, ge=0, description="pull of a particle's own best")
-    c2: float = Field(2.0, ge=0, description="pull of the swarm's best")
-    step: float = Field(1.0, gt=0, description="share of the velocity added to the position")
-    start_velocity: float = Field(0.05, ge=0, description="as a share of the range")
-    max_velocity_share: float = Field(0.2, gt=0, description="limit, as a share of the range")
+    c1: float = Field(2.0, ge=0, description="weight of the personal best")
+    c2: float = Field(2.0, ge=0, description="weight of the swarm's best")
+    step: float = Field(1.0, gt=0, description="fraction of the velocity added to the position")
+    start_velocity: float = Field(
+        0.05, ge=0, description="largest first velocity, as a fraction of the range"
+    )
+    max_velocity_share: float = Field(0.2, gt=0, description="limit, as a fraction of the range")
     max_velocity: PositiveFloat | tuple[PositiveFloat, ...] | None = Field(
         None, description="limit in the variables' units instead; k values serve k equal blocks"
     )
@@ -92,13 +94,16 @@ class PSO(Algorithm):
             yield from self.refine(bests, task)
 
     def refine(self, bests: Population, task: Task) -> Iterator[Population]:
+        """Improve the personal bests in place after an iteration. Plain PSO does nothing."""
         yield from ()
 
     def inertia_at(self, progress: float) -> float:
+        """The inertia weight when the fraction `progress` of the run is done."""
         final = self.inertia if self.final_inertia is None else self.final_inertia
         return self.inertia + progress * (final - self.inertia)
 
     def velocity_limit(self, task: Task) -> Floats:
+        """The largest speed in each variable."""
         if self.max_velocity is None:
             return self.max_velocity_share * (task.xu - task.xl)
         blocks = np.atleast_1d(self.max_velocity)
@@ -109,10 +114,10 @@ class MPSO(PSO):
     """Memetic PSO: the swarm's best takes a random walk after each iteration."""
 
     walk_probability: float = Field(
-        0.0, ge=0, le=1, description="that each other personal best walks too"
+        0.0, ge=0, le=1, description="probability that each other personal best walks too"
     )
-    walk_steps: int = Field(5, ge=1, description="tries in each walk")
-    walk_size: float = Field(0.05, gt=0, description="first step, as a share of the range")
+    walk_steps: int = Field(5, ge=1, description="trials in each walk")
+    walk_size: float = Field(0.05, gt=0, description="first step, as a fraction of the range")
 
     def refine(self, bests: Population, task: Task) -> Iterator[Population]:
         walks = task.rng.random(len(bests)) < self.walk_probability

@@ -121,7 +121,7 @@ SPHERE = moarray.get_problem("dtlz2", n_var=6)
 
 
 @pytest.mark.parametrize("name", HYPERVOLUMES)
-def test_the_front_settles_on_a_constraint(name):
+def test_the_front_converges_to_a_constraint_boundary(name):
     (F,) = fronts(Capped(), name, 4000, seeds=1, pop_size=28)
     radius = np.linalg.norm(F, axis=1)
     assert len(F) >= 14

@@ -78,7 +78,7 @@ def test_the_portfolio_keeps_distinct_rows(n_obj, rng):
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize(("name", "n_obj"), CASES)
-def test_a_run_on_any_values_spends_its_budget(name, n_obj, rng):
+def test_a_run_on_any_values_uses_its_budget(name, n_obj, rng):
     for table in extreme_tables(rng, n_obj, count=8):
         problem, _ = planes(n_obj, lambda F, X, t=table: t[(X[:, 0] * (len(t) - 0.5)).astype(int)])
         settings = {"normalize": rng.random() < 0.5} if "moead" in name else {}

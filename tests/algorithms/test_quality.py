@@ -35,7 +35,7 @@ def test_mean_expectation_on_zdt(problem, name, parameters, low, high):
 
 
 @pytest.mark.parametrize("name", ["nsga2-sc", "insga2-sc", "uniform-de"])
-def test_a_scope_holds_the_front(name):
+def test_the_front_stays_within_the_scope(name):
     F = runs("zdt1", name, 30_000, 1, pop_size=50, scope={"f2": (0.5, 1)})[0].F
     assert (F[:, 1].min(), F[:, 1].max()) == pytest.approx((0.5, 1), abs=0.03)
 

@@ -32,7 +32,7 @@ def sphere(rng, n, n_obj):
 
 
 @given(arrays(float, tuples(integers(1, 70), integers(1, 5)), elements=integers(0, 4)))
-def test_ranks_from_bits(F):
+def test_partial_ranks_equal_the_numpy_version(F):
     ranks, half = plain.ranks(F), (len(F) + 1) // 2
     assert np.array_equal(partial_ranks(F, len(F)), ranks)
     last = np.sort(ranks)[half - 1]
@@ -55,7 +55,7 @@ def test_the_hyperplane_finds_its_intercepts(rng):
     assert np.allclose(normalized, simplex[rows], atol=1e-6)
 
 
-def test_association(rng):
+def test_points_are_associated_with_the_nearest_direction(rng):
     Z, lines = rng.random((300, 10)), unit_vectors(even_weights(275, 10))
     apart = np.linalg.norm(Z[:, None] - (Z @ lines.T)[..., None] * lines, axis=2)
     niche, distance = associate(Z, lines)
@@ -63,7 +63,7 @@ def test_association(rng):
     assert np.allclose(distance, apart.min(axis=1))
 
 
-def test_niching_has_the_odds_of_the_papers_loop(rng):
+def test_niching_has_the_selection_probabilities_of_the_paper(rng):
     ranks, niche = np.array([0, 0, 1, 1, 1, 1, 1, 1, 1]), np.array([0, 0, 0, 1, 1, 1, 2, 2, 3])
     distance = np.array([0, 0, 0, 3, 1, 2, 2, 1, 9.0])
     taken = [fill_niches(ranks, niche, distance, 5, 6, rng) for _ in range(3000)]
@@ -102,7 +102,7 @@ def test_replacement_by_boundary_intersection(rng):
     assert np.array_equal(found.X[:, 0], kept)
 
 
-def test_a_child_replaces_a_limited_random_share(rng):
+def test_a_child_replaces_a_limited_number_of_random_neighbours(rng):
     members, child = Population(np.zeros((10, 1)), np.ones((10, 2))), Population([[1]], [[0, 0]])
     subproblems = Subproblems(even_weights(10, 2), 4, members, normalize=False)
     arguments = (members, child, np.array([0]), np.array([True]))
@@ -112,7 +112,7 @@ def test_a_child_replaces_a_limited_random_share(rng):
 
 
 @pytest.mark.parametrize("shape", ["cloud", "front", "grid"])
-def test_spea2(rng, shape):
+def test_spea2_selection_equals_the_numpy_version(rng, shape):
     grid = np.repeat(even_weights(45, 3) * 8, rng.integers(1, 3, 45), axis=0)
     F = {"cloud": rng.random((80, 3)), "front": sphere(rng, 80, 3), "grid": grid}[shape]
     beats = (F[:, None] <= F).all(axis=2) & (F[:, None] < F).any(axis=2)
@@ -129,7 +129,7 @@ def test_spea2(rng, shape):
     assert shape == "grid" or set(found) == set(rows)
 
 
-def test_ibea(rng):
+def test_ibea_selection_equals_the_numpy_version(rng):
     F = rng.random((60, 3)) * (1, 10, 1000)
     scaled = (F - F.min(axis=0)) / np.ptp(F, axis=0)
     epsilon = (scaled[:, None] - scaled).max(axis=2)

@@ -1,4 +1,4 @@
-"""Every native optimizer on problems at the edges: fixed, single, whole and failing variables."""
+"""Every native optimizer on problems at the edges: fixed, single, integer and failing variables."""
 
 import moocore
 import numpy as np
@@ -99,7 +99,7 @@ def test_only_clipping_lands_on_the_bounds(kind, repair):
 
 
 @pytest.mark.parametrize("kind", [GA, MGA, PSO, MODE, UniformDE])
-def test_a_whole_variable_finds_its_best_value(kind):
+def test_an_integer_variable_finds_its_best_value(kind):
     for seed in range(1, 4):
         x = moarray.minimize(IntegerSphere(), kind(), evaluations=1500, seed=seed).X[0]
         assert x[0] == 2

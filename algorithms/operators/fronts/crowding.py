@@ -11,12 +11,23 @@ from moarray.base.jit import nonallocating_kernel
 from .nondominated_sorting import MEMBERS, STARTS, group_into_fronts
 from .stable_sort import ORDER, OUTLIER, sort_rows
 
-# The key of a front's ends. Their true 0 lies far from all others, and would slow the sort.
+# The key of a front's boundary points. Their true 0 lies far from all others, and would slow the sort.
 _BOUNDARY_KEY = -OUTLIER
 
 
 def crowding_distance(F: Floats) -> Floats:
-    """The crowding distance of each point of one front; infinite at its ends."""
+    """The crowding distance of each point of one front.
+
+    Args:
+        F: The objective values, one point per row.
+
+    Returns:
+        The distances, which are infinite for boundary points.
+
+    Examples:
+        >>> crowding_distance(np.array([[0, 2], [1, 1], [2, 0]])).tolist()
+        [inf, 2.0, inf]
+    """
     F, n = np.ascontiguousarray(F, dtype=float), len(F)
     fronts, distance = np.empty((MEMBERS + 1, 3 * n + 2), np.int64), np.empty(n)
     fronts[MEMBERS, :n] = np.arange(n)

@@ -1,4 +1,4 @@
-"""Who dominates whom, as sets of bits: quick for many objectives (Moreno et al. 2021)."""
+"""The dominance relation as bitsets, which is fast for many objectives (Moreno et al. 2021)."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -12,10 +12,18 @@ MEMBERS, STARTS = 2, 3
 
 
 def nondominated_ranks(F: Floats, violation: Floats | None = None) -> Indices:
-    """Each row's front, from 0. Infeasible rows follow the feasible ones, by their violation.
+    """Sort points into nondominated fronts.
 
-    >>> nondominated_ranks(np.array([[0.0, 1], [1, 0], [1, 1], [0, 1]])).tolist()
-    [0, 0, 1, 0]
+    Args:
+        F: Minimized objective values, one point per row.
+        violation: Each row's constraint violation. Infeasible rows rank last, by this value.
+
+    Returns:
+        The index of each row's front, from 0.
+
+    Examples:
+        >>> nondominated_ranks(np.array([[0.0, 1], [1, 0], [1, 1], [0, 1]])).tolist()
+        [0, 0, 1, 0]
     """
     F = np.ascontiguousarray(F, dtype=float)
     given = np.zeros(len(F)) if violation is None else violation
@@ -31,6 +39,14 @@ def dynamic_objectives(F: Floats, violation: Floats, alpha: float) -> Floats:
     """gᵢ = fᵢ − α fⱼ, after scaling both objectives by their range over the nondominated set.
 
     Dominance on g is weaker than usual for α > 0 and stronger for α < 0 (Han et al. 2017).
+
+    Args:
+        F: The values of two objectives, one point per row.
+        violation: Each row's constraint violation. Only feasible rows set the ranges.
+        alpha: The domination factor α.
+
+    Returns:
+        The values g, in the shape of F.
     """
     if F.shape[1] != 2 or len(violation) != len(F):
         raise ValueError("dynamic domination needs two objectives and a violation for each row")

@@ -30,10 +30,10 @@ def sorted_by(key: Floats, rows: Indices) -> Indices:
 
 @nonallocating_kernel
 def sort_rows(table: Floats, start: int, end: int, work: Indices) -> None:
-    """Put in `work[ORDER]` the rows from `start` to `end`: by column 0, 1, ..., and by number.
+    """Sort rows `start` to `end` lexicographically and stably, into `work[ORDER]`.
 
-    Dealing the rows into even buckets leaves them almost in order, and insertion does the rest.
-    Keys too uneven for that go on to Shell's sort. For n rows, `work` has 3 n + 2 columns.
+    A bucket sort puts them almost in order, and an insertion sort finishes. If that needs too many
+    moves, it changes to Shell sort. For n rows, `work` has 3 n + 2 columns.
     """
     n, order, spare = end - start, work[ORDER], work[SPARE]
     low, high = np.inf, -np.inf

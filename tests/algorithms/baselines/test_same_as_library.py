@@ -54,7 +54,7 @@ def restored_generators():
     ("name", "n_obj"),
     [(name, m) for name, (path, _) in PYMOO.items() for m in ((2, 5) if "moo." in path else (1,))],
 )
-def test_pymoo(name, n_obj):
+def test_pymoo_baseline_equals_pymoo_alone(name, n_obj):
     path, set_back = PYMOO[name]
     module, _, kind = f"pymoo.algorithms.{path}".rpartition(".")
     theirs = get_problem("rastrigin", n_var=4) if n_obj == 1 else get_problem("dtlz2", n_obj=n_obj)
@@ -72,7 +72,7 @@ def test_pymoo(name, n_obj):
 
 @pytest.mark.parametrize("n_obj", [2, 5])
 @pytest.mark.parametrize("name", ["nsga2", "nsga3", "spea2"])
-def test_deap(name, n_obj):
+def test_deap_baseline_equals_deap_alone(name, n_obj):
     """DEAP has parts and no finished algorithm, so this is a loop as its users write one."""
     from deap import base, tools
 
@@ -120,7 +120,7 @@ def test_deap(name, n_obj):
 
 
 @pytest.mark.parametrize("name", ["global", "local"])
-def test_pyswarms(name):
+def test_pyswarms_baseline_equals_pyswarms_alone(name):
     theirs = get_problem("rastrigin", n_var=4)
     problem = moarray.get_problem(theirs)
     ours = moarray.get_algorithm(f"pyswarms-{name}", pop_size=SIZE, wall="periodic", **OWN_START)

@@ -1,4 +1,4 @@
-"""Fixed, single, whole and failing variables, and the algorithm objects of pymoo's users."""
+"""Fixed, single, integer and failing variables, and the algorithm objects of pymoo's users."""
 
 import numpy as np
 import pytest
@@ -61,7 +61,7 @@ class Peak(moarray.Problem):
 
 
 @pytest.mark.parametrize("name", ["pymoo-cmaes", "pyswarms-global", "pymoo-ga", "pymoo-de"])
-def test_a_whole_variable_and_a_maximized_objective(name):
+def test_an_integer_variable_and_a_maximized_objective(name):
     found = moarray.minimize(Peak(), name, evaluations=1500, seed=1)
     assert found.X[0] == pytest.approx([2, 0.3], abs=0.01)
     assert found.values[0, 0] == pytest.approx(-0.16, abs=1e-4)
@@ -120,7 +120,7 @@ class Lookup(Problem):
         out["F"] = np.array([-99, 5, 3, 7, 1])[X].sum(axis=1)
 
 
-def test_integer_operators_run_as_at_home_or_are_refused_clearly():
+def test_integer_operators_run_as_in_pymoo_or_give_a_clear_error():
     whole = {"vtype": float, "repair": RoundingRepair(), "eta": 3}
     algorithm = GA(8, IntegerRandomSampling(), crossover=SBX(**whole), mutation=PM(**whole))
     found = moarray.minimize(Lookup(int), algorithm, evaluations=48, seed=1)

@@ -46,7 +46,7 @@ def test_where_a_repair_puts_a_value(rng, repair, low, high):
 
 
 @pytest.mark.parametrize("repair", ["clip", "bounded", "reflect"])
-def test_a_mutation_moves_a_whole_variable(rng, repair):
+def test_a_mutation_moves_an_integer_variable(rng, repair):
     xl, xu = np.array([0, 0, 0, 4]) - 0.499, np.array([1, 1, 9, 4]) + 0.499
     X = np.tile([-0.499, 1, 5.2, 4], (N, 1))
     X = polynomial_mutation(X, xl, xu, rng, 20, 0.3, repair, integers=np.arange(4))

@@ -128,7 +128,7 @@ def test_mutation_keeps_its_rate_and_distribution(rng):
     assert stats.kstest(X[X != 0] / 2, cdf).pvalue > 0.001
 
 
-def test_tournament_odds(rng):
+def test_tournament_selection_probabilities(rng):
     winners = operators.tournament(np.arange(4.0), 40_000, rng)
     assert np.bincount(winners) / 40_000 == pytest.approx(np.array([7, 5, 3, 1]) / 16, abs=0.01)
 

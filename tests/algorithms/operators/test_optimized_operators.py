@@ -9,7 +9,7 @@ from moarray_algorithms.operators.genetic import cross_and_mutate
 
 
 @pytest.mark.parametrize(("n", "n_var", "rate"), [(20, 30, 1 / 30), (7, 3, 0.5), (2, 1, 1.0)])
-def test_breeding_is_crossover_and_then_mutation(n, n_var, rate):
+def test_cross_and_mutate_equals_sbx_then_mutation(n, n_var, rate):
     xl, xu = -np.ones(n_var), np.arange(1.0, n_var + 1)
     one, other = np.random.default_rng(1), np.random.default_rng(1)
     for seed in range(200):  # Enough for the mutation's draws to run out in some.
@@ -21,7 +21,7 @@ def test_breeding_is_crossover_and_then_mutation(n, n_var, rate):
 
 
 @pytest.mark.parametrize("n", [0, 1, 13, 40, 50])
-def test_survival_in_the_plane_is_the_general_one(n):
+def test_biobjective_survival_equals_the_general_one(n):
     for seed in range(20):
         F = np.random.default_rng(seed).random((40, 2)).round(1 + seed % 3)
         population = moarray.Population(np.arange(40.0)[:, None], F)

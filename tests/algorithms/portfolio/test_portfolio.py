@@ -92,7 +92,7 @@ CASES = ["mixed", "whole", "few", "single", "fixed", "holes", "flat", "infeasibl
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("n_objectives", [1, 2, 5])
 @pytest.mark.parametrize("case", CASES)
-def test_awkward_problems_are_solved_with_the_whole_budget(case, n_objectives):
+def test_edge_cases_are_solved_and_use_the_full_budget(case, n_objectives):
     result = run(EdgeCase(case=case, n_objectives=n_objectives), 3001)
     assert result.evaluations == 3001
     if case == "infeasible":
@@ -103,7 +103,7 @@ def test_awkward_problems_are_solved_with_the_whole_budget(case, n_objectives):
 
 @pytest.mark.parametrize("evaluations", [1, 5, 23, 150])
 @pytest.mark.parametrize("name", ["zdt1", "dtlz2", "sparse-array", "linear-thinning-tradeoff"])
-def test_any_budget_will_do(name, evaluations):
+def test_small_budgets_are_used_exactly(name, evaluations):
     assert run(moarray.get_problem(name), evaluations).evaluations == evaluations
 
 

@@ -32,21 +32,21 @@ def sphere_front(n, n_obj, seed=0):
     return F[F[:, 0].argsort()]
 
 
-def plain_shortfalls(F):
+def plain_shifted_distances(F):
     scaled = F / np.ptp(F, axis=0)
     return (np.maximum(scaled[None] - scaled[:, None], 0) ** 2).sum(axis=2)
 
 
-def test_thinning_by_area_drops_the_least_hypervolume():
+def test_hypervolume_truncation_removes_the_smallest_contribution():
     F, rows = sphere_front(40, 2), list(range(40))
     while len(rows) > 12:
         del rows[moocore.hv_contributions(F[rows], ref=[1e6, 1e6]).argmin()]
     assert np.flatnonzero(truncate_by_hypervolume(F, 12)).tolist() == rows
 
 
-def test_thinning_by_shortfall_matches_a_plain_loop():
+def test_shifted_distance_truncation_matches_a_plain_loop():
     F, rows = sphere_front(40, 4) * [1, 10, 100, 1000], list(range(40))
-    squares = plain_shortfalls(F) + np.diag(np.full(40, np.inf))
+    squares = plain_shifted_distances(F) + np.diag(np.full(40, np.inf))
     while len(rows) > 12:
         del rows[squares[np.ix_(rows, rows)].min(axis=1).argmin()]
     assert np.flatnonzero(truncate_by_shifted_distance(F, 12)).tolist() == rows
@@ -62,9 +62,9 @@ def test_survival_goes_by_violation_then_rank_then_scope():
     assert sorted(survivors(members, 4, middle)) == [0, 1, 2, 3]
 
 
-def test_no_single_swap_improves_a_covering():
+def test_no_single_swap_improves_the_medoids():
     F = sphere_front(30, 3)
-    distances = np.sqrt(plain_shortfalls(F))
+    distances = np.sqrt(plain_shifted_distances(F))
     chosen = set(k_medoids(shifted_distances(F), np.arange(5)))
     swaps = [[*kept, new] for kept in combinations(chosen, 4) for new in range(30)]
     least = min(distances[:, rows].min(axis=1).sum() for rows in swaps)
@@ -92,14 +92,14 @@ def test_the_archive_stays_small_and_keeps_the_ends():
     assert (kept.min(axis=0) == F.min(axis=0)).all()
 
 
-def test_only_a_child_that_beats_a_member_has_advanced():
+def test_only_a_dominating_child_counts_as_an_improvement():
     F = np.array([[0.0, 10], [1, 0]])
     new = np.array([[0, 8], [0.5, 5], [1, 1], [1, 0], [-1, -1], [np.nan, 0]])
     violation = np.array([0, 0, 0, 0, 1, np.inf])
     assert improvements(F, np.zeros(2), new, violation) == pytest.approx([0.2, 0, 0, 0, 0, 0])
 
 
-def test_the_move_whose_children_advance_gets_the_budget():
+def test_a_successful_operator_gets_a_higher_probability():
     task = Task(moarray.get_problem("zdt1"), 10_000, 1)
     variation, members = AdaptiveVariation(task, PARTS), task.evaluate(task.initial(50))
     X = variation.children(members, 200)
@@ -114,7 +114,7 @@ def test_the_box_map_covers_the_bounds_and_has_an_inverse():
     assert np.abs(to_unit_box(np.linspace(-7, 7, 999)) - 0.5).max() <= 0.5 + 1e-12
 
 
-def test_covariance_learning_solves_a_turned_ellipsoid():
+def test_cma_es_solves_a_rotated_ellipsoid():
     rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((8, 8)))[0]
 
     class Ellipsoid(moarray.Problem):
@@ -133,14 +133,14 @@ def test_covariance_learning_solves_a_turned_ellipsoid():
     assert last.F.min() < 1e-10
 
 
-def test_a_price_rises_until_the_feasible_design_wins():
+def test_the_penalty_grows_until_the_feasible_design_wins():
     batch = Population(np.zeros((3, 1)), [[0], [1], [np.nan]], [[1], [-1], [0]])
     objective = PenalizedObjective(penalty=0.1)
     assert objective.costs(batch).argsort().tolist() == [0, 1, 2]
     assert [objective.costs(batch) for _ in range(400)][-1].argsort().tolist() == [1, 0, 2]
 
 
-def test_annealing_learns_to_leave_out_trades_that_change_nothing():
+def test_annealing_learns_to_avoid_swaps_without_effect():
     problem = moarray.get_problem("polarized-thinning")
     task = Task(problem, 1, 1)
     neighbours, useful = NeighbourProposer(task, remember=True), []
@@ -156,6 +156,6 @@ def test_annealing_learns_to_leave_out_trades_that_change_nothing():
     ("name", "expected"),
     [("polarized-thinning", True), ("linear-thinning", True), ("amplitude-taper", False)],
 )
-def test_choices_are_told_from_quantities(name, expected):
+def test_combinatorial_problems_are_detected(name, expected):
     task = Task(moarray.get_problem(name), 100, 1)
     assert is_combinatorial(Archive(task, {}), task.evaluate(task.initial(10))) == expected
