@@ -8,8 +8,8 @@ import numpy as np
 from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
 
-from ..names import Repair, polynomial_mutation, repaired, sbx, tournament
-from ..names.differential import differential_trials, distinct_others
+from ..operators import Repair, polynomial_mutation, repaired, sbx, tournament
+from ..operators.differential import differential_trials, distinct_others
 
 OperatorName = Literal["coupled", "sparse", "genetic", "exchange", "slide"]
 OPERATORS: tuple[OperatorName, ...] = get_args(OperatorName)

@@ -20,6 +20,17 @@ class UniformDE(Algorithm):
 
     With one objective it is a success-history DE. With three or more, crowding distance
     stands in for the uniform front.
+
+    It has no paper. It builds on Han et al. (2017) and Tanabe and Fukunaga (2013).
+
+    Attributes:
+        pop_size: Population size.
+        scope: Limits by objective name, such as {null_db = [-100, -50]}.
+        moves: The operators to choose from.
+        adapt: Learn which operators, or which F and CR, succeed.
+        selection: Selection within the last front.
+        keep_repeats: Let members with equal objectives both survive.
+        repair: The handling of bounds; clip, or with one objective midpoint.
     """
 
     pop_size: int = Field(100, ge=4, description="population size")

@@ -81,7 +81,18 @@ class DeapAlgorithm(IntegerSettings, GeneticSettings):
 
 
 class DeapNSGA2(DeapAlgorithm):
-    """DEAP's NSGA-II."""
+    """DEAP's NSGA-II.
+
+    Paper: Deb, Pratap, Agarwal and Meyarivan (2002). Library: Fortin et al. (2012).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+    """
 
     def check(self, task: Task) -> None:
         super().check(task)
@@ -99,7 +110,18 @@ class DeapNSGA2(DeapAlgorithm):
 
 
 class DeapSPEA2(DeapAlgorithm):
-    """DEAP's SPEA2."""
+    """DEAP's SPEA2.
+
+    Paper: Zitzler, Laumanns and Thiele (2001). Library: Fortin et al. (2012).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+    """
 
     def select(self, tools: Any, candidates: list[Individual], task: Task) -> list[Individual]:
         return list(tools.selSPEA2(candidates, self.pop_size))
@@ -111,7 +133,19 @@ class DeapSPEA2(DeapAlgorithm):
 
 
 class DeapNSGA3(DeapAlgorithm):
-    """DEAP's NSGA-III, with a reference direction for each member."""
+    """DEAP's NSGA-III, with a reference direction for each member.
+
+    Paper: Deb and Jain (2014). Library: Fortin et al. (2012).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+        random_mates: false pairs neighbours, as DEAP's example does.
+    """
 
     random_mates: bool = Field(True, description="false pairs neighbours, as DEAP's example does")
 

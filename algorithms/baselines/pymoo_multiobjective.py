@@ -53,7 +53,21 @@ class PymooGenetic(PymooOperators):
 
 
 class PymooNSGA2(PymooGenetic):
-    """pymoo's NSGA-II."""
+    """pymoo's NSGA-II.
+
+    Paper: Deb, Pratap, Agarwal and Meyarivan (2002). Library: Blank and Deb (2020).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+        first_population: library: its own sampling, without starting designs or a start box.
+        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        eliminate_duplicates: Breed again in place of a duplicate.
+    """
 
     def build(self, task: Task) -> Any:
         from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -62,7 +76,21 @@ class PymooNSGA2(PymooGenetic):
 
 
 class PymooNSGA3(PymooGenetic):
-    """pymoo's NSGA-III, with a reference direction for each member."""
+    """pymoo's NSGA-III, with a reference direction for each member.
+
+    Paper: Deb and Jain (2014). Library: Blank and Deb (2020).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+        first_population: library: its own sampling, without starting designs or a start box.
+        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        eliminate_duplicates: Breed again in place of a duplicate.
+    """
 
     min_objectives = 2
 
@@ -73,7 +101,21 @@ class PymooNSGA3(PymooGenetic):
 
 
 class PymooSPEA2(PymooGenetic):
-    """pymoo's SPEA2."""
+    """pymoo's SPEA2.
+
+    Paper: Zitzler, Laumanns and Thiele (2001). Library: Blank and Deb (2020).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+        first_population: library: its own sampling, without starting designs or a start box.
+        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        eliminate_duplicates: Breed again in place of a duplicate.
+    """
 
     min_objectives = 2
 
@@ -84,7 +126,21 @@ class PymooSPEA2(PymooGenetic):
 
 
 class PymooSMSEMOA(PymooGenetic):
-    """pymoo's SMS-EMOA."""
+    """pymoo's SMS-EMOA.
+
+    Paper: Beume, Naujoks and Emmerich (2007). Library: Blank and Deb (2020).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+        first_population: library: its own sampling, without starting designs or a start box.
+        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        eliminate_duplicates: Breed again in place of a duplicate.
+    """
 
     min_objectives = 2
 
@@ -95,7 +151,21 @@ class PymooSMSEMOA(PymooGenetic):
 
 
 class PymooAGEMOEA(PymooGenetic):
-    """pymoo's AGE-MOEA."""
+    """pymoo's AGE-MOEA.
+
+    Paper: Panichella (2019). Library: Blank and Deb (2020).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+        first_population: library: its own sampling, without starting designs or a start box.
+        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        eliminate_duplicates: Breed again in place of a duplicate.
+    """
 
     min_objectives = 2
     bibtex = papers.AGEMOEA + papers.PYMOO
@@ -107,7 +177,23 @@ class PymooAGEMOEA(PymooGenetic):
 
 
 class PymooMOEAD(PymooOperators):
-    """pymoo's MOEA/D: Tchebycheff for two objectives, and PBI for more."""
+    """pymoo's MOEA/D: Tchebycheff for two objectives, and PBI for more.
+
+    Paper: Zhang and Li (2007). Library: Blank and Deb (2020).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+        first_population: library: its own sampling, without starting designs or a start box.
+        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        neighbours: Size of each subproblem's neighbourhood.
+        neighbour_mating: Probability of mating within the neighbourhood.
+        decomposition: auto leaves the choice to pymoo.
+    """
 
     min_objectives = 2
     handles_constraints = False
@@ -155,7 +241,17 @@ class DifferentialSettings(StartSettings):
 
 
 class PymooGDE3(PymooAlgorithm, DifferentialSettings):
-    """pymoo's GDE3."""
+    """pymoo's GDE3.
+
+    Paper: Kukkonen and Lampinen (2005). Library: Blank and Deb (2020).
+
+    Attributes:
+        first_population: library: its own sampling, without starting designs or a start box.
+        pop_size: Population size.
+        F: Scale of the difference, or a range to draw it from; pymoo has [0, 1].
+        CR: Crossover rate.
+        variant: Such as DE/best/1/exp.
+    """
 
     min_objectives = 2
     bibtex = papers.GDE3 + papers.PYMOO

@@ -13,7 +13,21 @@ from .pymoo_multiobjective import VARIANTS, DifferentialSettings, PymooGenetic
 
 
 class PymooGA(PymooGenetic):
-    """pymoo's genetic algorithm."""
+    """pymoo's genetic algorithm.
+
+    Library: Blank and Deb (2020).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        whole_steps: A mutated integer variable moves by 1 or more.
+        first_population: library: its own sampling, without starting designs or a start box.
+        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        eliminate_duplicates: Breed again in place of a duplicate.
+    """
 
     max_objectives = 1
 
@@ -24,7 +38,17 @@ class PymooGA(PymooGenetic):
 
 
 class PymooDE(PymooAlgorithm, DifferentialSettings):
-    """pymoo's differential evolution."""
+    """pymoo's differential evolution.
+
+    Paper: Storn and Price (1997). Library: Blank and Deb (2020).
+
+    Attributes:
+        first_population: library: its own sampling, without starting designs or a start box.
+        pop_size: Population size.
+        F: Scale of the difference.
+        CR: Crossover rate.
+        variant: Such as DE/rand/1/exp.
+    """
 
     max_objectives = 1
     bibtex = papers.DE + papers.PYMOO
@@ -39,7 +63,18 @@ class PymooDE(PymooAlgorithm, DifferentialSettings):
 
 
 class PymooPSO(PymooAlgorithm, StartSettings):
-    """pymoo's adaptive particle swarm."""
+    """pymoo's adaptive particle swarm.
+
+    Library: Blank and Deb (2020).
+
+    Attributes:
+        first_population: library: its own sampling, without starting designs or a start box.
+        pop_size: Number of particles; pymoo has 25.
+        inertia: ω at the start.
+        c1: Weight of the personal best.
+        c2: Weight of the swarm's best.
+        adaptive: Adapt ω, c1 and c2 to the swarm's spread.
+    """
 
     max_objectives = 1
 
@@ -57,7 +92,17 @@ class PymooPSO(PymooAlgorithm, StartSettings):
 
 
 class PymooCMAES(PymooAlgorithm, StartSettings):
-    """pymoo's CMA-ES, restarted with a doubled population when it converges."""
+    """pymoo's CMA-ES, restarted with a doubled population when it converges.
+
+    Paper: Hansen and Ostermeier (2001). Library: Blank and Deb (2020).
+
+    Attributes:
+        first_population: library: its own sampling, without starting designs or a start box.
+        pop_size: 4 + 3 ln n_var if not given.
+        sigma: First step, as a fraction of the range.
+        restarts: Most restarts; pymoo has 0.
+        rank_infeasible: Rank by violation; pymoo has one cost for all.
+    """
 
     max_objectives = 1
     constraints_as_cost = True

@@ -36,7 +36,18 @@ def quiet_logging() -> Iterator[None]:
 
 
 class PyswarmsGlobal(StartSettings):
-    """pyswarms' global-best swarm."""
+    """pyswarms' global-best swarm.
+
+    Library: Miranda (2018).
+
+    Attributes:
+        first_population: library: its own sampling, without starting designs or a start box.
+        pop_size: Number of particles.
+        inertia: Inertia weight ω.
+        c1: Weight of the personal best.
+        c2: Weight of the neighbourhood's best.
+        wall: pyswarms' own default, periodic, is poor near a bound.
+    """
 
     max_objectives = 1
     bibtex: ClassVar[str] = PYSWARMS
@@ -93,7 +104,19 @@ class PyswarmsGlobal(StartSettings):
 
 
 class PyswarmsLocal(PyswarmsGlobal):
-    """pyswarms' local-best swarm."""
+    """pyswarms' local-best swarm.
+
+    Library: Miranda (2018).
+
+    Attributes:
+        first_population: library: its own sampling, without starting designs or a start box.
+        pop_size: Number of particles.
+        inertia: Inertia weight ω.
+        c1: Weight of the personal best.
+        c2: Weight of the neighbourhood's best.
+        wall: pyswarms' own default, periodic, is poor near a bound.
+        neighbours: Nearest particles that each one follows.
+    """
 
     neighbours: int = Field(5, ge=2, description="nearest particles that each one follows")
 

@@ -15,7 +15,20 @@ from .subproblems import ZHANG_AND_LI, Normalize, Subproblems
 
 
 class MOEAD(GeneticAlgorithm):
-    """MOEA/D: one Tchebycheff subproblem for each of evenly spread weights."""
+    """MOEA/D: one Tchebycheff subproblem for each of evenly spread weights.
+
+    Paper: Zhang and Li (2007).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        neighbours: Size of each subproblem's neighbourhood.
+        normalize: Divide each objective by its range; for objectives of different scales.
+    """
 
     bibtex: ClassVar[str] = ZHANG_AND_LI
 
@@ -27,8 +40,10 @@ class MOEAD(GeneticAlgorithm):
     def search(self, task: Task) -> Iterator[Population]:
         n = self.pop_size
         population = task.evaluate(task.initial(n))
-        subproblems = Subproblems(even_weights(n, task.n_obj), self.neighbours, population, False)
-        weights, ranges = subproblems.weights, ObjectiveRanges(task.n_obj)
+        # A zero weight would ignore its objective.
+        weights = np.maximum(even_weights(n, task.n_obj), 1e-6)
+        subproblems = Subproblems(weights, self.neighbours, population, normalize=False)
+        ranges = ObjectiveRanges(task.n_obj)
         batch, local = np.arange(n), np.ones(n, dtype=bool)
         while True:
             yield population

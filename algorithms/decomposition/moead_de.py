@@ -13,7 +13,24 @@ from .subproblems import NeighbourhoodAlgorithm, Subproblems
 
 
 class MOEADDE(NeighbourhoodAlgorithm):
-    """MOEA/D with differential evolution, and a limit on the members that a child replaces."""
+    """MOEA/D with differential evolution, and a limit on the members that a child replaces.
+
+    Paper: Li and Zhang (2009).
+
+    Attributes:
+        pop_size: Population size; by default it follows the directions.
+        divisions: Divisions of the lattice of directions, or [outer, inner] for two layers.
+        neighbours: Size of each subproblem's neighbourhood.
+        neighbour_mating: Probability of mating within the neighbourhood.
+        normalize: Divide each objective by its range; for objectives of different scales.
+        batches: Batches per generation; pop_size or more is steady state, as in the paper.
+        F: Scale of the difference.
+        CR: Crossover rate.
+        replacements: Most members that one child replaces.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+    """
 
     bibtex: ClassVar[str] = (
         "@article{li2009moeadde, author = {Li, Hui and Zhang, Qingfu}, title = {Multiobjective "

@@ -14,7 +14,25 @@ from .subproblems import ZHANG_AND_LI, NeighbourhoodAlgorithm, Subproblems
 
 
 class MOEADPBI(NeighbourhoodAlgorithm, ReferenceDirectionGA):
-    """MOEA/D with penalty-based boundary intersection, the usual form for many objectives."""
+    """MOEA/D with penalty-based boundary intersection, the usual form for many objectives.
+
+    Paper: Zhang and Li (2007).
+
+    Attributes:
+        pop_size: Population size; by default it follows the directions.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        divisions: Divisions of the lattice of directions, or [outer, inner] for two layers.
+        neighbours: Size of each subproblem's neighbourhood.
+        neighbour_mating: Probability of mating within the neighbourhood.
+        normalize: Divide each objective by its range; for objectives of different scales.
+        batches: Batches per generation; pop_size or more is steady state, as in the paper.
+        penalty: Penalty θ on the distance from a direction.
+        replace_among: mates: a child of distant parents may replace any member.
+    """
 
     bibtex: ClassVar[str] = ZHANG_AND_LI
 

@@ -17,7 +17,19 @@ from .nsga3_normalization import Hyperplane
 
 
 class NSGA3(ReferenceDirectionGA):
-    """NSGA-III: survival by rank, and then by the niches around reference directions."""
+    """NSGA-III: survival by rank, and then by the niches around reference directions.
+
+    Paper: Deb and Jain (2014).
+
+    Attributes:
+        pop_size: Population size; by default it follows the directions.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        divisions: Divisions of the lattice of directions, or [outer, inner] for two layers.
+    """
 
     bibtex: ClassVar[str] = (
         "@article{deb2014nsga3, author = {Deb, Kalyanmoy and Jain, Himanshu}, title = {An "

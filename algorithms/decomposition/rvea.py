@@ -15,7 +15,21 @@ from .niching import nearest_directions, select_by_penalized_distance, unit_vect
 
 
 class RVEA(ReferenceDirectionGA):
-    """RVEA: each reference vector keeps the member with the least angle-penalized distance."""
+    """RVEA: each reference vector keeps the member with the least angle-penalized distance.
+
+    Paper: Cheng, Jin, Olhofer and Sendhoff (2016).
+
+    Attributes:
+        pop_size: Population size; by default it follows the directions.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        divisions: Divisions of the lattice of directions, or [outer, inner] for two layers.
+        alpha: How late in the run the angle starts to count.
+        adapt_every: Fraction of the run between adaptations of the vectors.
+    """
 
     bibtex: ClassVar[str] = (
         "@article{cheng2016rvea, author = {Cheng, Ran and Jin, Yaochu and Olhofer, Markus and "

@@ -75,7 +75,7 @@ class Subproblems:
         penalty: float | None = None,
     ) -> None:
         self.neighbours = nearest_weights(weights, min(neighbours, len(weights)))
-        # A zero weight would leave its objective free to drift.
+        # A zero weight would ignore its objective.
         self.weights = np.maximum(weights, 1e-6) if penalty is None else unit_vectors(weights)
         self.penalty = -1.0 if penalty is None else float(penalty)
         self.ideal, self.scale = ideal_point(first), np.ones(weights.shape[1])

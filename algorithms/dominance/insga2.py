@@ -12,7 +12,23 @@ from .nsga2 import HAN, NSGA2, NSGA2SC
 
 
 class INSGA2(NSGA2):
-    """INSGA-II: NSGA-II with dynamic domination and uniform-front selection."""
+    """INSGA-II: NSGA-II with dynamic domination and uniform-front selection.
+
+    Paper: Han, Wang, Zhang, Xie and Xing (2017).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        line_crossover: Cross all variables by one factor.
+        duels: What decides a tournament.
+        alpha_start: Domination factor at the start.
+        alpha_end: Domination factor at the end.
+        remeasure: Match again along the chosen points only.
+    """
 
     bibtex: ClassVar[str] = NSGA2.bibtex + HAN
 
@@ -37,4 +53,21 @@ class INSGA2(NSGA2):
 
 
 class INSGA2SC(INSGA2, NSGA2SC):
-    """INSGA-II/SC: INSGA-II that prefers the part of the front within a scope."""
+    """INSGA-II/SC: INSGA-II that prefers the part of the front within a scope.
+
+    Paper: Han, Wang, Zhang, Xie and Xing (2017).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        line_crossover: Cross all variables by one factor.
+        duels: What decides a tournament.
+        scope: Limits by objective name, such as {null_db = [-100, -50]}.
+        alpha_start: Domination factor at the start.
+        alpha_end: Domination factor at the end.
+        remeasure: Match again along the chosen points only.
+    """

@@ -12,7 +12,17 @@ from ..operators import Repair, differential_trials, distinct_others, repaired, 
 
 
 class MODE(Algorithm):
-    """Multiobjective differential evolution with opposition-based learning."""
+    """Multiobjective differential evolution with opposition-based learning.
+
+    Paper: Chen, Li, Peng and Du (2020).
+
+    Attributes:
+        pop_size: Population size.
+        F: Scale of the difference.
+        CR: Crossover rate.
+        opposition: Add the opposites of the first population.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+    """
 
     bibtex: ClassVar[str] = (
         "@article{chen2020, author = {Chen, Zhikun and Li, Tao and Peng, Dongliang and Du, Kang}, "

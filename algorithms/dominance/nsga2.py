@@ -20,7 +20,25 @@ HAN = (
 
 
 class NSGA2(GeneticAlgorithm):
-    """NSGA-II: survival by rank and crowding distance."""
+    """NSGA-II: survival by rank and crowding distance.
+
+    Paper: Deb, Pratap, Agarwal and Meyarivan (2002).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        line_crossover: Cross all variables by one factor.
+        duels: What decides before crowding; rank, or dominance with integer variables.
+
+    Examples:
+        >>> import moarray
+        >>> moarray.minimize("zdt1", NSGA2(pop_size=20), evaluations=200, seed=1).evaluations
+        200
+    """
 
     bibtex: ClassVar[str] = (
         "@article{deb2002nsga2, author = {Deb, Kalyanmoy and Pratap, Amrit and Agarwal, Sameer "
@@ -56,7 +74,21 @@ class NSGA2(GeneticAlgorithm):
 
 
 class NSGA2SC(NSGA2):
-    """NSGA-II/SC: NSGA-II that prefers the part of the front within a scope."""
+    """NSGA-II/SC: NSGA-II that prefers the part of the front within a scope.
+
+    Paper: Han, Wang, Zhang, Xie and Xing (2017).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        line_crossover: Cross all variables by one factor.
+        duels: What decides before crowding; rank, or dominance with integer variables.
+        scope: Limits by objective name, such as {null_db = [-100, -50]}.
+    """
 
     bibtex: ClassVar[str] = NSGA2.bibtex + HAN
 

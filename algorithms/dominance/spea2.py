@@ -18,7 +18,18 @@ from .spea2_fitness import raw_fitness, squared_distances, truncate
 
 
 class SPEA2(GeneticAlgorithm):
-    """SPEA2: fitness from the strength of a member's dominators and from its density."""
+    """SPEA2: fitness from the strength of a member's dominators and from its density.
+
+    Paper: Zitzler, Laumanns and Thiele (2001).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+    """
 
     bibtex: ClassVar[str] = (
         "@techreport{zitzler2001spea2, author = {Zitzler, Eckart and Laumanns, Marco and "

@@ -19,7 +19,19 @@ _MIN_RANGE = 1e-300
 
 
 class IBEA(GeneticAlgorithm):
-    """IBEA: repeatedly removes the member with the worst ε-indicator fitness."""
+    """IBEA: repeatedly removes the member with the worst ε-indicator fitness.
+
+    Paper: Zitzler and Künzli (2004).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        kappa: κ, the scale of the fitness.
+    """
 
     bibtex: ClassVar[str] = (
         "@inproceedings{zitzler2004ibea, author = {Zitzler, Eckart and Künzli, Simon}, title = "
@@ -60,9 +72,9 @@ class IBEA(GeneticAlgorithm):
 
 @kernel
 def _truncate(exponentials: Floats, n: int) -> Floats:
-    """Each member's sum of exp(−I(other, member) / κ), and −∞ for those dropped.
+    """Each member's sum of exp(−I(other, member) / κ), and −∞ for those removed.
 
-    `exponentials` is exp(f / κ) by objective, which makes each term a least ratio with no exp of its own.
+    `exponentials` is exp(f / κ) by objective, so each term is a minimum of ratios and needs no exp.
     """
     size = exponentials.shape[1]
     terms, loss = np.full((size, size), np.inf), np.zeros(size)

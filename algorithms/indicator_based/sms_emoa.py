@@ -21,7 +21,21 @@ _FAR_OFFSET = 1e9
 
 
 class SMSEMOA(GeneticAlgorithm):
-    """SMS-EMOA: one child a step, and the member that adds the least hypervolume leaves."""
+    """SMS-EMOA: one child a step, and the member that adds the least hypervolume leaves.
+
+    Paper: Beume, Naujoks and Emmerich (2007).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        reference_offset: Reference point's offset, as a fraction of the front's ranges.
+        exact_up_to: Most objectives for which contributions are exact.
+        rays: Directions for estimating a contribution.
+    """
 
     bibtex: ClassVar[str] = (
         "@article{beume2007smsemoa, author = {Beume, Nicola and Naujoks, Boris and Emmerich, "

@@ -41,7 +41,7 @@ def polynomial_mutation(
 
     Examples:
         >>> rng = np.random.default_rng(1)
-        >>> X = polynomial_mutation(np.full((3, 2), 0.5), np.zeros(2), np.ones(2), rng, probability=1)
+        >>> X = polynomial_mutation(np.full((3, 1), 0.5), np.zeros(1), np.ones(1), rng)
         >>> bool((X != 0.5).all())
         True
     """

@@ -26,7 +26,18 @@ _FIRST_PHASE, _COUPLED_FRACTION = 0.12, 0.5
 
 
 class Portfolio(Algorithm):
-    """Divides the budget among evolution, CMA-ES and annealing, and has nothing to tune."""
+    """Divides the budget among evolution, CMA-ES and annealing, and has nothing to tune.
+
+    It has no paper. Its CMA-ES follows Hansen (2016), and its DE Tanabe and Fukunaga (2013).
+
+    Attributes:
+        scope: Limits by objective name, such as {null_db = [-100, -50]}.
+
+    Examples:
+        >>> import moarray
+        >>> moarray.minimize("zdt1", Portfolio(), evaluations=200, seed=1).evaluations
+        200
+    """
 
     scope: Scope = Field(default_factory=dict)
 

@@ -23,7 +23,7 @@ def evolve(
     until: int,
     parts: Collection[str],
 ) -> Generator[Population, None, Population]:
-    """Yield generations until `until` evaluations are used. Return the last members and children."""
+    """Yield generations up to `until` evaluations. Return the last members and children."""
     task = archive.task
     affordable = (
         task.budget / (_EVALUATIONS_PER_MEMBER * task.n_var) if "sizing" in parts else FRONT_SIZE

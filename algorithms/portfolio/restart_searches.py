@@ -57,7 +57,7 @@ class RestartSearch:
                 return
 
     def _has_stalled(self, window: int) -> bool:
-        """Whether the median changed little in the last generations, relative to its total change."""
+        """Whether the median changed little recently, relative to its total change."""
         if len(self.medians) <= window or len(self.medians) % 5:
             return False
         return bool(np.ptp(self.medians[-window:]) <= _STALL_TOLERANCE * np.ptp(self.medians))

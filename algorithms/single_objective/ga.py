@@ -14,7 +14,18 @@ from . import YANG_AND_KIANG
 
 
 class GA(GeneticAlgorithm):
-    """A real-coded, elitist genetic algorithm with the variation of NSGA-II."""
+    """A real-coded, elitist genetic algorithm with the variation of NSGA-II.
+
+    Paper: Yang and Kiang (2014).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+    """
 
     bibtex: ClassVar[str] = YANG_AND_KIANG
 
@@ -41,7 +52,20 @@ class GA(GeneticAlgorithm):
 
 
 class MGA(GA):
-    """The memetic GA: every member takes a random walk in each generation."""
+    """The memetic GA: every member takes a random walk in each generation.
+
+    Paper: Yang and Kiang (2014).
+
+    Attributes:
+        pop_size: Population size.
+        crossover_probability: Probability of SBX for each pair.
+        crossover_eta: Distribution index of SBX.
+        mutation_probability: Probability per variable; 1/n_var if not given.
+        mutation_eta: Distribution index of the mutation.
+        repair: The handling of bounds; the libraries' operators are `bounded`.
+        walk_steps: Trials in each walk.
+        walk_size: First step, as a fraction of the range.
+    """
 
     walk_steps: int = Field(5, ge=1, description="trials in each walk")
     walk_size: float = Field(0.05, gt=0, description="first step, as a fraction of the range")

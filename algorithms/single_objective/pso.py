@@ -23,7 +23,23 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 class PSO(Algorithm):
-    """Particle swarm optimization with invisible or reflecting walls."""
+    """Particle swarm optimization with invisible or reflecting walls.
+
+    Paper: Yang and Kiang (2014).
+
+    Attributes:
+        preset: Supplies the settings that are not given.
+        pop_size: Number of particles.
+        inertia: ω at the start.
+        final_inertia: ω at the end; None keeps it constant.
+        c1: Weight of the personal best.
+        c2: Weight of the swarm's best.
+        step: Fraction of the velocity added to the position.
+        start_velocity: Largest first velocity, as a fraction of the range.
+        max_velocity_share: Limit, as a fraction of the range.
+        max_velocity: Limit in the variables' units instead; k values serve k equal blocks.
+        wall: A particle outside is not evaluated, or is mirrored back.
+    """
 
     bibtex: ClassVar[str] = YANG_AND_KIANG
 
@@ -111,7 +127,26 @@ class PSO(Algorithm):
 
 
 class MPSO(PSO):
-    """Memetic PSO: the swarm's best takes a random walk after each iteration."""
+    """Memetic PSO: the swarm's best takes a random walk after each iteration.
+
+    Paper: Yang and Kiang (2014).
+
+    Attributes:
+        preset: Supplies the settings that are not given.
+        pop_size: Number of particles.
+        inertia: ω at the start.
+        final_inertia: ω at the end; None keeps it constant.
+        c1: Weight of the personal best.
+        c2: Weight of the swarm's best.
+        step: Fraction of the velocity added to the position.
+        start_velocity: Largest first velocity, as a fraction of the range.
+        max_velocity_share: Limit, as a fraction of the range.
+        max_velocity: Limit in the variables' units instead; k values serve k equal blocks.
+        wall: A particle outside is not evaluated, or is mirrored back.
+        walk_probability: Probability that each other personal best walks too.
+        walk_steps: Trials in each walk.
+        walk_size: First step, as a fraction of the range.
+    """
 
     walk_probability: float = Field(
         0.0, ge=0, le=1, description="probability that each other personal best walks too"

@@ -2,7 +2,7 @@
 
 import moocore
 import numpy as np
-import plain
+import numpy_references
 import pytest
 from hypothesis import given
 from hypothesis.extra.numpy import arrays
@@ -33,7 +33,7 @@ def sphere(rng, n, n_obj):
 
 @given(arrays(float, tuples(integers(1, 70), integers(1, 5)), elements=integers(0, 4)))
 def test_partial_ranks_equal_the_numpy_version(F):
-    ranks, half = plain.ranks(F), (len(F) + 1) // 2
+    ranks, half = numpy_references.ranks(F), (len(F) + 1) // 2
     assert np.array_equal(partial_ranks(F, len(F)), ranks)
     last = np.sort(ranks)[half - 1]
     assert np.array_equal(partial_ranks(F, half), np.where(ranks <= last, ranks, -1))
@@ -148,7 +148,7 @@ def test_each_sms_step_drops_the_least_contributor_of_the_last_front(rng, n_obj)
     for step in range(500):
         new = sphere(rng, 1, n_obj) * (1 + rng.exponential(0.02))
         pool.F[vacant] = new if step % 20 else pool.F[vacant - 1]
-        rows, ranks = front.update(pool, vacant), plain.ranks(pool.F)
+        rows, ranks = front.update(pool, vacant), numpy_references.ranks(pool.F)
         assert sorted(rows) == np.flatnonzero(ranks == ranks.max()).tolist()
         vacant = contributions.least(pool.F, rows, front.box)
         F, reference = pool.F[rows], front.box[1]

@@ -11,7 +11,7 @@ from moarray.base.jit import nonallocating_kernel
 from .nondominated_sorting import MEMBERS, STARTS, group_into_fronts
 from .stable_sort import ORDER, OUTLIER, sort_rows
 
-# The key of a front's boundary points. Their true 0 lies far from all others, and would slow the sort.
+# The key of boundary points. Their true key, 0, is far from the others and would slow the sort.
 _BOUNDARY_KEY = -OUTLIER
 
 

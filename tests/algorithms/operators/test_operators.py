@@ -1,5 +1,5 @@
 import numpy as np
-import plain
+import numpy_references
 import pytest
 from hypothesis import given
 from hypothesis.extra.numpy import arrays
@@ -35,7 +35,7 @@ def test_sorting_keys_too_uneven_for_buckets(rng):
 
 @given(arrays(float, tuples(integers(1, 40), integers(1, 4)), elements=integers(0, 5)))
 def test_ranks_equal_the_plain_version(F):
-    assert np.array_equal(operators.nondominated_ranks(F), plain.ranks(F))
+    assert np.array_equal(operators.nondominated_ranks(F), numpy_references.ranks(F))
 
 
 def test_infeasible_rows_rank_last_by_violation():
@@ -46,15 +46,15 @@ def test_infeasible_rows_rank_last_by_violation():
 @pytest.mark.parametrize("n_obj", [2, 3])
 def test_crowding_survival_equals_the_plain_version(rng, n_obj):
     F = rng.random((200, n_obj))
-    ranks, distance = plain.ranks(F), np.empty(200)
+    ranks, distance = numpy_references.ranks(F), np.empty(200)
     for rank in set(ranks):
         distance[ranks == rank] = (
-            plain.crowding(F[ranks == rank]) if (ranks == rank).sum() > 1 else np.inf
+            numpy_references.crowding(F[ranks == rank]) if (ranks == rank).sum() > 1 else np.inf
         )
     room = (ranks < 2).sum() + 2 * n_obj + 1
     survivors = operators.survive_by_crowding(Population(np.arange(200)[:, None], F), room)
     assert rows(survivors) == sorted(np.lexsort((-distance, ranks))[:room])
-    assert operators.crowding_distance(F) == pytest.approx(plain.crowding(F))
+    assert operators.crowding_distance(F) == pytest.approx(numpy_references.crowding(F))
 
 
 @pytest.mark.parametrize("remeasure", [False, True])
@@ -62,14 +62,16 @@ def test_uniform_front_survival_equals_the_plain_version(rng, remeasure):
     front = curve(rng, 70)
     order = np.argsort(front.F[:, 0])
     F = front.F[order]
-    chosen = np.isfinite(plain.even_errors(plain.arc_positions(F), 25))
+    chosen = np.isfinite(numpy_references.even_errors(numpy_references.arc_positions(F), 25))
     if remeasure:
         starts, sides = F[chosen][:-1], np.diff(F[chosen], axis=0)
         share = np.clip(((F[:, None] - starts) * sides).sum(2) / (sides**2).sum(1), 0, 1)
         side = np.linalg.norm(starts + share[..., None] * sides - F[:, None], axis=2).argmin(1)
-        along = plain.arc_positions(F[chosen])
+        along = numpy_references.arc_positions(F[chosen])
         chosen = np.isfinite(
-            plain.even_errors(along[side] + share[range(70), side] * np.diff(along)[side], 25)
+            numpy_references.even_errors(
+                along[side] + share[range(70), side] * np.diff(along)[side], 25
+            )
         )
     assert rows(operators.survive_by_uniform_front(front, 25, remeasure=remeasure)) == sorted(
         order[chosen]
@@ -185,7 +187,7 @@ def test_the_random_walk_follows_its_rule():
 def test_survival_with_ties_and_violations_goes_by_rank(table, n):
     members = Population(np.arange(len(table))[:, None], table[:, 1:], table[:, :1] - 1)
     feasible, ranks = members.feasible, 100 + members.violation
-    ranks[feasible] = plain.ranks(members.F[feasible]) if feasible.any() else []
+    ranks[feasible] = numpy_references.ranks(members.F[feasible]) if feasible.any() else []
     ranks = np.unique(ranks, return_inverse=True)[1]
     assert np.array_equal(operators.nondominated_ranks(members.F, members.violation), ranks)
     survivors, standing = operators.survive_by_crowding(members, n)
