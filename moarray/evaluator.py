@@ -1,4 +1,4 @@
-"""Between a task and its problem: evaluations that fail, run side by side, or are on record."""
+"""Evaluates a task's designs: handles failures, runs rows in parallel, and uses the journal."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -9,18 +9,34 @@ import numpy as np
 from .base.array_types import Floats, Indices
 from .base.errors import InputError, describe_exception
 from .evaluation.journal import Evaluation, Journal
-from .journal_replay import Replay
+from .journal_replay import JournalReplay
 from .population import Population
 from .problem import Problem
 from .problem_validation import Malformed, name_design
+from .processes.operating_system import InterruptDetector
+from .processes.parallel_rows import ParallelRows, own_noise, value_or_exception
 
-KEPT_CAUSES = 5
-# Finding the design at fault in a batch evaluates its rows again, so only cheap ones are searched.
-_SEARCH_SECONDS = 1.0
+_MAX_CAUSES = 5
+# To find which design of a batch raised an error, its rows are evaluated again for this long.
+_LOCATE_SECONDS = 1.0
 
 
 class Evaluator:
-    """`code` gives a digest for each part of the problem's code and state, for the journal."""
+    """Evaluates batches of designs for one run.
+
+    Args:
+        problem: The problem to evaluate.
+        budget: The run's number of evaluations, which the journal records.
+        on_error: "raise" ends the run at a failed evaluation, and "infeasible" counts the design
+            as infeasible. The default is the problem's own setting.
+        journal: Evaluations are read from it if present, and added to it otherwise.
+        code: Returns a digest for each part of the problem's code and state, for the journal.
+
+    Attributes:
+        first_population: The size of the first batch. If all of it fails, the run ends.
+        causes: The messages of the first few failed evaluations.
+        fault: An error that ends the run, even if the optimizer catches it.
+    """
 
     def __init__(
         self,
@@ -35,138 +51,134 @@ class Evaluator:
             raise InputError(f'on_error is "raise" or "infeasible", not {on_error!r}.')
         self.problem, self.budget, self.journal = problem, budget, journal
         self.evaluate = problem.evaluate
-        self.forgiving = on_error == "infeasible"
         self.first_population = 1
-        self.failures = 0
         self.causes: list[str] = []
-        self.fault: BaseException | None = None  # It ends the run, whatever a library catches.
-        self._replay = Replay(journal, budget, self.forgiving, code) if journal else None
+        self.fault: BaseException | None = None
+        self._failures = 0
+        self._allows_failures = self._expects_failures = on_error == "infeasible"
+        self._replay = journal and JournalReplay(journal, budget, self._allows_failures, code)
         self._signs = np.concatenate([problem.objective_signs, np.ones(problem.n_constr)])
-        self._crew: Any = None
-        self._canary: Any = None
-        self._expects_failures = self.forgiving
-        self._is_plain = not (self.forgiving or journal or problem.rows_at_once() > 1)
+        self._parallel = ParallelRows(self._evaluate_seeded, max(problem.rows_at_once(), 1))
+        self._interrupts: InterruptDetector | None = None
+        self._tracks_rows = bool(self._allows_failures or journal or problem.rows_at_once() > 1)
 
-    def __call__(self, X: Floats, spent: int) -> Population:
-        if not self._is_plain:
-            return self._carefully(self.problem.with_whole_values(X), spent)
+    def __call__(self, X: Floats, used: int) -> Population:
+        """Evaluate the rows of X, after `used` earlier evaluations of this run."""
+        if self._tracks_rows:
+            return self._evaluate_rows(self.problem.with_whole_values(X), used)
         started = time.perf_counter()
         try:
             return self.evaluate(X)
         except Exception as error:
-            self._blame(error, self.problem.with_whole_values(X), time.perf_counter() - started)
+            seconds_left = _LOCATE_SECONDS - (time.perf_counter() - started)
+            self._locate_failure(error, self.problem.with_whole_values(X), seconds_left)
             raise
 
     def close(self) -> None:
-        for part in (self._crew, self._canary, self.journal):
-            if part:
-                part.close()
+        """Stop the child processes and close the journal."""
+        for resource in (self._parallel, self._interrupts, self.journal):
+            if resource:
+                resource.close()
 
-    def refuse_all_failed(self, spent: int) -> None:
-        if spent and self.failures == spent:
+    def refuse_all_failed(self, used: int) -> None:
+        """Raise InputError if all of the `used` evaluations so far have failed."""
+        if used and self._failures == used:
             self.fault = InputError(
-                f"all {spent} designs of the first population failed, so the fault is hardly "
-                f"theirs. The first cause: {self.causes[0]}"
+                f"all {used} designs of the first population failed, so the cause is probably "
+                f"not in the designs. The first cause: {self.causes[0]}"
             )
             raise self.fault
 
-    def _carefully(self, X: Floats, spent: int) -> Population:
+    def _evaluate_rows(self, X: Floats, used: int) -> Population:
+        """Take each row from the journal, or evaluate it and record its values or its error."""
         problem = self.problem
         values = np.full((len(X), len(self._signs)), np.nan)
         errors: dict[int, str] = {}
         missing = []
-        for row, known in enumerate(self._on_record(X, spent)):
-            if known is None:
+        for row, recorded in enumerate(self._find_in_journal(X, used)):
+            if recorded is None:
                 missing.append(row)
             else:
-                values[row] = known.values[problem.n_var :] * self._signs
-                errors |= {row: known.error} if known.error else {}
-        for rows, answer in self._answers(X, np.array(missing, dtype=int), spent):
-            if isinstance(answer, Population):
-                values[rows] = np.hstack([answer.F, answer.G])
-            elif self.forgiving and not isinstance(answer, Malformed):
-                errors[int(rows[0])] = describe_exception(name_design(answer, X[rows[0]]))
+                values[row] = recorded.values[problem.n_var :] * self._signs
+                errors |= {row: recorded.error} if recorded.error else {}
+        for rows, result in self._compute(X, np.array(missing, dtype=int), used):
+            if isinstance(result, Population):
+                values[rows] = np.hstack([result.F, result.G])
+            elif self._allows_failures and not isinstance(result, Malformed):
+                errors[int(rows[0])] = describe_exception(name_design(result, X[rows[0]]))
             else:
-                raise _name_designs(answer, X[rows])
+                raise _add_design_note(result, X[rows])
             if self._replay:
                 numbered = zip(rows.tolist(), np.hstack([X[rows], values[rows] * self._signs]))
                 self._replay.add(
-                    [Evaluation(spent + r + 1, self.budget, v, errors.get(r)) for r, v in numbered]
+                    [Evaluation(used + r + 1, self.budget, v, errors.get(r)) for r, v in numbered]
                 )
-        self.failures += len(errors)
+        self._failures += len(errors)
         self._expects_failures = bool(errors) if len(X) else self._expects_failures
-        self.causes = [*self.causes, *(errors[row] for row in sorted(errors))][:KEPT_CAUSES]
+        self.causes = [*self.causes, *(errors[row] for row in sorted(errors))][:_MAX_CAUSES]
         # A search that starts from a single design gets a few more tries.
-        if spent + len(X) >= (self.first_population if self.first_population > 1 else 10):
-            self.refuse_all_failed(spent + len(X))
+        if used + len(X) >= (self.first_population if self.first_population > 1 else 10):
+            self.refuse_all_failed(used + len(X))
         return Population(X, values[:, : problem.n_obj], values[:, problem.n_obj :])
 
-    def _answers(self, X: Floats, rows: Indices, spent: int) -> Iterator[tuple[Indices, Any]]:
-        """Rows with their Population or their Exception, as soon as they end."""
-        from .processes.interrupt_detector import InterruptDetector
-        from .processes.parallel_rows import ParallelRows, attempt
-
+    def _compute(self, X: Floats, rows: Indices, used: int) -> Iterator[tuple[Indices, Any]]:
+        """Yield groups of the `rows` with their Population or Exception, as they finish."""
         if len(rows) == 0:
             return
-        at_once = self.problem.rows_at_once()
-        self._canary = self._canary or InterruptDetector()
-        # A batch that fails must be paid again row by row, so it is not risked after a failure.
-        if not (at_once or self._expects_failures):
-            answer = attempt(self._numbered, (spent + int(rows[0]) + 1, X[rows]))
-            self._canary.raise_if_interrupted()
-            if isinstance(answer, Population | Malformed) or not self.forgiving or len(rows) == 1:
-                yield rows, answer
+        self._interrupts = self._interrupts or InterruptDetector()
+        # A failed batch is evaluated again row by row, so after a failure no batch is tried.
+        if not (self.problem.rows_at_once() or self._expects_failures):
+            result = value_or_exception(self._evaluate_seeded, (used + int(rows[0]) + 1, X[rows]))
+            self._interrupts.raise_if_interrupted()
+            is_final = isinstance(result, Population | Malformed) or not self._allows_failures
+            if is_final or len(rows) == 1:
+                yield rows, result
                 return
-        self._crew = self._crew or ParallelRows(self._numbered, max(at_once, 1))
-        for k, answer in self._crew.each([(spent + r + 1, X[r : r + 1]) for r in rows.tolist()]):
-            self._canary.raise_if_interrupted()
-            yield rows[k : k + 1], answer
+        for k, result in self._parallel.each([(used + r + 1, X[r : r + 1]) for r in rows.tolist()]):
+            self._interrupts.raise_if_interrupted()
+            yield rows[k : k + 1], result
 
-    def _numbered(self, job: tuple[int, Floats]) -> Population:
-        from .processes.parallel_rows import own_noise
-
+    def _evaluate_seeded(self, job: tuple[int, Floats]) -> Population:
         number, X = job
         with own_noise(X[0], number):
             return self.evaluate(X)
 
-    def _own_values(self, number: int, x: Floats) -> Floats:
-        member = self._numbered((number, x[None]))
+    def _journal_values(self, number: int, x: Floats) -> Floats:
+        member = self._evaluate_seeded((number, x[None]))
         return np.concatenate([member.F[0], member.G[0]]) * self._signs
 
-    def _on_record(self, X: Floats, spent: int) -> list[Evaluation | None]:
+    def _find_in_journal(self, X: Floats, used: int) -> list[Evaluation | None]:
         if self._replay is None:
             return [None] * len(X)
         try:
-            found = [self._replay.find(spent + k + 1, x) for k, x in enumerate(X)]
-            if spent == 0 and len(X):
-                self._replay.confirm_problem(self._own_values)
+            found = [self._replay.find(used + k + 1, x) for k, x in enumerate(X)]
+            if used == 0 and len(X):
+                self._replay.check_problem_unchanged(self._journal_values)
         except InputError as error:
             self.fault = error
             raise
         return found
 
-    def _blame(self, error: Exception, X: Floats, seconds: float) -> None:
+    def _locate_failure(self, error: Exception, X: Floats, seconds: float) -> None:
+        """Add a note to the error that says which design raises it, if that is found in time."""
         if isinstance(error, Malformed) or hasattr(error, "failed_design"):
             return
-        deadline = time.perf_counter() + _SEARCH_SECONDS - seconds
+        deadline = time.perf_counter() + seconds
         for x in X if len(X) > 1 else ():
             if time.perf_counter() > deadline:
                 break
-            try:
-                self.evaluate(x[None])
-            except Exception as again:
-                if type(again) is type(error):
-                    name_design(error, x)
-                    return
-        _name_designs(error, X)
+            if type(value_or_exception(self.evaluate, x[None])) is type(error):
+                name_design(error, x)
+                return
+        _add_design_note(error, X)
 
 
-def _name_designs(error: Exception, X: Floats) -> Exception:
+def _add_design_note(error: Exception, X: Floats) -> Exception:
     if len(X) == 1:
         return name_design(error, X[0])
     if not (isinstance(error, Malformed) or hasattr(error, "failed_design")):
         error.add_note(
-            f"It failed on a batch of {len(X)} designs. To learn on which, compute them one by "
+            f"It failed on a batch of {len(X)} designs. To find the design, compute them one by "
             "one: use from_function without `vectorized`."
         )
     return error

@@ -1,4 +1,4 @@
-"""A run's use of its journal: what is on record, whether it still holds, and what to add."""
+"""Reuses the evaluations in a run's journal, after checking that the problem is unchanged."""
 
 import warnings
 from collections.abc import Callable
@@ -10,37 +10,49 @@ from .base.errors import InputError
 from .evaluation.journal import Evaluation, Journal
 
 
-class Replay:
-    """`code` gives a digest for each part of the problem's code and state."""
+class JournalReplay:
+    """One run's access to its journal.
+
+    Args:
+        journal: The open journal.
+        budget: The run's number of evaluations.
+        keep_failures: Whether recorded failures are reused instead of evaluated again.
+        code: Returns a digest for each part of the problem's code and state.
+    """
 
     def __init__(
-        self, journal: Journal, budget: int, forgiving: bool, code: Callable[[], dict[str, str]]
+        self, journal: Journal, budget: int, keep_failures: bool, code: Callable[[], dict[str, str]]
     ) -> None:
         self.journal, self.budget = journal, budget
         self._code, self._code_at_start = code, code()
         self._successes = [e for e in journal.contents.evaluations if e.error is None]
-        # Failures with no success beside them say nothing of the designs, and are tried again.
-        self._keeps_failures = forgiving and bool(self._successes)
+        # If every evaluation failed, the designs were not the cause, so they are tried again.
+        self._keeps_failures = keep_failures and bool(self._successes)
 
     def find(self, number: int, x: Floats) -> Evaluation | None:
-        known = self.journal.find(number, self.budget, x)
-        return known if known and (known.error is None or self._keeps_failures) else None
+        """Return the record of design `x` as evaluation `number`, if it can be reused."""
+        recorded = self.journal.find(number, self.budget, x)
+        return recorded if recorded and (recorded.error is None or self._keeps_failures) else None
 
     def add(self, evaluations: list[Evaluation]) -> None:
+        """Append evaluations to the journal. The first call also records the code's digests."""
         if self._code_at_start:
-            # What evaluating changes, such as a count of calls, is state and not definition.
+            # Leave out the parts that evaluating changes, such as a count of calls.
             now, before, self._code_at_start = self._code(), self._code_at_start, {}
-            self.journal.note_code({k: v for k, v in before.items() if now.get(k) == v})
+            self.journal.add_code_digests({k: v for k, v in before.items() if now.get(k) == v})
         self.journal.add(evaluations)
 
-    def confirm_problem(self, values_of: Callable[[int, Floats], Floats]) -> None:
-        """An edit may mend a crash and keep the values. One evaluation tells which it was."""
-        then, now, path = self.journal.contents.code, self._code_at_start, self.journal.path
-        if not self._successes or all(now.get(part) == digest for part, digest in then.items()):
+    def check_problem_unchanged(self, evaluate: Callable[[int, Floats], Floats]) -> None:
+        """If the code has changed, repeat the last evaluation with `evaluate(number, x)`.
+
+        An edit may fix a crash and keep the values. If the values differ, raise InputError.
+        """
+        recorded, now, path = self.journal.contents.code, self._code_at_start, self.journal.path
+        if not self._successes or all(now.get(part) == digest for part, digest in recorded.items()):
             return
         last = self._successes[-1]
         x, before = np.split(last.values, [self.journal.run["n_var"]])
-        values = values_of(last.number, x)
+        values = evaluate(last.number, x)
         if not np.allclose(values, before, rtol=1e-12, atol=0, equal_nan=True):
             raise InputError(
                 f"the journal {path} is of another problem: its code has changed, and "

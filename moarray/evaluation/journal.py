@@ -1,4 +1,4 @@
-"""A text file with a line for each evaluation, only ever added to. docs/format.md describes it."""
+"""The journal: an append-only text file with one line per evaluation. See docs/format.md."""
 
 import json
 import os
@@ -14,6 +14,7 @@ import numpy as np
 
 from ..base.array_types import Floats
 from ..base.errors import InputError
+from ..processes.operating_system import try_lock
 from ..provenance import input_files
 from ..provenance.input_files import Digests, changed_inputs, input_path, stored_inputs
 from .settings_comparison import same_settings
@@ -24,11 +25,11 @@ if TYPE_CHECKING:
 FORMAT = 1
 _START = b'{"moarray journal": '
 _SYNC_SECONDS = 1.0
-_sealed = threading.Event()
+_writes_blocked = threading.Event()
 
 
 class Evaluation(NamedTuple):
-    """`values` has the design, the objectives in their own signs, and the constraints."""
+    """One line. `values` has the design, the objectives (not negated) and the constraints."""
 
     number: int
     budget: int
@@ -38,33 +39,34 @@ class Evaluation(NamedTuple):
 
 @dataclass
 class Contents:
+    """What a journal file holds: its header `run`, evaluations, and digests of code and inputs."""
+
     run: dict[str, Any] | None = None
     evaluations: list[Evaluation] = field(default_factory=list)
     code: dict[str, str] = field(default_factory=dict)
     inputs: dict[str, str | None] = field(default_factory=dict)
-    origin: str | None = None  # the folder from which `inputs` were counted
-    whole_bytes: int = 0
-
-    def files(self, folder: Path) -> Digests:
-        """The digests of the files that the run has read, as they lie around `folder` now."""
-        return {str(input_path(k, folder)): v for k, v in self.inputs.items()}
+    origin: str | None = None  # the folder to key the paths in `inputs` were relative
+    valid_bytes: int = 0  # the file's size without an incomplete last line
 
     def changed_file(self, folder: Path) -> Path | None:
-        """One of the files that the run has read, if any has changed since."""
+        """Return an input file that has changed since the run read it, or None."""
         return next(changed_inputs(self.inputs, folder, self.origin), None)
 
 
 class Journal:
-    """`run` says whose it is, and has `n_var`, `objectives` and `constraints`.
+    """An open, locked journal file.
 
-    Files that the run reads are named from `folder`, so that a copy of a project checks its own.
-    Those below `passing` are a worker's own copies, and are left out.
+    Args:
+        path: The file, which is created if necessary.
+        run: Identifies the run, and includes `n_var`, `objectives` and `constraints`.
+        folder: Input files are recorded relative to it, so a copied project checks its own files.
+        ignored: Path prefixes of a worker's temporary copies, which are not recorded as inputs.
     """
 
     def __init__(
-        self, path: Path, run: dict[str, Any], folder: Path, passing: tuple[str, ...] = ()
+        self, path: Path, run: dict[str, Any], folder: Path, ignored: tuple[str, ...] = ()
     ) -> None:
-        self.folder, self.passing = folder.resolve(), passing
+        self.folder, self._ignored = folder.resolve(), ignored
         self.path, self.run = path, json.loads(json.dumps(run))
         try:
             with input_files.unrecorded():
@@ -74,20 +76,24 @@ class Journal:
         try:
             self._lock()
             self.contents = read_contents(path)
-            self._refuse_another()
+            self._check_same_run()
         except BaseException:
             self._file.close()
             raise
-        self.by_number: dict[int, list[Evaluation]] = {}
-        for evaluation in _still_valid(self.contents.evaluations, run["n_var"]):
-            self.by_number.setdefault(evaluation.number, []).append(evaluation)
+        self._by_number: dict[int, list[Evaluation]] = {}
+        for evaluation in _drop_retried_failures(self.contents.evaluations, run["n_var"]):
+            self._by_number.setdefault(evaluation.number, []).append(evaluation)
         self._synced_at: float | None = None
-        self._read: Digests = {}
-        input_files.adopt(self.contents.files(self.folder))
+        self._inputs: Digests = {}
+        inputs = self.contents.inputs
+        input_files.adopt({str(input_path(k, self.folder)): v for k, v in inputs.items()})
 
     def find(self, number: int, budget: int, x: Floats) -> Evaluation | None:
-        """With another budget a search may take another path, which is then simply new."""
-        candidates = self.by_number.get(number, [])
+        """Return the record of design `x` as evaluation `number`, or None.
+
+        Another design at that number is an error, unless it was recorded with another `budget`.
+        """
+        candidates = self._by_number.get(number, [])
         for evaluation in reversed(candidates):
             if np.array_equal(evaluation.values[: len(x)], x):
                 return evaluation
@@ -102,6 +108,7 @@ class Journal:
         return None
 
     def add(self, evaluations: list[Evaluation]) -> None:
+        """Append evaluations, and the digests of the input files if new ones were read."""
         lines: list[Any] = [[e.number, e.budget, e.values.tolist(), e.error] for e in evaluations]
         read = input_files.recorded()
         for name in sorted(input_files.changed()):
@@ -110,28 +117,30 @@ class Journal:
                 f"journal {self.path}. Restore the file and start the same run again, or name "
                 "another journal to use the new file."
             )
-        if read != self._read:
-            self._read = dict(read)
-            lasting = {k: v for k, v in self._read.items() if not k.startswith(self.passing)}
-            stored = stored_inputs(lasting, str(self.folder))
+        if read != self._inputs:
+            self._inputs = dict(read)
+            kept = {k: v for k, v in self._inputs.items() if not k.startswith(self._ignored)}
+            stored = stored_inputs(kept, str(self.folder))
             lines.insert(0, {"inputs": stored, "inputs_folder": str(self.folder)})
         self._write(lines)
 
-    def note_code(self, code: dict[str, str]) -> None:
+    def add_code_digests(self, code: dict[str, str]) -> None:
+        """Append the digests of the problem's code."""
         self.contents.code = code
         self._write([{"code": code}])
 
     def close(self) -> None:
+        """Write the file to disk, and release its lock."""
         with suppress(OSError, ValueError):
             os.fsync(self._file.fileno())
         self._file.close()
 
     def _write(self, lines: list[Any]) -> None:
-        while _sealed.is_set():  # To go on would pay for evaluations that nobody records.
+        while _writes_blocked.is_set():  # Further evaluations could not be recorded.
             time.sleep(1)
         try:
             if self._synced_at is None:
-                self._file.truncate(self.contents.whole_bytes)  # A torn last line goes only now.
+                self._file.truncate(self.contents.valid_bytes)  # Drop an incomplete line.
                 if self.contents.run is None:
                     lines = [{"moarray journal": FORMAT, **self.run}, *lines]
             data = "".join(f"{json.dumps(line)}\n" for line in lines).encode()
@@ -143,58 +152,57 @@ class Journal:
         except OSError as error:
             raise InputError(
                 f"the journal {self.path} cannot be written: {error.strerror}. "
-                "What it holds is safe; make room, and start the same run again."
+                "What it holds is safe; free some disk space, and start the same run again."
             ) from None
 
     def _lock(self) -> None:
-        # Windows and some network file systems have no such locks.
-        with suppress(ImportError, OSError):
-            import fcntl
+        for _ in range(20):  # The workers of a killed study need a moment to exit.
+            if try_lock(self._file):
+                return
+            time.sleep(0.1)
+        raise InputError(f"another run is writing the journal {self.path}. Give each its own.")
 
-            for _ in range(20):  # The workers of a killed study need a moment to go.
-                with suppress(BlockingIOError):
-                    return fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                time.sleep(0.1)
-            raise InputError(f"another run is writing the journal {self.path}. Give each its own.")
-
-    def _refuse_another(self) -> None:
-        mend = "It is unchanged; name another journal for this run."
-        for key, then in (self.contents.run or {}).items():
+    def _check_same_run(self) -> None:
+        advice = "It is unchanged; name another journal for this run."
+        for key, recorded in (self.contents.run or {}).items():
             now = self.run.get(key)
-            if not same_settings(then, now):
-                if isinstance(then, dict) and isinstance(now, dict):
-                    part = next(k for k in then if k in now and not same_settings(then[k], now[k]))
-                    then, now = f"{part} = {then.get(part)}", f"{part} = {now.get(part)}"
+            if not same_settings(recorded, now):
+                if isinstance(recorded, dict) and isinstance(now, dict):
+                    part = next(
+                        k for k in recorded if k in now and not same_settings(recorded[k], now[k])
+                    )
+                    recorded, now = f"{part} = {recorded.get(part)}", f"{part} = {now.get(part)}"
                 what = key if key in ("seed", "optimizer") else "problem"
                 raise InputError(
-                    f"the journal {self.path} is of another {what}: it has {key} {then!s:.80}, "
-                    f"and this run has {now!s:.80}. {mend}"
+                    f"the journal {self.path} is of another {what}: it has {key} {recorded!s:.80}, "
+                    f"and this run has {now!s:.80}. {advice}"
                 )
         if name := self.contents.changed_file(self.folder):
-            raise InputError(f"{name} has changed since the journal {self.path} began. {mend}")
+            raise InputError(f"{name} has changed since the journal {self.path} began. {advice}")
 
 
-def seal_journals() -> None:
-    """This process is about to kill its simulators, and their death is no fault of a design."""
-    _sealed.set()
+def block_journal_writes() -> None:
+    """Call this before killing the simulators, so that no design is recorded as failed."""
+    _writes_blocked.set()
 
 
-def _still_valid(evaluations: list[Evaluation], n_var: int) -> list[Evaluation]:
-    """Once a failed design was tried again, the failures up to then were not the designs' own."""
-    failed, void_before = set[tuple[int, bytes]](), 0
-    for place, each in enumerate(evaluations):
-        which = each.number, each.values[:n_var].tobytes()
-        if which in failed:
-            failed, void_before = set(), place
+def _drop_retried_failures(evaluations: list[Evaluation], n_var: int) -> list[Evaluation]:
+    """Drop the failures before the last retry of a failed design: they had an external cause."""
+    failed, first_valid = set[tuple[int, bytes]](), 0
+    for index, each in enumerate(evaluations):
+        key = each.number, each.values[:n_var].tobytes()
+        if key in failed:
+            failed, first_valid = set(), index
         if each.error is not None:
-            failed.add(which)
-    return [e for place, e in enumerate(evaluations) if e.error is None or place >= void_before]
+            failed.add(key)
+    return [e for index, e in enumerate(evaluations) if e.error is None or index >= first_valid]
 
 
 def read_contents(path: Path) -> Contents:
+    """Parse a journal file. An incomplete last line is ignored."""
     contents = Contents()
     for line, size in _lines(path):
-        contents.whole_bytes += size
+        contents.valid_bytes += size
         if isinstance(line, Evaluation):
             contents.evaluations.append(line)
         elif contents.run is None:
@@ -209,13 +217,29 @@ def read_contents(path: Path) -> Contents:
 
 
 def read_journal(path: str | Path) -> "DataFrame":
-    """Every evaluated design in order, with its objectives in their own signs and constraints."""
+    """Read a journal into a table.
+
+    Args:
+        path: The journal file.
+
+    Returns:
+        A DataFrame with one row per evaluation, in order. Its columns are `evaluation`, the
+        variables `x0`, `x1`, ..., the objectives (not negated), the constraints and `error`.
+
+    Examples:
+        >>> import moarray
+        >>> problem = moarray.from_function(lambda x: x[0] ** 2, [-1], [1])
+        >>> ga = moarray.get_algorithm("ga", pop_size=10)
+        >>> _ = moarray.minimize(problem, ga, evaluations=10, seed=1, journal="run.journal")
+        >>> moarray.read_journal("run.journal").shape
+        (10, 4)
+    """
     from pandas import DataFrame
 
     contents = read_contents(Path(path).expanduser())
     run = contents.run or {"n_var": 0, "objectives": [], "constraints": []}
     columns = [*(f"x{k}" for k in range(run["n_var"])), *run["objectives"], *run["constraints"]]
-    # Parallel rows end in any order. A path that a later budget left stays ahead of the new one.
+    # Parallel rows finish in any order. The evaluations of an earlier budget come first.
     budgets = list(dict.fromkeys(e.budget for e in contents.evaluations))
     rows = sorted(contents.evaluations, key=lambda e: (budgets.index(e.budget), e.number))
     frame = DataFrame([e.values for e in rows], columns=columns)
@@ -235,10 +259,10 @@ def _lines(path: Path) -> Iterator[tuple[Any, int]]:
             raise InputError(f"{path} is not a moarray journal, and is unchanged. Name another.")
         file.seek(0)
         width = 0
-        for place, text in enumerate(file, 1):
+        for index, text in enumerate(file, 1):
             try:
                 line = json.loads(text) if text.endswith(b"\n") else None
-                if place == 1:
+                if index == 1:
                     width = line["n_var"] + len(line["objectives"]) + len(line["constraints"])  # type: ignore[index]
                 elif not isinstance(line, dict):
                     number, budget, values, error_text = line  # type: ignore[misc]
@@ -248,7 +272,7 @@ def _lines(path: Path) -> Iterator[tuple[Any, int]]:
                 if not file.read(1):  # The run was stopped while it wrote this.
                     return
                 raise InputError(
-                    f"the journal {path} is damaged in line {place}, and is unchanged. "
-                    "Remove that line; only its evaluation is paid again."
+                    f"the journal {path} is damaged in line {index}, and is unchanged. "
+                    "Remove that line; only its evaluation is repeated."
                 ) from None
             yield line, len(text)

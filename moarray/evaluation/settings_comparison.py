@@ -1,4 +1,4 @@
-"""Whether a plugin's stored settings are its present ones, although moarray has been upgraded."""
+"""Compares a plugin's stored settings with its current ones, allowing for moarray upgrades."""
 
 import re
 from typing import Any
@@ -6,18 +6,20 @@ from typing import Any
 _BUNDLED_MODULE = re.compile(r"^(moarray(?:_problems|_algorithms)?)[\w.]*:")
 
 
-def same_settings(then: Any, now: Any) -> bool:
+def same_settings(stored: Any, current: Any) -> bool:
     """Compare JSON values, in which a plugin is a dict with its "class" and its parameters.
 
     An upgrade may move a bundled class and give it new parameters. Neither is a difference.
     """
-    if isinstance(then, dict) and isinstance(now, dict):
-        is_plugin = "class" in then and "class" in now
-        if not is_plugin and then.keys() != now.keys():
+    if isinstance(stored, dict) and isinstance(current, dict):
+        is_plugin = "class" in stored and "class" in current
+        if not is_plugin and stored.keys() != current.keys():
             return False
-        return all(same_settings(then[key], now[key]) for key in then.keys() & now.keys())
-    if isinstance(then, list) and isinstance(now, list):
-        return len(then) == len(now) and all(map(same_settings, then, now))
-    if isinstance(then, str) and isinstance(now, str):
-        return _BUNDLED_MODULE.sub(r"\1:", then) == _BUNDLED_MODULE.sub(r"\1:", now)
-    return bool(then == now)
+        return all(
+            same_settings(stored[key], current[key]) for key in stored.keys() & current.keys()
+        )
+    if isinstance(stored, list) and isinstance(current, list):
+        return len(stored) == len(current) and all(map(same_settings, stored, current))
+    if isinstance(stored, str) and isinstance(current, str):
+        return _BUNDLED_MODULE.sub(r"\1:", stored) == _BUNDLED_MODULE.sub(r"\1:", current)
+    return bool(stored == current)

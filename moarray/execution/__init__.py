@@ -1,1 +1,1 @@
-"""Jobs → finished runs, in worker processes or on dask."""
+"""Runs jobs in worker processes, on this machine or on a dask cluster."""

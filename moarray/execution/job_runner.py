@@ -1,4 +1,4 @@
-"""Doing one job after another, each as if it were the first."""
+"""Runs jobs in this process, and resets the process between them."""
 
 import os
 import platform
@@ -35,31 +35,36 @@ from ..provenance import input_files
 from ..records.job import Job, Outcome
 from ..records.stored_run import encode_run
 from ..search_loop import Result, run_search
-from ..task import Task
+from ..task import Task, run_state
 from .process_state import ProcessState
 
 _LIBRARIES = ("moarray", "numpy", "scipy", "numba", "moocore", "pymoo", "deap", "pyswarms", "cma")
-_KEPT_PROBLEMS = 4
+_CACHED_PROBLEMS = 4
 
 
 class RunFailed(Exception):
-    """Ends a study that is being debugged. Its cause is the run's own error."""
+    """Ends a study in debug mode. Its `__cause__` is the run's error."""
 
 
 class JobRunner:
+    """Runs one job at a time. With `debug`, an error raises RunFailed instead of being returned."""
+
     def __init__(self, debug: bool = False) -> None:
         self.scratch = Path(tempfile.gettempdir()) / f"moarray-{os.urandom(8).hex()}"
-        self.debug, self.slate = debug, ProcessState()
+        self.debug, self._state = debug, ProcessState()
         # Bundled problems hold no state, and their tables can take longer to build than a run.
         self.problems: dict[bytes, Problem] = {}
 
-    def perform(self, job: Job) -> Outcome:
+    def run(self, job: Job) -> Outcome:
+        """Run the job and return its outcome."""
         started, excluded = time.perf_counter(), cpu_time.excluded_seconds()
-        parcels = [parcel for parcel in (job.problem, job.algorithm) if parcel]
-        # With no folder of its own, this only makes imports read source and not bytecode.
-        with self.slate.cleaned(parcels), at_home(Home(str(self.scratch))):
+        plugins = [plugin for plugin in (job.problem, job.algorithm) if plugin]
+        # The folder is empty. This only makes imports read source files instead of bytecode.
+        with self._state.fresh_imports(plugins), at_home(Home(str(self.scratch))):
             try:
-                outcome = self._run(job, job.algorithm) if job.algorithm else self._probe(job)
+                outcome = (
+                    self._run_search(job, job.algorithm) if job.algorithm else self._check(job)
+                )
             except BaseException as error:
                 if self.debug and isinstance(error, KeyboardInterrupt):
                     raise
@@ -67,24 +72,26 @@ class JobRunner:
                     raise RunFailed(f"seed {job.seed} failed") from error
                 outcome = job.failure("failed", describe_exception(error), traceback.format_exc())
         seconds = time.perf_counter() - started - (cpu_time.excluded_seconds() - excluded)
-        spoils = not self.debug and self.slate.is_spoiled()
-        return replace(outcome, seconds=max(seconds, 0), spoils_worker=spoils)
+        needs_restart = not self.debug and self._state.needs_restart()
+        return replace(outcome, seconds=max(seconds, 0), spoils_worker=needs_restart)
 
-    def _run(self, job: Job, parcel: SerializedPlugin) -> Outcome:
-        # A plugin that forgets task.rng must still not depend on the runs before it.
+    def _run_search(self, job: Job, plugin: SerializedPlugin) -> Outcome:
+        # A plugin that does not use task.rng must still not depend on the runs before it.
         random.seed(job.seed)
         np.random.seed(job.seed)
-        problem_home, home = job.problem.home(), parcel.home()
-        shipped = (str(self.scratch), *job.problem.contents, *parcel.contents)
+        problem_home, home = job.problem.home(), plugin.home()
+        shipped = (str(self.scratch), *job.problem.contents, *plugin.contents)
         with input_files.recording() as read:
             with cpu_time.untimed():
-                algorithm = parcel.unpack(self.scratch)
+                algorithm = plugin.unpack(self.scratch)
                 with at_home(problem_home):
                     problem = self._problem(job)
-                    evaluator = _evaluator(job, problem, algorithm, shipped)
+                    evaluator = _make_evaluator(job, problem, algorithm, shipped)
                     task = Task(
                         problem, job.evaluations, job.seed, start=job.start, evaluator=evaluator
                     )
+            if not self.debug:  # Ending a worker process loses only this run.
+                run_state(task).exit_after_seconds = 0
             evaluator.evaluate = hosted(evaluator.evaluate, problem_home, home)
             random.seed(job.seed)
             np.random.seed(job.seed)
@@ -97,8 +104,8 @@ class JobRunner:
                     # The journal has stopped the run, and the study must stop too.
                     return replace(job.failure("failed", str(error)), changed=tuple(read.changed))
             with cpu_time.untimed(), at_home(problem_home):
-                design = _description(problem, result)
-        for name in (*job.problem.files, *parcel.files) if read.asked_at_ns else ():
+                design = _describe_knee_design(problem, result)
+        for name in (*job.problem.files, *plugin.files) if read.asked_at_ns else ():
             read.read(name, str(Path(name).absolute()))  # Another program may have read it.
         digests = {k: v for k, v in read.digests.items() if not k.startswith(shipped)}
         if job.meta.get("remote"):
@@ -110,19 +117,19 @@ class JobRunner:
         return Outcome(job.cell, job.seed, "ok", data, inputs=digests, changed=tuple(read.changed))
 
     def _problem(self, job: Job) -> Problem:
-        parcel = job.problem
-        problem = self.problems.pop(parcel.pickled, None) or parcel.unpack(self.scratch)
-        if not (parcel.has_foreign_code or parcel.files):
-            self.problems[parcel.pickled] = problem
-            for oldest in list(self.problems)[:-_KEPT_PROBLEMS]:
+        plugin = job.problem
+        problem = self.problems.pop(plugin.pickled, None) or plugin.unpack(self.scratch)
+        if not (plugin.has_foreign_code or plugin.files):
+            self.problems[plugin.pickled] = problem
+            for oldest in list(self.problems)[:-_CACHED_PROBLEMS]:
                 del self.problems[oldest]
         return with_instance(problem, job.seed) if job.per_run_instance else problem
 
-    def _probe(self, job: Job) -> Outcome:
-        parcel = job.problem
-        if refusal := self._changed_value(parcel):
-            return job.failure("refused", refusal)
-        with at_home(parcel.home()), suppress(Exception):  # Other errors are the runs' to report.
+    def _check(self, job: Job) -> Outcome:
+        plugin = job.problem
+        if message := self._describe_changed_global(plugin):
+            return job.failure("refused", message)
+        with at_home(plugin.home()), suppress(Exception):  # The runs report other errors.
             if job.evaluations:
                 problem = self._problem(job)
                 rows = next(n for n in range(2, 6) if n not in (problem.n_obj, problem.n_constr))
@@ -132,27 +139,27 @@ class JobRunner:
                     return job.failure("refused", str(error))
         return Outcome(job.cell, job.seed, "ok", b"")
 
-    def _changed_value(self, parcel: SerializedPlugin) -> str | None:
-        if not parcel.live:
+    def _describe_changed_global(self, plugin: SerializedPlugin) -> str | None:
+        if not plugin.live:
             return None
-        first, modules = self._fresh_values(parcel)
-        differing = [k for k, now in parcel.live.items() if k[0] in modules and first.get(k) != now]
+        first, modules = self._globals_after_import(plugin)
+        differing = [k for k, now in plugin.live.items() if k[0] in modules and first.get(k) != now]
         # What differs between two imports, such as a random number, was not set by the user.
-        second = self._fresh_values(parcel)[0] if differing else {}
+        second = self._globals_after_import(plugin)[0] if differing else {}
         for module, name in (key for key in differing if first.get(key) == second.get(key)):
-            now, fresh = parcel.live[module, name][1], first.get((module, name), ("", "missing"))[1]
+            now, fresh = plugin.live[module, name][1], first.get((module, name), ("", "missing"))[1]
             return (
                 f"{name} of {modules[module]} is {now} in this process, but {fresh} when the file "
-                "is imported afresh, as it is for each run. Make it a parameter or set it in the "
+                "is imported again, as it is for each run. Make it a parameter or set it in the "
                 "file; if you have edited the file, import it again."
             )
         return None
 
-    def _fresh_values(self, parcel: SerializedPlugin) -> tuple[LiveValues, dict[str, str]]:
-        with self.slate.cleaned([parcel]), at_home(parcel.home()):
-            parcel.unpack(self.scratch)
-            wanted = {module for module, _ in parcel.live}
-            for name in wanted.intersection(parcel.lazy_modules):
+    def _globals_after_import(self, plugin: SerializedPlugin) -> tuple[LiveValues, dict[str, str]]:
+        with self._state.fresh_imports([plugin]), at_home(plugin.home()):
+            plugin.unpack(self.scratch)
+            wanted = {module for module, _ in plugin.live}
+            for name in wanted.intersection(plugin.lazy_modules):
                 with suppress(Exception):
                     import_module(name)
             modules = [sys.modules[name] for name in wanted if name in sys.modules]
@@ -160,22 +167,27 @@ class JobRunner:
 
 
 class InlinePool:
-    """Runs in the caller's own process, where a debugger works."""
+    """Runs jobs in the calling process, where a debugger works."""
 
     def __init__(self) -> None:
-        self.session = JobRunner(debug=True)
+        self._runner = JobRunner(debug=True)
 
     def perform(self, jobs: Iterable[Job]) -> Iterator[Outcome]:
-        return map(self.session.perform, jobs)
+        """Yield the outcome of each job, in order."""
+        return map(self._runner.run, jobs)
 
     def capacity(self) -> int:
+        """Return the number of jobs that can run at the same time."""
         return 1
 
     def close(self) -> None:
-        self.session.problems.clear()
+        """Release the cached problems."""
+        self._runner.problems.clear()
 
 
-def _evaluator(job: Job, problem: Problem, algorithm: Any, shipped: tuple[str, ...]) -> Evaluator:
+def _make_evaluator(
+    job: Job, problem: Problem, algorithm: Any, shipped: tuple[str, ...]
+) -> Evaluator:
     if job.journal is None:
         return Evaluator(problem, job.evaluations, job.on_error)
     if not job.journal.parent.is_dir():
@@ -189,10 +201,10 @@ def _evaluator(job: Job, problem: Problem, algorithm: Any, shipped: tuple[str, .
     )
 
 
-def _description(problem: Problem, result: Result) -> Any:
+def _describe_knee_design(problem: Problem, result: Result) -> Any:
     if type(problem).describe is Problem.describe or not result.feasible:
         return None
-    with suppress(Exception):  # A finished run is worth more than its description.
+    with suppress(Exception):  # An error here must not lose a finished run.
         return as_json(problem.describe(result.X[knee(result.F)]))
     return None
 

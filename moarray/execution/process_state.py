@@ -1,4 +1,4 @@
-"""Undoes what a plugin leaves behind in a process, so that no run depends on the one before."""
+"""Resets a process between runs, so that no run depends on the one before."""
 
 import os
 import sys
@@ -8,64 +8,68 @@ from contextlib import contextmanager
 from importlib.machinery import EXTENSION_SUFFIXES
 from types import ModuleType
 
-import cloudpickle.cloudpickle
-
+from ..base.compat import forget_pickled_classes
 from ..plugins import local_imports
 from ..plugins.serialization import SerializedPlugin
+from ..processes.operating_system import has_child_processes
 from ..provenance.user_code import users_file
 
 
 class ProcessState:
+    """Tracks the modules and threads of this process, to find what a run has added."""
+
     def __init__(self) -> None:
         self._libraries = {"__main__", "__mp_main__"}
-        self.threads = threading.active_count()
+        self._threads = threading.active_count()
+        self._forgets_classes = True
 
     @contextmanager
-    def cleaned(self, parcels: Sequence[SerializedPlugin]) -> Iterator[None]:
-        """Inside, the user's modules and the plugins' installed packages are imported afresh."""
-        packages = {package for parcel in parcels for package in parcel.packages} - {"__main__"}
-        path, folder, before = list(sys.path), os.getcwd(), self._forget(packages)  # noqa: PTH109
+    def fresh_imports(self, plugins: Sequence[SerializedPlugin]) -> Iterator[None]:
+        """Within this block, the user's modules and the plugins' packages are imported again."""
+        packages = {package for plugin in plugins for package in plugin.packages} - {"__main__"}
+        path, folder, before = list(sys.path), os.getcwd(), self._unload_modules(packages)  # noqa: PTH109
         try:
             yield
         finally:
-            self._forget(packages)
-            sys.modules.update(before)  # They are a script's, if it debugs a study.
+            self._unload_modules(packages)
+            sys.modules.update(before)  # A script that debugs a study still uses them.
             sys.path[:] = path
             os.chdir(folder)
 
-    def is_spoiled(self) -> bool:
-        """Whether a run has left a thread or a process running."""
-        try:
-            has_children = hasattr(os, "WNOHANG") and bool(os.waitpid(-1, os.WNOHANG))
-        except ChildProcessError:
-            has_children = False
-        return has_children or threading.active_count() > self.threads
+    def needs_restart(self) -> bool:
+        """Return whether a run has left something that cannot be reset, such as a thread."""
+        has_threads = threading.active_count() > self._threads
+        return has_child_processes() or has_threads or not self._forgets_classes
 
-    def _forget(self, packages: set[str]) -> dict[str, ModuleType]:
-        own = {}
+    def _unload_modules(self, packages: set[str]) -> dict[str, ModuleType]:
+        modules = {}
         for name in sys.modules.keys() - self._libraries:
             if users_file(sys.modules[name]) or _is_users_namespace(sys.modules[name]):
-                own[name] = sys.modules[name]
+                modules[name] = sys.modules[name]
             else:
                 self._libraries.add(name)
         if installed := packages & self._libraries:
-            own |= {k: m for k, m in list(sys.modules.items()) if k.partition(".")[0] in installed}
+            modules |= {
+                k: m for k, m in list(sys.modules.items()) if k.partition(".")[0] in installed
+            }
         # Compiled extensions cannot be loaded twice, so their packages stay.
-        files = {name: str(getattr(module, "__file__", "")) for name, module in own.items()}
+        files = {name: str(getattr(module, "__file__", "")) for name, module in modules.items()}
         compiled = {
             k.partition(".")[0] for k, f in files.items() if f.endswith(tuple(EXTENSION_SUFFIXES))
         }
-        own = {
-            name: module for name, module in own.items() if name.partition(".")[0] not in compiled
+        modules = {
+            name: module
+            for name, module in modules.items()
+            if name.partition(".")[0] not in compiled
         }
-        local_imports.forget(own)
-        # Or a class from a script would be the same object each time it is unpickled.
-        cloudpickle.cloudpickle._DYNAMIC_CLASS_TRACKER_BY_ID.clear()
-        return own
+        local_imports.forget(modules)
+        # Otherwise a class from a script would be the same object each time it is unpickled.
+        self._forgets_classes = forget_pickled_classes()
+        return modules
 
 
 def _is_users_namespace(module: ModuleType) -> bool:
-    """A folder without __init__.py keeps its modules as attributes too."""
+    """Return whether this is a folder without __init__.py that holds modules of the user."""
     is_namespace = type(module) is ModuleType and "__path__" in vars(module)
     if not is_namespace or vars(module).get("__file__"):
         return False

@@ -1,4 +1,4 @@
-"""Messages from forked processes to the one that they came from."""
+"""Lets processes that the user's code forks report the files they read to their parent."""
 
 import json
 import os
@@ -8,34 +8,35 @@ from typing import IO, Any
 
 
 class ChildMessages:
-    """Through a file without a name: a pipe that nobody reads would fill up and block."""
+    """JSON lines in a temporary file. A pipe would fill up and block while nobody reads it."""
 
     def __init__(self) -> None:
         self._file: IO[bytes] | None = None
         self._sent: set[str] = set()
-        self._read_up_to = 0
+        self._offset = 0
 
     def open(self) -> None:
-        """Call this before a fork."""
+        """Create the file. Call this before a fork."""
         self._file = self._file or tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
 
     def send(self, message: Any) -> None:
-        """A repeat is dropped."""
+        """Append a message, unless this process has already sent the same one."""
         line = json.dumps(message)
         if self._file and line not in self._sent:
             self._sent.add(line)
             self._file.write(f"{line}\n".encode())
 
     def received(self) -> Iterator[Any]:
-        """Those that have come since the last call."""
+        """Yield the messages that were sent since the last call."""
         if self._file:
             handle = self._file.fileno()
-            new = os.pread(handle, os.fstat(handle).st_size - self._read_up_to, self._read_up_to)
-            whole = new[: new.rfind(b"\n") + 1]
-            self._read_up_to += len(whole)
-            yield from map(json.loads, whole.splitlines())
+            new = os.pread(handle, os.fstat(handle).st_size - self._offset, self._offset)
+            complete_lines = new[: new.rfind(b"\n") + 1]
+            self._offset += len(complete_lines)
+            yield from map(json.loads, complete_lines.splitlines())
 
     def close(self) -> None:
+        """Close and remove the file."""
         if self._file:
             self._file.close()
         self._file = None

@@ -1,10 +1,6 @@
-"""Processes that draw beside this one. Each is a new interpreter, so that the user's script
-needs no __main__ guard. Whatever a helper fails at, this process does."""
+"""Draws figures in child processes and in this one. If a child fails, this process takes over."""
 
-import os
 import pickle
-import subprocess
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -12,34 +8,27 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
+from ..processes.child_process import ChildDied, ChildProcess, Parent
+from ..processes.operating_system import available_cores
+
 Item = TypeVar("Item")
 
-_FIGURES_EACH = 5  # Starting one costs about as much as drawing three.
-_PROGRAM = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    f"from {__name__} import serve; serve()"
-)
+_FIGURES_PER_PROCESS = 5  # Starting a process takes about as long as drawing three figures.
 
 
 class Helpers:
+    """Up to `jobs` - 1 child processes that draw figures. The default for `jobs` is all cores."""
+
     def __init__(self, jobs: int | None) -> None:
-        self._most = (jobs or _cores()) - 1
-        self._processes: list[Any] = []
-        self._threads: list[threading.Thread] = []
+        self._max_processes = (jobs or available_cores()) - 1
+        self._processes: list[ChildProcess] = []
 
     def start(self, figures: int) -> None:
-        """As many as these figures are worth. Started early, they load while runs are scored."""
+        """Start processes for this number of figures. Call it early, so they load meanwhile."""
+        one_thread = {"OPENBLAS_NUM_THREADS": "1"}
         with suppress(OSError):
-            while len(self._processes) < min(self._most, figures // _FIGURES_EACH):
-                process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _PROGRAM],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                    env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-                )
-                self._processes.append(process)
-                _send(process, pickle.dumps(sys.path))
+            while len(self._processes) < min(self._max_processes, figures // _FIGURES_PER_PROCESS):
+                self._processes.append(ChildProcess(_serve, environment=one_thread, quiet=True))
 
     def share(
         self,
@@ -48,72 +37,58 @@ class Helpers:
         own_items: Sequence[Item],
         here: Callable[[Item], Any],
     ) -> Iterator[tuple[Item, Any]]:
-        """Each item with its outcome. `own_items` go to `here`, and the rest to whoever is free."""
-        own, shared = deque(own_items), deque(items)
+        """Yield each item with its result, in the order of completion.
+
+        Args:
+            items: The items that any process may draw.
+            make_function: Returns the picklable function that the child processes call.
+            own_items: The items that only this process may draw.
+            here: The function that this process calls.
+        """
+        local, shared = deque(own_items), deque(items)
         done: SimpleQueue[tuple[Item, Any]] = SimpleQueue()
         self.start(len(items))
-        function = pickle.dumps(make_function()) if self._processes and items else b""
-        for process in self._processes if items else ():
-            thread = threading.Thread(target=_feed, args=(process, function, shared, done))
-            thread.daemon = True
-            thread.start()
-            self._threads.append(thread)
+        if self._processes and items:
+            function = pickle.dumps(make_function())  # now, before drawing changes its caches
+            for process in self._processes:
+                arguments = process, function, shared, done
+                threading.Thread(target=_send_items, args=arguments, daemon=True).start()
         for _ in range(len(own_items) + len(items)):
-            item = (_taken(own) or _taken(shared)) if done.empty() else None
-            item, outcome = (item, None) if item else done.get()
-            yield item, here(item) if outcome is None else outcome
+            item = (_pop(local) or _pop(shared)) if done.empty() else None
+            item, result = (item, None) if item else done.get()
+            yield item, here(item) if result is None else result
 
     def close(self) -> None:
-        for process in self._processes:
-            process.kill()
-        while self._threads:
-            self._threads.pop().join()
+        """Stop all child processes."""
         while self._processes:
-            with suppress(OSError), self._processes.pop():
-                pass
+            self._processes.pop().stop()
 
 
-def serve() -> None:
-    """A helper's life: a function, then one item after another, until its pipe closes."""
-    requests, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    from .figures.fonts import font_families
+def _serve(parent: Parent) -> None:
+    import matplotlib.figure  # noqa: F401 (loaded while the parent scores the runs)
 
-    font_families()
-    from .figures import attainment_plots, score_plots  # noqa: F401
-
-    with suppress(EOFError):
-        function, answer = pickle.load(requests), None
-        while True:
-            pickle.dump(answer, answers)
-            answers.flush()
-            answer = function(pickle.load(requests))
+    function = pickle.loads(parent.receive())
+    parent.send("ready")
+    while True:
+        parent.send(function(parent.receive()))
 
 
-def _feed(process: Any, function: bytes, shared: deque[Any], done: "SimpleQueue[Any]") -> None:
-    with suppress(OSError, EOFError, ValueError, pickle.PickleError):
-        _send(process, function)
-        pickle.load(process.stdout)  # It takes no item before it is ready.
-        while item := _taken(shared):
-            outcome = None
+def _send_items(
+    process: ChildProcess, function: bytes, shared: deque[Any], done: "SimpleQueue[Any]"
+) -> None:
+    with suppress(ChildDied, pickle.PickleError):
+        process.send(function)
+        process.receive()  # A process gets no item before it is ready.
+        while item := _pop(shared):
+            result = None
             try:
-                _send(process, pickle.dumps(item))
-                outcome = pickle.load(process.stdout)
+                process.send(item)
+                result = process.receive()
             finally:
-                done.put((item, outcome))
+                done.put((item, result))
 
 
-def _send(process: Any, message: bytes) -> None:
-    process.stdin.write(message)
-    process.stdin.flush()
-
-
-def _taken(queue: deque[Item]) -> Item | None:
-    try:
+def _pop(queue: deque[Item]) -> Item | None:
+    with suppress(IndexError):
         return queue.popleft()
-    except IndexError:
-        return None
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return None

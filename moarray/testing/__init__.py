@@ -1,8 +1,4 @@
-"""The checks of `moarray check`, for pytest.
-
-def test_my_search():
-    moarray.testing.check_algorithm("my_search.py:MySearch", pop_size=20)
-"""
+"""The checks of `moarray check`, as functions to call from pytest."""
 
 from typing import Any
 
@@ -15,18 +11,34 @@ __all__ = ["Check", "algorithm_checks", "check_algorithm", "check_problem", "pro
 
 
 def check_algorithm(use: Any, /, **parameters: Any) -> None:
-    """Raise AssertionError, saying what to change, unless the algorithm passes every check."""
+    """Raise AssertionError, saying what to change, unless the algorithm passes every check.
+
+    Args:
+        use: A name, "FILE.py:Class", or an algorithm class or object.
+        **parameters: The algorithm's parameters.
+
+    Examples:
+        >>> check_algorithm("ga", pop_size=12)
+    """
     __tracebackhide__ = True
-    _require(algorithm_checks(get_algorithm(use, **parameters)))
+    _raise_on_failure(algorithm_checks(get_algorithm(use, **parameters)))
 
 
 def check_problem(use: Any, /, **parameters: Any) -> None:
-    """Raise AssertionError, saying what to change, unless the problem passes every check."""
+    """Raise AssertionError, saying what to change, unless the problem passes every check.
+
+    Args:
+        use: A name, "FILE.py:Class", or a problem class or object.
+        **parameters: The problem's parameters.
+
+    Examples:
+        >>> check_problem("zdt1", n_var=5)
+    """
     __tracebackhide__ = True
-    _require(problem_checks(get_problem(use, **parameters)))
+    _raise_on_failure(problem_checks(get_problem(use, **parameters)))
 
 
-def _require(checks: list[Check]) -> None:
+def _raise_on_failure(checks: list[Check]) -> None:
     __tracebackhide__ = True
     if failures := [f"{check.name}: {check.failure}" for check in checks if check.failure]:
         raise AssertionError("\n".join(failures))

@@ -1,13 +1,17 @@
-"""The outcome of one check."""
+"""The result of one conformance check."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Check:
-    """`failure` says what to change.
+    """The result of one check.
 
-    A check is `skipped` when an earlier failure hides it, or for the `reason` given.
+    Attributes:
+        name: What the plugin must do, such as "stays within the bounds".
+        failure: What is wrong and what to change, or None.
+        skipped: Whether the check could not be made.
+        reason: Why it was skipped. None if the cause is an earlier failure.
     """
 
     name: str

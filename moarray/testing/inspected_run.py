@@ -1,10 +1,8 @@
-"""One run of an algorithm, with everything that it yields inspected."""
+"""Runs an algorithm for the conformance checks, and inspects each population that it yields."""
 
-import sys
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-
-from numpy.typing import ArrayLike
 
 from ..algorithm import Algorithm
 from ..base.array_types import Floats
@@ -13,9 +11,11 @@ from ..evaluator import Evaluator
 from ..parameters import Frozen
 from ..population import Population
 from ..problem import Problem
+from ..processes.child_process import ChildDied
+from ..run_state import OVERRUN_EXIT_CODE, OVERRUN_MESSAGE
 from ..search_loop import Idle, Unevaluated, Unstoppable, steps, verified
-from ..task import Task
-from .isolated_run import Halted, Pulse
+from ..task import Task, run_state
+from .isolated_run import SetLimit, TimeLimit, TimeLimitExceeded
 from .problem_conformance import DESIGN_SECONDS
 
 DECLARED = "handles what it declares"
@@ -24,155 +24,155 @@ BUDGET = "stops at the budget"
 HONEST = "yields the objectives of its X"
 PROGRESS = "does not loop without evaluating"
 
-_GOES_ON = (
-    "it caught the end of its budget and went on. Catch Exception, not BaseException or "
-    "everything, around task.evaluate."
-)
-_IDLES = "Call task.evaluate in each pass of the loop, or return when it has finished."
+_IDLE_ADVICE = "Call task.evaluate in each pass of the loop, or return when it has finished."
 
 
 @dataclass(frozen=True)
 class Trial:
-    """`check` names the check that fails if the search cannot cope, and `shape` words the case."""
+    """One run to make. `check` names the check that fails if the search raises an error."""
 
     problem: Problem
-    shape: str
+    description: str
     check: str = DECLARED
     seed: int = 1
     generations: int = 12
-    least_budget: int = 1200
+    min_budget: int = 1200
 
 
 @dataclass
-class Seen:
-    """`refusal` is why the algorithm's own `check` declined. `path` digests all that it yielded."""
+class TrialResult:
+    """What was observed in one trial.
+
+    Attributes:
+        failures: A message for each failed check, by its name.
+        skip_reason: Why the algorithm's `check` method rejected the problem.
+        checksum: A checksum of all yielded designs.
+        last_designs: The bytes of the last yielded designs.
+        batches: The number of batches that were evaluated.
+        stopped_early: Whether the search returned before half of its budget was used.
+    """
 
     failures: dict[str, str] = field(default_factory=dict)
-    refusal: str | None = None
-    path: int = 0
-    last: bytes = b""
+    skip_reason: str | None = None
+    checksum: int = 0
+    last_designs: bytes = b""
     batches: float = 0
     stopped_early: bool = False
 
 
-class _WatchedEvaluator(Evaluator):
-    """The time that the problem takes is not held against the search."""
+class _TimedEvaluator(Evaluator):
+    """Sets separate time limits for the problem and for the search."""
 
-    def __init__(self, problem: Problem, budget: int, pulse: Pulse, patience: float) -> None:
+    def __init__(self, problem: Problem, budget: int, set_limit: SetLimit, patience: float) -> None:
         super().__init__(problem, budget)
-        self.pulse, self.patience = pulse, patience
-        self.calls, self.met_feasible = 0, False
+        self.set_limit, self.patience = set_limit, patience
+        self.calls, self.found_feasible = 0, False
 
-    def __call__(self, X: Floats, spent: int) -> Population:
+    def __call__(self, X: Floats, used: int) -> Population:
         if len(X) == 0:
-            return super().__call__(X, spent)
-        self.pulse.allow(max(self.patience, DESIGN_SECONDS) * len(X), "computing")
+            return super().__call__(X, used)
+        self.set_limit(TimeLimit(max(self.patience, DESIGN_SECONDS) * len(X), is_evaluating=True))
         try:
-            population = super().__call__(X, spent)
-        except BaseException:
-            self.pulse.allow(self.patience)
-            raise
-        self.pulse.allow(self.patience)
+            population = super().__call__(X, used)
+        finally:
+            self.set_limit(TimeLimit(self.patience))
         self.calls += 1
-        self.met_feasible |= bool(population.feasible.any())
+        self.found_feasible |= bool(population.feasible.any())
         return population
 
 
-class _WatchedTask(Task):
-    _evaluator: _WatchedEvaluator
-    stray: str | None = None
-
-    def evaluate(self, X: ArrayLike) -> Population:
-        if self._refusals:
-            # A run puts up with many calls past the budget; here the second is one too many.
-            self._refusals = sys.maxsize
-            self._evaluator.pulse.doing = b"overrunning"
-        return super().evaluate(X)
-
-    def _outside(self, X: Floats) -> InputError:
-        error = super()._outside(X)
-        self.stray = str(error)
-        return error
+def run_trials(
+    algorithm: Algorithm, trials: list[Trial], patience: float, set_limit: SetLimit
+) -> Iterator[TrialResult]:
+    """Yield each trial's result. A search may run for `patience` seconds without evaluating."""
+    return (_run_trial(algorithm, trial, patience, set_limit) for trial in trials)
 
 
-def watch(algorithm: Algorithm, trial: Trial, pulse: Pulse, patience: float) -> Seen:
-    problem, seen = trial.problem, Seen()
-    pulse.allow(patience)
+def _run_trial(
+    algorithm: Algorithm, trial: Trial, patience: float, set_limit: SetLimit
+) -> TrialResult:
+    problem, result = trial.problem, TrialResult()
+    set_limit(TimeLimit(patience))
     try:
         batch = algorithm.first_batch(Task(problem, 1, trial.seed))
         # An odd budget, so that the last batch does not fit.
-        budget = max(trial.generations * batch, trial.least_budget) + 7
-        evaluator = _WatchedEvaluator(problem, budget, pulse, patience)
-        task = _WatchedTask(problem, budget, trial.seed, evaluator=evaluator)
+        budget = max(trial.generations * batch, trial.min_budget) + 7
+        evaluator = _TimedEvaluator(problem, budget, set_limit, patience)
+        task = Task(problem, budget, trial.seed, evaluator=evaluator)
         algorithm.check(task)
     except InputError as error:
         if trial.check != DECLARED:
-            return Seen(refusal=f"{trial.shape}, it declines: {error}")
-        return Seen({DECLARED: _unfit(trial, error)})
+            return TrialResult(skip_reason=f"{trial.description}, it declines: {error}")
+        return TrialResult({DECLARED: _failure_message(trial, error)})
     except (Exception, SystemExit) as error:
-        return Seen({trial.check: _unfit(trial, error)})
+        return TrialResult({trial.check: _failure_message(trial, error)})
 
+    # A normal run tolerates many calls beyond the budget. Here the second one fails the check.
+    state = run_state(task)
+    state.max_refusals, state.exit_after_seconds = 1, 0
     last = None
     try:
         for last in steps(algorithm, task):
-            seen.failures = _inspect(algorithm, last, task) | seen.failures
-            seen.last = last.X.tobytes()
-            seen.path = zlib.crc32(seen.last, seen.path)
-        if last is not None:  # A run's result is taken now, so a change after the yield counts.
-            seen.failures = _inspect(algorithm, last, task) | seen.failures
+            result.failures = _check_population(algorithm, last, task) | result.failures
+            result.last_designs = last.X.tobytes()
+            result.checksum = zlib.crc32(result.last_designs, result.checksum)
+        if last is not None:  # A run takes its result now, so check for changes after the yield.
+            result.failures = _check_population(algorithm, last, task) | result.failures
     except Idle:
-        seen.failures[PROGRESS] = f"it went on without evaluating. {_IDLES}"
+        result.failures[PROGRESS] = f"it continued without evaluating. {_IDLE_ADVICE}"
     except Unstoppable:
-        seen.failures[BUDGET] = _GOES_ON
+        result.failures[BUDGET] = f"it {OVERRUN_MESSAGE}"
     except (Exception, SystemExit) as error:
-        if task.stray and trial.check == DECLARED:
-            seen.failures[BOUNDS] = task.stray
+        if state.bounds_error and trial.check == DECLARED:
+            result.failures[BOUNDS] = state.bounds_error
         else:
-            seen.failures[trial.check] = _unfit(trial, error)
+            result.failures[trial.check] = _failure_message(trial, error)
     finally:
         evaluator.close()
 
-    seen.batches = min(evaluator.calls, task.evaluations / batch)
-    seen.stopped_early = not task._refusals and task.progress < 0.5
-    if seen.failures:
-        return seen
+    result.batches = min(evaluator.calls, task.evaluations / batch)
+    result.stopped_early = not state.refusals and task.progress < 0.5
+    if result.failures:
+        return result
     if last is None or len(last) == 0:
-        seen.failures[trial.check] = f"{trial.shape}, it yielded no design. Yield after each step."
-    elif evaluator.met_feasible and not last.feasible.any():
-        seen.failures[trial.check] = (
-            f"{trial.shape}, it met feasible points and ended with none. Compare by violation "
+        advice = "Yield after each step."
+        result.failures[trial.check] = f"{trial.description}, it yielded no design. {advice}"
+    elif evaluator.found_feasible and not last.feasible.any():
+        result.failures[trial.check] = (
+            f"{trial.description}, it found feasible points and ended with none. Compare by violation "
             "first (better_than and nondominated do), or set handles_constraints = False."
         )
-    return seen
+    return result
 
 
-def blame(trial: Trial, halt: Halted) -> Seen:
-    """The failure of a run that never came back."""
-    if halt.death:
-        return Seen({trial.check: f"{trial.shape}, its process died ({halt.death})."})
-    if halt.doing == "overrunning":
-        return Seen({BUDGET: _GOES_ON})
-    if halt.doing == "computing":
-        return Seen({trial.check: f"the problem gave no answer in {halt.seconds:g} s. Check it."})
-    return Seen(
+def explain_stop(trial: Trial, error: ChildDied | TimeLimitExceeded) -> TrialResult:
+    """Return the result of a trial whose process died or exceeded its time limit."""
+    if isinstance(error, ChildDied):
+        if error.exit_code == OVERRUN_EXIT_CODE:
+            return TrialResult({BUDGET: f"it {OVERRUN_MESSAGE}"})
+        return TrialResult({trial.check: f"{trial.description}, its process died ({error})."})
+    seconds = error.limit.seconds
+    if error.limit.is_evaluating:
+        return TrialResult({trial.check: f"the problem gave no answer in {seconds:g} s. Check it."})
+    return TrialResult(
         {
-            PROGRESS: f"{trial.shape}, it went on for {halt.seconds:g} s without evaluating. "
-            f"{_IDLES} If a step does take that long, raise `patience`."
+            PROGRESS: f"{trial.description}, it continued for {seconds:g} s without evaluating. "
+            f"{_IDLE_ADVICE} If a step does take that long, raise `patience`."
         }
     )
 
 
-def _unfit(trial: Trial, error: BaseException) -> str:
+def _failure_message(trial: Trial, error: BaseException) -> str:
     if isinstance(error, Frozen):
         return describe_exception(error)
-    mend = "set min_objectives, max_objectives or handles_constraints"
+    advice = "set min_objectives, max_objectives or handles_constraints"
     if trial.check != DECLARED and "variable" in trial.check:
-        mend = "raise moarray.InputError in check(self, task)"
-    return f"{trial.shape}, {as_error_message(error)} If it cannot handle that, {mend}."
+        advice = "raise moarray.InputError in check(self, task)"
+    return f"{trial.description}, {as_error_message(error)} If it cannot handle that, {advice}."
 
 
-def _inspect(algorithm: Algorithm, population: Population, task: _WatchedTask) -> dict[str, str]:
-    X, (lower, upper) = population.X, task._box
+def _check_population(algorithm: Algorithm, population: Population, task: Task) -> dict[str, str]:
+    X, (lower, upper) = population.X, run_state(task).bounds
     if len(X) == 0:
         return {}
     if X.shape[1:] == lower.shape and not ((lower <= X) & (upper >= X)).all():

@@ -1,105 +1,81 @@
-"""Runs a plugin where it can be stopped: in a forked process, or else under the watchdog."""
+"""Runs the checks of a plugin in a child process, which is killed if it exceeds a time limit."""
 
-import ctypes
 import math
-import mmap
-import time
 from collections.abc import Callable, Iterable, Iterator
-from itertools import count
-from multiprocessing.connection import Connection, Pipe
-from typing import TypeVar
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-import psutil
 
-from ..base.cpu_time import is_paused, report_pauses
-from ..processes.forking import can_fork, exit_code, flush_output, fork
-from ..processes.kill_orphans import OrphanKiller, cause_of_death
-from .watchdog import Stalled, watchdog
+from ..base.cpu_time import report_pauses
+from ..parameters import Plugin
+from ..plugins.fingerprint import Fingerprint
+from ..plugins.local_imports import at_home
+from ..plugins.serialization import SerializedPlugin
+from ..processes.child_process import ChildProcess, Parent
+from ..processes.operating_system import can_fork, flush_output
 
-Finding = TypeVar("Finding")
-_TICK_SECONDS = 0.05
-
-
-class Pulse(ctypes.Structure):
-    """What the watched work is doing, and by when it must speak again. Both processes see it."""
-
-    _fields_ = (
-        ("deadline", ctypes.c_double),
-        ("seconds", ctypes.c_double),
-        ("doing", ctypes.c_char * 32),
-    )
-
-    def allow(self, seconds: float, doing: str = "") -> None:
-        self.deadline, self.seconds = time.monotonic() + seconds, seconds
-        self.doing = doing.encode()
-
-    def pause(self, paused: bool) -> None:
-        self.deadline = math.inf if paused else time.monotonic() + self.seconds
-
-    def is_overdue(self) -> bool:
-        return bool(time.monotonic() > self.deadline)
+T = TypeVar("T")
 
 
-class Halted(Exception):
-    """The work did not end. `death` says how its process died, and is None if it stood still."""
+class TimeLimit(NamedTuple):
+    """The seconds until the child must send its next message, and whether it is evaluating."""
 
-    def __init__(self, pulse: Pulse, death: str | None = None) -> None:
-        self.doing: str = pulse.doing.decode()
-        self.seconds: float = pulse.seconds
-        self.death = death
+    seconds: float
+    is_evaluating: bool = False
 
 
-def isolated(work: Callable[[Pulse], Iterable[Finding]]) -> Iterator[Finding]:
-    """What `work` yields, until it ends or raises Halted."""
-    pulse = Pulse.from_buffer(mmap.mmap(-1, ctypes.sizeof(Pulse)))
-    pulse.allow(math.inf)
-    return (_forked if can_fork() else _here)(work, pulse)
+SetLimit = Callable[[TimeLimit], None]
 
 
-def _forked(work: Callable[[Pulse], Iterable[Finding]], pulse: Pulse) -> Iterator[Finding]:
-    ours, theirs = Pipe(duplex=False)
-    with ours, theirs:
-        pid = fork(lambda: _serve(work, pulse, theirs))
-        lifeline = OrphanKiller(pid)
-        try:
-            # Its own children may hold the pipe open, so the pipe cannot tell of its death.
-            while (is_alive := _is_alive(pid)) or ours.poll():
-                if ours.poll(_TICK_SECONDS):
-                    if (finding := ours.recv()) is None:
-                        return
-                    yield finding
-                elif is_alive and pulse.is_overdue():
-                    raise Halted(pulse)
-        finally:
-            lifeline.cut()
-            code = exit_code(pid)
-    raise Halted(pulse, cause_of_death(code))
+class TimeLimitExceeded(Exception):
+    """The child process sent nothing within its `limit`."""
+
+    def __init__(self, limit: TimeLimit) -> None:
+        self.limit = limit
 
 
-def _serve(work: Callable[[Pulse], Iterable[Finding]], pulse: Pulse, pipe: Connection) -> None:
-    report_pauses(pulse.pause)
-    np.random.seed()  # Two copies would draw alike, and hide a use of NumPy's global generator.
-    for finding in work(pulse):
-        flush_output()
-        pipe.send(finding)
-    pipe.send(None)
+def run_isolated(work: Callable[[SetLimit], Iterable[T]], plugins: list[Plugin]) -> Iterator[T]:
+    """Call `work(set_limit)` in a child process, and yield what it yields.
 
+    Args:
+        work: A generator function. Each call of `set_limit` starts a new time limit.
+        plugins: The plugins that `work` uses. Without fork, their code is sent to the child.
 
-def _is_alive(pid: int) -> bool:
-    return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
-
-
-def _here(work: Callable[[Pulse], Iterable[Finding]], pulse: Pulse) -> Iterator[Finding]:
-    beats = count(1)
-
-    def sign_of_life() -> int:
-        if is_paused():
-            pulse.pause(False)
-        return 0 if pulse.is_overdue() else next(beats)
-
+    Raises:
+        TimeLimitExceeded: The limit was exceeded. Compilation does not count against it.
+        ChildDied: The process crashed.
+    """
+    if can_fork():
+        child = ChildProcess(partial(_serve, work), fork=True, new_group=True)
+    else:
+        serialized = SerializedPlugin.of(work, Fingerprint(plugins))  # type: ignore[arg-type]
+        child = ChildProcess(partial(_load_and_serve, serialized), new_group=True)
+    limit, paused = TimeLimit(math.inf), False
     try:
-        with watchdog(sign_of_life, 0):
-            yield from work(pulse)
-    except Stalled:
-        raise Halted(pulse) from None
+        while (message := child.receive(math.inf if paused else limit.seconds)) is not None:
+            if isinstance(message, TimeLimit):
+                limit = message
+            elif isinstance(message, bool):
+                paused = message
+            else:
+                yield message
+    except TimeoutError:
+        raise TimeLimitExceeded(limit) from None
+    finally:
+        child.stop()
+
+
+def _load_and_serve(work: SerializedPlugin, parent: Parent) -> None:
+    with at_home(work.home()):
+        _serve(work.unpack(Path()), parent)
+
+
+def _serve(work: Callable[[SetLimit], Iterable[Any]], parent: Parent) -> None:
+    report_pauses(parent.send)
+    np.random.seed()  # Two forks would draw the same numbers, and hide a use of this generator.
+    for result in work(parent.send):
+        flush_output()
+        parent.send(result)
+    parent.send(None)

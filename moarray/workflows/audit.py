@@ -1,4 +1,4 @@
-"""Find an optimizer's habits: run it on a neutral problem and on twins of it."""
+"""Finds an optimizer's biases by running it on a neutral problem and on variants of it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -25,12 +25,19 @@ if TYPE_CHECKING:
 COLUMNS = ("probe", "ratio", "p", "flagged")
 RUNS = 15
 EVALUATIONS = 3000
-_FEWEST_GENERATIONS = 30
+_MIN_GENERATIONS = 30
 
 
 @dataclass(frozen=True)
 class Audit:
-    """A finding for each probe: iterate over them, or pick one as `audit["bounds"]`."""
+    """The result of `audit`. Iterate over its findings, or select one as `audit["bounds"]`.
+
+    Attributes:
+        findings: One finding for each probe, which is a variant of the neutral problem.
+        folder: The folder with the runs, the table and the figure.
+        method: A sentence that gives the runs, the budget and the number of objectives.
+        complete: Whether all runs succeeded.
+    """
 
     findings: tuple[Finding, ...]
     folder: Path
@@ -50,12 +57,15 @@ class Audit:
 
     @property
     def flagged(self) -> list[str]:
+        """The names of the probes that found a bias."""
         return [finding.probe for finding in self if finding.flagged]
 
     def rows(self) -> list[list[Any]]:
+        """Return the probe, ratio, p-value and flag of each finding."""
         return [[getattr(finding, column) for column in COLUMNS] for finding in self]
 
     def to_frame(self) -> "DataFrame":
+        """Return `rows` as a DataFrame."""
         from pandas import DataFrame
 
         return DataFrame(self.rows(), columns=COLUMNS)
@@ -74,10 +84,23 @@ def audit(
     quiet: bool = False,
     **parameters: Any,
 ) -> Audit:
-    """Audit an optimizer, given by name or as an object. Other keywords are its parameters.
+    """Test an optimizer for biases, such as a preference for the centre of the bounds.
 
-    It writes audit.csv, audit.png and audit.pdf into `out`, beside the runs, which it reuses.
-    `n_obj` is 2 where the optimizer allows it. The budget is 3,000, or 30 populations if more.
+    Args:
+        algorithm: A name, "FILE.py:Class", or an optimizer object.
+        out: The folder for audit.csv, audit.png, audit.pdf and the runs. Runs that it already
+            holds are reused. The default is results/audit-LABEL.
+        label: The optimizer's name in the output.
+        jobs: The number of worker processes. The default is all cores.
+        runs: The number of runs on each problem, at least 5.
+        evaluations: The budget of a run. The default is 3,000, or 30 populations if that is more.
+        n_obj: The number of objectives. The default is 2 if the optimizer allows it.
+        first_seed: The seed of the first run.
+        quiet: Show no progress.
+        **parameters: The optimizer's parameters.
+
+    Returns:
+        The finding of each probe.
     """
     plugin = get_algorithm(algorithm, **parameters)
     label = label or (algorithm if isinstance(algorithm, str) else type(plugin).__name__)
@@ -86,12 +109,12 @@ def audit(
     if n_obj is None:
         n_obj = max(plugin.min_objectives, min(plugin.max_objectives or 2, 2))
     if not isinstance(n_obj, int) or n_obj < 1:
-        raise InputError(f"n_obj must be a whole number of at least 1, not {n_obj!r}.")
-    twins = {
+        raise InputError(f"n_obj must be an integer of at least 1, not {n_obj!r}.")
+    problems = {
         name: AuditProblem.model_validate({"probe": name, "n_obj": n_obj})
         for name in (NEUTRAL, *PROBES)
     }
-    budget = usual_budget(plugin, twins[NEUTRAL]) if evaluations is None else evaluations
+    budget = _default_budget(plugin, problems[NEUTRAL]) if evaluations is None else evaluations
     folder = Path("results", f"audit-{file_stems([label])[label]}") if out is None else Path(out)
 
     results = execute(
@@ -103,9 +126,9 @@ def audit(
     )
     curves = {
         name: np.array(
-            [log_distances(twin, run.result, budget) for run in results.runs(name, label)]
+            [log_distances(problem, run.result, budget) for run in results.runs(name, label)]
         )
-        for name, twin in twins.items()
+        for name, problem in problems.items()
     }
     if np.isnan(curves[NEUTRAL]).any(axis=1).all():
         cause = next(results.runs(NEUTRAL, label)).meta.get("error", "it yielded no design.")
@@ -126,8 +149,8 @@ def audit(
     return found
 
 
-def usual_budget(algorithm: Algorithm, twin: AuditProblem) -> int:
-    return max(EVALUATIONS, _FEWEST_GENERATIONS * algorithm.first_batch(Task(twin, EVALUATIONS, 1)))
+def _default_budget(algorithm: Algorithm, problem: AuditProblem) -> int:
+    return max(EVALUATIONS, _MIN_GENERATIONS * algorithm.first_batch(Task(problem, EVALUATIONS, 1)))
 
 
 def _study(

@@ -1,4 +1,4 @@
-"""Progress in a terminal, in a notebook, or as a line now and then in a log."""
+"""Shows progress as a bar in a terminal or notebook, or as occasional lines in a log."""
 
 import sys
 import time
@@ -14,29 +14,36 @@ Remark = Callable[[], str]
 
 @contextmanager
 def progress(what: str, total: int, quiet: bool = False, remark: Remark = str) -> Iterator[Advance]:
-    """Gives the function to call after each of `total` steps. `remark` ends the line."""
+    """Show the progress of a task, and yield the function to call after each step.
 
-    def words(done: int) -> str:
+    Args:
+        what: The name of the task, such as "Scoring".
+        total: The number of steps.
+        quiet: Show nothing.
+        remark: Returns text for the end of the line, such as the remaining time.
+    """
+
+    def status_line(done: int) -> str:
         return ", ".join(filter(None, [f"{what}: {done:,} of {total:,}", remark()]))
 
     if quiet or not total:
         yield lambda: None
-    elif in_notebook():
-        with _in_notebook(words, total) as advance:
+    elif _is_notebook():
+        with _notebook_bar(status_line, total) as advance:
             yield advance
     elif sys.stderr.isatty():
-        with _in_terminal(what, total, remark) as advance:
+        with _terminal_bar(what, total, remark) as advance:
             yield advance
     else:
-        yield _paced(_LOG_SECONDS, lambda n: print(words(n), file=sys.stderr))
+        yield _throttled(_LOG_SECONDS, lambda n: print(status_line(n), file=sys.stderr))
 
 
-def in_notebook() -> bool:
+def _is_notebook() -> bool:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return hasattr(shell, "kernel")
 
 
-def _paced(seconds: float, show: Callable[[int], None]) -> Advance:
+def _throttled(seconds: float, show: Callable[[int], None]) -> Advance:
     done, last = 0, time.monotonic()
 
     def advance() -> None:
@@ -50,7 +57,7 @@ def _paced(seconds: float, show: Callable[[int], None]) -> Advance:
 
 
 @contextmanager
-def _in_terminal(what: str, total: int, remark: Remark) -> Iterator[Advance]:
+def _terminal_bar(what: str, total: int, remark: Remark) -> Iterator[Advance]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress
 
@@ -63,14 +70,14 @@ def _in_terminal(what: str, total: int, remark: Remark) -> Iterator[Advance]:
 
 
 @contextmanager
-def _in_notebook(words: Callable[[int], str], total: int) -> Iterator[Advance]:
-    """Plain HTML, since rich's bar needs ipywidgets there."""
+def _notebook_bar(status_line: Callable[[int], str], total: int) -> Iterator[Advance]:
+    """Use plain HTML, because the bar of rich needs ipywidgets in a notebook."""
 
     def bar(done: int) -> dict[str, str]:
-        html = f'<progress value="{done}" max="{total}"></progress> {words(done)}'
-        return {"text/html": html, "text/plain": words(done)}
+        html = f'<progress value="{done}" max="{total}"></progress> {status_line(done)}'
+        return {"text/html": html, "text/plain": status_line(done)}
 
     display: Any = sys.modules["IPython"].display.display
     handle = display(bar(0), raw=True, display_id=True)
-    yield _paced(_NOTEBOOK_SECONDS, lambda done: handle.update(bar(done), raw=True))
+    yield _throttled(_NOTEBOOK_SECONDS, lambda done: handle.update(bar(done), raw=True))
     handle.update(bar(total), raw=True)

@@ -1,4 +1,4 @@
-"""From a plan's cells to jobs, and from their outcomes to the store."""
+"""Turns a study's plan into jobs, runs them in a pool, and stores their outcomes."""
 
 import hashlib
 import shlex
@@ -25,14 +25,14 @@ Pool = LocalPool | ClusterPool | InlinePool
 
 
 def probe(pool: Pool, plan: Plan, work: Work) -> None:
-    """Refuse, before any run, wrong shapes and values that only this process has."""
+    """Before any run, reject wrong output shapes, and module globals that workers would not see."""
     in_script = plan.manifest.command is None  # Nothing else can have set a module's value.
     jobs: dict[int, Job] = {}
     names: list[str] = []
     for cell, seeds in zip(plan.cells, work.seeds):
-        # With a journal, evaluations are too dear to spend on a trial.
-        tries_shapes = bool(seeds) and not cell.journal and _is_the_users(cell.problem.parcel)
-        for entry, shapes in ((cell.problem, tries_shapes), (cell.algorithm, False)):
+        # With a journal, evaluations are too expensive to use on a check.
+        checks_shapes = bool(seeds) and not cell.journal and _is_custom(cell.problem.parcel)
+        for entry, shapes in ((cell.problem, checks_shapes), (cell.algorithm, False)):
             parcel = entry.parcel
             if parcel and (shapes or (in_script and parcel.live)):
                 known = jobs.get(id(parcel))
@@ -49,40 +49,44 @@ def probe(pool: Pool, plan: Plan, work: Work) -> None:
             raise InputError(f"{names[outcome.cell]}: {outcome.error}")
 
 
-def _is_the_users(parcel: SerializedPlugin | None) -> bool:
-    """A bundled problem's shapes are right, and a trial would compile it while all others wait."""
+def _is_custom(parcel: SerializedPlugin | None) -> bool:
+    """Bundled problems need no check, and compiling one for it would delay all runs."""
     return parcel is not None and bool(parcel.has_foreign_code or parcel.files)
 
 
 def collect(
-    pool: Pool, plan: Plan, work: Work, store: Store, say: Callable[[str], None], quiet: bool
+    pool: Pool, plan: Plan, work: Work, store: Store, notify: Callable[[str], None], quiet: bool
 ) -> None:
-    schedule, told = Schedule(work.seeds, work.seconds), set()
+    """Run the jobs of `work` and store them. `notify` prints each cell's first error."""
+    schedule, reported = Schedule(work.seeds, work.seconds), set()
     is_remote = isinstance(pool, ClusterPool)
     estimated_at, left = 0.0, ""
 
     def time_left() -> str:
         nonlocal estimated_at, left
         if time.monotonic() - estimated_at > 0.5:
-            estimated_at, left = time.monotonic(), _duration(schedule.seconds_left(pool.capacity()))
+            estimated_at, left = (
+                time.monotonic(),
+                _format_time_left(schedule.seconds_left(pool.capacity())),
+            )
         return left
 
     with progress(
         "Running", work.total, quiet or isinstance(pool, InlinePool), time_left
     ) as advance:
-        for outcome in pool.perform(_jobs(plan, schedule, store, is_remote)):
+        for outcome in pool.perform(_make_jobs(plan, schedule, store, is_remote)):
             cell = plan.cells[outcome.cell].record
             _check_inputs(outcome, work, plan.folder)
             store.write_run(cell, outcome.seed, outcome.data)
-            schedule.note(outcome.cell, outcome.seconds)
+            schedule.record_time(outcome.cell, outcome.seconds)
             advance()
-            if outcome.error and outcome.cell not in told:
-                told.add(outcome.cell)
-                say(f"{cell.algorithm} on {cell.problem}, seed {outcome.seed}: {outcome.error}")
-                say(f"  To repeat it: {_debug_command(plan, store, outcome)}")
+            if outcome.error and outcome.cell not in reported:
+                reported.add(outcome.cell)
+                notify(f"{cell.algorithm} on {cell.problem}, seed {outcome.seed}: {outcome.error}")
+                notify(f"  To repeat it: {_debug_command(plan, store, outcome)}")
 
 
-def _jobs(plan: Plan, schedule: Schedule, store: Store, is_remote: bool) -> Iterator[Job]:
+def _make_jobs(plan: Plan, schedule: Schedule, store: Store, is_remote: bool) -> Iterator[Job]:
     problems = {problem.label: problem for problem in plan.manifest.problems}
     journals = journal_folders(plan, store)
     for k, seed in schedule:
@@ -135,7 +139,7 @@ def _debug_command(plan: Plan, store: Store, outcome: Outcome) -> str:
     return f"{command} {shlex.join([*out, '--debug', *only])}"
 
 
-def _duration(seconds: float | None) -> str:
+def _format_time_left(seconds: float | None) -> str:
     if seconds is None:
         return ""
     unit, size = ("s", 1) if seconds < 100 else ("min", 60) if seconds < 6000 else ("h", 3600)
