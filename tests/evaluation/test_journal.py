@@ -17,39 +17,39 @@ import moarray
 from moarray import InputError
 
 
-class Bench:
+class Simulator:
     """What happens around the function. It is no part of the problem."""
 
     calls, stop_at, is_up = [], None, True
 
 
 @pytest.fixture(autouse=True)
-def bench(here):
-    Bench.calls, Bench.stop_at, Bench.is_up = [], None, True
+def simulator(here):
+    Simulator.calls, Simulator.stop_at, Simulator.is_up = [], None, True
 
 
-def bowls(x):
-    Bench.calls.append(x.copy())
-    if len(Bench.calls) == Bench.stop_at:
+def two_spheres(x):
+    Simulator.calls.append(x.copy())
+    if len(Simulator.calls) == Simulator.stop_at:
         raise KeyboardInterrupt
     return [x @ x, (x - 1) @ (x - 1)]
 
 
-def bowl(x):
-    return bowls(x)[1]
+def sphere(x):
+    return two_spheres(x)[1]
 
 
 def noisy(x):
-    return bowl(x) + np.random.normal() + random.random()
+    return sphere(x) + np.random.normal() + random.random()
 
 
-def brittle(x):
-    value = bowl(x)
+def sometimes_fails(x):
+    value = sphere(x)
     return None if x[0] > 1 else value
 
 
 def problem_of(function, **keys):
-    count = 2 if function is bowls else 1
+    count = 2 if function is two_spheres else 1
     return moarray.from_function(function, [-2] * 3, [2] * 3, objectives=count, **keys)
 
 
@@ -65,7 +65,7 @@ def everything(result):
 
 
 def interrupted_and_resumed(problem, name, **keys):
-    Bench.calls, Bench.stop_at = [], 437
+    Simulator.calls, Simulator.stop_at = [], 437
     with pytest.raises(KeyboardInterrupt):
         minimize(problem, name, 1000, **keys)
     assert len(moarray.read_journal("run.journal")) == 436
@@ -75,45 +75,46 @@ def interrupted_and_resumed(problem, name, **keys):
 @pytest.mark.parametrize(
     ("name", "function"),
     [
-        ("nsga2", bowls),
-        ("pymoo-nsga2", bowls),
-        ("deap-nsga2", bowls),
-        ("pyswarms-global", bowl),
-        ("pymoo-cmaes", bowl),
+        ("nsga2", two_spheres),
+        ("pymoo-nsga2", two_spheres),
+        ("deap-nsga2", two_spheres),
+        ("pyswarms-global", sphere),
+        ("pymoo-cmaes", sphere),
     ],
 )
-def test_an_interrupted_run_pays_one_call_again(name, function):
+def test_an_interrupted_run_repeats_only_one_call(name, function):
     undisturbed = minimize(problem_of(function), name, 1000, journal=None)
-    designs = np.array(Bench.calls)
+    designs = np.array(Simulator.calls)
     resumed = interrupted_and_resumed(problem_of(function), name)
-    assert len(Bench.calls) == undisturbed.evaluations + 1 <= 1001
+    assert len(Simulator.calls) == undisturbed.evaluations + 1 <= 1001
     assert everything(resumed) == everything(undisturbed)
     assert np.array_equal(moarray.read_journal("run.journal")[["x0", "x1", "x2"]], designs)
 
 
 @pytest.mark.parametrize(
-    ("function", "keys"), [(noisy, {}), (brittle, {"on_error": "infeasible", "integers": [1]})]
+    ("function", "keys"),
+    [(noisy, {}), (sometimes_fails, {"on_error": "infeasible", "integers": [1]})],
 )
 def test_noise_and_failures_resume_too(function, keys):
     # pyswarms draws from the same global generator as the noise does.
     problem = problem_of(function, **keys)
     undisturbed = minimize(problem, "pyswarms-global", 1000, journal="other.journal")
     resumed = interrupted_and_resumed(problem, "pyswarms-global")
-    assert len(Bench.calls) == 1001
+    assert len(Simulator.calls) == 1001
     assert everything(resumed) == everything(undisturbed)
 
 
 def test_pymoos_elementwise_problem_is_recorded_row_by_row():
     class Rowwise(ElementwiseProblem):
         def _evaluate(self, x, out, *_, **__):
-            out["F"] = bowl(x)
+            out["F"] = sphere(x)
 
     interrupted_and_resumed(Rowwise(n_var=3, xl=-2, xu=2), "ga")
-    assert len(Bench.calls) == 1001
+    assert len(Simulator.calls) == 1001
 
 
 def test_the_table_has_the_users_signs_and_the_causes():
-    problem = problem_of(brittle, maximize=["f1"], on_error="infeasible")
+    problem = problem_of(sometimes_fails, maximize=["f1"], on_error="infeasible")
     result = minimize(problem)
     table = moarray.read_journal("run.journal")
     assert list(table) == ["evaluation", "x0", "x1", "x2", "f1", "error"]
@@ -125,13 +126,13 @@ def test_the_table_has_the_users_signs_and_the_causes():
 
 
 @pytest.mark.parametrize("cut", [1, 2, 40])
-def test_a_torn_last_record_is_dropped(cut):
-    whole, path = minimize(problem_of(bowl)), Path("run.journal")
+def test_an_incomplete_last_line_is_dropped(cut):
+    whole, path = minimize(problem_of(sphere)), Path("run.journal")
     text = path.read_bytes()
     path.write_bytes(text[:-cut])
     assert len(moarray.read_journal(path)) == 199
-    assert everything(minimize(problem_of(bowl))) == everything(whole)
-    assert len(Bench.calls) == 201
+    assert everything(minimize(problem_of(sphere))) == everything(whole)
+    assert len(Simulator.calls) == 201
     assert path.read_bytes().splitlines()[-1] == text.splitlines()[-1]
 
 
@@ -140,20 +141,20 @@ def test_a_torn_last_record_is_dropped(cut):
     [
         ({"seed": 2}, "another seed"),
         ({"name": "pso"}, "another optimizer"),
-        ({"problem": problem_of(bowl, integers=[0])}, "another problem"),
-        ({"problem": problem_of(bowl, maximize=["f1"])}, "another problem"),
-        ({"problem": moarray.from_function(bowl, [-2] * 3, [3] * 3)}, "another problem"),
-        ({"problem": problem_of(lambda x: bowl(x) + 1)}, "another problem: its code has changed"),
+        ({"problem": problem_of(sphere, integers=[0])}, "another problem"),
+        ({"problem": problem_of(sphere, maximize=["f1"])}, "another problem"),
+        ({"problem": moarray.from_function(sphere, [-2] * 3, [3] * 3)}, "another problem"),
+        ({"problem": problem_of(lambda x: sphere(x) + 1)}, "another problem: its code has changed"),
         ({"start": [[0, 0, 0]]}, "another design at evaluation 1"),
     ],
 )
-def test_a_journal_of_another_run_is_refused_and_left_whole(keys, message):
-    minimize(problem_of(bowl))
+def test_a_journal_of_another_run_is_refused_and_unchanged(keys, message):
+    minimize(problem_of(sphere))
     with Path("run.journal").open("ab") as file:
         file.write(b"[201, 200, [0.5")
     before = Path("run.journal").read_bytes()
     with pytest.raises(InputError, match=message):
-        minimize(**{"problem": problem_of(bowl)} | keys)
+        minimize(**{"problem": problem_of(sphere)} | keys)
     assert Path("run.journal").read_bytes() == before
 
 
@@ -168,58 +169,58 @@ def test_a_value_set_in_the_functions_module_makes_it_another_problem(here, monk
 
 
 def test_a_library_cannot_swallow_a_replay_that_differs():
-    minimize(problem_of(bowl), "pymoo-cmaes")
+    minimize(problem_of(sphere), "pymoo-cmaes")
     lines = Path("run.journal").read_text().splitlines(keepends=True)
     lines[-30] = lines[-30].split(", [")[0] + ", [0, 0, 0, 3], null]\n"
     Path("run.journal").write_text("".join(lines))
     with pytest.raises(InputError, match="another design"):
-        minimize(problem_of(bowl), "pymoo-cmaes")
+        minimize(problem_of(sphere), "pymoo-cmaes")
 
 
 @pytest.mark.parametrize(
     ("text", "message"), [("x,f\n1,2\n", "not a moarray journal"), (None, "damaged in line 5")]
 )
-def test_other_files_are_refused_and_left_whole(text, message):
+def test_other_files_are_refused_and_unchanged(text, message):
     if text is None:
-        minimize(problem_of(bowl))
+        minimize(problem_of(sphere))
         lines = Path("run.journal").read_text().splitlines(keepends=True)
         text = "".join([*lines[:4], "[3, 2\n", *lines[5:]])
     Path("run.journal").write_text(text)
     with pytest.raises(InputError, match=message):
-        minimize(problem_of(bowl))
+        minimize(problem_of(sphere))
     assert Path("run.journal").read_text() == text
 
 
 @pytest.mark.parametrize(("name", "most_calls"), [("ga", 200), ("pso", 380)])
 def test_a_larger_budget_reuses_what_still_matches(name, most_calls):
-    undisturbed = minimize(problem_of(bowl), name, 400, journal=None)
-    minimize(problem_of(bowl), name, 200)
-    Bench.calls = []
-    assert everything(minimize(problem_of(bowl), name, 400)) == everything(undisturbed)
-    assert len(Bench.calls) <= most_calls
+    undisturbed = minimize(problem_of(sphere), name, 400, journal=None)
+    minimize(problem_of(sphere), name, 200)
+    Simulator.calls = []
+    assert everything(minimize(problem_of(sphere), name, 400)) == everything(undisturbed)
+    assert len(Simulator.calls) <= most_calls
 
 
-def test_a_mended_crash_goes_on_from_the_journal():
+def test_a_run_resumes_from_the_journal_after_a_crash_is_fixed():
     def crashing(x):
-        return 1 / 0 if len(Bench.calls) == 90 else bowl(x)
+        return 1 / 0 if len(Simulator.calls) == 90 else sphere(x)
 
     with pytest.raises(ZeroDivisionError):
         minimize(problem_of(crashing))
     with pytest.warns(UserWarning, match="code has changed"):
-        mended = minimize(problem_of(bowl))
-    assert len(Bench.calls) == 201
-    assert everything(mended) == everything(minimize(problem_of(bowl), journal=None))
+        mended = minimize(problem_of(sphere))
+    assert len(Simulator.calls) == 201
+    assert everything(mended) == everything(minimize(problem_of(sphere), journal=None))
 
 
 def test_failures_of_a_simulator_that_was_down_are_all_tried_again():
     def licensed(x):
-        return bowl(x) if Bench.is_up else None
+        return sphere(x) if Simulator.is_up else None
 
     problem = problem_of(licensed, on_error="infeasible")
-    Bench.is_up = False
+    Simulator.is_up = False
     with pytest.raises(InputError, match="all 20 designs"):
         minimize(problem)
-    Bench.is_up, Bench.stop_at = True, 6
+    Simulator.is_up, Simulator.stop_at = True, 6
     with pytest.raises(KeyboardInterrupt):
         minimize(problem)
     assert minimize(problem).non_finite == 0
@@ -252,12 +253,12 @@ algorithms = [{ use = "nsga2", pop_size = 20 }]
 """
 
 
-def kill_when_stalled(job, sign, kill=os.kill):
+def kill_when_stalled(job, signal_number, kill=os.kill):
     """`job` is this test's own child, and leads a session of its own."""
     wait_until(lambda: Path("stalled").exists() or job.poll() is not None)
     assert job.poll() is None
     family = psutil.Process(job.pid).children(recursive=True)
-    kill(job.pid, sign)
+    kill(job.pid, signal_number)
     job.wait(30)
     wait_until(lambda: gone(family), 30)
 
@@ -277,8 +278,10 @@ def test_a_killed_study_resumes_its_run(monkeypatch, workers):
 
 
 @posix
-@pytest.mark.parametrize(("workers", "sign"), [(1, "SIGINT"), (2, "SIGKILL")])
-def test_a_stopped_script_blames_no_design_and_leaves_no_process(monkeypatch, workers, sign):
+@pytest.mark.parametrize(("workers", "signal_number"), [(1, "SIGINT"), (2, "SIGKILL")])
+def test_a_stopped_script_records_no_failure_and_leaves_no_process(
+    monkeypatch, workers, signal_number
+):
     """Ctrl-C goes to the script's whole group, and os.system hides it from Python."""
     script = SIMULATOR.replace("WORKERS", str(workers)) + (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
@@ -287,16 +290,18 @@ def test_a_stopped_script_blames_no_design_and_leaves_no_process(monkeypatch, wo
     monkeypatch.setenv("STALL_AT", "37")
     with subprocess.Popen([sys.executable, "-c", script], start_new_session=True) as job:
         try:
-            kill_when_stalled(job, getattr(signal, sign), os.killpg if workers == 1 else os.kill)
+            kill_when_stalled(
+                job, getattr(signal, signal_number), os.killpg if workers == 1 else os.kill
+            )
         finally:
             job.kill()
-    assert job.returncode == -getattr(signal, sign)
+    assert job.returncode == -getattr(signal, signal_number)
     table = moarray.read_journal("run.journal")
     assert len(table) >= 35
     assert table.error.isna().all()
 
 
-def test_a_study_that_an_error_ended_goes_on_with_on_error(monkeypatch):
+def test_a_study_that_an_error_ended_resumes_with_on_error(monkeypatch):
     text = SIMULATOR.replace('on_error="infeasible", workers=WORKERS', "")
     Path("simulator.py").write_text(text.replace("exec sleep 100 >stalled", "exit"))
     Path("study.toml").write_text(STUDY)

@@ -46,7 +46,7 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
-def test_a_cluster_gives_the_local_bits_also_when_a_worker_is_killed(here, cluster):
+def test_a_cluster_gives_the_same_results_even_if_a_worker_is_killed(here, cluster):
     address, add_worker = cluster
     workers = [add_worker(), add_worker()]
     problems = '"zdt1", { use = "plugins.py:Shifted", table = "shift.txt" }'
@@ -80,6 +80,6 @@ def test_a_late_worker_gets_a_run_and_none_outlives_the_command(here, cluster):
     wait_until(lambda: not any(psutil.Process(worker.pid).children() for worker in workers), 30)
 
 
-def test_an_address_that_is_none_gives_a_clear_error(here):
+def test_an_invalid_address_gives_a_clear_error(here):
     with pytest.raises(moarray.InputError, match="no dask scheduler answers"):
         run(write_study(here, '"mode"'), scheduler="nonsense://127.0.0.1:1")

@@ -36,27 +36,29 @@ LEFT_OPEN = os.__dict__.setdefault("pools_left_open", [])
 """
 
 
-def marked():
+def recorded_pids():
     return [int(path.stem) for path in Path().glob("*.pid")]
 
 
 @posix
-@pytest.mark.parametrize("sign", ["SIGINT", "SIGKILL", "SIGTERM", "SIGHUP"])
-def test_no_worker_outlives_its_coordinator(here, sign):
+@pytest.mark.parametrize("signal_name", ["SIGINT", "SIGKILL", "SIGTERM", "SIGHUP"])
+def test_no_worker_outlives_its_coordinator(here, signal_name):
     write_study(here, '"plugins.py:Spinning"', runs=1)
     with started() as process:
-        wait_until(marked)
-        family = psutil.Process(process.pid).children(recursive=True)
+        wait_until(recorded_pids)
+        descendants = psutil.Process(process.pid).children(recursive=True)
         try:
-            (os.killpg if sign == "SIGINT" else os.kill)(process.pid, getattr(signal, sign))
-            wait_until(lambda: gone(family), 30)
+            (os.killpg if signal_name == "SIGINT" else os.kill)(
+                process.pid, getattr(signal, signal_name)
+            )
+            wait_until(lambda: gone(descendants), 30)
         finally:
-            for member in (member for member in family if not gone([member])):
+            for member in (member for member in descendants if not gone([member])):
                 member.kill()
         printed = process.communicate(timeout=60)[1]
-    assert set(marked()) <= {member.pid for member in family}
+    assert set(recorded_pids()) <= {member.pid for member in descendants}
     assert "Traceback" not in printed
-    assert sign != "SIGINT" or "again to resume" in printed
+    assert signal_name != "SIGINT" or "again to resume" in printed
 
 
 @posix
@@ -69,5 +71,5 @@ def test_open_pools_and_a_bare_except_hang_nothing_and_leave_nothing(here):
     results = run(problems=["zdt1"], algorithms=algorithms, runs=1, evaluations=60)
     assert results.to_frame()["status"].tolist() == ["failed", "ok", "failed"]
     assert "end of its budget" in next(results.runs("zdt1", "Catching")).meta["error"]
-    assert len(marked()) == 2
-    wait_until(lambda: gone(map(psutil.Process, filter(psutil.pid_exists, marked()))), 30)
+    assert len(recorded_pids()) == 2
+    wait_until(lambda: gone(map(psutil.Process, filter(psutil.pid_exists, recorded_pids()))), 30)

@@ -42,7 +42,7 @@ def small(name):
     return {"pop_size": 12} if "pop_size" in moarray.get_algorithm(name).parameters() else {}
 
 
-def test_every_algorithm_gives_the_same_bits_on_one_process_and_on_two(here):
+def test_every_algorithm_gives_identical_results_on_one_process_and_on_two(here):
     keys = {
         "problems": [{"use": "zdt1", "n_var": 4}, {"use": "grating-lobe", "elements": 4}],
         "algorithms": [{"use": name} | small(name) for name in moarray.algorithm_names()],
@@ -55,16 +55,16 @@ def test_every_algorithm_gives_the_same_bits_on_one_process_and_on_two(here):
     assert set(one.algorithms) == set(moarray.algorithm_names())
     assert bits(one) == bits(two)
     assert one.to_frame()["evaluations"].max() <= 131
-    here_too = moarray.minimize(
+    in_process = moarray.minimize(
         moarray.get_problem("zdt1", n_var=4),
         moarray.get_algorithm("mode", pop_size=12),
         evaluations=131,
         seed=2,
     )
-    assert np.array_equal(here_too.X, one.result("zdt1", "mode", 2).X)
+    assert np.array_equal(in_process.X, one.result("zdt1", "mode", 2).X)
 
 
-def test_classes_from_a_script_run_on_several_processes_and_go_stale_by_their_code(here):
+def test_classes_from_a_script_run_in_workers_and_rerun_when_their_code_changes(here):
     def script(shift, runs):
         (here / "script.py").write_text(PLUGINS + SCRIPT.format(shift=shift, runs=runs))
         done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)

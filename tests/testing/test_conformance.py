@@ -17,7 +17,7 @@ from moarray.testing import algorithm_conformance as names
 from moarray.testing import isolated_run
 
 
-class Sound(moarray.Algorithm):
+class Correct(moarray.Algorithm):
     def search(self, task):
         best = task.evaluate(self.draw(task))
         while True:
@@ -37,22 +37,22 @@ class Sound(moarray.Algorithm):
         return best
 
 
-class Unseeded(Sound):
+class Unseeded(Correct):
     def draw(self, task):
         return np.random.default_rng().uniform(task.xl, task.xu, (50, task.n_var))
 
 
-class OwnSeed(Sound):
+class FixedSeed(Correct):
     def draw(self, task):
         return np.random.default_rng(task.evaluations).uniform(task.xl, task.xu, (50, task.n_var))
 
 
-class UnitBox(Sound):
+class UnitBox(Correct):
     def draw(self, task):
         return task.rng.random((50, task.n_var))
 
 
-class Greedy(Sound):
+class CatchesBudgetEnd(Correct):
     def evaluate(self, task):
         while True:
             try:
@@ -62,30 +62,30 @@ class Greedy(Sound):
                     raise
 
 
-class TwoOnly(Sound):
+class NeedsTwoObjectives(Correct):
     def keep(self, both):
         return both[np.argsort(both.F[:, 1])[:5]]
 
 
-class Lawless(Sound):
+class IgnoresConstraints(Correct):
     def keep(self, both):
         return both[np.argsort(both.F.sum(axis=1))[:5]]
 
 
-class Idling(Sound):
+class Idling(Correct):
     def search(self, task):
         first = task.evaluate(self.draw(task))
         while True:
             yield first
 
 
-class Spinning(Sound):
+class EndlessLoop(Correct):
     def keep(self, both):
         while True:
             pass
 
 
-class Compiled(Sound):
+class CompiledEndlessLoop(Correct):
     def keep(self, both):
         return spin(1)
 
@@ -97,7 +97,7 @@ def spin(n):
     return n
 
 
-class Deaf(Sound):
+class BareExcept(Correct):
     def evaluate(self, task):
         while True:
             try:
@@ -106,7 +106,7 @@ class Deaf(Sound):
                 continue
 
 
-class TwiceDeaf(Deaf):
+class NestedBareExcept(BareExcept):
     def evaluate(self, task):
         while True:
             try:
@@ -115,17 +115,17 @@ class TwiceDeaf(Deaf):
                 continue
 
 
-class Crashing(Sound):
+class Crashing(Correct):
     def keep(self, both):
         os.kill(os.getpid(), signal.SIGKILL)
 
 
-class Global(Sound):
+class GlobalGenerator(Correct):
     def draw(self, task):
         return np.random.uniform(task.xl, task.xu, (50, task.n_var))
 
 
-class Tabu(Sound):
+class ClassState(Correct):
     seen: ClassVar[set] = set()
 
     def draw(self, task):
@@ -138,7 +138,7 @@ class Tabu(Sound):
 FIRST_DRAWS = {}
 
 
-class Remembering(Sound):
+class ModuleState(Correct):
     """In one process, the seeds 1, 2, 1 repeat."""
 
     def draw(self, task):
@@ -146,14 +146,14 @@ class Remembering(Sound):
         return X if task.evaluations else FIRST_DRAWS.setdefault(task.xu.tobytes(), X)
 
 
-class Dividing(Sound):
+class DividesByRange(Correct):
     def draw(self, task):
         with np.errstate(invalid="ignore"):
             unit = (task.sample(50) - task.xl) / (task.xu - task.xl)
         return task.clip(task.xl + unit * (task.xu - task.xl))
 
 
-class Swallowing(Sound):
+class StopsWithOneVariable(Correct):
     def search(self, task):
         for population in super().search(task):
             yield population
@@ -161,7 +161,7 @@ class Swallowing(Sound):
                 return
 
 
-class Boxed(Sound):
+class AtMostThreeObjectives(Correct):
     def keep(self, both):
         return both[np.argsort(both.violation + both.F @ np.zeros(3)[: both.F.shape[1]])[:5]]
 
@@ -174,34 +174,38 @@ def failed(algorithm, **options):
     ("faulty", "check"),
     [
         (Unseeded, names.REPEATS),
-        (Global, names.REPEATS),
-        (Tabu, names.REPEATS),
-        (Remembering, names.REPEATS),
-        (OwnSeed, names.VARIES),
+        (GlobalGenerator, names.REPEATS),
+        (ClassState, names.REPEATS),
+        (ModuleState, names.REPEATS),
+        (FixedSeed, names.VARIES),
         (UnitBox, names.BOUNDS),
-        (Greedy, names.BUDGET),
-        (Deaf, names.BUDGET),
-        (TwoOnly, names.DECLARED),
-        (Lawless, names.DECLARED),
+        (CatchesBudgetEnd, names.BUDGET),
+        (BareExcept, names.BUDGET),
+        (NeedsTwoObjectives, names.DECLARED),
+        (IgnoresConstraints, names.DECLARED),
         (Crashing, names.DECLARED),
         (Idling, names.PROGRESS),
-        (Dividing, names.FIXED),
-        (Swallowing, names.SINGLE),
-        (Boxed, names.MANY),
+        (DividesByRange, names.FIXED),
+        (StopsWithOneVariable, names.SINGLE),
+        (AtMostThreeObjectives, names.MANY),
     ],
 )
-def test_a_faulty_algorithm_fails_just_its_check(faulty, check):
+def test_a_faulty_algorithm_fails_only_the_matching_check(faulty, check):
     assert failed(faulty(), patience=60) == [check]
 
 
 @pytest.mark.parametrize("cheat", CHEATS)
-def test_every_cheat_is_found(cheat):
+def test_yielding_values_that_were_not_evaluated_is_detected(cheat):
     assert names.HONEST in failed(cheat(), patience=60)
 
 
 @pytest.mark.parametrize(
     ("endless", "check"),
-    [(Spinning, names.PROGRESS), (Compiled, names.PROGRESS), (TwiceDeaf, names.BUDGET)],
+    [
+        (EndlessLoop, names.PROGRESS),
+        (CompiledEndlessLoop, names.PROGRESS),
+        (NestedBareExcept, names.BUDGET),
+    ],
 )
 def test_an_endless_loop_is_stopped_and_leaves_no_process(endless, check):
     before = psutil.Process().children(recursive=True)
@@ -209,12 +213,17 @@ def test_an_endless_loop_is_stopped_and_leaves_no_process(endless, check):
     assert set(psutil.Process().children(recursive=True)) <= set(before)
 
 
-@pytest.mark.parametrize(
-    ("faulty", "checks"), [(Sound, []), (Spinning, [names.PROGRESS]), (Deaf, [names.BUDGET])]
-)
-def test_without_fork_the_watchdog_serves(monkeypatch, faulty, checks):
+def test_without_fork_a_plugin_file_is_checked_in_a_new_interpreter(here, monkeypatch):
+    (here / "endless.py").write_text(
+        "import moarray\n"
+        "class Endless(moarray.Algorithm):\n"
+        "    def search(self, task):\n"
+        "        yield task.evaluate(task.sample(5))\n"
+        "        sum(range(10**15))\n"
+    )
     monkeypatch.setattr(isolated_run, "can_fork", lambda: False)
-    assert failed(faulty(), patience=0.5 if faulty is Spinning else 60) == checks
+    assert failed(moarray.get_algorithm("endless.py:Endless"), patience=1) == [names.PROGRESS]
+    testing.check_problem(moarray.from_function(lambda x: x[0], [0], [1]))
 
 
 def test_a_killed_check_leaves_no_process(here):
@@ -230,7 +239,7 @@ def test_a_killed_check_leaves_no_process(here):
         try:
             wait_until(lambda: any(here.glob("*.pid")))
             wait_until(lambda: len(psutil.Process(command.pid).children()) == 2)
-            family = psutil.Process(command.pid).children()
+            children = psutil.Process(command.pid).children()
         finally:
             command.kill()
 
@@ -240,11 +249,11 @@ def test_a_killed_check_leaves_no_process(here):
         except psutil.NoSuchProcess:
             return True
 
-    wait_until(lambda: all(map(is_gone, family)), 30)
+    wait_until(lambda: all(map(is_gone, children)), 30)
 
 
 def test_a_case_that_the_algorithm_declines_is_skipped_with_its_reason():
-    class Wide(Sound):
+    class Wide(Correct):
         def check(self, task):
             if task.n_var < 2:
                 raise moarray.InputError("it needs two variables.")
@@ -254,8 +263,8 @@ def test_a_case_that_the_algorithm_declines_is_skipped_with_its_reason():
     assert "needs two variables" in skipped.reason
 
 
-def test_state_on_the_plugin_is_pointed_to_its_line_and_to_the_log():
-    class Keeping(Sound):
+def test_setting_an_attribute_reports_the_line_and_suggests_task_log():
+    class Keeping(Correct):
         def shown(self, best):
             self.kept = len(best)
 
@@ -302,17 +311,17 @@ def test_a_problem_that_never_answers_fails():
 
 
 def test_a_problem_that_may_fail_is_checked_where_it_works():
-    def brittle(limit):
+    def fails_above(limit):
         return moarray.from_function(
             lambda x: None if x[0] > limit else x[0], [0], [1], on_error="infeasible"
         )
 
-    testing.check_problem(brittle(0.3))
+    testing.check_problem(fails_above(0.3))
     with pytest.raises(AssertionError, match="gave None"):
-        testing.check_problem(brittle(-1))
+        testing.check_problem(fails_above(-1))
 
 
-def scribbling(X):
+def changes_input(X):
     X[:, 1] = 0
     return X[:, 0]
 
@@ -323,7 +332,7 @@ def scribbling(X):
         (lambda X: X, "right shapes"),
         (lambda X: np.random.default_rng().random(len(X)), "deterministic"),
         (lambda X: X[:, 0] / X.max(), "values of its rows"),
-        (scribbling, "input unchanged"),
+        (changes_input, "input unchanged"),
     ],
 )
 def test_a_faulty_problem_fails_its_check(compute, check):

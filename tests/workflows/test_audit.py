@@ -8,18 +8,18 @@ import moarray
 from moarray.analysis.bias_audit import PROBES, findings
 from moarray.testing.audit_problems import NEUTRAL, AuditProblem
 
-PLANTED = Path(__file__).with_name("planted.py")
+BIASED = Path(__file__).with_name("biased_algorithms.py")
 QUICK = {"jobs": 1, "quiet": True, "runs": 8}
 
 
 @pytest.fixture
-def undrawn(monkeypatch):
+def no_figures(monkeypatch):
     """Drawing costs more than the runs, and one test of it is enough."""
     monkeypatch.setattr("moarray.report.figures.style.save", lambda *_: None)
 
 
 @pytest.mark.parametrize(
-    ("habit", "flagged", "flatters"),
+    ("bias", "flagged", "flatters"),
     [
         ("bounds", ["bounds"], True),
         ("centre", ["centre"], True),
@@ -28,26 +28,26 @@ def undrawn(monkeypatch):
         ("variable-scale", ["variable-scale"], False),
     ],
 )
-def test_a_planted_habit_is_found(here, undrawn, habit, flagged, flatters):
-    found = moarray.audit(f"{PLANTED}:Planted", habit=habit, **QUICK | {"runs": 15})
+def test_a_deliberate_bias_is_found(here, no_figures, bias, flagged, flatters):
+    found = moarray.audit(f"{BIASED}:Biased", bias=bias, **QUICK | {"runs": 15})
     assert found.flagged == flagged
-    assert (found[habit].ratio > 1) == flatters
-    assert ("would flatter it" if flatters else "would hurt it") in str(found[habit])
+    assert (found[bias].ratio > 1) == flatters
+    assert ("would flatter it" if flatters else "would hurt it") in str(found[bias])
 
 
-def test_blind_sampling_has_no_habit(here, undrawn):
-    found = moarray.audit(f"{PLANTED}:Blind", **QUICK)
+def test_random_sampling_has_no_bias(here, no_figures):
+    found = moarray.audit(f"{BIASED}:RandomSampling", **QUICK)
     assert found.flagged == []
     assert found.to_frame().ratio.between(0.85, 1.18).all()
 
 
 def test_the_command_prints_each_probe_and_a_flag_is_no_failure(cli, here):
     code, printed = cli(
-        *("audit", f"{PLANTED}:Planted", "--set", "habit=centre", "--n-obj", 1),
+        *("audit", f"{BIASED}:Biased", "--set", "bias=centre", "--n-obj", 1),
         *("--runs", 6, "--evaluations", 1000, "--jobs", 1, "--out", "found"),
     )
     assert code == 0
-    assert "habit=centre: 6 runs of 1,000 evaluations on each problem, with 1 objective." in printed
+    assert "bias=centre: 6 runs of 1,000 evaluations on each problem, with 1 objective." in printed
     assert "centre: FLAGGED" in printed and "Rastrigin" in printed
     assert (
         "variable-scale: not flagged. With ranges from 0.001 to 1,000, it does the same" in printed
@@ -59,8 +59,8 @@ def test_the_command_prints_each_probe_and_a_flag_is_no_failure(cli, here):
     assert (here / "found/audit.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_an_optimizer_that_crashes_on_a_twin_is_flagged(here, undrawn):
-    found = moarray.audit(f"{PLANTED}:Brittle", **QUICK, evaluations=200)
+def test_an_optimizer_that_crashes_on_a_variant_is_flagged(here, no_figures):
+    found = moarray.audit(f"{BIASED}:AssumesUnitBox", **QUICK, evaluations=200)
     assert found.flagged == ["variable-scale"]
     assert "8 of its runs failed" in str(found["variable-scale"])
 
@@ -83,10 +83,13 @@ def test_bad_input_is_refused_before_any_run(cli, here, arguments, words):
 
 @pytest.mark.parametrize("n_obj", [1, 2, 5])
 @pytest.mark.parametrize("probe", PROBES)
-def test_twins_are_equally_hard_for_blind_sampling(rng, probe, n_obj):
+def test_variants_are_equally_hard_for_random_sampling(rng, probe, n_obj):
     def quantiles(name):
-        twin = AuditProblem(probe=name, n_obj=n_obj, instance=3)
-        F = twin.evaluate(rng.uniform(twin.xl, twin.xu, (20_000, twin.n_var))).F / twin.factors
+        problem = AuditProblem(probe=name, n_obj=n_obj, instance=3)
+        F = (
+            problem.evaluate(rng.uniform(problem.xl, problem.xu, (20_000, problem.n_var))).F
+            / problem.factors
+        )
         return np.quantile(F, [0.01, 0.1, 0.5, 0.9], axis=0)
 
     assert quantiles(probe) == pytest.approx(quantiles(NEUTRAL), abs=0.1)
