@@ -49,23 +49,22 @@ class ProcessState:
             else:
                 self._libraries.add(name)
         if installed := packages & self._libraries:
-            modules |= {
-                k: m for k, m in list(sys.modules.items()) if k.partition(".")[0] in installed
-            }
+            modules |= {k: m for k, m in list(sys.modules.items()) if _package(k) in installed}
         # Compiled extensions cannot be loaded twice, so their packages stay.
-        files = {name: str(getattr(module, "__file__", "")) for name, module in modules.items()}
-        compiled = {
-            k.partition(".")[0] for k, f in files.items() if f.endswith(tuple(EXTENSION_SUFFIXES))
-        }
-        modules = {
-            name: module
-            for name, module in modules.items()
-            if name.partition(".")[0] not in compiled
-        }
+        compiled = {_package(name) for name, module in modules.items() if _is_compiled(module)}
+        modules = {k: m for k, m in modules.items() if _package(k) not in compiled}
         local_imports.forget(modules)
         # Otherwise a class from a script would be the same object each time it is unpickled.
         self._forgets_classes = forget_pickled_classes()
         return modules
+
+
+def _package(module_name: str) -> str:
+    return module_name.partition(".")[0]
+
+
+def _is_compiled(module: ModuleType) -> bool:
+    return str(getattr(module, "__file__", "")).endswith(tuple(EXTENSION_SUFFIXES))
 
 
 def _is_users_namespace(module: ModuleType) -> bool:

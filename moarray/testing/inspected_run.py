@@ -139,8 +139,8 @@ def _run_trial(
         result.failures[trial.check] = f"{trial.description}, it yielded no design. {advice}"
     elif evaluator.found_feasible and not last.feasible.any():
         result.failures[trial.check] = (
-            f"{trial.description}, it found feasible points and ended with none. Compare by violation "
-            "first (better_than and nondominated do), or set handles_constraints = False."
+            f"{trial.description}, it found feasible points and ended with none. Compare by "
+            "violation first (better_than and nondominated do), or set handles_constraints = False."
         )
     return result
 
