@@ -164,19 +164,17 @@ class Journal:
 
     def _check_same_run(self) -> None:
         advice = "It is unchanged; name another journal for this run."
-        for key, recorded in (self.contents.run or {}).items():
-            now = self.run.get(key)
-            if not same_settings(recorded, now):
-                if isinstance(recorded, dict) and isinstance(now, dict):
-                    part = next(
-                        k for k in recorded if k in now and not same_settings(recorded[k], now[k])
-                    )
-                    recorded, now = f"{part} = {recorded.get(part)}", f"{part} = {now.get(part)}"
-                what = key if key in ("seed", "optimizer") else "problem"
-                raise InputError(
-                    f"the journal {self.path} is of another {what}: it has {key} {recorded!s:.80}, "
-                    f"and this run has {now!s:.80}. {advice}"
-                )
+        for key, old in (self.contents.run or {}).items():
+            if same_settings(old, new := self.run.get(key)):
+                continue
+            if isinstance(old, dict) and isinstance(new, dict):
+                part = next(k for k in old if k in new and not same_settings(old[k], new[k]))
+                old, new = f"{part} = {old[part]}", f"{part} = {new[part]}"
+            what = key if key in ("seed", "optimizer") else "problem"
+            raise InputError(
+                f"the journal {self.path} is of another {what}: it has {key} {old!s:.80}, "
+                f"and this run has {new!s:.80}. {advice}"
+            )
         if name := self.contents.changed_file(self.folder):
             raise InputError(f"{name} has changed since the journal {self.path} began. {advice}")
 
@@ -259,10 +257,10 @@ def _lines(path: Path) -> Iterator[tuple[Any, int]]:
             raise InputError(f"{path} is not a moarray journal, and is unchanged. Name another.")
         file.seek(0)
         width = 0
-        for index, text in enumerate(file, 1):
+        for line_number, text in enumerate(file, 1):
             try:
                 line = json.loads(text) if text.endswith(b"\n") else None
-                if index == 1:
+                if line_number == 1:
                     width = line["n_var"] + len(line["objectives"]) + len(line["constraints"])  # type: ignore[index]
                 elif not isinstance(line, dict):
                     number, budget, values, error_text = line  # type: ignore[misc]
@@ -272,7 +270,7 @@ def _lines(path: Path) -> Iterator[tuple[Any, int]]:
                 if not file.read(1):  # The run was stopped while it wrote this.
                     return
                 raise InputError(
-                    f"the journal {path} is damaged in line {index}, and is unchanged. "
+                    f"the journal {path} is damaged in line {line_number}, and is unchanged. "
                     "Remove that line; only its evaluation is repeated."
                 ) from None
             yield line, len(text)

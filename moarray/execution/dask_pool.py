@@ -102,12 +102,10 @@ class ClusterPool:
         return self.threads
 
     def _submit(self, job: Job, address: str) -> Any:
-        without_plugins = replace(job, problem=_EMPTY, algorithm=None)
+        settings = replace(job, problem=_EMPTY, algorithm=None)
         plugins = self._upload(job.problem), self._upload(job.algorithm)
         place = {"workers": [address], "allow_other_workers": True}
-        return self.client.submit(
-            _run_job, self.study, without_plugins, *plugins, pure=False, **place
-        )
+        return self.client.submit(_run_job, self.study, settings, *plugins, pure=False, **place)
 
     def _upload(self, plugin: SerializedPlugin | None) -> Any:
         """Send a plugin once, as a task: scattered data is lost with the worker that holds it."""

@@ -62,9 +62,7 @@ class JobRunner:
         # The folder is empty. This only makes imports read source files instead of bytecode.
         with self._state.fresh_imports(plugins), at_home(Home(str(self.scratch))):
             try:
-                outcome = (
-                    self._run_search(job, job.algorithm) if job.algorithm else self._check(job)
-                )
+                outcome = self._search(job, job.algorithm) if job.algorithm else self._check(job)
             except BaseException as error:
                 if self.debug and isinstance(error, KeyboardInterrupt):
                     raise
@@ -75,7 +73,7 @@ class JobRunner:
         needs_restart = not self.debug and self._state.needs_restart()
         return replace(outcome, seconds=max(seconds, 0), spoils_worker=needs_restart)
 
-    def _run_search(self, job: Job, plugin: SerializedPlugin) -> Outcome:
+    def _search(self, job: Job, plugin: SerializedPlugin) -> Outcome:
         # A plugin that does not use task.rng must still not depend on the runs before it.
         random.seed(job.seed)
         np.random.seed(job.seed)

@@ -1,9 +1,7 @@
 """Distributes jobs over worker processes on this machine."""
 
-import threading
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from queue import Empty, Queue
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
 from ..processes.operating_system import available_cores
 from ..records.job import Job, Outcome
@@ -17,38 +15,22 @@ class LocalPool:
 
     def __init__(self, size: int) -> None:
         self._workers = [Worker() for _ in range(size)]
+        self._threads = ThreadPoolExecutor(max(size, 1))
 
     def perform(self, jobs: Iterable[Job]) -> Iterator[Outcome]:
         """Yield the outcomes in the order of completion. A job is taken when a worker is free."""
-        pending, pending_lock = iter(jobs), threading.Lock()
-        done: Queue[Outcome | BaseException | None] = Queue(maxsize=2 * len(self._workers))
-
-        def run_jobs(worker: Worker) -> None:
-            try:
-                while not worker.closed:
-                    with pending_lock:
-                        job = next(pending, None)
-                    if job is None:
-                        break
-                    done.put(worker.run(job))
-                done.put(None)
-            except BaseException as error:
-                done.put(error)
-
-        for worker in self._workers:
-            threading.Thread(target=run_jobs, args=(worker,), daemon=True).start()
-        active = len(self._workers)
-        while active:
-            try:
-                outcome = done.get(timeout=0.5)  # On Windows, an endless wait ignores Ctrl-C.
-            except Empty:
-                continue
-            if isinstance(outcome, BaseException):
-                raise outcome
-            if outcome is None:
-                active -= 1
-            else:
-                yield outcome
+        pending, idle = iter(jobs), list(self._workers)
+        running: dict[Future[Outcome], Worker] = {}
+        finished: set[Future[Outcome]] = set()
+        while True:
+            for worker, job in zip(idle, pending):
+                running[self._threads.submit(worker.run, job)] = worker
+            yield from (future.result() for future in finished)
+            if not running:
+                return
+            # On Windows, a wait without a timeout ignores Ctrl-C.
+            finished = wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done
+            idle = [running.pop(future) for future in finished]
 
     def capacity(self) -> int:
         """Return the number of jobs that can run at the same time."""
@@ -58,3 +40,4 @@ class LocalPool:
         """Stop all workers, in parallel because each may take half a second."""
         with ThreadPoolExecutor(max(len(self._workers), 1)) as threads:
             list(threads.map(Worker.close, self._workers))
+        self._threads.shutdown()

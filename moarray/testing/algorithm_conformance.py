@@ -65,34 +65,26 @@ def algorithm_checks(
     usual_batches = max((result.batches for _, result in passed), default=0)
     for name in dict.fromkeys(trial.check for trial in edge_cases):
         results = [result for trial, result in outcomes if trial.check == name]
-        # An error that also occurs on the basic problems is reported only once.
-        is_skipped = not results or len(passed) < len(basic)
-        checks.append(
-            Check(name, skipped=True)
-            if is_skipped
-            else _edge_case_check(name, results, usual_batches)
-        )
+        if results and len(passed) == len(basic):
+            checks.append(_edge_case_check(name, results, usual_batches))
+        else:  # An error that also occurs on the basic problems is reported only once.
+            checks.append(Check(name, skipped=True))
     return checks
 
 
 def _basic_trials(algorithm: Algorithm) -> list[Trial]:
     fewest, most = algorithm.min_objectives, algorithm.max_objectives
     sizes = range(fewest, min(most or fewest + 2, max(fewest, 3)) + 1)
-    constraint_options = (False, True)[: 1 + algorithm.handles_constraints]
-    problems = [
-        ToyProblem(n_centres=size, constrained=constrained)
-        for size in sizes
-        for constrained in constraint_options
-    ]
+    options = (False, True) if algorithm.handles_constraints else (False,)
+    problems = [ToyProblem(n_centres=n, constrained=option) for n in sizes for option in options]
     return [Trial(problem, _describe(problem)) for problem in problems]
 
 
 def _edge_case_trials(algorithm: Algorithm) -> list[Trial]:
     fewest, most = algorithm.min_objectives, algorithm.max_objectives or 10
     size = max(fewest, min(most, 2))
-    fixed, single = (
-        ToyProblem(n_centres=size, variables=kind) for kind in ("one fixed", "only one")
-    )
+    fixed = ToyProblem(n_centres=size, variables="one fixed")
+    single = ToyProblem(n_centres=size, variables="only one")
     many = [ToyProblem(n_centres=size) for size in (5, 10) if fewest <= size <= most]
     return [
         Trial(fixed, "with equal bounds for variable 1", FIXED, generations=5, min_budget=100),
@@ -143,11 +135,8 @@ def _edge_case_check(name: str, runs: list[TrialResult], usual_batches: float) -
     for result in runs:
         if name in result.failures:
             return Check(name, result.failures[name])
-        if (
-            name == SINGLE
-            and result.stopped_early
-            and result.batches <= _FEW_BATCHES < usual_batches
-        ):
+        has_few_batches = result.batches <= _FEW_BATCHES < usual_batches
+        if name == SINGLE and result.stopped_early and has_few_batches:
             return Check(
                 name,
                 "with one variable, it stopped within its first few batches. Look for an error "
