@@ -102,9 +102,7 @@ def reproduce(
     remarks = [] if results.complete else notes(compared(results))
     paper_runs = max(table.runs or 0 for table in plan.published)
     if runs and (runs < paper_runs or not paper_runs):
-        size = (
-            f"fewer than the paper's {paper_runs}" if paper_runs else "not the study's own number"
-        )
+        size = f"fewer than the paper's {paper_runs}" if paper_runs else "not the study's number"
         remarks.append(f"Only {runs} runs per problem and algorithm (--runs), {size}.")
     reproduction = write_reproduction(plan, results, remarks)
     for table in reproduction.tables:

@@ -318,7 +318,7 @@ def _objectives_by_elimination(roles: Roles, n_obj: int | None) -> list[int]:
 
 
 def _is_counter(table: Table, column: int, among: Sequence[int]) -> bool:
-    """Whether the column goes 1, 1, 2, 2 or 1, 2, 3, beside others that hold fractions."""
+    """Whether the column counts like 1, 1, 2, 2 or 1, 2, 3, while others have non-integers."""
     if len(table.rows) < 4 or not all(is_number(c) and is_label(c) for c in table.cells(column)):
         return False
     values = table.numbers([column])[:, 0]

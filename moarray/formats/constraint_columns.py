@@ -104,7 +104,7 @@ def violating_rows(
 def missing_feasibility(
     roles: Roles, problem_has_constraints: bool, feasible_if: str | None
 ) -> str | None:
-    """Why infeasible points may score, if no column says which rows are feasible."""
+    """The reason why infeasible points may be scored, or None if there is no such risk."""
     if roles.with_role(Role.VIOLATION, Role.CONSTRAINT, Role.FEASIBLE):
         return None
     others = [k for k in roles.unrecognized if not roles.table.header]

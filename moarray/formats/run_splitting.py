@@ -13,7 +13,7 @@ from .parsing.run_markers import marker_values
 from .row_feasibility import Rows
 from .run_snapshots import ImportedRun, TimeColumn, build_run, find_time_column
 
-# Only the plain multi-run format gives a blank line a meaning.
+# In these files a blank line does not separate runs.
 _ONE_RUN = re.compile(r"FUN\b.*|.*\.(csv|tsv|pf)(\.(xz|gz|bz2))?", re.IGNORECASE)
 _SAME_BUDGET = 0.9  # Runs exceed one budget only slightly, but snapshots differ much more.
 
@@ -28,18 +28,16 @@ def split_runs(roles: Roles, rows: Rows) -> dict[str, list[ImportedRun]]:
         found.setdefault(algorithm, []).append(np.array(indices))
     if not roles.with_role(Role.RUN):
         markers = marker_values(table, Role.RUN)
-        sections = _section_numbers(
-            table, len(roles.objectives), time_column is not None or markers is not None
-        )
+        has_markers = time_column is not None or markers is not None
+        sections = _section_numbers(table, len(roles.objectives), has_markers)
         found = {
             name: _split_at_sections(groups[0], sections, markers, time_column)
             for name, groups in found.items()
         }
     if time_column and not time_column.is_log:
         all_runs = (indices for groups in found.values() for indices in groups)
-        time_column.is_log = all(
-            len(np.unique(time_column.times[indices])) == len(indices) for indices in all_runs
-        )
+        times = time_column.times
+        time_column.is_log = all(len(np.unique(times[run])) == len(run) for run in all_runs)
     return {
         name: [build_run(table, rows, indices, time_column) for indices in groups]
         for name, groups in found.items()
@@ -52,7 +50,7 @@ def _algorithm_of_rows(roles: Roles) -> list[str]:
     if problems is not None and len(set(problems)) > 1:
         raise InputError(
             f"{table.path} names several problems in its comments, such as {problems[0]}. "
-            "Give each its own file, or add a column `problem`."
+            "Use one file for each problem, or add a column `problem`."
         )
     if not columns and names is not None and len(set(names)) > 1:
         return list(names)
@@ -63,9 +61,8 @@ def _section_numbers(table: Table, n_obj: int, has_markers: bool) -> Indices:
     """For each row, a number that changes at a repeated header or at a gap between runs."""
     sections = np.searchsorted(table.restarts, table.lines)
     if table.separator not in " \t" or _ONE_RUN.fullmatch(table.path.name):
-        return sections + np.searchsorted(
-            [n for n, text in table.comments if not text], table.lines
-        )
+        empty_comments = [line for line, text in table.comments if not text]
+        return sections + np.searchsorted(empty_comments, table.lines)
     if len(set(table.blocks)) == len(table.blocks) > 2 and n_obj > 1:
         if table.restarts or (has_markers and not table.has_inner_comments):
             return sections

@@ -62,7 +62,7 @@ def read_text_table(
 
 
 def _maximized_in_ioh(path: Path) -> bool:
-    """IOHexperimenter states the direction beside the folder of its logs, not in them."""
+    """IOHexperimenter writes the direction to a JSON file next to the folder of its logs."""
     folder = path.absolute().parent
     json_file = folder.parent / f"IOHprofiler_{folder.name.removeprefix('data_')}.json"
     return (
