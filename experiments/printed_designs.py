@@ -40,7 +40,7 @@ def yang_designs(results: "Results") -> dict[tuple[str, str], float]:
     for start, elements in (("bayliss", 20), ("bayliss", 40), ("uniform", 20)):
         problem = moarray.get_problem("moarray:difference-pattern", start=start, elements=elements)
         designs[f"{start}{elements}"] = problem.starting_design()
-    table = {}
+    table: dict[tuple[str, str], float] = {}
     for name, x in designs.items():
         problem = moarray.get_problem("moarray:difference-pattern", elements=len(x) // 2)
         table |= {(name, key): value for key, value in problem.describe(x).items()}
@@ -49,7 +49,7 @@ def yang_designs(results: "Results") -> dict[tuple[str, str], float]:
 
 def aslan_single_mode(results: "Results") -> dict[tuple[str, str], float]:
     """The lobe level and the gain of the single-mode array of Aslan and Onat (2022), by scan."""
-    table = {}
+    table: dict[tuple[str, str], float] = {}
     for scan in (30, 45):
         problem = GratingLobe(scan=scan, mode_ratio=0)
         figures = problem.describe(problem.starting_design())
