@@ -37,13 +37,6 @@ Pair = tuple[str, str]  # the labels of a problem and an algorithm
 _DETAIL_COLUMNS = ("feasible", "points", "non_finite")
 
 
-__all__ = ["CellScores", "Results", "load_results"]
-
-
-def load_results(folder: str | Path, **settings: Any) -> "Results":
-    return Results(Path(folder).expanduser(), **settings)
-
-
 class Results:
     """The runs and scores of a results folder. `moarray.Results` adds tables and figures.
 
