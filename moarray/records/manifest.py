@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from ..base.objective_signs import objective_signs
 from .report_settings import ReportSettings
 
 FORMAT = 3
@@ -78,7 +79,7 @@ class ProblemRecord(BaseModel):
     @property
     def signs(self) -> list[int]:
         """-1 for each maximized objective and 1 for the others, to convert stored points back."""
-        return [-1 if name in self.maximize else 1 for name in self.objectives]
+        return [int(sign) for sign in objective_signs(self.objectives, self.maximize)]
 
 
 class CellRecord(BaseModel):

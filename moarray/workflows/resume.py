@@ -103,7 +103,7 @@ class _OtherRuns:
     @cached_property
     def _metadata(self) -> dict[Path, dict[str, Any]]:
         """The metadata of one run in each folder. Imported runs have no settings to compare."""
-        found = {}
+        found: dict[Path, dict[str, Any]] = {}
         for folder in self.store.run_folders():
             if folder.name[:KEY_LENGTH] in self.keys_in_use:
                 continue

@@ -21,7 +21,7 @@ def test_a_plugin_loads_from_a_file_and_from_a_module(here):
         moarray.get_algorithm("plugins_here.py:Samplr")
 
 
-def test_a_baseline_spelled_like_a_bridged_problem_gets_its_name():
+def test_a_pymoo_algorithm_written_with_a_colon_gets_a_suggestion():
     with pytest.raises(moarray.InputError, match="Did you mean 'pymoo-nsga2'"):
         moarray.get_algorithm("pymoo:nsga2")
 
@@ -35,10 +35,10 @@ def test_a_broken_file_names_its_line(here):
 def test_an_installed_package_is_found_through_its_entry_points(here):
     source = here / "source"
     source.mkdir()
-    (source / "stranger.py").write_text(PLUGINS)
+    (source / "otherlab.py").write_text(PLUGINS)
     (source / "pyproject.toml").write_text(
-        '[project]\nname = "stranger"\nversion = "1"\n[project.entry-points."moarray.algorithms"]\n'
-        'sampler = "stranger:Sampler"\nbroken = "absent:Thing"\nmode = "stranger:Slow"\n'
+        '[project]\nname = "otherlab"\nversion = "1"\n[project.entry-points."moarray.algorithms"]\n'
+        'sampler = "otherlab:Sampler"\nbroken = "absent:Thing"\nmode = "otherlab:Slow"\n'
     )
     install = [
         "install",
@@ -69,5 +69,5 @@ def test_an_installed_package_is_found_through_its_entry_points(here):
     assert "'broken'" in listed.stderr
     assert "moarray:mode" in listed.stdout
     assert clash.returncode == 0
-    assert clash.stderr.count("warning: 'mode' means stranger:Slow (package stranger)") == 1
+    assert clash.stderr.count("warning: 'mode' means otherlab:Slow (package otherlab)") == 1
     assert command("run", "s.toml", "--no-report").returncode == 0

@@ -99,7 +99,7 @@ def wait_for_the_file_clock():
     ],
     ids=["in the function", "on import"],
 )
-def test_an_own_indicator_is_computed_again_when_its_file_changes(here, source):
+def test_a_custom_indicator_is_computed_again_when_its_file_changes(here, source):
     write_problem(3.614)
     Path("mine.py").write_text(
         "from moarray.indicators.definition import indicator\n"

@@ -12,7 +12,7 @@ from moarray.store.results_folder import Store
 
 
 @posix
-def test_a_killed_study_resumes_to_the_same_bits(here):
+def test_a_killed_study_resumes_with_identical_results(here):
     study = write_study(here, '"plugins.py:Slow", "mode"', runs=8)
     with started("--jobs", "2") as process:
         wait_until(lambda: len(run_files("out")) >= 2)
@@ -23,7 +23,7 @@ def test_a_killed_study_resumes_to_the_same_bits(here):
     assert before.items() <= run_files("out").items()
 
 
-def test_raising_dying_and_hanging_plugins_cost_only_their_runs(here, cli):
+def test_plugins_that_raise_crash_or_hang_fail_only_their_own_runs(here, cli):
     names = ("Raising", "Dying", "Hanging", "Sampler")
     write_study(here, ", ".join(f'"plugins.py:{n}"' for n in names), runs=1, extra="timeout = 2")
     code, printed = cli("run", "study.toml", "--out", "out")
@@ -79,7 +79,7 @@ def test_only_new_stale_and_damaged_runs_are_done(here, cli):
     assert moarray.load_results("out").complete
 
 
-def test_an_edit_to_a_neighbouring_module_counts(here):
+def test_editing_an_imported_local_module_makes_runs_stale(here):
     (here / "nearby.py").write_text("SHIFT = 1\n")
     (here / "uses.py").write_text(
         "import moarray\nfrom nearby import SHIFT\n"
@@ -112,7 +112,7 @@ def test_a_second_command_on_a_folder_is_refused(here):
         run(write_study(here, '"mode"'))
 
 
-def test_other_peoples_files_are_not_overwritten(here):
+def test_unrelated_files_are_not_overwritten(here):
     (here / "results.csv").write_text("mine")
     with pytest.raises(moarray.InputError, match="not from moarray"):
         run(write_study(here, '"mode"'), out=".")

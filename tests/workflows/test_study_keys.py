@@ -73,12 +73,12 @@ def test_a_problems_table_takes_a_reference_and_starting_designs(results):
         ({"first_seed": 0}, "first_seed"),
     ],
 )
-def test_a_faulty_key_is_refused(keys, message):
+def test_an_invalid_key_is_refused(keys, message):
     with pytest.raises(moarray.InputError, match=message):
         plan_study(KEYS | keys, {})
 
 
-def test_a_parameter_keeps_its_name_against_a_later_key():
+def test_a_plugin_parameter_takes_precedence_over_a_study_key_of_its_name():
     keys = {"problems": [{"use": "difference-pattern", "start": "mpso"}], "algorithms": ["ga"]}
     with pytest.raises(moarray.InputError, match="difference-pattern: start"):
         plan_study(KEYS | keys, {})

@@ -11,7 +11,7 @@ def cells(**keys):
     return plan_study(KEYS | keys, {}).manifest.cells
 
 
-def test_grids_budgets_and_blocks():
+def test_blocks_and_grids_expand_to_cells_with_their_own_budgets():
     sweep = {"use": "mode", "evaluations": 900, "grid": {"F": [0.5, 0.8]}}
     found = cells(blocks=[{"problems": ["zdt2"], "algorithms": [sweep], "runs": 4}])
     assert [(c.problem, c.algorithm, c.evaluations, c.runs) for c in found] == [
@@ -21,7 +21,7 @@ def test_grids_budgets_and_blocks():
     ]
 
 
-def test_namesakes_are_labelled_by_what_differs():
+def test_entries_of_one_name_are_labelled_by_the_parameters_that_differ():
     found = cells(algorithms=[{"use": "mode", "CR": 1}, {"use": "mode", "CR": 1, "F": 0.5}])
     assert [cell.algorithm for cell in found] == ["mode", "mode (F=0.5)"]
 
@@ -61,7 +61,7 @@ def test_only_settings_change_a_cells_folder():
         ),
     ],
 )
-def test_a_faulty_study_is_refused(keys, message):
+def test_an_invalid_study_is_refused(keys, message):
     with pytest.raises(InputError, match=message):
         cells(**keys)
 

@@ -53,7 +53,7 @@ def best(problems, **keys):
     return frame.groupby("problem", sort=False)["best"].agg(lambda v: [*set(v)]).sum()
 
 
-def test_every_way_of_reading_a_file_or_a_module_is_seen(here, monkeypatch):
+def test_every_way_of_reading_a_file_or_a_module_is_recorded(here, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(here / "elsewhere"))
     problems = [
         constant("a/p.py", "SIZE", 'SIZE = np.loadtxt(Path(__file__).with_name("size.txt"))'),
@@ -91,7 +91,7 @@ def test_every_way_of_reading_a_file_or_a_module_is_seen(here, monkeypatch):
     assert run_files("out") == both
 
 
-def test_a_copy_of_a_project_looks_at_its_own_files(here, monkeypatch):
+def test_a_copied_project_checks_its_own_files(here, monkeypatch):
     Path("one").mkdir()
     monkeypatch.chdir("one")
     problems = [constant("p.py", 'np.loadtxt(HERE / "size.txt")')]
@@ -138,7 +138,7 @@ def test_a_database_is_an_input_unless_the_run_writes_to_it(here):
     assert best(problems) == [2]
 
 
-def test_private_attributes_swapped_files_and_namesakes_share_no_runs(here):
+def test_problems_that_differ_in_private_attributes_file_order_or_path_share_no_runs(here):
     fields = "def __init__(self, k): super().__init__(); self._k = k"
     private = constant("k.py", "self._k", fields=fields)
     with Path("k.py").open("a") as file:
@@ -170,7 +170,7 @@ def lazy(x):
     return numbers_of_mine.K
 
 keys = dict(algorithms=[dict(use="ga", pop_size=4)], runs=1, evaluations=4, report=False)
-moarray.minimize(model.P, "ga", evaluations=30)  # What it counts is no edit.
+moarray.minimize(model.P, "ga", evaluations=30)  # Its call counter is not an edit.
 results = moarray.run_study(problems=[moarray.from_function(lazy, [0], [1]), model.P], **keys)
 print(results.to_frame()["best"].tolist())
 model.K = 11
@@ -197,7 +197,7 @@ def test_a_scripts_lazy_import_is_seen_and_a_patched_module_is_refused(here):
 
 
 def test_a_file_edited_during_a_study_stops_it(here):
-    # Nothing but the operating system's own call edits it, as an editor's would.
+    # The edit is not recorded as the run's output, like an edit in a text editor.
     edit = "import ctypes; libc = ctypes.CDLL(None); libc.rename(b'next.txt', b'size.txt')"
     problems = [constant("p.py", 'np.loadtxt("size.txt")')]
     Path("edits.py").write_text(
@@ -211,7 +211,7 @@ def test_a_file_edited_during_a_study_stops_it(here):
     assert best(problems, **keys) == [2]
 
 
-def test_fresh_runs_all_again_for_good_and_deletes_nothing(cli, monkeypatch):
+def test_fresh_replaces_all_runs_permanently_and_deletes_nothing(cli, monkeypatch):
     use = constant("p.py", 'float(__import__("os").environ["SIZE"])')
     Path("s.toml").write_text(
         f'runs = 1\nevaluations = 30\nproblems = ["{use}"]\nalgorithms = ["ga"]'

@@ -1,0 +1,46 @@
+"""A serialized plugin works in a process that does not have its source file."""
+
+import sys
+import traceback
+from functools import cached_property
+
+import pytest
+
+import moarray
+from moarray.plugins.fingerprint import Fingerprint
+from moarray.plugins.local_imports import forget
+from moarray.plugins.serialization import SerializedPlugin
+
+SOURCE = """
+import moarray
+
+class Failing(moarray.Algorithm):
+    def search(self, task):
+        raise RuntimeError  # the line in the traceback
+"""
+
+
+def test_a_traceback_shows_the_source_although_the_file_is_missing(here):
+    (here / "failing.py").write_text(SOURCE)
+    plugin = moarray.get_algorithm("failing.py:Failing")
+    serialized = SerializedPlugin.of(plugin, Fingerprint(plugin))
+    forget({name: sys.modules[name] for name in serialized.sources})
+    (here / "failing.py").unlink()
+    with pytest.raises(RuntimeError) as raised:
+        serialized.unpack(here).search(None)
+    assert "# the line in the traceback" in "".join(traceback.format_exception(raised.value))
+
+
+def test_a_local_class_keeps_its_cached_properties(here):
+    class Local(moarray.Algorithm):
+        @cached_property
+        def table(self):
+            return [1, 2]
+
+        def search(self, task):
+            yield task.evaluate(task.sample(1))
+
+    serialized = SerializedPlugin.of(Local(), Fingerprint(Local()))
+    copy = serialized.unpack(here)
+    assert copy.table == [1, 2]
+    assert copy.table is copy.table
