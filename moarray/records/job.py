@@ -1,9 +1,8 @@
 """The messages between the main process and a worker: jobs and their outcomes."""
 
-import pickle
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from ..base.array_types import Floats
 from ..plugins.serialization import SerializedPlugin
@@ -79,17 +78,3 @@ class Outcome:
     changed: tuple[str, ...] = ()
     seconds: float = 0.0
     spoils_worker: bool = False
-
-
-def send(pipe: IO[bytes], message: Any) -> None:
-    """Write a pickled message to a pipe, preceded by its length."""
-    data = pickle.dumps(message)
-    pipe.write(len(data).to_bytes(8, "little") + data)
-    pipe.flush()
-
-
-def receive(pipe: IO[bytes]) -> Any:
-    """Read the next message. Returns None if the other side has closed the pipe."""
-    size = int.from_bytes(pipe.read(8), "little")
-    data = pipe.read(size)
-    return pickle.loads(data) if size and len(data) == size else None
