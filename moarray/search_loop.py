@@ -155,7 +155,7 @@ def verified(name: str, yielded: Population, task: Task) -> Population:
             f"{x}. Relax a copy of G",
         }[part]
         raise Unevaluated(f"{name} yielded {message}, also after the yield.")
-    for row in np.flatnonzero(rounded.violation != yielded.violation):
+    for row in np.flatnonzero(rounded.violation != yielded.violation).tolist():
         raise Unevaluated(
             f"{name} yielded the violation {yielded.violation[row]:g} for a design whose "
             f"constraints give {rounded.violation[row]:g}. Relax a copy of the violation."

@@ -87,13 +87,6 @@ class Task:
             start=checked_designs(start, problem.xl, problem.xu, self.integers),
         )
 
-    # Only until testing/ uses run_state.
-    _evaluator = property(lambda self: self._state.evaluator)
-    _box = property(lambda self: self._state.bounds)
-    _refusals = property(
-        lambda self: self._state.refusals, lambda self, n: setattr(self._state, "refusals", n)
-    )
-
     @property
     def budget(self) -> int:
         """The largest number of evaluations."""
