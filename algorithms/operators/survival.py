@@ -81,9 +81,9 @@ def feasible_first(
     n_feasible = len(violation) - int(np.count_nonzero(violation))
     order = np.argsort(violation, kind="stable")
     feasible, infeasible = order[:n_feasible], order[n_feasible:n]
-    violation_ranks = np.searchsorted(violation[infeasible], violation[infeasible]) + 1.0
+    violation_ranks = np.searchsorted(violation[infeasible], violation[infeasible]) + 1
     if n_feasible == 0:
-        return population[infeasible], violation_ranks
+        return population[infeasible], violation_ranks.astype(float)
     rows, standing = choose(population.F[feasible], min(n, n_feasible))
     survivors = population[np.concatenate([feasible[rows], infeasible])]
     return survivors, np.concatenate([standing, standing.max() + violation_ranks])
