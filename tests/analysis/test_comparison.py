@@ -235,7 +235,13 @@ def test_the_ecdf_of_a_distance_scales_with_the_front(here):
 
 def test_a_note_names_a_whole_family_once(here):
     problems = [
-        problem(f"{name} (n_var={n}, instance=1)", name=name, n_var=n, caveats=["Odd."] * (n < odd))
+        problem(
+            f"{name} (n_var={n}, instance=1)",
+            name=name,
+            n_var=n,
+            swept={"n_var": n, "instance": 1},
+            caveats=["Odd."] * (n < odd),
+        )
         for name, odd in (("p", 9), ("q", 3))
         for n in (2, 3, 4)
     ]

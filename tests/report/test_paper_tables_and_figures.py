@@ -32,7 +32,7 @@ THETA = r"$\theta$-DEA"
 def suite(tmp_path_factory):
     """Eight algorithms on 70 problems, as values alone."""
     problems = [
-        problem(f"p{k} (n_obj={m})", None, m, name=f"p{k}", n_var=m + 9)
+        problem(f"p{k} (n_obj={m})", None, m, name=f"p{k}", n_var=m + 9, given={"n_obj": m})
         for m in (3, 5, 8, 10, 15)
         for k in range(14)
     ]

@@ -9,7 +9,7 @@ from ...analysis.caveats import is_pooled
 from ...analysis.comparison import Comparison, Summary
 from ...analysis.results import Results
 from ...analysis.tracks import baseline_among
-from ...records.manifest import ProblemRecord
+from ...records.manifest import ProblemRecord, format_label
 from . import table_formats
 from .comparisons import CAVEAT, MARKS, algorithm_label, caveat_notes, direction, run_counts
 from .table_formats import Best, Table, Typeset
@@ -215,7 +215,7 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
 
 def _row_titles(results: Results, family: list[ProblemRecord], name: str) -> Iterator[str]:
     """The labels without the sizes that the columns M and D show, unless two rows become equal."""
-    titles = [_without_sizes(record) for record in family]
+    titles = [_without_sizes(record, family) for record in family]
     if len({(t, len(r.objectives), r.n_var) for t, r in zip(titles, family)}) < len(family):
         titles = [record.label for record in family]
     for title, record in zip(titles, family):
@@ -224,17 +224,19 @@ def _row_titles(results: Results, family: list[ProblemRecord], name: str) -> Ite
         yield Typeset.of(title, record.latex, marks)
 
 
-def _without_sizes(record: ProblemRecord) -> str:
-    """Remove the sizes from a label such as `dtlz2 (n_obj=5, instance=1)`.
-
-    This edits the text, because a results folder does not record which settings a label lists.
-    """
-    stem, opened, values = record.label.rpartition(" (")
-    if not (opened and values.endswith(")")):
+def _without_sizes(record: ProblemRecord, family: list[ProblemRecord]) -> str:
+    """A generated label such as `dtlz2 (n_obj=5, instance=1)`, without n_obj and n_var."""
+    settings = record.swept or {
+        key: value
+        for key, value in record.given.items()
+        if any(other.given.get(key) != value for other in family)
+    }
+    suffix = format_label("", settings)
+    if not record.label.endswith(suffix):
         return record.label
-    sizes = {f"n_obj={len(record.objectives)}", f"n_var={record.n_var}"}
-    rest = ", ".join(value for value in values[:-1].split(", ") if value not in sizes)
-    return f"{stem} ({rest})" if rest else stem
+    sizes = {"n_obj": len(record.objectives), "n_var": record.n_var}
+    others = {key: value for key, value in settings.items() if (key, value) not in sizes.items()}
+    return format_label(record.label.removesuffix(suffix), others)
 
 
 def _count(summaries: list[Summary], baseline: str) -> str:
