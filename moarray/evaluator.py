@@ -56,7 +56,9 @@ class Evaluator:
         self.fault: BaseException | None = None
         self._failures = 0
         self._allows_failures = self._expects_failures = on_error == "infeasible"
-        self._replay = journal and JournalReplay(journal, budget, self._allows_failures, code)
+        self._replay = (
+            JournalReplay(journal, budget, self._allows_failures, code) if journal else None
+        )
         self._signs = np.concatenate([problem.objective_signs, np.ones(problem.n_constr)])
         self._parallel = ParallelRows(self._evaluate_seeded, max(problem.rows_at_once(), 1))
         self._interrupts: InterruptDetector | None = None

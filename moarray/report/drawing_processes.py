@@ -65,7 +65,7 @@ class Helpers:
 
 
 def _serve(parent: Parent) -> None:
-    import matplotlib.figure  # noqa: F401 (loaded while the parent scores the runs)
+    from .figures import styled_figure  # noqa: F401 (loaded while the parent scores the runs)
 
     function = pickle.loads(parent.receive())
     parent.send("ready")
