@@ -10,8 +10,9 @@ from typing import Any
 from ..base.errors import InputError, unknown
 from ..execution.dask_pool import ClusterPool
 from ..execution.job_runner import InlinePool
-from ..execution.local_pool import LocalPool, available_cores
+from ..execution.local_pool import LocalPool
 from ..planning.study_plan import Plan, plan_study
+from ..processes.operating_system import available_cores
 from ..store.external_results import store_external
 from ..store.results_folder import Store
 from .journal_upgrade import copy_earlier_journals
