@@ -47,7 +47,7 @@ class MOEAD(GeneticAlgorithm):
         batch, local = np.arange(n), np.ones(n, dtype=bool)
         while True:
             yield population
-            parents = population.X[subproblems.mates(batch, local, task.rng)]
+            parents = population.X.take(subproblems.mates(batch, local, task.rng), 0)
             children = task.evaluate(self.vary(parents, task, keep=FIRST_CHILDREN))
             if self.normalize:
                 subproblems.weights = weights / ranges.update(population, subproblems.ideal)

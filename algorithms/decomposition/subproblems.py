@@ -145,6 +145,7 @@ def _replace(
     n, limit = len(weights), draws.shape[1]
     kept, replaceable = np.arange(n), np.empty(n + 1, np.int64)
     current_values = np.full(n, np.nan)  # cached until the ideal point moves
+    child_values = np.empty(n)
     for k in range(len(batch)):
         child, count = n + k, 0
         if violation[child] == np.inf:
@@ -156,14 +157,15 @@ def _replace(
             i = neighbours[batch[k], place] if local[k] else place
             if np.isnan(current_values[i]):
                 current_values[i] = _scalarize(F, kept[i], weights, i, ideal, scale, penalty)
-            closer = _scalarize(F, child, weights, i, ideal, scale, penalty) <= current_values[i]
+            child_values[i] = _scalarize(F, child, weights, i, ideal, scale, penalty)
+            closer = child_values[i] <= current_values[i]
             tied = violation[child] == violation[kept[i]]
             replaceable[count] = i
             count += (violation[child] < violation[kept[i]]) | (tied & closer)
         for place in range(min(count, limit) if limit else count):
             pick = place + int(draws[k, place] * (count - place)) if limit else place
             i, replaceable[pick] = replaceable[pick], replaceable[place]
-            kept[i], current_values[i] = child, np.nan
+            kept[i], current_values[i] = child, child_values[i]
     return kept
 
 
