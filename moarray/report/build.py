@@ -11,9 +11,8 @@ from ..base.safe_files import file_stems
 from ..problem import Problem
 from .draw_figures import Progress, draw_all
 from .drawing_processes import Helpers
-from .figure_catalog import PlannedFigure, plan_figures
+from .figure_catalog import PlannedFigure, is_bundled, plan_figures
 from .figure_kind import ProblemFigure
-from .figures.kinds.ranks import CriticalDifference
 from .figures.rendered_figure import RenderedFigure
 from .html_page import Section, render_page
 from .methods_paragraph import bibliography, methods
@@ -117,7 +116,8 @@ def _sections(
             continue
         if issubclass(figure.kind, ProblemFigure):
             by_problem[figure.label].append(pictures[figure.stem])
-        elif figure.kind is CriticalDifference:  # It is shown beside its table.
+        elif isinstance(figure.subject, Ranking) and is_bundled(figure.kind):
+            # The critical-difference diagram is shown beside its table.
             diagrams[figure.label] = pictures[figure.stem]
         else:
             by_title.setdefault(figure.kind.title, []).append(pictures[figure.stem])

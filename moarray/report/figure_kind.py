@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ..analysis.comparison import Comparison
-from ..analysis.results import CellScores, Results
+from ..analysis.results import Results
 from ..analysis.scoring.cache import digest
+from ..analysis.scoring.cell_scores import CellScores
 from ..base.errors import InputError, unknown
 from ..base.safe_files import file_stems
 from ..problem import Problem

@@ -5,9 +5,7 @@ matplotlib is imported inside the functions, so that an up-to-date report does n
 
 import io
 import textwrap
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,16 +13,13 @@ from typing import TYPE_CHECKING, Any
 from ...analysis.results import Results
 from ...base.safe_files import write_atomically
 from ..tables.table_formats import one_line
+from .matplotlib_settings import COLOURS
+from .matplotlib_settings import figure_style as figure_style
 from .rendered_figure import RenderedFigure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# Okabe and Ito's palette without its yellow, then Paul Tol's muted one: both colour-blind-safe.
-COLOURS = (
-    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000"),
-    *("#882255", "#999933", "#332288", "#44AA99", "#CC6677", "#117733", "#AA4499"),
-)
 _DASHES = ("-", "--", "-.")
 _MARKERS = "os^DvP<X>hp*d"
 REFERENCE_COLOUR = "0.72"
@@ -34,28 +29,6 @@ COLUMN_WIDTH, PAGE_WIDTH, PAGE_HEIGHT = 3.5, 7.16, 8.8
 _LEGEND_HEIGHT = 0.4  # for a legend or a colour bar
 LETTERS_PER_INCH = 14
 DPI = 170
-
-_SETTINGS = {
-    "font.family": "DejaVu Sans",
-    "font.size": 8,
-    **dict.fromkeys(("axes.titlesize", "axes.labelsize", "figure.labelsize"), 8),
-    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7),
-    **dict.fromkeys(("xtick.bottom", "ytick.left", "legend.frameon"), False),
-    **dict.fromkeys(("xtick.major.pad", "ytick.major.pad"), 0),
-    "figure.titlesize": 9,
-    "axes.edgecolor": "0.7",
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.titlepad": 4,
-    "axes.titley": 1.0,  # Placing titles automatically measures every tick again.
-    "axes.prop_cycle": f"cycler(color={[colour[1:] for colour in COLOURS]})",
-    "axes.formatter.limits": (-4, 5),
-    "axes.formatter.useoffset": False,
-    "grid.color": "0.92",
-    "lines.linewidth": 1.1,
-    "lines.markersize": 3.5,
-    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
-}
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -103,16 +76,6 @@ def _short_number(value: float) -> str:
     return (scientific if "e" in plain or len(scientific) + 1 < len(plain) else plain).replace(
         "-", "−"
     )
-
-
-@contextmanager
-def figure_style(reset: bool = True) -> Iterator[None]:
-    """Apply moarray's style. With `reset`, ignore the user's matplotlib settings."""
-    import matplotlib.style
-
-    with matplotlib.style.context(_SETTINGS, after_reset=reset), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
 
 
 def new_figure(width: float, height: float) -> "Figure":

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from .style import figure_style
+from .matplotlib_settings import figure_style
 
 
 class StyledFigure(Figure):

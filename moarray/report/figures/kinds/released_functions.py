@@ -1,8 +1,8 @@
 """The functions that earlier releases exported for three figures. New code uses the classes."""
 
-from .kinds.boxes import Boxes
-from .kinds.progress import Progress
-from .kinds.ranks import CriticalDifference
+from .boxes import Boxes
+from .progress import Progress
+from .ranks import CriticalDifference
 
 boxes = Boxes.draw_with_caption
 critical_difference = CriticalDifference.draw_with_caption
