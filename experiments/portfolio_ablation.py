@@ -2,7 +2,7 @@
 
 from pydantic import field_validator
 
-from moarray.base.errors import unknown
+from moarray.base.errors import unknown_name_error
 from moarray_algorithms.portfolio.optimizer import PARTS, Portfolio
 
 
@@ -19,7 +19,7 @@ class Without(Portfolio):
     @classmethod
     def _check_part(cls, part: str) -> str:
         if part not in PARTS:
-            raise ValueError(str(unknown("part", part, sorted(PARTS))))
+            raise ValueError(str(unknown_name_error("part", part, sorted(PARTS))))
         return part
 
     def parts(self) -> frozenset[str]:

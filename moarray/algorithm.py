@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 
 from .base import size_limits
 from .base.errors import InputError
-from .parameters import Plugin
+from .plugin_base import Plugin
 from .population import Population
 from .task import Task
 
 
-class Unfit(InputError):
+class UnsupportedProblemError(InputError):
     """An algorithm cannot handle a problem's number of objectives, or its constraints."""
 
 
@@ -75,17 +75,17 @@ class Algorithm(Plugin):
             advice = "Choose another algorithm"
             if most == 1:
                 advice += f', or give the problem minimize = "{task.objectives[0]}" and `limits`'
-            raise Unfit(
+            raise UnsupportedProblemError(
                 f"{name} handles {handled} objective{'s' * (most != 1)}, and the problem has "
                 f"{task.n_obj}. {advice}."
             )
         if task.n_constr and not self.handles_constraints:
-            raise Unfit(
+            raise UnsupportedProblemError(
                 f"{name} does not handle constraints, and the problem has {task.n_constr}. "
                 "Choose another algorithm."
             )
         needed = self.first_batch(task)
-        size_limits.refuse_above(
+        size_limits.check_size(
             size_limits.POPULATION_VALUES,
             needed * task.n_var,
             "population × variables",

@@ -98,7 +98,7 @@ class PymooView(PymooProblem):
                 member.CV = violation
 
 
-def evaluate_in_batches(algorithm: Any) -> None:
+def use_direct_evaluation(algorithm: Any) -> None:
     """Make a pymoo algorithm use `evaluate_individuals`, unless it has a custom evaluator."""
     if type(algorithm.evaluator) is Evaluator:
         bypass_pymoo_evaluation(algorithm.evaluator)

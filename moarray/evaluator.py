@@ -12,9 +12,9 @@ from .evaluation.journal import Evaluation, Journal
 from .journal_replay import JournalReplay
 from .population import Population
 from .problem import Problem
-from .problem_validation import Malformed, name_design
+from .problem_validation import MalformedOutputError, add_design_note
 from .processes.operating_system import InterruptDetector
-from .processes.parallel_rows import ParallelRows, own_noise, value_or_exception
+from .processes.parallel_rows import ParallelRows, seeded_by_design, value_or_exception
 
 _MAX_CAUSES = 5
 # To find which design of a batch raised an error, its rows are evaluated again for this long.
@@ -35,7 +35,7 @@ class Evaluator:
     Attributes:
         first_population: The size of the first batch. If all of it fails, the run ends.
         causes: The messages of the first few failed evaluations.
-        fault: An error that ends the run, even if the optimizer catches it.
+        fatal_error: An error that ends the run, even if the optimizer catches it.
     """
 
     def __init__(
@@ -53,7 +53,7 @@ class Evaluator:
         self.evaluate = problem.evaluate
         self.first_population = 1
         self.causes: list[str] = []
-        self.fault: BaseException | None = None
+        self.fatal_error: BaseException | None = None
         self._failures = 0
         self._allows_failures = self._expects_failures = on_error == "infeasible"
         self._replay = (
@@ -82,14 +82,14 @@ class Evaluator:
             if resource:
                 resource.close()
 
-    def refuse_all_failed(self, used: int) -> None:
+    def raise_if_all_failed(self, used: int) -> None:
         """Raise InputError if all of the `used` evaluations so far have failed."""
         if used and self._failures == used:
-            self.fault = InputError(
+            self.fatal_error = InputError(
                 f"all {used} designs of the first population failed, so the cause is probably "
                 f"not in the designs. The first cause: {self.causes[0]}"
             )
-            raise self.fault
+            raise self.fatal_error
 
     def _evaluate_rows(self, X: Floats, used: int) -> Population:
         """Take each row from the journal, or evaluate it and record its values or its error."""
@@ -106,8 +106,8 @@ class Evaluator:
         for rows, result in self._compute(X, np.array(missing, dtype=int), used):
             if isinstance(result, Population):
                 values[rows] = np.hstack([result.F, result.G])
-            elif self._allows_failures and not isinstance(result, Malformed):
-                errors[int(rows[0])] = describe_exception(name_design(result, X[rows[0]]))
+            elif self._allows_failures and not isinstance(result, MalformedOutputError):
+                errors[int(rows[0])] = describe_exception(add_design_note(result, X[rows[0]]))
             else:
                 raise _add_design_note(result, X[rows])
             if self._replay:
@@ -120,7 +120,7 @@ class Evaluator:
         self.causes = [*self.causes, *(errors[row] for row in sorted(errors))][:_MAX_CAUSES]
         # A search that starts from a single design gets a few more tries.
         if used + len(X) >= (self.first_population if self.first_population > 1 else 10):
-            self.refuse_all_failed(used + len(X))
+            self.raise_if_all_failed(used + len(X))
         return Population(X, values[:, : problem.n_obj], values[:, problem.n_obj :])
 
     def _compute(self, X: Floats, rows: Indices, used: int) -> Iterator[tuple[Indices, Any]]:
@@ -132,7 +132,9 @@ class Evaluator:
         if not (self.problem.rows_at_once() or self._expects_failures):
             result = value_or_exception(self._evaluate_seeded, (used + int(rows[0]) + 1, X[rows]))
             self._interrupts.raise_if_interrupted()
-            is_final = isinstance(result, Population | Malformed) or not self._allows_failures
+            is_final = (
+                isinstance(result, Population | MalformedOutputError) or not self._allows_failures
+            )
             if is_final or len(rows) == 1:
                 yield rows, result
                 return
@@ -142,7 +144,7 @@ class Evaluator:
 
     def _evaluate_seeded(self, job: tuple[int, Floats]) -> Population:
         number, X = job
-        with own_noise(X[0], number):
+        with seeded_by_design(X[0], number):
             return self.evaluate(X)
 
     def _journal_values(self, number: int, x: Floats) -> Floats:
@@ -157,28 +159,28 @@ class Evaluator:
             if used == 0 and len(X):
                 self._replay.check_problem_unchanged(self._journal_values)
         except InputError as error:
-            self.fault = error
+            self.fatal_error = error
             raise
         return found
 
     def _locate_failure(self, error: Exception, X: Floats, seconds: float) -> None:
         """Add a note to the error that says which design raises it, if that is found in time."""
-        if isinstance(error, Malformed) or hasattr(error, "failed_design"):
+        if isinstance(error, MalformedOutputError) or hasattr(error, "failed_design"):
             return
         deadline = time.perf_counter() + seconds
         for x in X if len(X) > 1 else ():
             if time.perf_counter() > deadline:
                 break
             if type(value_or_exception(self.evaluate, x[None])) is type(error):
-                name_design(error, x)
+                add_design_note(error, x)
                 return
         _add_design_note(error, X)
 
 
 def _add_design_note(error: Exception, X: Floats) -> Exception:
     if len(X) == 1:
-        return name_design(error, X[0])
-    if not (isinstance(error, Malformed) or hasattr(error, "failed_design")):
+        return add_design_note(error, X[0])
+    if not (isinstance(error, MalformedOutputError) or hasattr(error, "failed_design")):
         error.add_note(
             f"It failed on a batch of {len(X)} designs. To find the design, compute them one by "
             "one: use from_function without `vectorized`."

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from .base.array_types import Floats
-from .base.errors import InputError, validated
+from .base.errors import InputError, build_validated
 from .problem import Problem
-from .problem_validation import Malformed, name_design, none_returned_error
+from .problem_validation import MalformedOutputError, add_design_note, none_returned_error
 
 
 class FunctionProblem(Problem):
@@ -75,7 +75,7 @@ class FunctionProblem(Problem):
         if not self.constraints:
             return _stack_rows(rows, "objectives", self.n_obj)
         if not all(isinstance(row, tuple) and len(row) == 2 for row in rows):
-            raise Malformed(
+            raise MalformedOutputError(
                 "from_function names constraints, so the function must return F, G as a tuple."
             )
         F, G = zip(*rows)
@@ -88,7 +88,7 @@ class FunctionProblem(Problem):
             if (values := self.function(x.copy())) is None:
                 raise none_returned_error(getattr(self.function, "__name__", "the function"))
         except Exception as error:
-            name_design(error, x)
+            add_design_note(error, x)
             raise
         if isinstance(values, float) and not math.isfinite(values):  # It applies to all values.
             F = [values] * self.n_obj
@@ -96,17 +96,17 @@ class FunctionProblem(Problem):
         return values
 
     def _evaluate_in_parallel(self, X: Floats) -> list[Any]:
-        from .processes.parallel_rows import ParallelRows, own_noise
+        from .processes.parallel_rows import ParallelRows, seeded_by_design
 
         def row(x: Floats) -> Any:
-            with own_noise(x):
+            with seeded_by_design(x):
                 return self._evaluate_one(x)
 
         rows: list[Any] = [None] * len(X)
         with closing(ParallelRows(row, self.workers)) as pool:
             for k, outcome in pool.each(list(X)):
                 if isinstance(outcome, Exception):
-                    raise name_design(outcome, X[k])
+                    raise add_design_note(outcome, X[k])
                 rows[k] = outcome
         return rows
 
@@ -160,9 +160,11 @@ def from_function(
         "function": function,
         "lower": np.atleast_1d(xl).tolist(),
         "upper": np.atleast_1d(xu).tolist(),
-        "objective_names": numbered("f", objectives) if isinstance(objectives, int) else objectives,
+        "objective_names": numbered_names("f", objectives)
+        if isinstance(objectives, int)
+        else objectives,
         "constraint_names": (
-            numbered("g", constraints) if isinstance(constraints, int) else constraints
+            numbered_names("g", constraints) if isinstance(constraints, int) else constraints
         ),
         "vectorized": vectorized,
         "integer_indices": _checked_indices(integers),
@@ -172,12 +174,12 @@ def from_function(
         "workers": workers,
         "files": _checked_files(data_files),
     }
-    problem: Problem = validated(FunctionProblem, values, "parameter")
+    problem: Problem = build_validated(FunctionProblem, values, "parameter")
     problem.check_definition()
     return problem
 
 
-def numbered(letter: str, count: int) -> tuple[str, ...]:
+def numbered_names(letter: str, count: int) -> tuple[str, ...]:
     """`count` default names, such as ("f1", "f2") for the letter "f"."""
     return tuple(f"{letter}{k + 1}" for k in range(count))
 
@@ -226,7 +228,7 @@ def _stack_rows(rows: Sequence[Any], kind: str, columns: int) -> Any:
             flat.append([None] * columns if row is None else np.reshape(row, columns))
             np.array(flat[-1], dtype=complex)
         except (TypeError, ValueError):
-            raise Malformed(
+            raise MalformedOutputError(
                 f"the function gave {row!r:.60} for the {kind}, where from_function names "
                 f"{columns}. Return that many numbers, or change `{kind}`."
             ) from None

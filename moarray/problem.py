@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .base.array_types import Floats, Indices
-from .base.errors import InputError, unknown, validated
+from .base.errors import InputError, build_validated, unknown_name_error
 from .population import Population
 from .problem_definition import ProblemDefinition
 from .problem_validation import (
-    Malformed,
+    MalformedOutputError,
     checked_bounds,
     checked_columns,
     checked_integers,
@@ -133,7 +133,9 @@ class Problem(ProblemDefinition):
             if values is None:
                 raise none_returned_error(f"{name}.compute")
             if not (isinstance(values, tuple) and len(values) == 2):
-                raise Malformed(f"{name} names constraints, so compute must return F, G.")
+                raise MalformedOutputError(
+                    f"{name} names constraints, so compute must return F, G."
+                )
             values, G = values[0], checked_columns(name, values[1], "G", len(X), n_constr)
         F = checked_columns(name, values, "F", len(X), n_obj)
         return Population(X, F * self._signs, G)
@@ -162,10 +164,10 @@ class Problem(ProblemDefinition):
             limits: The worst value allowed for other objectives, by name.
         """
         values = {"problem": self, "minimize": minimize, "limits": limits or {}}
-        reduced: SingleObjective = validated(SingleObjective, values)
+        reduced: SingleObjective = build_validated(SingleObjective, values)
         for name in (reduced.minimize, *reduced.limits):
             if name not in self.objectives:
-                raise unknown("objective", name, self.objectives)
+                raise unknown_name_error("objective", name, self.objectives)
         if minimize in reduced.limits:
             raise InputError(f"{minimize!r} is minimized, so take it out of `limits`.")
         return reduced

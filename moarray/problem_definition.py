@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .base.array_types import Floats
 from .base.errors import InputError
-from .parameters import Plugin
+from .plugin_base import Plugin
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

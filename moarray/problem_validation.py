@@ -10,11 +10,11 @@ import numpy as np
 
 from .base import size_limits
 from .base.array_types import Floats, Indices
-from .base.errors import InputError, error_context, unknown
+from .base.errors import InputError, error_context, unknown_name_error
 from .base.objective_signs import objective_signs
 
 
-class Malformed(InputError):
+class MalformedOutputError(InputError):
     """A problem returned values of the wrong form. This ends the run, whatever `on_error` is."""
 
 
@@ -30,7 +30,7 @@ def checked_bounds(name: str, given: Any) -> tuple[Floats, Floats]:
             f"{name} gave the shapes {lower.shape} and {upper.shape}. "
             "Give one lower and one upper limit for each variable."
         )
-    size_limits.refuse_above(
+    size_limits.check_size(
         size_limits.VARIABLES, len(lower), "the number of variables", "Use fewer."
     )
     if not (np.isfinite(lower).all() and np.isfinite(upper).all()):
@@ -77,7 +77,7 @@ def checked_signs(name: str, maximize: Any, objectives: Sequence[str]) -> Floats
     for objective in maximize:
         if objective not in objectives:
             with error_context(f"{name}.maximize"):
-                raise unknown("objective", objective, objectives)
+                raise unknown_name_error("objective", objective, objectives)
     return objective_signs(objectives, maximize)
 
 
@@ -90,7 +90,7 @@ def checked_columns(name: str, values: Any, symbol: str, rows: int, columns: int
     if _any_value(values, lambda value: value is None):
         raise none_returned_error(f"{name}.compute")
     if _any_value(values, np.iscomplexobj):
-        raise Malformed(
+        raise MalformedOutputError(
             f"{name}.compute gave complex {kind}. They have no order: take abs or real."
         )
     try:
@@ -102,7 +102,7 @@ def checked_columns(name: str, values: Any, symbol: str, rows: int, columns: int
     if columns == 1 and array.shape == (rows,):
         return array[:, None]
     got = "a tuple" if isinstance(values, tuple) else f"the shape {array.shape}"
-    raise Malformed(
+    raise MalformedOutputError(
         f"{name}.compute gave {got} for {symbol}, where {rows} designs and "
         f"{columns} {kind} need the shape ({rows}, {columns}). Join the columns with "
         "np.column_stack, and list every objective and constraint by name."
@@ -135,7 +135,7 @@ def none_returned_error(source: str) -> InputError:
     )
 
 
-def name_design(error: Exception, x: Floats) -> Exception:
+def add_design_note(error: Exception, x: Floats) -> Exception:
     """Add a note with the failed design `x` to `error`, and return the same error."""
     if not hasattr(error, "failed_design"):
         vars(error)["failed_design"] = x.copy()

@@ -70,13 +70,13 @@ class RunState:
 
     def evaluate(self, X: Floats) -> Population:
         """Check, evaluate, count and record the rows of X."""
-        if self.evaluator.fault or self.evaluations + len(X) > self.budget:
+        if self.evaluator.fatal_error or self.evaluations + len(X) > self.budget:
             self._refuse()
         self._check_bounds(X)
         try:
             population = self.evaluator(X, self.evaluations)
         except KeyboardInterrupt as interrupt:
-            self.evaluator.fault = interrupt  # The run ends even if the search catches this.
+            self.evaluator.fatal_error = interrupt  # The run ends even if the search catches this.
             raise
         self.hashes.add(population.X, population.F, population.G, population.violation)
         self.evaluations += len(X)
@@ -107,8 +107,8 @@ class RunState:
     def _exit_process(self) -> NoReturn:
         """No exception, not even Ctrl-C, can end a loop around a bare `except:`."""
         try:
-            if self.evaluator.fault:
-                print(f"error: {describe_exception(self.evaluator.fault)}", file=sys.stderr)
+            if self.evaluator.fatal_error:
+                print(f"error: {describe_exception(self.evaluator.fatal_error)}", file=sys.stderr)
             print(f"error: the search {OVERRUN_MESSAGE}", file=sys.stderr, flush=True)
             sys.stdout.flush()
             self.evaluator.close()

@@ -20,20 +20,20 @@ TRACE_POINTS = 20
 _MAX_IDLE_STEPS = 10_000
 
 
-class Idle(InputError):
+class IdleSearchError(InputError):
     """A search keeps yielding without evaluating."""
 
 
-class Unevaluated(InputError):
+class UnevaluatedDesignError(InputError):
     """A search yielded something other than what task.evaluate gave."""
 
 
-class Unstoppable(InputError):
+class BudgetOverrunError(InputError):
     """A search keeps catching the end of its budget."""
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class SearchResult:
     """The outcome of one run.
 
     It holds the feasible, nondominated members of the last population, or for one objective the
@@ -81,7 +81,7 @@ class Result:
         return self.F * (objective_signs(self.objectives, self.maximize) if self.maximize else 1)
 
 
-def run_search(algorithm: Algorithm, task: Task) -> Result:
+def run_search(algorithm: Algorithm, task: Task) -> SearchResult:
     """Run a search to its end. The result and the trace hold only what the task evaluated."""
     name, state = type(algorithm).__name__, run_state(task)
     evaluator, problem, budget = state.evaluator, state.evaluator.problem, state.budget
@@ -91,14 +91,14 @@ def run_search(algorithm: Algorithm, task: Task) -> Result:
         algorithm.check(task)
         evaluator.first_population = algorithm.first_batch(task)
         started = cpu_seconds()
-        for last in steps(algorithm, task):
+        for last in search_steps(algorithm, task):
             used = state.evaluations
             if used >= checkpoint:
                 front = _best_members(name, last, task)
-                trace.append((used, verified(name, front[front.feasible], task).F))
+                trace.append((used, verify_population(name, front[front.feasible], task).F))
                 checkpoint = (used * TRACE_POINTS // budget + 1) * budget / TRACE_POINTS
         seconds = cpu_seconds() - started
-    evaluator.refuse_all_failed(state.evaluations)
+    evaluator.raise_if_all_failed(state.evaluations)
 
     if last is None or len(last) == 0:
         raise InputError(
@@ -110,10 +110,10 @@ def run_search(algorithm: Algorithm, task: Task) -> Result:
             f"{name} left out {unused} of the starting designs: task.initial was asked for fewer.",
             stacklevel=2,
         )
-    final = verified(name, _best_members(name, last, task), task)
+    final = verify_population(name, _best_members(name, last, task), task)
     trace = [*(point for point in trace if point[0] < used), (used, final.F[final.feasible])]
     signs = problem.objective_signs
-    return Result(
+    return SearchResult(
         X=final.X,
         F=final.F,
         G=final.G,
@@ -130,7 +130,7 @@ def run_search(algorithm: Algorithm, task: Task) -> Result:
     )
 
 
-def verified(name: str, yielded: Population, task: Task) -> Population:
+def verify_population(name: str, yielded: Population, task: Task) -> Population:
     """Check that each row of a population is exactly what `task.evaluate` returned.
 
     Args:
@@ -154,16 +154,16 @@ def verified(name: str, yielded: Population, task: Task) -> Population:
             "G": f"the constraints G = {values}, which task.evaluate did not give for the design "
             f"{x}. Relax a copy of G",
         }[part]
-        raise Unevaluated(f"{name} yielded {message}, also after the yield.")
+        raise UnevaluatedDesignError(f"{name} yielded {message}, also after the yield.")
     for row in np.flatnonzero(rounded.violation != yielded.violation).tolist():
-        raise Unevaluated(
+        raise UnevaluatedDesignError(
             f"{name} yielded the violation {yielded.violation[row]:g} for a design whose "
             f"constraints give {rounded.violation[row]:g}. Relax a copy of the violation."
         )
     return rounded
 
 
-def steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
+def search_steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
     """The populations that an algorithm yields, until it returns or its budget is used."""
     name, state = type(algorithm).__name__, run_state(task)
     used, idle_steps = -1, 0
@@ -173,7 +173,7 @@ def steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
             raise InputError(f"{name}.search must yield its population, not return it.")
         try:
             for population in search:
-                if state.has_overrun or state.evaluator.fault:
+                if state.has_overrun or state.evaluator.fatal_error:
                     break
                 if not isinstance(population, Population):
                     raise InputError(
@@ -186,17 +186,17 @@ def steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
                 if idle_steps == _MAX_IDLE_STEPS:
                     if task.remaining == 0:
                         break
-                    raise Idle(
+                    raise IdleSearchError(
                         f"{name}.search took {_MAX_IDLE_STEPS:,} steps without evaluating. "
                         "Call task.evaluate in its loop, or return when it has finished."
                     )
         finally:
             if isinstance(search, Generator):
                 search.close()
-    if state.evaluator.fault:
-        raise state.evaluator.fault
+    if state.evaluator.fatal_error:
+        raise state.evaluator.fatal_error
     if state.has_overrun:
-        raise Unstoppable(f"{name}.search {OVERRUN_MESSAGE}")
+        raise BudgetOverrunError(f"{name}.search {OVERRUN_MESSAGE}")
 
 
 def _best_members(name: str, population: Population, task: Task) -> Population:
@@ -216,7 +216,7 @@ def _check_shapes(name: str, population: Population, task: Task) -> None:
     }
     for part, expected in expected_shapes.items():
         if (shape := np.shape(getattr(population, part))) != expected:
-            raise Unevaluated(
+            raise UnevaluatedDesignError(
                 f"{name} yielded {part} with the shape {shape}, where task.evaluate gives "
                 f"{expected}. Yield X, F and G as it gave them."
             )

@@ -6,7 +6,7 @@ from moarray.plugins.fingerprint import short_hash
 from moarray.records.manifest import CellRecord, Manifest, ProblemRecord
 from moarray.records.report_settings import ReportSettings
 from moarray.records.stored_run import encode_run
-from moarray.search_loop import Result
+from moarray.search_loop import SearchResult
 from moarray.store.results_folder import Store
 from moarray.workflows.study_results import load_results
 
@@ -22,7 +22,7 @@ def problem(label="line", front=LINE, n_obj=None, **keys):
 def result(F, **keys):
     F = np.array(F, float, ndmin=2)
     usual = {"feasible": True, "evaluations": 100, "seconds": 1.0, "trace": [(50, F + 1), (100, F)]}
-    return Result(X=F, F=F, G=F[:, :0], **usual | keys)
+    return SearchResult(X=F, F=F, G=F[:, :0], **usual | keys)
 
 
 def shifted(distance, runs=6, front=LINE):
@@ -45,7 +45,9 @@ def write_folder(folder, problems, runs, cells=None, **settings):
             elif isinstance(run, dict):
                 data = encode_run({"seed": seed, "status": "scored", "scores": run})
             else:
-                data = encode_run({"seed": seed}, run if isinstance(run, Result) else result(run))
+                data = encode_run(
+                    {"seed": seed}, run if isinstance(run, SearchResult) else result(run)
+                )
             store.write_run(records[-1], seed, data)
     report = ReportSettings(**settings)
     store.write_manifest(Manifest(title="Given", report=report, problems=problems, cells=records))

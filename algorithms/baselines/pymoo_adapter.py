@@ -61,7 +61,7 @@ class _TaskBridge:
     """Presents the task as a pymoo problem, and converts pymoo's individuals back."""
 
     def __init__(self, task: Task, algorithm: Any, as_cost: bool, real_operators: bool) -> None:
-        from moarray.as_pymoo_problem import PymooView, evaluate_in_batches
+        from moarray.as_pymoo_problem import PymooView, use_direct_evaluation
 
         self.task, self.as_cost, self.seen = task, as_cost, BestSoFar(task)
         self.failed: Population | None = None
@@ -74,7 +74,7 @@ class _TaskBridge:
         )
         self.variables.n_constr *= not as_cost
         self.view = PymooView(self.variables, self.evaluate)
-        evaluate_in_batches(algorithm)
+        use_direct_evaluation(algorithm)
         if _has_base_named(_sampling(algorithm), "MixedVariableSampling"):
             self.view.declare_vars()
         for holder in (getattr(algorithm, "initialization", None), algorithm):

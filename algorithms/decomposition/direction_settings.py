@@ -42,7 +42,7 @@ class ReferenceDirectionAlgorithm(Algorithm):
 
     def check(self, task: Task) -> None:
         n = self.n_directions(task)
-        size_limits.refuse_above(
+        size_limits.check_size(
             size_limits.POPULATION_VALUES,
             n * max(n, self.first_batch(task)),
             "directions × population",

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from moarray import InputError, Task
 from moarray.base.array_types import Floats, Mask
-from moarray.base.errors import error_context, unknown
+from moarray.base.errors import error_context, unknown_name_error
 
 _Limit: TypeAlias = Annotated[float, Field(allow_inf_nan=True)]
 Scope: TypeAlias = Annotated[
@@ -26,7 +26,7 @@ def check_scope(scope: Scope, task: Task) -> None:
     with error_context("scope"):
         for name, (lower, upper) in scope.items():
             if name not in task.objectives:
-                raise unknown("objective", name, task.objectives)
+                raise unknown_name_error("objective", name, task.objectives)
             if not lower <= upper:
                 raise InputError(f"the limits on {name} are reversed; write [{upper}, {lower}].")
 

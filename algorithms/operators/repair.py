@@ -7,7 +7,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from moarray.base.array_types import Floats
-from moarray.base.errors import unknown
+from moarray.base.errors import unknown_name_error
 from moarray.base.jit import nonallocating_kernel
 
 Repair: TypeAlias = Annotated[
@@ -47,7 +47,9 @@ def repaired(
     elif repair == "random":
         inside = _between(xl[outside[1]], xu[outside[1]], rng)
     else:
-        raise unknown("repair", repair, ["clip", "bounded", "reflect", "midpoint", "random"])
+        raise unknown_name_error(
+            "repair", repair, ["clip", "bounded", "reflect", "midpoint", "random"]
+        )
     nearest[outside] = inside
     return nearest
 

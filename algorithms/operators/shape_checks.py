@@ -17,6 +17,6 @@ def as_designs(X: Floats, xl: Floats, xu: Floats) -> Floats:
 
 def refuse_large_matrix(n: int) -> None:
     """Raise InputError if a matrix for all pairs of `n` candidates would be too large."""
-    size_limits.refuse_above(
+    size_limits.check_size(
         size_limits.POPULATION_VALUES, n * n, "the number of pairs", "Lower pop_size."
     )

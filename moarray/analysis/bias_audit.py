@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.array_types import Floats
 from ..indicators import igd_plus
-from ..search_loop import TRACE_POINTS, Result
+from ..search_loop import TRACE_POINTS, SearchResult
 from ..testing.audit_problems import NEUTRAL, AuditProblem
 from .significance_tests import ALPHA, as_costs, holm, rank_sum
 
@@ -89,7 +89,7 @@ def checkpoints(budget: int) -> Floats:
     return np.arange(1.0, TRACE_POINTS + 1, dtype=np.float64) * (budget / TRACE_POINTS)
 
 
-def log_distances(variant: AuditProblem, result: Result | None, budget: int) -> Floats:
+def log_distances(variant: AuditProblem, result: SearchResult | None, budget: int) -> Floats:
     """log igd+ at each checkpoint, in the neutral problem's units. NaN for a failed run."""
     if result is None:
         return np.full(TRACE_POINTS, np.nan)

@@ -6,10 +6,10 @@ from itertools import chain
 
 import numpy as np
 
-from ..indicators.by_name import lacks, pools
+from ..indicators.by_name import missing_requirement, uses_pooled_front
 from .comparison import Comparison
 from .reference_caveats import reference_notes
-from .results import Results
+from .results import StoredResults
 from .scoring.cell_scores import FINISHED
 
 _MAX_ERRORS_SHOWN = 5
@@ -18,7 +18,7 @@ _MAX_ERRORS_SHOWN = 5
 def notes(comparison: Comparison) -> list[str]:
     """Return all notes on a study, starting with the runs that beat a reference."""
     results = comparison.results
-    found = [*claims(results), *results.manifest.notes, *_shared_notes(results)]
+    found = [*beaten_reference_notes(results), *results.manifest.notes, *_shared_notes(results)]
     for problem in results.problems:
         found += _problem_notes(results, problem)
         for algorithm in results.algorithms_on(problem):
@@ -34,7 +34,7 @@ def notes(comparison: Comparison) -> list[str]:
     return found
 
 
-def claims(results: Results) -> list[str]:
+def beaten_reference_notes(results: StoredResults) -> list[str]:
     """Return a sentence for each cell with runs that are better than the problem's reference."""
     found = []
     for (problem, algorithm), scored in results.scored.items():
@@ -60,19 +60,19 @@ def claims(results: Results) -> list[str]:
     return found
 
 
-def _value_beaten(results: Results, problem: str, algorithm: str) -> str:
+def _value_beaten(results: StoredResults, problem: str, algorithm: str) -> str:
     record = results.problems[problem]
     [sign], [known] = record.signs, min(record.front or [])
     best = sign * np.nanmin(sign * results.scored[problem, algorithm].values("best"))
     return f"value ({best:.6g} against {sign * known:.6g})"
 
 
-def is_pooled(results: Results, problem: str) -> bool:
+def is_pooled(results: StoredResults, problem: str) -> bool:
     """Return whether a score of the problem uses a front pooled from the runs."""
-    return pools(results.problems[problem], results.settings)
+    return uses_pooled_front(results.problems[problem], results.settings)
 
 
-def caveats(results: Results, problems: Iterable[str]) -> dict[str, list[str]]:
+def caveats(results: StoredResults, problems: Iterable[str]) -> dict[str, list[str]]:
     """Return each caveat that these problems declare, with the problems that declare it."""
     found: dict[str, list[str]] = {}
     for problem in problems:
@@ -81,7 +81,7 @@ def caveats(results: Results, problems: Iterable[str]) -> dict[str, list[str]]:
     return found
 
 
-def by_family(results: Results, problems: Sequence[str]) -> list[str]:
+def by_family(results: StoredResults, problems: Sequence[str]) -> list[str]:
     """Return the labels, with "NAME (all N)" in place of all N >= 3 variants of one problem."""
     names = {label: record.name or label for label, record in results.problems.items()}
     sizes, given = Counter(names.values()), Counter(names[label] for label in problems)
@@ -95,7 +95,7 @@ def _list_text(words: Iterable[str], limit: int = 8) -> str:
     return ", ".join(items[:limit]) + f" and {len(items) - limit} more" * (len(items) > limit)
 
 
-def _shared_notes(results: Results) -> Iterator[str]:
+def _shared_notes(results: StoredResults) -> Iterator[str]:
     for caveat, problems in caveats(results, results.problems).items():
         yield f"{_list_text(by_family(results, problems), 30)}: {caveat}"
     meanings = {"proven": "proven optimal", "best known": "the best known, and not proven optimal"}
@@ -107,7 +107,7 @@ def _shared_notes(results: Results) -> Iterator[str]:
     for name in results.settings.indicators or []:
         missing: dict[str, list[str]] = {}
         for problem, record in results.problems.items():
-            if need := lacks(name, record, results.measures):
+            if need := missing_requirement(name, record, results.measures):
                 missing.setdefault(need, []).append(problem)
         for need, problems in missing.items():
             shown = by_family(results, problems)
@@ -115,7 +115,7 @@ def _shared_notes(results: Results) -> Iterator[str]:
             yield f"{_list_text(shown, 30)} {verb} no {name}, which needs {need}."
 
 
-def _problem_notes(results: Results, problem: str) -> Iterator[str]:
+def _problem_notes(results: StoredResults, problem: str) -> Iterator[str]:
     algorithms = results.algorithms_on(problem)
     yield from reference_notes(results, problem)
     budgets: dict[int | None, list[str]] = {}
@@ -128,7 +128,7 @@ def _problem_notes(results: Results, problem: str) -> Iterator[str]:
     yield from _failed_evaluations(results, problem)
 
 
-def _failed_evaluations(results: Results, problem: str) -> Iterator[str]:
+def _failed_evaluations(results: StoredResults, problem: str) -> Iterator[str]:
     cells = {a: results.scored[problem, a] for a in results.algorithms_on(problem)}
     counts = {a: int(np.nansum(scored.values("non_finite"))) for a, scored in cells.items()}
     causes: dict[str, str] = {}  # Each once, with the first design that it was seen for.
@@ -144,7 +144,7 @@ def _failed_evaluations(results: Results, problem: str) -> Iterator[str]:
         yield f"{problem}: an evaluation failed with {cause.rstrip('.')}."
 
 
-def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
+def _zero_hypervolume(results: StoredResults, problem: str) -> Iterator[str]:
     reference = results.scoring_reference(problem)
     counts = {
         algorithm: sum(
@@ -165,7 +165,7 @@ def _zero_hypervolume(results: Results, problem: str) -> Iterator[str]:
     yield f"{problem}: hv is 0 in {runs}: no point is inside the reference point ({point})."
 
 
-def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]:
+def _cell_notes(results: StoredResults, problem: str, algorithm: str) -> Iterator[str]:
     cell, scored = results.cells[problem, algorithm], results.scored[problem, algorithm]
     for status, count in Counter(run.status for run in scored.failures).items():
         first = next(run for run in scored.failures if run.status == status)
@@ -186,7 +186,7 @@ def _cell_notes(results: Results, problem: str, algorithm: str) -> Iterator[str]
         yield f"it stopped after {np.mean(used):,.0f} of {cell.evaluations:,} evaluations (mean)."
 
 
-def _unlisted_notes(results: Results) -> Iterator[str]:
+def _unlisted_notes(results: StoredResults) -> Iterator[str]:
     other_seeds, other_cells = results.store.unlisted_runs(results.manifest)
     if other_seeds:
         yield (
@@ -205,7 +205,7 @@ def _runs(count: int) -> str:
     return f"{count:,} run{'s' * (count != 1)}"
 
 
-def _custom_indicator_notes(results: Results) -> Iterator[str]:
+def _custom_indicator_notes(results: StoredResults) -> Iterator[str]:
     for name, description in results.settings.own_indicators.items():
         cells = {
             pair: s for pair, s in results.scored.items() if name in results.indicators(pair[0])

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ..base.array_types import Floats
-from ..indicators.by_name import DESCRIPTIONS
+from ..indicators.by_name import UNRANKED_INDICATORS
 from . import significance_tests
-from .results import Results
-from .scoring.cell_scores import OF_THE_RUN
+from .results import StoredResults
+from .scoring.cell_scores import NOT_FROM_FRONT
 from .significance_tests import ALPHA, Friedman
 from .tracks import Track, baseline_among, study_tracks
 
@@ -73,7 +73,7 @@ class Comparison:
     `summaries[problem, indicator]` has all algorithms on the problem, each as in its first track.
     """
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: StoredResults) -> None:
         self.results = results
         self.members = study_tracks(results)
         self.by_track = {
@@ -131,12 +131,12 @@ class Comparison:
     def rankings_among(self, algorithms: Sequence[str]) -> list[Ranking]:
         """The rankings as they would be if the study had only these algorithms."""
         rankings = []
-        for name in (n for n in self.indicators if n not in ("seconds", *DESCRIPTIONS)):
+        for name in (n for n in self.indicators if n not in ("seconds", *UNRANKED_INDICATORS)):
             for track, problems in self.tracks(name).items():
                 tables = [self.by_track[track][problem, name] for problem in problems]
                 common = [a for a in algorithms if all(a in t and t[a].runs for t in tables)]
                 if len(problems) >= 2 and len(common) >= 2:
-                    orders = [_ranks([standing(table[a]) for a in common]) for table in tables]
+                    orders = [_ranks([ranking_key(table[a]) for a in common]) for table in tables]
                     test = significance_tests.friedman(np.array(orders, dtype=float))
                     rankings.append(Ranking(name, common, problems, test, track))
         return rankings
@@ -150,9 +150,9 @@ class Comparison:
 
     def _summarize(self, problem: str, name: str, algorithms: list[str]) -> dict[str, Summary]:
         table = {algorithm: self._summary(problem, algorithm, name) for algorithm in algorithms}
-        if name in DESCRIPTIONS:
+        if name in UNRANKED_INDICATORS:
             return table
-        keys = {a: standing(summary) for a, summary in table.items() if summary.runs}
+        keys = {a: ranking_key(summary) for a, summary in table.items() if summary.runs}
         for algorithm, key in keys.items():
             table[algorithm].best = key == min(keys.values()) < max(keys.values())
         baseline = baseline_among(self.results, algorithms)
@@ -180,16 +180,16 @@ class Comparison:
         return summary
 
 
-def columns(results: Results, problem: str) -> list[str]:
+def columns(results: StoredResults, problem: str) -> list[str]:
     """Return a problem's indicators and "seconds", except those that imported fronts lack."""
     names = list(dict.fromkeys([*results.indicators(problem), "seconds"]))
     if all(results.cells[problem, a].external for a in results.algorithms_on(problem)):
         custom = results.settings.own_indicators
-        return [name for name in names if name not in OF_THE_RUN or name in custom] or names
+        return [name for name in names if name not in NOT_FROM_FRONT or name in custom] or names
     return names
 
 
-def compared(results: Results) -> Comparison:
+def get_comparison(results: StoredResults) -> Comparison:
     """Return the comparison of these results. It is computed once, and then reused."""
     if "_comparison" not in vars(results):
         vars(results)["_comparison"] = Comparison(results)
@@ -197,7 +197,7 @@ def compared(results: Results) -> Comparison:
     return comparison
 
 
-def standing(summary: Summary) -> tuple[float, float]:
+def ranking_key(summary: Summary) -> tuple[float, float]:
     """Return a sort key: first the fraction of runs without a score, then the centre.
 
     This order prevents an algorithm from winning because its worst runs failed.

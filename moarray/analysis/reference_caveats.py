@@ -5,20 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base.array_types import Floats
-from ..indicators.by_name import pools
-from ..indicators.reference_front_faults import point_text, reference_warnings
-from .results import Results
+from ..indicators.by_name import uses_pooled_front
+from ..indicators.reference_front_warnings import point_text, reference_warnings
+from .results import StoredResults
 from .scoring.cell_scores import feasible_F
 
 _NAMED_POINTS = 3
 
 
-def reference_notes(results: Results, problem: str) -> Iterator[str]:
+def reference_notes(results: StoredResults, problem: str) -> Iterator[str]:
     """Yield warnings about a given front, or notes on how a front was pooled."""
     record = results.problems[problem]
     for warning in reference_warnings(record, results.dominated_reference_rows(problem)):
         yield f"Warning: {warning}"
-    if not pools(record, results.settings):
+    if not uses_pooled_front(record, results.settings):
         return
     what = "best-known value" if len(record.objectives) == 1 else "reference front"
     if instances := results.pooled_instances(problem):
@@ -31,7 +31,7 @@ def reference_notes(results: Results, problem: str) -> Iterator[str]:
 
 
 def _instance_notes(
-    results: Results, problem: str, instances: list[int], what: str
+    results: StoredResults, problem: str, instances: list[int], what: str
 ) -> Iterator[str]:
     yield f"{problem} has no {what}, so one is pooled for each instance from the runs of its seed."
     digests = [results.digests[problem, a] for a in results.algorithms_on(problem)]
@@ -49,7 +49,7 @@ def _instance_notes(
         )
 
 
-def _penalty_notes(results: Results, problem: str) -> Iterator[str]:
+def _penalty_notes(results: StoredResults, problem: str) -> Iterator[str]:
     seeds: list[int | None] = [*results.pooled_instances(problem)] or [None]
     found = [
         (seed, point)
@@ -69,7 +69,7 @@ def _penalty_notes(results: Results, problem: str) -> Iterator[str]:
     )
 
 
-def _origin(results: Results, problem: str, seed: int | None, point: Floats) -> str:
+def _origin(results: StoredResults, problem: str, seed: int | None, point: Floats) -> str:
     """The point, with the first run that holds it."""
     text = point_text(results.problems[problem], point)
     for algorithm in results.algorithms_on(problem):

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..base.array_types import Floats
-from ..base.errors import InputError, error_context, unknown
+from ..base.errors import InputError, error_context, unknown_name_error
 from ..indicators import custom
-from ..indicators.by_name import MEASURES, ScoringReference, applies, score
+from ..indicators.by_name import BUNDLED_INDICATORS, ScoringReference, applies, score
 from ..plugins.loading import load_attribute
 from ..records.published_values import Published
-from ..search_loop import Result
-from .results import Results
+from ..search_loop import SearchResult
+from .results import StoredResults
 from .scoring.cell_scores import feasible_F
 from .verdicts import (
     Estimate,
@@ -29,7 +29,7 @@ from .verdicts import (
 
 
 @dataclass(frozen=True)
-class Line:
+class VerdictRow:
     """One published value, our estimate of it, and the verdict.
 
     An algorithm that the user has `added` is compared with the best published value in its row.
@@ -45,7 +45,9 @@ class Line:
     design: Floats | None = None
 
 
-def compare(table: Published, results: Results, folder: Path, added: list[str]) -> list[Line]:
+def compare(
+    table: Published, results: StoredResults, folder: Path, added: list[str]
+) -> list[VerdictRow]:
     """Return a line for each value of a published table.
 
     Args:
@@ -63,7 +65,7 @@ def compare(table: Published, results: Results, folder: Path, added: list[str]) 
         return list(lines)
 
 
-def _computed_lines(table: Published, results: Results, folder: Path) -> Iterator[Line]:
+def _computed_lines(table: Published, results: StoredResults, folder: Path) -> Iterator[VerdictRow]:
     function = load_attribute(str(table.computed), folder)
     try:
         found = function(results)
@@ -74,13 +76,15 @@ def _computed_lines(table: Published, results: Results, folder: Path) -> Iterato
             ours = found.get((row, column) if column else row)
             ours = ours if ours is None or isinstance(ours, Estimate) else Estimate(float(ours))
             if ours is None:
-                yield Line(row, column, published, None, "not comparable", "no result")
+                yield VerdictRow(row, column, published, None, "not comparable", "no result")
             else:
                 unit, better = _unit(table, column or row), _direction(table, results, row)
                 yield _judged_line(table, row, column, published, ours, unit, better)
 
 
-def _measured_lines(table: Published, results: Results, added: list[str]) -> Iterator[Line]:
+def _measured_lines(
+    table: Published, results: StoredResults, added: list[str]
+) -> Iterator[VerdictRow]:
     for problem, values in table.rows().items():
         for algorithm, published in values.items():
             if not (table.statistic == "ratio" and algorithm == table.relative_to):
@@ -95,19 +99,19 @@ def _measured_lines(table: Published, results: Results, added: list[str]) -> Ite
 
 
 def _cell_line(
-    table: Published, results: Results, problem: str, algorithm: str, published: float
-) -> Line:
+    table: Published, results: StoredResults, problem: str, algorithm: str, published: float
+) -> VerdictRow:
     values, designs = _samples(table, results, problem, algorithm)
     defined = values[np.isfinite(values)]
     failed = len(results.scored[problem, algorithm].failures)
     better = _direction(table, results, problem)
     if len(values) == failed and not (failed and table.statistic == "rate"):
-        return Line(problem, algorithm, published, None, "not comparable", "no run finished")
+        return VerdictRow(problem, algorithm, published, None, "not comparable", "no run finished")
     if table.statistic == "rate":
         return _rate_line(table, problem, algorithm, int(published), len(defined), len(values))
     if len(defined) == 0:
         verdict = "not comparable" if table.not_comparable else "worse"
-        return Line(problem, algorithm, published, None, verdict, "no run gave a value")
+        return VerdictRow(problem, algorithm, published, None, verdict, "no run gave a value")
 
     remarks, undefined = [], len(values) - len(defined)
     if undefined and table.statistic == "median":
@@ -125,7 +129,7 @@ def _cell_line(
     elif table.statistic == "ratio":
         base = _samples(table, results, problem, str(table.relative_to))[0]
         if not np.isfinite(base).any():
-            return Line(
+            return VerdictRow(
                 problem, algorithm, published, None, "not comparable", "no base to divide by"
             )
         published /= table.rows()[problem][str(table.relative_to)]
@@ -152,7 +156,7 @@ def _cell_line(
 
 def _rate_line(
     table: Published, row: str, name: str, published: int, successes: int, runs: int
-) -> Line:
+) -> VerdictRow:
     published_runs = table.runs or runs
     verdict = (
         "not comparable"
@@ -162,7 +166,9 @@ def _rate_line(
     remark = f"{successes} of {runs} runs, the paper {published} of {published_runs}"
     if verdict == "not comparable" and not table.not_comparable:
         remark += "; too few runs to confirm a rate"
-    return Line(row, name, published / published_runs, Estimate(successes / runs), verdict, remark)
+    return VerdictRow(
+        row, name, published / published_runs, Estimate(successes / runs), verdict, remark
+    )
 
 
 def _judged_line(
@@ -173,7 +179,7 @@ def _judged_line(
     ours: Estimate,
     unit: str | None,
     better: str | float,
-) -> Line:
+) -> VerdictRow:
     if table.not_comparable:
         verdict = "not comparable"
     elif table.statistic == "ratio":
@@ -183,11 +189,13 @@ def _judged_line(
     else:
         verdict = judge(ours, published, tolerance(published, unit), better)
     unclear = verdict == "not comparable" and not table.not_comparable
-    return Line(row, name, published, ours, verdict, "our runs vary too much to tell" * unclear)
+    return VerdictRow(
+        row, name, published, ours, verdict, "our runs vary too much to tell" * unclear
+    )
 
 
 def _samples(
-    table: Published, results: Results, problem: str, algorithm: str
+    table: Published, results: StoredResults, problem: str, algorithm: str
 ) -> tuple[Floats, list[Floats | None]]:
     """The measure in each run, NaN where it failed or has none, and the design that gave it."""
     record, name = results.problems[problem], table.measure
@@ -211,9 +219,9 @@ def _samples(
 
 def _measure(
     table: Published,
-    results: Results,
+    results: StoredResults,
     reference: ScoringReference,
-    result: Result,
+    result: SearchResult,
     design_values: dict[str, Any],
 ) -> tuple[float, int]:
     """Return a run's value of the table's measure, in the problem's signs, and its row of F."""
@@ -233,7 +241,7 @@ def _measure(
         return getattr(result, name.replace("-", "_")) or np.nan, 0
     if name in results.settings.own_indicators and results.measures[name].function:
         return custom.measure(results.measures[name], F[rows], reference.front)[0], 0
-    if name in MEASURES and applies(name, record):
+    if name in BUNDLED_INDICATORS and applies(name, record):
         return score(name, F[rows], reference), 0
     if isinstance(design_values.get(name), str):
         raise InputError(
@@ -241,15 +249,15 @@ def _measure(
         )
     if name in design_values:
         return float(design_values[name]), 0
-    usable = [measure for measure in MEASURES if applies(measure, record)]
-    raise unknown("measure", name, [*record.objectives, *usable, *design_values])
+    usable = [measure for measure in BUNDLED_INDICATORS if applies(measure, record)]
+    raise unknown_name_error("measure", name, [*record.objectives, *usable, *design_values])
 
 
 def _unit(table: Published, name: str) -> str | None:
     return table.unit or {"db": "dB", "dbi": "dB", "deg": "degrees"}.get(name.rpartition("_")[2])
 
 
-def _direction(table: Published, results: Results, row: str) -> str | float:
+def _direction(table: Published, results: StoredResults, row: str) -> str | float:
     name, record = table.measure, results.problems.get(row)
     higher = name in results.measures and results.measures[name].higher_is_better
     if record and name in (*record.objectives, *results.measures):

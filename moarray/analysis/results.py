@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base.array_types import Floats
-from ..base.errors import InputError, unknown, validated
+from ..base.errors import InputError, build_validated, unknown_name_error
 from ..indicators import by_name, custom
-from ..indicators.by_name import MEASURES, ScoringReference
+from ..indicators.by_name import BUNDLED_INDICATORS, ScoringReference
 from ..indicators.definition import Indicator
 from ..population import is_nondominated
 from ..records.manifest import CellRecord, ProblemRecord
 from ..records.report_settings import ReportKeys, ReportSettings
 from ..records.stored_run import DamagedRun, StoredRun
-from ..search_loop import Result
+from ..search_loop import SearchResult
 from ..store.results_folder import Store
 from .parameter_sweeps import parameter_columns
 from .scoring.cache import Cache, digest, scoring_code
@@ -37,7 +37,7 @@ Pair = tuple[str, str]  # the labels of a problem and an algorithm
 _DETAIL_COLUMNS = ("feasible", "points", "non_finite")
 
 
-class Results:
+class StoredResults:
     """The runs and scores of a results folder. `moarray.Results` adds tables and figures.
 
     Args:
@@ -62,7 +62,7 @@ class Results:
         self.algorithms = self.manifest.algorithms
         self.cells = {(cell.problem, cell.algorithm): cell for cell in self.manifest.cells}
         if self.settings.baseline not in (None, *self.algorithms):
-            raise unknown("baseline", self.settings.baseline, self.algorithms)
+            raise unknown_name_error("baseline", self.settings.baseline, self.algorithms)
         self._references: dict[tuple[str, int | None], ScoringReference] = {}
         self._scored: dict[Pair, CellScores] = {}
         self._custom_values = CustomIndicatorValues(
@@ -105,14 +105,14 @@ class Results:
         fixed = [
             *dict.fromkeys([*COLUMNS, *(self.settings.indicators or []), *shown, *_DETAIL_COLUMNS])
         ]
-        varied = parameter_columns(self.manifest, taken=[*fixed, *MEASURES])
+        varied = parameter_columns(self.manifest, taken=[*fixed, *BUNDLED_INDICATORS])
         rows = []
         for pair, scored in self.scored.items():
             settings = {name: values[pair] for name, values in varied.items() if pair in values}
             rows += [row | settings for row in scored.rows]
         return [*fixed, *varied], rows
 
-    def result(self, problem: str, algorithm: str, seed: int) -> Result:
+    def result(self, problem: str, algorithm: str, seed: int) -> SearchResult:
         """Return the result of one run. Raises InputError unless the run has finished."""
         name = f"seed {seed} of {algorithm} on {problem}"
         run = next(self.runs(problem, algorithm, [seed]), None)
@@ -163,13 +163,13 @@ class Results:
     def record(self, problem: str) -> ProblemRecord:
         """Return the manifest's record of the problem with this label."""
         if problem not in self.problems:
-            raise unknown("problem", problem, self.problems)
+            raise unknown_name_error("problem", problem, self.problems)
         return self.problems[problem]
 
     def cell(self, problem: str, algorithm: str) -> CellRecord:
         """Return the manifest's record of the runs of one algorithm on one problem."""
         if (self.record(problem).label, algorithm) not in self.cells:
-            raise unknown("algorithm", algorithm, self.algorithms_on(problem))
+            raise unknown_name_error("algorithm", algorithm, self.algorithms_on(problem))
         return self.cells[problem, algorithm]
 
     def algorithms_on(self, problem: str) -> list[str]:
@@ -183,7 +183,9 @@ class Results:
 
     def indicators(self, problem: str) -> list[str]:
         """Return the names of the indicators that are computed for a problem."""
-        return by_name.chosen_for(self.problems[problem], self.settings.indicators, self.measures)
+        return by_name.choose_indicators(
+            self.problems[problem], self.settings.indicators, self.measures
+        )
 
     def leading(self, problem: str) -> str:
         """Return the name of the indicator that measures the progress of a run on a problem."""
@@ -192,7 +194,7 @@ class Results:
     def headline(self, problem: str) -> str:
         """Return the main indicator of a problem: `leading`, or else the first in the tables."""
         names = self.indicators(problem)
-        scores = [name for name in names if name not in by_name.DESCRIPTIONS]
+        scores = [name for name in names if name not in by_name.UNRANKED_INDICATORS]
         return self.leading(problem) if self.leading(problem) in names else (scores or names)[0]
 
     def higher_is_better(self, problem: str, name: str) -> bool:
@@ -339,10 +341,10 @@ def override_settings(
 ) -> tuple[ReportSettings, dict[str, Indicator]]:
     """Return the new settings, and the custom indicators that the caller has named."""
     changed = {key: value for key, value in given.items() if value is not None}
-    requested = validated(ReportKeys, changed).indicators
+    requested = build_validated(ReportKeys, changed).indicators
     names, loaded = custom.resolve(requested or [], Path(), stored.own_indicators)
     descriptions = stored.own_indicators | {name: custom.describe(f) for name, f in loaded.items()}
     changed |= {"own_indicators": descriptions} | (
         {} if requested is None else {"indicators": names}
     )
-    return validated(ReportSettings, dict(stored) | changed), loaded
+    return build_validated(ReportSettings, dict(stored) | changed), loaded

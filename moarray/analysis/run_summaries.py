@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.array_types import Floats
-from ..base.polyline import knee
+from ..base.polyline import knee_index
 from ..population import is_nondominated, lazy_moocore
-from .results import Results
+from .results import StoredResults
 from .scoring.cell_scores import feasible_F
 from .significance_tests import ALPHA, Friedman, as_costs
 
@@ -25,7 +25,7 @@ class Design:
 
 
 def chosen_design(
-    results: Results, label: str, algorithms: Sequence[str] | None = None
+    results: StoredResults, label: str, algorithms: Sequence[str] | None = None
 ) -> Design | None:
     """The best design of these algorithms' runs, or with several objectives the knee of them."""
     reference = results.scoring_reference(label)
@@ -40,7 +40,7 @@ def chosen_design(
                 kept = kept[np.unique(front[kept], axis=0, return_index=True)[1]]
                 kept = kept[:: len(kept) // 5000 + 1]
                 front, designs = front[kept], [designs[k] for k in kept]
-    return designs[knee(front)] if designs else None
+    return designs[knee_index(front)] if designs else None
 
 
 def attainment_surface(sets: list[Floats], runs: int) -> Floats:
@@ -54,7 +54,7 @@ def attainment_surface(sets: list[Floats], runs: int) -> Floats:
     return corners[np.argsort(corners[:, 0])]
 
 
-def attained_share(sets: list[Floats], x: Floats, y: Floats) -> Floats:
+def attained_fraction(sets: list[Floats], x: Floats, y: Floats) -> Floats:
     """Return the fraction of the sets that weakly dominate each grid point, one row per y."""
     counts = np.zeros((len(y), len(x)))
     for F in sets:
@@ -64,13 +64,15 @@ def attained_share(sets: list[Floats], x: Floats, y: Floats) -> Floats:
     return counts / max(len(sets), 1)
 
 
-def selecting_indicator(results: Results, problem: str) -> str:
+def selecting_indicator(results: StoredResults, problem: str) -> str:
     """The indicator by which the figure of fronts chooses the best or the median run."""
     names = [name for name in results.indicators(problem) if name != "success"]
     return names[0] if names and results.settings.shown_run == "best" else results.leading(problem)
 
 
-def shown_front(results: Results, problem: str, algorithm: str, by: str, best: bool) -> Floats:
+def shown_front(
+    results: StoredResults, problem: str, algorithm: str, by: str, best: bool
+) -> Floats:
     """Return the front of the best or the median run by the indicator `by`. Empty if it failed."""
     sample = results.scored[problem, algorithm].sample(by)
     costs = as_costs(np.array([*sample.values()], float), results.higher_is_better(problem, by))
@@ -113,7 +115,9 @@ def column_quartiles(values: Floats) -> Floats:
     return (1 - weight) * below + weight * above
 
 
-def progress_quartiles(results: Results, problem: str, algorithm: str) -> tuple[Floats, Floats]:
+def progress_quartiles(
+    results: StoredResults, problem: str, algorithm: str
+) -> tuple[Floats, Floats]:
     """Return `quartiles` of the leading indicator over the runs of one cell."""
     scored = results.scored[problem, algorithm]
     worst = -np.inf if results.higher_is_better(problem, results.leading(problem)) else np.inf
@@ -122,7 +126,9 @@ def progress_quartiles(results: Results, problem: str, algorithm: str) -> tuple[
     return quartiles(curves, [worst] * len(scored.failures))
 
 
-def logged(results: Results, problem: str, algorithm: str) -> dict[str, tuple[Floats, Floats]]:
+def log_quartiles(
+    results: StoredResults, problem: str, algorithm: str
+) -> dict[str, tuple[Floats, Floats]]:
     """The quartiles of each name that the algorithm gave to `task.log`."""
     curves: dict[str, list[Floats]] = {}
     for run in results.runs(problem, algorithm) if results.scored[problem, algorithm].logs else ():
@@ -146,7 +152,7 @@ def cliques(ranks: Floats, difference: float) -> list[tuple[int, int]]:
     ]
 
 
-def score_quartiles(results: Results, pair: tuple[str, str] | None, name: str) -> Floats:
+def score_quartiles(results: StoredResults, pair: tuple[str, str] | None, name: str) -> Floats:
     """Return the quartiles of an indicator in a cell. Runs without a value count as worst."""
     if pair is None or not (sample := results.scored[pair].sample(name)):
         return np.full(3, np.nan)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.array_types import Floats
-from .results import Results
+from .results import StoredResults
 from .tracks import study_tracks
 
 _COCO_BEYOND = -(10 ** np.linspace(-4, -5, 6))
@@ -42,7 +42,7 @@ class Group:
     algorithms: list[str]
 
 
-def groups(results: Results) -> dict[str, Group]:
+def groups(results: StoredResults) -> dict[str, Group]:
     """The problems that share a figure: those of one track, with one objective or with more."""
     found: dict[tuple[str, bool], dict[str, list[str]]] = {}
     for track, problems in study_tracks(results).items():
@@ -60,7 +60,7 @@ def groups(results: Results) -> dict[str, Group]:
 
 
 def runtimes(
-    results: Results, problems: list[str], algorithms: Sequence[str] | None = None
+    results: StoredResults, problems: list[str], algorithms: Sequence[str] | None = None
 ) -> Runtimes:
     """Return the ECDF of each algorithm with traces on all problems. Failed runs reach nothing."""
     wanted = algorithms or results.algorithms
@@ -95,19 +95,19 @@ def runtimes(
     return Runtimes(problems, curves, rules, [a for a in present if a not in curves], start)
 
 
-def _costs(results: Results, problem: str, curve: Floats) -> Floats:
+def _costs(results: StoredResults, problem: str, curve: Floats) -> Floats:
     sign = -1 if results.higher_is_better(problem, results.leading(problem)) else 1
     return np.where(np.isnan(curve[:, 1]), np.inf, sign * curve[:, 1])
 
 
-def _instances(results: Results, problem: str) -> Sequence[int | None]:
+def _instances(results: StoredResults, problem: str) -> Sequence[int | None]:
     """The seeds whose runs have targets of their own, or only None if all runs share them."""
     cells = [results.scored[problem, a] for a in results.algorithms_on(problem)]
     traced = {seed for cell in cells for seed in cell.progress_seeds}
     return [seed for seed in results.pooled_instances(problem) if seed in traced] or [None]
 
 
-def _targets(results: Results, problem: str, instance: int | None) -> tuple[Floats, str]:
+def _targets(results: StoredResults, problem: str, instance: int | None) -> tuple[Floats, str]:
     """Return the targets as costs, and a description of them."""
     name, reference = results.leading(problem), results.scoring_reference(problem, instance)
     if name == "hv-gap":

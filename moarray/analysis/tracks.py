@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from .results import Results
+from .results import StoredResults
 
 # The title of a block, or None for the blocks that have no title.
 Track = str | None
 
 
-def study_tracks(results: Results) -> dict[Track, dict[str, list[str]]]:
+def study_tracks(results: StoredResults) -> dict[Track, dict[str, list[str]]]:
     """For each track, its problems, and for each of those the algorithms that the track runs."""
     tracks: dict[Track, dict[str, list[str]]] = {}
     for problem, record in results.problems.items():
@@ -20,6 +20,6 @@ def study_tracks(results: Results) -> dict[Track, dict[str, list[str]]]:
     return tracks
 
 
-def baseline_among(results: Results, algorithms: Sequence[str]) -> str:
+def baseline_among(results: StoredResults, algorithms: Sequence[str]) -> str:
     """The study's baseline if it is one of these algorithms, and otherwise the first of them."""
     return next((a for a in algorithms if a == results.settings.baseline), algorithms[0])

@@ -9,14 +9,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ..provenance.user_code import is_users
+from ..provenance.user_code import is_user_path
 
 
 class InputError(ValueError):
     """Bad input that the user can fix. The command line prints it without a traceback."""
 
 
-def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+def unknown_name_error(kind: str, name: object, valid: Iterable[str]) -> InputError:
     """The error for an unknown `name` of some `kind`, with the nearest of the `valid` names."""
     choices = {choice.lower(): choice for choice in valid}
     nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
@@ -38,7 +38,7 @@ def error_context(place: object) -> Iterator[None]:
         raise (error if place is None else InputError(f"{place}: {error}")) from None
 
 
-def validated(model: Any, values: dict[str, Any], kind: str = "key") -> Any:
+def build_validated(model: Any, values: dict[str, Any], kind: str = "key") -> Any:
     """Build a pydantic model, or raise InputError with one sentence for each invalid value.
 
     Args:
@@ -60,7 +60,7 @@ def validated(model: Any, values: dict[str, Any], kind: str = "key") -> Any:
 
 def _error_sentence(model: Any, kind: str, key: object, detail: Any) -> str:
     if detail["type"] == "extra_forbidden":
-        return str(unknown(kind, key, model.model_fields))
+        return str(unknown_name_error(kind, key, model.model_fields))
     if detail["type"] == "missing" and len(detail["loc"]) == 1:
         return f"The {kind} {key!r} is missing; add it."
     message = detail["msg"].removeprefix("Value error, ").rstrip(".")
@@ -93,6 +93,6 @@ def _last_user_frame(error: BaseException) -> traceback.FrameSummary | None:
     user_frames = [
         f
         for f in frames
-        if not f.filename.startswith("<frozen") and is_users(str(Path(f.filename).absolute()))
+        if not f.filename.startswith("<frozen") and is_user_path(str(Path(f.filename).absolute()))
     ]
     return user_frames[-1] if user_frames else None

@@ -8,7 +8,7 @@ from .overflow_scaling import safe_factor
 FRONT_POINTS = 1000
 
 
-def along_front(F: Floats) -> Floats:
+def sort_along_front(F: Floats) -> Floats:
     """The rows of F sorted by increasing f1, and by decreasing f2 where f1 is equal."""
     return F[np.lexsort((-F[:, 1], F[:, 0]))]
 
@@ -22,7 +22,7 @@ def arc_lengths(points: Floats) -> Floats:
 
 def resample(points: Floats, n_points: int | None = None) -> Floats:
     """`n_points` points at even steps along the polyline through a front."""
-    points = along_front(points)
+    points = sort_along_front(points)
     lengths = arc_lengths(points)
     targets = np.linspace(0, lengths[-1], n_points or FRONT_POINTS)
     return np.column_stack([np.interp(targets, lengths, column) for column in points.T])
@@ -30,7 +30,7 @@ def resample(points: Floats, n_points: int | None = None) -> Floats:
 
 def resample_pieces(points: Floats, n_points: int) -> Floats:
     """As `resample`, for a densely sampled front with gaps, in which no points are placed."""
-    points = along_front(points)
+    points = sort_along_front(points)
     steps = np.diff(arc_lengths(points))
     gap = steps > 10 * np.median(steps)
     # A gap keeps a tiny length, because np.interp needs increasing values.
@@ -39,7 +39,7 @@ def resample_pieces(points: Floats, n_points: int) -> Floats:
     return np.column_stack([np.interp(targets, lengths, column) for column in points.T])
 
 
-def knee(F: Floats) -> int:
+def knee_index(F: Floats) -> int:
     """The row with the least sum of objectives, each scaled by its range over F."""
     spread = np.ptp(F, axis=0)
     return int(np.argmin(((F - F.min(axis=0)) / np.where(spread > 0, spread, 1)).sum(axis=1)))

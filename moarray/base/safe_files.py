@@ -9,12 +9,12 @@ from pathlib import Path
 
 from .errors import InputError
 
-PARTIAL = ".partial"
+PARTIAL_SUFFIX = ".partial"
 
 
 def write_atomically(path: Path, data: bytes | str) -> None:
     """Write a file completely or not at all, and create its folder if necessary."""
-    partial = path.with_name(f"{path.name}.{os.getpid()}{PARTIAL}")
+    partial = path.with_name(f"{path.name}.{os.getpid()}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.write_bytes(data.encode(errors="replace") if isinstance(data, str) else data)

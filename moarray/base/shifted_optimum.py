@@ -19,7 +19,7 @@ def optimum_fractions(instance: int, n: int) -> Floats:
 
 
 @kernel
-def folded(X: Floats, optimum: Floats) -> Floats:
+def fold_at_optimum(X: Floats, optimum: Floats) -> Floats:
     """X with its last variables replaced by their distance from `optimum`.
 
     The distances on each side are scaled to [0, 1], so that uniform samples stay uniform.
@@ -33,7 +33,7 @@ def folded(X: Floats, optimum: Floats) -> Floats:
 
 
 @kernel
-def shifted(X: Floats, optimum: Floats, centre: float) -> Floats:
+def shift_optimum(X: Floats, optimum: Floats, centre: float) -> Floats:
     """X with its last variables shifted so that `optimum` maps to `centre`."""
     Y, first = X.copy(), X.shape[1] - len(optimum)
     for i in range(len(X)):

@@ -14,7 +14,7 @@ STUDY_FILE_BYTES = 4 * 2**20
 FAILED_VALUE = 1e300
 
 
-def refuse_above(limit: int, size: int, what: str, advice: str) -> None:
+def check_size(limit: int, size: int, what: str, advice: str) -> None:
     """Raise InputError if `size` exceeds `limit`. The message names `what`, then gives `advice`."""
     if size > limit:
         raise InputError(f"{what} is {size:,}, above the limit of {limit:,}. {advice}")

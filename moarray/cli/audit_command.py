@@ -34,10 +34,10 @@ def audit(
     A bias, such as a preference for the centre of the bounds, makes an algorithm look better or
     worse on some benchmarks than it is.
     """
-    from ..plugins.registry import build
+    from ..plugins.registry import build_plugin
     from ..workflows.audit import audit as run_audit
 
-    algorithm = build("algorithm", use, options.as_parameters(parameters))
+    algorithm = build_plugin("algorithm", use, options.as_parameters(parameters))
     findings = run_audit(
         algorithm,
         out,

@@ -71,13 +71,13 @@ def evaluate(
         return
 
     from ..report.figures.design_plots import design_figure
-    from ..report.figures.style import figure_style, save
+    from ..report.figures.style import figure_style, save_figure
 
     stem = "design" if is_typed else file_stems([file.stem])[file.stem]
     with figure_style():
         for k, x in enumerate(X[:_MAX_PLOTS], 1):
             title = problem if is_typed else f"{file.name}, design {k}"
-            save(design_figure(built, x, title), out, f"{stem}_{k}", "")
+            save_figure(design_figure(built, x, title), out, f"{stem}_{k}", "")
     heading = f"Plots of the first {_MAX_PLOTS}" if len(X) > _MAX_PLOTS else "Plots"
     print_line(f"{heading}: {out / stem}_*.png and .pdf")
 

@@ -13,14 +13,14 @@ import numpy as np
 from typer import Argument, Exit, Option
 
 from ..algorithm import Algorithm
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from ..function_problem import FunctionProblem
 from ..plugins.registry import (
     BUNDLED_PREFIX,
-    build,
+    build_plugin,
     find_class,
     listed_names,
-    registered,
+    registered_entry_points,
     working_plugins,
 )
 from ..problem import Problem
@@ -41,7 +41,7 @@ class Kind(StrEnum):
 def list_installed() -> None:
     """List problems, algorithms, indicators and studies."""
     from ..indicators.custom import available
-    from ..planning.study_file import locate, read_study, study_names
+    from ..planning.study_file import locate_study, read_study, study_names
 
     for kind in ("problem", "algorithm"):
         plugins = working_plugins(kind)
@@ -52,7 +52,7 @@ def list_installed() -> None:
     studies = []
     for name in study_names():
         try:
-            studies.append((name, str(read_study(locate(name))[1].get("title", ""))))
+            studies.append((name, str(read_study(locate_study(name))[1].get("title", ""))))
         except InputError as error:
             warn(f"warning: {error}")
     print_rows("Studies", studies)
@@ -67,12 +67,12 @@ def show(
     This prints the parameters of a problem or an algorithm, and the file of a study.
     """
     from ..indicators.custom import available
-    from ..planning.study_file import locate, read_study
+    from ..planning.study_file import locate_study, read_study
     from ..plugins.fingerprint import as_json
 
-    names = [*registered("problems"), *registered("algorithms")]
-    if name in registered("studies") and name not in names:
-        print(read_study(locate(name))[0], end="")
+    names = [*registered_entry_points("problems"), *registered_entry_points("algorithms")]
+    if name in registered_entry_points("studies") and name not in names:
+        print(read_study(locate_study(name))[0], end="")
         return
     indicators = {} if name in names else available()
     if (key := name if name in indicators else name.removeprefix(BUNDLED_PREFIX)) in indicators:
@@ -80,7 +80,7 @@ def show(
         return
     if name not in names and ":" not in name and not name.endswith(".py"):
         listed = [n for group in ("problems", "algorithms", "studies") for n in listed_names(group)]
-        raise unknown("name", name, [*listed, *indicators])
+        raise unknown_name_error("name", name, [*listed, *indicators])
     kind, plugin = find_class(name)
     print_line(f"{name} ({kind})", "bold")
     description = _DOCSTRING_SECTION.split(inspect.cleandoc(plugin.__doc__ or ""))[0].splitlines()
@@ -103,7 +103,7 @@ def show(
 
 def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.")]) -> None:
     """Create a plugin file from a working template."""
-    from ..indicators.by_name import MEASURES
+    from ..indicators.by_name import BUNDLED_INDICATORS
     from ..records.report_settings import RESERVED
 
     stem = name.removesuffix(".py")
@@ -117,7 +117,7 @@ def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.
         )
     if stem in ("moarray", "numpy"):
         raise InputError(f"{stem}.py would hide the package {stem}. Choose another name.")
-    if kind is Kind.indicator and identifier in (*MEASURES, *RESERVED, "cdist"):
+    if kind is Kind.indicator and identifier in (*BUNDLED_INDICATORS, *RESERVED, "cdist"):
         raise InputError(f"the name {identifier!r} is already used. Choose another name.")
     template = (Path(__file__).parent / "templates" / f"{kind}.txt").read_text("utf-8")
     try:
@@ -171,7 +171,7 @@ def check(
     if problem_set and not problem:
         raise InputError("--problem-set needs --problem. For the plugin itself, use --set.")
     kind, _ = find_class(use)
-    plugin = build(kind, use, options.as_parameters(parameters))
+    plugin = build_plugin(kind, use, options.as_parameters(parameters))
     time_limit = {} if patience is None else {"patience": patience}
     if kind == "problem" and problem:
         raise InputError(f"--problem is for algorithms, but {use} is a problem. Remove --problem.")
@@ -195,7 +195,7 @@ def _named_problem(text: str, settings: list[str] | None) -> Problem:
     if "use" not in keys:
         raise InputError(f'--problem {text} needs `use`, as in {{use = "dtlz2", n_obj = 5}}.')
     keys |= options.as_parameters(settings, "--problem-set")
-    problem: Problem = build("problem", keys.pop("use"), keys)
+    problem: Problem = build_plugin("problem", keys.pop("use"), keys)
     return problem
 
 
@@ -216,7 +216,7 @@ def _describe_properties(use: str, plugin: Any, parameters: dict[str, Any]) -> l
         constraints = "yes" if plugin.handles_constraints else "no"
         return [f"Objectives: {count}. Constraints: {constraints}."]
     try:
-        problem: Problem = build("problem", use, parameters)
+        problem: Problem = build_plugin("problem", use, parameters)
     except InputError as error:
         if parameters:
             raise

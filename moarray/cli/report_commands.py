@@ -11,7 +11,7 @@ from . import options
 from .output import print_line, print_table
 
 if TYPE_CHECKING:
-    from ..analysis.results import Results
+    from ..analysis.results import StoredResults
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
 
@@ -65,7 +65,7 @@ def export(
         print_line(line)
 
 
-def exit_with_output_path(results: "Results", folder: Path, no_report: bool) -> None:
+def exit_with_output_path(results: "StoredResults", folder: Path, no_report: bool) -> None:
     """Print the path of the main output file, and exit with code 1 if some runs are missing."""
     print_line(
         f"Results: {folder / 'results.csv'}" if no_report else f"Report: {folder / 'report.html'}"
@@ -73,23 +73,23 @@ def exit_with_output_path(results: "Results", folder: Path, no_report: bool) -> 
     raise Exit(0 if results.complete else 1)
 
 
-def print_results(results: "Results") -> None:
+def print_results(results: "StoredResults") -> None:
     """Print the comparison table of each problem, and the notes on the results."""
     # rich exits when a pipe closes, as with `| head`, but the report must still be written.
     with suppress(SystemExit):
         _print_tables(results)
 
 
-def _print_tables(results: "Results") -> None:
+def _print_tables(results: "StoredResults") -> None:
     from ..analysis.caveats import notes
-    from ..analysis.comparison import compared
-    from ..report.tables.comparisons import legend, problem_tables
+    from ..analysis.comparison import get_comparison
+    from ..report.tables.comparisons import problem_tables, table_note
 
-    comparison = compared(results)
+    comparison = get_comparison(results)
     tables = [t for problem in results.problems for t in problem_tables(comparison, problem)]
     for table in tables[:-1]:
         print_table(table, with_note=False)
     columns = [(track, *key) for track, found in comparison.by_track.items() for key in found]
-    print_table(replace(tables[-1], note=legend(comparison, columns)))
+    print_table(replace(tables[-1], note=table_note(comparison, columns)))
     for remark in notes(comparison):
         print_line(f"Note: {remark}")

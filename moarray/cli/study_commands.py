@@ -13,7 +13,7 @@ from .output import print_line, print_rows, print_table, warn
 from .report_commands import exit_with_output_path, print_results
 
 if TYPE_CHECKING:
-    from ..analysis.results import Results
+    from ..analysis.results import StoredResults
     from ..planning.study_plan import Plan
 
 Study = Annotated[str, Argument(help="A TOML file, or the name of a bundled study.")]
@@ -96,10 +96,10 @@ def reproduce(
     results = _execute(plan, folder, jobs, scheduler, dry_run, no_report, fresh=fresh)
 
     from ..analysis.caveats import notes
-    from ..analysis.comparison import compared
+    from ..analysis.comparison import get_comparison
     from ..workflows.reproduce import write_reproduction
 
-    remarks = [] if results.complete else notes(compared(results))
+    remarks = [] if results.complete else notes(get_comparison(results))
     paper_runs = max(table.runs or 0 for table in plan.published)
     if runs and (runs < paper_runs or not paper_runs):
         size = f"fewer than the paper's {paper_runs}" if paper_runs else "not the study's number"
@@ -140,14 +140,14 @@ def _execute(
     dry_run: bool,
     no_report: bool,
     **run_options: Any,
-) -> "Results":
-    from ..workflows.run_study import execute
+) -> "StoredResults":
+    from ..workflows.run_study import run_plan
 
     if dry_run:
         _print_remaining_runs(plan, folder, run_options["fresh"])
         raise Exit
     try:
-        return execute(plan, folder, jobs, scheduler, report=not no_report, **run_options)
+        return run_plan(plan, folder, jobs, scheduler, report=not no_report, **run_options)
     except KeyboardInterrupt:
         warn(f"Stopped. The finished runs are in {folder}; run the same command again to resume.")
         raise Exit(130) from None

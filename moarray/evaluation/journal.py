@@ -38,7 +38,7 @@ class Evaluation(NamedTuple):
 
 
 @dataclass
-class Contents:
+class JournalContents:
     """What a journal file holds: its header `run`, evaluations, and digests of code and inputs."""
 
     run: dict[str, Any] | None = None
@@ -86,7 +86,7 @@ class Journal:
         self._synced_at: float | None = None
         self._inputs: Digests = {}
         inputs = self.contents.inputs
-        input_files.adopt({str(input_path(k, self.folder)): v for k, v in inputs.items()})
+        input_files.add_recorded({str(input_path(k, self.folder)): v for k, v in inputs.items()})
 
     def find(self, number: int, budget: int, x: Floats) -> Evaluation | None:
         """Return the record of design `x` as evaluation `number`, or None.
@@ -110,8 +110,8 @@ class Journal:
     def add(self, evaluations: list[Evaluation]) -> None:
         """Append evaluations, and the digests of the input files if new ones were read."""
         lines: list[Any] = [[e.number, e.budget, e.values.tolist(), e.error] for e in evaluations]
-        read = input_files.recorded()
-        for name in sorted(input_files.changed()):
+        read = input_files.recorded_digests()
+        for name in sorted(input_files.changed_during_run()):
             raise InputError(
                 f"{name} changed during the run, so the last evaluations are not added to the "
                 f"journal {self.path}. Restore the file and start the same run again, or name "
@@ -196,9 +196,9 @@ def _drop_retried_failures(evaluations: list[Evaluation], n_var: int) -> list[Ev
     return [e for index, e in enumerate(evaluations) if e.error is None or index >= first_valid]
 
 
-def read_contents(path: Path) -> Contents:
+def read_contents(path: Path) -> JournalContents:
     """Parse a journal file. An incomplete last line is ignored."""
-    contents = Contents()
+    contents = JournalContents()
     for line, size in _lines(path):
         contents.valid_bytes += size
         if isinstance(line, Evaluation):

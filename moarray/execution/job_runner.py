@@ -20,21 +20,21 @@ import numpy as np
 
 from ..base import cpu_time
 from ..base.errors import InputError, describe_exception
-from ..base.polyline import knee
+from ..base.polyline import knee_index
 from ..evaluation.journal import read_contents
 from ..evaluator import Evaluator
 from ..plugins.fingerprint import as_json
-from ..plugins.journal_identity import journalled
-from ..plugins.local_imports import Home, at_home, hosted
-from ..plugins.module_globals import LiveValues, values_in
+from ..plugins.journal_identity import journaling_evaluator
+from ..plugins.local_imports import PluginFolder, importing_from, with_own_imports
+from ..plugins.module_globals import GlobalValues, global_values
 from ..plugins.registry import with_instance
 from ..plugins.serialization import SerializedPlugin
 from ..problem import Problem
-from ..problem_validation import Malformed
+from ..problem_validation import MalformedOutputError
 from ..provenance import input_files
 from ..records.job import Job, Outcome
 from ..records.stored_run import encode_run
-from ..search_loop import Result, run_search
+from ..search_loop import SearchResult, run_search
 from ..task import Task, run_state
 from .process_state import ProcessState
 
@@ -60,7 +60,7 @@ class JobRunner:
         started, excluded = time.perf_counter(), cpu_time.excluded_seconds()
         plugins = [plugin for plugin in (job.problem, job.algorithm) if plugin]
         # The folder is empty. This only makes imports read source files instead of bytecode.
-        with self._state.fresh_imports(plugins), at_home(Home(str(self.scratch))):
+        with self._state.fresh_imports(plugins), importing_from(PluginFolder(str(self.scratch))):
             try:
                 outcome = self._search(job, job.algorithm) if job.algorithm else self._check(job)
             except BaseException as error:
@@ -71,7 +71,7 @@ class JobRunner:
                 outcome = job.failure("failed", describe_exception(error), traceback.format_exc())
         seconds = time.perf_counter() - started - (cpu_time.excluded_seconds() - excluded)
         needs_restart = not self.debug and self._state.needs_restart()
-        return replace(outcome, seconds=max(seconds, 0), spoils_worker=needs_restart)
+        return replace(outcome, seconds=max(seconds, 0), needs_new_worker=needs_restart)
 
     def _search(self, job: Job, plugin: SerializedPlugin) -> Outcome:
         # A plugin that does not use task.rng must still not depend on the runs before it.
@@ -82,7 +82,7 @@ class JobRunner:
         with input_files.recording() as read:
             with cpu_time.untimed():
                 algorithm = plugin.unpack(self.scratch)
-                with at_home(problem_home):
+                with importing_from(problem_home):
                     problem = self._problem(job)
                     evaluator = _make_evaluator(job, problem, algorithm, shipped)
                     task = Task(
@@ -90,10 +90,10 @@ class JobRunner:
                     )
             if not self.debug:  # Ending a worker process loses only this run.
                 run_state(task).exit_after_seconds = 0
-            evaluator.evaluate = hosted(evaluator.evaluate, problem_home, home)
+            evaluator.evaluate = with_own_imports(evaluator.evaluate, problem_home, home)
             random.seed(job.seed)
             np.random.seed(job.seed)
-            with at_home(home or problem_home):
+            with importing_from(home or problem_home):
                 try:
                     result = run_search(algorithm, task)
                 except InputError as error:
@@ -101,9 +101,9 @@ class JobRunner:
                         raise
                     # The journal has stopped the run, and the study must stop too.
                     return replace(job.failure("failed", str(error)), changed=tuple(read.changed))
-            with cpu_time.untimed(), at_home(problem_home):
+            with cpu_time.untimed(), importing_from(problem_home):
                 design = _describe_knee_design(problem, result)
-        for name in (*job.problem.files, *plugin.files) if read.asked_at_ns else ():
+        for name in (*job.problem.files, *plugin.files) if read.first_output_ns else ():
             read.read(name, str(Path(name).absolute()))  # Another program may have read it.
         digests = {k: v for k, v in read.digests.items() if not k.startswith(shipped)}
         if job.meta.get("remote"):
@@ -117,7 +117,7 @@ class JobRunner:
     def _problem(self, job: Job) -> Problem:
         plugin = job.problem
         problem = self.problems.pop(plugin.pickled, None) or plugin.unpack(self.scratch)
-        if not (plugin.has_foreign_code or plugin.files):
+        if not (plugin.has_external_code or plugin.files):
             self.problems[plugin.pickled] = problem
             for oldest in list(self.problems)[:-_CACHED_PROBLEMS]:
                 del self.problems[oldest]
@@ -127,13 +127,13 @@ class JobRunner:
         plugin = job.problem
         if message := self._describe_changed_global(plugin):
             return job.failure("refused", message)
-        with at_home(plugin.home()), suppress(Exception):  # The runs report other errors.
+        with importing_from(plugin.home()), suppress(Exception):  # The runs report other errors.
             if job.evaluations:
                 problem = self._problem(job)
                 rows = next(n for n in range(2, 6) if n not in (problem.n_obj, problem.n_constr))
                 try:
                     problem.evaluate(Task(problem, rows, seed=0).initial(rows))
-                except Malformed as error:
+                except MalformedOutputError as error:
                     return job.failure("refused", str(error))
         return Outcome(job.cell, job.seed, "ok", b"")
 
@@ -153,15 +153,17 @@ class JobRunner:
             )
         return None
 
-    def _globals_after_import(self, plugin: SerializedPlugin) -> tuple[LiveValues, dict[str, str]]:
-        with self._state.fresh_imports([plugin]), at_home(plugin.home()):
+    def _globals_after_import(
+        self, plugin: SerializedPlugin
+    ) -> tuple[GlobalValues, dict[str, str]]:
+        with self._state.fresh_imports([plugin]), importing_from(plugin.home()):
             plugin.unpack(self.scratch)
             wanted = {module for module, _ in plugin.live}
             for name in wanted.intersection(plugin.lazy_modules):
                 with suppress(Exception):
                     import_module(name)
             modules = [sys.modules[name] for name in wanted if name in sys.modules]
-            return values_in(modules), {m.__name__: Path(str(m.__file__)).name for m in modules}
+            return global_values(modules), {m.__name__: Path(str(m.__file__)).name for m in modules}
 
 
 class InlinePool:
@@ -194,16 +196,16 @@ def _make_evaluator(
     with input_files.unrecorded():
         if job.journal.exists() and read_contents(job.journal).changed_file(folder):
             job.journal.rename(job.journal.with_suffix(f".before-{time.time_ns()}.journal"))
-    return journalled(
+    return journaling_evaluator(
         job.journal, problem, algorithm, job.evaluations, job.seed, job.on_error, folder, shipped
     )
 
 
-def _describe_knee_design(problem: Problem, result: Result) -> Any:
+def _describe_knee_design(problem: Problem, result: SearchResult) -> Any:
     if type(problem).describe is Problem.describe or not result.feasible:
         return None
     with suppress(Exception):  # An error here must not lose a finished run.
-        return as_json(problem.describe(result.X[knee(result.F)]))
+        return as_json(problem.describe(result.X[knee_index(result.F)]))
     return None
 
 

@@ -3,11 +3,8 @@
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
-from ..processes.operating_system import available_cores
 from ..records.job import Job, Outcome
 from .worker import Worker
-
-__all__ = ["LocalPool", "available_cores"]
 
 
 class LocalPool:

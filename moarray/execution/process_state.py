@@ -12,7 +12,7 @@ from ..base.compat import forget_pickled_classes
 from ..plugins import local_imports
 from ..plugins.serialization import SerializedPlugin
 from ..processes.operating_system import has_child_processes
-from ..provenance.user_code import users_file
+from ..provenance.user_code import user_module_file
 
 
 class ProcessState:
@@ -44,7 +44,7 @@ class ProcessState:
     def _unload_modules(self, packages: set[str]) -> dict[str, ModuleType]:
         modules = {}
         for name in sys.modules.keys() - self._libraries:
-            if users_file(sys.modules[name]) or _is_users_namespace(sys.modules[name]):
+            if user_module_file(sys.modules[name]) or _is_users_namespace(sys.modules[name]):
                 modules[name] = sys.modules[name]
             else:
                 self._libraries.add(name)
@@ -53,7 +53,7 @@ class ProcessState:
         # Compiled extensions cannot be loaded twice, so their packages stay.
         compiled = {_package(name) for name, module in modules.items() if _is_compiled(module)}
         modules = {k: m for k, m in modules.items() if _package(k) not in compiled}
-        local_imports.forget(modules)
+        local_imports.unload_modules(modules)
         # Otherwise a class from a script would be the same object each time it is unpickled.
         self._forgets_classes = forget_pickled_classes()
         return modules
@@ -72,4 +72,4 @@ def _is_users_namespace(module: ModuleType) -> bool:
     is_namespace = type(module) is ModuleType and "__path__" in vars(module)
     if not is_namespace or vars(module).get("__file__"):
         return False
-    return any(users_file(member) for member in vars(module).values())
+    return any(user_module_file(member) for member in vars(module).values())

@@ -52,7 +52,7 @@ class Worker:
                     return job.failure("failed", f"the search {OVERRUN_MESSAGE}")
                 return job.failure("failed", f"its process died ({cause})")
             if isinstance(message, Outcome):
-                if message.spoils_worker:
+                if message.needs_new_worker:
                     self.stop(grace=0.5)
                 return message
             waited = time.monotonic() - since
@@ -80,7 +80,7 @@ class Worker:
 
 def _serve(parent: Parent) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent handles Ctrl-C.
-    local_imports.keep_kernels()
+    local_imports.enable_kernel_reuse()
     runner = JobRunner()
 
     def clean_up() -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from .column_options import Column, Columns
 from .parsing.cell_table import Table, varies_within
 from .parsing.headings import (
@@ -14,7 +14,7 @@ from .parsing.headings import (
     OBJECTIVE_PREFIXES,
     Role,
     is_setting,
-    key,
+    normalize_heading,
     objective_number,
     role_of,
 )
@@ -89,7 +89,7 @@ class Roles:
 
     def matching(self, pattern: re.Pattern[str]) -> list[int]:
         """The columns without a role whose normalized heading matches the pattern."""
-        names = {k: key(self.table.name(k)) for k in self.with_role(Role.UNKNOWN)}
+        names = {k: normalize_heading(self.table.name(k)) for k in self.with_role(Role.UNKNOWN)}
         return [k for k, name in names.items() if pattern.fullmatch(name)]
 
     def run_labels(self) -> list[tuple[str, ...]]:
@@ -131,7 +131,7 @@ def find_columns(table: Table, wanted: Sequence[Column]) -> list[int]:
         elif span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= table.width:
             found += range(int(span[1]) - 1, int(span[2] or span[1]))
         elif table.header and not span:
-            raise InputError(f"{table.path}: {unknown('column', column, table.header)}")
+            raise InputError(f"{table.path}: {unknown_name_error('column', column, table.header)}")
         else:
             raise InputError(
                 f"{table.path} has no column {column!r}. Give a position from 1 to {table.width}."
@@ -244,7 +244,7 @@ def _has_run_number(table: Table, column: int) -> bool:
 
 
 def _run_column_priority(table: Table, column: int) -> int:
-    name = key(table.name(column))
+    name = normalize_heading(table.name(column))
     return 2 if name.startswith("set") else int("seed" in name)
 
 
@@ -263,9 +263,9 @@ def _objectives_by_number(roles: Roles) -> list[int]:
     names = {k: roles.table.name(k) for k in roles.with_role(Role.OBJECTIVE)}
     members = [(*number, k) for k, name in names.items() if (number := objective_number(name))]
     family = min((family for family, _, _ in members), key=OBJECTIVE_PREFIXES.index, default=None)
-    if any(key(name) in LOGGED_OBJECTIVE for name in names.values()):
+    if any(normalize_heading(name) in LOGGED_OBJECTIVE for name in names.values()):
         # A log may give the first objective twice, as raw_y and as F1.
-        explicit = [m for m in members if key(names[m[2]]) not in LOGGED_OBJECTIVE]
+        explicit = [m for m in members if normalize_heading(names[m[2]]) not in LOGGED_OBJECTIVE]
         if any(number <= 1 and other != "y" for other, number, _ in explicit):
             members = explicit
             family = min((family for family, _, _ in explicit), key=OBJECTIVE_PREFIXES.index)
@@ -293,7 +293,7 @@ def _objectives_by_elimination(roles: Roles, n_obj: int | None) -> list[int]:
     single = [k for k in roles.matching(_SINGLE_OBJECTIVE) if k in candidates]
     times = [k for k in roles.matching(_TIME) if k in candidates]
     statistics = roles.matching(_NOT_THE_SINGLE_OBJECTIVE)
-    if not single or [key(table.name(k)) for k in single] == ["y"]:
+    if not single or [normalize_heading(table.name(k)) for k in single] == ["y"]:
         statistics = []
     likely = [k for k in candidates if k not in times and k not in statistics]
     if n_obj:

@@ -13,7 +13,7 @@ from ..base.errors import InputError
 from .column_roles import Roles
 from .parsing.cell_table import MISSING, Table
 from .parsing.file_metadata import Interval
-from .parsing.headings import OPTUNA_CONSTRAINT, Role, key, role_of
+from .parsing.headings import OPTUNA_CONSTRAINT, Role, normalize_heading, role_of
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's
 _BRACKETED_NUMBER = re.compile(r"\(\d*[.,]?\d+([eE][-+]?\d+)?\)")
@@ -128,7 +128,7 @@ def _known_interval(
         return None if has_both_signs else Interval(0.0, 0.0)
     if OPTUNA_CONSTRAINT.fullmatch(heading):
         return _NONPOSITIVE
-    if re.fullmatch(r"(h|eq)\d+", key(heading)):
+    if re.fullmatch(r"(h|eq)\d+", normalize_heading(heading)):
         return Interval(-_EQUALITY_TOLERANCE, _EQUALITY_TOLERANCE)
     has_problem_name = column in roles.problem_constraints and role_of(heading) != Role.CONSTRAINT
     return _NONPOSITIVE if has_problem_name and feasible_if is None else None

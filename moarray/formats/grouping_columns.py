@@ -8,7 +8,7 @@ import numpy as np
 from ..base.array_types import Floats
 from .column_roles import Roles
 from .parsing.cell_table import group_indices, varies_within
-from .parsing.headings import Role, is_setting, key, role_of
+from .parsing.headings import Role, is_setting, normalize_heading, role_of
 from .parsing.numbers import is_quantity
 from .run_snapshots import nondominated_points
 
@@ -25,7 +25,10 @@ def refuse_hidden_groups(roles: Roles, F: Floats) -> None:
         name, cells = table.name(column), table.cells(column)
         if "" in cells or not varies_within(runs, cells):
             continue
-        names_a_group = is_setting(name) or key(name) in ("objective", "objectivename")
+        names_a_group = is_setting(name) or normalize_heading(name) in (
+            "objective",
+            "objectivename",
+        )
         if role_of(name) == Role.RUN:  # A noisy simulation may have a seed for each point.
             names_a_group = len(set(cells)) < len(cells)
         if (

@@ -7,7 +7,7 @@ from ..base.errors import InputError
 from .column_options import Columns
 from .column_roles import Roles, roles_from_headings
 from .parsing.cell_table import MISSING, Table, group_indices
-from .parsing.headings import Role, key
+from .parsing.headings import Role, normalize_heading
 from .row_feasibility import refuse_summary
 
 # By problem and algorithm, then by run, then by indicator.
@@ -28,14 +28,16 @@ def indicator_values(table: Table, options: Columns) -> tuple[Values, str] | Non
         return None
     roles = roles_from_headings(table, options)
     names, wide = roles.matching(_NAME), roles.matching(_INDICATOR)
-    values = [k for k, name in enumerate(table.header) if _VALUE.fullmatch(key(name))]
+    values = [k for k, name in enumerate(table.header) if _VALUE.fullmatch(normalize_heading(name))]
     if names and values:
         columns, named = values[:1], [[name] for name in table.labels(names[:1])]
         layout = f"indicator = {table.name(names[0])}; value = {table.name(values[0])}"
         used, unknown_numbers = [names[0], values[0]], []
     elif roles.matching(re.compile(_WELL_KNOWN)) and _has_no_front(roles, wide):
-        requested = {key(str(name)) for name in (*options.indicators, *options.maximize)}
-        extra = [k for k in range(table.width) if key(table.name(k)) in requested]
+        requested = {
+            normalize_heading(str(name)) for name in (*options.indicators, *options.maximize)
+        }
+        extra = [k for k in range(table.width) if normalize_heading(table.name(k)) in requested]
         columns = sorted({*wide, *extra})
         named = [[table.name(k) for k in columns]] * len(table.rows)
         layout = f"indicators = {roles.format_names(columns)}"
@@ -75,7 +77,10 @@ def has_indicator_name(file_name: str) -> bool:
 
 def is_maximized(indicator: str) -> bool:
     """Whether higher values are better. jMetal's NHV, the missing fraction, is minimized."""
-    return re.fullmatch("(pisa|wfg)?(hv|hypervolume)(r|ratio)?", key(indicator)) is not None
+    return (
+        re.fullmatch("(pisa|wfg)?(hv|hypervolume)(r|ratio)?", normalize_heading(indicator))
+        is not None
+    )
 
 
 def _has_no_front(roles: Roles, indicators: list[int]) -> bool:

@@ -14,7 +14,7 @@ from .column_roles import Roles
 from .constraint_columns import SignCounts, violating_rows
 from .parsing.cell_table import MISSING, Table
 from .parsing.file_metadata import Interval
-from .parsing.headings import Role, key
+from .parsing.headings import Role, normalize_heading
 
 _YES = re.compile(r"1(\.0*)?|t|true|y|yes|wahr|vrai|feasible|valid")
 _NO = re.compile(r"0(\.0*)?|f|false|n|no|falsch|faux|infeasible|invalid")
@@ -69,7 +69,9 @@ def usable_rows(
 def refuse_summary(table: Table) -> None:
     """Stop at a last row such as "mean" or "total", which would be scored like the others."""
     last = table.rows[-1][0]
-    if _SUMMARY.fullmatch(key(last)) and table.cells(0).count(last) == 1 < len(table.rows):
+    if _SUMMARY.fullmatch(normalize_heading(last)) and table.cells(0).count(last) == 1 < len(
+        table.rows
+    ):
         raise InputError(
             f"{table.path}, line {table.lines[-1]}: {last!r} is a summary of the other rows. "
             "Remove it, or start the line with #."
@@ -93,7 +95,7 @@ def _marked_as_failed(table: Table, F: Floats) -> Mask:
 
 
 def _row_statuses(table: Table, column: int, role: Role, failed: Mask) -> np.ndarray:
-    cells, name = table.cells(column), key(table.name(column))
+    cells, name = table.cells(column), normalize_heading(table.name(column))
     status_by_cell = {cell: _status_of(cell.lower(), name, role) for cell in set(cells)}
     for row, cell in enumerate(cells):
         # A column with one value in all rows, such as a status of 0, marks no row as failed.

@@ -10,7 +10,7 @@ from ..base.errors import InputError
 from ..population import is_nondominated
 from .column_roles import Roles
 from .parsing.cell_table import Table
-from .parsing.headings import LOGGED_OBJECTIVE, Role, key
+from .parsing.headings import LOGGED_OBJECTIVE, Role, normalize_heading
 from .parsing.run_markers import marker_values
 from .row_feasibility import Rows
 
@@ -73,7 +73,7 @@ def find_time_column(roles: Roles) -> TimeColumn | None:
 
 def _time_column_of(roles: Roles, role: Role) -> TimeColumn | None:
     table = roles.table
-    is_log = any(key(name) in LOGGED_OBJECTIVE for name in table.header or ())
+    is_log = any(normalize_heading(name) in LOGGED_OBJECTIVE for name in table.header or ())
     for k in roles.with_role(role):
         times = table.numbers([k])[:, 0]
         if (is_invalid := ~np.isfinite(times) | (times < 0) | (times > 2**62)).any():

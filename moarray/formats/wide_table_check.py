@@ -11,7 +11,7 @@ from .column_options import Columns
 from .column_roles import Roles, roles_from_headings
 from .indicator_tables import has_indicator_name, number_columns
 from .parsing.cell_table import Table
-from .parsing.headings import Role, key
+from .parsing.headings import Role, normalize_heading
 from .parsing.numbers import is_number
 
 _ALGORITHM = re.compile(
@@ -48,7 +48,7 @@ def refuse_algorithm_columns(
 
 
 def _are_algorithms(table: Table, columns: list[int]) -> bool:
-    names = [key(table.name(k)) for k in columns]
+    names = [normalize_heading(table.name(k)) for k in columns]
     short = [name for name in names if _SHORT_ALGORITHM.fullmatch(name)]
     return len(short) > 1 or any(map(_ALGORITHM.search, names))
 

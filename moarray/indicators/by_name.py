@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base.array_types import Floats
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from ..records.manifest import ProblemRecord
 from ..records.report_settings import ReportSettings
 from . import convergence, evenness
@@ -78,7 +78,7 @@ def _convergence(function: Function, meaning: str, **options: Any) -> Indicator:
 
 
 _TO_FRONT = {"needs_true_front": True, "two_objectives": True}
-MEASURES = {
+BUNDLED_INDICATORS = {
     "expectation": _evenness(
         evenness.expectation,
         "mean distance to even targets on the set's own front",
@@ -134,7 +134,7 @@ MEASURES = {
 Measures = Mapping[str, Indicator]
 
 # These describe a run. Neither a higher nor a lower value is better.
-DESCRIPTIONS = ("last-improvement",)
+UNRANKED_INDICATORS = ("last-improvement",)
 _DEFAULTS = ("expectation", "variance", "hv", "igd+", "best", "success", "last-improvement", "gap")
 _HYPERVOLUMES = ("hv", "hv-gap")
 _MOOCORE_OBJECTIVES = 255
@@ -143,17 +143,17 @@ _FLAGS = {"higher_is_better", "two_objectives", "needs_front"}
 
 def known_indicators(settings: ReportSettings) -> dict[str, Indicator]:
     """Return the bundled indicators, and the study's custom ones without their functions."""
-    return MEASURES | {
+    return BUNDLED_INDICATORS | {
         name: Indicator("own", record.meaning, name=name, **record.model_dump(include=_FLAGS))
         for name, record in settings.own_indicators.items()
     }
 
 
-def check_names(names: Iterable[str], measures: Measures = MEASURES) -> None:
+def check_names(names: Iterable[str], measures: Measures = BUNDLED_INDICATORS) -> None:
     """Raise InputError if a name is not in `measures`."""
     for name in names:
         if name not in measures:
-            raise InputError(f"indicators: {unknown('indicator', name, measures)}")
+            raise InputError(f"indicators: {unknown_name_error('indicator', name, measures)}")
 
 
 def check_scorable(problem: ProblemRecord, requested: Iterable[str]) -> None:
@@ -171,7 +171,9 @@ def check_scorable(problem: ProblemRecord, requested: Iterable[str]) -> None:
         )
 
 
-def lacks(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> str | None:
+def missing_requirement(
+    name: str, problem: ProblemRecord, measures: Measures = BUNDLED_INDICATORS
+) -> str | None:
     """Return, in words, what the indicator needs and the problem does not have, or None."""
     measure, n_obj = measures[name], len(problem.objectives)
     if measure.two_objectives and n_obj != 2:
@@ -193,13 +195,13 @@ def lacks(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> s
     return None
 
 
-def applies(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> bool:
+def applies(name: str, problem: ProblemRecord, measures: Measures = BUNDLED_INDICATORS) -> bool:
     """Return whether the indicator `name` can be computed for the problem."""
-    return lacks(name, problem, measures) is None
+    return missing_requirement(name, problem, measures) is None
 
 
-def chosen_for(
-    problem: ProblemRecord, requested: list[str] | None, measures: Measures = MEASURES
+def choose_indicators(
+    problem: ProblemRecord, requested: list[str] | None, measures: Measures = BUNDLED_INDICATORS
 ) -> list[str]:
     """Return the requested indicators that apply to the problem, or else the default ones.
 
@@ -216,7 +218,9 @@ def chosen_for(
     return [*names, leading(problem, [])] if has_only_evenness else names
 
 
-def leading(problem: ProblemRecord, names: list[str], measures: Measures = MEASURES) -> str:
+def leading(
+    problem: ProblemRecord, names: list[str], measures: Measures = BUNDLED_INDICATORS
+) -> str:
     """Return the indicator that measures the progress of a run.
 
     It is a custom indicator if `names` has one and has no convergence indicator.
@@ -229,25 +233,25 @@ def leading(problem: ProblemRecord, names: list[str], measures: Measures = MEASU
     return default if default in candidates or not candidates else candidates[0]
 
 
-def uses_front(name: str, problem: ProblemRecord, measures: Measures = MEASURES) -> bool:
+def uses_front(name: str, problem: ProblemRecord, measures: Measures = BUNDLED_INDICATORS) -> bool:
     """Return whether the indicator needs the front. For hv, an ideal and a nadir are enough."""
     has_ranges = name in _HYPERVOLUMES and problem.ideal and measures[name].kind != "own"
     return measures[name].needs_front and not has_ranges
 
 
-def pools(problem: ProblemRecord, settings: ReportSettings) -> bool:
+def uses_pooled_front(problem: ProblemRecord, settings: ReportSettings) -> bool:
     """Return whether a score of this problem will use a front pooled from the study's runs."""
     measures = known_indicators(settings)
     if problem.front or not problem.objectives:
         return False
-    names = chosen_for(problem, settings.indicators, measures)
+    names = choose_indicators(problem, settings.indicators, measures)
     names.append(leading(problem, names, measures))
     return any(uses_front(name, problem, measures) for name in names)
 
 
 def score(name: str, F: Floats, reference: ScoringReference) -> float:
     """A bundled indicator of the feasible, minimized points F. `best` has the problem's sign."""
-    measure, front, problem = MEASURES[name], reference.front, reference.problem
+    measure, front, problem = BUNDLED_INDICATORS[name], reference.front, reference.problem
     if measure.kind == "single":
         best = float(F.min(initial=np.inf))
         gap = np.inf if front is None else best - float(front.min())

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ..base.array_types import Floats
 from ..base.errors import InputError
 from ..population import lazy_moocore
-from .input_checks import collapsed, with_front
+from .input_checks import is_collapsed, with_front
 
 HV_OBJECTIVES = 31  # moocore's limit
 DEFAULT_REFERENCE = 1.1  # in each objective, with the ideal scaled to 0 and the nadir to 1
@@ -202,7 +202,7 @@ def gd(F: ArrayLike, front: ArrayLike) -> float:
     points, reference = with_front(F, front)
     if len(points) == 0:
         return np.inf
-    if collapsed(points) and not collapsed(reference):
+    if is_collapsed(points) and not is_collapsed(reference):
         return np.nan
     return float(lazy_moocore().igd(reference, points))
 

@@ -9,27 +9,27 @@ from typing import Any
 import numpy as np
 
 from ..base.array_types import Floats
-from ..base.errors import InputError, as_error_message, error_context, unknown
+from ..base.errors import InputError, as_error_message, error_context, unknown_name_error
 from ..plugins.fingerprint import Fingerprint, short_hash
 from ..plugins.loading import load_attribute
-from ..plugins.module_globals import live_values
+from ..plugins.module_globals import constant_globals
 from ..plugins.registry import (
     BUNDLED_PREFIX,
     load_registered,
-    registered,
+    registered_entry_points,
     replacement_label,
     warn_of_replacement,
 )
 from ..records.report_settings import RESERVED, CustomIndicator
-from .by_name import MEASURES
+from .by_name import BUNDLED_INDICATORS
 from .definition import Indicator, indicator, takes_front
 
 
 def available() -> dict[str, str]:
     """Return the description of each bundled and installed indicator, by name."""
-    meanings = {name: measure.meaning for name, measure in MEASURES.items()}
-    for name in sorted(registered("indicators")):
-        if name in MEASURES:
+    meanings = {name: measure.meaning for name, measure in BUNDLED_INDICATORS.items()}
+    for name in sorted(registered_entry_points("indicators")):
+        if name in BUNDLED_INDICATORS:
             warn_of_replacement("indicators", name)
             meanings[BUNDLED_PREFIX + name] = meanings[name]
         try:
@@ -75,7 +75,7 @@ def describe(found: Indicator) -> CustomIndicator:
 
 def module_values(found: Indicator) -> str:
     """Return a hash of the numbers and strings in its modules, which may come from a file."""
-    values = live_values(Fingerprint(found.function).users_sources)
+    values = constant_globals(Fingerprint(found.function).user_sources)
     return short_hash([[name, digest] for (_, name), (digest, _) in values.items()])
 
 
@@ -103,28 +103,38 @@ def _known_name(item: Any, stored: Iterable[str]) -> str | None:
         if item in stored:
             return item
         name = item.removeprefix(BUNDLED_PREFIX)
-        return name if name in MEASURES and item not in registered("indicators") else None
-    return next((n for n, m in MEASURES.items() if item is m or item is (m.function or m)), None)
+        return (
+            name
+            if name in BUNDLED_INDICATORS and item not in registered_entry_points("indicators")
+            else None
+        )
+    return next(
+        (n for n, m in BUNDLED_INDICATORS.items() if item is m or item is (m.function or m)), None
+    )
 
 
 def _load(item: Any, folder: Path) -> tuple[str, Indicator]:
-    if isinstance(item, str) and item in registered("indicators"):
+    if isinstance(item, str) and item in registered_entry_points("indicators"):
         name = item
-        if item in MEASURES:  # Stored values under the plain name are always the bundled ones.
+        if (
+            item in BUNDLED_INDICATORS
+        ):  # Stored values under the plain name are always the bundled ones.
             warn_of_replacement("indicators", item)
             name = replacement_label("indicators", item)
         return name, _as_indicator(load_registered("indicators", item))
     if isinstance(item, str) and item.endswith(".py"):
         raise InputError(f"{item} names no function. Write {item}:NAME.")
     if isinstance(item, str) and ":" not in item:
-        raise unknown("indicator", item, [*MEASURES, *registered("indicators")])
+        raise unknown_name_error(
+            "indicator", item, [*BUNDLED_INDICATORS, *registered_entry_points("indicators")]
+        )
     found = _as_indicator(load_attribute(item, folder) if isinstance(item, str) else item)
     name = found.name
     if isinstance(item, str) and name in ("<lambda>", "partial"):
         name = item.rpartition(":")[2]
     if name == "<lambda>" or not re.search(r"\S", name):
         raise InputError('a lambda has no name. Use def, or moarray.indicator(f, name="...").')
-    if name in MEASURES or name in RESERVED:
+    if name in BUNDLED_INDICATORS or name in RESERVED:
         raise InputError(f"the name {name!r} is taken by moarray. Give your function another.")
     return name, found
 

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from ..base.array_types import Floats
 from ..base.overflow_scaling import safe_factor
-from ..base.polyline import along_front, arc_lengths, resample_pieces
+from ..base.polyline import arc_lengths, resample_pieces, sort_along_front
 from ..base.target_matching import match_even_targets
-from .input_checks import collapsed, finite_rows, with_front
+from .input_checks import finite_rows, is_collapsed, with_front
 
 _UNDEFINED = np.array([np.nan])
 
@@ -109,7 +109,7 @@ def spacing(F: ArrayLike) -> float:
     points = np.unique(finite_rows(F), axis=0)
     factor = safe_factor(points)
     points = points * factor
-    if collapsed(points):
+    if is_collapsed(points):
         return np.nan
     return float(KDTree(points).query(points, k=2, p=1)[0][:, 1].std(ddof=1)) / factor
 
@@ -119,9 +119,9 @@ def _errors_on_own_front(F: ArrayLike) -> tuple[Floats, float]:
     points = finite_rows(F, 2)
     factor = safe_factor(points)
     points = points * factor
-    if collapsed(points):
+    if is_collapsed(points):
         return _UNDEFINED, factor
-    lengths = arc_lengths(along_front(points))
+    lengths = arc_lengths(sort_along_front(points))
     return match_even_targets(lengths, len(points), lengths[-1]), factor
 
 
@@ -132,7 +132,7 @@ def _errors_to_front(F: ArrayLike, front: ArrayLike) -> tuple[Floats, float]:
     points, targets = with_front(finite_rows(F, 2), front)
     factor = safe_factor(np.concatenate([points, targets]))
     points, targets = points * factor, targets * factor
-    if collapsed(points) or len(targets) < 2:
+    if is_collapsed(points) or len(targets) < 2:
         return _UNDEFINED, factor
     if len(targets) != len(points):
         targets = resample_pieces(targets, len(points))

@@ -25,7 +25,7 @@ def with_front(F: ArrayLike, front: ArrayLike) -> tuple[Floats, Floats]:
     return finite_rows(F, reference.shape[1]), reference
 
 
-def collapsed(points: Floats) -> bool:
+def is_collapsed(points: Floats) -> bool:
     """Return whether there are fewer than three distinct points, or all are nearly equal."""
     if len(np.unique(points, axis=0)) < 3:
         return True

@@ -4,15 +4,24 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..indicators.by_name import MEASURES
-from ..plugins.registry import BUNDLED_PREFIX, is_replaced, registered, replacement_label, split_use
-from .study_file import locate
+from ..indicators.by_name import BUNDLED_INDICATORS
+from ..plugins.registry import (
+    BUNDLED_PREFIX,
+    is_replaced,
+    registered_entry_points,
+    replacement_label,
+    split_use,
+)
+from .study_file import locate_study
 
 
 def is_bundled_study(path: Path) -> bool:
     """Whether the file is one of moarray's own studies, and not a copy of one."""
     name = BUNDLED_PREFIX + path.stem
-    return name in registered("studies") and locate(name).resolve() == path.resolve()
+    return (
+        name in registered_entry_points("studies")
+        and locate_study(name).resolve() == path.resolve()
+    )
 
 
 def with_bundled_plugins(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -22,7 +31,9 @@ def with_bundled_plugins(keys: Mapping[str, Any]) -> dict[str, Any]:
         changed[group] = [_bundled_item(group, item) for item in keys[group]]
     if "indicators" in keys:
         changed["indicators"] = [
-            BUNDLED_PREFIX + name if name in MEASURES and name in registered("indicators") else name
+            BUNDLED_PREFIX + name
+            if name in BUNDLED_INDICATORS and name in registered_entry_points("indicators")
+            else name
             for name in keys["indicators"]
         ]
     if "blocks" in keys:

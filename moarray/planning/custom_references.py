@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..formats import ImportSummary
-from ..indicators.reference_front_faults import point_text
+from ..indicators.reference_front_warnings import point_text
 from ..records.manifest import ProblemRecord
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, StrictInt, StrictStr
 
 from ..base.array_types import Floats
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from ..formats import Columns, Expected, FrontReader, ImportedRun
 from ..plugins.fingerprint import short_hash
 from ..records.manifest import CellRecord, ProblemRecord
@@ -82,10 +82,12 @@ def expand_results(
     sources = [(results, list(problems))] if isinstance(results, Path) else []
     for name, path in () if isinstance(results, Path) else results.items():
         if name not in records:
-            raise InputError(f"results: {unknown('problem', name, records)}")
+            raise InputError(f"results: {unknown_name_error('problem', name, records)}")
         sources.append((path, [records[name]]))
     given = Columns(**dict(reading))
-    files = [FrontReader(given, list(map(expected, wanted))).read(path) for path, wanted in sources]
+    files = [
+        FrontReader(given, list(map(expected_names, wanted))).read(path) for path, wanted in sources
+    ]
     is_split = any(len(file.algorithms) > 1 for file in files)
     cells: dict[str, dict[str, ExternalCell]] = {}
     for file in files:
@@ -99,18 +101,20 @@ def expand_results(
             if name and (is_split or (reading.algorithm_column is not None and not is_named)):
                 algorithm = f"{label} {name}" if is_named else name
             fronts = [run.F for run in runs]
-            record = cell_record(file.path, algorithm, problem, fronts, evaluations, algorithm)
+            record = external_cell_record(
+                file.path, algorithm, problem, fronts, evaluations, algorithm
+            )
             cells.setdefault(algorithm, {})[problem] = ExternalCell(record, runs)
     return cells, [file.guess for file in files]
 
 
-def expected(problem: ProblemRecord) -> Expected:
+def expected_names(problem: ProblemRecord) -> Expected:
     """Return the names that a reader should look for in a file of results on this problem."""
     names = [name for name in (problem.name, problem.use) if name]
     return Expected(problem.label, problem.objectives, problem.maximize, problem.constraints, names)
 
 
-def cell_record(
+def external_cell_record(
     path: Path,
     label: str,
     problem: str,

@@ -10,10 +10,16 @@ from typing import Any
 import numpy as np
 
 from ..base import size_limits
-from ..base.errors import InputError, as_error_message, error_context, validated
+from ..base.errors import InputError, as_error_message, build_validated, error_context
 from ..plugins.fingerprint import Fingerprint, as_json, class_name, short_hash
 from ..plugins.loading import plugin_imports
-from ..plugins.registry import BUNDLED_PREFIX, build, parameter_types, registered, split_use
+from ..plugins.registry import (
+    BUNDLED_PREFIX,
+    build_plugin,
+    parameter_types,
+    registered_entry_points,
+    split_use,
+)
 from ..plugins.serialization import SerializedPlugin
 from ..records.manifest import format_label
 from .external_results import ExternalCell, ReadingKeys
@@ -35,7 +41,7 @@ class Entry:
         plugin: The problem or algorithm. It is None if the entry has `results`.
         settings_key: The hash of its settings.
         code_key: The hash of its code and data.
-        parcel: The plugin, serialized for workers.
+        serialized: The plugin, serialized for workers.
         results: The files of an algorithm that another tool ran.
         reading: How to read those files.
         is_named: Whether the user gave a label to those results.
@@ -55,7 +61,7 @@ class Entry:
     plugin: Any = None
     settings_key: str = ""
     code_key: str = ""
-    parcel: SerializedPlugin | None = None
+    serialized: SerializedPlugin | None = None
     results: Path | dict[str, Path] | None = None
     reading: ReadingKeys = field(default_factory=ReadingKeys)
     is_named: bool = False
@@ -98,7 +104,7 @@ def build_entries(kind: str, items: list[Any], folder: Path) -> list[Entry]:
     """Build the entries of one `kind`, "problem" or "algorithm". Paths are relative to `folder`."""
     if not items:
         raise InputError(f"`{kind}s` is empty. Name at least one; `moarray list` shows them.")
-    size_limits.refuse_above(
+    size_limits.check_size(
         size_limits.ENTRIES, count_entries(items), f"the number of {kind}s", "Use fewer."
     )
     entries: list[Entry] = []
@@ -139,15 +145,15 @@ def _explicit_settings(entry: Entry) -> dict[str, Any]:
 
 
 def _expand_item(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[Entry]:
-    keys: EntryKeys = validated(
+    keys: EntryKeys = build_validated(
         EntryKeys, {k: item[k] for k in EntryKeys.model_fields if k in item}
     )
     given = {k: v for k, v in item.items() if k not in EntryKeys.model_fields} | keys.parameters
     if keys.results is not None:
         if kind == "problem" or keys.use is not None or keys.grid:
             raise InputError("`results` is for an algorithm, and takes no `use` or `grid`.")
-        latex = validated(ProblemOptions, {"latex": given.pop("latex", None)})
-        entry = _results_entry(keys, keys.results, validated(ReadingKeys, given), folder)
+        latex = build_validated(ProblemOptions, {"latex": given.pop("latex", None)})
+        entry = _results_entry(keys, keys.results, build_validated(ReadingKeys, given), folder)
         yield replace(entry, options=latex)
         return
     if keys.use is None:
@@ -157,7 +163,9 @@ def _expand_item(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[E
     types = parameter_types(kind, keys.use, folder)
     known = (ProblemOptions if kind == "problem" else AlgorithmOptions).model_fields.keys()
     names = (known & given.keys()) - types.keys() - keys.parameters.keys()
-    options: ProblemOptions = validated(ProblemOptions, {name: given.pop(name) for name in names})
+    options: ProblemOptions = build_validated(
+        ProblemOptions, {name: given.pop(name) for name in names}
+    )
     for values in product(*keys.grid.values()):
         swept = dict(zip(keys.grid, values))
         entry = _entry_with_variants(kind, keys.use, given | swept, types, folder)
@@ -218,7 +226,7 @@ def _build_entry(
 ) -> Entry:
     per_run = has_instances and given.get("instance") == PER_RUN
     try:
-        plugin = build(kind, use, given | ({"instance": 1} if per_run else {}), folder)
+        plugin = build_plugin(kind, use, given | ({"instance": 1} if per_run else {}), folder)
     except InputError:
         raise
     except Exception as error:  # from the plugin's own bounds or validators
@@ -237,7 +245,7 @@ def _build_entry(
         plugin=plugin,
         settings_key=short_hash([settings, PER_RUN]) if per_run else settings,
         code_key=fingerprint.code,
-        parcel=serialized,
+        serialized=serialized,
         per_run_instance=per_run,
     )
 
@@ -257,11 +265,11 @@ def _results_entry(
 
 def _default_name(kind: str, use: Any, plugin: Any) -> str:
     if isinstance(use, str):
-        is_registered = split_use(use)[0] in registered(f"{kind}s")
+        is_registered = split_use(use)[0] in registered_entry_points(f"{kind}s")
         return use.removeprefix(BUNDLED_PREFIX) if is_registered else use.rpartition(":")[2]
     source = getattr(plugin, "function", None) or use
     named = source if hasattr(source, "__name__") else type(source)
-    for name, (entry, *_) in registered(f"{kind}s").items():
+    for name, (entry, *_) in registered_entry_points(f"{kind}s").items():
         if entry.value == class_name(type(plugin)):
             return name
     return str(named.__name__).strip("<>")

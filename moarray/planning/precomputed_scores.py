@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from ..formats import ImportSummary
 from ..formats.indicator_tables import is_maximized
-from ..formats.parsing.headings import key
+from ..formats.parsing.headings import normalize_heading
 from ..records.manifest import CellRecord
 from ..records.report_settings import RESERVED, CustomIndicator, ReportKeys, ReportSettings
-from .external_results import cell_record
+from .external_results import external_cell_record
 
 Scores = dict[str, float]
 
@@ -27,13 +27,13 @@ def precomputed_settings(
         for name in (n for runs in file.values.values() for run in runs.values() for n in run):
             if name in RESERVED:
                 raise InputError(f"{file.path}: {name!r} cannot name an indicator. Rename it.")
-            names.setdefault(key(name), name)
+            names.setdefault(normalize_heading(name), name)
 
     def first_spellings(given: Sequence[object]) -> list[str]:
         for name in given:
-            if key(str(name)) not in names:
-                raise unknown("indicator", name, names.values())
-        return [names[key(str(name))] for name in given]
+            if normalize_heading(str(name)) not in names:
+                raise unknown_name_error("indicator", name, names.values())
+        return [names[normalize_heading(str(name))] for name in given]
 
     higher = first_spellings(maximize)
     custom = {
@@ -53,13 +53,22 @@ def precomputed_cells(
 
     `labels` has, for each file, the label of each of its algorithms.
     """
-    names, problems, cells = {key(name): name for name in indicators}, dict[str, str](), []
+    names, problems, cells = (
+        {normalize_heading(name): name for name in indicators},
+        dict[str, str](),
+        [],
+    )
     for file, file_labels in zip(files, labels):
         for (problem, algorithm), runs in file.values.items():
-            scores = [{names[key(name)]: v for name, v in run.items()} for run in runs.values()]
+            scores = [
+                {names[normalize_heading(name)]: v for name, v in run.items()}
+                for run in runs.values()
+            ]
             content = [np.array([run.get(name, np.nan) for name in indicators]) for run in scores]
             problem_label = problems.setdefault(problem.lower(), problem or "values")
             label = file_labels[algorithm]
-            record = cell_record(file.path, label, problem_label, content, None, label, *indicators)
+            record = external_cell_record(
+                file.path, label, problem_label, content, None, label, *indicators
+            )
             cells.append((record, scores))
     return cells

@@ -14,7 +14,7 @@ from ..plugins.registry import with_instance
 from ..problem import Problem
 from ..records.manifest import ProblemRecord
 from .custom_references import set_hv_reference, set_reference_front
-from .external_results import expected
+from .external_results import expected_names
 from .plugin_entries import PER_RUN, Entry
 
 
@@ -59,7 +59,7 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
         if reference:
             with error_context("reference"):
                 reader, path = FrontReader(Columns()), folder / reference.expanduser()
-                set_reference_front(record, reader.read_reference(path, expected(record)))
+                set_reference_front(record, reader.read_reference(path, expected_names(record)))
         if entry.options.hv_reference is not None:
             set_hv_reference(record, entry.options.hv_reference)
         return record

@@ -9,9 +9,14 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from ..base import size_limits
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from ..formats import read_text
-from ..plugins.registry import BUNDLED_PREFIX, listed_names, load_registered, registered
+from ..plugins.registry import (
+    BUNDLED_PREFIX,
+    listed_names,
+    load_registered,
+    registered_entry_points,
+)
 from ..records.report_settings import Count, Keys, ReportKeys, Seconds
 
 
@@ -116,16 +121,18 @@ def study_names() -> list[str]:
     return listed_names("studies")
 
 
-def locate(study: str | Path) -> Path:
+def locate_study(study: str | Path) -> Path:
     """Return the path of a study file, or that of the installed study of this name."""
     path = Path(study).expanduser()
-    if not path.is_file() and str(study) in registered("studies"):
+    if not path.is_file() and str(study) in registered_entry_points("studies"):
         package = load_registered("studies", str(study))
         return Path(str(files(package) / f"{str(study).removeprefix(BUNDLED_PREFIX)}.toml"))
     if path.is_dir():
         raise InputError(f"{study} is a folder. Name a study file, such as study.toml.")
     if not path.exists() and not path.suffix and len(path.parts) == 1:
-        raise unknown("study", str(study), [*study_names(), *map(str, Path().glob("*.toml"))])
+        raise unknown_name_error(
+            "study", str(study), [*study_names(), *map(str, Path().glob("*.toml"))]
+        )
     return path
 
 

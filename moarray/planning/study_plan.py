@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..algorithm import Unfit
+from ..algorithm import UnsupportedProblemError
 from ..base import size_limits
-from ..base.errors import InputError, error_context, unknown, validated
-from ..indicators.by_name import pools
+from ..base.errors import InputError, build_validated, error_context, unknown_name_error
+from ..indicators.by_name import uses_pooled_front
 from ..records.manifest import Manifest, ProblemRecord
 from ..records.published_values import Published, read_published
 from .bundled_studies import is_bundled_study, with_bundled_plugins, with_package_labels
@@ -17,7 +17,7 @@ from .external_results import expand_results
 from .indicator_entries import plan_indicators
 from .plugin_entries import Entry, assign_labels, build_entries, count_entries
 from .problem_records import problem_record
-from .study_file import Block, StudyKeys, locate, read_study
+from .study_file import Block, StudyKeys, locate_study, read_study
 
 
 @dataclass
@@ -65,7 +65,7 @@ def plan_study(
             replace those of its blocks.
         add: More algorithms, to run on every problem that they can handle.
     """
-    path = locate(study) if isinstance(study, str | Path) else None
+    path = locate_study(study) if isinstance(study, str | Path) else None
     text, values = read_study(path) if path else (None, study or {})
     if not isinstance(values, Mapping):
         raise InputError("a study is a file name, a bundled study's name, or a dict of keys.")
@@ -74,7 +74,7 @@ def plan_study(
     added = build_entries("algorithm", list(add), Path()) if add else []
     folder, name = (path.parent, path.stem) if path else (Path(), "study")
     with error_context(study if path else "study"):
-        keys: StudyKeys = validated(StudyKeys, {**values, **overrides})
+        keys: StudyKeys = build_validated(StudyKeys, {**values, **overrides})
         blocks = _build_blocks(keys, overrides, folder, len(added))
         assign_labels([entry for block in blocks for entry in block.problems])
         assign_labels([entry for block in blocks for entry in block.algorithms] + added)
@@ -95,7 +95,7 @@ def plan_study(
             cells=[cell.record for cell in cells],
         )
         if keys.baseline is not None and keys.baseline not in manifest.algorithms:
-            raise unknown("baseline", keys.baseline, manifest.algorithms)
+            raise unknown_name_error("baseline", keys.baseline, manifest.algorithms)
         published = read_published(keys.published, manifest)
     labels = [str(entry.label) for entry in added]
     remarks += _pooling_warnings(manifest)
@@ -112,7 +112,7 @@ def _build_blocks(
     blocks, total = [], 0
     for values in tables:
         with error_context(f"blocks, item {keys.blocks.index(values) + 1}" if values else None):
-            block: Block = validated(Block, shared | values | forced)
+            block: Block = build_validated(Block, shared | values | forced)
             for key in ("runs", "evaluations", "problems", "algorithms"):
                 if getattr(block, key) is None:
                     raise InputError(f"The key {key!r} is missing; add it.")
@@ -120,7 +120,7 @@ def _build_blocks(
             cells = count_entries(problems) * (count_entries(algorithms) + n_added)
             total += cells * (block.runs or 0)
             advice = "Lower `runs`, or split the study."
-            size_limits.refuse_above(size_limits.RUNS_IN_STUDY, total, "the number of runs", advice)
+            size_limits.check_size(size_limits.RUNS_IN_STUDY, total, "the number of runs", advice)
             built = build_entries("problem", problems, folder)
             blocks.append(_BuiltBlock(block, built, build_entries("algorithm", algorithms, folder)))
     return blocks
@@ -155,7 +155,7 @@ def _plan_cells(
                 with error_context(f"{pair[1]} on {pair[0]}"):
                     try:
                         cell = plan_cell(problem, algorithm, block.keys, problems[pair[0]], start)
-                    except Unfit as reason:
+                    except UnsupportedProblemError as reason:
                         if not (skip_unfit or algorithm.label in added_labels):
                             raise
                         unfit.setdefault(pair[1], {})[pair[0]] = str(reason)
@@ -217,7 +217,11 @@ def _problem_records(blocks: list[_BuiltBlock], folder: Path) -> dict[str, Probl
 
 
 def _pooling_warnings(manifest: Manifest) -> list[str]:
-    pooled = [problem.label for problem in manifest.problems if pools(problem, manifest.report)]
+    pooled = [
+        problem.label
+        for problem in manifest.problems
+        if uses_pooled_front(problem, manifest.report)
+    ]
     warning = (
         f"warning: no true front is known for {', '.join(pooled)}, so one will be pooled from the "
         "runs. That can reverse a ranking where no run gets near the true one. If you have a "

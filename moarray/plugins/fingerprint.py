@@ -20,9 +20,9 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError
-from ..parameters import Plugin
+from ..plugin_base import Plugin
 from ..provenance.file_hashes import file_digest, source_digest
-from ..provenance.user_code import bundled_packages, is_users, users_file
+from ..provenance.user_code import bundled_packages, is_user_path, user_module_file
 from .bundled_code_hash import bundled_digest, is_bundled, references_in, references_to
 from .local_imports import FILE_MODULE_PREFIX, Sources, is_local
 from .source_files import collect_sources, module_file
@@ -74,18 +74,18 @@ class Fingerprint:
         bundled: The hash of the parts that come with moarray.
         files: The digest of each data file that the plugin declares or has as a parameter.
         local_sources: The source files that a worker cannot import by itself.
-        users_sources: All source files that belong to the user.
+        user_sources: All source files that belong to the user.
         lazy_modules: The user's modules that are imported only inside functions.
         packages: The other packages that define the plugin's classes.
-        has_foreign_code: Whether it uses code from outside moarray and the known libraries.
+        has_external_code: Whether it uses code from outside moarray and the known libraries.
     """
 
     def __init__(self, plugin: Any, folder: Path | None = None) -> None:
         self.local_sources: Sources = {}
-        self.users_sources: Sources = {}
+        self.user_sources: Sources = {}
         self.lazy_modules: set[str] = set()
         self.packages: set[str] = set()
-        self.has_foreign_code = False
+        self.has_external_code = False
         self._folder = folder
         self.files: dict[Path, str] = {}
         self._code: dict[str, Any] = {}
@@ -192,15 +192,17 @@ class Fingerprint:
             return
         if _is_library(name):
             return
-        self.has_foreign_code = True
+        self.has_external_code = True
         if has_file:
             self._add_sources(sys.modules[name])
         elif isinstance(definition, FunctionType):
             for key in sorted(_global_names(definition.__code__)):
                 if key in definition.__globals__:
                     self._add_part(f"{qualname}: {key}", self._encode(definition.__globals__[key]))
-                elif users_file(sys.modules.get(key)) and module_file(key):  # imported inside it
-                    self.users_sources |= collect_sources(sys.modules[key])
+                elif user_module_file(sys.modules.get(key)) and module_file(
+                    key
+                ):  # imported inside it
+                    self.user_sources |= collect_sources(sys.modules[key])
                     self.lazy_modules.add(key)
         if isinstance(definition, type) and (not has_file or "<locals>" in qualname):
             for key, member in sorted(vars(definition).items()):
@@ -224,7 +226,7 @@ class Fingerprint:
         if digest := bundled_digest(tuple(dict.fromkeys(used))):
             self._add_part(_BUNDLED, digest)
         self.local_sources |= sources if is_local(module) else {}
-        self.users_sources |= {name: each for name, each in sources.items() if is_users(each[0])}
+        self.user_sources |= {name: each for name, each in sources.items() if is_user_path(each[0])}
 
 
 def _is_library(module: str | None) -> bool:

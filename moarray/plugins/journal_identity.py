@@ -7,18 +7,18 @@ from ..algorithm import Algorithm
 from ..evaluation.journal import Journal
 from ..evaluator import Evaluator
 from ..function_problem import FunctionProblem
-from ..parameters import Plugin
+from ..plugin_base import Plugin
 from ..problem import Problem
 from ..provenance.input_files import watch
 from .fingerprint import Fingerprint, as_json, short_hash
-from .loading import home_of
-from .module_globals import live_values
+from .loading import plugin_folder
+from .module_globals import constant_globals
 
 # A corrected function may have a new name, and the others do not affect any value.
 _IGNORED_PARAMETERS = ("function", "failures", "workers", "vectorized", "files")
 
 
-def journalled(
+def journaling_evaluator(
     path: Path,
     problem: Problem,
     algorithm: Algorithm,
@@ -41,7 +41,7 @@ def journalled(
             folder.
         passing: Prefixes of temporary paths, which are not recorded as inputs.
     """
-    home = home_of(problem)
+    home = plugin_folder(problem)
     run = run_identity(problem, algorithm, seed)
     journal = Journal(path, run, folder or Path(home.folder if home else "."), passing)
     try:
@@ -69,7 +69,7 @@ def has_same_source(problem: Problem, recorded: dict[str, str]) -> bool:
     """Whether the problem's source and declared files are those of a journal's `code_parts`."""
     found = _fingerprint(problem)
     now = found.parts
-    if not found.has_foreign_code:
+    if not found.has_external_code:
         return now.items() <= recorded.items()
     # A journal omits the parts that change during a run. Files are never among those.
     files = {name for name in now if name.startswith(("source ", "file "))}
@@ -80,10 +80,10 @@ def code_parts(problem: Problem) -> dict[str, str]:
     """Return hashes of the problem's source, function, private state and module variables."""
     function = problem.function if isinstance(problem, FunctionProblem) else None
     found = _fingerprint(problem)
-    live = live_values(found.users_sources)
+    live = constant_globals(found.user_sources)
     # A plugin file's module is named by a hash of its path.
     values = {
-        f"{Path(found.users_sources[module][0]).name}: {name}": digest[:16]
+        f"{Path(found.user_sources[module][0]).name}: {name}": digest[:16]
         for (module, name), (digest, _) in live.items()
     }
     return found.parts | values | {"state": found.settings, "function": as_json(function) or ""}

@@ -11,11 +11,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..base.errors import InputError, unknown
-from ..parameters import Plugin
+from ..base.errors import InputError, unknown_name_error
+from ..plugin_base import Plugin
 from ..provenance import input_files
 from . import local_imports
-from .local_imports import FILE_MODULE_PREFIX, Home, at_home, is_local, root_folder
+from .local_imports import FILE_MODULE_PREFIX, PluginFolder, importing_from, is_local, root_folder
 
 # What the plugins in this process read while they were imported.
 _read_on_import: input_files.Digests = {}
@@ -44,16 +44,16 @@ def load_attribute(use: str, folder: Path) -> Any:
         defined = [
             k for k, v in vars(module).items() if getattr(v, "__module__", 0) == module.__name__
         ]
-        raise InputError(f"{source}: {unknown('class', name, defined)}")
+        raise InputError(f"{source}: {unknown_name_error('class', name, defined)}")
     return getattr(module, name)
 
 
-def read_on_import() -> input_files.Digests:
+def files_read_on_import() -> input_files.Digests:
     """The files that plugins have read while they were imported into this process."""
     return dict(_read_on_import)
 
 
-def home_of(plugin: Any, only_local: bool = False) -> Home | None:
+def plugin_folder(plugin: Any, only_local: bool = False) -> PluginFolder | None:
     """Return the folder of a plugin's class, or of the function or problem that it wraps.
 
     The result is None for installed code. With `only_local`, it is also None for a module that
@@ -64,22 +64,22 @@ def home_of(plugin: Any, only_local: bool = False) -> Home | None:
     for candidate in (plugin, *wrapped):
         module = sys.modules.get(getattr(candidate, "__module__", None) or "")
         if module and (folder := root_folder(module)) and (is_local(module) or not only_local):
-            return Home(folder)
+            return PluginFolder(folder)
         if candidate is not plugin and isinstance(candidate, Plugin):
-            return home_of(candidate, only_local)
+            return plugin_folder(candidate, only_local)
     return None
 
 
 def plugin_imports(plugin: Any) -> AbstractContextManager[None]:
     """Return a context in which a plugin can import the modules next to its file."""
-    return at_home(home_of(plugin, only_local=True))
+    return importing_from(plugin_folder(plugin, only_local=True))
 
 
 def _load_file(path: Path) -> ModuleType:
     source = path.read_bytes()
     # The name changes with the text, so a running process always sees an edit.
     name = FILE_MODULE_PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
-    with _importing(Home(str(path.parent), {name: (str(path), source)})):
+    with _importing(PluginFolder(str(path.parent), {name: (str(path), source)})):
         return import_module(name)
 
 
@@ -93,21 +93,21 @@ def _load_module(name: str, folder: Path) -> ModuleType:
             invalidate_caches()
             if error.name != top or PathFinder.find_spec(top, [str(folder)]) is None:
                 raise
-    with _importing(Home(str(folder))):
+    with _importing(PluginFolder(str(folder))):
         return import_module(name)
 
 
 @contextmanager
-def _importing(home: Home) -> Iterator[None]:
+def _importing(home: PluginFolder) -> Iterator[None]:
     """Record the files read during an import. Unload the user's modules first if any changed."""
     if input_files.changed_files(_read_on_import | local_imports.loaded_sources):
         modules = [m for m in list(sys.modules.values()) if type(m) is ModuleType]
         loaded = local_imports.loaded_sources
         stale = [m for m in modules if is_local(m) or vars(m).get("__file__") in loaded]
-        local_imports.forget({module.__name__: module for module in stale})
+        local_imports.unload_modules({module.__name__: module for module in stale})
         _read_on_import.clear()
     invalidate_caches()
-    with input_files.recording() as read, at_home(home):
+    with input_files.recording() as read, importing_from(home):
         yield
     _read_on_import.update(read.digests)
 

@@ -13,13 +13,13 @@ from typing import Any
 
 from ..provenance.file_hashes import source_digest
 from ..provenance.input_files import Digests, unrecorded
-from ..provenance.user_code import bundled_packages, is_users, users_file
+from ..provenance.user_code import bundled_packages, is_user_path, user_module_file
 
 FILE_MODULE_PREFIX = "_moarray_file_"
 # For each module: its file and that file's bytes.
 Sources = dict[str, tuple[str, bytes]]
 
-_active_folders: list["Home"] = []
+_active_folders: list["PluginFolder"] = []
 _hidden_modules: dict[tuple[str, str], dict[str, ModuleType]] = {}  # by top-level name and folder
 _kernels: dict[tuple[str, str], dict[str, Any]] = {}  # by file and digest
 # The digest of each module's file at the time when it was loaded.
@@ -27,7 +27,7 @@ loaded_sources: Digests = {}
 
 
 @dataclass(frozen=True)
-class Home:
+class PluginFolder:
     """The folder of a plugin file.
 
     Attributes:
@@ -50,7 +50,7 @@ class Home:
 
 
 @contextmanager
-def at_home(home: Home | None) -> Iterator[None]:
+def importing_from(home: PluginFolder | None) -> Iterator[None]:
     """Make `import utils` inside the block give this folder's module, even if another is loaded."""
     if home is None:
         yield
@@ -72,11 +72,13 @@ def at_home(home: Home | None) -> Iterator[None]:
             _activate(_active_folders[-1])
 
 
-def hosted(function: Callable[..., Any], home: Home | None, other: Home | None) -> Any:
+def with_own_imports(
+    function: Callable[..., Any], home: PluginFolder | None, other: PluginFolder | None
+) -> Any:
     """Wrap a function from the folder `home`, so that code from the folder `other` can call it."""
     if home is None or other is None or home.folder == other.folder:
         return function
-    return at_home(home)(function)
+    return importing_from(home)(function)
 
 
 def is_local(module: ModuleType) -> bool:
@@ -86,14 +88,14 @@ def is_local(module: ModuleType) -> bool:
 
 def root_folder(module: ModuleType | None) -> str | None:
     """The folder that a user's module, or its package, was imported from."""
-    if module is None or (file := users_file(module)) is None:
+    if module is None or (file := user_module_file(module)) is None:
         return None
     path = Path(file).absolute()
     depth = module.__name__.count(".") + (path.name == "__init__.py")
     return str(path.parents[min(depth, len(path.parents) - 1)])
 
 
-def forget(modules: dict[str, ModuleType]) -> None:
+def unload_modules(modules: dict[str, ModuleType]) -> None:
     """Unload modules, so that they are imported again. Numba kernels have no state and are kept."""
     hidden = [module for group in _hidden_modules.values() for module in group.values()]
     for module in (*modules.values(), *hidden):
@@ -109,7 +111,7 @@ class _SourceLoader(SourceFileLoader):
     """Uses no cached bytecode, which misses an edit of equal size within the same second."""
 
     source: bytes | None = None
-    home: Home | None = None
+    home: PluginFolder | None = None
     keeps_kernels = False
 
     def get_data(self, path: str) -> bytes:
@@ -132,7 +134,7 @@ class _SourceLoader(SourceFileLoader):
             vars(module).update(_kernels.get(key, {}))
 
 
-def keep_kernels() -> None:
+def enable_kernel_reuse() -> None:
     """Reuse compiled Numba kernels when a module is imported again, as workers do for each run."""
     _SourceLoader.keeps_kernels = True
 
@@ -146,14 +148,16 @@ class _PluginFolderFinder:
         if home and name in home.sources:
             return _module_spec(name, *home.sources[name], home)
         spec = PathFinder.find_spec(name, path or ([home.folder] if home else None))
-        if spec and isinstance(spec.loader, SourceFileLoader) and is_users(str(spec.origin)):
+        if spec and isinstance(spec.loader, SourceFileLoader) and is_user_path(str(spec.origin)):
             return _module_spec(name, str(spec.origin), None, home)
         if spec is None and home and any(each.startswith(f"{name}.") for each in home.sources):
             return ModuleSpec(name, None, is_package=True)
         return None
 
 
-def _module_spec(name: str, file: str, source: bytes | None, home: Home | None) -> ModuleSpec:
+def _module_spec(
+    name: str, file: str, source: bytes | None, home: PluginFolder | None
+) -> ModuleSpec:
     loader = _SourceLoader(name, file)
     loader.source, loader.home = source, home
     spec = ModuleSpec(name, loader, origin=file)
@@ -166,7 +170,7 @@ def _module_spec(name: str, file: str, source: bytes | None, home: Home | None) 
 _FINDER = _PluginFolderFinder()
 
 
-def _activate(home: Home) -> list[tuple[str, str]]:
+def _activate(home: PluginFolder) -> list[tuple[str, str]]:
     """Put a folder's modules in `sys.modules`. Return the name and folder of those replaced."""
     displaced = []
     for name in home.names:
@@ -190,7 +194,7 @@ def _switch_module(name: str, folder: str) -> None:
 def _is_library_name(name: str) -> bool:
     if name in sys.stdlib_module_names or name in bundled_packages() or name == "__main__":
         return True
-    libraries = [entry for entry in sys.path if not is_users(str(Path(entry).absolute()))]
+    libraries = [entry for entry in sys.path if not is_user_path(str(Path(entry).absolute()))]
     spec = PathFinder.find_spec(name, libraries)
     return spec is not None and spec.loader is not None
 

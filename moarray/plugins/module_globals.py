@@ -14,7 +14,7 @@ from ..provenance.file_hashes import parse_source
 from .local_imports import Sources
 
 # For each module and name in it: a digest of the value, and its beginning as text.
-LiveValues = dict[tuple[str, str], tuple[str, str]]
+GlobalValues = dict[tuple[str, str], tuple[str, str]]
 
 _MUTATING_METHODS = {
     "append",
@@ -30,7 +30,7 @@ _MUTATING_METHODS |= {"pop", "popitem", "popleft", "remove", "discard", "clear",
 _VOLATILE_CALLS = {"time", "datetime", "date", "strftime", "getpid"}
 
 
-def live_values(sources: Sources) -> LiveValues:
+def constant_globals(sources: Sources) -> GlobalValues:
     """Return the globals of these loaded modules, except those that their functions modify."""
     trees = [tree for _, source in sources.values() if (tree := parse_source(source))]
     state = {name for tree in trees for name in _mutable_names(tree)}
@@ -39,13 +39,13 @@ def live_values(sources: Sources) -> LiveValues:
         for name, (file, _) in sources.items()
         if getattr(module := sys.modules.get(name), "__file__", None) == file and module
     ]
-    found = values_in(modules)
+    found = global_values(modules)
     return {key: value for key, value in found.items() if key[1].rpartition(".")[2] not in state}
 
 
-def values_in(modules: Iterable[ModuleType]) -> LiveValues:
+def global_values(modules: Iterable[ModuleType]) -> GlobalValues:
     """Return the digests of the modules' global variables and class attributes."""
-    found: LiveValues = {}
+    found: GlobalValues = {}
     for module in modules:
         pending = list(vars(module).items())
         for name, value in pending:

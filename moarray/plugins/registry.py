@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from ..algorithm import Algorithm
-from ..base.errors import InputError, error_context, unknown, validated
-from ..parameters import Plugin
+from ..base.errors import InputError, build_validated, error_context, unknown_name_error
+from ..plugin_base import Plugin
 from ..problem import Problem, SingleObjective
 from .loading import load_attribute, plugin_imports
 
@@ -45,7 +45,7 @@ def get_problem(use: Any, /, **parameters: Any) -> Problem:
         >>> get_problem("zdt1", minimize="f2", limits={"f1": 0.5}).n_obj
         1
     """
-    problem: Problem = build("problem", use, parameters)
+    problem: Problem = build_plugin("problem", use, parameters)
     return problem
 
 
@@ -71,7 +71,7 @@ def get_algorithm(use: Any, /, **parameters: Any) -> Algorithm:
         >>> get_algorithm(mode, CR=0.9).F
         0.5
     """
-    algorithm: Algorithm = build("algorithm", use, parameters)
+    algorithm: Algorithm = build_plugin("algorithm", use, parameters)
     return algorithm
 
 
@@ -102,7 +102,7 @@ def algorithm_names() -> list[str]:
 
 
 @cache
-def registered(group: str) -> dict[str, list[EntryPoint]]:
+def registered_entry_points(group: str) -> dict[str, list[EntryPoint]]:
     """The entry points of `moarray.GROUP` by name, then the bundled ones as `moarray:NAME`.
 
     A name has several entry points only if several other packages register it.
@@ -124,7 +124,7 @@ def registered(group: str) -> dict[str, list[EntryPoint]]:
 
 def is_replaced(group: str, name: str) -> bool:
     """Whether another package has registered the name of a bundled entry point."""
-    entries = registered(group)
+    entries = registered_entry_points(group)
     bundled = entries.get(BUNDLED_PREFIX + name)
     return bundled is not None and entries[name][0].value != bundled[0].value
 
@@ -133,7 +133,7 @@ def listed_names(group: str) -> list[str]:
     """One name for each entry point. It has the prefix only where that is needed."""
     return sorted(
         name
-        for name in registered(group)
+        for name in registered_entry_points(group)
         if not name.startswith(BUNDLED_PREFIX)
         or is_replaced(group, name.removeprefix(BUNDLED_PREFIX))
     )
@@ -141,14 +141,15 @@ def listed_names(group: str) -> list[str]:
 
 def replacement_label(group: str, name: str) -> str:
     """The name with its package, for tables in which the bundled plugin has the plain name."""
-    package = registered(group)[name][0].dist
+    package = registered_entry_points(group)[name][0].dist
     return f"{name} ({package.name if package else 'installed'})"
 
 
 def warn_of_replacement(group: str, name: str) -> None:
     """Warn that `name` means another package's plugin, and show how to name the bundled one."""
     warnings.warn(
-        f"{name!r} means {_target_text(registered(group)[name][0])}, although moarray bundles a "
+        f"{name!r} means {_target_text(registered_entry_points(group)[name][0])}, "
+        "although moarray bundles a "
         f"plugin of that name too. For the bundled one, write {BUNDLED_PREFIX}{name}.",
         stacklevel=1,  # From one place, so that Python shows it once.
     )
@@ -156,7 +157,7 @@ def warn_of_replacement(group: str, name: str) -> None:
 
 def load_registered(group: str, name: str) -> Any:
     """Import the object of an entry point. Raises InputError if it is ambiguous or broken."""
-    entries = registered(group)[name]
+    entries = registered_entry_points(group)[name]
     if len(entries) > 1:
         raise InputError(
             f"the name {name!r} is taken by both {' and '.join(map(_target_text, entries))}. "
@@ -193,19 +194,29 @@ def find_class(use: str, folder: Path = Path()) -> tuple[str, type[Plugin]]:
     """The kind and class of a plugin that may be either a problem or an algorithm."""
     head = split_use(use)[0]
     kinds = [
-        kind for kind in _BASES if use in registered(f"{kind}s") or _has_name_parameter(kind, head)
+        kind
+        for kind in _BASES
+        if use in registered_entry_points(f"{kind}s") or _has_name_parameter(kind, head)
     ]
     # Another package's algorithm also wins over a bundled problem of the same name.
-    others = [kind for kind in kinds if BUNDLED_PREFIX + head not in registered(f"{kind}s")]
+    others = [
+        kind for kind in kinds if BUNDLED_PREFIX + head not in registered_entry_points(f"{kind}s")
+    ]
     if others and len(others) < len(kinds):
         warn_of_replacement(f"{others[0]}s", head)
     if kinds:
         kind = (others or kinds)[0]
-        return kind, _plugin_class(kind, use if use in registered(f"{kind}s") else head)
+        return kind, _plugin_class(
+            kind, use if use in registered_entry_points(f"{kind}s") else head
+        )
     if use.startswith(BUNDLED_PREFIX):
-        raise unknown("plugin", use, [*registered("problems"), *registered("algorithms")])
+        raise unknown_name_error(
+            "plugin",
+            use,
+            [*registered_entry_points("problems"), *registered_entry_points("algorithms")],
+        )
     if ":" not in use and not use.endswith(".py"):
-        raise unknown("plugin", use, [*problem_names(), *algorithm_names()])
+        raise unknown_name_error("plugin", use, [*problem_names(), *algorithm_names()])
     found = load_attribute(use, folder)
     model = found if isinstance(found, type) else type(_adapt(found))
     for kind, base in _BASES.items():
@@ -221,7 +232,7 @@ def _plugin_class(kind: str, name: str) -> type[Plugin]:
     return found
 
 
-def build(kind: str, use: Any, parameters: dict[str, Any], folder: Path = Path()) -> Any:
+def build_plugin(kind: str, use: Any, parameters: dict[str, Any], folder: Path = Path()) -> Any:
     """Create the plugin that `use` names.
 
     Args:
@@ -266,7 +277,7 @@ def _instantiate(target: Any, parameters: dict[str, Any], folder: Path) -> Plugi
         field = target.model_fields.get(name)
         if field and field.annotation in (Path, Path | None) and isinstance(value, str | Path):
             parameters[name] = (folder / Path(value).expanduser()).absolute()
-    plugin: Plugin = validated(target, parameters, "parameter")
+    plugin: Plugin = build_validated(target, parameters, "parameter")
     return plugin
 
 
@@ -283,23 +294,28 @@ def split_use(use: str) -> tuple[str, str | None]:
 
 def _resolve(kind: str, use: str, parameters: dict[str, Any], folder: Path) -> Any:
     head, tail = split_use(use)
-    if use in registered(f"{kind}s"):
+    if use in registered_entry_points(f"{kind}s"):
         return _plugin_class(kind, use)
     if tail is not None and _has_name_parameter(kind, head):  # pymoo:dtlz2
         parameters["name"] = tail
         return _plugin_class(kind, head)
     if use.startswith(BUNDLED_PREFIX):
-        bundled = [name for name in registered(f"{kind}s") if name.startswith(BUNDLED_PREFIX)]
-        raise unknown(kind, use, bundled)
+        bundled = [
+            name for name in registered_entry_points(f"{kind}s") if name.startswith(BUNDLED_PREFIX)
+        ]
+        raise unknown_name_error(kind, use, bundled)
     names = listed_names(f"{kind}s")
     # pymoo:nsga2 is a misspelling of pymoo-nsga2, and not an object in the package pymoo.
     if f"{head}-{tail}" not in names and (tail is not None or use.endswith(".py")):
         return load_attribute(use, folder)
-    raise unknown(kind, use, names)
+    raise unknown_name_error(kind, use, names)
 
 
 def _has_name_parameter(kind: str, head: str) -> bool:
-    return head in registered(f"{kind}s") and "name" in _plugin_class(kind, head).model_fields
+    return (
+        head in registered_entry_points(f"{kind}s")
+        and "name" in _plugin_class(kind, head).model_fields
+    )
 
 
 def _adapt(value: Any) -> Any:

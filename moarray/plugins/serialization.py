@@ -13,13 +13,13 @@ import cloudpickle
 
 from ..base.errors import InputError
 from ..formats.parsing.text_decoding import read_raw
-from ..parameters import Plugin
+from ..plugin_base import Plugin
 from ..provenance.file_hashes import file_digest
 from ..provenance.input_files import Digests, changed_files
 from .fingerprint import Fingerprint
-from .loading import home_of
-from .local_imports import Home, Sources, at_home
-from .module_globals import LiveValues, live_values
+from .loading import plugin_folder
+from .local_imports import PluginFolder, Sources, importing_from
+from .module_globals import GlobalValues, constant_globals
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class SerializedPlugin:
         folder: The folder of the plugin's code, if that is the user's.
         digests: The digests of the files that the worker reads from the disk.
         packages: The other packages that define its classes.
-        has_foreign_code: Whether it uses code from outside moarray and the known libraries.
+        has_external_code: Whether it uses code from outside moarray and the known libraries.
         live: The global variables of the user's modules in the sending process.
         lazy_modules: The modules that unpickling may not import.
         bundled_key: The hash of the code that it uses from moarray.
@@ -47,8 +47,8 @@ class SerializedPlugin:
     folder: str | None = None
     digests: Digests = field(default_factory=dict)
     packages: frozenset[str] = frozenset()
-    has_foreign_code: bool = True
-    live: LiveValues = field(default_factory=dict)
+    has_external_code: bool = True
+    live: GlobalValues = field(default_factory=dict)
     lazy_modules: tuple[str, ...] = ()
     bundled_key: str = ""
 
@@ -63,8 +63,8 @@ class SerializedPlugin:
                 f"it cannot be sent to a worker process ({error}). "
                 "Open files and connections inside its methods, or move it to a file of its own."
             ) from None
-        user_sources, sent = fingerprint.users_sources, fingerprint.local_sources
-        home = home_of(plugin)
+        user_sources, sent = fingerprint.user_sources, fingerprint.local_sources
+        home = plugin_folder(plugin)
         on_disk = [*files, *(file for name, (file, _) in user_sources.items() if name not in sent)]
         return cls(
             buffer.getvalue(),
@@ -73,17 +73,17 @@ class SerializedPlugin:
             folder=home.folder if home else None,
             digests={name: file_digest(Path(name)) for name in on_disk},
             packages=frozenset(fingerprint.packages),
-            has_foreign_code=fingerprint.has_foreign_code,
-            live=live_values(user_sources),
+            has_external_code=fingerprint.has_external_code,
+            live=constant_globals(user_sources),
             lazy_modules=(*fingerprint.lazy_modules, *sent),
             bundled_key=fingerprint.bundled,
         )
 
-    def home(self) -> Home | None:
+    def home(self) -> PluginFolder | None:
         """Return the folder from which the plugin imports, or None for installed code."""
         if self.folder is None and not self.sources:
             return None
-        return Home(
+        return PluginFolder(
             self.folder or str(Path(next(iter(self.sources.values()))[0]).parent), self.sources
         )
 
@@ -91,16 +91,16 @@ class SerializedPlugin:
         """Return a copy that includes the data files, for a machine that does not have them."""
         contents = {name: read_raw(Path(name)) for name in self.files}
         for name in changed_files({name: self.digests[name] for name in self.files}):
-            raise changed_midway(name)
+            raise file_changed_error(name)
         return replace(self, contents=contents)
 
     def unpack(self, scratch: Path) -> Any:
         """Load the plugin. Included data files are written to the folder `scratch`."""
-        with at_home(self.home()):
+        with importing_from(self.home()):
             return _PluginUnpickler(self, scratch).load()
 
 
-def changed_midway(name: str) -> InputError:
+def file_changed_error(name: str) -> InputError:
     """Return the error for a file that changed while a study was running."""
     return InputError(
         f"{name} changed while the study ran, so later runs would not match the earlier ones. "

@@ -27,7 +27,7 @@ def value_or_exception(function: Callable[[Any], Any], x: Any) -> Any:
 
 
 @contextmanager
-def own_noise(x: NDArray[np.float64], number: int = 0) -> Iterator[None]:
+def seeded_by_design(x: NDArray[np.float64], number: int = 0) -> Iterator[None]:
     """Seed the global random generators from the design `x` and its evaluation `number`.
 
     A noisy function then gives the same value in any process and in any order. The previous
@@ -92,7 +92,7 @@ class ParallelRows:
         except ChildDied as cause:
             self._children.remove(child)
             return RuntimeError(f"its process died ({cause})")
-        input_files.adopt(digests, changed)
+        input_files.add_recorded(digests, changed)
         if isinstance(result, BaseException) and not isinstance(result, Exception):
             raise result
         return result
@@ -105,7 +105,7 @@ class ParallelRows:
             except BaseException as error:
                 result = _picklable(error)
             flush_output()
-            parent.send((result, input_files.recorded(), input_files.changed()))
+            parent.send((result, input_files.recorded_digests(), input_files.changed_during_run()))
 
     def _in_threads(self, X: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         pool = ThreadPoolExecutor(self._size)

@@ -15,7 +15,7 @@ from urllib.parse import unquote
 from .child_messages import ChildMessages
 from .file_hashes import file_digest, list_names
 from .folder_listings import pattern_digests
-from .user_code import is_users
+from .user_code import is_user_path
 
 # For each path, as it was opened: its digest, or None if it was not there.
 Digests = dict[str, str | None]
@@ -42,14 +42,14 @@ class InputRecorder:
     Attributes:
         digests: The digest of each input file when it was first read.
         changed: The files that had different contents at different times.
-        asked_at_ns: When the code first wrote a file or started a program. Files that changed
+        first_output_ns: When the code first wrote a file or started a program. Files that changed
             after that time are treated as the output of a program.
     """
 
     def __init__(self) -> None:
         self.digests: Digests = {}
         self.changed: set[str] = set()
-        self.asked_at_ns: int | None = None
+        self.first_output_ns: int | None = None
         self._outputs: set[str] = set()
         self._folder = os.getcwd()  # noqa: PTH109
         # The path, time stamp and digest of each.
@@ -106,7 +106,7 @@ class InputRecorder:
 
     def expect_output(self, forks: bool = False) -> None:
         """Record that the code started a program, or wrote a file that a program may wait for."""
-        self.asked_at_ns = self.asked_at_ns or time.time_ns()
+        self.first_output_ns = self.first_output_ns or time.time_ns()
         if forks:
             self._from_forks.open()
 
@@ -151,7 +151,7 @@ class InputRecorder:
 
     def _is_program_output(self, path: str) -> bool:
         with suppress(OSError):
-            since = self.asked_at_ns
+            since = self.first_output_ns
             return bool(since and Path(path).stat().st_ctime_ns >= since - _CLOCK_TOLERANCE_NS)
         return False
 
@@ -179,13 +179,13 @@ def unrecorded() -> Iterator[None]:
         _paused.on = before
 
 
-def recorded() -> Digests:
+def recorded_digests() -> Digests:
     """Return the digests that the innermost recording has collected."""
     with unrecorded():
         return _recorders[-1].current_digests() if _recorders else {}
 
 
-def changed() -> set[str]:
+def changed_during_run() -> set[str]:
     """Return the files that changed during the run, as of the last request for its digests."""
     return set(_recorders[-1].changed) if _recorders else set()
 
@@ -197,7 +197,7 @@ def watch(paths: Iterable[Path]) -> None:
             _recorders[-1].watch(path)
 
 
-def adopt(digests: Mapping[str, str | None], changed: Iterable[str] = ()) -> None:
+def add_recorded(digests: Mapping[str, str | None], changed: Iterable[str] = ()) -> None:
     """Add the files that another process, or an earlier part of this run, has read."""
     for inputs in _recorders:
         inputs.changed.update(changed)
@@ -251,7 +251,7 @@ def changed_inputs(stored: Digests, folder: Path, origin: str | None) -> Iterato
 
 @cache
 def _install_hook() -> None:
-    is_users(os.sep)  # It opens files the first time.
+    is_user_path(os.sep)  # It opens files the first time.
     sys.addaudithook(_audit_hook)
 
 
@@ -279,7 +279,7 @@ def _audit_hook(event: str, arguments: tuple[Any, ...]) -> None:
             name, action = _parse_sqlite_uri(name)
         name = os.path.normpath(name)
         path = os.path.abspath(name)  # noqa: PTH100
-        if is_users(path) and (action == "write" or _is_read_by_user_code(event)):
+        if is_user_path(path) and (action == "write" or _is_read_by_user_code(event)):
             for inputs in _recorders:
                 inputs.record(action, name, path)
 

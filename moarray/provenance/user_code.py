@@ -25,7 +25,7 @@ def bundled_packages() -> frozenset[str]:
 
 
 @lru_cache(maxsize=8192)
-def is_users(path: str) -> bool:
+def is_user_path(path: str) -> bool:
     """Whether an absolute path is outside the folders of the system and of installed packages."""
     is_installed = any(part.endswith(_INSTALLER_FOLDERS) for part in path.split(os.sep))  # noqa: PTH206
     library = max((f for f in _library_folders() if f"{path}{os.sep}".startswith(f)), default="")
@@ -34,10 +34,10 @@ def is_users(path: str) -> bool:
     )
 
 
-def users_file(module: ModuleType | None) -> str | None:
+def user_module_file(module: ModuleType | None) -> str | None:
     """Return the file of a user's module, or None for any other module."""
     file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
-    return file if isinstance(file, str) and is_users(os.path.abspath(file)) else None  # noqa: PTH100
+    return file if isinstance(file, str) and is_user_path(os.path.abspath(file)) else None  # noqa: PTH100
 
 
 @cache

@@ -65,7 +65,7 @@ class Outcome:
         inputs: The digests of the files that the run read.
         changed: The inputs that changed during the run.
         seconds: The wall-clock time, without compilation.
-        spoils_worker: Whether the run left processes or threads, so the worker must be
+        needs_new_worker: Whether the run left processes or threads, so the worker must be
             replaced.
     """
 
@@ -77,4 +77,4 @@ class Outcome:
     inputs: Digests = field(default_factory=dict)
     changed: tuple[str, ...] = ()
     seconds: float = 0.0
-    spoils_worker: bool = False
+    needs_new_worker: bool = False

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from ..base.errors import InputError, error_context, unknown, validated
+from ..base.errors import InputError, build_validated, error_context, unknown_name_error
 from .manifest import Manifest
 from .report_settings import Count, Keys
 
@@ -61,7 +61,7 @@ def read_published(items: list[dict[str, Any]], manifest: Manifest) -> list[Publ
     tables = []
     for number, item in enumerate(items, 1):
         with error_context(f"published, item {number}"):
-            tables.append(validated(Published, item))
+            tables.append(build_validated(Published, item))
             _check_table(tables[-1], manifest)
     return tables
 
@@ -87,12 +87,14 @@ def _check_table(table: Published, manifest: Manifest) -> None:
     problems = {problem.label: problem for problem in manifest.problems}
     for row, values in table.rows().items():
         if row not in problems:
-            raise unknown("problem", row, problems)
+            raise unknown_name_error("problem", row, problems)
         present = [cell.algorithm for cell in manifest.cells if cell.problem == row]
         for algorithm in values.keys() - set(present):
-            raise InputError(f"on {row}: {unknown('algorithm', algorithm, present)}")
+            raise InputError(f"on {row}: {unknown_name_error('algorithm', algorithm, present)}")
         for name in table.where.keys() - set(problems[row].objectives):
-            raise InputError(f"where: {unknown('objective', name, problems[row].objectives)}")
+            raise InputError(
+                f"where: {unknown_name_error('objective', name, problems[row].objectives)}"
+            )
         if table.statistic == "ratio" and not values.get(str(table.relative_to)):
             raise InputError(f"values: {row} needs a value for {table.relative_to}.")
         if table.statistic == "rate" and not all(

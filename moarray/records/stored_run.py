@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base import size_limits
 from ..base.errors import InputError
-from ..search_loop import Result
+from ..search_loop import SearchResult
 from .manifest import FORMAT
 
 _SCALARS = ("feasible", "evaluations", "seconds", "non_finite", "last_improvement")
@@ -34,11 +34,11 @@ class StoredRun:
 
     seed: int
     status: str
-    result: Result | None
+    result: SearchResult | None
     meta: dict[str, Any]
 
 
-def encode_run(meta: dict[str, Any], result: Result | None = None) -> bytes:
+def encode_run(meta: dict[str, Any], result: SearchResult | None = None) -> bytes:
     """Return the contents of a run's file. A failed run has no `result`."""
     meta = {"format": FORMAT, "status": "ok", **meta}
     arrays: dict[str, Any] = {}
@@ -93,14 +93,14 @@ def refuse_newer(version: Any, path: Path) -> None:
         )
 
 
-def _read_result(archive: Any, meta: dict[str, Any]) -> Result:
+def _read_result(archive: Any, meta: dict[str, Any]) -> SearchResult:
     used, sizes = archive["trace"].reshape(-1, 2).T
     fronts = np.split(archive["trace_F"], np.cumsum(sizes)[:-1])
     logged = meta.get("log", {})
     rows = np.split(archive["log"], np.cumsum([*logged.values()])[:-1]) if logged else []
     details: dict[str, Any] = {name: meta[name] for name in _SCALARS}
     details |= {name: tuple(meta.get(name, ())) for name in _LISTS}
-    return Result(
+    return SearchResult(
         X=archive["X"],
         F=archive["F"],
         G=archive["G"],

@@ -5,12 +5,12 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 
 from ..analysis.caveats import notes
-from ..analysis.comparison import Comparison, Ranking, compared
-from ..analysis.results import Results
+from ..analysis.comparison import Comparison, Ranking, get_comparison
+from ..analysis.results import StoredResults
 from ..base.safe_files import file_stems
 from ..problem import Problem
 from .draw_figures import Progress, draw_all
-from .drawing_processes import Helpers
+from .drawing_processes import DrawingProcesses
 from .figure_catalog import PlannedFigure, is_bundled, plan_figures
 from .figure_kind import ProblemFigure
 from .figures.rendered_figure import RenderedFigure
@@ -23,7 +23,7 @@ from .tables.ranking import answers, ranking_file_suffix, ranking_table
 from .tables.table_formats import latex_document, to_csv, to_latex, to_markdown
 
 
-def write_results_csv(results: Results) -> None:
+def write_results_csv(results: StoredResults) -> None:
     """Write `results.csv`, with a row for each run, and store the computed scores.
 
     Args:
@@ -40,12 +40,12 @@ def _no_progress(what: str, total: int) -> AbstractContextManager[Callable[[], N
 
 
 def write_report(
-    results: Results,
+    results: StoredResults,
     problems: Mapping[str, Problem] | None = None,
     *,
     jobs: int | None = None,
     progress: Progress = _no_progress,
-    helpers: Helpers | None = None,
+    helpers: DrawingProcesses | None = None,
 ) -> Path:
     """Write `results.csv`, the tables, the figures and `report.html` in the results' folder.
 
@@ -63,13 +63,13 @@ def write_report(
     """
     write_results_csv(results)
     remove_outdated(results, report=False)
-    comparison, folder = compared(results), results.folder
+    comparison, folder = get_comparison(results), results.folder
     files = _table_files(comparison)
     for name, content in files.items():
         write_if_changed(folder / name, content)
     remarks = list(notes(comparison))
     planned = list(plan_figures(comparison, remarks))
-    with closing(helpers or Helpers(jobs)) as helping:
+    with closing(helpers or DrawingProcesses(jobs)) as helping:
         pictures, failures = draw_all(results, planned, problems or {}, helping, progress)
     answer, *sections = _sections(comparison, planned, pictures)
     files["report.html"] = render_page(

@@ -6,12 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..analysis.results import Results
+from ..analysis.results import StoredResults
 from ..analysis.scoring.cache import digest
 from ..base.errors import InputError
-from ..plugins.registry import registered
+from ..plugins.registry import registered_entry_points
 from ..problem import Problem
-from .drawing_processes import Helpers
+from .drawing_processes import DrawingProcesses
 from .figure_catalog import PlannedFigure, is_bundled
 from .figures import style
 from .figures.rendered_figure import RenderedFigure
@@ -22,10 +22,10 @@ Outcome = dict[str, Any]
 
 
 def draw_all(
-    results: Results,
+    results: StoredResults,
     figures: Sequence[PlannedFigure],
     problems: Mapping[str, Problem],
-    helpers: Helpers,
+    helpers: DrawingProcesses,
     progress: Progress,
 ) -> tuple[dict[str, RenderedFigure], list[str]]:
     """Return the figures by file stem, and a remark for each that could not be drawn."""
@@ -50,13 +50,17 @@ def draw_all(
 
 
 def _earlier_outcome(
-    results: Results, figure: PlannedFigure, problems: Mapping[str, Problem]
+    results: StoredResults, figure: PlannedFigure, problems: Mapping[str, Problem]
 ) -> Outcome:
     """What an earlier report left of the figure. It is empty if the figure must be drawn."""
     folder = results.folder / "figures"
     files = _file_digests(folder, figure.stem)
     record = results.problems.get(figure.label) if figure.kind.needs_problem else None
-    if record is None or record.label in problems or record.use in registered("problems"):
+    if (
+        record is None
+        or record.label in problems
+        or record.use in registered_entry_points("problems")
+    ):
         cached = results.cache.get(f"figure-{figure.stem}", figure.key) or {}
         return {} if cached.get("caption") and cached["files"] != files else cached
     # Only the problem's file can draw it, and a report runs no file that the folder names.
@@ -70,17 +74,17 @@ def _earlier_outcome(
     }
 
 
-def _runs_comment(results: Results, figure: PlannedFigure) -> str:
+def _runs_comment(results: StoredResults, figure: PlannedFigure) -> str:
     """Identifies the runs of the figure's problem. It is stored in the PNG file."""
     runs = [[a, results.digests[figure.label, a]] for a in results.algorithms_on(figure.label)]
     return f"moarray runs {digest([figure.label, runs])}"
 
 
 def _draw_in_processes(
-    results: Results,
+    results: StoredResults,
     figures: list[PlannedFigure],
     problems: Mapping[str, Problem],
-    helpers: Helpers,
+    helpers: DrawingProcesses,
 ) -> Iterator[tuple[PlannedFigure, Outcome]]:
     """Figures that need a problem object are drawn in this process, since it may not pickle."""
     own = [figure for figure in figures if figure.kind.needs_problem]
@@ -89,14 +93,16 @@ def _draw_in_processes(
     return helpers.share(shared, lambda: partial(_draw, _plain(results), problems={}), own, here)
 
 
-def _plain(results: Results) -> Results:
+def _plain(results: StoredResults) -> StoredResults:
     """Of the base class, since a helper cannot import a subclass from the user's script."""
-    plain = object.__new__(Results)
-    vars(plain).update(Results.__getstate__(results))
+    plain = object.__new__(StoredResults)
+    vars(plain).update(StoredResults.__getstate__(results))
     return plain
 
 
-def _draw(results: Results, figure: PlannedFigure, problems: Mapping[str, Problem]) -> Outcome:
+def _draw(
+    results: StoredResults, figure: PlannedFigure, problems: Mapping[str, Problem]
+) -> Outcome:
     kind, folder = figure.kind, results.folder / "figures"
     problem = problems.get(figure.label) if kind.needs_problem else None
     try:
@@ -106,7 +112,7 @@ def _draw(results: Results, figure: PlannedFigure, problems: Mapping[str, Proble
                 return {"caption": ""}
             caption = drawn[1] or kind.title
             comment = _runs_comment(results, figure) if kind.needs_problem else ""
-            style.save(drawn[0], folder, figure.stem, caption, comment)
+            style.save_figure(drawn[0], folder, figure.stem, caption, comment)
             return {"caption": caption}
     except Exception as error:
         if isinstance(error, InputError) and str(results.folder) in str(error):

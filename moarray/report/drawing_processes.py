@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 _FIGURES_PER_PROCESS = 5  # Starting a process takes about as long as drawing three figures.
 
 
-class Helpers:
+class DrawingProcesses:
     """Up to `jobs` - 1 child processes that draw figures. The default for `jobs` is all cores."""
 
     def __init__(self, jobs: int | None) -> None:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis.results import Results
+from ..analysis.results import StoredResults
 from ..base.safe_files import file_stems, write_atomically
 from ..formats import write_runs
 from .tables.table_formats import to_csv
 
 
-def export_runs(results: Results, target: Path, designs: bool = False) -> Iterator[str]:
+def export_runs(results: StoredResults, target: Path, designs: bool = False) -> Iterator[str]:
     """Write a file for each problem and algorithm in `target`, and yield a message for each.
 
     The files have the fronts, or with `designs` the variables, objectives and constraints.
@@ -29,7 +29,7 @@ def export_runs(results: Results, target: Path, designs: bool = False) -> Iterat
             yield f"{algorithm} on {problem} has no stored {'design' if designs else 'front'}."
 
 
-def _write_fronts(results: Results, problem: str, algorithm: str, path: Path) -> list[int]:
+def _write_fronts(results: StoredResults, problem: str, algorithm: str, path: Path) -> list[int]:
     """A failed run keeps its how as an empty one, so that it ranks last in any tool."""
     signs = results.problems[problem].signs
     if fronts := [F * signs + 0.0 for F in results.fronts(problem, algorithm, failed=True)]:
@@ -37,7 +37,7 @@ def _write_fronts(results: Results, problem: str, algorithm: str, path: Path) ->
     return [len(F) for F in fronts]
 
 
-def _write_designs(results: Results, problem: str, algorithm: str, path: Path) -> list[int]:
+def _write_designs(results: StoredResults, problem: str, algorithm: str, path: Path) -> list[int]:
     record, sizes, blocks = results.problems[problem], [], []
     for run in results.runs(problem, algorithm):
         found = run.result

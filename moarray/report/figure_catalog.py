@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.comparison import Comparison
-from ..analysis.results import Results
+from ..analysis.results import StoredResults
 from ..analysis.scoring.cache import code_key, digest, scoring_code
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from ..base.safe_files import file_stems
-from ..plugins.registry import listed_names, load_registered, registered
+from ..plugins.registry import listed_names, load_registered, registered_entry_points
 from .figure_kind import FigureKind, ProblemFigure, check_algorithms
 from .figures.style import figure_style
 
@@ -55,8 +55,8 @@ def figure_kinds() -> dict[str, type[FigureKind]]:
 
 
 def _load_kind(name: str) -> type[FigureKind]:
-    if name not in registered("figures"):
-        raise unknown("kind", name, listed_names("figures"))
+    if name not in registered_entry_points("figures"):
+        raise unknown_name_error("kind", name, listed_names("figures"))
     kind = load_registered("figures", name)
     if not (isinstance(kind, type) and issubclass(kind, FigureKind)):
         raise InputError(f"the plugin {name!r} is not a subclass of moarray.report.FigureKind.")
@@ -88,7 +88,7 @@ def plan_figures(comparison: Comparison, remarks: list[str]) -> Iterator[Planned
             remarks.append(f"The figure plugin {name} raised {type(error).__name__}: {error}")
 
 
-def _runs_key(results: Results, problem: str) -> str:
+def _runs_key(results: StoredResults, problem: str) -> str:
     cells = [
         [
             results.algorithms.index(algorithm),  # It decides the colour.
@@ -101,7 +101,7 @@ def _runs_key(results: Results, problem: str) -> str:
 
 
 def plot_figure(
-    results: Results,
+    results: StoredResults,
     name: str,
     label: str | None,
     algorithms: Sequence[str] | None,

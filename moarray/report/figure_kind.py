@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ..analysis.comparison import Comparison
-from ..analysis.results import Results
+from ..analysis.results import StoredResults
 from ..analysis.scoring.cache import digest
 from ..analysis.scoring.cell_scores import CellScores
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from ..base.safe_files import file_stems
 from ..problem import Problem
 
@@ -42,7 +42,7 @@ class FigureKind:
     uses_indicator: ClassVar[bool] = False
     needs_problem: ClassVar[bool] = False
 
-    results: Results
+    results: StoredResults
     subject: Any
     only: Sequence[str] | None = None
     indicator: str | None = None
@@ -58,12 +58,16 @@ class FigureKind:
 
     @classmethod
     def select(
-        cls, results: Results, label: str | None, only: Sequence[str] | None, indicator: str | None
+        cls,
+        results: StoredResults,
+        label: str | None,
+        only: Sequence[str] | None,
+        indicator: str | None,
     ) -> Self:
         """Return the figure for the arguments of `Results.plot`, whose `problem` is `label`."""
         subjects = {name: subject for name, _, subject in cls.subjects(Comparison(results))}
         if label is not None and label not in subjects:
-            raise unknown("figure", label, subjects)
+            raise unknown_name_error("figure", label, subjects)
         subject = only_choice(subjects, "figure") if label is None else subjects[label]
         return cls(results, subject, only, indicator)
 
@@ -141,7 +145,11 @@ class ProblemFigure(FigureKind):
 
     @classmethod
     def select(
-        cls, results: Results, label: str | None, only: Sequence[str] | None, indicator: str | None
+        cls,
+        results: StoredResults,
+        label: str | None,
+        only: Sequence[str] | None,
+        indicator: str | None,
     ) -> Self:
         """Return the figure of the problem `label`, which a study of one problem may omit."""
         if label is None and len(results.problems) > 1:
@@ -194,9 +202,11 @@ def only_choice(choices: dict[str, Any], what: str) -> Any:
     return next(iter(choices.values()))
 
 
-def check_algorithms(results: Results, only: Sequence[str] | None, problems: list[str]) -> None:
+def check_algorithms(
+    results: StoredResults, only: Sequence[str] | None, problems: list[str]
+) -> None:
     """Raise an InputError if an algorithm in `only` ran on none of the problems."""
     present = [a for a in results.algorithms if any((p, a) in results.cells for p in problems)]
     for algorithm in only or ():
         if algorithm not in present:
-            raise unknown("algorithm", algorithm, present)
+            raise unknown_name_error("algorithm", algorithm, present)

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from ..analysis.caveats import claims
+from ..analysis.caveats import beaten_reference_notes
 from ..analysis.caveats import notes as notes_on
 from ..analysis.comparison import Comparison
-from ..analysis.results import Results
+from ..analysis.results import StoredResults
 from .figures.rendered_figure import RenderedFigure
 from .methods_paragraph import Methods, format_parameters, format_seeds
 from .tables.paper_table import paper_tables
@@ -33,7 +33,7 @@ class Section:
 
 
 def render_page(
-    results: Results,
+    results: StoredResults,
     title: str,
     notes: list[str],
     sections: list[Section],
@@ -41,7 +41,7 @@ def render_page(
     methods: Methods | None = None,
 ) -> str:
     """Return the HTML page. `answer` is the section that comes before the table of contents."""
-    top_notes = [note for note in claims(results) if note in notes]
+    top_notes = [note for note in beaten_reference_notes(results) if note in notes]
     tracebacks = {
         f"{algorithm} on {problem}, seed {run.seed}": run.meta["traceback"]
         for (problem, algorithm), scored in results.scored.items()
@@ -96,7 +96,7 @@ def _shown_size(png: bytes) -> list[int]:
     return [round(0.75 * pixels) for pixels in struct.unpack(">II", png[16:24].ljust(8, b"\0"))]
 
 
-def _settings_tables(results: Results) -> list[Table]:
+def _settings_tables(results: StoredResults) -> list[Table]:
     problems = [
         [p.label, p.source or "", ", ".join(p.objectives), format_parameters(p.parameters)]
         for p in results.problems.values()

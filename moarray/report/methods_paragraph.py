@@ -9,7 +9,7 @@ from itertools import chain
 
 from ..analysis.caveats import is_pooled
 from ..analysis.comparison import Comparison
-from ..analysis.results import Results
+from ..analysis.results import StoredResults
 from .citations import INDICATORS, TESTS
 
 
@@ -75,7 +75,7 @@ def _format_range(numbers: Iterable[int]) -> str:
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"
 
 
-def _describe_runs(results: Results) -> Iterator[str]:
+def _describe_runs(results: StoredResults) -> Iterator[str]:
     problems, cells = list(results.problems), results.cells.values()
     families = dict.fromkeys(p.name or p.label for p in results.problems.values())
     on = (
@@ -116,7 +116,7 @@ def _describe_tracks(comparison: Comparison) -> Iterator[str]:
         yield f"Algorithms were compared only within each of the tracks {_and_list(tracks)}."
 
 
-def _describe_settings(results: Results) -> Iterator[str]:
+def _describe_settings(results: StoredResults) -> Iterator[str]:
     """The settings that are equal on all problems. The page's table has the others.
 
     Each setting names its algorithms, since another one may have a setting that is not recorded.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from ..analysis.results import Results
+from ..analysis.results import StoredResults
 from ..analysis.scoring.cache import digest
 from ..base.safe_files import write_atomically
 
@@ -23,25 +23,25 @@ def write_if_changed(path: Path, content: str) -> None:
     write_atomically(path, content)
 
 
-def replace_index(results: Results, folder: Path, written: Iterable[str]) -> None:
+def replace_index(results: StoredResults, folder: Path, written: Iterable[str]) -> None:
     """Record the files that were just written, and remove the other files of an earlier report."""
     names = list(written)
     _remove(folder, set(_read_index(folder)) - set(names))
     write_if_changed(folder / _INDEX, "\n".join([_study_hash(results), *names]))
 
 
-def is_current(results: Results) -> bool:
+def is_current(results: StoredResults) -> bool:
     """Return whether the folder's report was made from the present runs and settings."""
     return _study_hash(results) in _read_index(results.folder)
 
 
-def remove_page(results: Results) -> None:
+def remove_page(results: StoredResults) -> None:
     """Remove report.html, so that an interrupted report leaves no old page beside new tables."""
     with suppress(OSError):
         (results.folder / "report.html").unlink()
 
 
-def remove_outdated(results: Results, report: bool = True) -> bool:
+def remove_outdated(results: StoredResults, report: bool = True) -> bool:
     """Remove outdated verdicts and, with `report`, an outdated report. Return whether any was."""
     verdicts = ["index.html", "verdicts.csv", "verdicts.md", "verdicts.tex"]
     default_files = {results.folder / "reproduction": verdicts}
@@ -57,7 +57,7 @@ def remove_outdated(results: Results, report: bool = True) -> bool:
     return removed
 
 
-def _study_hash(results: Results) -> str:
+def _study_hash(results: StoredResults) -> str:
     study = results.manifest.model_dump_json(exclude={"command"})
     return digest([study, list(results.digests.values())])
 

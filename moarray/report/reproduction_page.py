@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..analysis.reproduction import Line
-from ..analysis.results import Results
+from ..analysis.reproduction import VerdictRow
+from ..analysis.results import StoredResults
 from ..analysis.verdicts import Estimate
 from ..base.safe_files import write_atomically
 from ..problem import Problem
 from ..records.published_values import Published
-from .figures.design_plots import described, design_figure
+from .figures.design_plots import describe_design, design_figure
 from .figures.rendered_figure import RenderedFigure
-from .figures.style import figure_style, save
+from .figures.style import figure_style, save_figure
 from .html_page import Section, render_page
 from .output_index import replace_index
 from .tables.comparisons import number
@@ -28,8 +28,8 @@ class Reproduction:
 
 
 def write_verdicts(
-    compared: list[tuple[Published, list[Line]]],
-    results: Results,
+    compared: list[tuple[Published, list[VerdictRow]]],
+    results: StoredResults,
     problems: dict[str, Problem],
     notes: list[str],
 ) -> Reproduction:
@@ -46,8 +46,8 @@ def write_verdicts(
             if line.design is not None:
                 title = f"{line.row}: the best design of {line.algorithm}"
                 figure = design_figure(problems[line.row], line.design, title)
-                caption = f"{described(problems[line.row], line.design)}."
-                pictures.append(save(figure, folder, f"design_{len(pictures) + 1}", caption))
+                caption = f"{describe_design(problems[line.row], line.design)}."
+                pictures.append(save_figure(figure, folder, f"design_{len(pictures) + 1}", caption))
 
     header = ["source", "measure", "statistic", "row", "algorithm", "published", "ours", "margin"]
     rows = [_row(table, line) for table, lines in compared for line in lines]
@@ -63,14 +63,14 @@ def write_verdicts(
     return Reproduction(tables, notes, folder / "index.html")
 
 
-def _row(table: Published, line: Line) -> list[object]:
+def _row(table: Published, line: VerdictRow) -> list[object]:
     place = [table.source, table.measure, table.statistic, line.row, line.algorithm]
     ours = (line.ours.value, line.ours.margin) if line.ours else (None, None)
     remark = line.remark or table.not_comparable
     return [*place, line.published, *ours, line.verdict, line.added, remark]
 
 
-def _table(table: Published, lines: list[Line], results: Results) -> Table:
+def _table(table: Published, lines: list[VerdictRow], results: StoredResults) -> Table:
     column = "" if table.computed else "algorithm"
     header = ["case", column, "published", "ours", "verdict", "remark"]
     rows = [

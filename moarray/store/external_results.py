@@ -9,7 +9,7 @@ from ..formats import ImportedRun
 from ..population import Population
 from ..records.manifest import CellRecord
 from ..records.stored_run import encode_run
-from ..search_loop import Result
+from ..search_loop import SearchResult
 from .results_folder import Store
 
 
@@ -21,7 +21,7 @@ def store_external(store: Store, cell: CellRecord, fronts: Sequence[Floats | Imp
         F = run.F if len(run.F) else np.full((1, run.F.shape[1]), np.nan)
         rows = Population(np.empty((len(F), 0)), F)
         kept = rows.best() if F.shape[1] == 1 else rows.nondominated()
-        result = Result(
+        result = SearchResult(
             X=kept.X,
             F=kept.F,
             G=kept.G,

@@ -12,7 +12,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ..base.errors import InputError
-from ..base.safe_files import PARTIAL, write_atomically
+from ..base.safe_files import PARTIAL_SUFFIX, write_atomically
 from ..records.manifest import CellRecord, Manifest
 from ..records.stored_run import DamagedRun, StoredRun, decode_run, refuse_newer
 
@@ -197,7 +197,7 @@ class Store:
             ) from None
         try:
             with lock:
-                for leftover in self.folder.glob(f"runs/*/seed-*{PARTIAL}"):
+                for leftover in self.folder.glob(f"runs/*/seed-*{PARTIAL_SUFFIX}"):
                     leftover.unlink()
                 yield
         finally:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ..base.array_types import Floats
 from ..base.shifted_optimum import optimum_fractions
-from ..function_problem import numbered
+from ..function_problem import numbered_names
 from ..problem import Problem
 
 NEUTRAL = "neutral"
@@ -32,7 +32,7 @@ class AuditProblem(Problem):
     @property
     def objectives(self) -> tuple[str, ...]:
         """The names f1, f2, and so on."""
-        return numbered("f", self.n_obj)
+        return numbered_names("f", self.n_obj)
 
     def bounds(self) -> tuple[Floats, Floats]:
         """Return the unit box, or very unequal ranges for the probe "variable-scale"."""

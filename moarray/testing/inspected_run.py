@@ -8,12 +8,18 @@ from ..algorithm import Algorithm
 from ..base.array_types import Floats
 from ..base.errors import InputError, as_error_message, describe_exception
 from ..evaluator import Evaluator
-from ..parameters import Frozen
+from ..plugin_base import FrozenPluginError
 from ..population import Population
 from ..problem import Problem
 from ..processes.child_process import ChildDied
 from ..run_state import OVERRUN_EXIT_CODE, OVERRUN_MESSAGE
-from ..search_loop import Idle, Unevaluated, Unstoppable, steps, verified
+from ..search_loop import (
+    BudgetOverrunError,
+    IdleSearchError,
+    UnevaluatedDesignError,
+    search_steps,
+    verify_population,
+)
 from ..task import Task, run_state
 from .isolated_run import SetLimit, TimeLimit, TimeLimitExceeded
 from .problem_conformance import DESIGN_SECONDS
@@ -112,15 +118,15 @@ def _run_trial(
     state.max_refusals, state.exit_after_seconds = 1, 0
     last = None
     try:
-        for last in steps(algorithm, task):
+        for last in search_steps(algorithm, task):
             result.failures = _check_population(algorithm, last, task) | result.failures
             result.last_designs = last.X.tobytes()
             result.checksum = zlib.crc32(result.last_designs, result.checksum)
         if last is not None:  # A run takes its result now, so check for changes after the yield.
             result.failures = _check_population(algorithm, last, task) | result.failures
-    except Idle:
+    except IdleSearchError:
         result.failures[PROGRESS] = f"it continued without evaluating. {_IDLE_ADVICE}"
-    except Unstoppable:
+    except BudgetOverrunError:
         result.failures[BUDGET] = f"it {OVERRUN_MESSAGE}"
     except (Exception, SystemExit) as error:
         if state.bounds_error and trial.check == DECLARED:
@@ -163,7 +169,7 @@ def explain_stop(trial: Trial, error: ChildDied | TimeLimitExceeded) -> TrialRes
 
 
 def _failure_message(trial: Trial, error: BaseException) -> str:
-    if isinstance(error, Frozen):
+    if isinstance(error, FrozenPluginError):
         return describe_exception(error)
     advice = "set min_objectives, max_objectives or handles_constraints"
     if trial.check != DECLARED and "variable" in trial.check:
@@ -178,7 +184,7 @@ def _check_population(algorithm: Algorithm, population: Population, task: Task) 
     if X.shape[1:] == lower.shape and not ((lower <= X) & (upper >= X)).all():
         return {BOUNDS: "it yielded a design outside the bounds. Use task.clip before evaluating."}
     try:
-        verified(type(algorithm).__name__, population, task)
-    except Unevaluated as error:
+        verify_population(type(algorithm).__name__, population, task)
+    except UnevaluatedDesignError as error:
         return {HONEST: str(error)}
     return {}

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..base.cpu_time import report_pauses
-from ..parameters import Plugin
+from ..plugin_base import Plugin
 from ..plugins.fingerprint import Fingerprint
-from ..plugins.local_imports import at_home
+from ..plugins.local_imports import importing_from
 from ..plugins.serialization import SerializedPlugin
 from ..processes.child_process import ChildProcess, Parent
 from ..processes.operating_system import can_fork, flush_output
@@ -68,7 +68,7 @@ def run_isolated(work: Callable[[SetLimit], Iterable[T]], plugins: list[Plugin])
 
 
 def _load_and_serve(work: SerializedPlugin, parent: Parent) -> None:
-    with at_home(work.home()):
+    with importing_from(work.home()):
         _serve(work.unpack(Path()), parent)
 
 

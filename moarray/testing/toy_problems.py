@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.array_types import Floats
-from ..function_problem import numbered
+from ..function_problem import numbered_names
 from ..problem import Problem
 
 
@@ -26,7 +26,7 @@ class ToyProblem(Problem):
     @property
     def objectives(self) -> tuple[str, ...]:
         """One objective for each point."""
-        return numbered("f", self.n_centres)
+        return numbered_names("f", self.n_centres)
 
     @property
     def constraints(self) -> tuple[str, ...]:

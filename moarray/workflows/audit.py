@@ -10,14 +10,14 @@ import numpy as np
 from ..algorithm import Algorithm
 from ..analysis.bias_audit import PROBES, Finding, checkpoints, findings, log_distances
 from ..analysis.significance_tests import can_be_significant
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from ..base.safe_files import file_stems, write_atomically
 from ..planning.study_plan import plan_study
 from ..plugins.registry import get_algorithm
 from ..report.tables.table_formats import to_csv
 from ..task import Task
 from ..testing.audit_problems import NEUTRAL, AuditProblem
-from .run_study import execute
+from .run_study import run_plan
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -49,7 +49,7 @@ class Audit:
 
     def __getitem__(self, probe: str) -> Finding:
         if probe not in PROBES:
-            raise unknown("probe", probe, PROBES)
+            raise unknown_name_error("probe", probe, PROBES)
         return {finding.probe: finding for finding in self}[probe]
 
     def __str__(self) -> str:
@@ -117,7 +117,7 @@ def audit(
     budget = _default_budget(plugin, problems[NEUTRAL]) if evaluations is None else evaluations
     folder = Path("results", f"audit-{file_stems([label])[label]}") if out is None else Path(out)
 
-    results = execute(
+    results = run_plan(
         plan_study(_study(plugin, label, n_obj, runs, budget, first_seed), {}),
         folder.expanduser(),
         jobs,
@@ -141,11 +141,11 @@ def audit(
     write_atomically(found.folder / "audit.csv", to_csv(COLUMNS, found.rows()))
 
     from ..report.figures.audit_plot import audit_figure
-    from ..report.figures.style import figure_style, save
+    from ..report.figures.style import figure_style, save_figure
 
     with figure_style():
         figure = audit_figure(label, found.findings, checkpoints(budget), curves)
-        save(figure, found.folder, "audit", method)
+        save_figure(figure, found.folder, "audit", method)
     return found
 
 

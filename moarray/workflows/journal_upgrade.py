@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
-from ..evaluation.journal import Contents, read_contents
+from ..evaluation.journal import JournalContents, read_contents
 from ..evaluation.settings_comparison import same_settings
 from ..planning.cell_setup import Cell
 from ..planning.study_plan import Plan
@@ -39,7 +39,7 @@ class _JournalFolder:
 
     folder: Path
     name: re.Match[str]
-    largest: Contents
+    largest: JournalContents
     run: dict[str, Any]
 
 

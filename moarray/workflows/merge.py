@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.results import override_settings
-from ..base.errors import InputError, unknown
-from ..indicators.by_name import chosen_for
+from ..base.errors import InputError, unknown_name_error
+from ..indicators.by_name import choose_indicators
 from ..records.manifest import Manifest
 from ..records.report_settings import ReportSettings
 from ..store.merge_conflicts import Source
@@ -63,7 +63,7 @@ def merge_results(
     )
     labels = [label for source in sources for label in source.manifest.algorithms]
     if baseline not in (None, *labels):
-        raise unknown("baseline", baseline, labels)
+        raise unknown_name_error("baseline", baseline, labels)
     command = _COMMAND + shlex.join([*map(str, folders), "--out", str(out)])
     with store.locked():
         join(sources, store, settings, command)
@@ -102,7 +102,7 @@ def _joined_settings(manifests: Sequence[Manifest]) -> ReportSettings:
     }
     if any(report.indicators for report in reports):
         lists = (
-            each.report.indicators or [n for p in each.problems for n in chosen_for(p, None)]
+            each.report.indicators or [n for p in each.problems for n in choose_indicators(p, None)]
             for each in manifests
         )
         values["indicators"] = list(dict.fromkeys(name for names in lists for name in names))

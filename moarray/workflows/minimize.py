@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from ..evaluator import Evaluator
-from ..plugins.loading import home_of
-from ..plugins.local_imports import at_home, hosted
+from ..plugins.loading import plugin_folder
+from ..plugins.local_imports import importing_from, with_own_imports
 from ..plugins.registry import get_algorithm, get_problem
 from ..provenance.input_files import recording
 from ..search_loop import run_search
@@ -64,17 +64,17 @@ def minimize(
         if journal is None:
             evaluator = Evaluator(problem, budget, on_error)
         else:
-            from ..plugins.journal_identity import journalled
+            from ..plugins.journal_identity import journaling_evaluator
 
             stack.enter_context(recording())
             path = Path(journal).expanduser()
-            evaluator = journalled(path, problem, algorithm, budget, seed, on_error)
+            evaluator = journaling_evaluator(path, problem, algorithm, budget, seed, on_error)
         stack.callback(evaluator.close)
         task = Task(problem, budget, seed, start=start, evaluator=evaluator)
-        if home_of(problem, only_local=True) or home_of(algorithm, only_local=True):
-            problem_home, home = home_of(problem), home_of(algorithm)
-            evaluator.evaluate = hosted(evaluator.evaluate, problem_home, home)
-            stack.enter_context(at_home(home or problem_home))
+        if plugin_folder(problem, only_local=True) or plugin_folder(algorithm, only_local=True):
+            problem_home, home = plugin_folder(problem), plugin_folder(algorithm)
+            evaluator.evaluate = with_own_imports(evaluator.evaluate, problem_home, home)
+            stack.enter_context(importing_from(home or problem_home))
         return as_result(run_search(algorithm, task))
 
 

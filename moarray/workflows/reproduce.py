@@ -3,13 +3,13 @@
 from collections import Counter
 
 from ..analysis.reproduction import compare
-from ..analysis.results import Results
+from ..analysis.results import StoredResults
 from ..analysis.verdicts import RULES, VERDICTS
 from ..planning.study_plan import Plan
 from ..report.reproduction_page import Reproduction, write_verdicts
 
 
-def write_reproduction(plan: Plan, results: Results, notes: list[str]) -> Reproduction:
+def write_reproduction(plan: Plan, results: StoredResults, notes: list[str]) -> Reproduction:
     """Write the verdict on each published value of the plan, with `notes`, and return them."""
     compared = [(t, compare(t, results, plan.folder, plan.added)) for t in plan.published]
     counts = Counter(line.verdict for _, lines in compared for line in lines if not line.added)

@@ -117,7 +117,7 @@ class _OtherRuns:
 
 def bundled_key(cell: Cell) -> str:
     """A hash of the code from moarray that a cell's problem and algorithm use."""
-    plugins = (cell.problem.parcel, cell.algorithm.parcel)
+    plugins = (cell.problem.serialized, cell.algorithm.serialized)
     return short_hash([plugin and plugin.bundled_key for plugin in plugins])
 
 
@@ -128,7 +128,9 @@ def remaining_work(plan: Plan, store: Store, fresh: bool = False) -> Work:
     unchanged.
     """
     work, other_runs = Work(), _OtherRuns(plan, store)
-    for plugin in (entry.parcel for cell in plan.cells for entry in (cell.problem, cell.algorithm)):
+    for plugin in (
+        entry.serialized for cell in plan.cells for entry in (cell.problem, cell.algorithm)
+    ):
         work.inputs |= stored_inputs(plugin.digests, str(plan.folder)) if plugin else {}
     # Cells that differ only in their labels share their runs.
     planned_seeds: dict[str, set[int]] = {}

@@ -13,7 +13,7 @@ from ..execution.job_runner import InlinePool
 from ..execution.local_pool import LocalPool
 from ..execution.run_order import Schedule
 from ..planning.study_plan import Plan
-from ..plugins.serialization import SerializedPlugin, changed_midway
+from ..plugins.serialization import SerializedPlugin, file_changed_error
 from ..provenance.input_files import input_path
 from ..records.job import Job, Outcome
 from ..store.results_folder import Store
@@ -24,21 +24,21 @@ from .resume import Work, bundled_key
 Pool = LocalPool | ClusterPool | InlinePool
 
 
-def probe(pool: Pool, plan: Plan, work: Work) -> None:
+def check_plugins(pool: Pool, plan: Plan, work: Work) -> None:
     """Before any run, reject wrong output shapes, and module globals that workers would not see."""
     in_script = plan.manifest.command is None  # Nothing else can have set a module's value.
     jobs: dict[int, Job] = {}
     names: list[str] = []
     for cell, seeds in zip(plan.cells, work.seeds):
         # With a journal, evaluations are too expensive to use on a check.
-        checks_shapes = bool(seeds) and not cell.journal and _is_custom(cell.problem.parcel)
+        checks_shapes = bool(seeds) and not cell.journal and _is_custom(cell.problem.serialized)
         for entry, shapes in ((cell.problem, checks_shapes), (cell.algorithm, False)):
-            parcel = entry.parcel
-            if parcel and (shapes or (in_script and parcel.live)):
-                known = jobs.get(id(parcel))
+            serialized = entry.serialized
+            if serialized and (shapes or (in_script and serialized.live)):
+                known = jobs.get(id(serialized))
                 if known is None or (shapes and not known.evaluations):
-                    sent = parcel if in_script else replace(parcel, live={})
-                    jobs[id(parcel)] = Job(
+                    sent = serialized if in_script else replace(serialized, live={})
+                    jobs[id(serialized)] = Job(
                         len(names), 0, sent, None, shapes, cell.record.timeout, {}
                     )
                     names.append(
@@ -49,12 +49,12 @@ def probe(pool: Pool, plan: Plan, work: Work) -> None:
             raise InputError(f"{names[outcome.cell]}: {outcome.error}")
 
 
-def _is_custom(parcel: SerializedPlugin | None) -> bool:
+def _is_custom(serialized: SerializedPlugin | None) -> bool:
     """Bundled problems need no check, and compiling one for it would delay all runs."""
-    return parcel is not None and bool(parcel.has_foreign_code or parcel.files)
+    return serialized is not None and bool(serialized.has_external_code or serialized.files)
 
 
-def collect(
+def run_and_store(
     pool: Pool, plan: Plan, work: Work, store: Store, notify: Callable[[str], None], quiet: bool
 ) -> None:
     """Run the jobs of `work` and store them. `notify` prints each cell's first error."""
@@ -92,7 +92,7 @@ def _make_jobs(plan: Plan, schedule: Schedule, store: Store, is_remote: bool) ->
     for k, seed in schedule:
         cell = plan.cells[k]
         record, problem, journal = cell.record, problems[cell.record.problem], None
-        assert cell.problem.parcel and record.evaluations
+        assert cell.problem.serialized and record.evaluations
         if k in journals:
             journals[k].mkdir(parents=True, exist_ok=True)
             journal = journals[k] / f"seed-{seed}.journal"
@@ -108,8 +108,8 @@ def _make_jobs(plan: Plan, schedule: Schedule, store: Store, is_remote: bool) ->
         yield Job(
             k,
             seed,
-            cell.problem.parcel,
-            cell.algorithm.parcel,
+            cell.problem.serialized,
+            cell.algorithm.serialized,
             record.evaluations,
             record.timeout,
             meta | ({"remote": True} if is_remote else {}),
@@ -123,10 +123,10 @@ def _make_jobs(plan: Plan, schedule: Schedule, store: Store, is_remote: bool) ->
 
 def _check_inputs(outcome: Outcome, work: Work, folder: Path) -> None:
     for name in outcome.changed:
-        raise changed_midway(name)
+        raise file_changed_error(name)
     for name, digest in outcome.inputs.items():
         if work.inputs.setdefault(name, digest) != digest:
-            raise changed_midway(str(input_path(name, folder)))
+            raise file_changed_error(str(input_path(name, folder)))
 
 
 def _debug_command(plan: Plan, store: Store, outcome: Outcome) -> str:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Result(search_loop.Result):
+class Result(search_loop.SearchResult):
     """The result of one run, as `minimize` and `Results.result` return it.
 
     It holds the feasible, nondominated members of the last population, or the best member if there
@@ -79,6 +79,6 @@ class Result(search_loop.Result):
         return f"<p>{escape(' '.join([*sentences, *self.errors]))}</p><table>{header}{rows}</table>"
 
 
-def as_result(result: search_loop.Result) -> Result:
+def as_result(result: search_loop.SearchResult) -> Result:
     """Return the data of a search as a `Result`, without copying the arrays."""
     return Result(**{field.name: getattr(result, field.name) for field in fields(result)})

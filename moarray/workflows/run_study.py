@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown_name_error
 from ..execution.dask_pool import ClusterPool
 from ..execution.job_runner import InlinePool
 from ..execution.local_pool import LocalPool
@@ -17,7 +17,7 @@ from ..store.external_results import store_external
 from ..store.results_folder import Store
 from .journal_upgrade import copy_earlier_journals
 from .resume import Work, remaining_work
-from .run_jobs import Pool, collect, probe
+from .run_jobs import Pool, check_plugins, run_and_store
 from .study_results import Results
 from .write_report import finish_study
 
@@ -75,7 +75,7 @@ def run_study(
     """
     plan = plan_study(study, {key: value for key, value in keys.items() if value is not None}, add)
     folder = out_folder(plan, out)
-    return execute(
+    return run_plan(
         plan, folder, jobs, scheduler, report=report, quiet=quiet, fresh=fresh, debug=debug
     )
 
@@ -85,7 +85,7 @@ def out_folder(plan: Plan, out: str | Path | None) -> Path:
     return Path("results", plan.name) if out is None else Path(out).expanduser()
 
 
-def execute(
+def run_plan(
     plan: Plan,
     out: Path,
     jobs: int | None = None,
@@ -124,9 +124,9 @@ def execute(
             pool = ClusterPool(scheduler, log) if scheduler and work.total else LocalPool(size)
         with closing(pool):
             if not debug:
-                probe(pool, plan, work)
+                check_plugins(pool, plan, work)
             _prepare_folder(plan, store)
-            collect(pool, plan, work, store, log, quiet)
+            run_and_store(pool, plan, work, store, log, quiet)
         # One instance cannot draw the designs of the others.
         drawable = (cell for cell in plan.cells if not cell.problem.per_run_instance)
         problems = {cell.record.problem: cell.problem.plugin for cell in drawable}
@@ -149,7 +149,7 @@ def repeat_runs(plan: Plan, problem: str | None, algorithm: str | None, seed: in
     for kind, label in (("problem", problem), ("algorithm", algorithm)):
         labels = list(dict.fromkeys(getattr(cell.record, kind) for cell in plan.cells))
         if label not in (None, *labels):
-            raise unknown(kind, label, labels)
+            raise unknown_name_error(kind, label, labels)
     seeds = []
     for cell in plan.cells:
         record, cell.journal = cell.record, None
@@ -158,7 +158,7 @@ def repeat_runs(plan: Plan, problem: str | None, algorithm: str | None, seed: in
     if not any(seeds):
         raise InputError("no run of the study matches. --dry-run shows its pairs.")
     with closing(InlinePool()) as pool, TemporaryDirectory() as scratch:
-        collect(pool, plan, Work(seeds), Store(Path(scratch)), print, quiet=True)
+        run_and_store(pool, plan, Work(seeds), Store(Path(scratch)), print, quiet=True)
 
 
 def _prepare_folder(plan: Plan, store: Store) -> None:

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError, unknown, validated
+from ..base.errors import InputError, build_validated, unknown_name_error
 from ..formats import Columns, FrontReader, ImportedRun, ImportSummary, read_runs
 from ..planning.custom_references import set_reference_front
-from ..planning.external_results import cell_record, expected
+from ..planning.external_results import expected_names, external_cell_record
 from ..planning.indicator_entries import plan_indicators
 from ..planning.plugin_entries import build_entries
 from ..planning.precomputed_scores import precomputed_cells, precomputed_settings
@@ -47,14 +47,14 @@ def score_files(
         say: Called with a line that describes how each file was read.
     """
     given = given or Columns()
-    keys = validated(ReportKeys, {k: v for k, v in settings.items() if v is not None})
+    keys = build_validated(ReportKeys, {k: v for k, v in settings.items() if v is not None})
     stems = _stems(files)
     known = [_problem(problem)] if problem else []
     n_obj = None
     if reference and not (problem or given.objectives):
         with suppress(InputError):  # It is read again below, and refused there.
             n_obj = read_runs(reference)[0].shape[1]
-    reader = FrontReader(given, list(map(expected, known)), n_obj)
+    reader = FrontReader(given, list(map(expected_names, known)), n_obj)
     imported = []
     for path in files:
         imported.append(reader.read(path))
@@ -106,7 +106,10 @@ def _front_cells(
     for file, names in zip(files, labels):
         for (name, algorithm), runs in file.runs.items():
             label, fronts = names[algorithm], [run.F for run in runs]
-            yield cell_record(file.path, label, problems[name].label, fronts, None, label), runs
+            yield (
+                external_cell_record(file.path, label, problems[name].label, fronts, None, label),
+                runs,
+            )
 
 
 def _problem(item: Mapping[str, Any]) -> ProblemRecord:
@@ -158,7 +161,7 @@ def _store(
     write: Callable[[Store, CellRecord, Any], None],
 ) -> None:
     if manifest.report.baseline not in (None, *manifest.algorithms):
-        raise unknown("baseline", manifest.report.baseline, manifest.algorithms)
+        raise unknown_name_error("baseline", manifest.report.baseline, manifest.algorithms)
     store = Store(out)
     with store.locked():
         if (out / MANIFEST).exists() and not all(c.external for c in store.read_manifest().cells):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis import results as stored
-from ..analysis.comparison import compared
+from ..analysis.comparison import get_comparison
 from ..base.errors import InputError
 from .run_result import Result, as_result
 
@@ -42,7 +42,7 @@ def load_results(folder: str | Path, **settings: Any) -> "Results":
     return Results(Path(folder).expanduser(), **settings)
 
 
-class Results(stored.Results):
+class Results(stored.StoredResults):
     """The runs of a study, with their scores, tables and figures.
 
     `run_study`, `load_results` and `merge_results` return one. Problems and algorithms are
@@ -98,7 +98,7 @@ class Results(stored.Results):
         from ..report.tables.paper_table import cells_by_problem
 
         shown, name = self._with_indicator(indicator or self.headline(next(iter(self.problems))))
-        comparison = compared(shown)
+        comparison = get_comparison(shown)
         if numbers:
             header, rows = statistics_rows(comparison, name)
             return DataFrame(rows, columns=header)
@@ -135,20 +135,20 @@ class Results(stored.Results):
     def _repr_html_(self) -> str:
         from ..report.html_page import notebook_html
 
-        return notebook_html(compared(self))
+        return notebook_html(get_comparison(self))
 
     def _with_indicator(
         self, indicator: IndicatorSpec, alone: bool = False
     ) -> tuple["Results", str]:
         """Return results that include this indicator (if `alone`, no other), and its name."""
         if isinstance(indicator, str):
-            if not alone and indicator in compared(self).indicators:
+            if not alone and indicator in get_comparison(self).indicators:
                 return self, indicator
             known = self.measures.get(indicator)
             indicator = known if known and known.kind == "own" and known.function else indicator
         settings = self.settings.model_dump(exclude={"own_indicators", "indicators"})
         found = Results(self.folder, indicators=[indicator], **settings)
         [name] = found.settings.indicators or []
-        if name not in compared(found).indicators:
+        if name not in get_comparison(found).indicators:
             raise InputError(f"{name} applies to none of these problems.")
         return found, name

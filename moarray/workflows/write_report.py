@@ -40,13 +40,13 @@ def finish_study(
         settings: Report settings that replace those in the folder.
     """
     from ..report import write_report, write_results_csv
-    from ..report.drawing_processes import Helpers
+    from ..report.drawing_processes import DrawingProcesses
     from ..report.output_index import is_current, remove_outdated, remove_page
 
     results = Results(out, indicators, **(settings or {}))
     if not report and remove_outdated(results) and not quiet:
         print("Removed the earlier report, which was of other runs or settings.", file=sys.stderr)
-    with closing(Helpers(jobs)) as helpers:
+    with closing(DrawingProcesses(jobs)) as helpers:
         if report and not is_current(results):
             remove_page(results)
             helpers.start(_FIGURES_PER_PROBLEM * len(results.problems))

@@ -16,8 +16,8 @@ from moarray import InputError, Problem
 from moarray.base.array_types import Floats
 from moarray.base.compat import seeded_pymoo_wfg
 from moarray.base.cpu_time import untimed
-from moarray.base.errors import unknown
-from moarray.function_problem import numbered
+from moarray.base.errors import unknown_name_error
+from moarray.function_problem import numbered_names
 from moarray.population import is_nondominated
 
 from ..suites.front_sampling import simplex
@@ -58,12 +58,14 @@ class PymooBridge(Problem):
     @property
     def objectives(self) -> tuple[str, ...]:
         """The names of the objectives."""
-        return numbered("f", self.inner.n_obj)
+        return numbered_names("f", self.inner.n_obj)
 
     @property
     def constraints(self) -> tuple[str, ...]:
         """The names of the constraints."""
-        return numbered("g", self.inner.n_ieq_constr) + numbered("h", self.inner.n_eq_constr)
+        return numbered_names("g", self.inner.n_ieq_constr) + numbered_names(
+            "h", self.inner.n_eq_constr
+        )
 
     @cached_property
     def _variables(self) -> PymooVariables:
@@ -186,14 +188,14 @@ class PymooProblem(PymooBridge):
             raise
         except Exception as error:
             if "not found" in str(error):
-                raise unknown("pymoo problem", self.name, _suite_names()) from None
+                raise unknown_name_error("pymoo problem", self.name, _suite_names()) from None
             raise InputError(
                 f"pymoo cannot build {self.name} from {self.arguments}: {error}"
             ) from None
         # pymoo silently ignores unknown arguments.
         accepted = _named_arguments(type(problem))
         for key in self.arguments.keys() - accepted:
-            raise unknown("parameter", key, sorted(accepted))
+            raise unknown_name_error("parameter", key, sorted(accepted))
         if self.arguments.get("k") not in (None, getattr(problem, "k", self.arguments.get("k"))):
             raise InputError(f"pymoo ignores `k` on {self.name}. Set n_var = n_obj − 1 + k.")
         return problem

@@ -9,7 +9,7 @@ from moarray.base import size_limits
 from moarray.base.array_types import Floats
 from moarray.base.jit import kernel
 from moarray.base.simplex_lattice import layered_weights, usual_divisions
-from moarray.function_problem import numbered
+from moarray.function_problem import numbered_names
 
 from . import front_sampling
 from .front_sampling import MAX_OBJECTIVES, OPTIMAL_DESIGNS, PARTIAL_FRONT, UNIT_INTERVAL, Pieces
@@ -47,7 +47,7 @@ class DTLZ(ShiftableProblem):
     @property
     def objectives(self) -> tuple[str, ...]:
         """The names of the objectives."""
-        return numbered("f", self.n_obj)
+        return numbered_names("f", self.n_obj)
 
     def bounds(self) -> tuple[Floats, Floats]:
         """The lower and the upper bound of each variable."""

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from moarray import Problem
 from moarray.base.array_types import Floats
-from moarray.base.shifted_optimum import folded, optimum_fractions, shifted
+from moarray.base.shifted_optimum import fold_at_optimum, optimum_fractions, shift_optimum
 
 OPTIMUM_CAVEATS = {
     "bound": "The optimum lies on a bound, which favours optimizers that clip to the bounds.",
@@ -47,8 +47,8 @@ class ShiftableProblem(Problem):
         if not self.instance:
             return X
         if self.textbook_optimum == "bound":
-            return folded(X, self.optimum)
-        return shifted(X, self.optimum, (self.xl[-1] + self.xu[-1]) / 2)
+            return fold_at_optimum(X, self.optimum)
+        return shift_optimum(X, self.optimum, (self.xl[-1] + self.xu[-1]) / 2)
 
     def optimal_at(self, positions: Floats) -> Floats:
         """The optimal designs that have these position variables."""

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from moarray import Problem
 from moarray.base import size_limits
 from moarray.base.array_types import Floats
-from moarray.function_problem import numbered
+from moarray.function_problem import numbered_names
 
 from . import front_sampling
 from . import wfg_toolkit as toolkit
@@ -53,16 +53,14 @@ class WFG(Problem):
             )
         if "n_var" in given and self.n_var != k + distance:
             raise ValueError(f"n_var must be k + l, which is {k + distance}. Leave it out")
-        size_limits.refuse_above(
-            size_limits.VARIABLES, k + distance, "k + l", "Use fewer variables."
-        )
+        size_limits.check_size(size_limits.VARIABLES, k + distance, "k + l", "Use fewer variables.")
         self.__dict__.update(k=k, l=distance, n_var=k + distance)
         return self
 
     @property
     def objectives(self) -> tuple[str, ...]:
         """The names of the objectives."""
-        return numbered("f", self.n_obj)
+        return numbered_names("f", self.n_obj)
 
     def bounds(self) -> tuple[Floats, Floats]:
         """The lower and the upper bound of each variable."""

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from results_folders import LINE, problem, result, shifted, write_folder
 
-from moarray.analysis.caveats import claims, notes
+from moarray.analysis.caveats import beaten_reference_notes, notes
 from moarray.analysis.comparison import Comparison
 from moarray.analysis.reproduction import compare
 from moarray.analysis.run_summaries import shown_front
@@ -150,10 +150,10 @@ def test_a_run_that_beats_the_reference_gets_a_note(here, kind, level, start):
     two = problem("two", [[-30, 18], [-20, 12]], objectives=["sll_db", "active"], **keys)
     runs = {("one", "a"): [[[-29]], [[level]]], ("two", "a"): [[[-29, 18]], [[level, 18]]]}
     results = write_folder(here, [one, two], runs)
-    assert [claim.partition(",")[0] for claim in claims(results)] == [
+    assert [claim.partition(",")[0] for claim in beaten_reference_notes(results)] == [
         f"{start}: a on {label}" for label in ("one", "two") if start
     ]
-    assert all("seed 2," in claim for claim in claims(results))
+    assert all("seed 2," in claim for claim in beaten_reference_notes(results))
     assert ("(-30.1 against -30)" in notes_text(results)) == bool(start)
     assert kind.split()[-1] in notes_text(results).partition("The reference of one, two is")[2]
 
@@ -167,7 +167,7 @@ def test_unusual_scores_get_a_note(here):
         "hv is 0 in 1 run of far: no point is inside the reference point (1.1, 1.1)"
         in notes_text(results)
     )
-    [claim] = claims(results)
+    [claim] = beaten_reference_notes(results)
     assert claim.startswith("Warning: negated")
     assert "seconds" not in Comparison(results).indicators
     assert "its scale and its signs" in claim

@@ -6,7 +6,7 @@ from scipy import stats
 
 from moarray.analysis import significance_tests
 from moarray.analysis.run_summaries import (
-    attained_share,
+    attained_fraction,
     attainment_surface,
     cliques,
     quartiles,
@@ -177,7 +177,7 @@ def test_the_attained_fraction_equals_a_direct_count(rng):
     counted = [
         [np.mean([np.less_equal(F, [a, b]).all(axis=1).any() for F in sets]) for a in x] for b in y
     ]
-    assert attained_share(sets, x, y).tolist() == counted
+    assert attained_fraction(sets, x, y).tolist() == counted
 
 
 def test_a_curve_never_counts_a_value_before_its_time():

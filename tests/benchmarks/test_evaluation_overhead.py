@@ -15,7 +15,7 @@ def unchecked():
     # This also takes out the count of non-finite values, so the cost is overstated a little.
     with (
         patch.object(EvaluatedHashes, "add", lambda *_: None),
-        patch.object(search_loop, "verified", lambda name, claimed, task: claimed),
+        patch.object(search_loop, "verify_population", lambda name, claimed, task: claimed),
     ):
         checked()
 

@@ -122,7 +122,7 @@ def test_functions_classes_and_entry_points_are_indicators(here, monkeypatch):
         return F[0] if F.min() > 0 else 1 / 0
 
     entry = EntryPoint("mean", "numpy:mean", "moarray.indicators")
-    monkeypatch.setattr(custom, "registered", lambda group: {"mean": [entry]})
+    monkeypatch.setattr(custom, "registered_entry_points", lambda group: {"mean": [entry]})
     monkeypatch.setattr(custom, "load_registered", lambda group, name: entry.load())
     items = [Count, broken, "mean", indicators.igd, indicator(lambda F: 7, name="seven")]
     results = study(here, problem(), {("line", "a"): shifted(0, 2)}, items)

@@ -7,9 +7,9 @@ from results_folders import LINE, problem, write_folder
 
 import moarray
 from moarray.analysis.caveats import notes
-from moarray.analysis.comparison import compared
+from moarray.analysis.comparison import get_comparison
 from moarray.analysis.runtime_ecdf import runtimes
-from moarray.indicators.reference_front_faults import has_penalty_value
+from moarray.indicators.reference_front_warnings import has_penalty_value
 from moarray.planning.study_plan import plan_study
 from moarray.workflows.score import score_files
 
@@ -70,7 +70,7 @@ def studied(here, item, F, indicators=("hv", "igd", "igd+")):
 
 
 def all_notes(results):
-    return "\n".join(notes(compared(results)))
+    return "\n".join(notes(get_comparison(results)))
 
 
 def planned(*items):

@@ -8,7 +8,7 @@ from pymoo.problems import get_problem as pymoo_problem
 
 import moarray
 from moarray.planning.study_plan import plan_study
-from moarray.plugins.registry import find_class, registered
+from moarray.plugins.registry import find_class, registered_entry_points
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*although moarray bundles")
 
@@ -64,10 +64,10 @@ def install(here, monkeypatch):
         (site / name / "__init__.py").write_text(MODULE)
         (site / name / "ablation.toml").write_text('title = "Our own ablation"')
         monkeypatch.syspath_prepend(site)
-        registered.cache_clear()
+        registered_entry_points.cache_clear()
 
     yield install_package
-    registered.cache_clear()
+    registered_entry_points.cache_clear()
     sys.modules.pop("mylab", None)
 
 
@@ -171,5 +171,5 @@ def test_a_report_draws_designs_only_with_the_problem_that_ran(install):
     other = record()
     assert package_of(installed_problem(other)) == "mylab"
     sys.path.pop(0)
-    registered.cache_clear()
+    registered_entry_points.cache_clear()
     assert installed_problem(other) is None

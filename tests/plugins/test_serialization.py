@@ -8,7 +8,7 @@ import pytest
 
 import moarray
 from moarray.plugins.fingerprint import Fingerprint
-from moarray.plugins.local_imports import forget
+from moarray.plugins.local_imports import unload_modules
 from moarray.plugins.serialization import SerializedPlugin
 
 SOURCE = """
@@ -24,7 +24,7 @@ def test_a_traceback_shows_the_source_although_the_file_is_missing(here):
     (here / "failing.py").write_text(SOURCE)
     plugin = moarray.get_algorithm("failing.py:Failing")
     serialized = SerializedPlugin.of(plugin, Fingerprint(plugin))
-    forget({name: sys.modules[name] for name in serialized.sources})
+    unload_modules({name: sys.modules[name] for name in serialized.sources})
     (here / "failing.py").unlink()
     with pytest.raises(RuntimeError) as raised:
         serialized.unpack(here).search(None)

@@ -4,14 +4,14 @@ import sys
 import numpy as np
 import pytest
 
-from moarray.provenance.user_code import is_users
+from moarray.provenance.user_code import is_user_path
 
 
 @pytest.mark.parametrize("path", ["/run/media/me/disk/table.csv", "/dev/shm/job/table.csv"])
 def test_data_on_a_mounted_or_memory_disk_is_a_user_file(path):
-    assert is_users(path)
+    assert is_user_path(path)
 
 
 def test_python_libraries_and_devices_are_not_user_files():
     archives = [entry for entry in sys.path if entry.endswith(".zip")]
-    assert not any(map(is_users, [os.__file__, np.__file__, "/dev/urandom", *archives]))
+    assert not any(map(is_user_path, [os.__file__, np.__file__, "/dev/urandom", *archives]))

@@ -11,7 +11,7 @@ from results_folders import LINE, problem, shifted, write_folder
 
 from moarray.analysis.scoring.scorer import Scorer
 from moarray.report import draw_figures, figure_catalog
-from moarray.report.drawing_processes import Helpers
+from moarray.report.drawing_processes import DrawingProcesses
 from moarray.workflows import progress
 from moarray.workflows.write_report import finish_study
 
@@ -70,7 +70,7 @@ def figures_as_text(monkeypatch):
         for end in ("png", "pdf"):
             style.write_atomically(folder / f"{stem}.{end}", " " * 24 + repr(drawn))
 
-    monkeypatch.setattr(style, "save", save)
+    monkeypatch.setattr(style, "save_figure", save)
 
 
 def test_a_cached_report_equals_a_fresh_one(here, figures_as_text):
@@ -170,7 +170,7 @@ def test_the_report_is_written_when_stdout_is_closed(original, copy):
 
 
 def test_a_helper_that_dies_costs_only_time():
-    with closing(Helpers(jobs=2)) as helpers:
+    with closing(DrawingProcesses(jobs=2)) as helpers:
         items = list(range(1, 11))
 
         def slowly(item):

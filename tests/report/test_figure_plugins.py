@@ -6,7 +6,7 @@ import pytest
 from results_folders import LINE, problem, write_folder
 
 import moarray
-from moarray.plugins.registry import registered
+from moarray.plugins.registry import registered_entry_points
 from moarray.report import figure_catalog, write_report
 
 MODULE = """
@@ -54,13 +54,13 @@ def install(here, monkeypatch):
         (info / "entry_points.txt").write_text("\n".join(["[moarray.figures]", *lines]))
         (here / "site/myplots.py").write_text(MODULE)
         monkeypatch.syspath_prepend(here / "site")
-        registered.cache_clear()
+        registered_entry_points.cache_clear()
         # To save time, the report gets only one of the bundled kinds.
         names = [n for n in figure_catalog.listed_names("figures") if n in classes or "boxes" in n]
         monkeypatch.setattr(figure_catalog, "listed_names", lambda group: names)
 
     yield install_package
-    registered.cache_clear()
+    registered_entry_points.cache_clear()
     sys.modules.pop("myplots", None)
 
 

@@ -12,7 +12,7 @@ from results_folders import LINE, problem, result, shifted, write_folder
 import moarray
 from moarray.analysis.comparison import Comparison
 from moarray.report import html_page, write_report
-from moarray.report.figures.design_plots import described
+from moarray.report.figures.design_plots import describe_design
 from moarray.report.figures.objective_axes import point_sets_figure
 from moarray.report.figures.style import (
     COLOURS,
@@ -239,7 +239,7 @@ def test_a_description_may_hold_text():
         def describe(self, x):
             return {"cost": 1.5, "teeth": 12, "material": "steel"}
 
-    assert described(Named(), None) == "cost 1.500, teeth 12, material steel"
+    assert describe_design(Named(), None) == "cost 1.500, teeth 12, material steel"
 
 
 def test_each_format_of_the_paper_table_has_its_own_minus_sign(here):

@@ -15,7 +15,7 @@ QUICK = {"jobs": 1, "quiet": True, "runs": 8}
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing costs more than the runs, and one test of it is enough."""
-    monkeypatch.setattr("moarray.report.figures.style.save", lambda *_: None)
+    monkeypatch.setattr("moarray.report.figures.style.save_figure", lambda *_: None)
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...base.array_types import Floats
 from ...records.stored_run import StoredRun
-from ...search_loop import Result
+from ...search_loop import SearchResult
 
 COLUMNS = ("problem", "algorithm", "seed", "status", "evaluations", "seconds")
-OF_THE_RUN = ("seconds", "last-improvement")  # These cannot be computed from a front.
+NOT_FROM_FRONT = ("seconds", "last-improvement")  # These cannot be computed from a front.
 FINISHED = ("ok", "scored")  # A run that is only "scored" has values and no front.
 
 
@@ -55,6 +55,6 @@ class CellScores:
         }
 
 
-def feasible_F(result: Result) -> Floats:
+def feasible_F(result: SearchResult) -> Floats:
     """Return the objective values of a result, or an array without rows if it is infeasible."""
     return result.F if result.feasible else result.F[:0]

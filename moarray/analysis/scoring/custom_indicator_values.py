@@ -17,11 +17,11 @@ from ...base.safe_files import write_atomically
 from ...indicators import custom
 from ...indicators.by_name import Measures
 from ...indicators.definition import Indicator
-from ...plugins.loading import read_on_import
+from ...plugins.loading import files_read_on_import
 from ...provenance.input_files import Digests, changed_inputs, recording, stored_inputs
 from ...records.manifest import CellRecord
 from ...records.report_settings import CustomIndicator
-from ...search_loop import Result
+from ...search_loop import SearchResult
 from ...store.results_folder import Store
 from .cell_scores import feasible_F
 
@@ -94,7 +94,7 @@ class CustomIndicatorValues:
         }
         files = _files_read.setdefault(self.descriptions[name].code, {})
         files |= read_by_indicator
-        stored = stored_inputs(read_on_import() | files, str(folder))
+        stored = stored_inputs(files_read_on_import() | files, str(folder))
         origin = {"inputs_folder": str(folder)} if stored else {}
         return {"inputs": stored, **origin, "module_values": self._module_hash(name)}
 
@@ -111,7 +111,9 @@ class CustomIndicatorValues:
         return self._module_hashes[name]
 
 
-def _compute(measure: Indicator, result: Result, front: Floats | None, traced: bool) -> StoredValue:
+def _compute(
+    measure: Indicator, result: SearchResult, front: Floats | None, traced: bool
+) -> StoredValue:
     value, error = custom.measure(measure, feasible_F(result), front)
     entry = {"value": _json_number(value), "error": error}
     if traced:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.array_types import Floats
 from ...indicators.by_name import ScoringReference
-from ...indicators.reference_front_faults import has_penalty_value
+from ...indicators.reference_front_warnings import has_penalty_value
 from ...population import is_nondominated
 from ...records.manifest import ProblemRecord
 from .cache import Cache, digest, scoring_code

@@ -11,10 +11,10 @@ from ...indicators.by_name import ScoringReference, is_approximate, score, uses_
 from ...indicators.reference_check import count_beating
 from ...records.manifest import CellRecord
 from ...records.stored_run import DamagedRun, StoredRun
-from ...search_loop import Result
+from ...search_loop import SearchResult
 from ...store.results_folder import Store
 from .cache import Cache, digest, scoring_code
-from .cell_scores import COLUMNS, OF_THE_RUN, CellScores, feasible_F
+from .cell_scores import COLUMNS, NOT_FROM_FRONT, CellScores, feasible_F
 from .custom_indicator_values import CustomIndicatorValues
 
 _SCORING_FIELDS = {"objectives", "maximize", "floors", "ideal", "nadir", "hv_reference"}
@@ -89,7 +89,7 @@ class Scorer:
         wanted = {
             name: with_front if uses_front(name, problem) else plain
             for name in (*self.names, self.leading)
-            if name not in self.custom_values.descriptions and name not in OF_THE_RUN
+            if name not in self.custom_values.descriptions and name not in NOT_FROM_FRONT
         }
         curve = {self._trace_name: wanted[self.leading]} if self.leading in wanted else {}
         return wanted | curve | {_BEATS_REFERENCE: with_front if problem.front else plain}
@@ -117,7 +117,7 @@ class Scorer:
         }
         return _run_summary(run) | {"scores": known | fresh}
 
-    def _computed(self, quantity: str, result: Result, cell: CellRecord) -> Any:
+    def _computed(self, quantity: str, result: SearchResult, cell: CellRecord) -> Any:
         F, reference = feasible_F(result), self.reference
         if quantity == _BEATS_REFERENCE:
             return count_beating(F, reference.coarse, rounded=cell.external)
@@ -138,7 +138,9 @@ class Scorer:
         if entry["status"] != "ok":
             scored.failures.append(StoredRun(seed, entry["status"], None, entry["meta"]))
             return
-        row |= {k: v for k, v in entry["row"].items() if not (cell.external and k in OF_THE_RUN)}
+        row |= {
+            k: v for k, v in entry["row"].items() if not (cell.external and k in NOT_FROM_FRONT)
+        }
         for quantity in self._cache_keys:
             value = entry["scores"][quantity][1]
             if quantity == _BEATS_REFERENCE:

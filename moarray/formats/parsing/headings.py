@@ -73,7 +73,7 @@ _UNIT_SUFFIX = re.compile(r"(?<=\S)\s*[(\[](?!\d+[)\]])[^)\]]*[)\]]$")
 LOGGED_OBJECTIVE = ("rawy", "currentf")  # IOHexperimenter's first objective, in new and old logs
 
 
-def key(heading: str) -> str:
+def normalize_heading(heading: str) -> str:
     """The heading without its case, punctuation and unit: "F_1 (kg)" is "f1"."""
     text = _UNIT_SUFFIX.sub("", unicodedata.normalize("NFKC", heading).strip())
     return re.sub(r"[^\w+]|_", "", text.lower())
@@ -81,7 +81,7 @@ def key(heading: str) -> str:
 
 def objective_number(heading: str) -> tuple[str, int] | None:
     """The prefix and the number of a heading such as "obj_1". "obj_cost" has the number 0."""
-    word = key(heading)
+    word = normalize_heading(heading)
     if word in LOGGED_OBJECTIVE:
         return "f", 1
     if match := _NUMBERED.fullmatch(word):
@@ -92,7 +92,7 @@ def objective_number(heading: str) -> tuple[str, int] | None:
 
 def is_setting(heading: str) -> bool:
     """Whether the heading names a setting, such as the population size."""
-    return _SETTING.fullmatch(key(heading)) is not None
+    return _SETTING.fullmatch(normalize_heading(heading)) is not None
 
 
 def role_of(heading: str) -> Role:
@@ -103,7 +103,7 @@ def role_of(heading: str) -> Role:
         return Role.VARIABLE
     if OPTUNA_CONSTRAINT.fullmatch(heading):
         return Role.CONSTRAINT
-    word = key(heading)
+    word = normalize_heading(heading)
     role = next(
         (role for role, pattern in _COMPILED.items() if pattern.fullmatch(word)), Role.UNKNOWN
     )

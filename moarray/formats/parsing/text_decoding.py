@@ -29,9 +29,7 @@ _BYTE_ORDER_MARKS = (
 def read_raw(path: Path, limit: int = size_limits.FILE_BYTES) -> bytes:
     """The bytes of a file, without decompression. More than `limit` bytes are an error."""
     try:
-        size_limits.refuse_above(
-            limit, path.stat().st_size, f"the size of {path}", "Split the file."
-        )
+        size_limits.check_size(limit, path.stat().st_size, f"the size of {path}", "Split the file.")
         with path.open("rb") as file:
             return _read_limited(file, limit)
     except OSError as error:

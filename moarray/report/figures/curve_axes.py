@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.results import Results
+from ...analysis.results import StoredResults
 from ...base.array_types import Floats
 from ...base.errors import InputError
 from .style import line_style, wrap_label
@@ -14,7 +14,7 @@ BAND_CAPTION = "The median over the runs, with the band between the quartiles."
 Curves = dict[int, tuple[Floats, Floats]]
 
 
-def check_traced(results: Results, indicator: str | None, problems: list[str]) -> None:
+def check_traced(results: StoredResults, indicator: str | None, problems: list[str]) -> None:
     """Raise an InputError unless the indicator is computed during the runs of every problem."""
     for problem in problems:
         if indicator not in (None, leading := results.leading(problem)):

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ...base.array_types import Floats
 from ...base.errors import InputError
-from ...plugins.registry import BUNDLED_PREFIX, get_problem, is_replaced, registered
+from ...plugins.registry import BUNDLED_PREFIX, get_problem, is_replaced, registered_entry_points
 from ...problem import Problem
 from ...provenance.user_code import bundled_packages
 from ...records.manifest import ProblemRecord
@@ -20,7 +20,7 @@ def installed_problem(record: ProblemRecord) -> Problem | None:
 
     Other problems are not built, because opening a folder must not run a file that it names.
     """
-    if record.use not in registered("problems"):
+    if record.use not in registered_entry_points("problems"):
         return None
     # Another package may have taken or given up the name since the study ran.
     package = (record.source or "").partition(":")[0].partition(".")[0]
@@ -51,6 +51,6 @@ def design_figure(problem: Problem, x: Floats, title: str) -> "Figure":
     return figure
 
 
-def described(problem: Problem, x: Floats) -> str:
+def describe_design(problem: Problem, x: Floats) -> str:
     """Return the values of the problem's `describe` method for the design `x`, as one line."""
     return ", ".join(f"{name} {format_value(value)}" for name, value in problem.describe(x).items())

@@ -4,21 +4,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...base.array_types import Floats
-from ...base.errors import InputError, unknown
+from ...base.errors import InputError, unknown_name_error
 from ...base.objective_signs import objective_signs
-from ...search_loop import Result
+from ...search_loop import SearchResult
 from .curve_axes import draw_bands
 from .objective_axes import point_sets_figure
 from .style import COLOURS, panel_grid
 
 
-def result_figure(result: Result, kind: str | None, front: Floats | None) -> Figure:
+def result_figure(result: SearchResult, kind: str | None, front: Floats | None) -> Figure:
     """Draw a run's "front" (over the reference `front`), its "progress" or its "log"."""
     n_obj = result.F.shape[1]
     names = result.objectives or [f"f{k + 1}" for k in range(n_obj)]
     kinds = ["front" if n_obj > 1 else "progress", "log"]
     if kind not in (None, *kinds):
-        raise unknown("kind", kind, kinds)
+        raise unknown_name_error("kind", kind, kinds)
     if kind == "log":
         return _curves_figure(
             result.log, "this run has no log. Call task.log(name=value) in the search."

@@ -10,7 +10,7 @@ from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...analysis.results import Results
+from ...analysis.results import StoredResults
 from ...base.safe_files import write_atomically
 from ..tables.table_formats import one_line
 from .matplotlib_settings import COLOURS
@@ -40,7 +40,7 @@ def line_style(index: int) -> dict[str, Any]:
     }
 
 
-def algorithm_style(results: Results, algorithm: str) -> dict[str, Any]:
+def algorithm_style(results: StoredResults, algorithm: str) -> dict[str, Any]:
     """Return the colour, line style and marker that an algorithm has in all figures."""
     return line_style(results.algorithms.index(algorithm))
 
@@ -157,7 +157,7 @@ def add_legend(figure: "Figure", handles: Sequence[Any], labels: Sequence[str]) 
         entry.set_text(label)
 
 
-def save(
+def save_figure(
     figure: "Figure", folder: Path, stem: str, caption: str, comment: str = ""
 ) -> RenderedFigure:
     """Write the figure as PDF and as PNG. A `comment` is stored as plain text in the PNG file."""

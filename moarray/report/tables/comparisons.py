@@ -7,9 +7,9 @@ from typing import Any
 
 from ...analysis.caveats import caveats, is_pooled
 from ...analysis.comparison import Comparison, Summary
-from ...analysis.results import Results
+from ...analysis.results import StoredResults
 from ...analysis.tracks import Track
-from ...indicators.by_name import DESCRIPTIONS
+from ...indicators.by_name import UNRANKED_INDICATORS
 from .table_formats import Best, Table, Typeset
 
 Column = tuple[Track, str, str]  # a track, a problem and an indicator
@@ -40,16 +40,16 @@ def format_value(value: Any) -> str:
     )
 
 
-def algorithm_label(results: Results, algorithm: str, problems: list[str]) -> str:
+def algorithm_label(results: StoredResults, algorithm: str, problems: list[str]) -> str:
     """Return the algorithm's label, with † if it is scoped on any of the problems."""
     cells = [results.cells[p, algorithm] for p in problems if (p, algorithm) in results.cells]
     code = next((cell.latex for cell in cells if cell.latex), None)
     return Typeset.of(algorithm, code, " †" if any(cell.scoped for cell in cells) else "")
 
 
-def direction(results: Results, name: str, problems: list[str]) -> str:
+def direction(results: StoredResults, name: str, problems: list[str]) -> str:
     """Say in words whether higher or lower values of the indicator `name` are better."""
-    if name in DESCRIPTIONS:
+    if name in UNRANKED_INDICATORS:
         return "a description, not a score"
     higher = [problem for problem in problems if results.higher_is_better(problem, name)]
     if 0 < len(higher) < len(problems):
@@ -64,7 +64,7 @@ def run_counts(tables: list[dict[str, Summary]]) -> str:
     return f"{runs} run{'s' * (runs != '1')}"
 
 
-def caveat_notes(results: Results, problems: list[str], brief: bool = False) -> list[str]:
+def caveat_notes(results: StoredResults, problems: list[str], brief: bool = False) -> list[str]:
     """Return a footnote for each caveat of the problems. `brief` keeps only its first sentence."""
     found = []
     for full_text, labels in caveats(results, problems).items():
@@ -163,11 +163,11 @@ def _table(comparison: Comparison, title: str, header: list[str], columns: list[
         for algorithm in results.algorithms
         if any(algorithm in table for table in tables)
     ]
-    note = " ".join([legend(comparison, columns), *caveat_notes(results, problems)])
+    note = " ".join([table_note(comparison, columns), *caveat_notes(results, problems)])
     return Table(title, ["algorithm", *header], rows, note)
 
 
-def summary_cell(summary: Summary | None, name: str, results: Results) -> str:
+def summary_cell(summary: Summary | None, name: str, results: StoredResults) -> str:
     """Format the summary of the indicator `name`, with its spread and the result of the test."""
     if summary is None or not summary.runs:
         return "–"
@@ -195,7 +195,7 @@ def _significant_digits(summary: Summary) -> int:
     return math.ceil(min(max(needed, 4), 8))
 
 
-def legend(comparison: Comparison, columns: list[Column]) -> str:
+def table_note(comparison: Comparison, columns: list[Column]) -> str:
     """The note that explains the cells of these columns."""
     results = comparison.results
     problems = list(dict.fromkeys(problem for _, problem, _ in columns))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...analysis.caveats import is_pooled
 from ...analysis.comparison import Comparison, Summary
-from ...analysis.results import Results
+from ...analysis.results import StoredResults
 from ...analysis.tracks import baseline_among
 from ...records.manifest import ProblemRecord, format_label
 from . import table_formats
@@ -213,7 +213,7 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
     )
 
 
-def _row_titles(results: Results, family: list[ProblemRecord], name: str) -> Iterator[str]:
+def _row_titles(results: StoredResults, family: list[ProblemRecord], name: str) -> Iterator[str]:
     """The labels without the sizes that the columns M and D show, unless two rows become equal."""
     titles = [_without_sizes(record, family) for record in family]
     if len({(t, len(r.objectives), r.n_var) for t, r in zip(titles, family)}) < len(family):
@@ -246,7 +246,7 @@ def _count(summaries: list[Summary], baseline: str) -> str:
 
 
 def _footnotes(
-    results: Results,
+    results: StoredResults,
     name: str,
     problems: list[str],
     tables: list[dict[str, Summary]],

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 from ...analysis.caveats import by_family
-from ...analysis.comparison import Comparison, Ranking, Summary, standing
-from ...analysis.results import Results
+from ...analysis.comparison import Comparison, Ranking, Summary, ranking_key
+from ...analysis.results import StoredResults
 from ...analysis.significance_tests import ALPHA
 from ...analysis.tracks import baseline_among
 from ...base.safe_files import file_stems
-from ...indicators.by_name import DESCRIPTIONS
+from ...indicators.by_name import UNRANKED_INDICATORS
 from .comparisons import algorithm_label, direction, summary_cell
 from .table_formats import Table
 
@@ -35,7 +35,7 @@ def answers(comparison: Comparison) -> list[Answer]:
     )
     found = []
     for name, track in indicators_and_tracks:
-        if name not in DESCRIPTIONS and (problems := comparison.tracks(name).get(track)):
+        if name not in UNRANKED_INDICATORS and (problems := comparison.tracks(name).get(track)):
             ranking = rankings.get((name, track))
             found.append(
                 Answer(_summary_table(comparison, name, track, problems, ranking), ranking)
@@ -56,7 +56,7 @@ def _summary_table(
     baseline = baseline_among(results, present)
     if len(problems) == 1:
         [table] = tables.values()
-        order = sorted(present, key=lambda a: standing(table[a]))
+        order = sorted(present, key=lambda a: ranking_key(table[a]))
         heading, shown = name, {a: summary_cell(table[a], name, results) for a in present}
     else:
         ranks = dict(zip(ranking.algorithms, ranking.test.mean_ranks)) if ranking else {}
@@ -82,7 +82,7 @@ def _summary_table(
 
 
 def _outcomes(
-    results: Results, tables: dict[str, dict[str, Summary]], algorithm: str, baseline: str
+    results: StoredResults, tables: dict[str, dict[str, Summary]], algorithm: str, baseline: str
 ) -> list[str]:
     """Where the baseline wins and loses against the algorithm, and how often it does neither."""
     if algorithm == baseline:
@@ -99,7 +99,7 @@ def _outcomes(
     return [_count_and_names(results, wins), _count_and_names(results, losses), str(len(ties))]
 
 
-def _count_and_names(results: Results, problems: list[str]) -> str:
+def _count_and_names(results: StoredResults, problems: list[str]) -> str:
     names = by_family(results, problems)
     named = ", ".join(names[:_MAX_NAMED]) + ", …" * (len(names) > _MAX_NAMED)
     return f"{len(problems)}: {named}" if problems else "0"

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from moarray.base.array_types import Complexes, Floats, Mask
-from moarray.parameters import Plugin
+from moarray.plugin_base import Plugin
 
 from .cone_program import Synthesis, minimax_weights
 from .polarization import (

@@ -149,10 +149,10 @@ def test_the_visible_lobe_is_the_highest_over_the_hemisphere(scan):
 
 
 def test_the_report_gives_both_levels_and_says_that_the_objective_is_one_cut():
-    from moarray.report.figures.design_plots import described
+    from moarray.report.figures.design_plots import describe_design
 
     problem = moarray.get_problem("grating-lobe")
-    caption = described(problem, problem.best_known()[0]).replace("−", "-")
+    caption = describe_design(problem, problem.best_known()[0]).replace("−", "-")
     assert "lobe_db -23.6" in caption
     assert "visible_lobe_db -12.6" in caption
     assert "φ = 0 alone" in problem.caveats()[0]

@@ -42,5 +42,5 @@ class ChosenDesign(ProblemFigure):
 
     def caption(self) -> str:
         """Name the run, and list what the problem's `describe` method returns."""
-        description = design_plots.described(self._plugin, self._design.x)
+        description = design_plots.describe_design(self._plugin, self._design.x)
         return f"From {self._design.algorithm}, seed {self._design.seed}: {description}."

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....analysis.run_summaries import attained_share
+from ....analysis.run_summaries import attained_fraction
 from ....base.errors import InputError
 from ...tables.comparisons import algorithm_label
 from ..objective_axes import PANEL_SIZE, padded_limits, share_2d_axes
@@ -44,7 +44,7 @@ class AttainmentDifference(Attainment):
         low, high = padded_limits([np.empty((0, 2)), *fronts])
         centres = (np.arange(_GRID_POINTS) + 0.5) / _GRID_POINTS
         x, y = low[:, None] + (high - low)[:, None] * centres
-        attained = {a: attained_share(runs, x, y) for a, runs in self._runs.items()}
+        attained = {a: attained_fraction(runs, x, y) for a, runs in self._runs.items()}
         record = self.results.problems[self.problem]
         low, high = low * record.signs, high * record.signs
         figure, grid = panel_grid(len(others), *PANEL_SIZE)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....analysis import runtime_ecdf
 from ....analysis.comparison import Comparison
-from ....analysis.results import Results
+from ....analysis.results import StoredResults
 from ....base.safe_files import file_stems
 from ...figure_kind import FigureKind, only_choice
 from ...tables.comparisons import algorithm_label
@@ -35,7 +35,11 @@ class RuntimeECDF(FigureKind):
 
     @classmethod
     def select(
-        cls, results: Results, label: str | None, only: Sequence[str] | None, indicator: str | None
+        cls,
+        results: StoredResults,
+        label: str | None,
+        only: Sequence[str] | None,
+        indicator: str | None,
     ) -> Self:
         """Return the figure of the group or the single problem that `label` names."""
         groups = runtime_ecdf.groups(results)

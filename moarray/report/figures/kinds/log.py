@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ....analysis.run_summaries import logged
+from ....analysis.run_summaries import log_quartiles
 from ...figure_kind import ProblemFigure
 from ...tables.comparisons import algorithm_label
 from ..curve_axes import BAND_CAPTION, Curves, draw_bands
@@ -33,7 +33,7 @@ class SearchLog(ProblemFigure):
     def _curves_by_name(self) -> dict[str, Curves]:
         curves: dict[str, Curves] = {}
         for algorithm in self.algorithms:
-            for name, curve in logged(self.results, self.problem, algorithm).items():
+            for name, curve in log_quartiles(self.results, self.problem, algorithm).items():
                 curves.setdefault(name, {})[self.results.algorithms.index(algorithm)] = curve
         return curves
 

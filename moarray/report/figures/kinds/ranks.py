@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ....analysis.comparison import Comparison, compared
-from ....analysis.results import Results
+from ....analysis.comparison import Comparison, get_comparison
+from ....analysis.results import StoredResults
 from ....analysis.run_summaries import rank_groups
 from ....analysis.significance_tests import ALPHA
 from ...figure_kind import FigureKind, check_algorithms, only_choice
@@ -34,13 +34,17 @@ class CriticalDifference(FigureKind):
 
     @classmethod
     def select(
-        cls, results: Results, label: str | None, only: Sequence[str] | None, indicator: str | None
+        cls,
+        results: StoredResults,
+        label: str | None,
+        only: Sequence[str] | None,
+        indicator: str | None,
     ) -> Self:
         """Return the figure of the track `label`, with ranks among the chosen algorithms."""
         check_algorithms(results, only, list(results.problems))
         rankings = {
             ranking.track or ranking.title: ranking
-            for ranking in compared(results).rankings_among(only or results.algorithms)
+            for ranking in get_comparison(results).rankings_among(only or results.algorithms)
             if label in (None, ranking.track)
             and ranking.indicator == (indicator or results.headline(ranking.problems[0]))
         }

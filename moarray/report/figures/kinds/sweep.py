@@ -10,11 +10,11 @@ import numpy as np
 
 from ....analysis.comparison import Comparison
 from ....analysis.parameter_sweeps import Sweep, is_number, sweeps
-from ....analysis.results import Results
+from ....analysis.results import StoredResults
 from ....analysis.run_summaries import score_quartiles
 from ....base.array_types import Floats
 from ....base.safe_files import file_stems
-from ....indicators.by_name import DESCRIPTIONS
+from ....indicators.by_name import UNRANKED_INDICATORS
 from ...figure_kind import FigureKind, only_choice
 from ..curve_axes import needs_log_scale, set_log_scale
 from ..style import (
@@ -51,7 +51,11 @@ class ParameterSweep(FigureKind):
 
     @classmethod
     def select(
-        cls, results: Results, label: str | None, only: Sequence[str] | None, indicator: str | None
+        cls,
+        results: StoredResults,
+        label: str | None,
+        only: Sequence[str] | None,
+        indicator: str | None,
     ) -> Self:
         """Return the figure of the grid with the title or the problem `label`."""
         found = {
@@ -98,7 +102,7 @@ class ParameterSweep(FigureKind):
                 self.results, self.subject, self._mapped_indicator, self._medians
             )
         every = dict.fromkeys(n for p in self.problems for n in self.results.indicators(p))
-        names = [n for n in every if n not in ("success", *DESCRIPTIONS)] or list(every)
+        names = [n for n in every if n not in ("success", *UNRANKED_INDICATORS)] or list(every)
         return _draw_lines(
             self.results, self.subject, [self.indicator] if self.indicator else names
         )
@@ -107,7 +111,7 @@ class ParameterSweep(FigureKind):
         """Explain the bars or the colours."""
         if len(self.subject.parameters) == 1:
             return "The median over the runs, with a bar between the quartiles."
-        lighter = "lower" if self._mapped_indicator in DESCRIPTIONS else "better"
+        lighter = "lower" if self._mapped_indicator in UNRANKED_INDICATORS else "better"
         caption = f"The median of {self._mapped_indicator} over the runs; lighter is {lighter}."
         if len(self._medians) > _MAX_HEAT_MAPS:
             caption += f" Only the first {_MAX_HEAT_MAPS} panels."
@@ -118,7 +122,7 @@ def _needs_series_labels(sweep: Sweep) -> bool:
     return len(sweep.series) > 1 or not sweep.title.startswith(next(iter(sweep.series)))
 
 
-def _draw_lines(results: Results, sweep: Sweep, names: list[str]) -> "Figure":
+def _draw_lines(results: StoredResults, sweep: Sweep, names: list[str]) -> "Figure":
     figure, grid = panel_grid(len(names), 2.3, 1.5)
     levels, lines = sweep.levels(0), {}
     is_numeric = all(map(is_number, levels))
@@ -148,7 +152,9 @@ def _draw_lines(results: Results, sweep: Sweep, names: list[str]) -> "Figure":
     return figure
 
 
-def _draw_heat_maps(results: Results, sweep: Sweep, name: str, maps: dict[str, Floats]) -> "Figure":
+def _draw_heat_maps(
+    results: StoredResults, sweep: Sweep, name: str, maps: dict[str, Floats]
+) -> "Figure":
     import seaborn
 
     rows, columns = sweep.levels(0), sweep.levels(1)

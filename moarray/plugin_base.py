@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from .base.errors import InputError
 
 
-class Frozen(InputError):
+class FrozenPluginError(InputError):
     """An attribute was set on a plugin."""
 
 
@@ -64,7 +64,7 @@ class Plugin(BaseModel):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not (name.startswith("_") or self._is_cached(name)):
-            raise Frozen(
+            raise FrozenPluginError(
                 f"{type(self).__name__} is frozen, so {name} cannot be set on it. Keep a run's "
                 f"state in local variables of search, and log numbers with task.log({name}=...). "
                 "For other parameters, make a copy with replace()."
