@@ -48,7 +48,7 @@ class ZDT(ShiftableProblem):
 
     def g(self, rest: Floats) -> Floats:
         """The distance function, from all variables but the first. Its minimum is 1."""
-        return _linear_g(rest)
+        return 1 + 9 / rest.shape[1] * _row_sums(rest)
 
     def f2(self, f1: Floats, g: Floats | float) -> Floats:
         """The second objective, from the first objective and the distance function."""
@@ -200,15 +200,12 @@ class ZDT6(ZDT2):
 
 
 @kernel
-def _linear_g(rest: Floats) -> Floats:
-    """1 + 9 × the mean of each row. NumPy is several times slower on rows this short."""
+def _row_sums(rest: Floats) -> Floats:
+    """The sum of each row. NumPy is several times slower on rows this short."""
     sums = np.zeros(len(rest))
     for j in range(rest.shape[1]):
         for i in range(len(rest)):
             sums[i] += rest[i, j]
-    # Two statements, because a fused multiply-add would round differently on some processors.
-    sums *= 9 / rest.shape[1]
-    sums += 1
     return sums
 
 

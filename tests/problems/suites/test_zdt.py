@@ -33,3 +33,10 @@ def test_zdt6_starts_at_its_golden_value():
     assert moarray.get_problem("zdt6").reference_front()[0, 0] == pytest.approx(
         0.2807753191, abs=1e-9
     )
+
+
+@pytest.mark.parametrize("name", ["zdt1", "zdt2", "zdt3"])
+def test_a_single_design_gets_the_same_bits_as_in_a_batch(name, rng):
+    problem, X = moarray.get_problem(name), rng.random((200, 30))
+    one_by_one = np.vstack([problem.evaluate(x[None]).F for x in X])
+    assert np.array_equal(one_by_one, problem.evaluate(X).F)
