@@ -1,16 +1,14 @@
 """Hash the bundled code that a plugin uses, independently of the files that contain it.
 
-The hash covers the plugin's class and every top-level function, class and constant that it
-refers
-to, directly or through others. A reference is hashed as the position of its target in that
-list,
+The hash covers the plugin's class and every top-level function, class and constant that it refers
+to, directly or through others. A reference is hashed as the position of its target in that list,
 so neither the names of modules nor import statements enter the hash.
 """
 
 import ast
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -18,6 +16,7 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..import_aliases import MOVED_MODULES, MOVED_NAMES
 from ..provenance.file_hashes import file_digest, is_docstring, parse_source
 from ..provenance.user_code import bundled_packages
 
@@ -78,10 +77,8 @@ class _Hasher:
         """Return the value that represents a reference in the hash, and queue new definitions."""
         if not is_bundled(target.module):
             return ".".join(target)
-        if (
-            _is_public_interface(target)
-            or target.name not in _parsed_module(target.module).definitions
-        ):
+        definitions = _parsed_module(target.module).definitions
+        if _is_public_interface(target) or target.name not in definitions:
             return target.name
         if target not in self.found:
             self.found.append(target)
@@ -135,14 +132,19 @@ def _resolve(reference: Reference) -> list[Reference]:
         return [reference]
     if imported := [each for each in scope.imports.get(name, ()) if each != reference]:
         return [target for each in imported for target in _resolve(each)]
-    return [Reference(f"{module}.{name}")] if _source_file(f"{module}.{name}") else [reference]
+    if new_name := MOVED_NAMES.get(module, {}).get(name):
+        return _resolve(Reference(*new_name.split(":")))
+    if _source_file(submodule := f"{module}.{name}") or submodule in MOVED_MODULES:
+        return [Reference(submodule)]
+    new_module = MOVED_MODULES.get(module)
+    return _resolve(Reference(new_module, name)) if new_module else [reference]
 
 
 @cache
 def _parsed_module(name: str) -> _Module:
     path = _source_file(name)
     if path is None:
-        return _Module({}, _moved_names(name))
+        return _Module({}, {})
     tree = parse_source(path.read_bytes()) or ast.Module([], [])
     definitions = defaultdict(list)
     for statement in tree.body:
@@ -150,16 +152,6 @@ def _parsed_module(name: str) -> _Module:
             definitions[each].append(statement)
     package = name if path.name == "__init__.py" else name.rpartition(".")[0]
     return _Module(dict(definitions), _imports(tree, package))
-
-
-def _moved_names(module: str) -> dict[str, list[Reference]]:
-    """For the old path of a module that has moved, return the names in its new modules."""
-    places = import_module("moarray.import_aliases").MOVED.get(module, "").split()
-    return {
-        name: [Reference(place, name)]
-        for place in reversed(places)
-        for name in (*_parsed_module(place).imports, *_parsed_module(place).definitions)
-    }
 
 
 def _defined_names(statement: ast.stmt) -> Iterator[str]:
@@ -181,22 +173,21 @@ def _defined_names(statement: ast.stmt) -> Iterator[str]:
 def _imports(tree: ast.Module, package: str) -> dict[str, list[Reference]]:
     """Return the imports by the name that they bind, including those inside functions."""
     found: dict[str, list[Reference]] = {}
-    for node in ast.walk(tree):
-        for name, reference in _import_bindings(node, package):
-            if reference not in found.setdefault(name, []):
-                found[name].append(reference)
+    for name, reference in dict.fromkeys(_import_bindings(tree, package)):
+        found.setdefault(name, []).append(reference)
     return found
 
 
-def _import_bindings(node: ast.AST, package: str) -> Iterable[tuple[str, Reference]]:
-    if isinstance(node, ast.Import):
-        for alias in node.names:
-            module = alias.name if alias.asname else alias.name.partition(".")[0]
-            yield alias.asname or module, Reference(module)
-    elif isinstance(node, ast.ImportFrom) and (package or not node.level):
-        module = resolve_name("." * node.level + (node.module or ""), package)
-        for alias in node.names:
-            yield alias.asname or alias.name, Reference(module, alias.name)
+def _import_bindings(tree: ast.Module, package: str) -> Iterator[tuple[str, Reference]]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            for alias in node.names:
+                module = alias.name if alias.asname else alias.name.partition(".")[0]
+                yield alias.asname or module, Reference(module)
+        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            for alias in node.names:
+                yield alias.asname or alias.name, Reference(module, alias.name)
 
 
 @cache
