@@ -18,10 +18,8 @@ from .study_file import locate_study
 def is_bundled_study(path: Path) -> bool:
     """Whether the file is one of moarray's own studies, and not a copy of one."""
     name = BUNDLED_PREFIX + path.stem
-    return (
-        name in registered_entry_points("studies")
-        and locate_study(name).resolve() == path.resolve()
-    )
+    is_registered = name in registered_entry_points("studies")
+    return is_registered and locate_study(name).resolve() == path.resolve()
 
 
 def with_bundled_plugins(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -30,11 +28,9 @@ def with_bundled_plugins(keys: Mapping[str, Any]) -> dict[str, Any]:
     for group in keys.keys() & {"problems", "algorithms"}:
         changed[group] = [_bundled_item(group, item) for item in keys[group]]
     if "indicators" in keys:
+        taken = registered_entry_points("indicators").keys() & BUNDLED_INDICATORS
         changed["indicators"] = [
-            BUNDLED_PREFIX + name
-            if name in BUNDLED_INDICATORS and name in registered_entry_points("indicators")
-            else name
-            for name in keys["indicators"]
+            BUNDLED_PREFIX + n if n in taken else n for n in keys["indicators"]
         ]
     if "blocks" in keys:
         changed["blocks"] = [with_bundled_plugins(block) for block in keys["blocks"]]

@@ -109,10 +109,9 @@ def build_entries(kind: str, items: list[Any], folder: Path) -> list[Entry]:
     )
     entries: list[Entry] = []
     for number, item in enumerate(items, 1):
+        table = item if isinstance(item, Mapping) else {"use": item}
         with error_context(f"{kind}s, item {number}"):
-            entries += _expand_item(
-                kind, item if isinstance(item, Mapping) else {"use": item}, folder
-            )
+            entries += _expand_item(kind, table, folder)
     return entries
 
 
@@ -145,16 +144,13 @@ def _explicit_settings(entry: Entry) -> dict[str, Any]:
 
 
 def _expand_item(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[Entry]:
-    keys: EntryKeys = build_validated(
-        EntryKeys, {k: item[k] for k in EntryKeys.model_fields if k in item}
-    )
+    entry_keys = {k: item[k] for k in EntryKeys.model_fields if k in item}
+    keys: EntryKeys = build_validated(EntryKeys, entry_keys)
     given = {k: v for k, v in item.items() if k not in EntryKeys.model_fields} | keys.parameters
     if keys.results is not None:
         if kind == "problem" or keys.use is not None or keys.grid:
             raise InputError("`results` is for an algorithm, and takes no `use` or `grid`.")
-        latex = build_validated(ProblemOptions, {"latex": given.pop("latex", None)})
-        entry = _results_entry(keys, keys.results, build_validated(ReadingKeys, given), folder)
-        yield replace(entry, options=latex)
+        yield _results_entry(keys, keys.results, given, folder)
         return
     if keys.use is None:
         raise InputError(f"The key 'use' is missing. Add use = \"NAME\", the {kind} to take.")
@@ -163,49 +159,37 @@ def _expand_item(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[E
     types = parameter_types(kind, keys.use, folder)
     known = (ProblemOptions if kind == "problem" else AlgorithmOptions).model_fields.keys()
     names = (known & given.keys()) - types.keys() - keys.parameters.keys()
-    options: ProblemOptions = build_validated(
-        ProblemOptions, {name: given.pop(name) for name in names}
-    )
+    options = build_validated(ProblemOptions, {name: given.pop(name) for name in names})
     for values in product(*keys.grid.values()):
         swept = dict(zip(keys.grid, values))
         entry = _entry_with_variants(kind, keys.use, given | swept, types, folder)
-        family = keys.label or (entry.name if swept else None)
-        label = family and format_label(family, as_json(swept))
-        yield replace(
-            entry,
-            label=label,
-            evaluations=keys.evaluations,
-            options=options,
-            family=family if swept else None,
-            swept=as_json(swept),
-        )
+        entry.evaluations, entry.options, entry.swept = keys.evaluations, options, as_json(swept)
+        entry.family = (keys.label or entry.name) if swept else None
+        entry.label = format_label(entry.family, entry.swept) if entry.family else keys.label
+        yield entry
 
 
 def _entry_with_variants(
     kind: str, use: Any, given: dict[str, Any], types: dict[str, Any], folder: Path
 ) -> Entry:
     """An algorithm's parameter may depend on the number of objectives: `{ 3 = 92, 5 = 212 }`."""
+    if kind == "problem":
+        return _build_entry(kind, use, given, folder, types.get("instance") is int)
     tables = {
         name: {int(n_obj): item for n_obj, item in value.items()}
         for name, value in given.items()
-        if kind == "algorithm"
-        and _is_by_objectives(value)
-        and not _accepts_mapping(types.get(name))
+        if _is_by_objectives(value) and not _accepts_mapping(types.get(name))
     }
+    if not tables:
+        return _build_entry(kind, use, given, folder)
     sizes = sorted({n_obj for table in tables.values() for n_obj in table})
     for name, table in tables.items():
         if missing := set(sizes) - table.keys():
             raise _missing_value_error(name, min(missing))
-    variants = {
-        n_obj: _build_entry(
-            kind, use, given | {k: table[n_obj] for k, table in tables.items()}, folder
-        )
-        for n_obj in sizes
-    }
-    if not variants:
-        return _build_entry(
-            kind, use, given, folder, kind == "problem" and types.get("instance") is int
-        )
+    variants = {}
+    for n_obj in sizes:
+        values = {name: table[n_obj] for name, table in tables.items()}
+        variants[n_obj] = _build_entry(kind, use, given | values, folder)
     return replace(variants[sizes[0]], given=given, by_objectives=variants)
 
 
@@ -251,16 +235,16 @@ def _build_entry(
 
 
 def _results_entry(
-    keys: EntryKeys, results: Path | dict[str, Path], reading: ReadingKeys, folder: Path
+    keys: EntryKeys, results: Path | dict[str, Path], given: dict[str, Any], folder: Path
 ) -> Entry:
+    options = build_validated(ProblemOptions, {"latex": given.pop("latex", None)})
     if isinstance(results, Path):
         name, results = results.name.partition(".")[0] or "results", folder / results.expanduser()
     else:
         name, results = "results", {k: folder / path.expanduser() for k, path in results.items()}
-    is_named = keys.label is not None
-    return Entry(
-        name, keys.label, keys.evaluations, results=results, reading=reading, is_named=is_named
-    )
+    entry = Entry(name, keys.label, keys.evaluations, results=results, options=options)
+    entry.reading, entry.is_named = build_validated(ReadingKeys, given), keys.label is not None
+    return entry
 
 
 def _default_name(kind: str, use: Any, plugin: Any) -> str:

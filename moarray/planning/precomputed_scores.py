@@ -53,11 +53,9 @@ def precomputed_cells(
 
     `labels` has, for each file, the label of each of its algorithms.
     """
-    names, problems, cells = (
-        {normalize_heading(name): name for name in indicators},
-        dict[str, str](),
-        [],
-    )
+    names = {normalize_heading(name): name for name in indicators}
+    problems: dict[str, str] = {}
+    cells = []
     for file, file_labels in zip(files, labels):
         for (problem, algorithm), runs in file.values.items():
             scores = [

@@ -29,6 +29,7 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
             parameters |= {"instance": PER_RUN}
         ideal, nadir = _call(problem, "ideal_and_nadir") or (None, None)
         floors = _minimized_point(problem, problem.objective_floors, "objective_floors")
+        signs = problem.objective_signs
         record = ProblemRecord(
             label=str(entry.label),
             name=entry.name,
@@ -41,11 +42,9 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
             swept=entry.swept,
             n_var=problem.n_var,
             objectives=list(problem.objectives),
-            maximize=[
-                name for name, sign in zip(problem.objectives, problem.objective_signs) if sign < 0
-            ],
+            maximize=[name for name, sign in zip(problem.objectives, signs) if sign < 0],
             constraints=list(problem.constraints),
-            front=None if front is None else (front * problem.objective_signs).tolist(),
+            front=None if front is None else (front * signs).tolist(),
             continuous_front=problem.continuous_front,
             reference_kind=None if front is None else problem.reference_kind,
             hv_reference=_minimized_point(problem, _declared_hv_reference(problem), "hv_reference"),

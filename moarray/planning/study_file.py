@@ -130,9 +130,8 @@ def locate_study(study: str | Path) -> Path:
     if path.is_dir():
         raise InputError(f"{study} is a folder. Name a study file, such as study.toml.")
     if not path.exists() and not path.suffix and len(path.parts) == 1:
-        raise unknown_name_error(
-            "study", str(study), [*study_names(), *map(str, Path().glob("*.toml"))]
-        )
+        known = [*study_names(), *map(str, Path().glob("*.toml"))]
+        raise unknown_name_error("study", str(study), known)
     return path
 
 

@@ -217,11 +217,7 @@ def _problem_records(blocks: list[_BuiltBlock], folder: Path) -> dict[str, Probl
 
 
 def _pooling_warnings(manifest: Manifest) -> list[str]:
-    pooled = [
-        problem.label
-        for problem in manifest.problems
-        if uses_pooled_front(problem, manifest.report)
-    ]
+    pooled = [p.label for p in manifest.problems if uses_pooled_front(p, manifest.report)]
     warning = (
         f"warning: no true front is known for {', '.join(pooled)}, so one will be pooled from the "
         "runs. That can reverse a ranking where no run gets near the true one. If you have a "

@@ -88,17 +88,16 @@ class Fingerprint:
         self.has_external_code = False
         self._folder = folder
         self.files: dict[Path, str] = {}
-        self._code: dict[str, Any] = {}
+        self.parts: dict[str, str] = {}
         self._seen: dict[int, tuple[int, Any]] = {}
         self.settings = short_hash(self._encode(plugin))
-        self.parts = {name: short_hash(part) for name, part in self._code.items()}
         self.code = short_hash(list(self.parts.values()))
         self.bundled = short_hash([v for k, v in self.parts.items() if k.startswith(_BUNDLED)])
 
     def _add_part(self, name: str, part: Any) -> None:
-        while name in self._code:
+        while name in self.parts:
             name += "'"
-        self._code[name] = part
+        self.parts[name] = short_hash(part)
 
     def _add_file(self, path: Path) -> None:
         # Added in the order of the parameters, so that swapping two files changes the key.
@@ -199,9 +198,7 @@ class Fingerprint:
             for key in sorted(_global_names(definition.__code__)):
                 if key in definition.__globals__:
                     self._add_part(f"{qualname}: {key}", self._encode(definition.__globals__[key]))
-                elif user_module_file(sys.modules.get(key)) and module_file(
-                    key
-                ):  # imported inside it
+                elif user_module_file(sys.modules.get(key)) and module_file(key):  # a local import
                     self.user_sources |= collect_sources(sys.modules[key])
                     self.lazy_modules.add(key)
         if isinstance(definition, type) and (not has_file or "<locals>" in qualname):

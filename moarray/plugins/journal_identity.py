@@ -96,9 +96,8 @@ def _fingerprint(problem: Problem) -> Fingerprint:
 
 
 def _settings(plugin: Plugin) -> dict[str, Any]:
-    ignored = (
-        _IGNORED_PARAMETERS if isinstance(plugin, FunctionProblem) else plugin.changes_no_result
-    )
+    is_function = isinstance(plugin, FunctionProblem)
+    ignored = _IGNORED_PARAMETERS if is_function else plugin.changes_no_result
     return {"class": type(plugin).__name__} | {
         name: _settings(value) if isinstance(value, Plugin) else _without_folder(value)
         for name, value in plugin.parameters().items()

@@ -30,16 +30,14 @@ def load_attribute(use: str, folder: Path) -> Any:
         raise InputError(f"{use} names no class. Write {use}:ClassName.")
     source, _, name = use.rpartition(":")
     path = folder / Path(source).expanduser()
-    if source.endswith(".py") and not path.is_file():
+    is_file = source.endswith(".py")
+    if is_file and not path.is_file():
         raise InputError(f"the file {path} does not exist. Check the path in {use!r}.")
     try:
-        module = (
-            _load_file(path.resolve()) if source.endswith(".py") else _load_module(source, folder)
-        )
+        module = _load_file(path.resolve()) if is_file else _load_module(source, folder)
     except (Exception, SystemExit) as error:
-        raise InputError(
-            f"{source} does not load: {_describe_error(error, path.resolve())}"
-        ) from None
+        cause = _describe_error(error, path.resolve())
+        raise InputError(f"{source} does not load: {cause}") from None
     if not hasattr(module, name):
         defined = [
             k for k, v in vars(module).items() if getattr(v, "__module__", 0) == module.__name__

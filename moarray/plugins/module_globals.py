@@ -16,16 +16,8 @@ from .local_imports import Sources
 # For each module and name in it: a digest of the value, and its beginning as text.
 GlobalValues = dict[tuple[str, str], tuple[str, str]]
 
-_MUTATING_METHODS = {
-    "append",
-    "appendleft",
-    "extend",
-    "insert",
-    "add",
-    "update",
-    "setdefault",
-    "fill",
-}
+_MUTATING_METHODS = {"append", "appendleft", "extend", "insert", "add"}
+_MUTATING_METHODS |= {"update", "setdefault", "fill"}
 _MUTATING_METHODS |= {"pop", "popitem", "popleft", "remove", "discard", "clear", "sort", "reverse"}
 _VOLATILE_CALLS = {"time", "datetime", "date", "strftime", "getpid"}
 

@@ -193,28 +193,17 @@ def working_plugins(kind: str) -> dict[str, type[Plugin]]:
 def find_class(use: str, folder: Path = Path()) -> tuple[str, type[Plugin]]:
     """The kind and class of a plugin that may be either a problem or an algorithm."""
     head = split_use(use)[0]
-    kinds = [
-        kind
-        for kind in _BASES
-        if use in registered_entry_points(f"{kind}s") or _has_name_parameter(kind, head)
-    ]
+    names = {kind: registered_entry_points(f"{kind}s") for kind in _BASES}
+    kinds = [kind for kind in _BASES if use in names[kind] or _has_name_parameter(kind, head)]
     # Another package's algorithm also wins over a bundled problem of the same name.
-    others = [
-        kind for kind in kinds if BUNDLED_PREFIX + head not in registered_entry_points(f"{kind}s")
-    ]
+    others = [kind for kind in kinds if BUNDLED_PREFIX + head not in names[kind]]
     if others and len(others) < len(kinds):
         warn_of_replacement(f"{others[0]}s", head)
     if kinds:
         kind = (others or kinds)[0]
-        return kind, _plugin_class(
-            kind, use if use in registered_entry_points(f"{kind}s") else head
-        )
+        return kind, _plugin_class(kind, use if use in names[kind] else head)
     if use.startswith(BUNDLED_PREFIX):
-        raise unknown_name_error(
-            "plugin",
-            use,
-            [*registered_entry_points("problems"), *registered_entry_points("algorithms")],
-        )
+        raise unknown_name_error("plugin", use, [*names["problem"], *names["algorithm"]])
     if ":" not in use and not use.endswith(".py"):
         raise unknown_name_error("plugin", use, [*problem_names(), *algorithm_names()])
     found = load_attribute(use, folder)
@@ -294,15 +283,14 @@ def split_use(use: str) -> tuple[str, str | None]:
 
 def _resolve(kind: str, use: str, parameters: dict[str, Any], folder: Path) -> Any:
     head, tail = split_use(use)
-    if use in registered_entry_points(f"{kind}s"):
+    registered = registered_entry_points(f"{kind}s")
+    if use in registered:
         return _plugin_class(kind, use)
     if tail is not None and _has_name_parameter(kind, head):  # pymoo:dtlz2
         parameters["name"] = tail
         return _plugin_class(kind, head)
     if use.startswith(BUNDLED_PREFIX):
-        bundled = [
-            name for name in registered_entry_points(f"{kind}s") if name.startswith(BUNDLED_PREFIX)
-        ]
+        bundled = [name for name in registered if name.startswith(BUNDLED_PREFIX)]
         raise unknown_name_error(kind, use, bundled)
     names = listed_names(f"{kind}s")
     # pymoo:nsga2 is a misspelling of pymoo-nsga2, and not an object in the package pymoo.
@@ -312,10 +300,8 @@ def _resolve(kind: str, use: str, parameters: dict[str, Any], folder: Path) -> A
 
 
 def _has_name_parameter(kind: str, head: str) -> bool:
-    return (
-        head in registered_entry_points(f"{kind}s")
-        and "name" in _plugin_class(kind, head).model_fields
-    )
+    is_registered = head in registered_entry_points(f"{kind}s")
+    return is_registered and "name" in _plugin_class(kind, head).model_fields
 
 
 def _adapt(value: Any) -> Any:

@@ -83,9 +83,8 @@ class SerializedPlugin:
         """Return the folder from which the plugin imports, or None for installed code."""
         if self.folder is None and not self.sources:
             return None
-        return PluginFolder(
-            self.folder or str(Path(next(iter(self.sources.values()))[0]).parent), self.sources
-        )
+        folder = self.folder or str(Path(next(iter(self.sources.values()))[0]).parent)
+        return PluginFolder(folder, self.sources)
 
     def with_contents(self) -> "SerializedPlugin":
         """Return a copy that includes the data files, for a machine that does not have them."""

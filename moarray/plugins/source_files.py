@@ -70,9 +70,7 @@ def _imported_names(source: bytes, package: str) -> list[str]:
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            parents = (
-                package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
-            )
-            base = ".".join(filter(None, [*parents, node.module]))
+            depth = package.count(".") + 2 - node.level if node.level else 0
+            base = ".".join(filter(None, [*package.split(".")[:depth], node.module]))
             names += [f"{base}.{alias.name}".lstrip(".") for alias in node.names]
     return names

@@ -7,17 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..algorithm import Algorithm
 from ..analysis.bias_audit import PROBES, Finding, checkpoints, findings, log_distances
 from ..analysis.significance_tests import can_be_significant
 from ..base.errors import InputError, unknown_name_error
 from ..base.safe_files import file_stems, write_atomically
-from ..planning.study_plan import plan_study
 from ..plugins.registry import get_algorithm
 from ..report.tables.table_formats import to_csv
 from ..task import Task
 from ..testing.audit_problems import NEUTRAL, AuditProblem
-from .run_study import run_plan
+from .run_study import run_study
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -114,21 +112,25 @@ def audit(
         name: AuditProblem.model_validate({"probe": name, "n_obj": n_obj})
         for name in (NEUTRAL, *PROBES)
     }
-    budget = _default_budget(plugin, problems[NEUTRAL]) if evaluations is None else evaluations
+    if (budget := evaluations) is None:
+        population = plugin.first_batch(Task(problems[NEUTRAL], EVALUATIONS, 1))
+        budget = max(EVALUATIONS, _MIN_GENERATIONS * population)
     folder = Path("results", f"audit-{file_stems([label])[label]}") if out is None else Path(out)
 
-    results = run_plan(
-        plan_study(_study(plugin, label, n_obj, runs, budget, first_seed), {}),
-        folder.expanduser(),
-        jobs,
-        report=False,
-        quiet=quiet,
-    )
+    common = {"use": AuditProblem, "n_obj": n_obj, "instance": "per-run"}
+    study = {
+        "title": f"Audit of {label}",
+        "problems": [common | {"probe": name, "label": name} for name in problems],
+        "algorithms": [{"use": plugin, "label": label}],
+        "runs": runs,
+        "first_seed": first_seed,
+        "evaluations": budget,
+        "indicators": ["igd+"],
+    }
+    results = run_study(study, folder, jobs=jobs, report=False, quiet=quiet)
     curves = {
-        name: np.array(
-            [log_distances(problem, run.result, budget) for run in results.runs(name, label)]
-        )
-        for name, problem in problems.items()
+        name: np.array([log_distances(p, run.result, budget) for run in results.runs(name, label)])
+        for name, p in problems.items()
     }
     if np.isnan(curves[NEUTRAL]).any(axis=1).all():
         cause = next(results.runs(NEUTRAL, label)).meta.get("error", "it yielded no design.")
@@ -147,22 +149,3 @@ def audit(
         figure = audit_figure(label, found.findings, checkpoints(budget), curves)
         save_figure(figure, found.folder, "audit", method)
     return found
-
-
-def _default_budget(algorithm: Algorithm, problem: AuditProblem) -> int:
-    return max(EVALUATIONS, _MIN_GENERATIONS * algorithm.first_batch(Task(problem, EVALUATIONS, 1)))
-
-
-def _study(
-    algorithm: Algorithm, label: str, n_obj: int, runs: int, budget: int, first_seed: int
-) -> dict[str, Any]:
-    common = {"use": AuditProblem, "n_obj": n_obj, "instance": "per-run"}
-    return {
-        "title": f"Audit of {label}",
-        "problems": [common | {"probe": name, "label": name} for name in (NEUTRAL, *PROBES)],
-        "algorithms": [{"use": algorithm, "label": label}],
-        "runs": runs,
-        "first_seed": first_seed,
-        "evaluations": budget,
-        "indicators": ["igd+"],
-    }

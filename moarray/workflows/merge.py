@@ -95,11 +95,11 @@ def _joined_settings(manifests: Sequence[Manifest]) -> ReportSettings:
     """Combine all indicators. Each other setting comes from the first folder that sets it."""
     reports = [manifest.report for manifest in manifests]
     values: dict[str, Any] = {}
+    custom: dict[str, Any] = {}
     for report in reversed(reports):
         values |= report.model_dump(exclude_defaults=True)
-    values["own_indicators"] = {
-        k: v for r in reversed(reports) for k, v in r.own_indicators.items()
-    }
+        custom |= report.own_indicators
+    values["own_indicators"] = custom
     if any(report.indicators for report in reports):
         lists = (
             each.report.indicators or [n for p in each.problems for n in choose_indicators(p, None)]
@@ -115,10 +115,8 @@ def _remarks(sources: Sequence[Source], settings: ReportSettings) -> Iterator[st
     twice = f"; {repeated:,} more were repeats, and count once" * bool(repeated)
     yield f"Merged {len(set(runs)):,} runs from {len(sources)} folders{twice}."
     for source in sources:
-        for path in (
-            path for inventory in source.inventories.values() for path in inventory.damaged
-        ):
-            yield f"{path} is damaged, and is left out."
+        for inventory in source.inventories.values():
+            yield from (f"{path} is damaged, and is left out." for path in inventory.damaged)
         if unlisted := sum(source.store.unlisted_runs(source.manifest)):
             yield (
                 f"{source.store.folder} also holds {unlisted:,} runs that its last study does not "

@@ -29,11 +29,9 @@ def progress(what: str, total: int, quiet: bool = False, remark: Remark = str) -
     if quiet or not total:
         yield lambda: None
     elif _is_notebook():
-        with _notebook_bar(status_line, total) as advance:
-            yield advance
+        yield from _notebook_bar(status_line, total)
     elif sys.stderr.isatty():
-        with _terminal_bar(what, total, remark) as advance:
-            yield advance
+        yield from _terminal_bar(what, total, remark)
     else:
         yield _throttled(_LOG_SECONDS, lambda n: print(status_line(n), file=sys.stderr))
 
@@ -56,20 +54,17 @@ def _throttled(seconds: float, show: Callable[[int], None]) -> Advance:
     return advance
 
 
-@contextmanager
 def _terminal_bar(what: str, total: int, remark: Remark) -> Iterator[Advance]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress
 
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), "{task.fields[remark]}")
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, refresh_per_second=2
-    ) as bar:
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, refresh_per_second=2) as bar:
         task = bar.add_task(what, total=total, remark="")
         yield lambda: bar.update(task, advance=1, remark=remark())
 
 
-@contextmanager
 def _notebook_bar(status_line: Callable[[int], str], total: int) -> Iterator[Advance]:
     """Use plain HTML, because the bar of rich needs ipywidgets in a notebook."""
 

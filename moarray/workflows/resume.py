@@ -128,10 +128,9 @@ def remaining_work(plan: Plan, store: Store, fresh: bool = False) -> Work:
     unchanged.
     """
     work, other_runs = Work(), _OtherRuns(plan, store)
-    for plugin in (
-        entry.serialized for cell in plan.cells for entry in (cell.problem, cell.algorithm)
-    ):
-        work.inputs |= stored_inputs(plugin.digests, str(plan.folder)) if plugin else {}
+    entries = (entry for cell in plan.cells for entry in (cell.problem, cell.algorithm))
+    for plugin in filter(None, (entry.serialized for entry in entries)):
+        work.inputs |= stored_inputs(plugin.digests, str(plan.folder))
     # Cells that differ only in their labels share their runs.
     planned_seeds: dict[str, set[int]] = {}
     for k, cell in enumerate(each.record for each in plan.cells):

@@ -32,18 +32,16 @@ def check_plugins(pool: Pool, plan: Plan, work: Work) -> None:
     for cell, seeds in zip(plan.cells, work.seeds):
         # With a journal, evaluations are too expensive to use on a check.
         checks_shapes = bool(seeds) and not cell.journal and _is_custom(cell.problem.serialized)
-        for entry, shapes in ((cell.problem, checks_shapes), (cell.algorithm, False)):
-            serialized = entry.serialized
+        problem = cell.record.problem, cell.problem.serialized, checks_shapes
+        algorithm = cell.record.algorithm, cell.algorithm.serialized, False
+        for label, serialized, shapes in (problem, algorithm):
             if serialized and (shapes or (in_script and serialized.live)):
                 known = jobs.get(id(serialized))
                 if known is None or (shapes and not known.evaluations):
                     sent = serialized if in_script else replace(serialized, live={})
-                    jobs[id(serialized)] = Job(
-                        len(names), 0, sent, None, shapes, cell.record.timeout, {}
-                    )
-                    names.append(
-                        cell.record.problem if entry is cell.problem else cell.record.algorithm
-                    )
+                    timeout = cell.record.timeout
+                    jobs[id(serialized)] = Job(len(names), 0, sent, None, shapes, timeout, {})
+                    names.append(label)
     for outcome in pool.perform(jobs.values()):
         if outcome.status == "refused":
             raise InputError(f"{names[outcome.cell]}: {outcome.error}")
@@ -65,15 +63,12 @@ def run_and_store(
     def time_left() -> str:
         nonlocal estimated_at, left
         if time.monotonic() - estimated_at > 0.5:
-            estimated_at, left = (
-                time.monotonic(),
-                _format_time_left(schedule.seconds_left(pool.capacity())),
-            )
+            estimated_at = time.monotonic()
+            left = _format_time_left(schedule.seconds_left(pool.capacity()))
         return left
 
-    with progress(
-        "Running", work.total, quiet or isinstance(pool, InlinePool), time_left
-    ) as advance:
+    hides_progress = quiet or isinstance(pool, InlinePool)
+    with progress("Running", work.total, hides_progress, time_left) as advance:
         for outcome in pool.perform(_make_jobs(plan, schedule, store, is_remote)):
             cell = plan.cells[outcome.cell].record
             _check_inputs(outcome, work, plan.folder)

@@ -125,19 +125,17 @@ def run_plan(
         with closing(pool):
             if not debug:
                 check_plugins(pool, plan, work)
-            _prepare_folder(plan, store)
+            store.write_manifest(plan.manifest)
+            for cell in plan.cells:
+                store.claim(cell.record)
+                store_external(store, cell.record, cell.fronts)
             run_and_store(pool, plan, work, store, log, quiet)
         # One instance cannot draw the designs of the others.
         drawable = (cell for cell in plan.cells if not cell.problem.per_run_instance)
         problems = {cell.record.problem: cell.problem.plugin for cell in drawable}
+        custom = plan.indicators
         return finish_study(
-            store,
-            problems,
-            plan.indicators,
-            report=report,
-            quiet=quiet,
-            jobs=jobs,
-            on_scored=on_scored,
+            store, problems, custom, report=report, quiet=quiet, jobs=jobs, on_scored=on_scored
         )
 
 
@@ -159,10 +157,3 @@ def repeat_runs(plan: Plan, problem: str | None, algorithm: str | None, seed: in
         raise InputError("no run of the study matches. --dry-run shows its pairs.")
     with closing(InlinePool()) as pool, TemporaryDirectory() as scratch:
         run_and_store(pool, plan, Work(seeds), Store(Path(scratch)), print, quiet=True)
-
-
-def _prepare_folder(plan: Plan, store: Store) -> None:
-    store.write_manifest(plan.manifest)
-    for cell in plan.cells:
-        store.claim(cell.record)
-        store_external(store, cell.record, cell.fronts)

@@ -88,7 +88,15 @@ def score_files(
         problems=records,
         cells=[cell for cell, _ in cells],
     )
-    _store(out, manifest, cells, store_scores if tables else store_external)
+    if report.baseline not in (None, *manifest.algorithms):
+        raise unknown_name_error("baseline", report.baseline, manifest.algorithms)
+    store, write = Store(out), store_scores if tables else store_external
+    with store.locked():
+        if (out / MANIFEST).exists() and not all(c.external for c in store.read_manifest().cells):
+            raise InputError(f"{out} holds a study, whose report would be lost. Use another --out.")
+        store.write_manifest(manifest)
+        for cell, runs in cells:
+            write(store, cell, runs)
     return finish_study(out, {}, functions, report=False, jobs=1)
 
 
@@ -106,10 +114,8 @@ def _front_cells(
     for file, names in zip(files, labels):
         for (name, algorithm), runs in file.runs.items():
             label, fronts = names[algorithm], [run.F for run in runs]
-            yield (
-                external_cell_record(file.path, label, problems[name].label, fronts, None, label),
-                runs,
-            )
+            problem = problems[name].label
+            yield external_cell_record(file.path, label, problem, fronts, None, label), runs
 
 
 def _problem(item: Mapping[str, Any]) -> ProblemRecord:
@@ -154,23 +160,6 @@ def _set_reference(
     return imported
 
 
-def _store(
-    out: Path,
-    manifest: Manifest,
-    cells: Sequence[tuple[CellRecord, Any]],
-    write: Callable[[Store, CellRecord, Any], None],
-) -> None:
-    if manifest.report.baseline not in (None, *manifest.algorithms):
-        raise unknown_name_error("baseline", manifest.report.baseline, manifest.algorithms)
-    store = Store(out)
-    with store.locked():
-        if (out / MANIFEST).exists() and not all(c.external for c in store.read_manifest().cells):
-            raise InputError(f"{out} holds a study, whose report would be lost. Use another --out.")
-        store.write_manifest(manifest)
-        for cell, runs in cells:
-            write(store, cell, runs)
-
-
 def _labels(
     files: Sequence[ImportSummary], stems: list[str], given: Columns
 ) -> list[dict[str, str]]:
@@ -178,28 +167,21 @@ def _labels(
     pairs = [[*file.runs, *file.values] for file in files]
     problems = {problem.lower() for file_pairs in pairs for problem, _ in file_pairs if problem}
     use_column_names = len(problems) > 1 or given.algorithm_column is not None
-    labels = [
-        {
-            name: name
-            if name and (use_column_names or file.values or len(file.algorithms) > 1)
-            else stem
-            for name in file.algorithms
-        }
-        for file, stem in zip(files, stems)
-    ]
+    labels = []
+    for file, stem in zip(files, stems):
+        uses_names = use_column_names or file.values or len(file.algorithms) > 1
+        labels.append({name: name if name and uses_names else stem for name in file.algorithms})
     cells = [
         (problem.lower() if len(problems) > 1 else "", names[name])
         for names, file_pairs in zip(labels, pairs)
         for problem, name in file_pairs
     ]
     shared = {label for (_, label), count in Counter(cells).items() if count > 1}
-    return [
-        {
-            name: f"{names[name]} ({stem})" if name and names[name] in shared else names[name]
-            for name in names
-        }
-        for names, stem in zip(labels, stems)
-    ]
+    for names, stem in zip(labels, stems):
+        for name, label in names.items():
+            if name and label in shared:
+                names[name] = f"{label} ({stem})"
+    return labels
 
 
 def _stems(files: Sequence[Path]) -> list[str]:
