@@ -3,31 +3,26 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from . import options
+from .options import PLUGIN_FORMS, count, value
 from .output import print_line
 
 
 def audit(
-    use: Annotated[
-        str, Argument(metavar="ALGORITHM", help=f"The algorithm: {options.PLUGIN_FORMS}.")
-    ],
+    use: Annotated[str, Argument(metavar="ALGORITHM", help=f"The algorithm: {PLUGIN_FORMS}.")],
     parameters: options.Set = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Results folder.  [default: results/audit-NAME]")
+        Path | None, value("DIR", "Results folder.  [default: results/audit-NAME]")
     ] = None,
     jobs: options.Jobs = None,
-    runs: Annotated[int, Option(metavar="N", help="Number of runs on each problem.")] = 15,
+    runs: Annotated[int, value("N", "Number of runs on each problem.")] = 15,
     evaluations: Annotated[
-        int | None,
-        Option(min=1, metavar="N", help="Evaluations per run.  [default: 3000, or 30 populations]"),
+        int | None, count("Evaluations per run.  [default: 3000, or 30 populations]")
     ] = None,
-    n_obj: Annotated[
-        int | None,
-        Option(min=1, metavar="N", help="Number of objectives.  [default: 2 if supported]"),
-    ] = None,
-    first_seed: Annotated[int, Option(min=1, metavar="N", help="Seed of the first run.")] = 1,
+    n_obj: Annotated[int | None, count("Number of objectives.  [default: 2 if supported]")] = None,
+    first_seed: Annotated[int, count("Seed of the first run.")] = 1,
 ) -> None:
     """Test an algorithm for biases.
 

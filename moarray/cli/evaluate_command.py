@@ -3,18 +3,16 @@
 import os
 from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
+from ..base.array_types import Floats, Mask
 from ..base.errors import InputError, as_error_message
 from ..plugins.registry import get_problem
+from ..problem import Problem
 from . import options
 from .output import print_line, print_table, warn
-
-if TYPE_CHECKING:
-    from ..base.array_types import Floats, Mask
-    from ..problem import Problem
 
 _MAX_PLOTS = 20
 
@@ -25,9 +23,7 @@ def evaluate(
         Path, Argument(help="A file of designs, or the values of one design in quotes.")
     ],
     parameters: options.Set = None,
-    out: Annotated[Path, Option(metavar="DIR", help="Folder for the plots.")] = Path(
-        "results/designs"
-    ),
+    out: Annotated[Path, options.value("DIR", "Folder for the plots.")] = Path("results/designs"),
     no_plot: Annotated[bool, Option("--no-plot", help="Only print the table.")] = False,
 ) -> None:
     """Evaluate and plot designs of a problem.
@@ -58,14 +54,10 @@ def evaluate(
     except Exception as error:
         raise InputError(f"{problem}: {as_error_message(error)}") from None
     names = list(dict.fromkeys(name for properties in described for name in properties))
-    rows = [
-        [
-            str(k),
-            *(_format_value(properties.get(name, "")) for name in names),
-            "yes" if ok else "no",
-        ]
-        for k, (properties, ok) in enumerate(zip(described, feasible & ~outside.any(axis=1)), 1)
-    ]
+    feasible, rows = feasible & ~outside.any(axis=1), []
+    for k, properties in enumerate(described):
+        values = [_format_value(properties.get(name, "")) for name in names]
+        rows.append([str(k + 1), *values, "yes" if feasible[k] else "no"])
     print_table(Table(problem, ["design", *names, "feasible"], rows))
     if no_plot:
         return
@@ -86,7 +78,7 @@ def _format_value(value: object) -> str:
     return f"{value:.7g}" if isinstance(value, Real) else str(value)
 
 
-def _round_integers(problem: "Problem", X: "Floats") -> "Floats":
+def _round_integers(problem: Problem, X: Floats) -> Floats:
     integers, rounded = problem.whole_variables, X.copy()
     rounded[:, integers] = X[:, integers].round() + 0.0  # Adding 0 turns −0 into 0.
     changed = rounded != X
@@ -98,7 +90,7 @@ def _round_integers(problem: "Problem", X: "Floats") -> "Floats":
     return rounded
 
 
-def _out_of_bounds(problem: "Problem", X: "Floats") -> "Mask":
+def _out_of_bounds(problem: Problem, X: Floats) -> Mask:
     outside = (problem.xl - 1e-9 > X) | (problem.xu + 1e-9 < X)
     for row, k in list(zip(*outside.nonzero()))[:1]:
         warn(

@@ -8,25 +8,25 @@ from ..base.errors import InputError
 
 PLUGIN_FORMS = "a name from `moarray list`, file.py:Class or module:Class"
 
-Jobs = Annotated[
-    int | None, Option(min=1, metavar="N", help="Number of processes.  [default: all cores]")
-]
+
+def value(metavar: str, text: str) -> Any:
+    """An option whose value the help calls `metavar`, and describes with `text`."""
+    return Option(metavar=metavar, help=text)
+
+
+def count(text: str) -> Any:
+    """An option whose value is at least 1, with the help `text`."""
+    return Option(min=1, metavar="N", help=text)
+
+
+Jobs = Annotated[int | None, count("Number of processes.  [default: all cores]")]
 NoReport = Annotated[bool, Option("--no-report", help="Write results.csv, but no report.")]
+_INDICATORS_HELP = "Indicators to compute, such as hv,igd+."
 Indicators = Annotated[
-    list[str] | None,
-    Option(
-        "--indicators",
-        "--indicator",
-        metavar="NAMES",
-        help="Indicators to compute, such as hv,igd+.",
-    ),
+    list[str] | None, Option("--indicators", "--indicator", metavar="NAMES", help=_INDICATORS_HELP)
 ]
-Baseline = Annotated[
-    str | None, Option(metavar="LABEL", help="The algorithm that the others are compared with.")
-]
-Summary = Annotated[
-    str | None, Option(metavar="mean|median", help="The statistic that the tables show.")
-]
+Baseline = Annotated[str | None, value("LABEL", "The algorithm that the others are compared with.")]
+Summary = Annotated[str | None, value("mean|median", "The statistic that the tables show.")]
 Set = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a parameter. Can be repeated.")
 ]

@@ -68,16 +68,11 @@ def print_table(table: "Table", with_note: bool = True) -> None:
         for heading in part.header:
             grid.add_column(_plain_text(heading), overflow="fold")
         for row in part.rows:
-            grid.add_row(
-                *(
-                    _plain_text(c + star, "bold") if isinstance(c, Best) else _plain_text(c)
-                    for c in row
-                )
-            )
+            cells = ((c + star, "bold") if isinstance(c, Best) else (c, "") for c in row)
+            grid.add_row(*(_plain_text(text, style) for text, style in cells))
         console.print(grid)
         print_line()
     if with_note and table.note:
-        console.print(
-            _plain_text(table.note.replace("is bold", "has a *") if star else table.note, "dim")
-        )
+        note = table.note.replace("is bold", "has a *") if star else table.note
+        console.print(_plain_text(note, "dim"))
         print_line()

@@ -25,6 +25,7 @@ from ..plugins.registry import (
 )
 from ..problem import Problem
 from . import options
+from .options import value
 from .output import print_line, print_rows, warn
 
 _DOCSTRING_SECTION = re.compile(r"\s*^(?:Args|Attributes|Examples):$", re.MULTILINE)
@@ -44,10 +45,8 @@ def list_installed() -> None:
     from ..planning.study_file import locate_study, read_study, study_names
 
     for kind in ("problem", "algorithm"):
-        plugins = working_plugins(kind)
-        print_rows(
-            f"{kind.title()}s", [(name, plugin.summary()) for name, plugin in plugins.items()]
-        )
+        rows = [(name, plugin.summary()) for name, plugin in working_plugins(kind).items()]
+        print_rows(f"{kind.title()}s", rows)
     print_rows("Indicators", list(available().items()))
     studies = []
     for name in study_names():
@@ -84,12 +83,8 @@ def show(
     kind, plugin = find_class(name)
     print_line(f"{name} ({kind})", "bold")
     description = _DOCSTRING_SECTION.split(inspect.cleandoc(plugin.__doc__ or ""))[0].splitlines()
-    for line in (
-        *description,
-        "",
-        *_describe_properties(name, plugin, options.as_parameters(parameters)),
-        "",
-    ):
+    properties = _describe_properties(name, plugin, options.as_parameters(parameters))
+    for line in (*description, "", *properties, ""):
         print_line(line)
     if plugin is FunctionProblem:  # The user's file sets all of its parameters.
         return
@@ -147,13 +142,10 @@ def check(
     parameters: options.Set = None,
     problem: Annotated[
         str | None,
-        Option(
-            metavar="PROBLEM",
-            help="""Check on this problem: a name, or '{use = "dtlz2", n_obj = 5}'.""",
-        ),
+        value("PROBLEM", """Check on this problem: a name, or '{use = "dtlz2", n_obj = 5}'."""),
     ] = None,
     problem_set: Annotated[
-        list[str] | None, Option(metavar="KEY=VALUE", help="Set a parameter of --problem.")
+        list[str] | None, value("KEY=VALUE", "Set a parameter of --problem.")
     ] = None,
     patience: Annotated[
         float | None,
@@ -206,13 +198,9 @@ def _describe_properties(use: str, plugin: Any, parameters: dict[str, Any]) -> l
                 f"Here --set is for problems, but {use} is an algorithm. Remove --set."
             )
         minimum, maximum = plugin.min_objectives, plugin.max_objectives
-        count = (
-            str(maximum)
-            if minimum == maximum
-            else f"{minimum} to {maximum}"
-            if maximum
-            else f"{minimum} or more"
-        )
+        count = f"{minimum} to {maximum}" if maximum else f"{minimum} or more"
+        if minimum == maximum:
+            count = str(maximum)
         constraints = "yes" if plugin.handles_constraints else "no"
         return [f"Objectives: {count}. Constraints: {constraints}."]
     try:
@@ -222,9 +210,8 @@ def _describe_properties(use: str, plugin: Any, parameters: dict[str, Any]) -> l
             raise
         return [f"With the default parameters: {error}"]
     integers = f" ({n} integer)" if (n := len(problem.whole_variables)) else ""
-    names = [
-        o + " (maximized)" * int(s < 0) for o, s in zip(problem.objectives, problem.objective_signs)
-    ]
+    signs = zip(problem.objectives, problem.objective_signs)
+    names = [f"{name} (maximized)" if sign < 0 else name for name, sign in signs]
     sizes = (
         f"Variables: {problem.n_var}{integers}. Objectives: {', '.join(names)}. "
         f"Constraints: {', '.join(problem.constraints) or 'none'}."
@@ -237,8 +224,8 @@ def _describe_reference(problem: Problem) -> str:
     if front is None:
         only_hv = problem.best_known_hv() is not None
         return "the best known hypervolume" if only_hv else "none with these parameters"
-    value = f"{problem.objectives[0]} = {np.ravel(front)[0]:.6g}"
-    what = value if problem.n_obj == 1 else f"a front of {len(front):,} points"
+    optimum = f"{problem.objectives[0]} = {np.ravel(front)[0]:.6g}"
+    what = optimum if problem.n_obj == 1 else f"a front of {len(front):,} points"
     return f"{what}, {problem.reference_kind or 'not stated to be proven or best known'}"
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from . import options
+from .options import value
 from .output import print_line, print_table
 
 if TYPE_CHECKING:
@@ -28,14 +29,9 @@ def report(
 
     names = options.split_names(indicators)
     settings = {"indicators": names, "baseline": baseline, "summary": summary}
+    folder = folder.expanduser()
     results = finish_study(
-        folder.expanduser(),
-        {},
-        {},
-        report=True,
-        jobs=jobs,
-        on_scored=print_results,
-        settings=settings,
+        folder, {}, {}, report=True, jobs=jobs, on_scored=print_results, settings=settings
     )
     exit_with_output_path(results, results.folder, no_report=False)
 
@@ -43,10 +39,7 @@ def report(
 def export(
     folder: Folder,
     out: Annotated[
-        Path | None,
-        Option(
-            metavar="DIR", help="The folder to write to.  [default: DIR/fronts, or DIR/designs]"
-        ),
+        Path | None, value("DIR", "The folder to write to.  [default: DIR/fronts, or DIR/designs]")
     ] = None,
     designs: Annotated[
         bool, Option("--designs", help="Write the variables and objectives as CSV.")
@@ -67,29 +60,24 @@ def export(
 
 def exit_with_output_path(results: "StoredResults", folder: Path, no_report: bool) -> None:
     """Print the path of the main output file, and exit with code 1 if some runs are missing."""
-    print_line(
-        f"Results: {folder / 'results.csv'}" if no_report else f"Report: {folder / 'report.html'}"
-    )
+    title, name = ("Results", "results.csv") if no_report else ("Report", "report.html")
+    print_line(f"{title}: {folder / name}")
     raise Exit(0 if results.complete else 1)
 
 
 def print_results(results: "StoredResults") -> None:
     """Print the comparison table of each problem, and the notes on the results."""
-    # rich exits when a pipe closes, as with `| head`, but the report must still be written.
-    with suppress(SystemExit):
-        _print_tables(results)
-
-
-def _print_tables(results: "StoredResults") -> None:
     from ..analysis.caveats import notes
     from ..analysis.comparison import get_comparison
     from ..report.tables.comparisons import problem_tables, table_note
 
     comparison = get_comparison(results)
     tables = [t for problem in results.problems for t in problem_tables(comparison, problem)]
-    for table in tables[:-1]:
-        print_table(table, with_note=False)
     columns = [(track, *key) for track, found in comparison.by_track.items() for key in found]
-    print_table(replace(tables[-1], note=table_note(comparison, columns)))
-    for remark in notes(comparison):
-        print_line(f"Note: {remark}")
+    # rich exits when a pipe closes, as with `| head`, but the report must still be written.
+    with suppress(SystemExit):
+        for table in tables[:-1]:
+            print_table(table, with_note=False)
+        print_table(replace(tables[-1], note=table_note(comparison, columns)))
+        for remark in notes(comparison):
+            print_line(f"Note: {remark}")

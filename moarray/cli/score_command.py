@@ -3,52 +3,47 @@
 import shlex
 import tempfile
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from ..base.errors import InputError
 from . import options
+from .options import value
 from .output import print_line
 from .report_commands import print_results
 
 Names = list[str] | None
 
 
-def _option(metavar: str, text: str) -> Any:
-    return Option(metavar=metavar, help=text)
-
-
 def score(
     files: Annotated[list[Path], Argument(help="Files or folders of fronts or indicator values.")],
-    problem: Annotated[
-        str | None, _option("PROBLEM", "Use this problem's reference front.")
-    ] = None,
+    problem: Annotated[str | None, value("PROBLEM", "Use this problem's reference front.")] = None,
     parameters: options.Set = None,
-    reference: Annotated[Path | None, _option("FILE", "Use this reference front.")] = None,
+    reference: Annotated[Path | None, value("FILE", "Use this reference front.")] = None,
     indicators: options.Indicators = None,
     baseline: options.Baseline = None,
     summary: options.Summary = None,
-    out: Annotated[Path | None, _option("DIR", "Write a full report to this folder.")] = None,
-    objectives: Annotated[Names, _option("COLUMNS", "The columns of the objectives.")] = None,
-    run_column: Annotated[str | None, _option("COLUMN", "The column that names the run.")] = None,
+    out: Annotated[Path | None, value("DIR", "Write a full report to this folder.")] = None,
+    objectives: Annotated[Names, value("COLUMNS", "The columns of the objectives.")] = None,
+    run_column: Annotated[str | None, value("COLUMN", "The column that names the run.")] = None,
     algorithm_column: Annotated[
-        str | None, _option("COLUMN", "The column that names the algorithm.")
+        str | None, value("COLUMN", "The column that names the algorithm.")
     ] = None,
-    maximize: Annotated[Names, _option("COLUMNS", "Columns in which higher is better.")] = None,
-    ignore: Annotated[Names, _option("COLUMNS", "Columns to ignore.")] = None,
-    constraints: Annotated[Names, _option("COLUMNS", "The columns of the constraints.")] = None,
+    maximize: Annotated[Names, value("COLUMNS", "Columns in which higher is better.")] = None,
+    ignore: Annotated[Names, value("COLUMNS", "Columns to ignore.")] = None,
+    constraints: Annotated[Names, value("COLUMNS", "The columns of the constraints.")] = None,
     feasible_if: Annotated[
         str | None,
-        _option("SIGN", "nonpositive if g <= 0 is feasible, nonnegative if g >= 0 is (jMetal)."),
+        value("SIGN", "nonpositive if g <= 0 is feasible, nonnegative if g >= 0 is (jMetal)."),
     ] = None,
     values_of: Annotated[
         str | None,
-        _option("INDICATOR", "Read each column as one algorithm's values of this indicator."),
+        value("INDICATOR", "Read each column as one algorithm's values of this indicator."),
     ] = None,
     file_names: Annotated[
         str | None,
-        _option("PATTERN", "The form of the file names, such as '{algorithm}_{problem}_{run}'."),
+        value("PATTERN", "The form of the file names, such as '{algorithm}_{problem}_{run}'."),
     ] = None,
 ) -> None:
     """Compute indicators and statistics for existing fronts.

@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option
 
 from ..base.errors import InputError
 from . import options
+from .options import count, value
 from .output import print_line, print_rows, print_table, warn
 from .report_commands import exit_with_output_path, print_results
 
@@ -17,21 +18,14 @@ if TYPE_CHECKING:
     from ..planning.study_plan import Plan
 
 Study = Annotated[str, Argument(help="A TOML file, or the name of a bundled study.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="Results folder.  [default: results/NAME]")]
-Runs = Annotated[
-    int | None, Option(min=1, metavar="N", help="Number of runs. Replaces the study's `runs`.")
-]
-Add = Annotated[
-    list[str] | None,
-    Option(
-        metavar="ALGORITHM",
-        help="""Add an algorithm: a name, file.py:Class, or '{use = "mode", F = 0.5}'.""",
-    ),
-]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Out = Annotated[Path | None, value("DIR", "Results folder.  [default: results/NAME]")]
+Runs = Annotated[int | None, count("Number of runs. Replaces the study's `runs`.")]
+_ADD_HELP = """Add an algorithm: a name, file.py:Class, or '{use = "mode", F = 0.5}'."""
+Add = Annotated[list[str] | None, value("ALGORITHM", _ADD_HELP)]
+Scheduler = Annotated[str | None, value("ADDRESS", "Run on this Dask cluster.")]
 DryRun = Annotated[bool, Option("--dry-run", help="List the runs, but do not start them.")]
 Fresh = Annotated[bool, Option("--fresh", help="Repeat all runs. No stored run is deleted.")]
-FirstSeed = Annotated[int | None, Option(min=1, metavar="N", help="Seed of the first run.")]
+FirstSeed = Annotated[int | None, count("Seed of the first run.")]
 _DEBUG_FILTER = "With --debug: repeat only these runs."
 
 
@@ -47,9 +41,9 @@ def run(
     first_seed: FirstSeed = None,
     fresh: Fresh = False,
     debug: Annotated[bool, Option("--debug", help="Use one process, for debugging.")] = False,
-    problem: Annotated[str | None, Option(metavar="LABEL", help=_DEBUG_FILTER)] = None,
-    algorithm: Annotated[str | None, Option(metavar="LABEL", help=_DEBUG_FILTER)] = None,
-    seed: Annotated[int | None, Option(min=1, metavar="N", help=_DEBUG_FILTER)] = None,
+    problem: Annotated[str | None, value("LABEL", _DEBUG_FILTER)] = None,
+    algorithm: Annotated[str | None, value("LABEL", _DEBUG_FILTER)] = None,
+    seed: Annotated[int | None, count(_DEBUG_FILTER)] = None,
 ) -> None:
     """Run a study and write its report.
 
@@ -114,12 +108,7 @@ def reproduce(
 
 
 def _plan(
-    command: str,
-    study: str,
-    out: Path | None,
-    runs: int | None,
-    first_seed: int | None,
-    add: list[str] | None,
+    command: str, study: str, out: Path | None, runs: Runs, first_seed: FirstSeed, add: Add
 ) -> tuple["Plan", Path]:
     from ..planning.study_plan import plan_study
     from ..workflows.run_study import out_folder

@@ -101,9 +101,8 @@ class Roles:
         """An error that gives the file, the `cause`, and the options that name columns."""
         last = self.table.width
         example = f"{last - 1},{last}" if last > 1 else "1"
-        return InputError(
-            f"{self.table.path} {cause}. {_HOW_TO_NAME_COLUMNS.format(example=example)}"
-        )
+        advice = _HOW_TO_NAME_COLUMNS.format(example=example)
+        return InputError(f"{self.table.path} {cause}. {advice}")
 
     def format_names(self, columns: Sequence[int]) -> str:
         """The names of the columns for a message, shortened if there are many."""
@@ -111,9 +110,8 @@ class Roles:
         return ", ".join(names) if len(names) <= 5 else f"{names[0]} … {names[-1]}"
 
     def __str__(self) -> str:
-        parts = [
-            f"objective{'s' * (len(self.objectives) > 1)} = {self.format_names(self.objectives)}"
-        ]
+        plural = len(self.objectives) > 1
+        parts = [f"objective{'s' * plural} = {self.format_names(self.objectives)}"]
         for role in Role:
             if role != Role.OBJECTIVE and (columns := self.with_role(role)):
                 plural = role in (Role.VARIABLE, Role.CONSTRAINT) and len(columns) > 1
@@ -151,10 +149,8 @@ def roles_from_headings(table: Table, options: Columns, expected: Expected | Non
         roles.assign(Role.CONSTRAINT, roles.problem_constraints)
         objectives = _existing_columns(table, expected.objectives)
         roles.assign(Role.UNKNOWN, [k for k in objectives if roles.of_column[k] != Role.OBJECTIVE])
-    for role, column in (
-        (Role.RUN, options.run_column),
-        (Role.ALGORITHM, options.algorithm_column),
-    ):
+    named = {Role.RUN: options.run_column, Role.ALGORITHM: options.algorithm_column}
+    for role, column in named.items():
         if column is not None:
             roles.assign(Role.IGNORED, roles.with_role(role))
             roles.assign(role, find_columns(table, [column]))
@@ -192,9 +188,8 @@ def assign_roles(
     """
     roles = roles_from_headings(table, options, expected)
     n_obj = len(expected.objectives) if expected else n_obj
-    other_run_columns = sorted(
-        roles.with_role(Role.RUN), key=lambda k: _run_column_priority(table, k)
-    )[1:]
+    run_columns = sorted(roles.with_role(Role.RUN), key=lambda k: _run_column_priority(table, k))
+    other_run_columns = run_columns[1:]
     roles.assign(Role.IGNORED, other_run_columns)
     for role in (Role.EVALUATIONS, Role.GENERATION):
         roles.assign(Role.IGNORED, roles.with_role(role)[1:])
@@ -223,9 +218,8 @@ def assign_roles(
     for k in roles.matching(re.compile(r"c\d+")):  # Constraints, or the settings of a swarm.
         if any(cell.startswith("-") or not cell.strip("0.,") for cell in table.cells(k)):
             roles.assign(Role.CONSTRAINT, [k])
-    if not options.objectives and (
-        wide := [k for k in roles.objectives if _has_run_number(table, k)]
-    ):
+    wide = [k for k in roles.objectives if _has_run_number(table, k)]
+    if wide and not options.objectives:
         raise roles.ambiguity_error(
             f"may hold several runs side by side, in {roles.format_names(wide)}. If these are one "
             "indicator's values, name the indicator with --values-of"
@@ -252,23 +246,21 @@ def _objectives_by_name(roles: Roles, candidates: Sequence[Sequence[str]]) -> li
     """Find the objectives by name. Names such as f1 must agree with the numbered columns."""
     for names in candidates:
         found = _existing_columns(roles.table, names)
-        if len(found) == len(names) and not all(role_of(n) == Role.OBJECTIVE for n in names):
-            return found
-        if len(found) == len(names) > 0 and sorted(found) == sorted(_objectives_by_number(roles)):
-            return found
+        if names and len(found) == len(names):
+            are_numbered = all(role_of(name) == Role.OBJECTIVE for name in names)
+            if not are_numbered or sorted(found) == sorted(_objectives_by_number(roles)):
+                return found
     return []
 
 
 def _objectives_by_number(roles: Roles) -> list[int]:
     names = {k: roles.table.name(k) for k in roles.with_role(Role.OBJECTIVE)}
     members = [(*number, k) for k, name in names.items() if (number := objective_number(name))]
+    # A log may give the first objective twice, as raw_y and as F1.
+    explicit = [m for m in members if normalize_heading(names[m[2]]) not in LOGGED_OBJECTIVE]
+    if any(number <= 1 and other != "y" for other, number, _ in explicit):
+        members = explicit
     family = min((family for family, _, _ in members), key=OBJECTIVE_PREFIXES.index, default=None)
-    if any(normalize_heading(name) in LOGGED_OBJECTIVE for name in names.values()):
-        # A log may give the first objective twice, as raw_y and as F1.
-        explicit = [m for m in members if normalize_heading(names[m[2]]) not in LOGGED_OBJECTIVE]
-        if any(number <= 1 and other != "y" for other, number, _ in explicit):
-            members = explicit
-            family = min((family for family, _, _ in explicit), key=OBJECTIVE_PREFIXES.index)
     chosen = sorted((number, k) for other, number, k in members if other == family)
     for _, k in chosen:
         roles.table.find(names[k])  # raises an error for two columns of one name
@@ -301,18 +293,16 @@ def _objectives_by_elimination(roles: Roles, n_obj: int | None) -> list[int]:
         chosen = matching[0] if matching else candidates
     else:
         is_log = bool(roles.with_role(Role.EVALUATIONS, Role.GENERATION, Role.STATE))
-        varying = [
-            k for k in times if not is_log and varies_within(roles.run_labels(), table.cells(k))
-        ]
+        runs = roles.run_labels() if times else []
+        varying = [k for k in times if not is_log and varies_within(runs, table.cells(k))]
         chosen = sorted(likely + varying) or candidates
         if len(chosen) > 2 and (counting := [k for k in chosen if _is_counter(table, k, chosen)]):
             raise roles.ambiguity_error(
                 f"may number its runs or rows in {roles.format_names(counting)}"
             )
     if not chosen:
-        error = roles.ambiguity_error(
-            f"has no column of objectives among {', '.join(table.header or ())}"
-        )
+        headings = ", ".join(table.header or ())
+        error = roles.ambiguity_error(f"has no column of objectives among {headings}")
         raise NoObjectives(str(error)) if roles.with_role(Role.VARIABLE) else error
     return chosen
 

@@ -60,9 +60,8 @@ def read_designs(
     # Down a column, a first 0 is a heading only if the design is complete without it.
     if table.width > 1 or len(table.rows) == n_var + 1:
         table = without_pandas_header(table) or table
-    return names.with_indices(
-        _designs_in_table(table, n_var, None if names.spellings else from_printed)
-    )
+    designs = _designs_in_table(table, n_var, None if names.spellings else from_printed)
+    return names.with_indices(designs)
 
 
 def is_typed_design(text: str) -> bool:
@@ -72,11 +71,8 @@ def is_typed_design(text: str) -> bool:
 
 def parse_design(text: str, n_var: int, from_printed: FromPrinted | None = None) -> Floats:
     """The design in the text, or the designs of a nested list, in the shape (designs, n_var)."""
-    rows = (
-        split_nested_list(normalize_text(text))
-        if re.match(r"\s*\[\s*\[", text)
-        else [normalize_text(text)]
-    )
+    plain = normalize_text(text)
+    rows = split_nested_list(plain) if re.match(r"\s*\[\s*\[", text) else [plain]
     lines = [" ".join(re.sub(r"[][(){}±°λ]", " ", row).split()) for row in rows]
     table = parse_table(Path("as typed"), lines, find_separator(lines, n_var == 1))
     table.numbers()  # In a file, a cell that is not a number could be a label.
@@ -85,10 +81,8 @@ def parse_design(text: str, n_var: int, from_printed: FromPrinted | None = None)
 
 def _designs_in_table(table: Table, n_var: int, from_printed: FromPrinted | None) -> Floats:
     columns = _design_columns(table, n_var)
-    if (
-        from_printed
-        and (printed := _from_printed_form(table, columns, n_var, from_printed)) is not None
-    ):
+    printed = _from_printed_form(table, columns, n_var, from_printed) if from_printed else None
+    if printed is not None:
         return printed
     values = table.numbers(columns)
     if not np.isfinite(values).all():

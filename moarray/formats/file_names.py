@@ -76,10 +76,7 @@ def check_one_algorithm(folder: Path, files: Sequence[Path]) -> None:
         "Describe the file names with --file-names (in a study: file_names), as in "
         "'{algorithm}_{problem}_{run}', or pass '{run}' if all are runs of one algorithm."
     )
-    first, second = (
-        next(iter(files_by_run.values())).relative_to(folder)
-        for files_by_run in [*series.values()][:2]
-    )
+    first, second, *_ = (next(iter(each.values())).relative_to(folder) for each in series.values())
     runs = [run for files_by_run in series.values() for run in files_by_run]
     if len(set(runs)) < len(runs) and len(series) < len(runs):
         raise InputError(
@@ -143,23 +140,20 @@ def _jmetal_labels(
     words = [[word for word in name_words if word and not word.isdigit()] for name_words in parts]
     if not all(words):
         return None
-    if all(len(name_words) == 1 for name_words in words):
-        if any(is_problem(name_words[0]) for name_words in words):
-            return [FileLabel(problem=name_words[0]) for name_words in words]
-        differ_in_letters = len({re.sub(r"\d", "", name_words[0]) for name_words in words}) > 1
-        return (
-            [FileLabel(algorithm=name_words[0]) for name_words in words]
-            if differ_in_letters
-            else None
-        )
-    if any(len(name_words) == 1 for name_words in words):
+    lengths = set(map(len, words))
+    first, last = [each[0] for each in words], [each[-1] for each in words]
+    if lengths == {1}:
+        if any(map(is_problem, first)):
+            return [FileLabel(problem=word) for word in first]
+        differ_in_letters = len({re.sub(r"\d", "", word) for word in first}) > 1
+        return [FileLabel(algorithm=word) for word in first] if differ_in_letters else None
+    if 1 in lengths:
         return None
-    if any(is_problem(name_words[0]) for name_words in words):
-        return [FileLabel(name_words[0], separator.join(name_words[1:])) for name_words in words]
-    last = {name_words[-1] for name_words in words}
-    is_standard = separator == "." and all(len(name_words) == 2 for name_words in words)
-    if is_standard or len(last) == 1 or any(map(is_problem, last)):
-        return [FileLabel(name_words[-1], separator.join(name_words[:-1])) for name_words in words]
+    if any(map(is_problem, first)):
+        return [FileLabel(problem, separator.join(rest)) for problem, *rest in words]
+    is_standard = separator == "." and lengths == {2}
+    if is_standard or len(set(last)) == 1 or any(map(is_problem, last)):
+        return [FileLabel(problem, separator.join(rest)) for *rest, problem in words]
     return None
 
 

@@ -152,9 +152,8 @@ class FrontReader:
         if not self.given.objectives:
             refuse_coco_log(metadata.table)
         if with_header := without_pandas_header(metadata.table):
-            return FileMetadata(
-                with_header, "pandas' header; if that row is a point, write 0.0 for 0"
-            )
+            source = "pandas' header; if that row is a point, write 0.0 for 0"
+            return FileMetadata(with_header, source)
         return metadata
 
     def _runs_in_table(
@@ -176,9 +175,8 @@ class FrontReader:
             label = expected.label if expected else name
             given = self.given if len(tables) == 1 else _without_empty_columns(table, self.given)
             earlier = self._headings.get(label, ())
-            refuse_algorithm_columns(
-                table, given, [expected.objectives if expected else (), earlier]
-            )
+            known_names = [expected.objectives if expected else (), earlier]
+            refuse_algorithm_columns(table, given, known_names)
             roles = assign_roles(table, given, expected, earlier, self._n_obj)
             maximized = self._maximized_columns(roles, metadata, expected)
             self._record_objectives(label, roles, maximized, expected)

@@ -25,10 +25,8 @@ def refuse_hidden_groups(roles: Roles, F: Floats) -> None:
         name, cells = table.name(column), table.cells(column)
         if "" in cells or not varies_within(runs, cells):
             continue
-        names_a_group = is_setting(name) or normalize_heading(name) in (
-            "objective",
-            "objectivename",
-        )
+        names_objective = normalize_heading(name) in ("objective", "objectivename")
+        names_a_group = is_setting(name) or names_objective
         if role_of(name) == Role.RUN:  # A noisy simulation may have a seed for each point.
             names_a_group = len(set(cells)) < len(cells)
         if (
@@ -48,9 +46,8 @@ def _looks_like_labels(runs: Sequence[Hashable], cells: list[str]) -> bool:
         return False
     runs_recur = len(block_sizes) == sum(1 for _ in groupby(runs)) and 2 * len(values) <= len(cells)
     is_numbering = any(values == set(map(str, range(k, k + len(values)))) for k in (0, 1))
-    return runs_recur or (
-        min(block_sizes) > 1 and (is_numbering or not any(map(is_quantity, values)))
-    )
+    are_labels = is_numbering or not any(map(is_quantity, values))
+    return runs_recur or (min(block_sizes) > 1 and are_labels)
 
 
 def _separates_fronts(populations: Sequence[Hashable], cells: list[str], F: Floats) -> bool:

@@ -34,9 +34,7 @@ def indicator_values(table: Table, options: Columns) -> tuple[Values, str] | Non
         layout = f"indicator = {table.name(names[0])}; value = {table.name(values[0])}"
         used, unknown_numbers = [names[0], values[0]], []
     elif roles.matching(re.compile(_WELL_KNOWN)) and _has_no_front(roles, wide):
-        requested = {
-            normalize_heading(str(name)) for name in (*options.indicators, *options.maximize)
-        }
+        requested = {normalize_heading(str(n)) for n in (*options.indicators, *options.maximize)}
         extra = [k for k in range(table.width) if normalize_heading(table.name(k)) in requested]
         columns = sorted({*wide, *extra})
         named = [[table.name(k) for k in columns]] * len(table.rows)
@@ -52,9 +50,8 @@ def indicator_values(table: Table, options: Columns) -> tuple[Values, str] | Non
             raise roles.ambiguity_error("has indicator values over time, and no column of runs")
         times = table.numbers(time_column)[:, 0]
         runs = group_indices(zip(*labels, map(tuple, named))).values()
-        last = sorted(
-            k for rows in runs for k in compress(rows, ~(times[rows] < times[rows].max()))
-        )
+        last_rows = (compress(rows, ~(times[rows] < times[rows].max())) for rows in runs)
+        last = sorted(chain(*last_rows))
         if len(last) < len(times):
             layout += f"; each run's last {table.name(time_column[0])}"
         table, named = table.only(last), [named[k] for k in last]
@@ -77,10 +74,7 @@ def has_indicator_name(file_name: str) -> bool:
 
 def is_maximized(indicator: str) -> bool:
     """Whether higher values are better. jMetal's NHV, the missing fraction, is minimized."""
-    return (
-        re.fullmatch("(pisa|wfg)?(hv|hypervolume)(r|ratio)?", normalize_heading(indicator))
-        is not None
-    )
+    return bool(re.fullmatch("(pisa|wfg)?(hv|hypervolume)(r|ratio)?", normalize_heading(indicator)))
 
 
 def _has_no_front(roles: Roles, indicators: list[int]) -> bool:

@@ -51,9 +51,8 @@ def usable_rows(
     failed, infeasible = np.zeros(size, bool), np.zeros(size, bool)
     if table.header:  # pandas and R write NaN as nothing, or as NA.
         failed |= np.all([[c in MISSING for c in table.cells(k)] for k in roles.objectives], 0)
-        failed &= not failed.all() or bool(
-            roles.with_role(Role.STATE)
-        )  # An empty column is an error.
+        if failed.all() and not roles.with_role(Role.STATE):  # An empty column is an error.
+            failed[:] = False
     for k in roles.with_role(Role.STATE, Role.FEASIBLE):
         statuses = _row_statuses(table, k, roles.of_column[k], failed)
         failed |= statuses == "failed"
@@ -69,9 +68,8 @@ def usable_rows(
 def refuse_summary(table: Table) -> None:
     """Stop at a last row such as "mean" or "total", which would be scored like the others."""
     last = table.rows[-1][0]
-    if _SUMMARY.fullmatch(normalize_heading(last)) and table.cells(0).count(last) == 1 < len(
-        table.rows
-    ):
+    is_summary = _SUMMARY.fullmatch(normalize_heading(last))
+    if is_summary and len(table.rows) > 1 and table.cells(0).count(last) == 1:
         raise InputError(
             f"{table.path}, line {table.lines[-1]}: {last!r} is a summary of the other rows. "
             "Remove it, or start the line with #."

@@ -58,15 +58,11 @@ def nondominated_points(F: Floats) -> Floats:
 
 def find_time_column(roles: Roles) -> TimeColumn | None:
     """Prefer evaluations to generations, unless they do not increase with the generations."""
-    evaluations, generation = (
-        _time_column_of(roles, role) for role in (Role.EVALUATIONS, Role.GENERATION)
-    )
+    evaluations = _time_column_of(roles, Role.EVALUATIONS)
+    generation = _time_column_of(roles, Role.GENERATION)
     if evaluations and generation:
-        is_next_generation = np.diff(generation.times) > 0
-        if (
-            is_next_generation.any()
-            and (np.diff(evaluations.times)[is_next_generation] <= 0).mean() > 0.25
-        ):
+        steps = np.diff(evaluations.times)[np.diff(generation.times) > 0]
+        if len(steps) and (steps <= 0).mean() > 0.25:
             return generation
     return evaluations or generation
 
@@ -82,12 +78,9 @@ def _time_column_of(roles: Roles, role: Role) -> TimeColumn | None:
                 f"is not a count. Fix it, or pass --ignore {table.name(k)}."
             )
         return TimeColumn(times, table.name(k), role == Role.EVALUATIONS, is_log)
-    markers = marker_values(table, role)
-    return (
-        None
-        if markers is None
-        else TimeColumn(markers.astype(float), role, role == Role.EVALUATIONS)
-    )
+    if (markers := marker_values(table, role)) is None:
+        return None
+    return TimeColumn(markers.astype(float), role, role == Role.EVALUATIONS)
 
 
 def build_run(
@@ -103,7 +96,7 @@ def build_run(
         if len(nondominated_points(rows.F[indices])) == len(indices):
             return _run_of_rows(
                 rows, indices
-            )  # One front, with the time at which each point was found.
+            )  # One front, with the time when each point was found.
         if len(set(sizes.tolist())) > 1:
             raise InputError(
                 f"{table.path}: the rows of a run are not sorted by {time_column.name!r}, so "
@@ -121,10 +114,8 @@ def build_run(
         for k in _trace_indices(snapshot_times):
             start = done if time_column.is_log else ends[k] - sizes[k]
             new = rows.F[ordered[start : ends[k]]]
-            front, done = (
-                nondominated_points(np.vstack([front, new]) if time_column.is_log else new),
-                ends[k],
-            )
+            front = nondominated_points(np.vstack([front, new]) if time_column.is_log else new)
+            done = ends[k]
             run.trace.append((int(snapshot_times[k]), front))
     return run
 

@@ -29,9 +29,8 @@ def is_user_path(path: str) -> bool:
     """Whether an absolute path is outside the folders of the system and of installed packages."""
     is_installed = any(part.endswith(_INSTALLER_FOLDERS) for part in path.split(os.sep))  # noqa: PTH206
     library = max((f for f in _library_folders() if f"{path}{os.sep}".startswith(f)), default="")
-    return not is_installed and (
-        not library or (library == "/dev/" and path.startswith(_MEMORY_DISK))
-    )
+    is_on_memory_disk = library == "/dev/" and path.startswith(_MEMORY_DISK)
+    return not is_installed and (not library or is_on_memory_disk)
 
 
 def user_module_file(module: ModuleType | None) -> str | None:
@@ -42,10 +41,8 @@ def user_module_file(module: ModuleType | None) -> str | None:
 
 @cache
 def _library_folders() -> tuple[str, ...]:
-    folders = [
-        *_SYSTEM_FOLDERS,
-        *map(sysconfig.get_path, ("stdlib", "platstdlib", "purelib", "platlib")),
-    ]
+    folders = list(_SYSTEM_FOLDERS)
+    folders += map(sysconfig.get_path, ("stdlib", "platstdlib", "purelib", "platlib"))
     folders += [os.path.expanduser(f"~/{name}") for name in (".cache", ".config/matplotlib")]  # noqa: PTH111
     folders += [os.environ.get(name, "") for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")]
     folders += [entry for entry in sys.path if re.search(r"python\d+t?\.zip$", entry)]

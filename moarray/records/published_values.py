@@ -91,13 +91,11 @@ def _check_table(table: Published, manifest: Manifest) -> None:
         present = [cell.algorithm for cell in manifest.cells if cell.problem == row]
         for algorithm in values.keys() - set(present):
             raise InputError(f"on {row}: {unknown_name_error('algorithm', algorithm, present)}")
-        for name in table.where.keys() - set(problems[row].objectives):
-            raise InputError(
-                f"where: {unknown_name_error('objective', name, problems[row].objectives)}"
-            )
+        objectives = problems[row].objectives
+        for name in table.where.keys() - set(objectives):
+            raise InputError(f"where: {unknown_name_error('objective', name, objectives)}")
         if table.statistic == "ratio" and not values.get(str(table.relative_to)):
             raise InputError(f"values: {row} needs a value for {table.relative_to}.")
-        if table.statistic == "rate" and not all(
-            0 <= v <= (table.runs or 0) for v in values.values()
-        ):
+        are_counts = all(0 <= value <= (table.runs or 0) for value in values.values())
+        if table.statistic == "rate" and not are_counts:
             raise InputError(f"values: {row} must count successes, from 0 to `runs`.")

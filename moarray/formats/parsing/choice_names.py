@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -39,9 +40,7 @@ class ChoiceNames:
         self.options = {
             k: [normalize_text(str(option)) for option in values] for k, values in choices.items()
         }
-        self.names = [
-            n for values in self.options.values() for n in values if n and not is_number(n)
-        ]
+        self.names = [n for n in chain(*self.options.values()) if n and not is_number(n)]
         self.spellings: list[str] = []  # The text that each code replaced.
 
     def with_codes(self, line: str) -> str:
@@ -62,8 +61,7 @@ class ChoiceNames:
         columns = table.data_columns()
         rows = list(zip(table.lines, table.rows))
         # A header that contains numbers is the first design, with a misspelled option.
-        is_design = table.header and len(columns) == n_var and any(map(is_number, table.header))
-        if is_design and table.header:
+        if table.header and len(columns) == n_var and any(map(is_number, table.header)):
             rows.insert(0, (table.lines[0] - 1, table.header))
         lowered = [name.lower() for name in self.names]
         for position, column in enumerate(columns):

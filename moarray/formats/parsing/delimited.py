@@ -112,18 +112,13 @@ def _is_data_row(rows: list[list[str]]) -> bool:
     numeric = [is_number(cell) for cell in first]
     if not any(numeric) or _is_indexed_pandas_header(first):
         return False
-    if all(
-        is_numeric or _MALFORMED_NUMBER.fullmatch(cell) for is_numeric, cell in zip(numeric, first)
-    ):
+    if all(is_number(cell) or _MALFORMED_NUMBER.fullmatch(cell) for cell in first):
         return True
     if len(rows) == 1 or numeric == [is_number(cell) for cell in rows[1]]:
         return True
-    has_decimals = any(
-        is_numeric and not cell.isdigit() for is_numeric, cell in zip(numeric, first)
-    )
-    return len(first) == len(rows[1]) and (
-        has_decimals or numeric[0] or 2 * sum(numeric) > len(first)
-    )
+    has_decimals = any(is_number(cell) and not cell.isdigit() for cell in first)
+    is_mostly_numeric = 2 * sum(numeric) > len(first)
+    return len(first) == len(rows[1]) and (has_decimals or numeric[0] or is_mostly_numeric)
 
 
 def _is_indexed_pandas_header(cells: list[str]) -> bool:

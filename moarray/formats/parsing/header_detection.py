@@ -16,6 +16,7 @@ _PROSE = re.compile(
     r"the|of|for|from|by|on|in|and|my|first|second|last|final|pareto|reference|results?|objectives"
     r"|only|data|points|solutions|\W.*|.*[-.]\w*"
 )
+_UNIT = re.compile(r"|-|[(\[].*|deg\w*|°|dBi?|mm|[kg]?m|kg|s|[%$€£]")
 _INTEGER = re.compile(r"[-+]?\d+")
 _COUNTERS = (Role.RUN, Role.EVALUATIONS, Role.GENERATION, Role.INDEX)
 
@@ -33,10 +34,7 @@ def fit_header(cells: list[str], first_rows: list[list[str]]) -> list[str] | Non
 
 def are_units(cells: list[str] | None) -> bool:
     """Whether the cells are a row of units, such as "kg" or "(dB)"."""
-    return all(
-        re.fullmatch(r"|-|[(\[].*|deg\w*|°|dBi?|mm|[kg]?m|kg|s|[%$€£]", cell)
-        for cell in cells or ()
-    )
+    return all(map(_UNIT.fullmatch, cells or ()))
 
 
 def without_pandas_header(table: Table) -> Table | None:
@@ -66,9 +64,8 @@ def with_comment_header(table: Table, n_obj: int | None) -> Table | None:
     """The table with the column names in a comment above it, or None if there are none."""
     above = [text for line, text in table.comments if line < table.lines[0]]
     for text in reversed(above):
-        if set(parse_markers(text)) & set(_COUNTERS) and not re.search(
-            r"\b(f|obj\w*)[_ ]?\d", text
-        ):
+        names_objectives = re.search(r"\b(f|obj\w*)[_ ]?\d", text)
+        if set(parse_markers(text)) & set(_COUNTERS) and not names_objectives:
             continue
         words = re.sub(r"^(columns?|fields|header)\s*:", "", text, flags=re.IGNORECASE)
         # np.savetxt does not make a header use the separator of the rows.

@@ -104,9 +104,7 @@ def role_of(heading: str) -> Role:
     if OPTUNA_CONSTRAINT.fullmatch(heading):
         return Role.CONSTRAINT
     word = normalize_heading(heading)
-    role = next(
-        (role for role, pattern in _COMPILED.items() if pattern.fullmatch(word)), Role.UNKNOWN
-    )
+    role = next((role for role, regex in _COMPILED.items() if regex.fullmatch(word)), Role.UNKNOWN)
     if role in (Role.UNKNOWN, Role.IGNORED) and _NAMED_CONSTRAINT.fullmatch(heading):
         return Role.VIOLATION if "viol" in word else Role.CONSTRAINT
     return role

@@ -55,9 +55,8 @@ def comment_out_markers(lines: list[str]) -> list[str]:
 
 def marker_values(table: Table, role: Role) -> np.ndarray | None:
     """For each row, the value for this role in the last comment above it, or None."""
-    markers = [
-        (n, found[role]) for n, text in table.comments if role in (found := parse_markers(text))
-    ]
+    parsed = ((line, parse_markers(text)) for line, text in table.comments)
+    markers = [(line, found[role]) for line, found in parsed if role in found]
     if not markers or markers[0][0] > table.lines[0]:
         return None
     lines, values = zip(*markers)

@@ -65,7 +65,4 @@ def _maximized_in_ioh(path: Path) -> bool:
     """IOHexperimenter writes the direction to a JSON file next to the folder of its logs."""
     folder = path.absolute().parent
     json_file = folder.parent / f"IOHprofiler_{folder.name.removeprefix('data_')}.json"
-    return (
-        json_file.is_file()
-        and re.search(r'"maximization":\s*true', read_text(json_file)) is not None
-    )
+    return json_file.is_file() and bool(re.search(r'"maximization":\s*true', read_text(json_file)))
