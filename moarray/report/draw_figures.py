@@ -1,6 +1,6 @@
 """Draw the figures that are missing from a results folder or out of date, in several processes."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
@@ -17,6 +17,7 @@ from .figures import style
 from .figures.rendered_figure import RenderedFigure
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
+Problems = Mapping[str, Problem]  # by label
 # It has a "caption" if a figure was drawn, and a "remark" if drawing failed.
 Outcome = dict[str, Any]
 
@@ -24,7 +25,7 @@ Outcome = dict[str, Any]
 def draw_all(
     results: StoredResults,
     figures: Sequence[PlannedFigure],
-    problems: Mapping[str, Problem],
+    problems: Problems,
     helpers: DrawingProcesses,
     progress: Progress,
 ) -> tuple[dict[str, RenderedFigure], list[str]]:
@@ -32,8 +33,13 @@ def draw_all(
     folder = results.folder / "figures"
     outcomes = {figure.stem: _earlier_outcome(results, figure, problems) for figure in figures}
     pending = [figure for figure in figures if not outcomes[figure.stem]]
+    # A problem object may not pickle, so the figures that need one are drawn in this process.
+    own = [figure for figure in pending if figure.kind.needs_problem]
+    shared = [figure for figure in pending if not figure.kind.needs_problem]
+    here = partial(_draw, results, problems=problems)
+    drawn = helpers.share(shared, lambda: partial(_draw, _plain(results), problems={}), own, here)
     with progress("Drawing", len(pending)) as advance:
-        for figure, outcome in _draw_in_processes(results, pending, problems, helpers):
+        for figure, outcome in drawn:
             outcomes[figure.stem] = outcome | {"files": _file_digests(folder, figure.stem)}
             results.cache.put(f"figure-{figure.stem}", figure.key, outcomes[figure.stem])
             results.cache.flush()
@@ -49,18 +55,13 @@ def draw_all(
     return rendered, [outcome["remark"] for outcome in outcomes.values() if "remark" in outcome]
 
 
-def _earlier_outcome(
-    results: StoredResults, figure: PlannedFigure, problems: Mapping[str, Problem]
-) -> Outcome:
+def _earlier_outcome(results: StoredResults, figure: PlannedFigure, problems: Problems) -> Outcome:
     """What an earlier report left of the figure. It is empty if the figure must be drawn."""
     folder = results.folder / "figures"
     files = _file_digests(folder, figure.stem)
     record = results.problems.get(figure.label) if figure.kind.needs_problem else None
-    if (
-        record is None
-        or record.label in problems
-        or record.use in registered_entry_points("problems")
-    ):
+    installed = registered_entry_points("problems")
+    if record is None or record.label in problems or record.use in installed:
         cached = results.cache.get(f"figure-{figure.stem}", figure.key) or {}
         return {} if cached.get("caption") and cached["files"] != files else cached
     # Only the problem's file can draw it, and a report runs no file that the folder names.
@@ -80,19 +81,6 @@ def _runs_comment(results: StoredResults, figure: PlannedFigure) -> str:
     return f"moarray runs {digest([figure.label, runs])}"
 
 
-def _draw_in_processes(
-    results: StoredResults,
-    figures: list[PlannedFigure],
-    problems: Mapping[str, Problem],
-    helpers: DrawingProcesses,
-) -> Iterator[tuple[PlannedFigure, Outcome]]:
-    """Figures that need a problem object are drawn in this process, since it may not pickle."""
-    own = [figure for figure in figures if figure.kind.needs_problem]
-    shared = [figure for figure in figures if not figure.kind.needs_problem]
-    here = partial(_draw, results, problems=problems)
-    return helpers.share(shared, lambda: partial(_draw, _plain(results), problems={}), own, here)
-
-
 def _plain(results: StoredResults) -> StoredResults:
     """Of the base class, since a helper cannot import a subclass from the user's script."""
     plain = object.__new__(StoredResults)
@@ -100,9 +88,7 @@ def _plain(results: StoredResults) -> StoredResults:
     return plain
 
 
-def _draw(
-    results: StoredResults, figure: PlannedFigure, problems: Mapping[str, Problem]
-) -> Outcome:
+def _draw(results: StoredResults, figure: PlannedFigure, problems: Problems) -> Outcome:
     kind, folder = figure.kind, results.folder / "figures"
     problem = problems.get(figure.label) if kind.needs_problem else None
     try:

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..analysis.comparison import Comparison
 from ..analysis.results import StoredResults
@@ -14,10 +14,7 @@ from ..base.errors import InputError, unknown_name_error
 from ..base.safe_files import file_stems
 from ..plugins.registry import listed_names, load_registered, registered_entry_points
 from .figure_kind import FigureKind, ProblemFigure, check_algorithms
-from .figures.style import figure_style
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .figures.style import Drawing, figure_style
 
 _CODE_FOLDERS = ("report", "report/figures", "report/figures/kinds", "report/tables")
 
@@ -106,14 +103,15 @@ def plot_figure(
     label: str | None,
     algorithms: Sequence[str] | None,
     indicator: str | None,
-) -> "Figure":
+) -> Drawing:
     """Draw one figure of the kind `name`, for `Results.plot`, whose `problem` is `label`."""
     kind = _load_kind(name)
     if indicator and not kind.uses_indicator:
         warnings.warn(f"The {name} figure uses no indicator, so it is ignored.", stacklevel=3)
     if algorithms is not None:
         algorithms = [algorithms] if isinstance(algorithms, str) else [*dict.fromkeys(algorithms)]
-    figure = kind.select(results, label, algorithms, indicator)
+    figure = kind(results, None, algorithms, indicator)
+    figure.select(label)
     check_algorithms(results, figure.only, figure.problems)
     if isinstance(figure, ProblemFigure) and not figure.applies():
         others = [

@@ -5,7 +5,7 @@ Import matplotlib inside `draw`: a report whose figures are all up to date then 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar
 
 from ..analysis.comparison import Comparison
 from ..analysis.results import StoredResults
@@ -14,9 +14,8 @@ from ..analysis.scoring.cell_scores import CellScores
 from ..base.errors import InputError, unknown_name_error
 from ..base.safe_files import file_stems
 from ..problem import Problem
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .figures.style import Drawing, algorithm_style
+from .tables.comparisons import algorithm_label
 
 
 @dataclass
@@ -31,7 +30,7 @@ class FigureKind:
         uses_indicator: Whether `indicator` changes the figure.
         needs_problem: Whether the figure needs `problem_object`, and so the problem's code.
         results: The study's results.
-        subject: What this figure shows, as given by `subjects` or `select`. It must be picklable.
+        subject: What this figure shows, from `subjects` or `select`. It must be picklable.
         only: The algorithms that the caller of `Results.plot` chose, or None for all.
         indicator: The indicator that the caller of `Results.plot` chose, or None.
         problem_object: With `needs_problem`, the problem of a study that has just run.
@@ -56,23 +55,15 @@ class FigureKind:
         """
         yield "the study", "all", None
 
-    @classmethod
-    def select(
-        cls,
-        results: StoredResults,
-        label: str | None,
-        only: Sequence[str] | None,
-        indicator: str | None,
-    ) -> Self:
-        """Return the figure for the arguments of `Results.plot`, whose `problem` is `label`."""
-        subjects = {name: subject for name, _, subject in cls.subjects(Comparison(results))}
+    def select(self, label: str | None) -> None:
+        """Set `subject` for a call of `Results.plot`, whose `problem` is `label`."""
+        subjects = {name: subject for name, _, subject in self.subjects(Comparison(self.results))}
         if label is not None and label not in subjects:
             raise unknown_name_error("figure", label, subjects)
-        subject = only_choice(subjects, "figure") if label is None else subjects[label]
-        return cls(results, subject, only, indicator)
+        self.subject = only_choice(subjects, "figure") if label is None else subjects[label]
 
     @classmethod
-    def draw_with_caption(cls, *arguments: Any, **options: Any) -> "tuple[Figure, str] | None":
+    def draw_with_caption(cls, *arguments: Any, **options: Any) -> tuple[Drawing, str] | None:
         """Build the figure from these arguments, and return its drawing and its caption."""
         figure = cls(*arguments, **options)
         drawing = figure.draw()
@@ -83,7 +74,15 @@ class FigureKind:
         """The labels of the problems that the figure shows."""
         return list(self.results.problems)
 
-    def draw(self) -> "Figure | None":
+    def label(self, algorithm: str) -> str:
+        """Return the algorithm's label, with the marks that it has in the tables."""
+        return algorithm_label(self.results, algorithm, self.problems)
+
+    def colour(self, algorithm: str) -> str:
+        """Return the colour that the algorithm has in all figures."""
+        return str(algorithm_style(self.results, algorithm)["color"])
+
+    def draw(self) -> "Drawing | None":
         """Return the matplotlib figure, or None if the runs give nothing to draw."""
         raise NotImplementedError(f"{type(self).__name__} needs a method draw(self).")
 
@@ -143,19 +142,12 @@ class ProblemFigure(FigureKind):
             if cls(comparison.results, problem).applies():
                 yield problem, stem, problem
 
-    @classmethod
-    def select(
-        cls,
-        results: StoredResults,
-        label: str | None,
-        only: Sequence[str] | None,
-        indicator: str | None,
-    ) -> Self:
-        """Return the figure of the problem `label`, which a study of one problem may omit."""
-        if label is None and len(results.problems) > 1:
-            raise InputError(f"name a problem: {', '.join(results.problems)}.")
-        record = results.record(next(iter(results.problems)) if label is None else label)
-        return cls(results, record.label, only, indicator)
+    def select(self, label: str | None) -> None:
+        """Show the problem `label`, which a study of one problem may omit."""
+        problems = list(self.results.problems)
+        if label is None and len(problems) > 1:
+            raise InputError(f"name a problem: {', '.join(problems)}.")
+        self.subject = self.results.record(problems[0] if label is None else label).label
 
     def applies(self) -> bool:
         """Return whether the problem has this figure. By default every problem has it."""

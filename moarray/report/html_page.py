@@ -104,12 +104,10 @@ def _settings_tables(results: StoredResults) -> list[Table]:
     problems_by_settings: dict[tuple[str, ...], list[str]] = {}
     for cell in results.cells.values():
         budget = f"{cell.evaluations:,}" if cell.evaluations else "unknown"
-        seeds = (
-            f"{cell.runs} runs from {cell.source}" if cell.external else format_seeds(cell.seeds)
-        )
-        problems_by_settings.setdefault(
-            (cell.algorithm, budget, seeds, format_parameters(cell.parameters)), []
-        ).append(cell.problem)
+        imported = f"{cell.runs} runs from {cell.source}"
+        seeds = imported if cell.external else format_seeds(cell.seeds)
+        settings = cell.algorithm, budget, seeds, format_parameters(cell.parameters)
+        problems_by_settings.setdefault(settings, []).append(cell.problem)
     algorithms = [
         [algorithm, "all" if len(on) == len(problems) else ", ".join(on), *rest]
         for (algorithm, *rest), on in problems_by_settings.items()

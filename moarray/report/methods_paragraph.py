@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -40,7 +41,8 @@ def bibliography(comparison: Comparison) -> str:
     texts += [problem.bibtex for problem in results.problems.values()]
     bundled = [n for n in comparison.indicators if n not in results.settings.own_indicators]
     texts += [INDICATORS.get(name.partition("-")[0], "") for name in bundled]
-    texts += [TESTS["pairs"] * _has_tests(comparison), TESTS["ranks"] * bool(comparison.rankings)]
+    texts += [TESTS["pairs"]] if _baselines(comparison) else []
+    texts += [TESTS["ranks"]] if comparison.rankings else []
     entries: dict[str, str] = {}
     for text in dict.fromkeys(texts):
         for entry in filter(str.strip, re.split(r"(?=@\w+\s*\{[^,{}\s]+\s*,)", text)):
@@ -78,22 +80,16 @@ def _format_range(numbers: Iterable[int]) -> str:
 def _describe_runs(results: StoredResults) -> Iterator[str]:
     problems, cells = list(results.problems), results.cells.values()
     families = dict.fromkeys(p.name or p.label for p in results.problems.values())
-    on = (
-        _and_list(problems)
-        if len(problems) <= 6
-        else f"{len(problems)} problems from {_and_list(families)}"
-    )
-    sizes = [len(problem.objectives) for problem in results.problems.values()]
-    with_sizes = (
-        f", with {_format_range(sizes)} objective{'s' * (max(sizes) > 1)}" if all(sizes) else ""
-    )
+    on = _and_list(problems)
+    if len(problems) > 6:
+        on = f"{len(problems)} problems from {_and_list(families)}"
+    if all(sizes := [len(problem.objectives) for problem in results.problems.values()]):
+        on += f", with {_format_range(sizes)} objective{'s' * (max(sizes) > 1)}"
     verb = "compared" if len(results.algorithms) > 1 else "ran"
-    yield f"We {verb} {_and_list(results.algorithms)} on {on}{with_sizes}."
+    yield f"We {verb} {_and_list(results.algorithms)} on {on}."
     if executed := [cell for cell in cells if not cell.external]:
-        runs, budgets = (
-            _format_range(c.runs for c in executed),
-            _format_range(c.evaluations or 0 for c in executed),
-        )
+        runs = _format_range(cell.runs for cell in executed)
+        budgets = _format_range(cell.evaluations or 0 for cell in executed)
         seeds = format_seeds(seed for cell in executed for seed in cell.seeds)
         yield (
             f"Each algorithm had {runs} independent run{'s' * (runs != '1')} on each problem "
@@ -121,24 +117,21 @@ def _describe_settings(results: StoredResults) -> Iterator[str]:
 
     Each setting names its algorithms, since another one may have a setting that is not recorded.
     """
-    algorithms_by_setting: dict[str, list[str]] = {}
+    algorithms_by_setting = defaultdict(list)
     for algorithm in results.algorithms:
         given = [c.parameters for c in results.cells.values() if c.algorithm == algorithm]
         for key in dict.fromkeys(key for parameters in given for key in parameters):
             value = given[0].get(key)
             if any(parameters.get(key) != value for parameters in given):
-                algorithms_by_setting.setdefault(f"{key} by problem", []).append(algorithm)
+                algorithms_by_setting[f"{key} by problem"].append(algorithm)
             elif value not in (None, {}, []):
-                algorithms_by_setting.setdefault(format_parameters({key: value}), []).append(
-                    algorithm
-                )
+                algorithms_by_setting[format_parameters({key: value})].append(algorithm)
     settings_by_group: dict[tuple[str, ...], list[str]] = {}
     for setting, algorithms in algorithms_by_setting.items():
         settings_by_group.setdefault(tuple(algorithms), []).append(setting)
     groups = sorted(settings_by_group, key=len, reverse=True)
-    if clauses := [
-        f"for {_and_list(group)}: {', '.join(settings_by_group[group])}" for group in groups
-    ]:
+    clauses = [f"for {_and_list(group)}: {', '.join(settings_by_group[group])}" for group in groups]
+    if clauses:
         yield f"The settings were, {'; '.join(clauses)}."
 
 
@@ -155,9 +148,7 @@ def _describe_reference_points(comparison: Comparison) -> Iterator[str]:
     if not problems_by_point:
         yield f"The hypervolume's reference point is {default}."
         return
-    points = "; ".join(
-        f"{point} on {_and_list(labels)}" for point, labels in problems_by_point.items()
-    )
+    points = "; ".join(f"{point} on {_and_list(on)}" for point, on in problems_by_point.items())
     yield f"The hypervolume's reference point, in the problem's own units, is {points}."
     if not all(record.hv_reference for record in records):
         yield f"On the other problems it is {default}."
@@ -184,9 +175,7 @@ def _describe_tests(comparison: Comparison) -> Iterator[str]:
     is_mean = results.settings.summary == "mean"
     summary = "mean and standard deviation" if is_mean else "median and interquartile range"
     yield f"Tables give the {summary}."
-    if _has_tests(comparison):
-        used = (s.baseline for table in comparison.tables for s in table.values() if s.baseline)
-        baselines = " or ".join(dict.fromkeys(used))
+    if baselines := _baselines(comparison):
         within = " of each track" if len(comparison.members) > 1 else ""
         yield (
             f"Each algorithm was compared with {baselines} by the two-sided Wilcoxon rank-sum test "
@@ -202,5 +191,6 @@ def _describe_tests(comparison: Comparison) -> Iterator[str]:
         )
 
 
-def _has_tests(comparison: Comparison) -> bool:
-    return any(s.baseline for table in comparison.tables for s in table.values())
+def _baselines(comparison: Comparison) -> str:
+    used = (s.baseline for table in comparison.tables for s in table.values() if s.baseline)
+    return " or ".join(dict.fromkeys(used))

@@ -73,17 +73,10 @@ def _row(table: Published, line: VerdictRow) -> list[object]:
 def _table(table: Published, lines: list[VerdictRow], results: StoredResults) -> Table:
     column = "" if table.computed else "algorithm"
     header = ["case", column, "published", "ours", "verdict", "remark"]
-    rows = [
-        [
-            x.row,
-            x.algorithm,
-            _format_published(x.published),
-            _format_estimate(x.ours),
-            x.verdict,
-            x.remark,
-        ]
-        for x in lines
-    ]
+    rows = []
+    for line in lines:
+        values = [_format_published(line.published), _format_estimate(line.ours)]
+        rows.append([line.row, line.algorithm, *values, line.verdict, line.remark])
     used = [k for k in range(len(header)) if any(row[k] for row in rows)]
     what = {"ratio": f"ratio to {table.relative_to} of", "single": "", "rate": "success rate by"}
     title = f"{table.source}: {what.get(table.statistic, table.statistic)} {table.measure}"
@@ -94,13 +87,8 @@ def _table(table: Published, lines: list[VerdictRow], results: StoredResults) ->
         for name, v in table.where.items()
     )
     note = f"Not comparable: {table.not_comparable}" if table.not_comparable else ""
-    return Table(
-        " ".join(title.split()) + limits,
-        [header[k] for k in used],
-        [[row[k] for k in used] for row in rows],
-        note,
-        labels=1 + (1 in used),
-    )
+    header, *rows = ([row[k] for k in used] for row in (header, *rows))
+    return Table(" ".join(title.split()) + limits, header, rows, note, labels=1 + (1 in used))
 
 
 def _format_published(value: float) -> str:

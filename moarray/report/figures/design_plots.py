@@ -1,7 +1,5 @@
 """Figures of single designs, drawn by the problem itself."""
 
-from typing import TYPE_CHECKING
-
 from ...base.array_types import Floats
 from ...base.errors import InputError
 from ...plugins.registry import BUNDLED_PREFIX, get_problem, is_replaced, registered_entry_points
@@ -9,10 +7,7 @@ from ...problem import Problem
 from ...provenance.user_code import bundled_packages
 from ...records.manifest import ProblemRecord
 from ..tables.comparisons import format_value
-from .style import PAGE_WIDTH, new_figure, wrap_label
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .style import PAGE_WIDTH, Drawing, new_figure, wrap_label
 
 
 def installed_problem(record: ProblemRecord) -> Problem | None:
@@ -43,7 +38,7 @@ def draws_designs(problem: Problem) -> bool:
     return type(inner if isinstance(inner, Problem) else problem).plot is not Problem.plot
 
 
-def design_figure(problem: Problem, x: Floats, title: str) -> "Figure":
+def design_figure(problem: Problem, x: Floats, title: str) -> Drawing:
     """Return the problem's plot of the design `x`, with a title."""
     figure = new_figure(PAGE_WIDTH, 4.6)
     problem.plot(x, figure)

@@ -2,24 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from math import ceil
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...base.array_types import Floats
-from .style import (
-    REFERENCE_COLOUR,
-    add_legend,
-    letters_per_panel,
-    panel_grid,
-    set_panel_title,
-    set_short_ticks,
-    share_axes,
-    wrap_label,
-)
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from . import style
+from .style import Drawing, wrap_label
 
 PANEL_SIZE = 1.7, 1.5
 FLOORS_REMARK = "Values beyond the problem's floors are drawn at the floors."
@@ -32,36 +21,39 @@ def point_sets_figure(
     colours: Sequence[str],
     reference: Floats | None,
     pooled: bool = False,
-) -> "Figure":
+) -> Drawing:
     """Draw a panel for each named set of points, over the reference front in grey.
 
     `pooled` says that the reference front was pooled from the runs, for the legend.
     """
     n_obj = len(objectives)
     if n_obj == 3:
-        figure, grid = panel_grid(len(sets), 1.75, 1.55, projection="3d")
+        figure, grid = style.panel_grid(len(sets), 1.75, 1.55, projection="3d")
         # The layout does not see the labels of 3D axes, so they get an extra margin.
         margin = 0.2 / figure.get_figwidth()
         figure.set_layout_engine("constrained", rect=(margin, 0, 1 - margin, 1), w_pad=0.1)
     else:
-        figure, grid = panel_grid(len(sets), *(PANEL_SIZE if n_obj <= 6 else (2.3, 1.5)))
+        figure, grid = style.panel_grid(len(sets), *(PANEL_SIZE if n_obj <= 6 else (2.3, 1.5)))
     front = np.empty((0, n_obj)) if reference is None else reference
-    draw = {2: _draw_2d, 3: _draw_3d}.get(n_obj, _draw_parallel)
-    remarks = draw(grid, list(sets.values()), front, objectives, colours)
+    remarks = [""] * len(sets)
+    if n_obj in (2, 3):
+        _draw_points(grid, list(sets.values()), front, objectives, colours)
+    else:
+        remarks = _draw_parallel(grid, list(sets.values()), front, objectives, colours)
     for axes, (label, F), remark in zip(grid, sets.items(), remarks):
-        set_panel_title(axes, label, remark if len(F) else "no points")
+        style.set_panel_title(axes, label, remark if len(F) else "no points")
     if len(front):
         add_front_legend(figure, pooled, as_line=n_obj > 3)
     return figure
 
 
-def add_front_legend(figure: "Figure", pooled: bool, as_line: bool = False) -> None:
+def add_front_legend(figure: Drawing, pooled: bool, as_line: bool = False) -> None:
     """Add the legend entry of the reference front, as a point or as a line."""
     from matplotlib.lines import Line2D
 
     name = "pooled front" if pooled else "reference front"
     marker: Any = {} if as_line else {"marker": ".", "linestyle": ""}
-    add_legend(figure, [Line2D([], [], color=REFERENCE_COLOUR, **marker)], [name])
+    style.add_legend(figure, [Line2D([], [], color=style.REFERENCE_COLOUR, **marker)], [name])
 
 
 def padded_limits(sets: Sequence[Floats]) -> tuple[Floats, Floats]:
@@ -77,7 +69,7 @@ def padded_limits(sets: Sequence[Floats]) -> tuple[Floats, Floats]:
 def share_2d_axes(grid: list[Any], corner: Floats, opposite: Floats, names: Sequence[str]) -> None:
     """Give all panels the limits between two opposite corners, and the objectives' names."""
     xlim, ylim = np.sort([corner, opposite], axis=0).T
-    share_axes(grid, xlim, ylim, wrap_label(names[0], 20), wrap_label(names[1], 20))
+    style.share_axes(grid, xlim, ylim, wrap_label(names[0], 20), wrap_label(names[1], 20))
     for axes in grid:
         axes.locator_params(nbins=4, min_n_ticks=3)
 
@@ -92,41 +84,35 @@ def draw_reference_points(axes: Any, reference: Floats) -> None:
     shown = _random_subset(reference, 600) if reference.shape[1] == 3 else reference
     shown = shown[:: len(shown) // 601 + 1]
     size = 1.5 if len(shown) > 200 else 4
-    axes.plot(*shown.T, ".", markersize=size, mew=0.3, color=REFERENCE_COLOUR, zorder=1)
+    axes.plot(*shown.T, ".", markersize=size, mew=0.3, color=style.REFERENCE_COLOUR, zorder=1)
 
 
-def _draw_2d(
+def _draw_points(
     grid: list[Any], sets: list[Floats], front: Floats, names: Sequence[str], colours: Sequence[str]
-) -> list[str]:
+) -> None:
     for axes, F, colour in zip(grid, sets, colours):
         draw_reference_points(axes, front)
         axes.plot(*F.T, "o", color=colour, markersize=2.2, mew=0, rasterized=len(F) > 5000)
-    share_2d_axes(grid, *padded_limits([front, *sets]), names)
-    return [""] * len(sets)
+    share = share_2d_axes if len(names) == 2 else _share_3d_axes
+    share(grid, *padded_limits([front, *sets]), names)
 
 
-def _draw_3d(
-    grid: list[Any], sets: list[Floats], front: Floats, names: Sequence[str], colours: Sequence[str]
-) -> list[str]:
+def _share_3d_axes(grid: list[Any], corner: Floats, opposite: Floats, names: Sequence[str]) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    ranges = dict(zip(("xlim", "ylim", "zlim"), zip(*padded_limits([front, *sets]))))
-    for axes, F, colour in zip(grid, sets, colours):
-        draw_reference_points(axes, front)
-        axes.plot(*F.T, "o", color=colour, markersize=2.2, mew=0, rasterized=len(F) > 5000)
-        axes.set(**ranges)
+    for axes in grid:
+        axes.set(**dict(zip(("xlim", "ylim", "zlim"), zip(corner, opposite))))
         for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), names):
             axis.set_label_text(wrap_label(name, 20))
             axis.labelpad = -6
             # The two lower axes meet at their upper ends, where their numbers would collide.
             prune: Any = None if axis is axes.zaxis else "upper"
             axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5], prune=prune))
-            set_short_ticks(axis)
+            style.set_short_ticks(axis)
         axes.tick_params(pad=-4)
         axes.tick_params(axis="z", pad=-2)
         axes.view_init(25, 45)
         axes.set_box_aspect(None, zoom=0.95)
-    return [""] * len(sets)
 
 
 def _draw_parallel(
@@ -148,9 +134,10 @@ def _draw_parallel(
     is_numbered = names == [f"f{k + 1}" for k in positions]
     step = ceil(len(names) / 12) if is_numbered else 1
     ticks = [str(k + 1) for k in positions] if is_numbered else names
-    upright = not is_numbered and sum(map(len, names)) + len(names) > letters_per_panel(grid[0])
+    upright = not is_numbered and len(" ".join(names)) >= style.letters_per_panel(grid[0])
+    shown_front = _random_subset(front, 300)
     for axes, F, colour in zip(grid, sets, colours):
-        for rows, line_colour in ((_random_subset(front, 300), REFERENCE_COLOUR), (F, colour)):
+        for rows, line_colour in ((shown_front, style.REFERENCE_COLOUR), (F, colour)):
             lines = np.stack(np.broadcast_arrays(positions, rows), axis=-1)
             axes.add_collection(LineCollection(list(lines), colors=line_colour, lw=0.4, alpha=0.7))
         axes.set_xticks(positions[::step], ticks[::step], rotation=90 if upright else 0)
@@ -158,5 +145,5 @@ def _draw_parallel(
         outside = int((F.clip(bottom, top) != F).any(axis=1).sum())
         remarks.append(f"{outside} of {len(F)} off scale" if outside else "")
     scale = "front's range" if len(front) else "range"
-    share_axes(grid, (0, len(names) - 1), (bottom, top), "objective", f"fraction of {scale}")
+    style.share_axes(grid, (0, len(names) - 1), (bottom, top), "objective", f"fraction of {scale}")
     return remarks

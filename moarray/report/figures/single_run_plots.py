@@ -20,26 +20,22 @@ def result_figure(result: SearchResult, kind: str | None, front: Floats | None) 
     if kind not in (None, *kinds):
         raise unknown_name_error("kind", kind, kinds)
     if kind == "log":
-        return _curves_figure(
-            result.log, "this run has no log. Call task.log(name=value) in the search."
-        )
+        if not result.log:
+            raise InputError("this run has no log. Call task.log(name=value) in the search.")
+        return _curves_figure(result.log)
     if n_obj == 1:
         [sign] = objective_signs(names, result.maximize)
-        best = np.array(
-            [(evaluations, sign * F.min()) for evaluations, F in result.trace if len(F)]
-        )
-        return _curves_figure(
-            {names[0]: best} if len(best) else {}, "this run has no feasible point."
-        )
+        best = [(evaluations, sign * F.min()) for evaluations, F in result.trace if len(F)]
+        if not best:
+            raise InputError("this run has no feasible point.")
+        return _curves_figure({names[0]: np.array(best)})
     if front is not None and front.shape[1:] != (n_obj,):
         raise InputError(f"front must have the shape (n, {n_obj}), not {front.shape}.")
     title = f"{result.evaluations:,} evaluations" + ("" if result.feasible else ", infeasible")
     return point_sets_figure({title: result.values}, names, COLOURS, front)
 
 
-def _curves_figure(rows_by_name: dict[str, Floats], error_if_empty: str) -> Figure:
-    if not rows_by_name:
-        raise InputError(error_if_empty)
+def _curves_figure(rows_by_name: dict[str, Floats]) -> Figure:
     figure, grid = panel_grid(len(rows_by_name), 2.3, 1.5)
     for axes, (name, rows) in zip(grid, rows_by_name.items()):
         draw_bands(axes, {0: (rows[:, 0], np.tile(rows[:, 1], (3, 1)))}, name)

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Sequence
 from math import ceil
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ...analysis.results import StoredResults
 from ...base.safe_files import write_atomically
@@ -19,6 +19,9 @@ from .rendered_figure import RenderedFigure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# For annotations in modules that must not load matplotlib.
+Drawing: TypeAlias = "Figure"
 
 _DASHES = ("-", "--", "-.")
 _MARKERS = "os^DvP<X>hp*d"
@@ -73,9 +76,8 @@ def _short_number(value: float) -> str:
     """
     digits, power = f"{value:.9e}".split("e")
     plain, scientific = f"{value + 0:.10g}", f"{float(digits):.10g}e{int(power)}"
-    return (scientific if "e" in plain or len(scientific) + 1 < len(plain) else plain).replace(
-        "-", "−"
-    )
+    text = scientific if "e" in plain or len(scientific) + 1 < len(plain) else plain
+    return text.replace("-", "−")
 
 
 def new_figure(width: float, height: float) -> "Figure":

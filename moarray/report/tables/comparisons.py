@@ -33,11 +33,8 @@ def number(value: float, digits: int = 4) -> str:
 
 def format_value(value: Any) -> str:
     """Format a value from a problem's `describe` method: a number, a count, a flag or text."""
-    return (
-        number(float(value))
-        if isinstance(value, Real) and not isinstance(value, Integral)
-        else str(value)
-    )
+    is_float = isinstance(value, Real) and not isinstance(value, Integral)
+    return number(float(value)) if is_float else str(value)
 
 
 def algorithm_label(results: StoredResults, algorithm: str, problems: list[str]) -> str:
@@ -152,17 +149,12 @@ def _table(comparison: Comparison, title: str, header: list[str], columns: list[
     results = comparison.results
     problems = list(dict.fromkeys(problem for _, problem, _ in columns))
     tables = [comparison.by_track[track][problem, name] for track, problem, name in columns]
-    rows = [
-        [
-            algorithm_label(results, algorithm, problems),
-            *(
-                summary_cell(t.get(algorithm), name, results)
-                for t, (_, _, name) in zip(tables, columns)
-            ),
-        ]
-        for algorithm in results.algorithms
-        if any(algorithm in table for table in tables)
-    ]
+    names = [name for _, _, name in columns]
+    rows = []
+    for algorithm in results.algorithms:
+        if any(algorithm in table for table in tables):
+            cells = [summary_cell(t.get(algorithm), n, results) for t, n in zip(tables, names)]
+            rows.append([algorithm_label(results, algorithm, problems), *cells])
     note = " ".join([table_note(comparison, columns), *caveat_notes(results, problems)])
     return Table(title, ["algorithm", *header], rows, note)
 

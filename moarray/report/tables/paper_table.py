@@ -186,14 +186,10 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
     sizes = {"M": [len(r.objectives) for r in records], "D": [r.n_var or 0 for r in records]}
     sizes = {heading: values for heading, values in sizes.items() if any(values)}
     titles = [title for family in families.values() for title in _row_titles(results, family, name)]
-    rows: list[list[str | Score]] = [
-        [
-            title,
-            *(str(values[k] or "") for values in sizes.values()),
-            *(Score(table.get(a), name, baseline) for a in algorithms),
-        ]
-        for k, (title, table) in enumerate(zip(titles, tables))
-    ]
+    rows: list[list[str | Score]] = []
+    for k, (title, table) in enumerate(zip(titles, tables)):
+        scores = [Score(table.get(a), name, baseline) for a in algorithms]
+        rows.append([title, *(str(values[k] or "") for values in sizes.values()), *scores])
     counts = [_count([table[a] for table in tables if a in table], baseline) for a in algorithms]
     header = ["Problem", *sizes, *(algorithm_label(results, a, labels) for a in algorithms)]
     is_mean = results.settings.summary == "mean"

@@ -91,11 +91,8 @@ def _heading(label: str) -> str:
     """Wrap a long label, since a wide column would make the whole table shrink."""
     if isinstance(label, Typeset) or len(label) <= 22:
         return latex(label)
-    return (
-        r"\shortstack{"
-        + r"\\".join(f"{{{latex(line)}}}" for line in textwrap.wrap(label, 22))
-        + "}"
-    )
+    lines = [f"{{{latex(line)}}}" for line in textwrap.wrap(label, 22)]
+    return r"\shortstack{" + r"\\".join(lines) + "}"
 
 
 def _latex_cell(cell: str | Score) -> str:

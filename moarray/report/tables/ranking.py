@@ -1,6 +1,7 @@
 """The tables across problems: the summary at the top of the report, and the mean ranks."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 
 from ...analysis.caveats import by_family
@@ -35,22 +36,16 @@ def answers(comparison: Comparison) -> list[Answer]:
     )
     found = []
     for name, track in indicators_and_tracks:
-        if name not in UNRANKED_INDICATORS and (problems := comparison.tracks(name).get(track)):
+        if name not in UNRANKED_INDICATORS and track in comparison.tracks(name):
             ranking = rankings.get((name, track))
-            found.append(
-                Answer(_summary_table(comparison, name, track, problems, ranking), ranking)
-            )
+            found.append(Answer(_summary_table(comparison, name, track, ranking), ranking))
     return found
 
 
 def _summary_table(
-    comparison: Comparison,
-    name: str,
-    track: str | None,
-    problems: list[str],
-    ranking: Ranking | None,
+    comparison: Comparison, name: str, track: str | None, ranking: Ranking | None
 ) -> Table:
-    results = comparison.results
+    results, problems = comparison.results, comparison.tracks(name)[track]
     tables = {problem: comparison.by_track[track][problem, name] for problem in problems}
     present = [a for a in results.algorithms if any(a in table for table in tables.values())]
     baseline = baseline_among(results, present)
@@ -62,14 +57,11 @@ def _summary_table(
         ranks = dict(zip(ranking.algorithms, ranking.test.mean_ranks)) if ranking else {}
         order = sorted(present, key=lambda a: ranks.get(a, math.inf))
         heading, shown = "mean rank", {a: f"{rank:.2f}" for a, rank in ranks.items()}
-    rows = [
-        [
-            algorithm_label(results, a, problems),
-            shown.get(a, "–"),
-            *_outcomes(results, tables, a, baseline),
-        ]
-        for a in order
-    ]
+    rows = []
+    for algorithm in order:
+        label = algorithm_label(results, algorithm, problems)
+        outcomes = _outcomes(results, tables, algorithm, baseline)
+        rows.append([label, shown.get(algorithm, "–"), *outcomes])
     header = ["algorithm", heading, f"{baseline} wins on", f"{baseline} loses on", "no difference"]
     note = "Wins and losses are by the rank-sum test, with Holm's correction, at 5 %."
     if any(s.verdict == "too few runs" for table in tables.values() for s in table.values()):
@@ -87,16 +79,12 @@ def _outcomes(
     """Where the baseline wins and loses against the algorithm, and how often it does neither."""
     if algorithm == baseline:
         return ["–"] * 3
-    verdicts = {
-        problem: table[algorithm].verdict
-        for problem, table in tables.items()
-        if algorithm in table and table[algorithm].baseline == baseline
-    }
-    wins, losses, ties = (
-        [problem for problem in verdicts if verdicts[problem] == verdict]
-        for verdict in ("worse", "better", "same")
-    )
-    return [_count_and_names(results, wins), _count_and_names(results, losses), str(len(ties))]
+    problems = defaultdict(list)  # by the verdict on the algorithm
+    for problem, table in tables.items():
+        if algorithm in table and table[algorithm].baseline == baseline:
+            problems[table[algorithm].verdict].append(problem)
+    wins, losses = (_count_and_names(results, problems[v]) for v in ("worse", "better"))
+    return [wins, losses, str(len(problems["same"]))]
 
 
 def _count_and_names(results: StoredResults, problems: list[str]) -> str:
@@ -115,27 +103,17 @@ def ranking_file_suffix(comparison: Comparison, ranking: Ranking) -> str:
 def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
     """Return the mean ranks, with the counts of wins and losses against the baseline."""
     results, test = comparison.results, ranking.test
+    tables = [comparison.by_track[ranking.track][p, ranking.indicator] for p in ranking.problems]
     rows = []
     for rank, algorithm in sorted(zip(test.mean_ranks, ranking.algorithms)):
-        verdicts = [
-            comparison.by_track[ranking.track][problem, ranking.indicator][algorithm].verdict
-            for problem in ranking.problems
-        ]
-        counts = " / ".join(str(verdicts.count(v)) for v in ("better", "same", "worse"))
-        tested = any(v in ("better", "same", "worse") for v in verdicts)
-        rows.append(
-            [
-                algorithm_label(results, algorithm, ranking.problems),
-                f"{rank:.2f}",
-                counts if tested else "",
-            ]
-        )
+        verdicts = [table[algorithm].verdict for table in tables]
+        counts = [verdicts.count(verdict) for verdict in ("better", "same", "worse")]
+        label = algorithm_label(results, algorithm, ranking.problems)
+        rows.append([label, f"{rank:.2f}", " / ".join(map(str, counts)) if any(counts) else ""])
     note = _friedman_note(ranking)
     if len(ranking.problems) < 5:
         note += " With fewer than 5 problems the test is weak."
-    present = {
-        a for problem in ranking.problems for a in comparison.members[ranking.track][problem]
-    }
+    present = {algorithm for table in tables for algorithm in table}
     if left_out := len(present) - len(ranking.algorithms):
         note += f" Left out, for lack of results on some problem: {left_out} of the algorithms."
     if results.measures[ranking.indicator].kind == "evenness":

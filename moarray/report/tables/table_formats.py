@@ -87,9 +87,8 @@ def to_latex(table: Table, columns: int = 4, rows: int = 40) -> str:
     """Return booktabs floats, each with at most this many value columns and rows."""
 
     def line(cells: list[str]) -> str:
-        return " & ".join(
-            rf"\textbf{{{latex(c)}}}" if isinstance(c, Best) else latex(c) for c in cells
-        )
+        texts = (rf"\textbf{{{latex(c)}}}" if isinstance(c, Best) else latex(c) for c in cells)
+        return " & ".join(texts)
 
     floats = []
     for part in table.split(columns):

@@ -1,27 +1,16 @@
 """The empirical attainment surfaces of each algorithm, for two objectives."""
 
 from functools import cached_property
-from itertools import islice
-from typing import TYPE_CHECKING, Any
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
 from ....analysis.run_summaries import attainment_surface
 from ....base.array_types import Floats
 from ...figure_kind import ProblemFigure
-from ...tables.comparisons import algorithm_label
-from ..objective_axes import (
-    FLOORS_REMARK,
-    PANEL_SIZE,
-    add_front_legend,
-    draw_reference_points,
-    padded_limits,
-    share_2d_axes,
-)
-from ..style import add_title, algorithm_style, panel_grid, set_panel_title
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .. import objective_axes
+from ..style import Drawing, add_title, panel_grid, set_panel_title
 
 ATTAINMENT_RUNS = 100
 
@@ -48,7 +37,7 @@ class Attainment(ProblemFigure):
             runs[algorithm] = [floored(F) for F in islice(fronts, ATTAINMENT_RUNS)]
         return runs
 
-    def draw(self) -> "Figure":
+    def draw(self) -> Drawing:
         """Draw a panel for each algorithm."""
         reference = self.results.scoring_reference(self.problem)
         signs = np.array(reference.problem.signs)
@@ -57,20 +46,18 @@ class Attainment(ProblemFigure):
             [attainment_surface(sets, k) for k in (1, (len(sets) + 1) // 2, len(sets)) if sets]
             for sets in self._runs.values()
         ]
-        low, high = padded_limits([front, *(each for surfaces in levels for each in surfaces)])
-        figure, grid = panel_grid(len(levels), *PANEL_SIZE)
+        low, high = objective_axes.padded_limits([front, *chain(*levels)])
+        figure, grid = panel_grid(len(levels), *objective_axes.PANEL_SIZE)
         for axes, algorithm, surfaces in zip(grid, self.algorithms, levels):
-            draw_reference_points(axes, front * signs)
+            objective_axes.draw_reference_points(axes, front * signs)
             has_points = bool(surfaces and len(surfaces[0]))
             if has_points:
-                colour = algorithm_style(self.results, algorithm)["color"]
-                _draw_surfaces(axes, surfaces, high, signs, colour)
-            label = algorithm_label(self.results, algorithm, self.problems)
-            set_panel_title(axes, label, "" if has_points else "no points")
-        share_2d_axes(grid, low * signs, high * signs, reference.problem.objectives)
+                _draw_surfaces(axes, surfaces, high, signs, self.colour(algorithm))
+            set_panel_title(axes, self.label(algorithm), "" if has_points else "no points")
+        objective_axes.share_2d_axes(grid, low * signs, high * signs, reference.problem.objectives)
         add_title(figure, self.problem)
         if len(front):
-            add_front_legend(figure, reference.pooled)
+            objective_axes.add_front_legend(figure, reference.pooled)
         return figure
 
     def caption(self) -> str:
@@ -87,7 +74,7 @@ class Attainment(ProblemFigure):
             remarks += " No run found a feasible point."
         floors = self.results.scoring_reference(self.problem).floored(np.full(2, -np.inf))
         if any((floors == F).any() for F in sets):
-            remarks += f" {FLOORS_REMARK}"
+            remarks += f" {objective_axes.FLOORS_REMARK}"
         return remarks
 
 

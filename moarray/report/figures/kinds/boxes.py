@@ -1,19 +1,15 @@
 """Box plots of the indicators' values over the runs."""
 
 from math import ceil
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ....analysis import comparison
 from ....base.array_types import Floats
 from ...figure_kind import ProblemFigure
-from ...tables.comparisons import algorithm_label
 from ..curve_axes import needs_log_scale, set_log_scale
-from ..style import COLUMN_WIDTH, PAGE_WIDTH, add_title, algorithm_style, new_figure, wrap_label
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..style import COLUMN_WIDTH, PAGE_WIDTH, Drawing, add_title, new_figure, wrap_label
 
 
 class Boxes(ProblemFigure):
@@ -27,14 +23,12 @@ class Boxes(ProblemFigure):
         """The final scores."""
         return self.score_inputs(self.problem, self.results.indicators(self.problem))
 
-    def draw(self) -> "Figure":
+    def draw(self) -> Drawing:
         """Draw up to four panels in a row."""
         results = self.results
         names, known = results.indicators(self.problem), comparison.columns(results, self.problem)
         names = [name for name in names if name != "success" and name in known] or names
-        labels = [
-            wrap_label(algorithm_label(results, a, self.problems), 24) for a in self.algorithms
-        ]
+        labels = [wrap_label(self.label(a), 24) for a in self.algorithms]
         rows = ceil(len(names) / 4)
         columns = ceil(len(names) / rows)
         height = len(labels) * (0.06 + 0.12 * max(label.count("\n") + 1 for label in labels)) + 0.55
@@ -45,7 +39,7 @@ class Boxes(ProblemFigure):
             samples = [cell.values(name) for cell in self.cells.values()]
             samples = [values[np.isfinite(values)] for values in samples]
             for y, (algorithm, values) in enumerate(zip(self.algorithms, samples)):
-                _draw_box(axes, values, y, algorithm_style(results, algorithm)["color"])
+                _draw_box(axes, values, y, self.colour(algorithm))
             _set_value_ticks(axes, np.concatenate(samples))
             ticks = labels if k % columns == 0 else []
             axes.set_yticks(range(len(ticks)), ticks)
@@ -65,9 +59,8 @@ def _draw_box(axes: Any, values: Floats, y: int, colour: str) -> None:
     from matplotlib.collections import LineCollection
 
     if len(values) == 0:
-        axes.text(
-            0.5, y, "no value", transform=axes.get_yaxis_transform(), ha="center", va="center"
-        )
+        transform = axes.get_yaxis_transform()
+        axes.text(0.5, y, "no value", transform=transform, ha="center", va="center")
         return
     [box] = boxplot_stats(values)
     q1, median, q3, low, high = (box[key] for key in ("q1", "med", "q3", "whislo", "whishi"))

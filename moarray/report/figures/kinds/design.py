@@ -1,14 +1,12 @@
 """One design of the study, drawn by the problem's `plot` method."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....analysis.run_summaries import chosen_design
 from ...figure_kind import ProblemFigure
 from .. import design_plots
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..style import Drawing
 
 
 class ChosenDesign(ProblemFigure):
@@ -24,15 +22,14 @@ class ChosenDesign(ProblemFigure):
 
     @cached_property
     def _plugin(self) -> Any:
-        return self.problem_object or design_plots.installed_problem(
-            self.results.problems[self.problem]
-        )
+        record = self.results.problems[self.problem]
+        return self.problem_object or design_plots.installed_problem(record)
 
     @cached_property
     def _design(self) -> Any:
         return chosen_design(self.results, self.problem, self.algorithms)
 
-    def draw(self) -> "Figure | None":
+    def draw(self) -> "Drawing | None":
         """Call the problem's `plot` method, if it has one."""
         if not (self._plugin and design_plots.draws_designs(self._plugin) and self._design):
             return None

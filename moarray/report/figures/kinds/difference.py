@@ -1,18 +1,14 @@
 """The difference between two algorithms' empirical attainment functions, for two objectives."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ....analysis.run_summaries import attained_fraction
 from ....base.errors import InputError
-from ...tables.comparisons import algorithm_label
 from ..objective_axes import PANEL_SIZE, padded_limits, share_2d_axes
-from ..style import add_title, panel_grid, set_panel_title, wrap_label
+from ..style import Drawing, add_title, panel_grid, set_panel_title, wrap_label
 from .attainment import Attainment
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _GRID_POINTS = 240
 
@@ -35,7 +31,7 @@ class AttainmentDifference(Attainment):
     def _baseline(self) -> str:
         return self.only[-1] if self.only else self.results.baseline(self.problem)
 
-    def draw(self) -> "Figure":
+    def draw(self) -> Drawing:
         """Draw a heat map for each algorithm except the baseline."""
         others = [algorithm for algorithm in self.algorithms if algorithm != self._baseline]
         if not others:
@@ -60,7 +56,7 @@ class AttainmentDifference(Attainment):
                 interpolation="none",
             )
             axes.grid(False)
-            set_panel_title(axes, algorithm_label(self.results, algorithm, self.problems))
+            set_panel_title(axes, self.label(algorithm))
         share_2d_axes(grid, low, high, record.objectives)
         figure.set_figheight(figure.get_figheight() + 0.4)
         label = wrap_label(f"fraction of runs, minus that of {self._baseline}", 48)

@@ -1,22 +1,17 @@
 """The empirical distribution of the evaluations needed to reach targets, as COCO draws it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any
 
 import numpy as np
 
 from ....analysis import runtime_ecdf
 from ....analysis.comparison import Comparison
-from ....analysis.results import StoredResults
 from ....base.safe_files import file_stems
 from ...figure_kind import FigureKind, only_choice
-from ...tables.comparisons import algorithm_label
 from ..curve_axes import check_traced, format_evaluations, set_log_scale
-from ..style import COLUMN_WIDTH, add_legend, add_title, algorithm_style, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..style import COLUMN_WIDTH, Drawing, add_legend, add_title, algorithm_style, new_figure
 
 
 class RuntimeECDF(FigureKind):
@@ -33,22 +28,15 @@ class RuntimeECDF(FigureKind):
         for label, stem in file_stems(groups).items():
             yield label, stem, (label if len(groups) > 1 else "", groups[label])
 
-    @classmethod
-    def select(
-        cls,
-        results: StoredResults,
-        label: str | None,
-        only: Sequence[str] | None,
-        indicator: str | None,
-    ) -> Self:
-        """Return the figure of the group or the single problem that `label` names."""
-        groups = runtime_ecdf.groups(results)
+    def select(self, label: str | None) -> None:
+        """Show the group or the single problem that `label` names."""
+        groups = runtime_ecdf.groups(self.results)
         if label is None:
             group = only_choice(groups, "group of problems with traces")
         else:
-            group = groups.get(label) or runtime_ecdf.Group([results.record(label).label], [])
-        check_traced(results, indicator, group.problems)
-        return cls(results, ("", group), only)
+            group = groups.get(label) or runtime_ecdf.Group([self.results.record(label).label], [])
+        check_traced(self.results, self.indicator, group.problems)
+        self.subject = "", group
 
     @property
     def problems(self) -> list[str]:
@@ -68,7 +56,7 @@ class RuntimeECDF(FigureKind):
     def _problems_text(self) -> str:
         return self.problems[0] if len(self.problems) == 1 else f"{len(self.problems)} problems"
 
-    def draw(self) -> "Figure | None":
+    def draw(self) -> "Drawing | None":
         """Draw a step line for each algorithm."""
         curves, start = self._runtimes.curves, self._runtimes.start
         if not curves:
@@ -83,7 +71,7 @@ class RuntimeECDF(FigureKind):
         format_evaluations(axes)
         axes.set(ylabel="fraction of targets reached", ylim=(0, 1.02))
         add_title(figure, f"Runtime ECDF, {self.subject[0] or self._problems_text}")
-        add_legend(figure, lines, [algorithm_label(self.results, a, self.problems) for a in curves])
+        add_legend(figure, lines, [self.label(a) for a in curves])
         return figure
 
     def caption(self) -> str:

@@ -1,17 +1,13 @@
 """The final front of one run of each algorithm, over the reference front."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....analysis.run_summaries import selecting_indicator, shown_front
 from ....base.array_types import Floats
 from ...figure_kind import ProblemFigure
-from ...tables.comparisons import algorithm_label
 from ..objective_axes import FLOORS_REMARK, point_sets_figure
-from ..style import add_title, algorithm_style
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..style import Drawing, add_title
 
 _IGNORE_FLOORS = ("evenness", "own")  # These kinds of indicators get a run's values unchanged.
 
@@ -44,18 +40,15 @@ class Fronts(ProblemFigure):
             for algorithm in self.algorithms
         }
 
-    def draw(self) -> "Figure":
+    def draw(self) -> Drawing:
         """Draw a panel for each algorithm."""
-        results, reference = self.results, self.results.scoring_reference(self.problem)
+        reference = self.results.scoring_reference(self.problem)
         record = reference.problem
-        sets = {
-            algorithm_label(results, a, self.problems): reference.floored(F) * record.signs
-            for a, F in self._fronts.items()
-        }
+        sets = {self.label(a): reference.floored(F) * record.signs for a, F in self._fronts.items()}
         front = reference.front
         if front is not None:
             front = reference.floored(front) * record.signs
-        colours = [algorithm_style(results, a)["color"] for a in self.algorithms]
+        colours = [self.colour(a) for a in self.algorithms]
         figure = point_sets_figure(sets, record.objectives, colours, front, reference.pooled)
         add_title(figure, self.problem)
         return figure

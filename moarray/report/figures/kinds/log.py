@@ -1,16 +1,12 @@
 """The values that the algorithms gave to `task.log`, against the number of evaluations."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....analysis.run_summaries import log_quartiles
 from ...figure_kind import ProblemFigure
-from ...tables.comparisons import algorithm_label
 from ..curve_axes import BAND_CAPTION, Curves, draw_bands
-from ..style import add_legend, add_title, panel_grid
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..style import Drawing, add_legend, add_title, panel_grid
 
 _MAX_PANELS = 24
 
@@ -37,7 +33,7 @@ class SearchLog(ProblemFigure):
                 curves.setdefault(name, {})[self.results.algorithms.index(algorithm)] = curve
         return curves
 
-    def draw(self) -> "Figure | None":
+    def draw(self) -> "Drawing | None":
         """Draw a panel for each logged name."""
         if not self._curves_by_name:
             return None
@@ -45,8 +41,7 @@ class SearchLog(ProblemFigure):
         lines: dict[int, Any] = {}
         for axes, (name, curves) in zip(grid, self._curves_by_name.items()):
             lines |= draw_bands(axes, curves, name)
-        algorithms = [self.results.algorithms[index] for index in lines]
-        labels = [algorithm_label(self.results, a, self.problems) for a in algorithms]
+        labels = [self.label(self.results.algorithms[index]) for index in lines]
         add_title(figure, self.problem)
         add_legend(figure, list(lines.values()), labels)
         return figure

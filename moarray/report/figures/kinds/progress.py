@@ -1,19 +1,15 @@
 """The leading indicator against the number of evaluations."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ....analysis.run_summaries import progress_quartiles
 from ....base.array_types import Floats
 from ...figure_kind import ProblemFigure
-from ...tables.comparisons import algorithm_label
 from ..curve_axes import BAND_CAPTION, check_traced, draw_bands
-from ..style import COLUMN_WIDTH, add_legend, add_title, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..style import COLUMN_WIDTH, Drawing, add_legend, add_title, new_figure
 
 
 class Progress(ProblemFigure):
@@ -36,7 +32,7 @@ class Progress(ProblemFigure):
         traced = [algorithm for algorithm, cell in self.cells.items() if cell.progress]
         return {a: progress_quartiles(self.results, self.problem, a) for a in traced}
 
-    def draw(self) -> "Figure | None":
+    def draw(self) -> "Drawing | None":
         """Draw all algorithms in one panel."""
         results = self.results
         check_traced(results, self.indicator, self.problems)
@@ -76,13 +72,12 @@ class Progress(ProblemFigure):
         return bool(np.isfinite(median).any())
 
     def _legend_label(self, algorithm: str) -> str:
-        label = algorithm_label(self.results, algorithm, self.problems)
         if self._has_line(algorithm):
-            return label
+            return self.label(algorithm)
         cell = self.cells[algorithm]
         feasible, runs = int(cell.values("feasible").sum()), len(cell.rows)
         reason = f"{feasible} of {runs} runs feasible" if 2 * feasible <= runs else "no median"
-        return f"{label} ({reason})"
+        return f"{self.label(algorithm)} ({reason})"
 
     def _reason_if_empty(self) -> str:
         if any(map(self._has_line, self._curves)):

@@ -1,22 +1,17 @@
 """The critical-difference diagram of Demšar (2006)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from math import ceil
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any
 
 import numpy as np
 
 from ....analysis.comparison import Comparison, get_comparison
-from ....analysis.results import StoredResults
 from ....analysis.run_summaries import rank_groups
 from ....analysis.significance_tests import ALPHA
 from ...figure_kind import FigureKind, check_algorithms, only_choice
-from ...tables.comparisons import algorithm_label
 from ...tables.ranking import ranking_file_suffix
-from ..style import COLUMN_WIDTH, PAGE_WIDTH, add_title, algorithm_style, new_figure, wrap_label
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..style import COLUMN_WIDTH, PAGE_WIDTH, Drawing, add_title, new_figure, wrap_label
 
 
 class CriticalDifference(FigureKind):
@@ -32,23 +27,18 @@ class CriticalDifference(FigureKind):
         for ranking in comparison.rankings:
             yield ranking.title, ranking_file_suffix(comparison, ranking), ranking
 
-    @classmethod
-    def select(
-        cls,
-        results: StoredResults,
-        label: str | None,
-        only: Sequence[str] | None,
-        indicator: str | None,
-    ) -> Self:
-        """Return the figure of the track `label`, with ranks among the chosen algorithms."""
+    def select(self, label: str | None) -> None:
+        """Show the track `label`, with ranks among the chosen algorithms."""
+        results, only = self.results, self.only
         check_algorithms(results, only, list(results.problems))
         rankings = {
             ranking.track or ranking.title: ranking
             for ranking in get_comparison(results).rankings_among(only or results.algorithms)
             if label in (None, ranking.track)
-            and ranking.indicator == (indicator or results.headline(ranking.problems[0]))
+            and ranking.indicator == (self.indicator or results.headline(ranking.problems[0]))
         }
-        return cls(results, only_choice(rankings, "ranking of several problems"))
+        self.subject = only_choice(rankings, "ranking of several problems")
+        self.only = None  # The ranking has applied it.
 
     @property
     def problems(self) -> list[str]:
@@ -59,13 +49,13 @@ class CriticalDifference(FigureKind):
         """The ranks and the result of the test."""
         return [self.subject.algorithms, self.subject.test.mean_ranks.tolist(), self.subject.test.p]
 
-    def draw(self) -> "Figure":
+    def draw(self) -> Drawing:
         """Draw the better half of the algorithms on the left, and the others on the right."""
         ranking, test = self.subject, self.subject.test
         order = np.argsort(test.mean_ranks, kind="stable")
         ranks, count = test.mean_ranks[order], len(order)
         algorithms = [ranking.algorithms[index] for index in order]
-        labels = [algorithm_label(self.results, a, self.problems) for a in algorithms]
+        labels = [self.label(a) for a in algorithms]
         is_narrow = count <= 8 and max(map(len, labels)) <= 13
         labels = [wrap_label(label, 26) for label in labels]
         groups = rank_groups(test)
@@ -78,8 +68,7 @@ class CriticalDifference(FigureKind):
             on_left = k < half
             y = top + step * (k if on_left else count - 1 - k)
             end = 0.8 if on_left else count + 0.2
-            colour = algorithm_style(self.results, algorithm)["color"]
-            axes.plot([rank, rank, end], [0, y, y], color=colour)
+            axes.plot([rank, rank, end], [0, y, y], color=self.colour(algorithm))
             axes.annotate(
                 f"{label} ({rank:.2f})",
                 (end, y),

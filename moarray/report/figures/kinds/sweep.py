@@ -1,34 +1,23 @@
 """An indicator against the parameters of a grid: lines for one, heat maps for more."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any
 
 import numpy as np
 
 from ....analysis.comparison import Comparison
 from ....analysis.parameter_sweeps import Sweep, is_number, sweeps
-from ....analysis.results import StoredResults
 from ....analysis.run_summaries import score_quartiles
 from ....base.array_types import Floats
 from ....base.safe_files import file_stems
 from ....indicators.by_name import UNRANKED_INDICATORS
 from ...figure_kind import FigureKind, only_choice
+from .. import style
 from ..curve_axes import needs_log_scale, set_log_scale
-from ..style import (
-    add_legend,
-    add_title,
-    algorithm_style,
-    letters_per_panel,
-    panel_grid,
-    set_panel_title,
-    wrap_label,
-)
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..style import Drawing, wrap_label
 
 _MAX_HEAT_MAPS = 24
 
@@ -49,24 +38,18 @@ class ParameterSweep(FigureKind):
         for sweep, (title, stem) in zip(found, file_stems(titles).items()):
             yield title, stem, sweep
 
-    @classmethod
-    def select(
-        cls,
-        results: StoredResults,
-        label: str | None,
-        only: Sequence[str] | None,
-        indicator: str | None,
-    ) -> Self:
-        """Return the figure of the grid with the title or the problem `label`."""
+    def select(self, label: str | None) -> None:
+        """Show the grid with the title or the problem `label`."""
         found = {
             sweep.title: sweep
-            for sweep in sweeps(results.manifest)
+            for sweep in sweeps(self.results.manifest)
             if label in (None, sweep.title, *(problem for problem, _ in sweep.pairs))
-            and set(only or ()) <= sweep.series.keys()
+            and set(self.only or ()) <= sweep.series.keys()
         }
         sweep = found.get(label or "") or only_choice(found, "grid")
-        series = {name: sweep.series[name] for name in only or sweep.series}
-        return cls(results, replace(sweep, series=series), indicator=indicator)
+        series = {name: sweep.series[name] for name in self.only or sweep.series}
+        self.subject = replace(sweep, series=series)
+        self.only = None  # It named series, which need not be algorithms.
 
     @property
     def problems(self) -> list[str]:
@@ -95,17 +78,13 @@ class ParameterSweep(FigureKind):
             matrices[" ".join(words)] = np.reshape(medians, (len(rows), len(columns)))
         return matrices
 
-    def draw(self) -> "Figure":
+    def draw(self) -> Drawing:
         """Draw lines for one parameter, and heat maps for several."""
         if len(self.subject.parameters) > 1:
-            return _draw_heat_maps(
-                self.results, self.subject, self._mapped_indicator, self._medians
-            )
+            return self._draw_heat_maps()
         every = dict.fromkeys(n for p in self.problems for n in self.results.indicators(p))
         names = [n for n in every if n not in ("success", *UNRANKED_INDICATORS)] or list(every)
-        return _draw_lines(
-            self.results, self.subject, [self.indicator] if self.indicator else names
-        )
+        return self._draw_lines([self.indicator] if self.indicator else names)
 
     def caption(self) -> str:
         """Explain the bars or the colours."""
@@ -117,72 +96,72 @@ class ParameterSweep(FigureKind):
             caption += f" Only the first {_MAX_HEAT_MAPS} panels."
         return caption
 
+    def _draw_lines(self, names: list[str]) -> Drawing:
+        results, sweep = self.results, self.subject
+        figure, grid = style.panel_grid(len(names), 2.3, 1.5)
+        levels, lines = sweep.levels(0), {}
+        is_numeric = all(map(is_number, levels))
+        x = np.array(levels, dtype=float) if is_numeric else np.arange(len(levels), dtype=float)
+        for axes, name in zip(grid, names):
+            medians = []
+            for label, cells in sweep.series.items():
+                found = [score_quartiles(results, cells.get((level,)), name) for level in levels]
+                low, median, high = np.transpose(found)
+                line = style.algorithm_style(results, next(iter(cells.values()))[1])
+                line |= {} if is_numeric else {"linestyle": ""}
+                [lines[label]] = axes.plot(x, median, **line)
+                axes.vlines(x, low, high, color=line["color"], linewidth=0.8)
+                medians.append(median)
+            axes.locator_params(nbins=4)
+            axes.locator_params(axis="x", integer=all(isinstance(level, int) for level in levels))
+            if needs_log_scale(np.concatenate(medians)):
+                set_log_scale(axes, "y")
+            if is_numeric and needs_log_scale(x):
+                axes.set_xscale("log")
+            elif not is_numeric or (len(x) <= 7 and np.diff(x).min() > 0.1 * np.ptp(x)):
+                axes.set_xticks(
+                    x, _tick_labels(levels, max(style.letters_per_panel(axes) // len(x), 6))
+                )
+            axes.set(xlabel=wrap_label(sweep.parameters[0]), ylabel=wrap_label(name, 20))
+        style.add_title(figure, sweep.title)
+        if _needs_series_labels(sweep):
+            style.add_legend(figure, list(lines.values()), list(lines))
+        return figure
+
+    def _draw_heat_maps(self) -> Drawing:
+        import seaborn
+
+        sweep, name, maps = self.subject, self._mapped_indicator, self._medians
+        rows, columns = sweep.levels(0), sweep.levels(1)
+        figure, grid = style.panel_grid(min(len(maps), _MAX_HEAT_MAPS), 2.3, 1.6)
+        values = np.array(list(maps.values()))
+        values = values[np.isfinite(values)] if np.isfinite(values).any() else np.arange(2.0)
+        higher = self.results.higher_is_better(sweep.pairs[0][0], name)
+        for axes, (title, medians) in zip(grid, maps.items()):
+            seaborn.heatmap(
+                medians,
+                ax=axes,
+                vmin=values.min(),
+                vmax=values.max(),
+                cmap="viridis" if higher else "viridis_r",
+                cbar=False,
+                annot=len(columns) * 6 <= style.letters_per_panel(axes) and len(rows) <= 10,
+                fmt=".3g",
+                annot_kws={"size": 6.5},
+                xticklabels=_tick_labels(columns, 10),
+                yticklabels=_tick_labels(rows, 10),
+            )
+            axes.grid(False)
+            axes.tick_params(axis="y", rotation=0)
+            axes.set(xlabel=wrap_label(sweep.parameters[1]), ylabel=wrap_label(sweep.parameters[0]))
+            style.set_panel_title(axes, title)
+        figure.colorbar(grid[0].collections[0], ax=grid, label=wrap_label(name))
+        style.add_title(figure, sweep.title)
+        return figure
+
 
 def _needs_series_labels(sweep: Sweep) -> bool:
     return len(sweep.series) > 1 or not sweep.title.startswith(next(iter(sweep.series)))
-
-
-def _draw_lines(results: StoredResults, sweep: Sweep, names: list[str]) -> "Figure":
-    figure, grid = panel_grid(len(names), 2.3, 1.5)
-    levels, lines = sweep.levels(0), {}
-    is_numeric = all(map(is_number, levels))
-    x = np.array(levels, dtype=float) if is_numeric else np.arange(len(levels), dtype=float)
-    for axes, name in zip(grid, names):
-        medians = []
-        for label, cells in sweep.series.items():
-            found = [score_quartiles(results, cells.get((level,)), name) for level in levels]
-            low, median, high = np.transpose(found)
-            style = algorithm_style(results, next(iter(cells.values()))[1])
-            style |= {} if is_numeric else {"linestyle": ""}
-            [lines[label]] = axes.plot(x, median, **style)
-            axes.vlines(x, low, high, color=style["color"], linewidth=0.8)
-            medians.append(median)
-        axes.locator_params(nbins=4)
-        axes.locator_params(axis="x", integer=all(isinstance(level, int) for level in levels))
-        if needs_log_scale(np.concatenate(medians)):
-            set_log_scale(axes, "y")
-        if is_numeric and needs_log_scale(x):
-            axes.set_xscale("log")
-        elif not is_numeric or (len(x) <= 7 and np.diff(x).min() > 0.1 * np.ptp(x)):
-            axes.set_xticks(x, _tick_labels(levels, max(letters_per_panel(axes) // len(x), 6)))
-        axes.set(xlabel=wrap_label(sweep.parameters[0]), ylabel=wrap_label(name, 20))
-    add_title(figure, sweep.title)
-    if _needs_series_labels(sweep):
-        add_legend(figure, list(lines.values()), list(lines))
-    return figure
-
-
-def _draw_heat_maps(
-    results: StoredResults, sweep: Sweep, name: str, maps: dict[str, Floats]
-) -> "Figure":
-    import seaborn
-
-    rows, columns = sweep.levels(0), sweep.levels(1)
-    figure, grid = panel_grid(min(len(maps), _MAX_HEAT_MAPS), 2.3, 1.6)
-    values = np.array(list(maps.values()))
-    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.arange(2.0)
-    higher = results.higher_is_better(sweep.pairs[0][0], name)
-    for axes, (title, medians) in zip(grid, maps.items()):
-        seaborn.heatmap(
-            medians,
-            ax=axes,
-            vmin=values.min(),
-            vmax=values.max(),
-            cmap="viridis" if higher else "viridis_r",
-            cbar=False,
-            annot=len(columns) * 6 <= letters_per_panel(axes) and len(rows) <= 10,
-            fmt=".3g",
-            annot_kws={"size": 6.5},
-            xticklabels=_tick_labels(columns, 10),
-            yticklabels=_tick_labels(rows, 10),
-        )
-        axes.grid(False)
-        axes.tick_params(axis="y", rotation=0)
-        axes.set(xlabel=wrap_label(sweep.parameters[1]), ylabel=wrap_label(sweep.parameters[0]))
-        set_panel_title(axes, title)
-    figure.colorbar(grid[0].collections[0], ax=grid, label=wrap_label(name))
-    add_title(figure, sweep.title)
-    return figure
 
 
 def _tick_labels(levels: list[Any], width: int) -> list[str]:
