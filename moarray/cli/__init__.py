@@ -9,15 +9,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import InputError
-from . import (
-    audit_command,
-    evaluate_command,
-    merge_command,
-    plugin_commands,
-    report_commands,
-    score_command,
-    study_commands,
-)
+from . import evaluate_command, plugin_commands, report_commands, score_command, study_commands
 from .output import warn
 
 app = typer.Typer(
@@ -33,12 +25,12 @@ app.command()(study_commands.run)
 app.command()(report_commands.report)
 app.command()(study_commands.reproduce)
 app.command()(report_commands.export)
-app.command()(merge_command.merge)
+app.command()(report_commands.merge)
 app.command("list")(plugin_commands.list_installed)
 app.command()(plugin_commands.show)
 app.command()(plugin_commands.new)
 app.command()(plugin_commands.check)
-app.command()(audit_command.audit)
+app.command()(plugin_commands.audit)
 app.command()(evaluate_command.evaluate)
 app.command()(score_command.score)
 

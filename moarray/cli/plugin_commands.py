@@ -1,4 +1,4 @@
-"""The commands `list`, `show`, `new` and `check`."""
+"""The commands `list`, `show`, `new`, `check` and `audit`."""
 
 import inspect
 import json
@@ -25,7 +25,7 @@ from ..plugins.registry import (
 )
 from ..problem import Problem
 from . import options
-from .options import value
+from .options import PLUGIN_FORMS, count, value
 from .output import print_line, print_rows, warn
 
 _DOCSTRING_SECTION = re.compile(r"\s*^(?:Args|Attributes|Examples):$", re.MULTILINE)
@@ -138,7 +138,7 @@ def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.
 
 
 def check(
-    use: Annotated[str, Argument(metavar="PLUGIN", help=f"The plugin: {options.PLUGIN_FORMS}.")],
+    use: Annotated[str, Argument(metavar="PLUGIN", help=f"The plugin: {PLUGIN_FORMS}.")],
     parameters: options.Set = None,
     problem: Annotated[
         str | None,
@@ -181,6 +181,45 @@ def check(
     raise Exit(int(any(outcome.failure for outcome in checks)))
 
 
+def audit(
+    use: Annotated[str, Argument(metavar="ALGORITHM", help=f"The algorithm: {PLUGIN_FORMS}.")],
+    parameters: options.Set = None,
+    out: Annotated[
+        Path | None, value("DIR", "Results folder.  [default: results/audit-NAME]")
+    ] = None,
+    jobs: options.Jobs = None,
+    runs: Annotated[int, value("N", "Number of runs on each problem.")] = 15,
+    evaluations: Annotated[
+        int | None, count("Evaluations per run.  [default: 3000, or 30 populations]")
+    ] = None,
+    n_obj: Annotated[int | None, count("Number of objectives.  [default: 2 if supported]")] = None,
+    first_seed: Annotated[int, count("Seed of the first run.")] = 1,
+) -> None:
+    """Test an algorithm for biases.
+
+    A bias, such as a preference for the centre of the bounds, makes an algorithm look better or
+    worse on some benchmarks than it is.
+    """
+    from ..workflows.audit import audit as run_audit
+
+    algorithm = build_plugin("algorithm", use, options.as_parameters(parameters))
+    findings = run_audit(
+        algorithm,
+        out,
+        label=" ".join([use, *(parameters or [])]),
+        jobs=jobs,
+        runs=runs,
+        evaluations=evaluations,
+        n_obj=n_obj,
+        first_seed=first_seed,
+    )
+    print_line(findings.method, "bold")
+    for finding in findings:
+        print_line(str(finding), "yellow" if finding.flagged else "")
+    print_line(f"Wrote {findings.folder / 'audit.csv'} and {findings.folder / 'audit.png'}.")
+    raise Exit(0 if findings.complete else 1)
+
+
 def _named_problem(text: str, settings: list[str] | None) -> Problem:
     entry = options.as_entry(text)
     keys = dict(entry) if isinstance(entry, dict) else {"use": entry}
@@ -198,11 +237,11 @@ def _describe_properties(use: str, plugin: Any, parameters: dict[str, Any]) -> l
                 f"Here --set is for problems, but {use} is an algorithm. Remove --set."
             )
         minimum, maximum = plugin.min_objectives, plugin.max_objectives
-        count = f"{minimum} to {maximum}" if maximum else f"{minimum} or more"
+        objectives = f"{minimum} to {maximum}" if maximum else f"{minimum} or more"
         if minimum == maximum:
-            count = str(maximum)
+            objectives = str(maximum)
         constraints = "yes" if plugin.handles_constraints else "no"
-        return [f"Objectives: {count}. Constraints: {constraints}."]
+        return [f"Objectives: {objectives}. Constraints: {constraints}."]
     try:
         problem: Problem = build_plugin("problem", use, parameters)
     except InputError as error:

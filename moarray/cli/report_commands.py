@@ -1,4 +1,4 @@
-"""The commands `report` and `export`, and the printing of a study's result tables."""
+"""The commands `report`, `export` and `merge`, and the printing of a study's result tables."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -56,6 +56,32 @@ def export(
     target = out or results.folder / ("designs" if designs else "fronts")
     for line in list(export_runs(results, target.expanduser(), designs)):
         print_line(line)
+
+
+def merge(
+    folders: Annotated[list[Path], Argument(metavar="DIR", help="Two or more results folders.")],
+    out: Annotated[Path, Option(metavar="DIR", help="A new folder for the merged results.")],
+    indicators: options.Indicators = None,
+    baseline: options.Baseline = None,
+    jobs: options.Jobs = None,
+    no_report: options.NoReport = False,
+) -> None:
+    """Combine several results folders into one.
+
+    The folders may have different seeds, problems or algorithms.
+    """
+    from ..workflows.merge import merge_results
+
+    results = merge_results(
+        folders,
+        out,
+        indicators=options.split_names(indicators),
+        baseline=baseline,
+        report=not no_report,
+        jobs=jobs,
+        on_scored=print_results,
+    )
+    exit_with_output_path(results, out, no_report)
 
 
 def exit_with_output_path(results: "StoredResults", folder: Path, no_report: bool) -> None:
