@@ -28,9 +28,8 @@ class Sweep:
 
     def levels(self, index: int) -> list[Any]:
         """Return the values of `parameters[index]`: numbers sorted, others in the study's order."""
-        found = [
-            *dict.fromkeys(values[index] for cells in self.series.values() for values in cells)
-        ]
+        points = (point for cells in self.series.values() for point in cells)
+        found = list(dict.fromkeys(point[index] for point in points))
         return sorted(found) if all(map(is_number, found)) else found
 
 

@@ -48,9 +48,8 @@ def rank_sum(a: Floats, b: Floats) -> float:
     if total <= _EXACT_RUNS or (n <= 8 and total <= 1000):
         probabilities = _rank_sum_distribution(tuple(np.sort(2 * ranks).astype(int).tolist()), n)
         observed = int(2 * ranks[:n].sum())
-        return float(
-            min(1, 2 * probabilities[: observed + 1].sum(), 2 * probabilities[observed:].sum())
-        )
+        tail = min(probabilities[: observed + 1].sum(), probabilities[observed:].sum())
+        return float(min(1, 2 * tail))
     deviation = sqrt(n * (total - n) / (total - 1) * ranks.var())
     distance = abs(ranks[:n].sum() - n * (total + 1) / 2) - 0.5
     return min(1.0, erfc(distance / deviation / sqrt(2)))
@@ -138,10 +137,8 @@ def _exact_friedman(rows: np.ndarray, observed: int) -> float | None:
             return None
         reached = np.sort((sums[:, None] + orders).reshape(-1, k), axis=1)
         order = np.lexsort(reached.T)
-        reached, weights = (
-            reached[order],
-            np.repeat(probabilities / len(orders), len(orders))[order],
-        )
+        reached = reached[order]
+        weights = np.repeat(probabilities / len(orders), len(orders))[order]
         firsts = np.flatnonzero(np.append(True, np.diff(reached, axis=0).any(axis=1)))
         sums, probabilities = reached[firsts], np.add.reduceat(weights, firsts)
     return min(1.0, float(probabilities[(sums**2).sum(axis=1) >= observed].sum()))

@@ -42,6 +42,5 @@ def store_external(store: Store, cell: CellRecord, fronts: Sequence[Floats | Imp
 def store_scores(store: Store, cell: CellRecord, runs: Sequence[Mapping[str, float]]) -> None:
     """Store runs of which only the indicator values are known."""
     for seed, scores in enumerate(runs, 1):
-        store.write_run(
-            cell, seed, encode_run({"seed": seed, "status": "scored", "scores": scores})
-        )
+        meta = {"seed": seed, "status": "scored", "scores": scores}
+        store.write_run(cell, seed, encode_run(meta))

@@ -52,11 +52,8 @@ class CellInventory:
 
     def differing_seeds(self, other: "CellInventory") -> list[int]:
         """The seeds that finished in both, with different results."""
-        return [
-            s
-            for s, digest in self.runs.items()
-            if digest and other.runs.get(s) not in (None, digest)
-        ]
+        finished = [seed for seed, digest in self.runs.items() if digest and other.runs.get(seed)]
+        return [seed for seed in finished if self.runs[seed] != other.runs[seed]]
 
     def differing_inputs(self, other: "CellInventory") -> list[str]:
         """Return the names of the files that both read, with different contents."""

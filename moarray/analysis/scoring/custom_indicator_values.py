@@ -88,12 +88,9 @@ class CustomIndicatorValues:
 
     def _data_used(self, name: str, just_read: Digests) -> StoredValue:
         folder = self.store.folder.resolve()
-        # Other threads read stored runs meanwhile.
-        read_by_indicator = {
-            k: v for k, v in just_read.items() if not Path(k).match("runs/*/seed-*")
-        }
         files = _files_read.setdefault(self.descriptions[name].code, {})
-        files |= read_by_indicator
+        # Other threads read stored runs meanwhile.
+        files |= {k: v for k, v in just_read.items() if not Path(k).match("runs/*/seed-*")}
         stored = stored_inputs(files_read_on_import() | files, str(folder))
         origin = {"inputs_folder": str(folder)} if stored else {}
         return {"inputs": stored, **origin, "module_values": self._module_hash(name)}
@@ -101,9 +98,8 @@ class CustomIndicatorValues:
     def _has_same_data(self, name: str, entry: StoredValue | None) -> bool:
         if entry is None or entry.get("module_values") != self._module_hash(name):
             return False
-        return not any(
-            changed_inputs(entry["inputs"], self.store.folder, entry.get("inputs_folder"))
-        )
+        changed = changed_inputs(entry["inputs"], self.store.folder, entry.get("inputs_folder"))
+        return not any(changed)
 
     def _module_hash(self, name: str) -> str:
         if name not in self._module_hashes:
@@ -117,9 +113,8 @@ def _compute(
     value, error = custom.measure(measure, feasible_F(result), front)
     entry = {"value": _json_number(value), "error": error}
     if traced:
-        entry["trace"] = [
-            (n, _json_number(custom.measure(measure, F, front)[0])) for n, F in result.trace
-        ]
+        values = ((n, custom.measure(measure, F, front)[0]) for n, F in result.trace)
+        entry["trace"] = [(n, _json_number(value)) for n, value in values]
     return entry
 
 

@@ -38,10 +38,8 @@ def pooled_reference(
     is_penalty = has_penalty_value(points)
     front = points[~is_penalty]
     # Measured against a single point, the run that found it would be perfect.
-    is_usable = len(front) >= min(n_obj, 2)
-    return ScoringReference(
-        problem, front if is_usable else None, pooled=True, penalty_points=points[is_penalty]
-    )
+    usable = front if len(front) >= min(n_obj, 2) else None
+    return ScoringReference(problem, usable, pooled=True, penalty_points=points[is_penalty])
 
 
 def _nondominated_union(fronts: Iterable[Floats], n_obj: int) -> Floats:
