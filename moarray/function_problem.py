@@ -79,9 +79,8 @@ class FunctionProblem(Problem):
                 "from_function names constraints, so the function must return F, G as a tuple."
             )
         F, G = zip(*rows)
-        return _stack_rows(F, "objectives", self.n_obj), _stack_rows(
-            G, "constraints", self.n_constr
-        )
+        objectives = _stack_rows(F, "objectives", self.n_obj)
+        return objectives, _stack_rows(G, "constraints", self.n_constr)
 
     def _evaluate_one(self, x: Floats) -> Any:
         try:
@@ -156,16 +155,14 @@ def from_function(
         raise InputError(f'on_error is "raise" or "infeasible", not {on_error!r}.')
     if vectorized and workers != 1:
         raise InputError("workers evaluate single designs, so leave out `vectorized` or `workers`.")
+    objectives = numbered_names("f", objectives) if isinstance(objectives, int) else objectives
+    constraints = numbered_names("g", constraints) if isinstance(constraints, int) else constraints
     values = {
         "function": function,
         "lower": np.atleast_1d(xl).tolist(),
         "upper": np.atleast_1d(xu).tolist(),
-        "objective_names": numbered_names("f", objectives)
-        if isinstance(objectives, int)
-        else objectives,
-        "constraint_names": (
-            numbered_names("g", constraints) if isinstance(constraints, int) else constraints
-        ),
+        "objective_names": objectives,
+        "constraint_names": constraints,
         "vectorized": vectorized,
         "integer_indices": _checked_indices(integers),
         "named_choices": _checked_choices({} if choices is None else choices),

@@ -92,17 +92,14 @@ class Problem(ProblemDefinition):
     @property
     def objective_signs(self) -> Floats:
         """−1 for each maximized objective, and 1 for the others."""
-        return checked_signs(
-            type(self).__name__, self.optional_member("maximize", ()), self.objectives
-        )
+        maximize = self.optional_member("maximize", ())
+        return checked_signs(type(self).__name__, maximize, self.objectives)
 
     @cached_property
     def whole_variables(self) -> Indices:
         """The indices of the integer variables and the choice variables."""
-        integers, choices = (
-            self.optional_member("integers", ()),
-            self.optional_member("choices", {}),
-        )
+        integers = self.optional_member("integers", ())
+        choices = self.optional_member("choices", {})
         return checked_integers(type(self).__name__, integers, choices, self.xl, self.xu)
 
     def evaluate(self, X: ArrayLike) -> Population:
@@ -296,16 +293,11 @@ class SingleObjective(Problem):
         if self.problem.continuous_front:
             front = np.vstack([front, self.problem.reference_front(20_000)])  # type: ignore[list-item]
         if designs is not None:
-            front = np.vstack(
-                [front, self.problem.evaluate(designs).F * self.problem.objective_signs]
-            )
+            stored = self.problem.evaluate(designs).F * self.problem.objective_signs
+            front = np.vstack([front, stored])
         value, excess = self._objective_and_excess(front)
-        within = (excess <= 0).all(axis=1)
-        return (
-            (value[within] * self.objective_signs).min(keepdims=True) * self.objective_signs
-            if within.any()
-            else None
-        )
+        minimized = value[(excess <= 0).all(axis=1)] * self.objective_signs
+        return minimized.min(keepdims=True) * self.objective_signs if len(minimized) else None
 
     def starting_design(self) -> Floats | None:
         return self.problem.starting_design()
@@ -325,7 +317,6 @@ class SingleObjective(Problem):
     def _objective_and_excess(self, F: Floats) -> tuple[Floats, Floats]:
         column = list(self.problem.objectives).index
         limited = [column(name) for name in self.limits]
-        excess = (
-            F[:, limited] - np.array(list(self.limits.values()))
-        ) * self.problem.objective_signs[limited]
+        limits = np.array(list(self.limits.values()))
+        excess = (F[:, limited] - limits) * self.problem.objective_signs[limited]
         return F[:, [column(self.minimize)]], excess

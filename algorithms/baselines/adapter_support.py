@@ -1,6 +1,5 @@
 """Shared code of the library adapters: seeding, variable mapping and constraint penalties."""
 
-import random
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
@@ -10,6 +9,7 @@ from pydantic import Field
 
 from moarray import Algorithm, Population, Task
 from moarray.base.array_types import Floats
+from moarray.processes.parallel_rows import seeded_generators
 
 _INFEASIBLE = 1e30
 
@@ -93,14 +93,8 @@ class LibraryVariables:
 def seeded_globals(task: Task) -> Iterator[int]:
     """Seed `random` and `numpy.random` from the task, and put both back afterwards."""
     seed = int(task.rng.integers(1, 2**31 - 1000))  # cma reads 0 as "seed from the clock"
-    python_state, numpy_state = random.getstate(), np.random.get_state()
-    random.seed(seed)
-    np.random.seed(seed)
-    try:
+    with seeded_generators(seed):
         yield seed
-    finally:
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)
 
 
 def penalized_objectives(population: Population) -> Floats:

@@ -40,23 +40,14 @@ def fill_niches(
     return keys.argsort()[:n]
 
 
-@kernel
 def select_by_penalized_distance(
     Z: Floats, violation: Floats, directions: Floats, niche: Indices, penalties: Floats
 ) -> Indices:
     """Each niche's row with the least violation, and then the least |Z| (1 + penalty × angle)."""
-    best, least = np.full(len(directions), -1, np.int64), np.empty(len(directions))
-    distance = _distances(Z, directions, niche)
-    for i in range(len(Z)):
-        k, squares = niche[i], 0.0
-        for j in range(Z.shape[1]):
-            squares += Z[i, j] ** 2
-        length = np.sqrt(squares)
-        angle = np.arcsin(min(distance[i] / length, 1.0)) if length > 0 else 0.0
-        value = length * (1 + penalties[k] * angle)
-        if best[k] < 0 or (violation[i], value) < (violation[best[k]], least[k]):
-            best[k], least[k] = i, value
-    return best[best >= 0]
+    length, distance = np.linalg.norm(Z, axis=1), _distances(Z, directions, niche)
+    angle = np.arcsin(np.minimum(distance / np.where(length > 0, length, np.inf), 1.0))
+    order = np.lexsort((length * (1 + penalties[niche] * angle), violation))
+    return order[np.unique(niche[order], return_index=True)[1]]
 
 
 @kernel

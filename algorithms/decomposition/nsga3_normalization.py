@@ -20,66 +20,31 @@ class Hyperplane:
         self.extremes = np.full((n_obj, n_obj), np.inf)
         self.scale = np.zeros(n_obj)
 
+    @np.errstate(over="ignore")
     def normalize(self, F: Floats, ranks: Indices) -> tuple[Indices, Floats]:
         """Learn from F. Return the rows that have a rank, and their normalized objectives."""
-        return _normalize(F, ranks, self.ideal, self.worst, self.extremes, self.scale)
+        front, worst_now = F[ranks == 0], F.max(axis=0)
+        self.ideal = np.minimum(self.ideal, F.min(axis=0))
+        self.worst = np.maximum(self.worst, worst_now)
+        span = worst_now - self.ideal
+        fallback = np.where(span > 0, span, 1.0)
+        scale = np.where(self.scale > 0, self.scale, fallback)
+        self._update_extremes(front, scale)
+        found = _intercepts(self.extremes, self.ideal, scale)
+        if not ((_MIN_FRACTION * scale < found) & (found < np.inf)).all():
+            found = front.max(axis=0) - self.ideal
+        limited = np.minimum(found, self.worst - self.ideal)
+        self.scale = np.where(found > _MIN_FRACTION * span, limited, fallback)
+        rows = np.flatnonzero(ranks >= 0)
+        return rows, (F[rows] - self.ideal) / self.scale
 
-
-@kernel
-def _normalize(
-    F: Floats, ranks: Indices, ideal: Floats, worst: Floats, extremes: Floats, scale: Floats
-) -> tuple[Indices, Floats]:
-    n_obj = len(ideal)
-    worst_now, worst_of_front = np.full(n_obj, -np.inf), np.full(n_obj, -np.inf)
-    rows, count = np.empty(len(F), np.int64), 0
-    for i in range(len(F)):
-        rows[count] = i
-        count += ranks[i] >= 0
-        for j in range(n_obj):
-            ideal[j], worst_now[j] = min(ideal[j], F[i, j]), max(worst_now[j], F[i, j])
-            worst_of_front[j] = max(worst_of_front[j], F[i, j] if ranks[i] == 0 else -np.inf)
-    for j in range(n_obj):
-        worst[j] = max(worst[j], worst_now[j])
-        scale[j] = scale[j] or worst_now[j] - ideal[j] or 1.0
-
-    _update_extremes(F, ranks, ideal, scale, extremes)
-    intercepts = _intercepts(extremes, ideal, scale)
-    degenerate = False
-    for j in range(n_obj):
-        degenerate |= not _MIN_FRACTION * scale[j] < intercepts[j] < np.inf
-    for j in range(n_obj):
-        span = worst_now[j] - ideal[j]
-        found = worst_of_front[j] - ideal[j] if degenerate else intercepts[j]
-        scale[j] = min(found, worst[j] - ideal[j]) if found > _MIN_FRACTION * span else span or 1.0
-
-    normalized = np.empty((count, n_obj))
-    for k in range(count):
-        for j in range(n_obj):
-            normalized[k, j] = (F[rows[k], j] - ideal[j]) / scale[j]
-    return rows[:count], normalized
-
-
-@kernel
-def _update_extremes(
-    F: Floats, ranks: Indices, ideal: Floats, scale: Floats, extremes: Floats
-) -> None:
-    """For each axis, the old extreme or nondominated point with the least achievement value."""
-    n_obj = len(ideal)
-    old, least, z = extremes.copy(), np.full(n_obj, np.inf), np.empty(n_obj)
-    for i in range(-n_obj, len(F)):
-        if i >= 0 and ranks[i] != 0:
-            continue
-        largest = second = 0.0
-        for j in range(n_obj):
-            fraction = ((old[i, j] if i < 0 else F[i, j]) - ideal[j]) / scale[j]
-            z[j] = fraction if fraction >= _ON_AXIS else 0.0
-            largest, second = max(largest, z[j]), max(second, min(largest, z[j]))
-        for axis in range(n_obj):
-            value = max(z[axis], _OFF_AXIS_WEIGHT * (second if z[axis] == largest else largest))
-            if value < least[axis]:
-                least[axis] = value
-                for j in range(n_obj):
-                    extremes[axis, j] = old[i, j] if i < 0 else F[i, j]
+    def _update_extremes(self, front: Floats, scale: Floats) -> None:
+        """For each axis, the old extreme or nondominated point with the least achievement value."""
+        candidates = np.vstack([self.extremes, front])
+        Z = np.ascontiguousarray(((candidates - self.ideal) / scale).T)
+        Z[Z < _ON_AXIS] = 0
+        weights = np.where(np.eye(len(scale)), 1.0, _OFF_AXIS_WEIGHT)
+        self.extremes = candidates[(weights[:, :, None] * Z).max(axis=1).argmin(axis=1)]
 
 
 @kernel

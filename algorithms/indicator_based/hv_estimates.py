@@ -66,13 +66,13 @@ def _update(
             changed[i] |= previous_F[i, j] != F[i, j]
             previous_F[i, j] = F[i, j]
     newcomers, columns = np.flatnonzero(changed), F.T.copy()
-    by_ray, powers, by_row = np.empty(lengths.shape[1]), np.empty(lengths.shape[1]), np.empty(n)
+    by_row = np.empty(n)
     for i in range(n):
         touched = changed[i] or moved
         if changed[i]:
             lengths[i], ended_by[i] = np.inf, i
         else:
-            for k in range(len(by_ray)):
+            for k in range(lengths.shape[1]):
                 if changed[np.uint64(ended_by[i, k])]:
                     lengths[i, k], ended_by[i, k] = _cast_ray(
                         columns, i, inverse_directions, k, by_row
@@ -81,9 +81,9 @@ def _update(
         for place in range(n if changed[i] else len(newcomers)):
             other = place if changed[i] else newcomers[place]
             if other != i:
-                touched |= _shorten_rays(F, i, other, inverse_directions, lengths, ended_by, by_ray)
+                touched |= _shorten_rays(F, i, other, inverse_directions, lengths, ended_by)
         if touched:
-            sums[i] = _sum_of_powers(F, i, reference, inverse_directions, lengths, by_ray, powers)
+            sums[i] = _sum_of_powers(lengths[i], reference - F[i], inverse_directions)
 
 
 @kernel
@@ -112,10 +112,9 @@ def _shorten_rays(
     inverse_directions: Floats,
     lengths: Floats,
     ended_by: Indices,
-    reach: Floats,
 ) -> bool:
     """End the rays of `point` that `other` meets first, and say whether there were any."""
-    reach[:] = 0
+    reach = np.zeros(lengths.shape[1])
     for j in range(len(inverse_directions)):
         gap = F[other, j] - F[point, j]
         if gap > 0:
@@ -132,26 +131,14 @@ def _shorten_rays(
 
 
 @kernel
-def _sum_of_powers(
-    F: Floats,
-    point: int,
-    reference: Floats,
-    inverse_directions: Floats,
-    lengths: Floats,
-    reach: Floats,
-    powers: Floats,
-) -> float:
-    for k in range(len(reach)):
-        reach[k], powers[k] = lengths[point, k], 1.0
-    for j in range(len(reference)):
-        gap = reference[j] - F[point, j]
+def _sum_of_powers(lengths: Floats, gaps: Floats, inverse_directions: Floats) -> float:
+    """The estimate for one point, whose rays end at most `gaps` away, at the reference point."""
+    reach, powers = lengths.copy(), np.ones(len(lengths))
+    for j, gap in enumerate(gaps):
         for k in range(len(reach)):
             length = gap * inverse_directions[j, k]
             reach[k] = length if length < reach[k] else reach[k]
-    for _ in range(len(reference)):
+    for _ in range(len(gaps)):
         for k in range(len(reach)):
             powers[k] *= reach[k]
-    total = 0.0
-    for value in powers:
-        total += value
-    return total
+    return float(powers.sum())

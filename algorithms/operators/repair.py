@@ -1,6 +1,6 @@
 """Repair of designs after variation: bounds, and steps of integer variables."""
 
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.random import Generator
@@ -10,9 +10,9 @@ from moarray.base.array_types import Floats
 from moarray.base.errors import unknown_name_error
 from moarray.base.jit import nonallocating_kernel
 
+_RepairName: TypeAlias = Literal["clip", "bounded", "reflect", "midpoint", "random"]
 Repair: TypeAlias = Annotated[
-    Literal["clip", "bounded", "reflect", "midpoint", "random"],
-    Field(description="the handling of bounds; the libraries' operators are `bounded`"),
+    _RepairName, Field(description="the handling of bounds; the libraries' operators are `bounded`")
 ]
 
 
@@ -47,9 +47,7 @@ def repaired(
     elif repair == "random":
         inside = _between(xl[outside[1]], xu[outside[1]], rng)
     else:
-        raise unknown_name_error(
-            "repair", repair, ["clip", "bounded", "reflect", "midpoint", "random"]
-        )
+        raise unknown_name_error("repair", repair, get_args(_RepairName))
     nearest[outside] = inside
     return nearest
 

@@ -5,7 +5,6 @@ import hashlib
 import numpy as np
 
 from .array_types import Floats
-from .jit import kernel
 
 
 def optimum_fractions(instance: int, n: int) -> Floats:
@@ -18,25 +17,17 @@ def optimum_fractions(instance: int, n: int) -> Floats:
     return 0.15 + 0.4 * uniform + np.where(uniform < 0.5, 0.0, 0.3)
 
 
-@kernel
 def fold_at_optimum(X: Floats, optimum: Floats) -> Floats:
     """X with its last variables replaced by their distance from `optimum`.
 
     The distances on each side are scaled to [0, 1], so that uniform samples stay uniform.
     """
-    Y, first = X.copy(), X.shape[1] - len(optimum)
-    for i in range(len(X)):
-        for j, o in enumerate(optimum):
-            x = X[i, first + j]
-            Y[i, first + j] = (o - x) / o if x < o else (x - o) / (1 - o)
-    return Y
+    positions, x = np.hsplit(X, [X.shape[1] - len(optimum)])
+    distances = np.abs(x - optimum) / np.where(x < optimum, optimum, 1 - optimum)
+    return np.hstack([positions, distances])
 
 
-@kernel
 def shift_optimum(X: Floats, optimum: Floats, centre: float) -> Floats:
     """X with its last variables shifted so that `optimum` maps to `centre`."""
-    Y, first = X.copy(), X.shape[1] - len(optimum)
-    for i in range(len(X)):
-        for j, o in enumerate(optimum):
-            Y[i, first + j] = X[i, first + j] - o + centre
-    return Y
+    positions, x = np.hsplit(X, [X.shape[1] - len(optimum)])
+    return np.hstack([positions, x - optimum + centre])

@@ -45,12 +45,8 @@ def _match(
     step = length / (n_targets - 1) if n_targets > 1 else 0.0
     # One array holds both lists, each between −inf and inf. Targets start at `first`.
     first, size = n + 3, n + n_targets + 4
-    coordinate[0], coordinate[n + 1], coordinate[n + 2], coordinate[size - 1] = (
-        -np.inf,
-        np.inf,
-        -np.inf,
-        np.inf,
-    )
+    coordinate[0] = coordinate[n + 2] = -np.inf
+    coordinate[n + 1] = coordinate[size - 1] = np.inf
     for i in range(n):
         coordinate[i + 1], errors[i] = positions[i], np.inf
     for k in range(n_targets):

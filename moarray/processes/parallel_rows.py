@@ -6,7 +6,7 @@ import traceback
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from queue import SimpleQueue
 from typing import Any
 
@@ -26,15 +26,20 @@ def value_or_exception(function: Callable[[Any], Any], x: Any) -> Any:
         return error
 
 
-@contextmanager
-def seeded_by_design(x: NDArray[np.float64], number: int = 0) -> Iterator[None]:
+def seeded_by_design(x: NDArray[np.float64], number: int = 0) -> AbstractContextManager[None]:
     """Seed the global random generators from the design `x` and its evaluation `number`.
 
     A noisy function then gives the same value in any process and in any order. The previous
     state of the generators is restored afterwards.
     """
+    return seeded_generators(zlib.crc32(x.tobytes(), number))
+
+
+@contextmanager
+def seeded_generators(seed: int) -> Iterator[None]:
+    """Seed `random` and `numpy.random`, and restore the state of both afterwards."""
     python_state, numpy_state = random.getstate(), np.random.get_state()
-    random.seed(seed := zlib.crc32(x.tobytes(), number))
+    random.seed(seed)
     np.random.seed(seed)
     try:
         yield

@@ -105,9 +105,8 @@ def scattered_directions(n_obj: int, n_points: int | None) -> Floats:
     Most of such a front's extent lies near its edges, where all but a few objectives are almost 0.
     So the Halton points are raised to powers, from small ones for the middle to large ones.
     """
-    points = halton(_candidate_count(n_points) + 1, [UNIT_INTERVAL] * (n_obj + 1))[
-        1:
-    ]  # The first is 0.
+    axes = [UNIT_INTERVAL] * (n_obj + 1)
+    points = halton(_candidate_count(n_points) + 1, axes)[1:]  # The first is 0.
     powers = n_obj * 4.0 ** (2 * points[:, :1] - 1)
     relative = points[:, 1:] / points[:, 1:].max(axis=1, keepdims=True)
     return np.maximum(relative**powers, 1e-30)

@@ -27,9 +27,8 @@ def nondominated_ranks(F: Floats, violation: Floats | None = None) -> Indices:
     """
     F = np.ascontiguousarray(F, dtype=float)
     given = np.zeros(len(F)) if violation is None else violation
-    fronts = find_fronts(F, np.where(np.isfinite(F).all(axis=1), given, np.inf))
-    members, starts = fronts[MEMBERS, : len(F)], fronts[STARTS]
-    starts, ranks = starts[: np.argmax(starts == len(F)) + 1], np.empty(len(F), dtype=np.int64)
+    members, starts = sort_fronts(F, np.where(np.isfinite(F).all(axis=1), given, np.inf))
+    ranks = np.empty(len(F), dtype=np.int64)
     ranks[members] = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
     return ranks
 
@@ -67,11 +66,13 @@ def dynamic_objectives(F: Floats, violation: Floats, alpha: float) -> Floats:
     return G
 
 
-@kernel
+
+
+
 def sort_fronts(F: Floats, violation: Floats) -> tuple[Indices, Indices]:
     """Rows grouped by front: front k is `members[starts[k]:starts[k + 1]]`, by rising f1."""
-    fronts = np.empty((6, 3 * len(F) + 2), np.int64)
-    n_fronts = _group_with_infeasible(F, violation, fronts)
+    fronts = find_fronts(F, violation)
+    n_fronts = np.argmax(fronts[STARTS] == len(F))
     return fronts[MEMBERS, : len(F)], fronts[STARTS, : n_fronts + 1]
 
 
@@ -86,10 +87,8 @@ def find_fronts(F: Floats, violation: Floats) -> Indices:
 
 
 @kernel
-def _group_with_infeasible(F: Floats, violation: Floats, fronts: Indices) -> int:
-    """The fronts of the feasible, then one for each violation. Return how many there are."""
-    if len(violation) != len(F):
-        raise ValueError("ranking needs a violation for each row")
+def _group_with_infeasible(F: Floats, violation: Floats, fronts: Indices) -> None:
+    """The fronts of the feasible, then one for each violation."""
     rows, feasible, count = sorted_by(violation, np.arange(len(F))), np.empty(F.shape), 0
     while count < len(F) and violation[rows[count]] <= 0:
         for j in range(F.shape[1]):
@@ -103,7 +102,6 @@ def _group_with_infeasible(F: Floats, violation: Floats, fronts: Indices) -> int
         if k >= count:
             n_fronts += k == count or violation[rows[k]] != violation[rows[k - 1]]
             starts[n_fronts] = k + 1
-    return n_fronts
 
 
 @nonallocating_kernel

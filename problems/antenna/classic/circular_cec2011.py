@@ -101,12 +101,8 @@ def _weights(X: Floats) -> Floats:
 @kernel
 def _figures(X: Floats, table: Floats) -> Floats:
     """The `FIGURES` of each design, one design in each row."""
-    figures, weights, magnitude, w = (
-        np.empty((len(X), 5)),
-        _weights(X),
-        np.empty(_COLUMNS),
-        np.empty(12),
-    )
+    figures, weights = np.empty((len(X), 5)), _weights(X)
+    magnitude, w = np.empty(_COLUMNS), np.empty(12)
     # Non-negative floats have the same order as their bits, and integer comparisons vectorize.
     bits = magnitude.view(np.int64)
     for row in range(len(X)):
@@ -128,9 +124,8 @@ def _figures(X: Floats, table: Floats) -> Floats:
             is_lobe = (bits[k] > bits[k - 1]) & (bits[k] >= bits[k + 1]) & (k != beam)
             second = max(second, bits[k] if is_lobe else 0)
         sll_db = 20 * np.log10(np.int64(second).view(np.float64) / magnitude[peak])
-        width = _distance_to_minimum_deg(magnitude, peak, -1) + _distance_to_minimum_deg(
-            magnitude, peak, 1
-        )
+        width = _distance_to_minimum_deg(magnitude, peak, -1)
+        width += _distance_to_minimum_deg(magnitude, peak, 1)
         nulls = (magnitude[-2] + magnitude[-1]) / magnitude[peak]
         peak_deg = (peak - 1) * _STEP_DEG
         squint = abs(peak_deg - 180)

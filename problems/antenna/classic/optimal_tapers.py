@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moarray import InputError
-from moarray.base.array_types import Floats
+from moarray.base.array_types import Floats, Mask
 
 from ..linear.symmetric_factor import half_wave_positions
 
@@ -99,13 +99,15 @@ def _grid(region: Region, density: int) -> Floats:
 def _peaks(weights: Floats, positions: Floats, region: Region) -> Floats:
     """The region's ends, and where F′ is 0 between them."""
     frequencies, u = 2 * np.pi * positions, _grid(region, 64 * len(positions))
-    is_falling = np.sin(np.outer(u, frequencies)) @ (weights * frequencies) > 0
-    changes = np.flatnonzero(is_falling[1:] != is_falling[:-1])
+
+    def is_falling(u: Floats) -> Mask:
+        return np.sin(np.outer(u, frequencies)) @ (weights * frequencies) > 0
+
+    falling = is_falling(u)
+    changes = np.flatnonzero(falling[1:] != falling[:-1])
     low, high = u[changes], u[changes + 1]
     for _ in range(12):
         middle = (low + high) / 2
-        before = (
-            np.sin(np.outer(middle, frequencies)) @ (weights * frequencies) > 0
-        ) == is_falling[changes]
+        before = is_falling(middle) == falling[changes]
         low, high = np.where(before, middle, low), np.where(before, high, middle)
     return np.append(region, low)

@@ -65,10 +65,8 @@ def _figures(
     X: Floats, points: Floats, fine: Floats, coarse: Singles, stride: int, error_bounds: Floats
 ) -> Floats:
     figures, terms = np.empty((len(X), 6)), np.zeros((len(error_bounds), 4))
-    fine_power, coarse_power = (
-        np.empty((2, len(fine) * BLOCK)),
-        np.empty((2, len(coarse) * BLOCK), np.float32),
-    )
+    fine_power = np.empty((2, len(fine) * BLOCK))
+    coarse_power = np.empty((2, len(coarse) * BLOCK), np.float32)
     scaled, coarse_sums = terms.astype(np.float32), np.empty(4 * BLOCK, np.float32)
     P, sums, phasors = np.empty(2 * BORESIGHT + 1), np.empty(4 * BLOCK), np.empty(X.shape[1])
     n_coarse, lobes = BORESIGHT // stride + 1, np.empty(2)
@@ -80,9 +78,8 @@ def _figures(
         # The floor only hides rounding noise from the lobe search, so a coarse maximum is enough.
         floor = 0.0
         for side in range(2):
-            floor = max(
-                floor, _FLOOR * error_bound**2 * max_coarse_power(coarse_power, side, 0, n_coarse)
-            )
+            top = max_coarse_power(coarse_power, side, 0, n_coarse)
+            floor = max(floor, _FLOOR * error_bound**2 * top)
         left_edge, left, right, right_edge = _main_lobes(terms, fine, floor, sums, fine_power, P)
         for side in range(2):
             outward, edge = (1, right_edge) if side else (-1, left_edge)

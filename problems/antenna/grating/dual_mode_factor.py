@@ -61,11 +61,8 @@ def _powers(
 ) -> Floats:
     n, half = X.shape[1] // 3, (X.shape[1] // 3 + 1) // 2
     powers, terms = np.empty((2, len(X))), np.zeros((len(error_bounds), 4))
-    coarse_power, sums = (
-        np.empty((2, len(coarse) * BLOCK), np.float32),
-        np.empty(4 * BLOCK, np.float32),
-    )
-    scaled = terms.astype(np.float32)
+    coarse_power = np.empty((2, len(coarse) * BLOCK), np.float32)
+    scaled, sums = terms.astype(np.float32), np.empty(4 * BLOCK, np.float32)
     cos, sin, re, im = np.empty(3 * n), np.empty(3 * n), np.empty(2 * n), np.empty(2 * n)
     for row in range(len(X)):
         for k in range(3 * n):

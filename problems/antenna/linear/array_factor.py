@@ -45,10 +45,8 @@ def peak_and_null_levels(gaps: Floats, edge: float, null_sines: Floats, max_gap:
                 position += gaps[first + lane, i]
                 positions[i, lane] = position
         _sample(positions, edge - _MARGIN * step, step, samples)
-        peaks, nulls = (
-            _highest_peaks(samples, positions, step, lanes),
-            _null_sums(positions, null_sines),
-        )
+        peaks = _highest_peaks(samples, positions, step, lanes)
+        nulls = _null_sums(positions, null_sines)
         for lane in range(lanes):
             levels[first + lane, 0] = peaks[lane] / pairs
             levels[first + lane, 1] = nulls[lane] / pairs

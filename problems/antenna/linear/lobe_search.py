@@ -53,11 +53,9 @@ def lobe_figures(
     steps = samples.shape[1] - 2 * MARGIN - 1
     figures, bits = np.empty((2, len(samples))), samples.view(np.int64)
     for row in range(len(samples)):
-        start = (
-            _first_minimum(samples, row, steps, curvature_bound[row], locate)
-            if beyond_minimum
-            else 0.0
-        )
+        start = 0.0
+        if beyond_minimum:
+            start = _first_minimum(samples, row, steps, curvature_bound[row], locate)
         first = max(int(start), 0)
         # Absolute values have the same order as their bits, and an integer maximum vectorizes.
         top = 0
