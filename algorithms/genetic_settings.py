@@ -1,11 +1,13 @@
 """The parameters and the variation that the genetic algorithms share."""
 
+from collections.abc import Callable, Iterator
+
 from pydantic import Field
 
-from moarray import Algorithm, Task
-from moarray.base.array_types import Floats
+from moarray import Algorithm, Population, Task
+from moarray.base.array_types import Floats, Indices
 
-from .operators import Repair
+from .operators import Repair, feasible_first, tournament
 from .operators.genetic import cross_and_mutate, sbx_unchecked
 from .operators.mutation import mutate_in_place
 
@@ -73,6 +75,19 @@ class GeneticAlgorithm(GeneticSettings):
 
     def handling_of_bounds(self) -> Repair:
         return self.repair
+
+
+def evolve_by_selection(
+    algorithm: GeneticAlgorithm, task: Task, select: Callable[[Floats, int], tuple[Indices, Floats]]
+) -> Iterator[Population]:
+    """Yield generations made by tournaments, variation and `feasible_first` with `select`."""
+    n = algorithm.first_batch(task)
+    population, standing = feasible_first(task.evaluate(task.initial(n)), n, select)
+    while True:
+        yield population
+        parents = population.X[tournament(standing, n, task.rng)]
+        offspring = task.evaluate(algorithm.vary(parents, task))
+        population, standing = feasible_first(population + offspring, n, select)
 
 
 def _duplicate_rows(X: Floats, parents: Floats) -> list[int]:

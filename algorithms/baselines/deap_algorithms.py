@@ -61,9 +61,8 @@ class DeapAlgorithm(IntegerSettings, GeneticSettings):
                 members = self.select(tools, members, task)
                 population = pool[np.array([member.row for member in members])]
                 yield population
-                offspring = task.evaluate(
-                    self._breed(tools, self.mates(tools, members), task, free)
-                )
+                mates = self.mates(tools, members)
+                offspring = task.evaluate(self._breed(tools, mates, task, free))
                 pool = population + offspring
 
     def _breed(self, tools: Any, mates: list[Individual], task: Task, free: Any) -> Any:

@@ -9,8 +9,8 @@ import numpy as np
 from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
 
-from ..operators import feasible_first, tournament
-from ..operators.fronts.dominance_bitsets import partial_ranks
+from ..genetic_settings import evolve_by_selection
+from ..operators.fronts.nondominated_sorting import partial_ranks
 from .direction_settings import ReferenceDirectionGA
 from .niching import associate, fill_niches, unit_vectors
 from .nsga3_normalization import Hyperplane
@@ -43,7 +43,7 @@ class NSGA3(ReferenceDirectionGA):
         return self.pop_size or 4 * math.ceil(self.n_directions(task) / 4)
 
     def search(self, task: Task) -> Iterator[Population]:
-        n, directions = self.first_batch(task), unit_vectors(self.directions(task))
+        directions = unit_vectors(self.directions(task))
         hyperplane = Hyperplane(task.n_obj)
 
         def select(F: Floats, count: int) -> tuple[Indices, Floats]:
@@ -53,9 +53,4 @@ class NSGA3(ReferenceDirectionGA):
             chosen = fill_niches(ranks[rows], niche, distance, len(directions), count, task.rng)
             return rows[chosen], np.zeros(count)  # The feasible mate at random.
 
-        population, standing = feasible_first(task.evaluate(task.initial(n)), n, select)
-        while True:
-            yield population
-            parents = population.X[tournament(standing, n, task.rng)]
-            offspring = task.evaluate(self.vary(parents, task))
-            population, standing = feasible_first(population + offspring, n, select)
+        return evolve_by_selection(self, task, select)

@@ -10,11 +10,10 @@ from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
 from moarray.base.overflow_scaling import safely_scaled
 
-from ..genetic_settings import GeneticAlgorithm
-from ..operators import Repair, feasible_first, tournament
-from ..operators.fronts.dominance_bitsets import dominator_bits
+from ..genetic_settings import GeneticAlgorithm, evolve_by_selection
+from ..operators import Repair
 from ..operators.shape_checks import refuse_large_matrix
-from .spea2_fitness import raw_fitness, squared_distances, truncate
+from .spea2_fitness import dominator_strengths, squared_distances, truncate
 
 
 class SPEA2(GeneticAlgorithm):
@@ -46,18 +45,12 @@ class SPEA2(GeneticAlgorithm):
         refuse_large_matrix(2 * self.pop_size)
 
     def search(self, task: Task) -> Iterator[Population]:
-        n = self.pop_size
-        archive, fitness = feasible_first(task.evaluate(task.initial(n)), n, select)
-        while True:
-            yield archive
-            parents = archive.X[tournament(fitness, n, task.rng)]
-            offspring = task.evaluate(self.vary(parents, task))
-            archive, fitness = feasible_first(archive + offspring, n, select)
+        return evolve_by_selection(self, task, select)
 
 
 def select(F: Floats, n: int) -> tuple[Indices, Floats]:
     """The `n` rows of the next archive, and their fitness."""
-    raw, squares = raw_fitness(dominator_bits(F)), squared_distances(safely_scaled(F))
+    raw, squares = dominator_strengths(F), squared_distances(safely_scaled(F))
     rows: Indices = np.flatnonzero(raw == 0)
     rows = truncate(squares, rows, n) if len(rows) >= n else np.arange(len(F))
     k = isqrt(len(F)) - 1

@@ -5,21 +5,14 @@ import numpy as np
 from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel
 
-from ..operators.fronts.dominance_bitsets import Bits
 
-
-@kernel
-def raw_fitness(dominators: Bits) -> Indices:
+def dominator_strengths(F: Floats) -> Indices:
     """For each row, the summed strength of its dominators. Strength counts the rows dominated."""
-    n = dominators.shape[1]
-    raw = np.zeros(n, np.int64)
-    for a in range(n):
-        word, bit, strength = dominators[a >> 6], a & 63, 0
-        for b in range(n):
-            strength += (word[b] >> bit) & 1
-        for b in range(n if strength else 0):
-            raw[b] += strength if (word[b] >> bit) & 1 else 0
-    return raw
+    no_worse = np.ones((len(F), len(F)), dtype=bool)
+    for values in np.ascontiguousarray(F.T):
+        no_worse &= values[:, None] <= values
+    dominates = no_worse & ~no_worse.T
+    return np.asarray(np.einsum("a,ab->b", dominates.sum(axis=1), dominates))
 
 
 @kernel

@@ -8,10 +8,9 @@ from pydantic import Field
 
 from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
-from moarray.base.jit import kernel
 
-from ..genetic_settings import GeneticAlgorithm
-from ..operators import Repair, feasible_first, tournament
+from ..genetic_settings import GeneticAlgorithm, evolve_by_selection
+from ..operators import Repair
 from ..operators.shape_checks import refuse_large_matrix
 
 # A smaller range counts as none, because its product with κ may round to 0.
@@ -50,13 +49,7 @@ class IBEA(GeneticAlgorithm):
         refuse_large_matrix(2 * self.pop_size)
 
     def search(self, task: Task) -> Iterator[Population]:
-        n = self.pop_size
-        population, loss = feasible_first(task.evaluate(task.initial(n)), n, self.select)
-        while True:
-            yield population
-            parents = population.X[tournament(loss, n, task.rng)]
-            offspring = task.evaluate(self.vary(parents, task))
-            population, loss = feasible_first(population + offspring, n, self.select)
+        return evolve_by_selection(self, task, self.select)
 
     def select(self, F: Floats, n: int) -> tuple[Indices, Floats]:
         """The `n` rows that remain, and the logarithm of 1 − the paper's fitness for each."""
@@ -70,31 +63,19 @@ class IBEA(GeneticAlgorithm):
         return rows, np.log1p(loss[rows])
 
 
-@kernel
 def _truncate(exponentials: Floats, n: int) -> Floats:
     """Each member's sum of exp(−I(other, member) / κ), and −∞ for those removed.
 
     `exponentials` is exp(f / κ) by objective, so each term is a minimum of ratios and needs no exp.
     """
     size = exponentials.shape[1]
-    terms, loss = np.full((size, size), np.inf), np.zeros(size)
-    for a in range(size):
-        row = terms[a]
-        for j in range(len(exponentials)):
-            values, reciprocal = exponentials[j], 1 / exponentials[j, a]
-            for b in range(size):
-                ratio = values[b] * reciprocal
-                row[b] = ratio if ratio < row[b] else row[b]
-        row[a] = 0
-        for b in range(size):
-            loss[b] += row[b]
+    terms = np.full((size, size), np.inf)
+    for values in exponentials:
+        np.minimum(terms, np.outer(1 / values, values), out=terms)
+    np.fill_diagonal(terms, 0)
+    loss: Floats = terms.sum(axis=0)
     for _ in range(size - n):
-        worst, most = 0, -np.inf
-        for b in range(size):
-            if loss[b] > most:
-                worst, most = b, loss[b]
-        row = terms[worst]
-        for b in range(size):
-            loss[b] -= row[b]
+        worst = loss.argmax()
+        loss -= terms[worst]
         loss[worst] = -np.inf
     return loss

@@ -5,8 +5,7 @@ import numpy as np
 from moarray import Population
 from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel
-
-from ..operators.fronts.dominance_bitsets import partial_ranks
+from moarray.population import lazy_moocore
 
 # The reference point stays finite. Objectives that did not fail are far below this.
 _MAX_REFERENCE = 1e307
@@ -38,7 +37,7 @@ class LastFront:
             rows = np.arange(len(F))
         elif len(rows) > 1:
             rows = rows[self.dominators[rows].argsort(kind="stable")]
-            ranks = partial_ranks(F[rows], len(rows))
+            ranks = lazy_moocore().pareto_rank(F[rows])
             rows = rows[ranks == ranks.max()]
         _update_box(F, rows, self.offset, self.box)
         return rows

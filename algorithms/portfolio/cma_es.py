@@ -92,9 +92,8 @@ def cma_es(
     `deviations` are the first standard deviations, as fractions of each variable's range.
     """
     span = task.xu - task.xl
-    distribution = SearchDistribution(
-        from_unit_box(normalize_designs(start, task)), deviations, size
-    )
+    mean = from_unit_box(normalize_designs(start, task))
+    distribution = SearchDistribution(mean, deviations, size)
     last_feasible, infeasible_batches = None, 0
     while 1e-20 < distribution.step * distribution.factor.diagonal().max() < 1e3:
         normal = task.rng.standard_normal((size, task.n_var))

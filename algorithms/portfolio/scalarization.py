@@ -51,10 +51,8 @@ class PenalizedObjective:
         violating = np.count_nonzero(excess > 0, axis=0) / len(batch)
         growth = np.exp(_GROWTH_RATE * np.maximum(violating - _TOLERATED_FRACTION, 0))
         self.penalties = np.minimum(self.penalties * growth, _MAX_PENALTY)
-        spreads = _deviation(excess)
-        weights = (
-            self.penalties * (_deviation(values) or 1.0) / np.where(spreads > 0, spreads, np.inf)
-        )
+        spreads, unit = _deviation(excess), _deviation(values) or 1.0
+        weights = self.penalties * unit / np.where(spreads > 0, spreads, np.inf)
         return np.asarray(values + np.maximum(excess, 0) @ weights)
 
 

@@ -51,9 +51,8 @@ class AdaptiveVariation:
         """Make `n` children, and record the operator of each in `used`."""
         task = self.task
         draws = task.rng.random((n, _DRAWS + task.n_var))
-        self.used = (
-            self.probabilities().cumsum()[:-1].searchsorted(draws[:, _OPERATOR], side="right")
-        )
+        thresholds = self.probabilities().cumsum()[:-1]
+        self.used = thresholds.searchsorted(draws[:, _OPERATOR], side="right")
         X, parents = _children(population.X, population.F, self.used, draws, task.xl, task.xu)
         if len(integers := task.integers):
             before = population.X[parents][:, integers]
@@ -64,11 +63,9 @@ class AdaptiveVariation:
 
     def learn(self, population: Population, children: Population) -> None:
         """Credit the operators. The square root limits the effect of one very good child."""
-        gains = np.sqrt(
-            improvements(population.F, population.violation, children.F, children.violation)
-        )
+        margins = improvements(population.F, population.violation, children.F, children.violation)
         tried = np.bincount(self.used, None, len(OPERATORS))
-        gain = np.bincount(self.used, gains, len(OPERATORS))
+        gain = np.bincount(self.used, np.sqrt(margins), len(OPERATORS))
         self.total_gain += gain / (gain.sum() or 1.0) / np.maximum(tried, 1)
         self.gain = _DECAY * self.gain + gain / (gain.sum() or 1.0)
         self.tried = _DECAY * self.tried + tried + 1e-3
@@ -149,9 +146,8 @@ def _cross_value(member: float, other: float, draw: float) -> float:
 def _choose_parent(F: Floats, draw: float) -> int:
     """Any member, but more often the best in one objective, whose children extend the front."""
     if draw >= _EXTREME_PARENT_RATE:
-        return min(
-            int((draw - _EXTREME_PARENT_RATE) / (1 - _EXTREME_PARENT_RATE) * len(F)), len(F) - 1
-        )
+        fraction = (draw - _EXTREME_PARENT_RATE) / (1 - _EXTREME_PARENT_RATE)
+        return min(int(fraction * len(F)), len(F) - 1)
     j, best = min(int(draw / _EXTREME_PARENT_RATE * F.shape[1]), F.shape[1] - 1), 0
     for i in range(len(F)):
         best = i if F[i, j] < F[best, j] else best

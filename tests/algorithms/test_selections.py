@@ -24,7 +24,7 @@ from moarray_algorithms.indicator_based.hv_estimates import EstimatedContributio
 from moarray_algorithms.indicator_based.ibea import IBEA
 from moarray_algorithms.indicator_based.last_front import LastFront
 from moarray_algorithms.operators import even_weights, feasible_first
-from moarray_algorithms.operators.fronts.dominance_bitsets import partial_ranks
+from moarray_algorithms.operators.fronts.nondominated_sorting import partial_ranks
 
 
 def sphere(rng, n, n_obj):

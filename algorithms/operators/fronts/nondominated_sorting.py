@@ -4,6 +4,7 @@ import numpy as np
 
 from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel, nonallocating_kernel
+from moarray.population import lazy_moocore
 
 from .stable_sort import ORDER, SPARE, sort_rows, sorted_by
 
@@ -66,7 +67,10 @@ def dynamic_objectives(F: Floats, violation: Floats, alpha: float) -> Floats:
     return G
 
 
-
+def partial_ranks(F: Floats, n: int) -> Indices:
+    """Each row's front, from 0, until the fronts hold `n` rows. The other rows get −1."""
+    ranks = lazy_moocore().pareto_rank(F).astype(np.int64)
+    return np.where(ranks <= np.sort(ranks)[:n].max(initial=-1), ranks, -1)
 
 
 def sort_fronts(F: Floats, violation: Floats) -> tuple[Indices, Indices]:

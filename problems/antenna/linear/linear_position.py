@@ -117,15 +117,13 @@ class LinearPosition(Problem):
             return None
         positions = np.sort(values)
         if len(positions) == self.elements:  # Papers measure from the centre or from one end.
-            positions = right_half(
-                positions - (positions[0] + positions[-1]) / 2, "positions", mirror_sign=-1
-            )
+            centre = (positions[0] + positions[-1]) / 2
+            positions = right_half(positions - centre, "positions", mirror_sign=-1)
         positions = np.sort(np.abs(positions))
         # Rounding keeps a gap that equals a bound within the bounds.
         gaps = np.diff(positions, prepend=-positions[0]).round(12)
-        if len(values) == self.n_var and self._bound_violation(values) <= self._bound_violation(
-            gaps
-        ):
+        fit_as_gaps = self._bound_violation(values) <= self._bound_violation(gaps)
+        if len(values) == self.n_var and fit_as_gaps:
             return None
         warnings.warn(
             "the values are read as element positions in wavelengths, and converted to gaps.",
@@ -142,9 +140,7 @@ class LinearPosition(Problem):
         plot_pattern(top, theta, factor**2, "θ (degrees)", self.describe(x)["sll_db"], floor_db=-90)
         for null in self.nulls:
             top.axvline(abs(null), color="0.5", linewidth=0.7, linestyle=":")
-        bottom.plot(
-            np.concatenate([-positions, positions]), np.zeros(self.elements), "o", markersize=4
-        )
+        bottom.plot(np.append(-positions, positions), np.zeros(self.elements), "o", markersize=4)
         bottom.set(xlabel="element positions (wavelengths)", yticks=[])
 
     def _bound_violation(self, gaps: Floats) -> float:
