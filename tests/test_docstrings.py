@@ -35,5 +35,6 @@ def test_every_public_function_and_class_has_a_docstring():
         if isinstance(node, ast.FunctionDef | ast.ClassDef)
         and not node.name.startswith("_")
         and not ast.get_docstring(node)
+        and "overload" not in map(ast.unparse, node.decorator_list)
     ]
     assert missing == []

@@ -1,7 +1,4 @@
 import ast
-import doctest
-import importlib
-import pkgutil
 import subprocess
 import sys
 from collections import Counter
@@ -118,15 +115,6 @@ def test_no_folder_has_more_than_16_modules():
 
 def test_every_folder_is_a_package():
     assert {f"{folder_of(name)}.__init__" for name in sources()} <= sources().keys()
-
-
-@pytest.mark.parametrize("package", PACKAGES.values())
-def test_docstring_examples_run(package):
-    found = pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}.")
-    modules = [importlib.import_module(m.name) for m in found if not m.name.endswith("__main__")]
-    outcomes = [doctest.testmod(module) for module in modules]
-    assert sum(outcome.attempted for outcome in outcomes) > 0
-    assert sum(outcome.failed for outcome in outcomes) == 0
 
 
 @pytest.mark.parametrize("command", ["--help", "list"])

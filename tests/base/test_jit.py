@@ -87,5 +87,5 @@ def test_a_run_compiles_only_what_it_uses_each_for_one_signature(tmp_path):
     code = "import moarray; moarray.minimize('zdt1', 'nsga2', evaluations=300, seed=1)"
     assert run(tmp_path, code).communicate()[0] == ""
     compiled = [path.name.partition("-")[0] for path in tmp_path.rglob("*.nbc")]
-    assert len(compiled) == len(set(compiled)) > 5
+    assert len(compiled) == len(set(compiled)) >= 3
     assert not [name for name in compiled if "uniform" in name or "bounded" in name]

@@ -20,7 +20,7 @@ def test_it_passes_the_checks_of_a_plugin():
     assert [check for check in checks if check.failure] == []
 
 
-@pytest.mark.parametrize(("name", "most"), [("zdt1", 0.0026), ("dtlz2", 0.02)])
+@pytest.mark.parametrize(("name", "limit"), [("zdt1", 0.0026), ("dtlz2", 0.02)])
 def test_it_covers_a_true_front_with_100_points(name, limit):
     problem = moarray.get_problem(name, instance=1)
     result = run(problem, 40_000)
