@@ -22,9 +22,8 @@ def notes(comparison: Comparison) -> list[str]:
     for problem in results.problems:
         found += _problem_notes(results, problem)
         for algorithm in results.algorithms_on(problem):
-            found += [
-                f"{algorithm} on {problem}: {n}" for n in _cell_notes(results, problem, algorithm)
-            ]
+            for note in _cell_notes(results, problem, algorithm):
+                found.append(f"{algorithm} on {problem}: {note}")
     found += [*_custom_indicator_notes(results), *_unlisted_notes(results)]
     summaries = [s for table in comparison.tables for s in table.values()]
     if any(summary.verdict == "too few runs" for summary in summaries):
@@ -43,7 +42,6 @@ def beaten_reference_notes(results: StoredResults) -> list[str]:
         record, listed = results.problems[problem], _list_text(map(str, seeds))
         where = f"{algorithm} on {problem}, seed{'s' * (len(seeds) > 1)} {listed}"
         what = "front" if len(record.objectives) > 1 else _value_beaten(results, problem, algorithm)
-        advice = "Check that these are results of this problem, in its scale and its signs."
         if record.reference_kind == "best known":
             found.append(f"New best: {where}, beats the best-known {what}. Check the design.")
         elif record.reference_kind == "proven" and not results.cells[problem, algorithm].external:
@@ -55,7 +53,8 @@ def beaten_reference_notes(results: StoredResults) -> list[str]:
             kind = "proven" if record.reference_kind else "reference"
             error = ", which can only be an error" if record.reference_kind else ""
             found.append(
-                f"Warning: {where}, lies clearly beyond the {kind} {what}{error}. {advice}"
+                f"Warning: {where}, lies clearly beyond the {kind} {what}{error}. "
+                "Check that these are results of this problem, in its scale and its signs."
             )
     return found
 
@@ -100,9 +99,7 @@ def _shared_notes(results: StoredResults) -> Iterator[str]:
         yield f"{_list_text(by_family(results, problems), 30)}: {caveat}"
     meanings = {"proven": "proven optimal", "best known": "the best known, and not proven optimal"}
     for kind, meaning in meanings.items():
-        if problems := [
-            p for p, record in results.problems.items() if record.reference_kind == kind
-        ]:
+        if problems := [p.label for p in results.problems.values() if p.reference_kind == kind]:
             yield f"The reference of {_list_text(by_family(results, problems), 30)} is {meaning}."
     for name in results.settings.indicators or []:
         missing: dict[str, list[str]] = {}
@@ -146,21 +143,17 @@ def _failed_evaluations(results: StoredResults, problem: str) -> Iterator[str]:
 
 def _zero_hypervolume(results: StoredResults, problem: str) -> Iterator[str]:
     reference = results.scoring_reference(problem)
-    counts = {
-        algorithm: sum(
-            row.get("hv") == 0 and row.get("points", 0) > 0
-            for row in results.scored[problem, algorithm].rows
-        )
-        for algorithm in results.algorithms_on(problem)
-    }
+    counts = {}
+    for algorithm in results.algorithms_on(problem):
+        rows = results.scored[problem, algorithm].rows
+        counts[algorithm] = sum(row.get("hv") == 0 and row.get("points", 0) > 0 for row in rows)
     if not any(counts.values()):
         return
     point = "each instance has its own"
     if (reference_point := reference.hv_reference_point) is not None:
         values = [f"{value + 0:.4g}" for value in reference_point * reference.problem.signs]
-        point = (
-            f"{values[0]} throughout" if values[3:] and len({*values}) == 1 else ", ".join(values)
-        )
+        is_uniform = len(values) > 3 and len(set(values)) == 1
+        point = f"{values[0]} throughout" if is_uniform else ", ".join(values)
     runs = ", ".join(f"{_runs(n)} of {a}" for a, n in counts.items() if n)
     yield f"{problem}: hv is 0 in {runs}: no point is inside the reference point ({point})."
 
@@ -207,17 +200,14 @@ def _runs(count: int) -> str:
 
 def _custom_indicator_notes(results: StoredResults) -> Iterator[str]:
     for name, description in results.settings.own_indicators.items():
-        cells = {
-            pair: s for pair, s in results.scored.items() if name in results.indicators(pair[0])
-        }
-        if errors := [
-            error for scored in cells.values() for error in scored.indicator_errors.get(name, [])
-        ]:
+        errors, missing = [], {}
+        for (problem, algorithm), scored in results.scored.items():
+            if name in results.indicators(problem):
+                errors += scored.indicator_errors.get(name, [])
+                finished = [row for row in scored.rows if row["status"] in FINISHED]
+                missing[problem, algorithm] = sum(name not in row for row in finished)
+        if errors:
             yield f"The indicator {name} failed on {_runs(len(errors))}, ranked last: {errors[0]}"
-        missing = {
-            pair: sum(name not in row and row["status"] in FINISHED for row in scored.rows)
-            for pair, scored in cells.items()
-        }
         if total := sum(missing.values()):
             where = _list_text((f"{a} on {p}" for (p, a), count in missing.items() if count), 4)
             advice = (

@@ -110,9 +110,8 @@ class Comparison:
     @cached_property
     def indicators(self) -> list[str]:
         """The names of all indicators in the tables, with "seconds" last."""
-        return sorted(
-            dict.fromkeys(name for _, name in self.summaries), key=lambda n: n == "seconds"
-        )
+        names = dict.fromkeys(name for _, name in self.summaries)
+        return sorted(names, key=lambda name: name == "seconds")
 
     def tracks(self, name: str) -> dict[Track, list[str]]:
         """The problems that have values of this indicator, by the track that they are in."""
@@ -136,7 +135,8 @@ class Comparison:
                 tables = [self.by_track[track][problem, name] for problem in problems]
                 common = [a for a in algorithms if all(a in t and t[a].runs for t in tables)]
                 if len(problems) >= 2 and len(common) >= 2:
-                    orders = [_ranks([ranking_key(table[a]) for a in common]) for table in tables]
+                    keys = [[ranking_key(table[a]) for a in common] for table in tables]
+                    orders = [[sorted(row).index(key) for key in row] for row in keys]
                     test = significance_tests.friedman(np.array(orders, dtype=float))
                     rankings.append(Ranking(name, common, problems, test, track))
         return rankings
@@ -204,10 +204,6 @@ def ranking_key(summary: Summary) -> tuple[float, float]:
     """
     centre = -summary.centre if summary.higher_is_better else summary.centre
     return 1 - summary.defined / max(summary.runs, 1), centre if summary.defined else np.inf
-
-
-def _ranks(keys: list[tuple[float, float]]) -> list[int]:
-    return [sorted(keys).index(key) for key in keys]
 
 
 def _test_against_baseline(others: list[Summary], baseline: Summary, label: str) -> None:

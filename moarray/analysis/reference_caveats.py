@@ -40,9 +40,8 @@ def _instance_notes(
             f"Warning: {len(alone)} of the {len(instances)} instances of {problem} have only one "
             "run, which is scored against itself and so looks perfect. Add another algorithm."
         )
-    if empty := [
-        seed for seed in instances if results.scoring_reference(problem, seed).front is None
-    ]:
+    empty = [seed for seed in instances if results.scoring_reference(problem, seed).front is None]
+    if empty:
         yield (
             f"{len(empty)} of the {len(instances)} instances of {problem} have too few points "
             f"to pool a {what} (the first is seed {empty[0]})."

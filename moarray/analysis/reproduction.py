@@ -14,18 +14,12 @@ from ..indicators.by_name import BUNDLED_INDICATORS, ScoringReference, applies, 
 from ..plugins.loading import load_attribute
 from ..records.published_values import Published
 from ..search_loop import SearchResult
+from . import verdicts
 from .results import StoredResults
 from .scoring.cell_scores import feasible_F
-from .verdicts import (
-    Estimate,
-    best_estimate,
-    can_confirm,
-    judge,
-    judge_rate,
-    mean_estimate,
-    median_estimate,
-    tolerance,
-)
+from .verdicts import Estimate
+
+_UNITS = {"db": "dB", "dbi": "dB", "deg": "degrees"}
 
 
 @dataclass(frozen=True)
@@ -57,12 +51,9 @@ def compare(
         added: The labels of the algorithms that the user added to the study.
     """
     with error_context(table.source):
-        lines = (
-            _computed_lines(table, results, folder)
-            if table.computed
-            else _measured_lines(table, results, added)
-        )
-        return list(lines)
+        if table.computed:
+            return list(_computed_lines(table, results, folder))
+        return list(_measured_lines(table, results, added))
 
 
 def _computed_lines(table: Published, results: StoredResults, folder: Path) -> Iterator[VerdictRow]:
@@ -75,11 +66,8 @@ def _computed_lines(table: Published, results: StoredResults, folder: Path) -> I
         for column, published in values.items():
             ours = found.get((row, column) if column else row)
             ours = ours if ours is None or isinstance(ours, Estimate) else Estimate(float(ours))
-            if ours is None:
-                yield VerdictRow(row, column, published, None, "not comparable", "no result")
-            else:
-                unit, better = _unit(table, column or row), _direction(table, results, row)
-                yield _judged_line(table, row, column, published, ours, unit, better)
+            line = VerdictRow(row, column, published, ours, "not comparable", "no result")
+            yield _judged(table, results, line, column or row)
 
 
 def _measured_lines(
@@ -105,13 +93,14 @@ def _cell_line(
     defined = values[np.isfinite(values)]
     failed = len(results.scored[problem, algorithm].failures)
     better = _direction(table, results, problem)
+    line = VerdictRow(problem, algorithm, published, None, "not comparable")
     if len(values) == failed and not (failed and table.statistic == "rate"):
-        return VerdictRow(problem, algorithm, published, None, "not comparable", "no run finished")
+        return replace(line, remark="no run finished")
     if table.statistic == "rate":
-        return _rate_line(table, problem, algorithm, int(published), len(defined), len(values))
+        return _judged_rate(table, line, len(defined), len(values))
     if len(defined) == 0:
         verdict = "not comparable" if table.not_comparable else "worse"
-        return VerdictRow(problem, algorithm, published, None, verdict, "no run gave a value")
+        return replace(line, verdict=verdict, remark="no run gave a value")
 
     remarks, undefined = [], len(values) - len(defined)
     if undefined and table.statistic == "median":
@@ -122,29 +111,25 @@ def _cell_line(
         remarks.append(f"{len(values)} runs, the paper {table.runs}")
     design = None
     if table.statistic == "mean":
-        ours = mean_estimate(defined, table.runs)
+        ours = verdicts.mean_estimate(defined, table.runs)
     elif table.statistic == "median":
         worst = -np.inf if better == "higher" else np.inf
-        ours = median_estimate(np.where(np.isfinite(values), values, worst), published, table.runs)
+        ranked = np.where(np.isfinite(values), values, worst)
+        ours = verdicts.median_estimate(ranked, published, table.runs)
     elif table.statistic == "ratio":
         base = _samples(table, results, problem, str(table.relative_to))[0]
         if not np.isfinite(base).any():
-            return VerdictRow(
-                problem, algorithm, published, None, "not comparable", "no base to divide by"
-            )
+            return replace(line, remark="no base to divide by")
         published /= table.rows()[problem][str(table.relative_to)]
-        ours = mean_estimate(defined / np.nanmean(base), None)
+        ours = verdicts.mean_estimate(defined / np.nanmean(base), None)
     elif table.statistic == "best":
-        ours = best_estimate(defined, better == "higher")
+        ours = verdicts.best_estimate(defined, better == "higher")
         design = designs[int(np.flatnonzero(values == ours.value)[0])]
     else:  # A value of the best run's design.
-        objective = np.array(
-            [F.min(initial=np.inf) for F in results.fronts(problem, algorithm, failed=True)]
-        )
+        fronts = results.fronts(problem, algorithm, failed=True)
+        objective = [F.min(initial=np.inf) for F in fronts]
         ours = Estimate(float(values[np.argmin(np.where(np.isfinite(values), objective, np.inf))]))
-    line = _judged_line(
-        table, problem, algorithm, published, ours, _unit(table, table.measure), better
-    )
+    line = _judged(table, results, replace(line, published=published, ours=ours), table.measure)
     runs_used = len(defined) if table.statistic in ("mean", "ratio") else len(values)
     if runs_used == 1 and table.runs != 1 and table.statistic != "single":
         remark = "" if table.not_comparable else "one run gives no margin"
@@ -154,44 +139,33 @@ def _cell_line(
     return replace(line, remark="; ".join(filter(None, [line.remark, *remarks])), design=design)
 
 
-def _rate_line(
-    table: Published, row: str, name: str, published: int, successes: int, runs: int
-) -> VerdictRow:
-    published_runs = table.runs or runs
-    verdict = (
-        "not comparable"
-        if table.not_comparable
-        else judge_rate(successes, runs, published, published_runs)
-    )
+def _judged_rate(table: Published, line: VerdictRow, successes: int, runs: int) -> VerdictRow:
+    published, published_runs = int(line.published), table.runs or runs
     remark = f"{successes} of {runs} runs, the paper {published} of {published_runs}"
-    if verdict == "not comparable" and not table.not_comparable:
-        remark += "; too few runs to confirm a rate"
-    return VerdictRow(
-        row, name, published / published_runs, Estimate(successes / runs), verdict, remark
-    )
+    if not table.not_comparable:
+        verdict = verdicts.judge_rate(successes, runs, published, published_runs)
+        remark += "; too few runs to confirm a rate" if verdict == "not comparable" else ""
+        line = replace(line, verdict=verdict)
+    ours = Estimate(successes / runs)
+    return replace(line, published=published / published_runs, ours=ours, remark=remark)
 
 
-def _judged_line(
-    table: Published,
-    row: str,
-    name: str,
-    published: float,
-    ours: Estimate,
-    unit: str | None,
-    better: str | float,
-) -> VerdictRow:
+def _judged(table: Published, results: StoredResults, line: VerdictRow, name: str) -> VerdictRow:
+    """The line with its verdict, if it has our value. The end of `name` may give the unit."""
+    ours, published = line.ours, line.published
+    if ours is None:
+        return line
     if table.not_comparable:
-        verdict = "not comparable"
-    elif table.statistic == "ratio":
-        verdict = judge(Estimate(ours.value), published, 0.25 * published, "lower")
-        if verdict == "agrees" and not can_confirm(ours, 0.25 * published):
+        return replace(line, remark="")
+    if table.statistic == "ratio":
+        verdict = verdicts.judge(Estimate(ours.value), published, 0.25 * published, "lower")
+        if verdict == "agrees" and not verdicts.can_confirm(ours, 0.25 * published):
             verdict = "not comparable"
     else:
-        verdict = judge(ours, published, tolerance(published, unit), better)
-    unclear = verdict == "not comparable" and not table.not_comparable
-    return VerdictRow(
-        row, name, published, ours, verdict, "our runs vary too much to tell" * unclear
-    )
+        allowed = verdicts.tolerance(published, table.unit or _UNITS.get(name.rpartition("_")[2]))
+        verdict = verdicts.judge(ours, published, allowed, _direction(table, results, line.row))
+    remark = "our runs vary too much to tell" if verdict == "not comparable" else ""
+    return replace(line, verdict=verdict, remark=remark)
 
 
 def _samples(
@@ -200,18 +174,15 @@ def _samples(
     """The measure in each run, NaN where it failed or has none, and the design that gave it."""
     record, name = results.problems[problem], table.measure
     is_scored = name in results.indicators(problem) and name not in record.objectives
-    scored = (
-        results.scored[problem, algorithm].sample(name) if is_scored and not table.where else {}
-    )
+    is_scored = is_scored and not table.where
+    scored = results.scored[problem, algorithm].sample(name) if is_scored else {}
     values, designs = [], []
     for run in results.runs(problem, algorithm):
         value, row = scored.get(run.seed, np.nan), 0
         if run.result and run.seed not in scored:
-            reference, design_values = (
-                results.scoring_reference(problem, run.seed),
-                run.meta.get("design"),
-            )
-            value, row = _measure(table, results, reference, run.result, design_values or {})
+            reference = results.scoring_reference(problem, run.seed)
+            design_values = run.meta.get("design") or {}
+            value, row = _measure(table, results, reference, run.result, design_values)
         values.append(value)
         designs.append(run.result.X[row] if run.result and run.result.X.size else None)
     return np.array(values, dtype=float), designs
@@ -243,18 +214,12 @@ def _measure(
         return custom.measure(results.measures[name], F[rows], reference.front)[0], 0
     if name in BUNDLED_INDICATORS and applies(name, record):
         return score(name, F[rows], reference), 0
-    if isinstance(design_values.get(name), str):
-        raise InputError(
-            f"measure: {name} is text, such as {design_values[name]!r}. Name a number."
-        )
+    if isinstance(value := design_values.get(name), str):
+        raise InputError(f"measure: {name} is text, such as {value!r}. Name a number.")
     if name in design_values:
         return float(design_values[name]), 0
     usable = [measure for measure in BUNDLED_INDICATORS if applies(measure, record)]
     raise unknown_name_error("measure", name, [*record.objectives, *usable, *design_values])
-
-
-def _unit(table: Published, name: str) -> str | None:
-    return table.unit or {"db": "dB", "dbi": "dB", "deg": "degrees"}.get(name.rpartition("_")[2])
 
 
 def _direction(table: Published, results: StoredResults, row: str) -> str | float:

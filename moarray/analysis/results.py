@@ -65,9 +65,8 @@ class StoredResults:
             raise unknown_name_error("baseline", self.settings.baseline, self.algorithms)
         self._references: dict[tuple[str, int | None], ScoringReference] = {}
         self._scored: dict[Pair, CellScores] = {}
-        self._custom_values = CustomIndicatorValues(
-            self.store, self.measures, self.settings.own_indicators
-        )
+        descriptions = self.settings.own_indicators
+        self._custom_values = CustomIndicatorValues(self.store, self.measures, descriptions)
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self.problems)} × {len(self.algorithms)}>"
@@ -102,9 +101,8 @@ class StoredResults:
     def rows(self) -> tuple[list[str], list[dict[str, Any]]]:
         """Return the column names and the rows of `to_frame`. A row omits unknown values."""
         shown = [name for label in self.problems for name in self.indicators(label)]
-        fixed = [
-            *dict.fromkeys([*COLUMNS, *(self.settings.indicators or []), *shown, *_DETAIL_COLUMNS])
-        ]
+        requested = self.settings.indicators or []
+        fixed = list(dict.fromkeys([*COLUMNS, *requested, *shown, *_DETAIL_COLUMNS]))
         varied = parameter_columns(self.manifest, taken=[*fixed, *BUNDLED_INDICATORS])
         rows = []
         for pair, scored in self.scored.items():
@@ -183,9 +181,8 @@ class StoredResults:
 
     def indicators(self, problem: str) -> list[str]:
         """Return the names of the indicators that are computed for a problem."""
-        return by_name.choose_indicators(
-            self.problems[problem], self.settings.indicators, self.measures
-        )
+        requested = self.settings.indicators
+        return by_name.choose_indicators(self.problems[problem], requested, self.measures)
 
     def leading(self, problem: str) -> str:
         """Return the name of the indicator that measures the progress of a run on a problem."""
@@ -294,10 +291,8 @@ class StoredResults:
                 # Threads help only if most time is spent in moocore, which releases the GIL.
                 use_threads = jobs != 1 and len(self.problems[cell.problem].objectives) > 2
                 map_function: Any = threads.map if use_threads else map
-                digests = self.digests[pair]
-                self._scored[pair] = scorers[cell.problem].score_cell(
-                    cell, digests, map_function, advance
-                )
+                scorer, digests = scorers[cell.problem], self.digests[pair]
+                self._scored[pair] = scorer.score_cell(cell, digests, map_function, advance)
                 if keep:
                     self.keep_scores()
         finally:
@@ -310,14 +305,8 @@ class StoredResults:
 
     def _scorer(self, problem: str) -> Scorer:
         names, leading = self.indicators(problem), self.leading(problem)
-        scorer = Scorer(
-            self.store,
-            self.cache,
-            self.scoring_reference(problem),
-            names,
-            leading,
-            self._custom_values,
-        )
+        reference = self.scoring_reference(problem)
+        scorer = Scorer(self.store, self.cache, reference, names, leading, self._custom_values)
         scorer.by_instance = {
             seed: replace(scorer, reference=self.scoring_reference(problem, seed))
             for seed in self.pooled_instances(problem)
@@ -344,7 +333,7 @@ def override_settings(
     requested = build_validated(ReportKeys, changed).indicators
     names, loaded = custom.resolve(requested or [], Path(), stored.own_indicators)
     descriptions = stored.own_indicators | {name: custom.describe(f) for name, f in loaded.items()}
-    changed |= {"own_indicators": descriptions} | (
-        {} if requested is None else {"indicators": names}
-    )
+    changed["own_indicators"] = descriptions
+    if requested is not None:
+        changed["indicators"] = names
     return build_validated(ReportSettings, dict(stored) | changed), loaded

@@ -91,9 +91,8 @@ def quartiles(curves: list[Floats], worst: Sequence[float] = ()) -> tuple[Floats
         worst: A constant value for each failed run.
     """
     evaluations = np.unique(np.concatenate([curve[:, 0] for curve in curves]))
-    evaluations = evaluations[
-        np.unique(np.linspace(0, len(evaluations) - 1, _CURVE_POINTS).round().astype(int))
-    ]
+    kept = np.linspace(0, len(evaluations) - 1, _CURVE_POINTS).round().astype(int)
+    evaluations = evaluations[np.unique(kept)]
     latest = np.array([np.searchsorted(c[:, 0], evaluations, side="right") - 1 for c in curves])
     values = [np.where(at >= 0, curve[at, 1], np.nan) for curve, at in zip(curves, latest)]
     failed = [np.full(len(evaluations), value) for value in worst]
@@ -147,9 +146,8 @@ def rank_groups(test: Friedman) -> list[tuple[int, int]]:
 def cliques(ranks: Floats, difference: float) -> list[tuple[int, int]]:
     """Return the first and last index of each maximal group of sorted ranks within `difference`."""
     ends = np.searchsorted(ranks, ranks + difference, side="right") - 1
-    return [
-        (k, int(end)) for k, end in enumerate(ends) if end > k and (k == 0 or end > ends[k - 1])
-    ]
+    is_maximal = np.diff(ends, prepend=-1) > 0
+    return [(k, int(end)) for k, end in enumerate(ends) if end > k and is_maximal[k]]
 
 
 def score_quartiles(results: StoredResults, pair: tuple[str, str] | None, name: str) -> Floats:

@@ -129,9 +129,8 @@ def _targets(results: StoredResults, problem: str, instance: int | None) -> tupl
         return levels, f"51 distances from the study's best {name}, from its range to 1e-5 of that"
     if name == "hv":
         best = max(np.nan_to_num(curve[:, 1]).max() for curve in curves) or np.inf
-        levels = -best * (1 - _PRECISIONS * 0.999)
         rule = "51 shortfalls from the highest hv in the study, from all of it to 1e-5 of it"
-        return levels, rule
+        return -best * (1 - _PRECISIONS * 0.999), rule
     if name.endswith("normalized") or reference.extremes is None:
         return _DISTANCES, f"51 values of {name} from 10 to 1e-4"
     scale = np.ptp(reference.extremes, axis=0).mean() or 1.0

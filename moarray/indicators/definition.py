@@ -86,12 +86,10 @@ def indicator(
         )
 
     def declare(function: Function) -> Indicator:
-        function_name = name or str(getattr(function, "__name__", type(function).__name__))
-        has_front = takes_front(function, function_name)
+        label = name or str(getattr(function, "__name__", type(function).__name__))
+        has_front = takes_front(function, label)
         if needs_front and not has_front:
-            raise InputError(
-                f"{function_name} needs a front, so write it as {function_name}(F, front)."
-            )
+            raise InputError(f"{label} needs a front, so write it as {label}(F, front).")
         return Indicator(
             "own",
             (inspect.getdoc(function) or "").partition("\n")[0],
@@ -99,7 +97,7 @@ def indicator(
             two_objectives=two_objectives,
             needs_front=has_front if needs_front is None else needs_front,
             function=function,
-            name=function_name,
+            name=label,
         )
 
     return declare if function is None else declare(function)

@@ -22,15 +22,14 @@ def count_beating(F: Floats, reference: ScoringReference, rounded: bool = False)
         return 0
     front, F = reference.floored(reference.front), reference.floored(F)
     spread, size = np.ptp(front, axis=0), np.abs(front).max(axis=0)
-    is_strict = problem.reference_kind and not (
-        rounded and problem.continuous_front and spread.any()
-    )
+    is_inexact = rounded and problem.continuous_front and spread.any()
+    is_strict = problem.reference_kind and not is_inexact
     scale = np.where(spread > 0, spread, size)
     tolerance = np.maximum(scale * (1e-4 if is_strict else 1e-2), 1e-9)
     has_unit = [name.endswith(_UNITS) for name in problem.objectives]
-    tolerance[has_unit] = (
-        _UNIT_TOLERANCE if is_strict else tolerance[has_unit].clip(_UNIT_TOLERANCE)
-    )
+    tolerance[has_unit] = tolerance[has_unit].clip(_UNIT_TOLERANCE)
+    if is_strict:
+        tolerance[has_unit] = _UNIT_TOLERANCE
     count = 0
     for chunk in np.array_split(F, len(F) * len(front) // 1_000_000 + 1):
         no_worse = np.ones((len(chunk), len(front)), dtype=bool)

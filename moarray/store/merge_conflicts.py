@@ -42,6 +42,10 @@ class Source:
         """The cells of a "problem" or an "algorithm"."""
         return [each for each in self.inventories.values() if getattr(each.cell, kind) == label]
 
+    def executed(self, kind: str, label: str) -> list[CellRecord]:
+        """The records of those cells, except the ones that were read from other tools' files."""
+        return [each.cell for each in self.cells_of(kind, label) if not each.cell.external]
+
     def starts(self, problem: str) -> set[str | None]:
         """The hashes of the starting designs that the runs on a problem are known to have had."""
         return {start for each in self.cells_of("problem", problem) for start in each.starts}
@@ -70,20 +74,12 @@ def conflicts(a: Source, b: Source) -> Iterator[str]:
         if second and not is_reported and (difference := _cell_difference(first, second)):
             yield f"{algorithm} on {problem} differs between {places}: {difference}."
     for problem in (each.label for each in a.manifest.problems):
-        first_starts, second_starts = a.starts(problem), b.starts(problem)
-        if (
-            first_starts
-            and second_starts
-            and first_starts.isdisjoint(second_starts)
-            and ("problem", problem) not in reported
-        ):
+        starts = a.starts(problem), b.starts(problem)
+        if all(starts) and starts[0].isdisjoint(starts[1]) and ("problem", problem) not in reported:
             yield f"The runs on {problem!r} had different starting designs in {places}."
     theirs = b.manifest.report.own_indicators
-    for name, first_indicator in a.manifest.report.own_indicators.items():
-        second_indicator = theirs.get(name, first_indicator)
-        if first_indicator != second_indicator.model_copy(
-            update={"meaning": first_indicator.meaning}
-        ):
+    for name, ours in a.manifest.report.own_indicators.items():
+        if ours != theirs.get(name, ours).model_copy(update={"meaning": ours.meaning}):
             yield f"The indicator {name!r} differs between {places}: it has other code."
             continue
         first_files, second_files = a.indicator_inputs(name), b.indicator_inputs(name)
@@ -96,9 +92,7 @@ def unconfirmed(a: Source, b: Source) -> Iterator[str]:
     shared = a.inventories.keys() & b.inventories.keys()
     keyless = {p.label for each in (a, b) for p in each.manifest.problems if p.key is None}
     for kind, label, _ in _label_differences(a, b):
-        sides = [
-            [h.cell for h in each.cells_of(kind, label) if not h.cell.external] for each in (a, b)
-        ]
+        sides = a.executed(kind, label), b.executed(kind, label)
         cells = [cell for side in sides for cell in side]
         has_no_key = label in keyless if kind == "problem" else not all(c.key for c in cells)
         if all(sides) and has_no_key and not any((c.problem, c.algorithm) in shared for c in cells):
@@ -108,16 +102,10 @@ def unconfirmed(a: Source, b: Source) -> Iterator[str]:
 def unknown_starts(a: Source, b: Source) -> Iterator[str]:
     """The shared problems whose starting designs cannot be compared, as format 2 has no record."""
     for problem in (each.label for each in a.manifest.problems):
-        sides = [
-            {h.cell.algorithm for h in s.cells_of("problem", problem) if not h.cell.external}
-            for s in (a, b)
-        ]
+        first, second = ({c.algorithm for c in s.executed("problem", problem)} for s in (a, b))
+        is_recorded = a.starts(problem) and b.starts(problem)
         # The key of a cell that both folders have covers its starting designs.
-        if (
-            all(sides)
-            and sides[0].isdisjoint(sides[1])
-            and not (a.starts(problem) and b.starts(problem))
-        ):
+        if first and second and first.isdisjoint(second) and not is_recorded:
             yield problem
 
 
@@ -175,9 +163,8 @@ def _plugin_difference(a: ProblemRecord | CellRecord, b: ProblemRecord | CellRec
 
 def _data_difference(a: Source, b: Source, kind: str, label: str) -> str | None:
     """A file belongs to a plugin if all its cells read it. Bundled plugins read no files."""
-    first, second = (
-        [h for h in each.cells_of(kind, label) if any(h.runs.values())] for each in (a, b)
-    )
+    first = [each for each in a.cells_of(kind, label) if any(each.runs.values())]
+    second = [each for each in b.cells_of(kind, label) if any(each.runs.values())]
     if not (first and second):
         return None
     sources = {problem.label: problem.source for problem in a.manifest.problems}

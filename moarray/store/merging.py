@@ -39,8 +39,7 @@ def join(sources: Sequence[Source], store: Store, report: ReportSettings, comman
         cells.append(_joined_cell(inventories, store))
         if len({inventory.cell.timeout for inventory in inventories}) > 1:
             notes.append(f"The merged runs of {pair[1]} on {pair[0]} had different timeouts.")
-    labels = dict.fromkeys(label for ab in combinations(sources, 2) for label in unconfirmed(*ab))
-    if labels:
+    if labels := _distinct(label for ab in combinations(sources, 2) for label in unconfirmed(*ab)):
         notes.append(
             f"The merged folders give {', '.join(labels)} the same settings. Whether the code was "
             "the same too is not known, because format 1 does not say."
@@ -97,10 +96,8 @@ def _joined_cell(inventories: Sequence[CellInventory], store: Store) -> CellReco
             store.write_run(target.cell, seed, path.read_bytes())
         _join_custom_values(sources, target, seed)
     changes = {"runs": len(seeds), "seed_ranges": None if ranges == [(1, len(seeds))] else ranges}
-    tracks = list(
-        dict.fromkeys(track for inventory in inventories for track in inventory.cell.tracks)
-    )
-    return target.cell.model_copy(update={**changes, "tracks": tracks})
+    tracks = dict.fromkeys(track for inventory in inventories for track in inventory.cell.tracks)
+    return target.cell.model_copy(update={**changes, "tracks": list(tracks)})
 
 
 def _free_version(inventories: Sequence[CellInventory], store: Store) -> CellInventory:
