@@ -8,7 +8,7 @@ from moarray import Algorithm, Population, Task
 from moarray.base.array_types import Floats, Indices
 
 from .operators import Repair, feasible_first, tournament
-from .operators.genetic import cross_and_mutate, sbx_unchecked
+from .operators.genetic import sbx_unchecked
 from .operators.mutation import mutate_in_place
 
 FIRST_CHILDREN = slice(0, None, 2)
@@ -53,9 +53,6 @@ class GeneticSettings(Algorithm):
         xl, xu, rng, integers = task.xl, task.xu, task.rng, task.integers
         eta, probability = self.crossover_eta, self.crossover_probability
         repair, rate = self.handling_of_bounds(), self.mutation_rate(task)
-        is_usual = repair == "clip" and probability == 1 and rate and not along_line
-        if is_usual and keep is None and not len(integers):
-            return cross_and_mutate(parents, xl, xu, rng, (eta, self.mutation_eta), rate)
         X = sbx_unchecked(parents, xl, xu, rng, eta, probability, along_line, repair)
         X = X if keep is None else X[keep].copy()
         eta = self.mutation_eta

@@ -1,4 +1,4 @@
-"""Binary tournaments and simulated binary crossover (Deb et al. 2002), alone or with mutation."""
+"""Binary tournaments and simulated binary crossover (Deb et al. 2002)."""
 
 import numpy as np
 from numpy.random import Generator
@@ -8,7 +8,6 @@ from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel, nonallocating_kernel
 
 from .fast_power import power
-from .mutation import mutate_from, mutation_draw_count
 from .repair import Repair, clipped, repaired
 from .shape_checks import as_designs
 
@@ -106,40 +105,6 @@ def sbx_unchecked(
         return children
     _cross(children, draws, 1 / (eta + 1), xl - np.inf, xu + np.inf, positions)
     return repaired(children, parents, xl, xu, rng, repair)
-
-
-def cross_and_mutate(
-    parents: Floats, xl: Floats, xu: Floats, rng: Generator, etas: tuple[float, float], rate: float
-) -> Floats:
-    """SBX and mutation with clipping in one compiled call, which makes NSGA-II faster.
-
-    `etas` has the distribution indices of both, and `rate` is the mutation probability.
-    """
-    X = as_designs(parents, xl, xu).copy()
-    n_crossing = len(parents) // 2 * len(xl)
-    size, exponent, order = X.size, 1 / (etas[0] + 1), etas[1] + 1.0
-    draws = rng.random(n_crossing + mutation_draw_count(size * rate))
-    positions = np.empty(n_crossing, np.int64)
-    position = _cross_and_mutate(X, draws, exponent, rate, order, xl, xu, positions)
-    while position < size:  # The draws for the mutation ran out, which is rare.
-        draws = rng.random(mutation_draw_count(size * rate))
-        position = mutate_from(X, position, draws, rate, order, xl, xu, False, True)
-    return X
-
-
-@nonallocating_kernel
-def _cross_and_mutate(
-    X: Floats,
-    draws: Floats,
-    exponent: float,
-    rate: float,
-    order: float,
-    xl: Floats,
-    xu: Floats,
-    positions: Indices,
-) -> int:
-    _cross(X, draws, exponent, xl, xu, positions)
-    return mutate_from(X, 0, draws[len(positions) :], rate, order, xl, xu, False, True)
 
 
 @nonallocating_kernel

@@ -13,7 +13,7 @@ import numpy as np
 from moarray import InputError, Population
 from moarray.base.array_types import Floats, Indices, Mask
 
-from .fronts.crowding import take_feasible_biobjective, take_least_crowded
+from .fronts.crowding import take_least_crowded
 from .fronts.nondominated_sorting import MEMBERS, STARTS, find_fronts
 from .fronts.uniform_front import take_best_matched
 
@@ -95,9 +95,6 @@ def select_by_crowding(
     """Like `survive_by_crowding`, but return the row indices of the survivors."""
     F, violation = population.F, population.violation
     n = min(n, len(F))
-    is_usual = preferred is None and F.shape[1] == 2
-    if is_usual and (chosen := take_feasible_biobjective(F, violation, n)):
-        return chosen
     fronts = find_fronts(F, violation)
     first = _apply_scope(fronts, n, preferred, len(F))
     return take_least_crowded(F, violation, fronts, first, n)

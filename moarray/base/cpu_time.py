@@ -54,11 +54,6 @@ def untimed() -> Iterator[None]:
         _CLOCK.resume()
 
 
-def is_paused() -> bool:
-    """Whether the process is compiling, or is inside an `untimed` block."""
-    return _CLOCK.depth > 0
-
-
 def report_pauses(listener: Callable[[bool], None]) -> None:
     """Call `listener(True)` whenever the clock stops, and `listener(False)` when it resumes."""
     _CLOCK.on_pause = listener

@@ -4,10 +4,8 @@ Each file is first parsed into a table with optional column names (`FrontReader.
 All formats then share one step from that table to fronts (`FrontReader._runs_in_table`).
 """
 
-import gc
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,18 +46,6 @@ from .wide_table_check import refuse_algorithm_columns
 _IOH_PROBLEM = re.compile(r"IOHprofiler_(f\d+_DIM\d+).*")
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Save the time in which the collector repeatedly scans a large table's rows for cycles."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 class FrontReader:
     """Reads files of fronts or indicator values that are scored together.
 
@@ -81,7 +67,6 @@ class FrontReader:
         self._headings: dict[str, list[str]] = {}
         self._is_reference = False
 
-    @_without_garbage_collection()
     def read(self, path: Path) -> ImportSummary:
         """Read a file or a folder, and return its runs and a description of its layout."""
         summary = ImportSummary(path)

@@ -8,7 +8,7 @@ import numpy as np
 from moarray.base.array_types import Floats, Indices, Mask
 from moarray.base.jit import nonallocating_kernel
 
-from .nondominated_sorting import MEMBERS, STARTS, group_into_fronts
+from .nondominated_sorting import MEMBERS, STARTS
 from .stable_sort import ORDER, OUTLIER, sort_rows
 
 # The key of boundary points. Their true key, 0, is far from the others and would slow the sort.
@@ -41,71 +41,21 @@ def take_least_crowded(
 ) -> tuple[Indices, Floats]:
     """`n` rows, and rank + key. In the last front those marked `first` lead, then the low keys."""
     keys, rows, standing = np.empty((len(F), 1)), np.empty(n, np.int64), np.empty(n)
-    start, end = _biobjective_keys(F, violation, fronts, n, keys)
-    if end < n:
-        start, end = _general_keys(F, violation, fronts, n, keys, np.empty(len(F)))
-    if end > n and first is None:
-        sort_rows(keys, start, end, fronts)
-    elif end > n:
-        favoured = keys.copy()
-        favoured[start:end][first[fronts[MEMBERS, start:end]]] = -np.inf  # type: ignore[index]
-        sort_rows(favoured, start, end, fronts)
+    start, end = _crowding_keys(F, violation, fronts, n, keys, np.empty(len(F)))
+    if end > n:
+        priority = keys.copy()
+        if first is not None:
+            priority[start:end][first[fronts[MEMBERS, start:end]]] = -np.inf
+        sort_rows(priority, start, end, fronts)
     _take(fronts, keys, start if end > n else n, rows, standing)
     return rows, standing
 
 
-def take_feasible_biobjective(
-    F: Floats, violation: Floats, n: int
-) -> tuple[Indices, Floats] | None:
-    """Ranks and `take_least_crowded` in one call, for two objectives. None unless all feasible."""
-    size, rows, standing = len(F), np.empty(n, np.int64), np.empty(n)
-    fronts, keys = np.empty((6, 3 * size + 2), np.int64), np.empty((size, 1))
-    return (
-        (rows, standing)
-        if _take_feasible_biobjective(F, violation, fronts, keys, rows, standing)
-        else None
-    )
-
-
 @nonallocating_kernel
-def _take_feasible_biobjective(
-    F: Floats, violation: Floats, fronts: Indices, keys: Floats, rows: Indices, standing: Floats
-) -> bool:
-    for excess in violation:
-        if excess != 0:
-            return False
-    sort_rows(F, 0, len(F), fronts)
-    group_into_fronts(F, violation, fronts)
-    start, end = _biobjective_keys(F, violation, fronts, len(rows), keys)
-    if end > len(rows):
-        sort_rows(keys, start, end, fronts)
-    _take(fronts, keys, start if end > len(rows) else end, rows, standing)
-    return True
-
-
-@nonallocating_kernel
-def _biobjective_keys(
-    F: Floats, violation: Floats, fronts: Indices, n: int, keys: Floats
-) -> tuple[int, int]:
-    """Feasible fronts of two objectives are in order already. Return the last such one's span."""
-    members, start, end, rank = fronts[MEMBERS], 0, 0, 1
-    while end < n and F.shape[1] == 2 and violation[members[end]] == 0:
-        start, end, rank = end, fronts[STARTS, rank], rank + 1
-        left, right = members[start], members[end - 1]
-        width, height = F[right, 0] - F[left, 0], F[right, 1] - F[left, 1]
-        for k in range(start + 1, end - 1):
-            left, right = np.uint64(members[k - 1]), np.uint64(members[k + 1])
-            gap_1 = (F[right, 0] - F[left, 0]) / width if 0 < width < np.inf else 0.0
-            gap_2 = (F[right, 1] - F[left, 1]) / height if 0 < -height < np.inf else 0.0
-            keys[k, 0] = 1 / (2 + (gap_1 + gap_2))
-        keys[start, 0] = keys[end - 1, 0] = _BOUNDARY_KEY
-    return start, end
-
-
-@nonallocating_kernel
-def _general_keys(
+def _crowding_keys(
     F: Floats, violation: Floats, fronts: Indices, n: int, keys: Floats, distance: Floats
 ) -> tuple[int, int]:
+    """Fill `keys` for the fronts that hold the first `n` members. Return the last front's span."""
     start, end, rank = 0, 0, 1
     while end < n:
         start, end, rank = end, fronts[STARTS, rank], rank + 1
