@@ -53,6 +53,8 @@ class SearchResult:
         objectives: The names of the objectives.
         maximize: The names of the maximized objectives.
         errors: The error messages of the first few evaluations that failed.
+        violations: A row for each entry of `trace`: the evaluation count, and the population's
+            feasible share, least violation and median violation.
 
     Examples:
         >>> import moarray
@@ -74,6 +76,7 @@ class SearchResult:
     objectives: tuple[str, ...] = field(default=(), repr=False)
     maximize: tuple[str, ...] = field(default=(), repr=False)
     errors: tuple[str, ...] = field(default=(), repr=False)
+    violations: Floats = field(default_factory=lambda: np.empty((0, 4)), repr=False)
 
     @property
     def values(self) -> Floats:
@@ -86,6 +89,7 @@ def run_search(algorithm: Algorithm, task: Task) -> SearchResult:
     name, state = type(algorithm).__name__, run_state(task)
     evaluator, problem, budget = state.evaluator, state.evaluator.problem, state.budget
     trace: list[tuple[int, Floats]] = []
+    violations: dict[int, tuple[float, float, float]] = {}
     last, used, checkpoint = None, 0, 0.0
     with closing(evaluator):
         algorithm.check(task)
@@ -96,6 +100,7 @@ def run_search(algorithm: Algorithm, task: Task) -> SearchResult:
             if used >= checkpoint:
                 front = _best_members(name, last, task)
                 trace.append((used, verify_population(name, front[front.feasible], task).F))
+                violations[used] = _violation_summary(last)
                 checkpoint = (used * TRACE_POINTS // budget + 1) * budget / TRACE_POINTS
         seconds = cpu_seconds() - started
     evaluator.raise_if_all_failed(state.evaluations)
@@ -112,6 +117,7 @@ def run_search(algorithm: Algorithm, task: Task) -> SearchResult:
         )
     final = verify_population(name, _best_members(name, last, task), task)
     trace = [*(point for point in trace if point[0] < used), (used, final.F[final.feasible])]
+    violations[used] = _violation_summary(last)
     signs = problem.objective_signs
     return SearchResult(
         X=final.X,
@@ -127,6 +133,7 @@ def run_search(algorithm: Algorithm, task: Task) -> SearchResult:
         objectives=tuple(problem.objectives),
         maximize=tuple(each for each, sign in zip(problem.objectives, signs) if sign < 0),
         errors=tuple(evaluator.causes),
+        violations=np.array([(count, *summary) for count, summary in violations.items()]),
     )
 
 
@@ -204,6 +211,15 @@ def _best_members(name: str, population: Population, task: Task) -> Population:
     # Called through the class, so that a subclass cannot change what counts as the result.
     select = Population.best if population.F.shape[1] == 1 else Population.nondominated
     return select(population)
+
+
+def _violation_summary(population: Population) -> tuple[float, float, float]:
+    """The feasible share, the least violation and the median violation."""
+    if len(population) == 0:
+        return 0.0, np.inf, np.inf
+    # Computed again, because a search may have relaxed the violations of dominated members.
+    violation = np.sort(Population(population.X, population.F, population.G).violation)
+    return float(np.mean(violation == 0)), violation[0], violation[(len(violation) - 1) // 2]
 
 
 def _check_shapes(name: str, population: Population, task: Task) -> None:

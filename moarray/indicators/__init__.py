@@ -6,6 +6,7 @@ score, or NaN.
 
 from .convergence import epsilon, gd, hv, hv_gap, igd, igd_normalized, igd_plus, igd_plus_normalized
 from .evenness import expectation, expectation_to_front, spacing, variance, variance_to_front
+from .platemo import hv_platemo
 
 __all__ = [
     "epsilon",
@@ -14,6 +15,7 @@ __all__ = [
     "gd",
     "hv",
     "hv_gap",
+    "hv_platemo",
     "igd",
     "igd_normalized",
     "igd_plus",

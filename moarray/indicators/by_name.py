@@ -11,7 +11,7 @@ from ..base.array_types import Floats
 from ..base.errors import InputError, unknown_name_error
 from ..records.manifest import ProblemRecord
 from ..records.report_settings import ReportSettings
-from . import convergence, evenness
+from . import convergence, evenness, platemo
 from .definition import Function, Indicator, indicator
 
 COARSE_FRONT_POINTS = 1000
@@ -105,6 +105,13 @@ BUNDLED_INDICATORS = {
         "the best-known hypervolume minus that of the returned set, not of all evaluated points",
         takes=("best_known",),
     ),
+    "hv-platemo": _convergence(
+        platemo.hv_platemo,
+        "hypervolume, scaled from the origin as in PlatEMO",
+        higher_is_better=True,
+        takes=("rough",),
+    ),
+    "igd-platemo": _convergence(convergence.igd, "igd against PlatEMO's reference set"),
     "igd": _convergence(convergence.igd, "mean distance from the reference front to the set"),
     "igd+": _convergence(convergence.igd_plus, "as igd, counting only where the set is worse"),
     "igd-normalized": _convergence(
@@ -128,6 +135,9 @@ BUNDLED_INDICATORS = {
     "last-improvement": Indicator("single", "evaluations until the last improvement"),
     "gap": Indicator(
         "single", "how far the best value falls short of the best known", needs_front=True
+    ),
+    "feasible-rate": Indicator(
+        "population", "the share of feasible members in the last population", True
     ),
     "seconds": Indicator("time", "CPU time, without compilation and indicators"),
 }
@@ -182,7 +192,7 @@ def missing_requirement(
         return None
     if n_obj == 0:
         return "fronts"
-    if name == "success":
+    if name in ("success", "feasible-rate"):
         return None
     if (measure.kind == "single") != (n_obj == 1):
         return "one objective" if n_obj > 1 else "several objectives"
@@ -190,6 +200,8 @@ def missing_requirement(
         return "a continuous reference front"
     if name == "hv-gap" and not (problem.best_known_hv is not None and problem.ideal):
         return "a best-known hypervolume, with an ideal and a nadir"
+    if name == "igd-platemo" and not problem.reference_file:
+        return "PlatEMO's reference set"
     if name in _HYPERVOLUMES and n_obj > convergence.HV_OBJECTIVES:
         return f"at most {convergence.HV_OBJECTIVES} objectives"
     return None
@@ -259,7 +271,9 @@ def score(name: str, F: Floats, reference: ScoringReference) -> float:
     if measure.kind == "evenness":
         return measure(F, front) if measure.needs_front else measure(F)
     if len(F) == 0:
-        return 0.0 if name == "hv" else np.inf
+        return {"hv": 0.0, "hv-platemo": np.nan}.get(name, np.inf)
+    if name == "hv-platemo" and problem.platemo_maximum:
+        front = np.array([problem.platemo_maximum])
     front = reference.extremes if name in _HYPERVOLUMES else front
     if front is None:
         return np.nan

@@ -49,6 +49,8 @@ class ProblemRecord(BaseModel):
         bibtex: The problem's references.
         track: The first of its tracks, for cells that name none.
         key: The hash of its settings and code.
+        platemo_maximum: The largest value of each objective in PlatEMO's reference set.
+        reference_file: The name of the file in `references/` that holds its larger point sets.
     """
 
     label: str
@@ -75,6 +77,8 @@ class ProblemRecord(BaseModel):
     bibtex: str = ""
     track: str | None = None
     key: str | None = None
+    platemo_maximum: list[float] | None = None
+    reference_file: str | None = Field(default=None, pattern=r"^[0-9a-f]+\.npz$")
 
     @property
     def signs(self) -> list[int]:

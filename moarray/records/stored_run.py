@@ -52,6 +52,7 @@ def encode_run(meta: dict[str, Any], result: SearchResult | None = None) -> byte
             "trace": np.array([(used, len(F)) for used, F in result.trace], dtype=np.int64),
             "trace_F": np.vstack([result.F[:0], *(F for _, F in result.trace)]),
             "log": np.vstack([np.empty((0, 2)), *result.log.values()]),
+            "violations": result.violations,
         }
     buffer = io.BytesIO()
     np.savez(buffer, meta=np.frombuffer(json.dumps(meta).encode(), np.uint8), **arrays)
@@ -100,6 +101,8 @@ def _read_result(archive: Any, meta: dict[str, Any]) -> SearchResult:
     rows = np.split(archive["log"], np.cumsum([*logged.values()])[:-1]) if logged else []
     details: dict[str, Any] = {name: meta[name] for name in _SCALARS}
     details |= {name: tuple(meta.get(name, ())) for name in _LISTS}
+    if "violations" in archive:  # Formats 1 and 2 have none.
+        details["violations"] = archive["violations"].reshape(-1, 4)
     return SearchResult(
         X=archive["X"],
         F=archive["F"],

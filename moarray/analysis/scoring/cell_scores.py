@@ -12,7 +12,8 @@ from ...records.stored_run import StoredRun
 from ...search_loop import SearchResult
 
 COLUMNS = ("problem", "algorithm", "seed", "status", "evaluations", "seconds")
-NOT_FROM_FRONT = ("seconds", "last-improvement")  # These cannot be computed from a front.
+# These cannot be computed from a front.
+NOT_FROM_FRONT = ("seconds", "last-improvement", "feasible-rate")
 FINISHED = ("ok", "scored")  # A run that is only "scored" has values and no front.
 
 

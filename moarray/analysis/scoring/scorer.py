@@ -18,7 +18,8 @@ from .cell_scores import COLUMNS, NOT_FROM_FRONT, CellScores, feasible_F
 from .custom_indicator_values import CustomIndicatorValues
 
 _SCORING_FIELDS = {"objectives", "maximize", "floors", "ideal", "nadir", "hv_reference"}
-_SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind"}
+_SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind", "platemo_maximum"}
+_SCORING_FIELDS |= {"reference_file"}
 _BEATS_REFERENCE = "beating reference"
 
 
@@ -186,6 +187,7 @@ def _run_summary(run: StoredRun) -> dict[str, Any]:
             "evaluations": result.evaluations or np.nan,
             "seconds": result.seconds,
             "last-improvement": result.last_improvement or np.nan,
+            "feasible-rate": result.violations[-1, 1] if len(result.violations) else np.nan,
             "feasible": result.feasible,
             "points": len(F),
             "non_finite": result.non_finite,
