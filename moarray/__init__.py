@@ -14,6 +14,7 @@ from .function_problem import from_function
 from .plugins.registry import algorithm_names, get_algorithm, get_problem, problem_names
 from .population import Population
 from .problem import Problem
+from .reference_mixins import KnownFeasibleRegion, PlatemoReference
 from .task import Task
 from .workflows.minimize import minimize
 from .workflows.run_result import Result
@@ -31,6 +32,8 @@ __version__ = "0.3.0"
 __all__ = [
     "Algorithm",
     "InputError",
+    "KnownFeasibleRegion",
+    "PlatemoReference",
     "Population",
     "Problem",
     "Result",

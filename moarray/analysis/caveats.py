@@ -71,6 +71,19 @@ def is_pooled(results: StoredResults, problem: str) -> bool:
     return uses_pooled_front(results.problems[problem], results.settings)
 
 
+def form_notes(results: StoredResults, problems: Sequence[str]) -> list[str]:
+    """Return a sentence on the `form` of these problems, or none if they have no forms."""
+    by_form: dict[str, list[str]] = {}
+    for problem in problems:
+        if form := results.problems[problem].form:
+            by_form.setdefault(form, []).append(problem)
+    parts = [
+        f"form = {form} for {'all problems' if len(on) == len(problems) > 1 else ', '.join(on)}"
+        for form, on in by_form.items()
+    ]
+    return [f"The definitions are those of {'; '.join(parts)}."] if parts else []
+
+
 def caveats(results: StoredResults, problems: Iterable[str]) -> dict[str, list[str]]:
     """Return each caveat that these problems declare, with the problems that declare it."""
     found: dict[str, list[str]] = {}
@@ -121,7 +134,9 @@ def _problem_notes(results: StoredResults, problem: str) -> Iterator[str]:
     if len(budgets) > 1:
         groups = (f"{f'{b:,}' if b else 'unknown'} for {', '.join(a)}" for b, a in budgets.items())
         yield f"{problem} has unequal budgets: {'; '.join(groups)}."
-    yield from _zero_hypervolume(results, problem)
+    for name in ("hv", "hv-raw"):
+        if name == "hv" or name not in results.settings.own_indicators:
+            yield from _zero_hypervolume(results, problem, name)
     yield from _failed_evaluations(results, problem)
 
 
@@ -141,12 +156,12 @@ def _failed_evaluations(results: StoredResults, problem: str) -> Iterator[str]:
         yield f"{problem}: an evaluation failed with {cause.rstrip('.')}."
 
 
-def _zero_hypervolume(results: StoredResults, problem: str) -> Iterator[str]:
+def _zero_hypervolume(results: StoredResults, problem: str, name: str) -> Iterator[str]:
     reference = results.scoring_reference(problem)
     counts = {}
     for algorithm in results.algorithms_on(problem):
         rows = results.scored[problem, algorithm].rows
-        counts[algorithm] = sum(row.get("hv") == 0 and row.get("points", 0) > 0 for row in rows)
+        counts[algorithm] = sum(row.get(name) == 0 and row.get("points", 0) > 0 for row in rows)
     if not any(counts.values()):
         return
     point = "each instance has its own"
@@ -155,7 +170,7 @@ def _zero_hypervolume(results: StoredResults, problem: str) -> Iterator[str]:
         is_uniform = len(values) > 3 and len(set(values)) == 1
         point = f"{values[0]} throughout" if is_uniform else ", ".join(values)
     runs = ", ".join(f"{_runs(n)} of {a}" for a, n in counts.items() if n)
-    yield f"{problem}: hv is 0 in {runs}: no point is inside the reference point ({point})."
+    yield f"{problem}: {name} is 0 in {runs}: no point is inside the reference point ({point})."
 
 
 def _cell_notes(results: StoredResults, problem: str, algorithm: str) -> Iterator[str]:
@@ -168,6 +183,11 @@ def _cell_notes(results: StoredResults, problem: str, algorithm: str) -> Iterato
         yield f"{len(scored.missing)} of {cell.runs} runs are missing; run the study again."
     for path in scored.damaged:
         yield f"{path} is damaged; run the study again."
+    if "feasible-rate" in results.indicators(problem):
+        finished = [row for row in scored.rows if row["status"] == "ok"]
+        is_bundled = results.measures["feasible-rate"].kind != "own"
+        if is_bundled and (unknown := sum("feasible-rate" not in row for row in finished)):
+            yield f"no feasible-rate in {_runs(unknown)}, whose last population was not recorded."
     if infeasible := int((scored.values("feasible") == 0).sum()):
         yield f"{infeasible} of {cell.runs} runs found no feasible point."
     for cause, count in {"dominated": scored.dominated, **scored.left_out}.items():

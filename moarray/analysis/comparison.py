@@ -33,6 +33,8 @@ class Summary:
         verdict: "better", "same", "worse" or "too few runs". Empty if there was no test.
         approximate: Whether any score is an approximation.
         higher_is_better: The direction of the indicator.
+        feasible: The number of runs that ended feasible. It is None if the problem has no
+            constraints.
     """
 
     runs: int
@@ -48,6 +50,7 @@ class Summary:
     verdict: str = ""
     approximate: bool = False
     higher_is_better: bool = False
+    feasible: int | None = None
 
 
 @dataclass(frozen=True)
@@ -163,7 +166,8 @@ class Comparison:
 
     def _summary(self, problem: str, algorithm: str, name: str) -> Summary:
         scored = self.results.scored[problem, algorithm]
-        values = np.array([*scored.sample(name).values()], dtype=float)
+        sample = scored.sample(name)
+        values = np.array([*sample.values()], dtype=float)
         if len(values) == len(scored.failures) < len(scored.rows):
             values = values[:0]  # No finished run has a value: it is unknown, not the worst.
         finite = values[np.isfinite(values)]
@@ -177,6 +181,9 @@ class Comparison:
         costs = significance_tests.as_costs(np.where(np.isfinite(values), values, np.nan), higher)
         summary = Summary(len(values), len(finite), float(centre), float(spread), costs)
         summary.approximate, summary.higher_is_better = name in scored.approximate, higher
+        if self.results.problems[problem].constraints and len(values):
+            rows = [row for row in scored.rows if row["seed"] in sample]
+            summary.feasible = sum(bool(row.get("feasible")) for row in rows)
         return summary
 
 

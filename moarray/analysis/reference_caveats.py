@@ -6,7 +6,11 @@ import numpy as np
 
 from ..base.array_types import Floats
 from ..indicators.by_name import uses_pooled_front
-from ..indicators.reference_front_warnings import point_text, reference_warnings
+from ..indicators.reference_front_warnings import (
+    point_text,
+    reference_warnings,
+    sparse_front_warnings,
+)
 from .results import StoredResults
 from .scoring.cell_scores import feasible_F
 
@@ -18,6 +22,14 @@ def reference_notes(results: StoredResults, problem: str) -> Iterator[str]:
     record = results.problems[problem]
     for warning in reference_warnings(record, results.dominated_reference_rows(problem)):
         yield f"Warning: {warning}"
+    for warning in sparse_front_warnings(record, results.settings):
+        yield f"Warning: {warning}"
+    if record.reference_file and record.reference_data is None:
+        yield (
+            f"Warning: references/{record.reference_file}, with point sets of {problem}, is "
+            "missing or damaged. Run the study again: that rewrites it, and reuses the runs."
+        )
+    yield from _platemo_notes(results, problem)
     if not uses_pooled_front(record, results.settings):
         return
     what = "best-known value" if len(record.objectives) == 1 else "reference front"
@@ -28,6 +40,26 @@ def reference_notes(results: StoredResults, problem: str) -> Iterator[str]:
     else:
         yield f"{problem} has no {what}, so one is pooled from this study's runs."
     yield from _penalty_notes(results, problem)
+
+
+def _platemo_notes(results: StoredResults, problem: str) -> Iterator[str]:
+    record, custom = results.problems[problem], results.settings.own_indicators
+    names = set(results.settings.indicators or []) - custom.keys()
+    if "igd-platemo" in names and record.why_no_platemo_front:
+        yield f"{problem}: {record.why_no_platemo_front}"
+    if "hv-platemo" not in names or "hv-platemo" not in results.indicators(problem):
+        return
+    if not record.platemo_maximum:
+        yield (
+            f"{problem}: PlatEMO's reference set is not known, so hv-platemo takes the largest "
+            "values of the reference front."
+        )
+    extremes = results.scoring_reference(problem).extremes
+    if extremes is not None and extremes[0].min() < -1e-9:
+        yield (
+            f"{problem} has negative minimized objectives. There hv-platemo scales each run by its "
+            "own least values, as PlatEMO does, so a better set can score lower. Prefer hv."
+        )
 
 
 def _instance_notes(

@@ -10,7 +10,7 @@ import numpy as np
 from ..base.array_types import Floats
 from ..base.errors import InputError, error_context, unknown_name_error
 from ..indicators import custom
-from ..indicators.by_name import BUNDLED_INDICATORS, ScoringReference, applies, score
+from ..indicators.by_name import BUNDLED_INDICATORS, SHARED_NAMES, ScoringReference, applies, score
 from ..plugins.loading import load_attribute
 from ..records.published_values import Published
 from ..search_loop import SearchResult
@@ -202,7 +202,7 @@ def _measure(
         column = record.objectives.index(objective)
         within &= F[:, column] <= limit * record.signs[column]
     rows = np.flatnonzero(within)
-    if len(rows) == 0 and name not in ("seconds", "hv"):
+    if len(rows) == 0 and name not in ("seconds", "hv", "hv-raw", "feasible-rate"):
         return np.nan, 0
     if name in record.objectives:
         column = record.objectives.index(name)
@@ -212,7 +212,10 @@ def _measure(
         return getattr(result, name.replace("-", "_")) or np.nan, 0
     if name in results.settings.own_indicators and results.measures[name].function:
         return custom.measure(results.measures[name], F[rows], reference.front)[0], 0
-    if name in BUNDLED_INDICATORS and applies(name, record):
+    is_users = name in SHARED_NAMES and name in (*results.settings.own_indicators, *design_values)
+    if name in BUNDLED_INDICATORS and applies(name, record) and not is_users:
+        if name == "feasible-rate":
+            return result.violations[-1, 1] if len(result.violations) else np.nan, 0
         return score(name, F[rows], reference), 0
     if isinstance(value := design_values.get(name), str):
         raise InputError(f"measure: {name} is text, such as {value!r}. Name a number.")

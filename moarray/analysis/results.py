@@ -15,7 +15,7 @@ import numpy as np
 from ..base.array_types import Floats
 from ..base.errors import InputError, build_validated, unknown_name_error
 from ..indicators import by_name, custom
-from ..indicators.by_name import BUNDLED_INDICATORS, ScoringReference
+from ..indicators.by_name import RESERVED_NAMES, ScoringReference
 from ..indicators.definition import Indicator
 from ..population import is_nondominated
 from ..records.manifest import CellRecord, ProblemRecord
@@ -103,7 +103,7 @@ class StoredResults:
         shown = [name for label in self.problems for name in self.indicators(label)]
         requested = self.settings.indicators or []
         fixed = list(dict.fromkeys([*COLUMNS, *requested, *shown, *_DETAIL_COLUMNS]))
-        varied = parameter_columns(self.manifest, taken=[*fixed, *BUNDLED_INDICATORS])
+        varied = parameter_columns(self.manifest, taken=[*fixed, *RESERVED_NAMES])
         rows = []
         for pair, scored in self.scored.items():
             settings = {name: values[pair] for name, values in varied.items() if pair in values}
@@ -332,8 +332,9 @@ def override_settings(
     changed = {key: value for key, value in given.items() if value is not None}
     requested = build_validated(ReportKeys, changed).indicators
     names, loaded = custom.resolve(requested or [], Path(), stored.own_indicators)
-    descriptions = stored.own_indicators | {name: custom.describe(f) for name, f in loaded.items()}
-    changed["own_indicators"] = descriptions
+    bundled = custom.bundled_among(requested or [], stored.own_indicators)
+    kept = {name: d for name, d in stored.own_indicators.items() if name not in bundled}
+    changed["own_indicators"] = kept | {name: custom.describe(f) for name, f in loaded.items()}
     if requested is not None:
         changed["indicators"] = names
     return build_validated(ReportSettings, dict(stored) | changed), loaded

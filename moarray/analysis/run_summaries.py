@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base.array_types import Floats
 from ..base.polyline import knee_index
+from ..indicators.by_name import FEASIBILITY_INDICATORS
 from ..population import is_nondominated, lazy_moocore
 from .results import StoredResults
 from .scoring.cell_scores import feasible_F
@@ -66,7 +67,7 @@ def attained_fraction(sets: list[Floats], x: Floats, y: Floats) -> Floats:
 
 def selecting_indicator(results: StoredResults, problem: str) -> str:
     """The indicator by which the figure of fronts chooses the best or the median run."""
-    names = [name for name in results.indicators(problem) if name != "success"]
+    names = [name for name in results.indicators(problem) if name not in FEASIBILITY_INDICATORS]
     return names[0] if names and results.settings.shown_run == "best" else results.leading(problem)
 
 
@@ -134,6 +135,15 @@ def log_quartiles(
         for name, rows in run.result.log.items() if run.result else ():
             curves.setdefault(name, []).extend([rows] if len(rows) else [])
     return {name: quartiles(found) for name, found in curves.items() if found}
+
+
+def violation_quartiles(
+    results: StoredResults, problem: str, algorithm: str
+) -> list[tuple[Floats, Floats]]:
+    """The quartiles of the feasible share, of the least violation and of the median violation."""
+    runs = results.runs(problem, algorithm)
+    tables = [run.result.violations for run in runs if run.result and len(run.result.violations)]
+    return [quartiles([rows[:, [0, column]] for rows in tables]) for column in (1, 2, 3)]
 
 
 def rank_groups(test: Friedman) -> list[tuple[int, int]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.array_types import Floats
+from ..indicators.by_name import HYPERVOLUMES
 from .results import StoredResults
 from .tracks import study_tracks
 
@@ -122,14 +123,14 @@ def _targets(results: StoredResults, problem: str, instance: int | None) -> tupl
         for seed, curve in zip(cell.progress_seeds, cell.progress)
         if instance in (None, seed)
     ]
-    if results.measures[name].kind == "own":
+    if results.measures[name].kind == "own" or name == "r2":  # Their best value is not known.
         costs = np.concatenate([[np.inf], *(_costs(results, problem, c) for c in curves)])
         seen = costs[np.isfinite(costs)] if np.isfinite(costs).any() else np.zeros(1)
         levels = seen.min() + np.ptp(seen) * _PRECISIONS
         return levels, f"51 distances from the study's best {name}, from its range to 1e-5 of that"
-    if name == "hv":
+    if name in HYPERVOLUMES:
         best = max(np.nan_to_num(curve[:, 1]).max() for curve in curves) or np.inf
-        rule = "51 shortfalls from the highest hv in the study, from all of it to 1e-5 of it"
+        rule = f"51 shortfalls from the highest {name} in the study, from all of it to 1e-5 of it"
         return -best * (1 - _PRECISIONS * 0.999), rule
     if name.endswith("normalized") or reference.extremes is None:
         return _DISTANCES, f"51 values of {name} from 10 to 1e-4"

@@ -4,8 +4,26 @@ All objectives are minimized. Rows that are not finite are ignored. An empty set
 score, or NaN.
 """
 
-from .convergence import epsilon, gd, hv, hv_gap, igd, igd_normalized, igd_plus, igd_plus_normalized
-from .evenness import expectation, expectation_to_front, spacing, variance, variance_to_front
+from .convergence import (
+    epsilon,
+    gd,
+    hv,
+    hv_gap,
+    hv_raw,
+    igd,
+    igd_normalized,
+    igd_plus,
+    igd_plus_normalized,
+    r2,
+)
+from .evenness import (
+    expectation,
+    expectation_to_front,
+    spacing,
+    spread,
+    variance,
+    variance_to_front,
+)
 from .platemo import hv_platemo
 
 __all__ = [
@@ -16,11 +34,14 @@ __all__ = [
     "hv",
     "hv_gap",
     "hv_platemo",
+    "hv_raw",
     "igd",
     "igd_normalized",
     "igd_plus",
     "igd_plus_normalized",
+    "r2",
     "spacing",
+    "spread",
     "variance",
     "variance_to_front",
 ]

@@ -57,16 +57,33 @@ class ScoringReference:
         return None if self.extremes is None else convergence.default_reference(self.extremes)
 
     @cached_property
+    def platemo_front(self) -> Floats | None:
+        """PlatEMO's reference set, or a part of it if the reference is `rough`."""
+        front = self.problem.reference_sets().platemo_front
+        return _coarse_front(front) if self.rough else front
+
+    def front_for(self, name: str) -> Floats | None:
+        """The points that the bundled indicator `name` gets as its front."""
+        if name == "igd-platemo":
+            return self.platemo_front
+        if name == "hv-platemo" and self.problem.platemo_maximum:
+            return np.array([self.problem.platemo_maximum])
+        return self.extremes if name in HYPERVOLUMES else self.front
+
+    @cached_property
     def coarse(self) -> "ScoringReference":
         """A faster reference for traces. Above three objectives, it has part of the front."""
         if len(self.problem.objectives) <= 3:
             return self
-        front = self.front
-        if front is not None and len(front) > COARSE_FRONT_POINTS:
-            # At random, since a stride through a lattice would favour some directions.
-            drawn = np.random.default_rng(0).permutation(len(front))[:COARSE_FRONT_POINTS]
-            front = front[np.unique([*drawn, *front.argmin(axis=0), *front.argmax(axis=0)])]
-        return replace(self, front=front, rough=True)
+        return replace(self, front=_coarse_front(self.front), rough=True)
+
+
+def _coarse_front(front: Floats | None) -> Floats | None:
+    if front is None or len(front) <= COARSE_FRONT_POINTS:
+        return front
+    # At random, since a stride through a lattice would favour some directions.
+    drawn = np.random.default_rng(0).permutation(len(front))[:COARSE_FRONT_POINTS]
+    return front[np.unique([*drawn, *front.argmin(axis=0), *front.argmax(axis=0)])]
 
 
 def _evenness(function: Function, meaning: str, **options: Any) -> Indicator:
@@ -94,6 +111,7 @@ BUNDLED_INDICATORS = {
         evenness.variance_to_front, "variance of those distances", **_TO_FRONT
     ),
     "spacing": _evenness(evenness.spacing, "deviation of the distances to the nearest neighbour"),
+    "spread": _evenness(evenness.spread, "generalized spread of the gaps and the ends"),
     "hv": _convergence(
         convergence.hv,
         "hypervolume, normalized by the reference front",
@@ -111,7 +129,9 @@ BUNDLED_INDICATORS = {
         higher_is_better=True,
         takes=("rough",),
     ),
-    "igd-platemo": _convergence(convergence.igd, "igd against PlatEMO's reference set"),
+    "hv-raw": _convergence(
+        convergence.hv_raw, "hypervolume in the problem's own units", higher_is_better=True
+    ),
     "igd": _convergence(convergence.igd, "mean distance from the reference front to the set"),
     "igd+": _convergence(convergence.igd_plus, "as igd, counting only where the set is worse"),
     "igd-normalized": _convergence(
@@ -122,6 +142,12 @@ BUNDLED_INDICATORS = {
     "igd+-normalized": _convergence(
         convergence.igd_plus_normalized,
         "igd+, with each objective scaled by the front's range",
+        takes=("extremes",),
+    ),
+    "igd-platemo": _convergence(convergence.igd, "igd against PlatEMO's reference set"),
+    "r2": _convergence(
+        convergence.r2,
+        "mean of the best weighted Tchebycheff values, normalized by the reference front",
         takes=("extremes",),
     ),
     "gd": _convergence(convergence.gd, "mean distance from the set to the reference front"),
@@ -146,7 +172,12 @@ Measures = Mapping[str, Indicator]
 # These describe a run. Neither a higher nor a lower value is better.
 UNRANKED_INDICATORS = ("last-improvement",)
 _DEFAULTS = ("expectation", "variance", "hv", "igd+", "best", "success", "last-improvement", "gap")
-_HYPERVOLUMES = ("hv", "hv-gap")
+HYPERVOLUMES = ("hv", "hv-gap", "hv-platemo", "hv-raw")
+# These say whether a run ends feasible, and nothing about its front.
+FEASIBILITY_INDICATORS = ("success", "feasible-rate")
+# Users had indicators of these names before moarray did, so theirs keep the name.
+SHARED_NAMES = ("spread", "hv-platemo", "hv-raw", "igd-platemo", "r2", "feasible-rate")
+RESERVED_NAMES = tuple(name for name in BUNDLED_INDICATORS if name not in SHARED_NAMES)
 _MOOCORE_OBJECTIVES = 255
 _FLAGS = {"higher_is_better", "two_objectives", "needs_front"}
 
@@ -174,9 +205,10 @@ def check_scorable(problem: ProblemRecord, requested: Iterable[str]) -> None:
             f"{problem.label} has {n_obj} objectives, and fronts can be scored with up to "
             f"{_MOOCORE_OBJECTIVES}. Use fewer."
         )
-    if "hv" in requested and n_obj > convergence.HV_OBJECTIVES:
+    volumes = [name for name in requested if name in HYPERVOLUMES and name != "hv-gap"]
+    if volumes and n_obj > convergence.HV_OBJECTIVES:
         raise InputError(
-            f"indicators: hv takes up to {convergence.HV_OBJECTIVES} objectives, and "
+            f"indicators: {volumes[0]} takes up to {convergence.HV_OBJECTIVES} objectives, and "
             f"{problem.label} has {n_obj}. Use igd+ in its place."
         )
 
@@ -192,7 +224,7 @@ def missing_requirement(
         return None
     if n_obj == 0:
         return "fronts"
-    if name in ("success", "feasible-rate"):
+    if name in FEASIBILITY_INDICATORS:
         return None
     if (measure.kind == "single") != (n_obj == 1):
         return "one objective" if n_obj > 1 else "several objectives"
@@ -200,9 +232,9 @@ def missing_requirement(
         return "a continuous reference front"
     if name == "hv-gap" and not (problem.best_known_hv is not None and problem.ideal):
         return "a best-known hypervolume, with an ideal and a nadir"
-    if name == "igd-platemo" and not problem.reference_file:
+    if name == "igd-platemo" and not (problem.platemo_points and problem.reference_data):
         return "PlatEMO's reference set"
-    if name in _HYPERVOLUMES and n_obj > convergence.HV_OBJECTIVES:
+    if name in HYPERVOLUMES and n_obj > convergence.HV_OBJECTIVES:
         return f"at most {convergence.HV_OBJECTIVES} objectives"
     return None
 
@@ -220,8 +252,9 @@ def choose_indicators(
     A convergence indicator is added to evenness indicators, which alone do not show quality.
     """
     names = [name for name in dict.fromkeys(requested or []) if applies(name, problem, measures)]
-    # With several objectives, `success` is shown only on request, and says nothing of the front.
+    # These are shown only on request, and do not replace the defaults.
     extra = {"success"} if len(problem.objectives) > 1 else set()
+    extra |= {name for name in names if measures[name].kind == "population"}
     if set(names) <= extra:
         default = ("hv-gap", "hv") if applies("hv-gap", problem) else _DEFAULTS
         names = [n for n in default if applies(n, problem, measures) and n not in extra] + names
@@ -246,9 +279,17 @@ def leading(
 
 
 def uses_front(name: str, problem: ProblemRecord, measures: Measures = BUNDLED_INDICATORS) -> bool:
-    """Return whether the indicator needs the front. For hv, an ideal and a nadir are enough."""
-    has_ranges = name in _HYPERVOLUMES and problem.ideal and measures[name].kind != "own"
-    return measures[name].needs_front and not has_ranges
+    """Return whether the indicator needs the front. Some need only what the problem states."""
+    if measures[name].kind == "own":
+        return measures[name].needs_front
+    stated = {
+        "hv": problem.ideal,
+        "hv-gap": problem.ideal,
+        "hv-platemo": problem.platemo_maximum or problem.ideal,
+        "hv-raw": problem.hv_reference or problem.ideal,
+        "igd-platemo": True,
+    }
+    return (measures[name].needs_front or name in stated) and not stated.get(name)
 
 
 def uses_pooled_front(problem: ProblemRecord, settings: ReportSettings) -> bool:
@@ -269,13 +310,17 @@ def score(name: str, F: Floats, reference: ScoringReference) -> float:
         gap = np.inf if front is None else best - float(front.min())
         return {"best": best * problem.signs[0], "success": float(len(F) > 0), "gap": gap}[name]
     if measure.kind == "evenness":
-        return measure(F, front) if measure.needs_front else measure(F)
+        if not measure.needs_front:
+            return measure(F)
+        return np.nan if front is None else measure(F, front)
     if len(F) == 0:
-        return {"hv": 0.0, "hv-platemo": np.nan}.get(name, np.inf)
-    if name == "hv-platemo" and problem.platemo_maximum:
-        front = np.array([problem.platemo_maximum])
-    front = reference.extremes if name in _HYPERVOLUMES else front
-    if front is None:
+        return {"hv": 0.0, "hv-raw": 0.0, "hv-platemo": np.nan}.get(name, np.inf)
+    if name == "hv-raw":
+        point = reference.hv_reference_point
+        return (
+            np.nan if point is None else measure(reference.floored(F), point, rough=reference.rough)
+        )
+    if (front := reference.front_for(name)) is None:
         return np.nan
     known = {
         "reference_point": problem.hv_reference,
@@ -289,10 +334,11 @@ def score(name: str, F: Floats, reference: ScoringReference) -> float:
 
 def is_approximate(name: str, F: Floats, reference: ScoringReference) -> bool:
     """Return whether `score` gives an approximation for these arguments."""
-    if name not in _HYPERVOLUMES or reference.extremes is None:
+    if name not in HYPERVOLUMES:
         return False
-    reference_point = reference.problem.hv_reference if name == "hv" else reference.extremes[1]
-    inside, _ = convergence.points_inside_reference(
-        reference.floored(F), reference.extremes, reference_point
-    )
-    return not convergence.is_exact_hv_fast(inside)
+    F, front, upper = reference.floored(F), reference.front_for(name), reference.hv_reference_point
+    if name == "hv-gap" and front is not None:
+        upper = front[1]
+    elif name == "hv-platemo" and front is not None:
+        upper = convergence.default_reference(platemo.platemo_extremes(F, front))
+    return upper is not None and not convergence.is_exact_hv_fast(F[(upper > F).all(axis=1)])

@@ -1,18 +1,22 @@
 """Indicators of how close a set is to a reference front, computed by moocore."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.array_types import Floats
 from ..base.errors import InputError
+from ..base.simplex_lattice import fitting_divisions, layered_weights
 from ..population import lazy_moocore
-from .input_checks import is_collapsed, with_front
+from .input_checks import finite_rows, is_collapsed, with_front
 
 HV_OBJECTIVES = 31  # moocore's limit
 DEFAULT_REFERENCE = 1.1  # in each objective, with the ideal scaled to 0 and the nadir to 1
 # The most points for which the exact hypervolume takes about as long as its approximation.
 _EXACT_POINTS = {5: 4000, 6: 400, 7: 130, 8: 70, 9: 45, 10: 32, 11: 24, 12: 20}
 _DIRECTIONS, _ROUGH_DIRECTIONS = 2**18, 2**12
+_R2_WEIGHTS = 1000
 
 
 def hv(
@@ -53,6 +57,33 @@ def hv(
         return float(lazy_moocore().hypervolume(points, ref=upper))
     directions = _ROUGH_DIRECTIONS if rough else _DIRECTIONS
     return float(lazy_moocore().hv_approx(points, ref=upper, nsamples=directions))
+
+
+def hv_raw(F: ArrayLike, reference_point: ArrayLike, *, rough: bool = False) -> float:
+    """Return the hypervolume of F in its own units, without any scaling.
+
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        reference_point: The reference point, in the units of F.
+        rough: Approximate sooner and with fewer samples, which is enough for progress curves.
+
+    Returns:
+        The hypervolume. Higher is better, and an empty set has 0.
+
+    Examples:
+        >>> hv_raw([[1, 10]], reference_point=[3, 30])
+        40.0
+    """
+    upper = np.asarray(reference_point, dtype=float)
+    if upper.ndim != 1 or not np.isfinite(upper).all():
+        raise InputError("reference_point must have one finite number for each objective.")
+    points = finite_rows(F, len(upper))
+    points = points[(points < upper).all(axis=1)]
+    if len(points) == 0:
+        return 0.0
+    # Scaled for the computation, since the approximation needs objectives of similar ranges.
+    lower = points.min(axis=0)
+    return hv(points, [lower, upper], upper, rough=rough) * float(np.prod(upper - lower))
 
 
 def hv_gap(F: ArrayLike, front: ArrayLike, best_known: float = 1.0) -> float:
@@ -227,6 +258,44 @@ def epsilon(F: ArrayLike, front: ArrayLike) -> float:
     """
     points, reference = with_front(F, front)
     return float(lazy_moocore().epsilon_additive(points, reference)) if len(points) else np.inf
+
+
+def r2(F: ArrayLike, front: ArrayLike, extremes: ArrayLike | None = None) -> float:
+    """Return the unary R2 indicator with the weighted Tchebycheff function.
+
+    The objectives are scaled so that the ideal is 0 and the nadir 1. The weights are the finest
+    simplex lattice of at most 1,000 vectors. Brockhoff, Wagner and Trautmann (2012), "On the
+    properties of the R2 indicator".
+
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form. Only its ranges are used.
+        extremes: Two rows, the ideal and the nadir, that replace the ranges of the front.
+
+    Returns:
+        The mean, over the weights, of the least weighted maximum that a point of F has. Lower is
+        better, and an empty set has infinity.
+
+    Examples:
+        >>> round(r2([[1, 10]], front=[[0, 20], [2, 0]]), 3)
+        0.375
+    """
+    points, _ = _normalized(F, front, extremes)
+    weights = _r2_weights(points.shape[1])
+    least = np.full(len(weights), np.inf)
+    for first in range(0, len(points), 256):  # In blocks, to limit the memory.
+        costs = np.full((len(points[first : first + 256]), len(weights)), -np.inf)
+        for values, weight in zip(points[first : first + 256].T, weights.T):
+            np.maximum(costs, np.outer(values, weight), out=costs)
+        least = np.minimum(least, costs.min(axis=0))
+    return float(least.mean())
+
+
+@cache
+def _r2_weights(n_obj: int) -> Floats:
+    if n_obj == 1:
+        return np.ones((1, 1))
+    return layered_weights(n_obj, *fitting_divisions(_R2_WEIGHTS, n_obj))
 
 
 def _normalized(

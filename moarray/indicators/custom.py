@@ -21,7 +21,7 @@ from ..plugins.registry import (
     warn_of_replacement,
 )
 from ..records.report_settings import RESERVED, CustomIndicator
-from .by_name import BUNDLED_INDICATORS
+from .by_name import BUNDLED_INDICATORS, RESERVED_NAMES
 from .definition import Indicator, indicator, takes_front
 
 
@@ -51,14 +51,22 @@ def resolve(
     """
     names: list[str] = []
     loaded: dict[str, Indicator] = {}
+    items = list(items)
+    taken = {*RESERVED_NAMES, *bundled_among(items, stored)}
     with error_context("indicators"):
         for item in items:
             if (name := _known_name(item, stored)) is None:
-                name, found = _load(item, folder)
+                name, found = _load(item, folder, taken)
                 if loaded.setdefault(name, found) != found:
                     raise InputError(f"two indicators are called {name!r}. Rename one.")
             names.append(name)
     return names, loaded
+
+
+def bundled_among(items: Iterable[Any], stored: Iterable[str] = ()) -> set[str]:
+    """Return the names of the items that mean a bundled indicator. See `resolve`."""
+    others = [item for item in items if not (isinstance(item, str) and item in stored)]
+    return {name for item in others if (name := _known_name(item, ()))}
 
 
 def describe(found: Indicator) -> CustomIndicator:
@@ -113,12 +121,10 @@ def _known_name(item: Any, stored: Iterable[str]) -> str | None:
     )
 
 
-def _load(item: Any, folder: Path) -> tuple[str, Indicator]:
+def _load(item: Any, folder: Path, taken: set[str]) -> tuple[str, Indicator]:
     if isinstance(item, str) and item in registered_entry_points("indicators"):
         name = item
-        if (
-            item in BUNDLED_INDICATORS
-        ):  # Stored values under the plain name are always the bundled ones.
+        if item in taken:  # The plain name is the bundled indicator's.
             warn_of_replacement("indicators", item)
             name = replacement_label("indicators", item)
         return name, _as_indicator(load_registered("indicators", item))
@@ -134,7 +140,7 @@ def _load(item: Any, folder: Path) -> tuple[str, Indicator]:
         name = item.rpartition(":")[2]
     if name == "<lambda>" or not re.search(r"\S", name):
         raise InputError('a lambda has no name. Use def, or moarray.indicator(f, name="...").')
-    if name in BUNDLED_INDICATORS or name in RESERVED:
+    if name in taken or name in RESERVED:
         raise InputError(f"the name {name!r} is taken by moarray. Give your function another.")
     return name, found
 

@@ -15,7 +15,8 @@ class Indicator:
     """A function of a run's feasible, minimized F, with the rules for using its value.
 
     Attributes:
-        kind: "evenness", "convergence", "single" (one objective), "time", or "own" (custom).
+        kind: "evenness", "convergence", "single" (one objective), "population", "time", or
+            "own" (custom).
         meaning: A description in one line.
         higher_is_better: The direction of the value.
         needs_true_front: Whether it needs a continuous front that the problem provides.

@@ -114,6 +114,43 @@ def spacing(F: ArrayLike) -> float:
     return float(KDTree(points).query(points, k=2, p=1)[0][:, 1].std(ddof=1)) / factor
 
 
+def spread(F: ArrayLike, front: ArrayLike) -> float:
+    """Return the generalized spread, as PlatEMO's `Spread` computes it.
+
+    It is (D + Σ|e − ē|) / (D + (K − M) ē) for K points and M objectives. Here e is each point's
+    distance to its nearest neighbour, and D sums the distances to F from the front's largest point
+    in each objective. Duplicate points count. Zhou et al. (2006), "Combining model-based and
+    genetics-based offspring generation for multi-objective optimization using a convergence
+    criterion".
+
+    Args:
+        F: The points to score, one in each row, with all objectives minimized.
+        front: The reference front, in the same form.
+
+    Returns:
+        The spread. Lower is better. It is NaN for fewer than two points, or if the denominator is
+        not positive.
+
+    Examples:
+        >>> round(spread([[0.1, 1], [0.6, 0.6], [1.2, 0.1]], front=[[0, 1], [1, 0]]), 5)
+        0.50575
+    """
+    from scipy.spatial import KDTree
+
+    points, reference = with_front(F, front)
+    count, n_obj = points.shape
+    if count < 2:
+        return np.nan
+    ends = reference[reference.argmax(axis=0)]
+    factor = safe_factor(np.concatenate([points, ends]))
+    tree = KDTree(points * factor)
+    to_ends, gaps = tree.query(ends * factor)[0].sum(), tree.query(tree.data, k=2)[0][:, 1]
+    denominator = to_ends + (count - n_obj) * gaps.mean()
+    if denominator <= 0:
+        return np.nan
+    return float((to_ends + np.abs(gaps - gaps.mean()).sum()) / denominator)
+
+
 def _errors_on_own_front(F: ArrayLike) -> tuple[Floats, float]:
     """The distances, multiplied by a factor that keeps their squares finite, and that factor."""
     points = finite_rows(F, 2)

@@ -6,9 +6,14 @@ import numpy as np
 
 from ..base.array_types import Floats, Mask
 from ..records.manifest import ProblemRecord
+from ..records.report_settings import ReportSettings
+from .by_name import choose_indicators, known_indicators
 
 # A penalty value lies this many times the range of the other values above them.
 PENALTY_GAP = 1000
+# A sample of a front with fewer points is too sparse for distances: on a curve, and on a surface.
+FEWEST_CURVE_POINTS, FEWEST_SURFACE_POINTS = 200, 500
+_DISTANCES = ("igd", "igd+", "igd-normalized", "igd+-normalized", "gd")
 
 
 def has_penalty_value(front: Floats) -> Mask:
@@ -64,6 +69,26 @@ def reference_warnings(problem: ProblemRecord, dominated: list[int]) -> Iterator
         yield (
             f"{subject} {defect}. So it gives no range for {names}, and hv and the normalized "
             "indicators depend on the units. Give a front that spans every objective."
+        )
+
+
+def sparse_front_warnings(problem: ProblemRecord, settings: ReportSettings) -> Iterator[str]:
+    """A sentence for each sample of the front that is too sparse for the study's distances."""
+    measures = known_indicators(settings)
+    names = choose_indicators(problem, settings.indicators, measures)
+    names = [name for name in names if measures[name].kind == "convergence"]
+    fewest = FEWEST_CURVE_POINTS if len(problem.objectives) == 2 else FEWEST_SURFACE_POINTS
+    distances = [name for name in names if name in _DISTANCES]
+    if distances and problem.sampled_front and 0 < (count := len(problem.front or [])) < fewest:
+        yield (
+            f"The reference front of {problem.label} has only {count} point{'s' * (count > 1)}, "
+            f"which is too sparse for {' and '.join(distances)}: the value depends on where those "
+            f"points happen to lie. Give a front of at least {fewest} points, or use hv."
+        )
+    if "igd-platemo" in names and problem.platemo_points < fewest:
+        yield (
+            f"PlatEMO's reference set of {problem.label} has only {problem.platemo_points} points. "
+            "So igd-platemo compares with PlatEMO's tables, but is a coarse measure of quality."
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from ..base.objective_signs import objective_signs
+from .reference_sets import ReferenceSets
 from .report_settings import ReportSettings
 
 FORMAT = 3
@@ -50,7 +51,12 @@ class ProblemRecord(BaseModel):
         track: The first of its tracks, for cells that name none.
         key: The hash of its settings and code.
         platemo_maximum: The largest value of each objective in PlatEMO's reference set.
-        reference_file: The name of the file in `references/` that holds its larger point sets.
+        platemo_points: The number of points of that set, or 0 if it is not stored.
+        why_no_platemo_front: Why that set cannot be rebuilt.
+        form: Whose definition it follows, if the tools define its suite differently.
+        sampled_front: Whether the reference front is only a sample of the true front.
+        reference_file: The name of the file in `references/` that holds its `reference_sets`.
+        reference_data: The contents of that file, or None if it is missing or damaged.
     """
 
     label: str
@@ -78,7 +84,16 @@ class ProblemRecord(BaseModel):
     track: str | None = None
     key: str | None = None
     platemo_maximum: list[float] | None = None
+    platemo_points: int = 0
+    why_no_platemo_front: str | None = None
+    form: str | None = None
+    sampled_front: bool = False
     reference_file: str | None = Field(default=None, pattern=r"^[0-9a-f]+\.npz$")
+    reference_data: bytes | None = Field(default=None, exclude=True, repr=False)
+
+    def reference_sets(self) -> ReferenceSets:
+        """Return PlatEMO's reference set, the unconstrained front and the feasible region."""
+        return ReferenceSets.decode(self.reference_data)
 
     @property
     def signs(self) -> list[int]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..indicators.by_name import SHARED_NAMES
 from ..records.manifest import CellRecord, Manifest, ProblemRecord
 from .inventory import CellInventory
 from .results_folder import KEY_LENGTH, Store
@@ -77,6 +78,11 @@ def conflicts(a: Source, b: Source) -> Iterator[str]:
         starts = a.starts(problem), b.starts(problem)
         if all(starts) and starts[0].isdisjoint(starts[1]) and ("problem", problem) not in reported:
             yield f"The runs on {problem!r} had different starting designs in {places}."
+    reports = a.manifest.report, b.manifest.report
+    for own, other in (reports, reports[::-1]):
+        bundled = set(other.indicators or []) - other.own_indicators.keys()
+        for name in sorted(bundled & own.own_indicators.keys() & set(SHARED_NAMES)):
+            yield f"The indicator {name!r} differs between {places}: only one is moarray's."
     theirs = b.manifest.report.own_indicators
     for name, ours in a.manifest.report.own_indicators.items():
         if ours != theirs.get(name, ours).model_copy(update={"meaning": ours.meaning}):

@@ -51,7 +51,9 @@ def join(sources: Sequence[Source], store: Store, report: ReportSettings, comman
         )
     problems: dict[str, ProblemRecord] = {}
     for problem in (problem for manifest in manifests for problem in manifest.problems):
-        if problem.label not in problems or (problem.key and not problems[problem.label].key):
+        # The record of a newer format says more.
+        first = problems.setdefault(problem.label, problem)
+        if (problem.key and not first.key) or (problem.reference_data and not first.reference_data):
             problems[problem.label] = problem
     manifest = Manifest(
         title=" + ".join(_distinct(each.title for each in manifests)),

@@ -14,9 +14,11 @@ from filelock import FileLock, Timeout
 from ..base.errors import InputError
 from ..base.safe_files import PARTIAL_SUFFIX, write_atomically
 from ..records.manifest import CellRecord, Manifest
+from ..records.reference_sets import reference_file_name
 from ..records.stored_run import DamagedRun, StoredRun, decode_run, refuse_newer
 
 MANIFEST = "moarray.json"
+REFERENCES = "references"
 KEY_LENGTH = 33  # of a cell's folder without its version
 MEMORY_LIMIT = 64 * 2**20  # bytes of run files that one Store keeps in memory
 _LOCK = ".moarray.lock"
@@ -149,7 +151,7 @@ class Store:
         try:
             values = json.loads(path.read_bytes())
             refuse_newer(values["format"], path)
-            return Manifest(**values)
+            return self._with_reference_data(Manifest(**values))
         except InputError:
             raise
         except (OSError, ValueError, KeyError, TypeError):
@@ -158,10 +160,15 @@ class Store:
             ) from None
 
     def write_manifest(self, manifest: Manifest) -> None:
-        """Replace the manifest."""
+        """Replace the manifest, and store the reference sets of its problems."""
+        for problem in manifest.problems:
+            name, data = problem.reference_file, problem.reference_data
+            if name and data and self._reference_data(name) is None:
+                write_atomically(self.folder / REFERENCES / name, data)
         text = json.dumps(manifest.model_dump(mode="json"))
         write_atomically(self.folder / MANIFEST, text)
-        self.manifest = Manifest(**json.loads(text))  # Exactly what a later reader will get.
+        # Exactly what a later reader will get.
+        self.manifest = self._with_reference_data(Manifest(**json.loads(text)))
 
     def check_usable(self) -> None:
         """Refuse a folder in a newer format, or one with files that a report would overwrite."""
@@ -205,6 +212,21 @@ class Store:
                 with suppress(OSError):
                     (self.folder / _LOCK).unlink(missing_ok=True)
                     self.folder.rmdir()
+
+    def _with_reference_data(self, manifest: Manifest) -> Manifest:
+        names = {problem.reference_file for problem in manifest.problems}
+        contents = {name: self._reference_data(name) for name in names if name}
+        for problem in manifest.problems:
+            problem.reference_data = contents.get(problem.reference_file or "")
+        return manifest
+
+    def _reference_data(self, name: str) -> bytes | None:
+        """The contents of a file of reference sets, or None if it is missing or damaged."""
+        try:
+            data = (self.folder / REFERENCES / name).read_bytes()
+        except OSError:
+            return None
+        return data if reference_file_name(data) == name else None
 
     def _run_file(self, cell: CellRecord, seed: int) -> _RunFile:
         path = self.run_path(cell, seed)

@@ -1,10 +1,12 @@
 """The DTLZ problems (Deb, Thiele, Laumanns and Zitzler 2005), for any number of objectives."""
 
+from math import ceil
 from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from moarray import PlatemoReference
 from moarray.base import size_limits
 from moarray.base.array_types import Floats
 from moarray.base.jit import kernel
@@ -14,9 +16,13 @@ from moarray.function_problem import numbered_names
 from . import front_sampling
 from .front_sampling import MAX_OBJECTIVES, OPTIMAL_DESIGNS, PARTIAL_FRONT, UNIT_INTERVAL, Pieces
 from .instances import ShiftableProblem
+from .platemo_sets import PLATEMO_POINTS, platemo_directions
+
+_MOST_GRID_POINTS = 100_000
+_PLATEMO_DTLZ7_PIECES = ((0.0, 0.251412), (0.631627, 0.859401))
 
 
-class DTLZ(ShiftableProblem):
+class DTLZ(ShiftableProblem, PlatemoReference):
     """Base class of the DTLZ problems."""
 
     reference_kind = "proven"
@@ -106,6 +112,10 @@ class DTLZ1(RegularDTLZ):
             return self._directions() / 2
         return front_sampling.simplex(self.n_obj, n_points) / 2
 
+    def platemo_front(self) -> Floats:
+        """The reference set against which PlatEMO measures IGD."""
+        return platemo_directions(self.n_obj) / 2
+
 
 class DTLZ2(RegularDTLZ):
     """A front on the unit sphere.
@@ -137,6 +147,10 @@ class DTLZ2(RegularDTLZ):
         if self.front == "directions":
             return front_sampling.unit_length(self._directions())
         return front_sampling.sphere(self.n_obj, n_points)
+
+    def platemo_front(self) -> Floats:
+        """The reference set against which PlatEMO measures IGD."""
+        return front_sampling.unit_length(platemo_directions(self.n_obj))
 
     def optimal_at(self, positions: Floats) -> Floats:
         """The optimal designs that have these position variables."""
@@ -199,6 +213,12 @@ class DTLZ5(DTLZ):
         first = np.linspace(0, 1, n_points or front_sampling.FRONT_POINTS)
         return self._front_at(np.tile(first[:, None], self.n_obj - 1))
 
+    def platemo_front(self) -> Floats:
+        """The reference set against which PlatEMO measures IGD."""
+        fraction = np.linspace(0, 1, PLATEMO_POINTS)
+        first = np.arctan2(1 - fraction, fraction) * 2 / np.pi
+        return self._front_at(np.tile(first[:, None], self.n_obj - 1))
+
     def ideal_and_nadir(self) -> tuple[Floats, Floats] | None:
         """The ranges of DTLZ2, if the curve is only a part of the front.
 
@@ -254,6 +274,30 @@ class DTLZ7(DTLZ):
         n = self.n_obj - 1
         corners = np.vstack([np.zeros(n), np.ones(n), np.eye(n)]) * self.pieces[-1][1]
         return front_sampling.sample_surface(self._front_at, [self.pieces] * n, corners, n_points)
+
+    def platemo_front(self) -> Floats | None:
+        """PlatEMO's reference set: an even grid on the pieces, or None if that is too large."""
+        if self.why_no_platemo_front():
+            return None
+        (_, end), (start, last) = _PLATEMO_DTLZ7_PIECES
+        along = np.linspace(0, end + last - start, self._platemo_steps)
+        axis = np.where(along <= end, along, along - end + start)
+        grid = np.meshgrid(*[axis] * (self.n_obj - 1))
+        return self._front_at(np.column_stack([positions.ravel() for positions in grid]))
+
+    def why_no_platemo_front(self) -> str | None:
+        """A sentence that says why `platemo_front` returns None, or None if it does not."""
+        if self._platemo_steps ** (self.n_obj - 1) <= _MOST_GRID_POINTS:
+            return None
+        return f"PlatEMO's grid has more than {_MOST_GRID_POINTS:,} points at this size."
+
+    def platemo_maximum(self) -> Floats:
+        """The largest value of each objective in PlatEMO's reference set."""
+        return np.append(np.full(self.n_obj - 1, _PLATEMO_DTLZ7_PIECES[1][1]), 2 * self.n_obj)
+
+    @property
+    def _platemo_steps(self) -> int:
+        return ceil(float(PLATEMO_POINTS ** (1 / (self.n_obj - 1))))
 
 
 @kernel

@@ -5,17 +5,19 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from moarray import Problem
+from moarray import PlatemoReference, Problem
 from moarray.base import size_limits
 from moarray.base.array_types import Floats
 from moarray.function_problem import numbered_names
+from moarray.population import is_nondominated
 
 from . import front_sampling
 from . import wfg_toolkit as toolkit
 from .front_sampling import MAX_OBJECTIVES, PARTIAL_FRONT, UNIT_INTERVAL, Pieces
+from .platemo_sets import PLATEMO_POINTS, first_near_root, platemo_directions
 
 
-class WFG(Problem):
+class WFG(Problem, PlatemoReference):
     """Base class of the WFG problems.
 
     `transform` reduces the variables to n_obj − 1 positions and one distance, and `shape` computes
@@ -87,6 +89,11 @@ class WFG(Problem):
             )
         return front_sampling.sphere(self.n_obj, n_points) * scales
 
+    def platemo_front(self) -> Floats:
+        """The reference set against which PlatEMO measures IGD."""
+        scales = 2.0 * np.arange(1, self.n_obj + 1)
+        return front_sampling.unit_length(platemo_directions(self.n_obj)) * scales
+
     def _front_at(self, positions: Floats) -> Floats:
         return self.shape(np.column_stack([positions, np.zeros(len(positions))]))
 
@@ -125,11 +132,19 @@ class ConvexWFG(WFG):
         candidates = self._front_at(np.vstack([corners, self._positions_towards(directions)]))
         return front_sampling.spread_subset(candidates, len(corners), n_points)
 
-    def _positions_towards(self, directions: Floats) -> Floats:
-        """The positions at which rays from the origin meet the front, with its ranges scaled to 1.
+    def platemo_front(self) -> Floats:
+        """PlatEMO's reference set: about where the rays of its directions meet the surface."""
+        directions = platemo_directions(self.n_obj)
+        positions, radius = self._later_positions_towards(directions)
+        first = np.linspace(0, 1, PLATEMO_POINTS + 1)
+        slopes, rows = np.unique(directions[:, -1] / radius, return_inverse=True)
+        chosen = first_near_root(slopes, 1 - np.cos(first * np.pi / 2), self.last_shape(first))
+        positions[:, 0] = first[chosen[rows]]
+        points = self._front_at(positions)
+        return points[is_nondominated(points)] if len(self.pieces) > 1 else points
 
-        A ray that passes between two pieces of the front gets the end of a piece.
-        """
+    def _later_positions_towards(self, directions: Floats) -> tuple[Floats, Floats]:
+        """All positions but the first, and the factor that they leave for the first position."""
         positions = np.empty((len(directions), self.n_obj - 1))
         radius = directions[:, 0]
         for m in range(1, self.n_obj - 1):
@@ -137,6 +152,14 @@ class ConvexWFG(WFG):
             a, b = radius, directions[:, m]
             radius = a + b + np.sqrt(2 * a * b)
             positions[:, -m] = np.arccos(1 - a / radius) * 2 / np.pi
+        return positions, radius
+
+    def _positions_towards(self, directions: Floats) -> Floats:
+        """The positions at which rays from the origin meet the front, with its ranges scaled to 1.
+
+        A ray that passes between two pieces of the front gets the end of a piece.
+        """
+        positions, radius = self._later_positions_towards(directions)
         # The last objective's shape has no inverse in closed form, so look it up in a table.
         first = np.concatenate([np.linspace(start, end, 5001) for start, end in self.pieces])
         angles = np.arctan2(1 - np.cos(first * np.pi / 2), self.last_shape(first))
@@ -237,6 +260,10 @@ class WFG3(WFG):
         positions = np.full((n_points or front_sampling.FRONT_POINTS, self.n_obj - 1), 0.5)
         positions[:, 0] = np.linspace(0, 1, len(positions))
         return self._front_at(positions)
+
+    def platemo_front(self) -> Floats:
+        """The reference set against which PlatEMO measures IGD."""
+        return self.reference_front(PLATEMO_POINTS)
 
     def ideal_and_nadir(self) -> tuple[Floats, Floats] | None:
         """The ranges of the other WFG problems, if the line is only a part of the front.

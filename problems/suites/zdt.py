@@ -8,17 +8,20 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from moarray import PlatemoReference
 from moarray.base import size_limits
 from moarray.base.array_types import Floats
 from moarray.base.jit import kernel
+from moarray.population import is_nondominated
 
 from .front_sampling import OPTIMAL_DESIGNS, sample_curve
 from .instances import ShiftableProblem
+from .platemo_sets import PLATEMO_POINTS
 
 _ZDT6_LOWEST_AT = np.arctan(9 * np.pi) / (6 * np.pi)  # where df1/dx is first 0
 
 
-class ZDT(ShiftableProblem):
+class ZDT(ShiftableProblem, PlatemoReference):
     """Base class of the ZDT problems: f2 = g · h(f1, g), where g is 1 on the front."""
 
     objectives: ClassVar[tuple[str, ...]] = ("f1", "f2")
@@ -63,6 +66,12 @@ class ZDT(ShiftableProblem):
         # Even steps in √f1 follow the vertical start of the convex fronts.
         roots = [(start**0.5, end**0.5) for start, end in self.pieces()]
         return sample_curve(lambda root: self._front_at(root**2), roots, n_points)
+
+    def platemo_front(self) -> Floats:
+        """The reference set against which PlatEMO measures IGD."""
+        lowest = round(self.pieces()[0][0], 6)  # PlatEMO has six decimals for ZDT6.
+        points = self._front_at(np.linspace(lowest, 1, PLATEMO_POINTS))
+        return points[is_nondominated(points)]
 
     def best_known(self) -> Floats:
         """Optimal designs, one in each row."""

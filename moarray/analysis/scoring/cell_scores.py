@@ -34,6 +34,7 @@ class CellScores:
     errors: dict[int, list[str]] = field(default_factory=dict)  # of evaluations, by seed
     indicator_errors: dict[str, list[str]] = field(default_factory=dict)  # by indicator
     logs: list[str] = field(default_factory=list)
+    has_violations: bool = False  # whether a run has recorded them
     versions: set[tuple[str, str]] = field(default_factory=set)
 
     def add_progress(self, seed: int, curve: Any) -> None:

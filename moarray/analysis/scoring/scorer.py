@@ -142,6 +142,10 @@ class Scorer:
         row |= {
             k: v for k, v in entry["row"].items() if not (cell.external and k in NOT_FROM_FRONT)
         }
+        if entry["feasible-rate"] is not None:
+            scored.has_violations = True
+            if "feasible-rate" not in self.custom_values.descriptions:
+                row["feasible-rate"] = entry["feasible-rate"]
         for quantity in self._cache_keys:
             value = entry["scores"][quantity][1]
             if quantity == _BEATS_REFERENCE:
@@ -187,11 +191,11 @@ def _run_summary(run: StoredRun) -> dict[str, Any]:
             "evaluations": result.evaluations or np.nan,
             "seconds": result.seconds,
             "last-improvement": result.last_improvement or np.nan,
-            "feasible-rate": result.violations[-1, 1] if len(result.violations) else np.nan,
             "feasible": result.feasible,
             "points": len(F),
             "non_finite": result.non_finite,
         },
+        "feasible-rate": result.violations[-1, 1] if len(result.violations) else None,
         "points": digest(F.tobytes()),
         "dominated": meta.get("dominated", 0),
         "left_out": {cause: count for cause, count in left_out.items() if count},
