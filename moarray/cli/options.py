@@ -30,6 +30,21 @@ Summary = Annotated[str | None, value("mean|median", "The statistic that the tab
 Set = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a parameter. Can be repeated.")
 ]
+HvReference = Annotated[
+    str | None,
+    value("POINT", "The reference point of hv and hv-raw in raw units, such as 1.1,2.2 or 2."),
+]
+
+
+def as_point(text: str | None) -> float | list[float] | None:
+    """Parse `--hv-reference`: one number, or several that are separated by commas or spaces."""
+    if text is None:
+        return None
+    try:
+        values = [float(word) for word in text.strip("[]() ").replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--hv-reference {text} is no point. Write numbers: 1.1,2.2") from None
+    return values[0] if len(values) == 1 else values
 
 
 def split_names(items: list[str] | None) -> list[str] | None:

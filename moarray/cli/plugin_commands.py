@@ -98,7 +98,7 @@ def show(
 
 def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.")]) -> None:
     """Create a plugin file from a working template."""
-    from ..indicators.by_name import BUNDLED_INDICATORS
+    from ..indicators.by_name import RESERVED_NAMES
     from ..records.report_settings import RESERVED
 
     stem = name.removesuffix(".py")
@@ -112,7 +112,7 @@ def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.
         )
     if stem in ("moarray", "numpy"):
         raise InputError(f"{stem}.py would hide the package {stem}. Choose another name.")
-    if kind is Kind.indicator and identifier in (*BUNDLED_INDICATORS, *RESERVED, "cdist"):
+    if kind is Kind.indicator and identifier in (*RESERVED_NAMES, *RESERVED, "cdist"):
         raise InputError(f"the name {identifier!r} is already used. Choose another name.")
     template = (Path(__file__).parent / "templates" / f"{kind}.txt").read_text("utf-8")
     try:

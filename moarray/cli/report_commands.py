@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -23,12 +23,14 @@ def report(
     baseline: options.Baseline = None,
     summary: options.Summary = None,
     jobs: options.Jobs = None,
+    hv_reference: options.HvReference = None,
 ) -> None:
     """Write the report again from the stored runs."""
     from ..workflows.write_report import finish_study
 
     names = options.split_names(indicators)
-    settings = {"indicators": names, "baseline": baseline, "summary": summary}
+    settings: dict[str, Any] = {"indicators": names, "baseline": baseline, "summary": summary}
+    settings["hv_reference"] = options.as_point(hv_reference)
     folder = folder.expanduser()
     results = finish_study(
         folder, {}, {}, report=True, jobs=jobs, on_scored=print_results, settings=settings

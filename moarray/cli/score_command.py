@@ -45,6 +45,7 @@ def score(
         str | None,
         value("PATTERN", "The form of the file names, such as '{algorithm}_{problem}_{run}'."),
     ] = None,
+    hv_reference: options.HvReference = None,
 ) -> None:
     """Compute indicators and statistics for existing fronts.
 
@@ -64,7 +65,7 @@ def score(
     flags += [("--set", pair) for pair in parameters or []]
     flags += [("--run-column", run_column), ("--algorithm-column", algorithm_column)]
     flags += [("--feasible-if", feasible_if), ("--values-of", values_of)]
-    flags += [("--file-names", file_names)]
+    flags += [("--file-names", file_names), ("--hv-reference", hv_reference)]
     lists = {"--objectives": objectives, "--maximize": maximize, "--ignore": ignore}
     lists |= {"--constraints": constraints, "--indicators": indicators}
     flags += [(flag, item) for flag, items in lists.items() for item in items or []]
@@ -82,10 +83,11 @@ def score(
         indicators=names or (),
         file_names=file_names,
     )
+    point = options.as_point(hv_reference)
     with tempfile.TemporaryDirectory() as scratch:
         folder = out or Path(scratch)
         results = score_files(
-            files, folder, entry, reference, settings, command, columns, print_line
+            files, folder, entry, reference, settings, command, columns, print_line, point
         )
         print_line()
         print_results(results)

@@ -1,14 +1,17 @@
 """Apply a custom reference front or hypervolume reference point, in studies and in `score`."""
 
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError
+from ..base.errors import InputError, error_context
 from ..formats import ImportSummary
+from ..indicators.by_name import choose_indicators, known_indicators
 from ..indicators.reference_front_warnings import point_text
 from ..records.manifest import ProblemRecord
+from ..records.report_settings import ReportSettings
 
 
 def set_reference_front(problem: ProblemRecord, file: ImportSummary) -> None:
@@ -48,6 +51,23 @@ def set_hv_reference(problem: ProblemRecord, given: Any) -> None:
                 "front. Give it in the problem's own units and signs."
             )
     problem.hv_reference = point.tolist()
+
+
+def set_hv_references(
+    problems: Iterable[ProblemRecord], given: Any, settings: ReportSettings
+) -> None:
+    """Call `set_hv_reference` for each problem that is scored by `hv` or `hv-raw`."""
+    measures = known_indicators(settings)
+    names = {name for name in ("hv", "hv-raw") if measures[name].kind != "own"}
+    scored = [p for p in problems if names & {*choose_indicators(p, settings.indicators, measures)}]
+    if not scored:
+        raise InputError(
+            "--hv-reference changes only hv and hv-raw, and neither is computed here. Add one to "
+            "--indicators, or leave it out."
+        )
+    for problem in scored:
+        with error_context(problem.label):
+            set_hv_reference(problem, given)
 
 
 def _is_finite_number(value: Any) -> bool:

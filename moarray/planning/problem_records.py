@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.array_types import Floats
-from ..base.errors import InputError, as_error_message, error_context
+from ..base.errors import InputError, error_context
 from ..formats import Columns, FrontReader
 from ..plugins.fingerprint import as_json, class_name
 from ..plugins.loading import plugin_imports
@@ -16,18 +15,19 @@ from ..records.manifest import ProblemRecord
 from .custom_references import set_hv_reference, set_reference_front
 from .external_results import expected_names
 from .plugin_entries import PER_RUN, Entry
+from .reference_sets import add_reference_sets, call, defining_module, minimized_points
 
 
 def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
     """Describe a problem's entry. A `reference` file is relative to the study's `folder`."""
     problem, reference = entry.plugin, entry.options.reference
     with error_context(entry.label), plugin_imports(problem):
-        front = None if reference else _checked_front(problem)
+        front = None if reference else minimized_points(problem, "reference_front")
         parameters = as_json(problem.parameters())
         if entry.per_run_instance:
             _check_instances_share_scale(problem)
             parameters |= {"instance": PER_RUN}
-        ideal, nadir = _call(problem, "ideal_and_nadir") or (None, None)
+        ideal, nadir = call(problem, "ideal_and_nadir") or (None, None)
         floors = _minimized_point(problem, problem.objective_floors, "objective_floors")
         signs = problem.objective_signs
         record = ProblemRecord(
@@ -44,17 +44,19 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
             objectives=list(problem.objectives),
             maximize=[name for name, sign in zip(problem.objectives, signs) if sign < 0],
             constraints=list(problem.constraints),
-            front=None if front is None else (front * signs).tolist(),
+            front=None if front is None else front.tolist(),
             continuous_front=problem.continuous_front,
+            sampled_front=problem.continuous_front or _is_bridged(problem),
             reference_kind=None if front is None else problem.reference_kind,
             hv_reference=_minimized_point(problem, _declared_hv_reference(problem), "hv_reference"),
             floors=floors and [f if np.isfinite(f) else None for f in floors],
             ideal=_minimized_point(problem, ideal, "the ideal"),
             nadir=_minimized_point(problem, nadir, "the nadir"),
-            best_known_hv=_call(problem, "best_known_hv"),
+            best_known_hv=call(problem, "best_known_hv"),
             bibtex=problem.bibtex,
-            caveats=_call(problem, "caveats"),
+            caveats=call(problem, "caveats"),
         )
+        add_reference_sets(record, problem)
         if reference:
             with error_context("reference"):
                 reader, path = FrontReader(Columns()), folder / reference.expanduser()
@@ -62,6 +64,11 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
         if entry.options.hv_reference is not None:
             set_hv_reference(record, entry.options.hv_reference)
         return record
+
+
+def _is_bridged(problem: Problem) -> bool:
+    """Another library's front is a sample, although nothing may be interpolated in it."""
+    return defining_module(problem, "continuous_front").startswith("moarray_problems.bridges.")
 
 
 def _declared_hv_reference(problem: Problem) -> Any:
@@ -73,7 +80,7 @@ def _declared_hv_reference(problem: Problem) -> Any:
 def _check_instances_share_scale(problem: Problem) -> None:
     other = with_instance(problem, 2)
     methods = ("reference_front", "ideal_and_nadir", "best_known_hv")
-    pairs = [(_call(problem, method), _call(other, method)) for method in methods]
+    pairs = [(call(problem, method), call(other, method)) for method in methods]
     pairs += [(problem.objective_floors, other.objective_floors)]
     pairs += [(_declared_hv_reference(problem), _declared_hv_reference(other))]
     if not all(np.array_equal(*pair) for pair in pairs):
@@ -81,25 +88,6 @@ def _check_instances_share_scale(problem: Problem) -> None:
             "its instances have different fronts or scales, so their runs cannot share a row. "
             'In place of instance = "per-run", write grid = { instance = [1, 2, 3] }.'
         )
-
-
-def _call(problem: Problem, method: str) -> Any:
-    try:
-        return getattr(problem, method)()
-    except Exception as error:
-        raise InputError(f"{method}(): {as_error_message(error)}") from None
-
-
-def _checked_front(problem: Problem) -> Floats | None:
-    if (points := _call(problem, "reference_front")) is None:
-        return None
-    front = np.asarray(points, dtype=float)
-    if not (front.shape[1:] == (problem.n_obj,) and len(front) and np.isfinite(front).all()):
-        raise InputError(
-            f"reference_front() gave the shape {front.shape}. "
-            f"Return finite numbers in the shape (n, {problem.n_obj}), or None."
-        )
-    return front
 
 
 def _minimized_point(problem: Problem, values: Any, name: str) -> Any:

@@ -15,6 +15,23 @@ INDICATORS = {
   author = {Schott, Jason R.},
   title = {Fault Tolerant Design Using Single and Multicriteria Genetic Algorithm Optimization},
   school = {Massachusetts Institute of Technology}, year = {1995}}""",
+    "spread": """
+@inproceedings{zhou2006,
+  author = {Zhou, Aimin and Jin, Yaochu and Zhang, Qingfu and Sendhoff, Bernhard and Tsang, Edward},
+  title = {Combining Model-based and Genetics-based Offspring Generation for Multi-objective
+    Optimization Using a Convergence Criterion},
+  booktitle = {IEEE Congress on Evolutionary Computation}, year = {2006}}""",
+    "r2": """
+@inproceedings{brockhoff2012,
+  author = {Brockhoff, Dimo and Wagner, Tobias and Trautmann, Heike},
+  title = {On the Properties of the {R2} Indicator},
+  booktitle = {Genetic and Evolutionary Computation Conference}, year = {2012}}""",
+    "platemo": """
+@article{tian2017platemo,
+  author = {Tian, Ye and Cheng, Ran and Zhang, Xingyi and Jin, Yaochu},
+  title = {{PlatEMO}: A {MATLAB} Platform for Evolutionary Multi-Objective Optimization},
+  journal = {IEEE Computational Intelligence Magazine},
+  volume = {12}, pages = {73--87}, year = {2017}}""",
     "hv": """
 @article{zitzler1999,
   author = {Zitzler, Eckart and Thiele, Lothar},

@@ -8,10 +8,20 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import chain
 
-from ..analysis.caveats import is_pooled
+from ..analysis.caveats import form_notes, is_pooled
 from ..analysis.comparison import Comparison
 from ..analysis.results import StoredResults
 from .citations import INDICATORS, TESTS
+
+_CONVENTIONS = {
+    "hv": "The volume of hv is in normalized units, which is not PlatEMO's scale.",
+    "igd": "The distances of igd are in the problem's own units.",
+    "hv-platemo": "For hv-platemo, as in PlatEMO, each objective is scaled from 0, or from the "
+    "run's least value if that is negative, to 1.1 times the distance to the reference set's "
+    "largest value, and the reference point is 1 in each objective.",
+    "igd-platemo": "The distances of igd-platemo are in the problem's own units, from a rebuild of "
+    "the reference set that PlatEMO makes for 10,000 requested points.",
+}
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,7 @@ def methods(comparison: Comparison) -> Methods:
     """Describe the runs, settings, indicators, tests and software versions of a study."""
     results = comparison.results
     parts = [*_describe_runs(results), *_describe_tracks(comparison), *_describe_settings(results)]
+    parts += form_notes(results, list(results.problems))
     parts += [*_describe_scores(comparison), *_describe_tests(comparison)]
     ran = (f"{name} {'/'.join(sorted(found))}" for name, found in results.versions.items())
     if results.versions:
@@ -41,6 +52,7 @@ def bibliography(comparison: Comparison) -> str:
     texts += [problem.bibtex for problem in results.problems.values()]
     bundled = [n for n in comparison.indicators if n not in results.settings.own_indicators]
     texts += [INDICATORS.get(name.partition("-")[0], "") for name in bundled]
+    texts += [INDICATORS["platemo"]] if any(n.endswith("-platemo") for n in bundled) else []
     texts += [TESTS["pairs"]] if _baselines(comparison) else []
     texts += [TESTS["ranks"]] if comparison.rankings else []
     entries: dict[str, str] = {}
@@ -135,9 +147,10 @@ def _describe_settings(results: StoredResults) -> Iterator[str]:
         yield f"The settings were, {'; '.join(clauses)}."
 
 
-def _describe_reference_points(comparison: Comparison) -> Iterator[str]:
+def _describe_reference_points(comparison: Comparison, names: list[str]) -> Iterator[str]:
     """The reference point of the hypervolume on each problem that is scored by it."""
-    records = [comparison.results.problems[label] for label in comparison.problems_with("hv")]
+    labels = dict.fromkeys(label for name in names for label in comparison.problems_with(name))
+    records = [comparison.results.problems[label] for label in labels]
     problems_by_point: dict[str, list[str]] = {}
     for record in records:
         if record.hv_reference:
@@ -162,8 +175,10 @@ def _describe_scores(comparison: Comparison) -> Iterator[str]:
         yield f"Each run's final feasible, nondominated points were scored by {_and_list(names)}."
     elif measures:
         yield f"The indicators are {_and_list(names)}."
-    if "hv" in measures and measures["hv"].kind != "own":
-        yield from _describe_reference_points(comparison)
+    bundled = [name for name, measure in measures.items() if measure.kind != "own"]
+    if volumes := [name for name in bundled if name in ("hv", "hv-raw")]:
+        yield from _describe_reference_points(comparison, volumes)
+    yield from (_CONVENTIONS[name] for name in bundled if name in _CONVENTIONS)
     if any(scored.approximate for scored in results.scored.values()):
         yield "Where an exact hypervolume is too slow, it is moocore's deterministic approximation."
     if pooled := [problem for problem in results.problems if is_pooled(results, problem)]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..base.errors import InputError, build_validated, unknown_name_error
 from ..formats import Columns, FrontReader, ImportedRun, ImportSummary, read_runs
-from ..planning.custom_references import set_reference_front
+from ..planning.custom_references import set_hv_references, set_reference_front
 from ..planning.external_results import expected_names, external_cell_record
 from ..planning.indicator_entries import plan_indicators
 from ..planning.plugin_entries import build_entries
@@ -33,6 +33,7 @@ def score_files(
     command: str,
     given: Columns | None = None,
     say: Callable[[str], None] = lambda line: None,
+    hv_reference: Any = None,
 ) -> Results:
     """Import the files as runs, score them, and write results.csv.
 
@@ -45,6 +46,7 @@ def score_files(
         command: The command line, which the manifest records.
         given: The meaning of the columns, as far as the user has stated it.
         say: Called with a line that describes how each file was read.
+        hv_reference: The hypervolume's reference point in raw units, or one number for all.
     """
     given = given or Columns()
     keys = build_validated(ReportKeys, {k: v for k, v in settings.items() if v is not None})
@@ -64,10 +66,10 @@ def score_files(
     functions: Mapping[str, Any] = {}
     cells: Sequence[tuple[CellRecord, Any]]
     if tables := [file.path for file in imported if file.values]:
-        if reference or len(tables) < len(files):
+        if reference or hv_reference is not None or len(tables) < len(files):
             raise InputError(
                 f"{tables[0]} holds indicator values, which cannot be compared with fronts or "
-                "take a --reference. Score it separately."
+                "take a --reference or an --hv-reference. Score it separately."
             )
         report = precomputed_settings(imported, keys, given.maximize)
         cells = precomputed_cells(imported, labels, list(report.own_indicators))
@@ -80,6 +82,8 @@ def score_files(
             say(f"Reference {_set_reference(reader, reference, problems).guess}")
         records = list({record.label: record for record in problems.values()}.values())
         report, functions = plan_indicators(keys, Path(), records)
+        if hv_reference is not None:
+            set_hv_references(records, hv_reference, report)
         cells = list(_front_cells(imported, labels, problems))
     manifest = Manifest(
         title="Scores",
@@ -128,7 +132,10 @@ def _found_problems(reader: FrontReader) -> dict[str, ProblemRecord]:
     """By the names that the files give them. A file that gives none joins the only problem."""
     records = {
         name: ProblemRecord(
-            label=name or _UNNAMED, objectives=[*found.objectives], maximize=[*found.maximize]
+            label=name or _UNNAMED,
+            objectives=[*found.objectives],
+            maximize=[*found.maximize],
+            sampled_front=True,
         )
         for name, found in reader.found.items()
     }

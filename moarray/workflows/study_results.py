@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..analysis import results as stored
 from ..analysis.comparison import get_comparison
 from ..base.errors import InputError
+from ..planning.custom_references import set_hv_references
 from .run_result import Result, as_result
 
 if TYPE_CHECKING:
@@ -23,7 +24,8 @@ def load_results(folder: str | Path, **settings: Any) -> "Results":
         folder: A folder written by `run_study`, `merge_results` or the command line.
         **settings: Report keys that replace those of the study: for example `indicators` (a list of
             names, "file.py:NAME" strings or functions), `baseline` (an algorithm's label) and
-            `summary` ("median" or "mean").
+            `summary` ("median" or "mean"). `hv_reference` replaces the reference point of `hv` and
+            `hv-raw`: one number for each objective in raw units, or one for all.
 
     Returns:
         The results. Scores are computed when they are first needed.
@@ -67,6 +69,12 @@ class Results(stored.StoredResults):
         >>> results.table("igd+").shape
         (1, 1)
     """
+
+    def __init__(self, *arguments: Any, hv_reference: Any = None, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        if hv_reference is not None:  # On copies, so that the folder keeps the study's point.
+            self.problems = {label: record.model_copy() for label, record in self.problems.items()}
+            set_hv_references(self.problems.values(), hv_reference, self.settings)
 
     def result(self, problem: str, algorithm: str, seed: int) -> Result:
         """Return the result of one run, with its X, F, G, trace and log.
@@ -148,6 +156,7 @@ class Results(stored.StoredResults):
             indicator = known if known and known.kind == "own" and known.function else indicator
         settings = self.settings.model_dump(exclude={"own_indicators", "indicators"})
         found = Results(self.folder, indicators=[indicator], **settings)
+        found.problems = self.problems  # They may have another `hv_reference`.
         [name] = found.settings.indicators or []
         if name not in get_comparison(found).indicators:
             raise InputError(f"{name} applies to none of these problems.")

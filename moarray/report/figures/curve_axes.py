@@ -25,7 +25,7 @@ def check_traced(results: StoredResults, indicator: str | None, problems: list[s
             )
 
 
-def draw_bands(axes: Any, curves: Curves, ylabel: str) -> dict[int, Any]:
+def draw_bands(axes: Any, curves: Curves, ylabel: str, may_be_log: bool = True) -> dict[int, Any]:
     """Draw each median with a band between the quartiles, and return the lines by the same keys."""
     lines = {}
     for index, (evaluations, (low, median, high)) in curves.items():
@@ -33,7 +33,8 @@ def draw_bands(axes: Any, curves: Curves, ylabel: str) -> dict[int, Any]:
         [lines[index]] = axes.plot(evaluations, median, markevery=len(median) // 7 + 1, **style)
         axes.fill_between(evaluations, low, high, color=style["color"], alpha=0.15, linewidth=0)
     axes.locator_params(nbins=4)
-    if needs_log_scale(np.concatenate([quartiles[1] for _, quartiles in curves.values()])):
+    medians = np.concatenate([quartiles[1] for _, quartiles in curves.values()])
+    if may_be_log and needs_log_scale(medians):
         set_log_scale(axes, "y")
     axes.set_ylabel(wrap_label(ylabel, 20))
     format_evaluations(axes)

@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 
 from ...base.array_types import Floats
+from ...records.reference_sets import ReferenceSets
 from . import style
 from .style import Drawing, wrap_label
 
 PANEL_SIZE = 1.7, 1.5
+_PANEL_SIZE_3D = 2.35, 2.15
+_REGION_PANEL_SIZE = 2.3, 1.9  # Thin parts of a feasible region need more room.
+_REGION_COLOUR, _UNCONSTRAINED_COLOUR, _FRONT_ON_REGION_COLOUR = "#e3ebf2", "#d9b99b", "0.55"
 FLOORS_REMARK = "Values beyond the problem's floors are drawn at the floors."
 _BEYOND_RANGE = 1.0  # Parallel coordinates extend this multiple of the front's range beyond it.
 
@@ -21,28 +25,36 @@ def point_sets_figure(
     colours: Sequence[str],
     reference: Floats | None,
     pooled: bool = False,
+    background: ReferenceSets | None = None,
 ) -> Drawing:
     """Draw a panel for each named set of points, over the reference front in grey.
 
-    `pooled` says that the reference front was pooled from the runs, for the legend.
+    `pooled` says that the reference front was pooled from the runs, for the legend. `background`
+    has the feasible region and the unconstrained front, with the same signs as the points.
     """
-    n_obj = len(objectives)
+    n_obj, background = len(objectives), background or ReferenceSets()
     if n_obj == 3:
-        figure, grid = style.panel_grid(len(sets), 1.75, 1.55, projection="3d")
+        figure, grid = style.panel_grid(len(sets), *_PANEL_SIZE_3D, projection="3d")
         # The layout does not see the labels of 3D axes, so they get an extra margin.
         margin = 0.2 / figure.get_figwidth()
         figure.set_layout_engine("constrained", rect=(margin, 0, 1 - margin, 1), w_pad=0.1)
+    elif background.region_outline is not None:
+        figure, grid = style.panel_grid(len(sets), *_REGION_PANEL_SIZE)
     else:
         figure, grid = style.panel_grid(len(sets), *(PANEL_SIZE if n_obj <= 6 else (2.3, 1.5)))
     front = np.empty((0, n_obj)) if reference is None else reference
     remarks = [""] * len(sets)
     if n_obj in (2, 3):
-        _draw_points(grid, list(sets.values()), front, objectives, colours)
+        _draw_points(grid, list(sets.values()), front, objectives, colours, background)
     else:
         remarks = _draw_parallel(grid, list(sets.values()), front, objectives, colours)
     for axes, (label, F), remark in zip(grid, sets.items(), remarks):
         style.set_panel_title(axes, label, remark if len(F) else "no points")
-    if len(front):
+    if entries := _draw_background(grid, background):
+        name = "pooled front" if pooled else "reference front"
+        entries = ({name: _dots(_FRONT_ON_REGION_COLOUR)} if len(front) else {}) | entries
+        style.add_legend(figure, list(entries.values()), list(entries))
+    elif len(front):
         add_front_legend(figure, pooled, as_line=n_obj > 3)
     return figure
 
@@ -79,20 +91,59 @@ def _random_subset(points: Floats, size: int) -> Floats:
     return points[np.sort(np.random.default_rng(0).permutation(len(points))[:size])]
 
 
-def draw_reference_points(axes: Any, reference: Floats) -> None:
-    """Draw up to 600 points of the reference front in grey."""
+def draw_reference_points(
+    axes: Any, reference: Floats, colour: str = style.REFERENCE_COLOUR, zorder: float = 1
+) -> None:
+    """Draw up to 600 points of a front, by default in grey."""
     shown = _random_subset(reference, 600) if reference.shape[1] == 3 else reference
     shown = shown[:: len(shown) // 601 + 1]
     size = 1.5 if len(shown) > 200 else 4
-    axes.plot(*shown.T, ".", markersize=size, mew=0.3, color=style.REFERENCE_COLOUR, zorder=1)
+    axes.plot(*shown.T, ".", markersize=size, mew=0.3, color=colour, zorder=zorder)
+
+
+def _dots(colour: str) -> Any:
+    from matplotlib.lines import Line2D
+
+    return Line2D([], [], color=colour, marker=".", linestyle="")
+
+
+def _draw_background(grid: list[Any], background: ReferenceSets) -> dict[str, Any]:
+    """Draw the unconstrained front and the feasible region, and return their legend entries."""
+    from matplotlib.patches import Patch, PathPatch
+    from matplotlib.path import Path
+
+    entries: dict[str, Any] = {}
+    if background.unconstrained_front is not None:
+        for axes in grid:
+            draw_reference_points(axes, background.unconstrained_front, _UNCONSTRAINED_COLOUR, 0.5)
+        entries["unconstrained front"] = _dots(_UNCONSTRAINED_COLOUR)
+    if (outline := background.region_outline) is not None:
+        codes = np.full(len(outline), Path.LINETO)
+        codes[background.region_starts] = Path.MOVETO
+        look: Any = {"facecolor": _REGION_COLOUR, "edgecolor": "#c3d1de", "linewidth": 0.3}
+        for axes in grid:
+            axes.add_artist(PathPatch(Path(outline, codes), zorder=0, **look)).set_in_layout(False)
+        entries["feasible region"] = Patch(**look)
+    return entries
 
 
 def _draw_points(
-    grid: list[Any], sets: list[Floats], front: Floats, names: Sequence[str], colours: Sequence[str]
+    grid: list[Any],
+    sets: list[Floats],
+    front: Floats,
+    names: Sequence[str],
+    colours: Sequence[str],
+    background: ReferenceSets,
 ) -> None:
+    is_plain = background.unconstrained_front is None and background.region_outline is None
+    size = 2.2 if len(names) == 2 else 2.8
     for axes, F, colour in zip(grid, sets, colours):
-        draw_reference_points(axes, front)
-        axes.plot(*F.T, "o", color=colour, markersize=2.2, mew=0, rasterized=len(F) > 5000)
+        draw_reference_points(
+            axes, front, style.REFERENCE_COLOUR if is_plain else _FRONT_ON_REGION_COLOUR
+        )
+        axes.plot(*F.T, "o", color=colour, markersize=size, mew=0, rasterized=len(F) > 5000)
+    if background.unconstrained_front is not None:
+        sets = [*sets, background.unconstrained_front]
     share = share_2d_axes if len(names) == 2 else _share_3d_axes
     share(grid, *padded_limits([front, *sets]), names)
 

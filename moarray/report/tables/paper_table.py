@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...analysis.caveats import is_pooled
+from ...analysis.caveats import form_notes, is_pooled
 from ...analysis.comparison import Comparison, Summary
 from ...analysis.results import StoredResults
 from ...analysis.tracks import baseline_among
+from ...indicators.by_name import FEASIBILITY_INDICATORS, uses_front
 from ...records.manifest import ProblemRecord, format_label
 from . import table_formats
 from .comparisons import CAVEAT, MARKS, algorithm_label, caveat_notes, direction, run_counts
@@ -37,13 +38,23 @@ class Score:
             return MARKS[self.summary.verdict]
         return ""
 
+    @property
+    def feasible(self) -> int | None:
+        """The number of feasible runs, if the problem has constraints and the score needs them."""
+        if self.summary is None or self.indicator in ("seconds", *FEASIBILITY_INDICATORS):
+            return None
+        return self.summary.feasible
+
     def value(self, minus: str, approximate: str) -> str:
         """Format the value and its spread, with these symbols for negative and approximate."""
         summary = self.summary
         if summary is None or not summary.runs:
             return "–"
-        if not summary.defined:
-            return f"none [0/{summary.runs}]"
+        counted = summary.defined if self.feasible is None else self.feasible
+        fewer = f"; {summary.defined} with a value" if summary.defined < counted else ""
+        counts = f" [{counted}/{summary.runs}{fewer}]" if counted < summary.runs or fewer else ""
+        if not (summary.defined and counted):
+            return f"none{counts}"
         if self.indicator == "success":
             text = f"{round(summary.centre * summary.runs)}/{summary.runs}"
         else:
@@ -51,9 +62,7 @@ class Score:
             text += minus if -math.inf < summary.centre < 0 else ""
             text += scientific(abs(summary.centre), 4)
             text += "" if math.isnan(summary.spread) else f" ({scientific(summary.spread, 2)})"
-        if summary.defined < summary.runs:
-            text += f" [{summary.defined}/{summary.runs}]"
-        return text
+        return text + counts
 
     def text(self, minus: str = "-") -> str:
         """Format the value and the mark as plain text."""
@@ -71,6 +80,7 @@ class PaperTable:
         cells: A row for each problem: its label columns as text, then its scores.
         groups: For each row, the name of the problem without its size.
         counts: The last row, with the numbers of wins, losses and ties.
+        feasible: The row with each algorithm's share of feasible runs. Empty without constraints.
         footnotes: The notes below the table, except the one on approximate values.
         labels: The number of label columns.
         has_best: Whether any score is highlighted.
@@ -83,6 +93,7 @@ class PaperTable:
     cells: list[list[str | Score]]
     groups: list[str]
     counts: list[str]
+    feasible: list[str]
     footnotes: list[str]
     labels: int
     has_best: bool
@@ -122,6 +133,7 @@ class PaperTable:
     def as_table(self, minus: str = "-") -> Table:
         """Return it as a table of text, with this symbol for negative values."""
         rows = [[_as_text(cell, minus) for cell in row] for row in self.cells]
+        rows += [self.feasible] if self.feasible else []
         rows += [self.counts] if self.has_counts else []
         note = f"{self.statistic.capitalize()}{''.join(self.explanation('in bold'))} {self.note}"
         return Table(self.title, self.header, rows, note.strip(), self.labels, keep_together=True)
@@ -191,6 +203,7 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
         scores = [Score(table.get(a), name, baseline) for a in algorithms]
         rows.append([title, *(str(values[k] or "") for values in sizes.values()), *scores])
     counts = [_count([table[a] for table in tables if a in table], baseline) for a in algorithms]
+    shares = [_feasible_share([table[a] for table in tables if a in table]) for a in algorithms]
     header = ["Problem", *sizes, *(algorithm_label(results, a, labels) for a in algorithms)]
     is_mean = results.settings.summary == "mean"
     statistic = "mean (standard deviation)" if is_mean else "median (interquartile range)"
@@ -202,6 +215,7 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
         cells=rows,
         groups=[family for family, members in families.items() for _ in members],
         counts=["+/−/≈", *[""] * len(sizes), *counts],
+        feasible=["Feasible runs", *[""] * len(sizes), *shares] if any(shares) else [],
         footnotes=_footnotes(results, name, [record.label for record in records], tables, baseline),
         labels=1 + len(sizes),
         has_best=any(summary.best for summary in summaries),
@@ -215,7 +229,7 @@ def _row_titles(results: StoredResults, family: list[ProblemRecord], name: str) 
     if len({(t, len(r.objectives), r.n_var) for t, r in zip(titles, family)}) < len(family):
         titles = [record.label for record in family]
     for title, record in zip(titles, family):
-        pooled = is_pooled(results, record.label) and results.measures[name].needs_front
+        pooled = _uses_pooled_front(results, record.label, name)
         marks = f" {CAVEAT}" * bool(record.caveats) + f" {_POOLED}" * pooled
         yield Typeset.of(title, record.latex, marks)
 
@@ -241,6 +255,37 @@ def _count(summaries: list[Summary], baseline: str) -> str:
     return "/".join(map(str, counts)) if any(counts) else ""
 
 
+def _feasible_share(summaries: list[Summary]) -> str:
+    """Over the problems with constraints. It is empty if there are none."""
+    counted = [(s.feasible, s.runs) for s in summaries if s.feasible is not None]
+    if not counted:
+        return ""
+    feasible, runs = map(sum, zip(*counted))
+    # Only none rounds to 0 %, and only all to 100 %.
+    percent = min(max(round(100 * feasible / runs), feasible > 0), 100 - (feasible < runs))
+    return f"{percent:d} % ({feasible}/{runs})"
+
+
+def _uses_pooled_front(results: StoredResults, problem: str, name: str) -> bool:
+    record = results.problems[problem]
+    return is_pooled(results, problem) and uses_front(name, record, results.measures)
+
+
+def _run_count_notes(results: StoredResults, name: str, summaries: list[Summary]) -> Iterator[str]:
+    """The rules for runs that end infeasible, and for runs without a value."""
+    counts = [(Score(summary, name, "").feasible, summary) for summary in summaries]
+    has_infeasible = any(k is not None and min(k, s.defined) < s.runs for k, s in counts)
+    if has_infeasible:
+        is_zero = name in ("hv", "hv-raw") and results.measures[name].kind != "own"
+        rule = "count as 0" if is_zero else "are left out of the value, and rank last in the test"
+        yield f"[k/n] k of n runs ended feasible; the others {rule}."
+    if any(k == 0 for k, _ in counts):
+        yield "none [0/n]: no run ended feasible. Such cells rank last, and tie with each other."
+    if any(k is None and s.defined < s.runs for k, s in counts):
+        of = "Without constraints, of" if has_infeasible else "Of"
+        yield f"[k/n] {of} the k runs with a value; the others failed or have none, and rank last."
+
+
 def _footnotes(
     results: StoredResults,
     name: str,
@@ -250,11 +295,8 @@ def _footnotes(
 ) -> list[str]:
     summaries = [summary for table in tables for summary in table.values()]
     cells = [[results.cells[p, a] for a in table] for p, table in zip(problems, tables)]
-    pooled = results.measures[name].needs_front and any(is_pooled(results, p) for p in problems)
+    pooled = any(_uses_pooled_front(results, problem, name) for problem in problems)
     notes = {
-        "[k/n] Of the k runs with a value; the others failed or have none, and rank last.": any(
-            s.defined < s.runs for s in summaries
-        ),
         "? Too few runs for the test.": any(s.verdict == "too few runs" for s in summaries),
         "† Covers part of the front only.": any(cell.scoped for row in cells for cell in row),
         f"{_POOLED} The reference is pooled from these runs.": pooled,
@@ -263,4 +305,6 @@ def _footnotes(
         "This measures evenness alone.": results.measures[name].kind == "evenness",
     }
     caveats = caveat_notes(results, problems, brief=True)
-    return [*(note for note, applies in notes.items() if applies), *caveats]
+    rules = _run_count_notes(results, name, summaries)
+    applying = (note for note, applies in notes.items() if applies)
+    return [*rules, *applying, *form_notes(results, problems), *caveats]

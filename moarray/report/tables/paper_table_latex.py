@@ -65,6 +65,7 @@ def _split_into_pages(table: PaperTable) -> Iterator[PaperTable]:
                 cells=[[table.cells[row][k] for k in keep] for row in page],
                 groups=[table.groups[row] for row in page],
                 counts=[table.counts[k] for k in keep] if page is pages[-1] else [],
+                feasible=[table.feasible[k] for k in keep if table.feasible and page is pages[-1]],
                 footnotes=table.footnotes if page is pages[-1] else [],
                 has_approximate=table.has_approximate and page is pages[-1],
             )
@@ -82,6 +83,8 @@ def _body(table: PaperTable) -> Iterator[str]:
         title = "" if continues and row[0] == table.cells[k - 1][0] else _latex_cell(row[0])
         cells = [_latex_cell(cell) for cell in row[1:]]
         yield rf"{{{title}}} & {' & '.join(cells)} \\"
+    if table.feasible:
+        yield rf"\midrule {' & '.join(map(latex, table.feasible))} \\"
     if table.has_counts:
         yield rf"\midrule $+/-/\approx$ & {' & '.join(table.counts[1:])} \\"
     yield r"\bottomrule"

@@ -1,10 +1,12 @@
 """The final front of one run of each algorithm, over the reference front."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from ....analysis.run_summaries import selecting_indicator, shown_front
 from ....base.array_types import Floats
+from ....records.reference_sets import ReferenceSets
 from ...figure_kind import ProblemFigure
 from ..objective_axes import FLOORS_REMARK, point_sets_figure
 from ..style import Drawing, add_title
@@ -26,7 +28,8 @@ class Fronts(ProblemFigure):
     def cache_inputs(self) -> Any:
         """What chooses the run, and the indicators that the caption names."""
         scores = self.score_inputs(self.problem, [self._chosen_by])
-        return [self.results.settings.shown_run, self.results.indicators(self.problem), scores]
+        results, has_sets = self.results, bool(self.results.problems[self.problem].reference_data)
+        return [results.settings.shown_run, results.indicators(self.problem), scores, has_sets]
 
     @property
     def _chosen_by(self) -> str:
@@ -40,6 +43,17 @@ class Fronts(ProblemFigure):
             for algorithm in self.algorithms
         }
 
+    @cached_property
+    def _background(self) -> ReferenceSets:
+        """The unconstrained front and the feasible region, in the problem's own signs."""
+        record = self.results.problems[self.problem]
+        sets = record.reference_sets()
+        front, outline = (
+            None if points is None else points * record.signs
+            for points in (sets.unconstrained_front, sets.region_outline)
+        )
+        return replace(sets, unconstrained_front=front, region_outline=outline)
+
     def draw(self) -> Drawing:
         """Draw a panel for each algorithm."""
         reference = self.results.scoring_reference(self.problem)
@@ -49,7 +63,9 @@ class Fronts(ProblemFigure):
         if front is not None:
             front = reference.floored(front) * record.signs
         colours = [self.colour(a) for a in self.algorithms]
-        figure = point_sets_figure(sets, record.objectives, colours, front, reference.pooled)
+        figure = point_sets_figure(
+            sets, record.objectives, colours, front, reference.pooled, self._background
+        )
         add_title(figure, self.problem)
         return figure
 
@@ -61,6 +77,10 @@ class Fronts(ProblemFigure):
         if reference.front is not None:
             caption += f", over the {'pooled' if reference.pooled else 'reference'} front in grey"
         caption += "."
+        if self._background.unconstrained_front is not None:
+            caption += " The front without the constraints is light brown."
+        if self._background.region_outline is not None:
+            caption += " The feasible region is shaded, as far as it is known near the front."
         run_counts = [len(cell.sample(indicator)) for cell in self.cells.values()]
         if shown_run == "median" and any(count % 2 == 0 for count in run_counts):
             caption += " Of an even number of runs, it is the worse of the two in the middle."
