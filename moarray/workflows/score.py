@@ -94,7 +94,8 @@ def score_files(
     )
     if report.baseline not in (None, *manifest.algorithms):
         raise unknown_name_error("baseline", report.baseline, manifest.algorithms)
-    store, write = Store(out), store_scores if tables else store_external
+    store = Store(out)
+    write: Callable[..., None] = store_scores if tables else store_external
     with store.locked():
         if (out / MANIFEST).exists() and not all(c.external for c in store.read_manifest().cells):
             raise InputError(f"{out} holds a study, whose report would be lost. Use another --out.")
