@@ -2,6 +2,7 @@
 
 import inspect
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict
@@ -46,6 +47,19 @@ class Plugin(BaseModel):
     def summary(cls) -> str:
         """The first line of the docstring of this class."""
         return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
+
+    @classmethod
+    def with_absolute_paths(cls, parameters: dict[str, Any], folder: Path) -> dict[str, Any]:
+        """A copy of `parameters` in which relative paths start at `folder`, such as a study's.
+
+        It handles parameters of the type `Path`. Override it for paths inside lists or tables.
+        """
+        resolved = dict(parameters)
+        for name, value in parameters.items():
+            field = cls.model_fields.get(name)
+            if field and field.annotation in (Path, Path | None) and isinstance(value, str | Path):
+                resolved[name] = (folder / Path(value).expanduser()).absolute()
+        return resolved
 
     def parameters(self) -> dict[str, Any]:
         """Every parameter with its value, defaults included."""

@@ -106,4 +106,8 @@ def _settings(plugin: Plugin) -> dict[str, Any]:
 
 
 def _without_folder(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _without_folder(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_folder(item) for item in value]
     return value.name if isinstance(value, Path) else as_json(value)

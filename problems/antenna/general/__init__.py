@@ -1,0 +1,1 @@
+"""The problem `array`, and the array physics that any antenna problem can use."""

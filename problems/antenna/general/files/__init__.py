@@ -1,0 +1,1 @@
+"""Far-field files of HFSS, CST and FEKO, and CSV."""
