@@ -12,6 +12,8 @@ from moarray import InputError
 from moarray.base.array_types import Complexes, Floats
 from moarray.formats import read_table
 
+from ..general.files.pattern_files import is_solver_file
+
 THETA_DEG = np.linspace(-90, 90, 721)
 
 _COLUMNS = ("theta_deg", "element", "port", "re", "im")
@@ -34,7 +36,7 @@ def cavity_patterns(
     """
     theta = np.radians(theta_deg)
     modes = cavity_fields(theta, np.zeros_like(theta), radii_mm, frequency_ghz)[:, 0]
-    return np.column_stack(list(modes))[:, :, None] * _position_phases(theta_deg, positions)
+    return np.column_stack(list(modes))[:, :, None] * position_phases(theta_deg, positions)
 
 
 def cavity_fields(
@@ -60,7 +62,8 @@ def cavity_fields(
     return np.array(fields)
 
 
-def _position_phases(theta_deg: Floats, positions: Floats) -> Complexes:
+def position_phases(theta_deg: Floats, positions: Floats) -> Complexes:
+    """The phasor due to each position, in the shape (angles, 1, elements)."""
     return np.exp(2j * np.pi * np.outer(np.sin(np.radians(theta_deg)), positions))[:, None, :]
 
 
@@ -82,6 +85,11 @@ def _mode_cuts(m: int, size: float, theta: Floats) -> tuple[Floats, Floats]:
 
 def read_patterns(path: Path, elements: int) -> tuple[Floats, Complexes]:
     """The file's angles, and its patterns. Elements and ports may count from 0 or from 1."""
+    if is_solver_file(path):
+        raise InputError(
+            f"{path} is the pattern of one port. Give the files of all ports, as in "
+            f'patterns = {{files = "*{path.suffix}", phase_origin = "array"}}.'
+        )
     table = read_table(path)
     found = [table.find(name) for name in _COLUMNS]
     if table.header is None and len(table.rows[0]) == len(_COLUMNS):
@@ -106,7 +114,7 @@ def read_patterns(path: Path, elements: int) -> tuple[Floats, Complexes]:
             f"{path} has {len(names)} elements, and the problem {elements}. "
             f"Add the missing ones, or set elements = {len(names)}."
         )
-    _check_grid(path, angles)
+    check_grid(path, angles)
 
     patterns = np.full((len(angles), 2, elements), np.nan, dtype=complex)
     patterns[angle, port, element] = values[:, 3] + 1j * values[:, 4]
@@ -134,7 +142,7 @@ def interpolate_patterns(
     Args:
         path: The file, for messages.
         angles: The file's angles in degrees.
-        patterns: Its patterns, in the shape (angles, ports, elements).
+        patterns: Its patterns, in the shape (angles, polarizations, ports, elements).
         positions: The elements' positions in wavelengths.
         wanted: The new angles in degrees.
 
@@ -149,19 +157,19 @@ def interpolate_patterns(
             f"{path} steps by {step:g}°, which is too coarse to interpolate. "
             f"Export the patterns in steps of {_LARGEST_STEP_DEG}° or less, such as 1°."
         )
-    centred = patterns / _position_phases(angles, positions)
+    centred = patterns / position_phases(angles, positions)[:, None]
     if not is_fine_grid(angles):
         omitted = slice(1, -1, 2)
         error = CubicSpline(angles[::2], centred[::2])(angles[omitted]) - centred[omitted]
-        allowed = _ERROR_WITH_HALF_THE_SAMPLES * np.linalg.norm(centred[omitted], axis=0)
-        if (np.linalg.norm(error, axis=0) > allowed).any():
+        allowed = _ERROR_WITH_HALF_THE_SAMPLES * np.linalg.norm(centred[omitted], axis=(0, 1))
+        if (np.linalg.norm(error, axis=(0, 1)) > allowed).any():
             raise InputError(
                 f"{path} steps by {step:g}°, and its patterns change too fast to interpolate. "
                 f"Check that spacing = {positions[1] - positions[0]:g} is the array's, that the "
                 "elements are numbered from −x to +x, and that the phases refer to the array's "
                 "centre. Or export the patterns in steps of 0.25°."
             )
-    return CubicSpline(angles, centred)(wanted) * _position_phases(wanted, positions)
+    return CubicSpline(angles, centred)(wanted) * position_phases(wanted, positions)[:, None]
 
 
 def is_fine_grid(angles: Floats) -> bool:
@@ -169,29 +177,30 @@ def is_fine_grid(angles: Floats) -> bool:
     return len(angles) >= len(THETA_DEG) - 1
 
 
-def warn_of_impossible_gain(path: Path, patterns: Complexes, spacing: float) -> None:
+def warn_of_impossible_gain(path: Path, patterns: Complexes, spacing: float, advice: str) -> None:
     """Warn if the elements have more gain than their area allows, as with a field in volts.
 
     Args:
         path: The file, for the message.
-        patterns: Its patterns, in the shape (angles, ports, elements).
+        patterns: Its patterns, in the shape (angles, polarizations, ports, elements).
         spacing: The distance between elements, in wavelengths.
+        advice: How to correct the scale.
     """
     # An area A has the gain 4πA/λ². A patch collects from more than its own area, so allow twice
     # a square of the spacing, and at least 2 λ².
     limit = 4 * np.pi * 2 * max(spacing, 1) ** 2
-    gain = (np.abs(patterns) ** 2).max(axis=0).mean(axis=1).max()
+    gain = (np.abs(patterns) ** 2).sum(axis=1).max(axis=0).mean(axis=1).max()
     if gain > limit:
         warnings.warn(
             f"{path} gives one element a gain of {10 * np.log10(gain):.1f} dBi, but a patch at "
             f"this spacing stays below {10 * np.log10(limit):.1f} dBi, so gain_dbi is too high. "
-            "re² + im² must be the gain as a ratio. If the file holds rE in volts for 1 W, "
-            "divide re and im by √60.",
+            f"{advice}",
             stacklevel=1,  # From one place, so that Python shows it once.
         )
 
 
-def _check_grid(path: Path, angles: Floats) -> None:
+def check_grid(path: Path, angles: Floats) -> None:
+    """Refuse the file at `path` unless its `angles` cover −90° to 90° at even steps."""
     if angles[0] > -90 or angles[-1] < 90:
         raise InputError(
             f"{path} covers θ from {angles[0]:g}° to {angles[-1]:g}°. "

@@ -2,17 +2,19 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, field_validator
 
 from moarray.base.array_types import Complexes, Floats, Mask
 from moarray.base.cpu_time import untimed
+from moarray.base.errors import build_validated, error_context
 from moarray.base.polyline import resample
 
 from ..citations import ASLAN
+from ..general.files.pattern_files import with_found_files
 from ..pattern_plots import plot_excitations, plot_pattern
 from ..stored_designs import BestKnownFrontProblem, stored_designs
 from .dual_mode_factor import DualModeFactor
@@ -24,6 +26,7 @@ from .element_patterns import (
     read_patterns,
     warn_of_impossible_gain,
 )
+from .solver_patterns import PatternFiles, read_cuts
 from .visible_space import highest_power_around_axis
 
 if TYPE_CHECKING:
@@ -46,7 +49,34 @@ class DualModeArray(BestKnownFrontProblem):
     main_lobe: float = Field(8.0, gt=0, le=90, description="half width in degrees")
     frequency_ghz: float = Field(9.0, gt=0, description="of the cavity model")
     radii_mm: tuple[PositiveFloat, PositiveFloat] = Field((6.1, 10.1), description="TM11, TM21")
-    patterns: Path | None = Field(None, description="CSV of theta_deg, element, port, re, im")
+    patterns: Path | dict[str, Any] | None = Field(
+        None,
+        description="CSV of theta_deg, element, port, re, im; "
+        "or {files, phase_origin, frequency_hz, power_w}",
+    )
+
+    @classmethod
+    def with_absolute_paths(cls, parameters: dict[str, Any], folder: Path) -> dict[str, Any]:
+        """A copy of `parameters` in which the files of `patterns` start at `folder`."""
+        resolved = super().with_absolute_paths(parameters, folder)
+        if isinstance(patterns := resolved.get("patterns"), str | Path):
+            resolved["patterns"] = (folder / Path(patterns).expanduser()).absolute()
+        elif patterns is not None:
+            with error_context("patterns"):
+                resolved["patterns"] = with_found_files(patterns, folder)
+        return resolved
+
+    @field_validator("patterns", mode="before")
+    @classmethod
+    def _check_table(cls, patterns: Any) -> Any:
+        if not isinstance(patterns, dict):
+            return patterns
+        return build_validated(PatternFiles, with_found_files(patterns, Path())).model_dump()
+
+    def data_files(self) -> list[Path]:
+        """The pattern files, whose change makes stored runs stale."""
+        files = self.patterns["files"] if isinstance(self.patterns, dict) else ()
+        return [*super().data_files(), *files]
 
     def bounds(self) -> tuple[Floats, Floats]:
         """The lower and the upper bound of each variable."""
@@ -74,7 +104,7 @@ class DualModeArray(BestKnownFrontProblem):
         if self.patterns is None:
             beam, lobe = self._factor(np.ascontiguousarray(X, dtype=float))
         else:  # Measured patterns have no symmetry to use.
-            power = np.abs(self._weights(X) @ self._beam_and_lobe_patterns) ** 2
+            power = (np.abs(self._weights(X) @ self._beam_and_lobe_patterns) ** 2).sum(axis=0)
             beam, lobe = power[:, 0], power[:, 1:].max(axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
             return 10 * np.log10(lobe / beam), 10 * np.log10(beam / self.elements)
@@ -84,14 +114,14 @@ class DualModeArray(BestKnownFrontProblem):
         X = self.as_design(x)[None]
         lobe_db, gain_dbi = self.lobe_and_gain(X)
         figures = {"lobe_db": float(lobe_db[0]), "gain_dbi": float(gain_dbi[0])}
-        if self.patterns is None:  # A file holds only the cut.
+        if self.patterns is None:  # Only the cut is read from files.
             figures["visible_lobe_db"] = self._visible_lobe_db(self._weights(X)[0])
         return figures
 
     def caveats(self) -> list[str]:
         """Warnings about this problem, which the report shows."""
         elsewhere = (
-            "The file of patterns holds no other direction."
+            "No other direction is read from the pattern files."
             if self.patterns
             else "A design's visible_lobe_db is the level over all visible space."
         )
@@ -103,7 +133,7 @@ class DualModeArray(BestKnownFrontProblem):
         """Draw the pattern and the elements of the design x in `figure`."""
         x, (theta, patterns, beam) = self.as_design(x), self._patterns
         weights = self._weights(x[None])[0]
-        power = np.abs(patterns @ weights / (beam @ weights)) ** 2
+        power = (np.abs(patterns @ weights) ** 2).sum(axis=1) / (np.abs(beam @ weights) ** 2).sum()
         alpha, first, second = x.reshape(3, -1)
         axes = figure.subplot_mosaic("PP;ab", height_ratios=[2, 1])
         plot_pattern(axes["P"], theta, power, "θ (degrees)", self.describe(x)["lobe_db"])
@@ -116,7 +146,7 @@ class DualModeArray(BestKnownFrontProblem):
         power = highest_power_around_axis(
             weights.reshape(2, -1), self._positions, self.radii_mm, self.frequency_ghz
         )
-        beam = np.abs(self._patterns[2] @ weights) ** 2
+        beam = np.abs(self._patterns[2][0] @ weights) ** 2
         with np.errstate(divide="ignore", invalid="ignore"):
             return float(10 * np.log10(power[self._outside_main_lobe].max() / beam))
 
@@ -140,18 +170,38 @@ class DualModeArray(BestKnownFrontProblem):
 
     @cached_property
     def _patterns(self) -> tuple[Floats, Complexes, Complexes]:
-        """The angles, each port's pattern at them, and its value in the beam's direction."""
+        """The angles, the patterns at them, and the patterns in the beam's direction.
+
+        At each angle, the patterns have a row for each polarization and a column for each port.
+        """
         if self.patterns is None:
             theta = np.append(THETA_DEG, self.scan)
             with untimed():
                 found = cavity_patterns(theta, self._positions, self.radii_mm, self.frequency_ghz)
         else:
-            angles, given = read_patterns(self.patterns, self.elements)
-            warn_of_impossible_gain(self.patterns, given, self.spacing)
+            path, angles, given = self._read_patterns(self.patterns)
             # On a coarser grid, an optimizer moves the lobes between the samples.
             theta = np.append(angles if is_fine_grid(angles) else THETA_DEG, self.scan)
-            found = interpolate_patterns(self.patterns, angles, given, self._positions, theta)
-        return theta[:-1], found[:-1].reshape(len(theta) - 1, -1), found[-1].ravel()
+            theta = theta[np.abs(theta) <= 90]
+            found = interpolate_patterns(path, angles, given, self._positions, theta)
+        found = found.reshape(len(theta), -1, 2 * self.elements)
+        return theta[:-1], found[:-1], found[-1]
+
+    def _read_patterns(self, source: Path | dict[str, Any]) -> tuple[Path, Floats, Complexes]:
+        """A file for messages, the angles, and patterns by angle, polarization, port, element."""
+        if isinstance(source, dict):
+            with error_context("patterns"), untimed():
+                angles, patterns = read_cuts(PatternFiles(**source), self._positions)
+            path, advice = source["files"][0], "Set power_w to the power at the fed port."
+        else:
+            angles, scalar = read_patterns(source, self.elements)
+            path, patterns = source, scalar[:, None]
+            advice = (
+                "re² + im² must be the gain as a ratio. If the file holds rE in volts for 1 W, "
+                "divide re and im by √60."
+            )
+        warn_of_impossible_gain(path, patterns, self.spacing, advice)
+        return path, angles, patterns
 
     @property
     def _outside_main_lobe(self) -> Mask:
@@ -160,12 +210,13 @@ class DualModeArray(BestKnownFrontProblem):
     @cached_property
     def _factor(self) -> DualModeFactor:
         _, patterns, beam = self._patterns
-        return DualModeFactor(patterns, beam, self._outside_main_lobe)
+        return DualModeFactor(patterns[:, 0], beam[0], self._outside_main_lobe)
 
     @cached_property
     def _beam_and_lobe_patterns(self) -> Complexes:
         _, patterns, beam = self._patterns
-        return np.ascontiguousarray(np.vstack([beam, patterns[self._outside_main_lobe]]).T)
+        rows = np.vstack([beam[None], patterns[self._outside_main_lobe]])
+        return np.ascontiguousarray(rows.transpose(1, 2, 0))
 
 
 class GratingLobe(DualModeArray):
@@ -185,7 +236,8 @@ class GratingLobe(DualModeArray):
         frequency_ghz: The frequency of the cavity model, in GHz.
         radii_mm: The radii of the patch for TM11 and TM21, in millimetres.
         patterns: A CSV file of element patterns with the columns theta_deg, element, port, re and
-            im, or None for the cavity model.
+            im; or a table with the keys files, phase_origin, frequency_hz and power_w for
+            far-field files; or None for the cavity model.
     """
 
     objectives = ("lobe_db",)
@@ -218,7 +270,8 @@ class GratingLobeTradeoff(DualModeArray):
         frequency_ghz: The frequency of the cavity model, in GHz.
         radii_mm: The radii of the patch for TM11 and TM21, in millimetres.
         patterns: A CSV file of element patterns with the columns theta_deg, element, port, re and
-            im, or None for the cavity model.
+            im; or a table with the keys files, phase_origin, frequency_hz and power_w for
+            far-field files; or None for the cavity model.
     """
 
     objectives = ("lobe_db", "minus_gain_dbi")

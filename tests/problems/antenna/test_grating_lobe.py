@@ -3,10 +3,15 @@ import warnings
 import numpy as np
 import numpy_references
 import pytest
+from plain_arrays import write_pattern
 from scipy.special import jv
 
 import moarray
-from moarray_problems.antenna.grating.element_patterns import cavity_patterns, mode_scale
+from moarray_problems.antenna.grating.element_patterns import (
+    cavity_fields,
+    cavity_patterns,
+    mode_scale,
+)
 from moarray_problems.antenna.stored_designs import stored_designs
 
 BEST = {30: (-18.374, -23.689, -28.910), 45: (-15.182, -21.363, -24.371)}
@@ -190,3 +195,71 @@ def test_a_field_in_volts_gets_a_warning_about_its_gain(tmp_path):
     path = pattern_file(tmp_path / "p.csv", step=5, elements=16, scale=60**0.5)
     with pytest.warns(UserWarning, match="gain of 26.0 dBi.*divide re and im by √60"):
         moarray.get_problem("grating-lobe", patterns=path)
+
+
+def port_files(folder, suffix, origin, elements=3, rotation=0.0, **angles):
+    """The cavity model in volts for 0.5 W. `rotation` moves some of the field from Eθ to Eφ."""
+    mixing = np.array([[np.cos(rotation), np.sin(rotation)], [-np.sin(rotation), np.cos(rotation)]])
+    for n, port in np.ndindex(elements, 2):
+
+        def field(theta_deg, phi_deg, n=n, port=port):
+            theta, phi = np.radians([theta_deg, phi_deg])
+            turns = 0.7 * (n - 1) * np.sin(theta) * np.cos(phi) * (origin == "array")
+            volts = 30**0.5 * cavity_fields(theta, phi, (6.1, 10.1), 9)[port]
+            return (volts * np.exp(2j * np.pi * turns)).T @ mixing
+
+        write_pattern(folder / f"element{n + 9}-port{port + 1}{suffix}", field, **angles)
+    return {"files": str(folder / f"element*{suffix}"), "phase_origin": origin, "power_w": 0.5}
+
+
+CUT = {"step": 4, "theta": (-92, 92), "phi": (0, 0)}
+
+
+@pytest.mark.parametrize(
+    ("suffix", "origin", "settings"),
+    [
+        (".ffd", "array", {"theta": (0, 90), "phi": (-180, 0)}),
+        (".ffs", "element", CUT),
+        (".ffe", "array", CUT | {"rotation": 1.0}),
+        (".csv", "element", CUT | {"elements": 1}),
+    ],
+)
+def test_far_field_files_give_the_models_values(tmp_path, rng, suffix, origin, settings):
+    model = moarray.get_problem("grating-lobe-tradeoff", elements=3, scan=-31)
+    X = rng.uniform(*model.start_box(), (9, 9))
+    with warnings.catch_warnings(action="error"):
+        problem = model.replace(patterns=port_files(tmp_path, suffix, origin, **settings))
+        assert np.allclose(problem.evaluate(X).F, model.evaluate(X).F, atol=0.02, rtol=0)
+    assert set(problem.data_files()) == set(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("angles", "changes", "cause"),
+    [
+        ({"theta": (0, 92)}, {}, "does not cover the cut φ = 0"),
+        ({"theta": (-80, 80)}, {}, "covers θ from -80° to 80°"),
+        ({"theta": (-90, 90), "step": 15}, {}, "too coarse"),
+        ({"elements": 2}, {}, "4 files for 3 elements.* 2 files for each"),
+        ({}, {"phase_origin": None}, "need phase_origin"),
+        ({}, {"power": 1}, "unknown key 'power'"),
+    ],
+)
+def test_far_field_files_that_do_not_fit_are_refused(tmp_path, angles, changes, cause):
+    table = port_files(tmp_path, ".ffd", "array", **CUT | angles) | changes
+    with pytest.raises(moarray.InputError, match=cause):
+        moarray.get_problem("grating-lobe", elements=3, patterns=table)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [({"phase_origin": "element"}, 'phase_origin = "array"'), ({"power_w": 0.01}, "Set power_w")],
+)
+def test_a_wrong_origin_or_power_gives_a_warning(tmp_path, changes, cause):
+    table = port_files(tmp_path, ".ffd", "array", **CUT) | changes
+    with pytest.warns(UserWarning, match=cause):
+        moarray.get_problem("grating-lobe", elements=3, patterns=table)
+
+
+def test_a_single_far_field_file_is_refused_with_the_table_to_write():
+    with pytest.raises(moarray.InputError, match=r'patterns = \{files = "\*.ffd"'):
+        moarray.get_problem("grating-lobe", patterns="port1.ffd")
