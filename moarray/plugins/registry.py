@@ -262,10 +262,7 @@ def _instantiate(target: Any, parameters: dict[str, Any], folder: Path) -> Plugi
             return target
         given = {name: getattr(target, name) for name in target.model_fields_set}
         target, parameters = type(target), {**given, **parameters}
-    for name, value in parameters.items():
-        field = target.model_fields.get(name)
-        if field and field.annotation in (Path, Path | None) and isinstance(value, str | Path):
-            parameters[name] = (folder / Path(value).expanduser()).absolute()
+    parameters = target.with_absolute_paths(parameters, folder)
     plugin: Plugin = build_validated(target, parameters, "parameter")
     return plugin
 

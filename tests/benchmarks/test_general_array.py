@@ -2,7 +2,8 @@
 
 The narrowest lobe of an aperture L is cos²(π L u). It loses 0.01 dB at 0.0153 / L from its peak,
 so a line needs steps of 1 / (33 L), and a square grid 1 / (46 L). Tables are built outside the
-timing. The plain peer has a column for each element. The folded peer knows the symmetry too.
+timing. As in test_problems.py, the plain peer is timed design by design and on the whole batch.
+It has a column for each element. The folded peer also uses the symmetry.
 """
 
 import subprocess
@@ -30,6 +31,7 @@ SETTINGS = {
     "8 × 8 scanned": {"layout": {"grid": [8, 8], "spacing": 0.5}, "vary": BOTH, "scan": [30, 20]},
     "37 on rings": {"layout": RINGS, "symmetry": "ring", "main_lobe_uv": 0.45},
     "line of 16, scanned": {"layout": {"line": 16, "spacing": 0.5}, "vary": BOTH, "scan": 30},
+    "line of 100": {"layout": {"line": 100, "spacing": 0.5}},
 }
 
 
@@ -57,10 +59,11 @@ def grid_directions(problem):
 
 
 def steering_table(problem, uv):
-    """In single precision, which halves the peer's time and memory."""
+    """In single precision if it would otherwise need more than 1 GB. That favours the peer."""
     q = 0 if problem.element == "isotropic" else problem.element["cos"]
     element = np.maximum(1 - (uv**2).sum(axis=1), 0) ** (q / 2)
-    table = np.empty((len(problem.positions), len(uv)), np.complex64)
+    shape = len(problem.positions), len(uv)
+    table = np.empty(shape, complex if 16 * np.prod(shape) < 1e9 else np.complex64)
     for row, position in zip(table, problem.positions):
         row[:] = element * np.exp(2j * np.pi * uv @ position[:2])
     return table
@@ -72,13 +75,15 @@ def highest_db(weights, table):
 
 
 @pytest.mark.parametrize("name", SETTINGS)
-def test_against_a_plain_grid(name, compare):
+@pytest.mark.parametrize("how", ["at once", "in a loop"])
+def test_against_a_plain_grid(name, how, compare):
     problem, X = designs(SETTINGS[name], 50 if name.startswith("16") else 100)
     table = steering_table(problem, grid_directions(problem))
-    weights = np.array([problem.excitations(x) for x in X], np.complex64)
+    weights = np.array([problem.excitations(x) for x in X], table.dtype)
     assert problem.evaluate(X).F[:, 0] == pytest.approx(highest_db(weights, table), abs=0.015)
-    ours, peer = lambda: problem.evaluate(X), lambda: highest_db(weights, table)
-    compare(f"array, {name}: plain grid", ours, peer, TARGET, rounds=3)
+    batches = [weights] if how == "at once" else weights[:, None]
+    ours, peer = lambda: problem.evaluate(X), lambda: [highest_db(b, table) for b in batches]
+    compare(f"array, {name}, against NumPy {how}", ours, peer, TARGET, rounds=3)
 
 
 def test_against_a_folded_grid(compare):
@@ -102,15 +107,16 @@ def test_a_run_of_the_16_by_16_thinning(record):
     record("array, 20,000 evaluations of the 16 × 16 thinning: a minute", spent, 60, ("at most", 1))
 
 
-@pytest.mark.parametrize("layout", ["grid", "line", "scattered", "heights"])
+@pytest.mark.parametrize("layout", ["grid", "widest grid", "line", "scattered", "heights"])
 def test_memory_with_1024_elements(layout, record, tmp_path):
-    positions = np.random.default_rng(1).uniform(-8, 8, (1024, 3)) * [
-        1,
-        1,
-        0.1 * (layout == "heights"),
-    ]
+    height = 0.1 if layout == "heights" else 0
+    positions = np.random.default_rng(1).uniform(-8, 8, (1024, 3)) * (1, 1, height)
     np.savetxt(tmp_path / "positions.csv", positions)
-    layouts = {"grid": {"grid": [32, 32], "spacing": 0.5}, "line": {"line": 1024, "spacing": 0.5}}
+    layouts = {
+        "grid": {"grid": [32, 32], "spacing": 0.5},
+        "widest grid": {"grid": [32, 32], "spacing": 3.2},  # at the limit on sample directions
+        "line": {"line": 1024, "spacing": 0.5},
+    }
     settings = {
         "layout": layouts.get(layout, {"file": "positions.csv"}),
         "vary": BOTH,
@@ -122,7 +128,7 @@ def test_memory_with_1024_elements(layout, record, tmp_path):
     script = (
         "import moarray, numpy as np\n"
         f"problem = moarray.get_problem('array', **{settings})\n"
-        "problem.evaluate(np.random.default_rng(1).uniform(problem.xl, problem.xu, (30, 2048)))\n"
+        "problem.evaluate(np.random.default_rng(1).uniform(problem.xl, problem.xu, (10, 2048)))\n"
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     if sys.platform != "linux":

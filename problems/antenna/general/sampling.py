@@ -87,9 +87,11 @@ def sidelobe_samples(
         u, v = _axis(counts[0], half_u), _axis(counts[1], half_v)
         w_squared = 1 - u[:, None] ** 2 - v**2
         plane = np.stack(np.broadcast_arrays(u[:, None], v, np.sqrt(np.maximum(w_squared, 0))), -1)
-        band = _horizon_band(2 / counts.min(), step, span or (0, 2 * np.pi))
-        patches = [outside_main_lobe(band), outside_main_lobe(plane, w_squared > 0)]
-        grid = UVGrid(u, v, patches[1][1])
+        patches = [outside_main_lobe(plane, w_squared > 0)]
+        grid = UVGrid(u, v, patches[0][1])
+        if array.element.cos:
+            band = _horizon_band(2 / counts.min(), step, span or (0, 2 * np.pi))
+            patches.insert(0, outside_main_lobe(band))
     else:
         # A step in θ (cos φ, sin φ) is never longer on the sphere.
         count = int(np.ceil(np.pi / 2 / step))

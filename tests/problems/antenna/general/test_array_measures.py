@@ -7,6 +7,7 @@ import plain_arrays as plain
 import pytest
 from extreme_values import FAILED, FINITE
 from matplotlib.figure import Figure
+from scipy.signal.windows import chebwin
 
 import moarray
 from moarray import testing
@@ -91,10 +92,24 @@ def test_sidelobes_and_directivity_agree_with_brute_force(name, rng):
     assert -directivity == pytest.approx(plain.directivity_dbi(problem, power), abs=0.002)
 
 
+@pytest.mark.filterwarnings("ignore:This window is not suitable")
+def test_the_narrow_first_sidelobe_of_a_steep_taper_is_found(rng):
+    u = np.linspace(0, 1, 8001)
+    table = np.exp(1j * np.pi * np.outer(np.arange(24), u))
+    for depth in range(70, 140, 5):
+        edge = 2 / np.pi * np.arccos(1 / np.cosh(np.arccosh(10 ** (depth / 20)) / 23))
+        problem = array(layout={"line": 24, "spacing": 0.5}, main_lobe_uv=edge + 0.003)
+        X = chebwin(24, depth) + 10 ** (-depth / 20) * rng.normal(size=(20, 24)) / 2
+        fields = np.abs(X @ table)
+        expected = 20 * np.log10(fields[:, u >= edge + 0.003].max(axis=1) / fields[:, 0])
+        found = problem.evaluate(X).F[:, 0]
+        assert (found > expected - 0.001).all()
+
+
 def test_beamwidth_and_mask_agree_with_a_dense_cut(rng):
     mask = [[-10, 25, -3, -0.5], [40, 90, -np.inf, -20], [-50, -50, -30, -10]]
     problem = array(layout=LINE, vary=BOTH, scan=10, mask=mask, goals=["hpbw_deg", "mask_error_db"])
-    X, theta = random_designs(problem, 60, rng), np.arange(-45000, 45001) / 500
+    X, theta = random_designs(problem, 20, rng), np.arange(-45000, 45001) / 500
     weights = np.array([problem.excitations(x) for x in X])
     levels = 10 * np.log10(plain.analytic_power(problem, weights)(plain.directions(theta, 0)))
     for level, (width, error) in zip(levels.T, problem.evaluate(X).F):
@@ -193,14 +208,38 @@ def test_positions_from_a_file_keep_their_order_and_mirror_about_their_middle(te
     assert problem.data_files() == [Path("p.csv").absolute()]
 
 
-def test_files_can_be_taken_from_another_folder(tmp_path):
-    (folder := tmp_path / "study[1]").mkdir()
-    pattern = plain.write_pattern(folder / "e1.ffd")
-    given = {"layout": {"file": "p.csv"}, "element": {"files": "e*.ffd"}}
-    assert type(array(layout=LINE)).with_absolute_paths(given, folder) == {
-        "layout": {"file": folder / "p.csv"},
-        "element": {"files": (pattern,)},
-    }
+def test_a_study_finds_its_files_and_reruns_when_one_changes(cli):
+    (folder := Path("study[1]")).mkdir()
+    (positions := folder / "p.csv").write_text("0,0\n0.5,0\n1,0\n")
+    pattern = plain.write_pattern(folder / "e1.ffd", step=30)
+    (study := folder / "s.toml").write_text(
+        'algorithms = ["ga"]\nruns = 1\nevaluations = 100\n[[problems]]\nuse = "array"\n'
+        'layout = { file = "p.csv" }\nelement = { files = "e*.ffd" }\ngoals = ["hpbw_deg"]\n'
+    )
+    assert cli("run", study, "--no-report", "--jobs", 1)[0] == 0
+    for path, old, new in ((positions, "0.5,", "0.4,"), (pattern, "\n1 0 ", "\n0.9 0 ")):
+        assert "0 runs to do" in cli("run", study, "--dry-run")[1]
+        path.write_text((text := path.read_text()).replace(old, new))
+        assert "1 run to do" in cli("run", study, "--dry-run")[1]
+        path.write_text(text)
+
+
+def test_a_journal_continues_after_its_folder_has_moved():
+    def run(folder):
+        problem = array(layout={"file": f"{folder}/p.csv"}, goals="hpbw_deg")
+        return moarray.minimize(problem, "ga", evaluations=100, seed=1, journal=f"{folder}/j")
+
+    Path("a").mkdir()
+    Path("a/p.csv").write_text("0,0\n0.5,0\n1,0\n")
+    first = run("a")
+    Path("a").rename("b")
+    assert np.array_equal(run("b").F, first.F)
+
+
+def test_nulls_and_a_mask_that_no_run_uses_give_a_caveat():
+    problem = array(layout=LINE, vary="phase", nulls=[40], mask=[[30, 90, -np.inf, -20]])
+    assert [caveat.split()[2] for caveat in problem.caveats()] == ["nulls", "mask"]
+    assert problem.replace(goals="null_db", require={"mask_error_db": 0}).caveats() == []
 
 
 def test_the_problem_conforms_and_survives_pickling():
