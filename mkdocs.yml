@@ -44,6 +44,7 @@ nav:
   - Problems:
       - problems/zdt.md
       - problems/standard-suites.md
+      - problems/array.md
       - problems/classic-arrays.md
       - problems/linear-position.md
       - problems/polarized-thinning.md

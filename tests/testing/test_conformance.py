@@ -366,4 +366,5 @@ def test_every_bundled_algorithm_conforms(name):
 
 @pytest.mark.parametrize("name", moarray.problem_names())
 def test_every_bundled_problem_conforms(name):
-    testing.check_problem(name)
+    required = {"layout": {"line": 8, "spacing": 0.5}} if name == "array" else {}
+    testing.check_problem(moarray.get_problem(name, **required))

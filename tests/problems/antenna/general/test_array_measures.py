@@ -218,20 +218,22 @@ def test_a_study_finds_its_files_and_reruns_when_one_changes(cli):
     )
     assert cli("run", study, "--no-report", "--jobs", 1)[0] == 0
     for path, old, new in ((positions, "0.5,", "0.4,"), (pattern, "\n1 0 ", "\n0.9 0 ")):
-        assert "0 runs to do" in cli("run", study, "--dry-run")[1]
+        assert "1 already stored" in cli("run", study, "--dry-run")[1]
         path.write_text((text := path.read_text()).replace(old, new))
-        assert "1 run to do" in cli("run", study, "--dry-run")[1]
+        assert "0 already stored" in cli("run", study, "--dry-run")[1]
         path.write_text(text)
 
 
-def test_a_journal_continues_after_its_folder_has_moved():
+def test_a_journal_continues_after_its_folder_has_moved(monkeypatch, tmp_path):
     def run(folder):
-        problem = array(layout={"file": f"{folder}/p.csv"}, goals="hpbw_deg")
-        return moarray.minimize(problem, "ga", evaluations=100, seed=1, journal=f"{folder}/j")
+        monkeypatch.chdir(tmp_path / folder)
+        problem = array(layout={"file": "p.csv"}, goals="hpbw_deg")
+        return moarray.minimize(problem, "ga", evaluations=100, seed=1, journal="j")
 
     Path("a").mkdir()
     Path("a/p.csv").write_text("0,0\n0.5,0\n1,0\n")
     first = run("a")
+    monkeypatch.chdir(tmp_path)
     Path("a").rename("b")
     assert np.array_equal(run("b").F, first.F)
 
