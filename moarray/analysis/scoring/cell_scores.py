@@ -12,7 +12,8 @@ from ...records.stored_run import StoredRun
 from ...search_loop import SearchResult
 
 COLUMNS = ("problem", "algorithm", "seed", "status", "evaluations", "seconds")
-NOT_FROM_FRONT = ("seconds", "last-improvement")  # These cannot be computed from a front.
+# These cannot be computed from a front.
+NOT_FROM_FRONT = ("seconds", "last-improvement", "feasible-rate")
 FINISHED = ("ok", "scored")  # A run that is only "scored" has values and no front.
 
 
@@ -33,6 +34,7 @@ class CellScores:
     errors: dict[int, list[str]] = field(default_factory=dict)  # of evaluations, by seed
     indicator_errors: dict[str, list[str]] = field(default_factory=dict)  # by indicator
     logs: list[str] = field(default_factory=list)
+    has_violations: bool = False  # whether a run has recorded them
     versions: set[tuple[str, str]] = field(default_factory=set)
 
     def add_progress(self, seed: int, curve: Any) -> None:

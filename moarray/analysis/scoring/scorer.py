@@ -18,7 +18,8 @@ from .cell_scores import COLUMNS, NOT_FROM_FRONT, CellScores, feasible_F
 from .custom_indicator_values import CustomIndicatorValues
 
 _SCORING_FIELDS = {"objectives", "maximize", "floors", "ideal", "nadir", "hv_reference"}
-_SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind"}
+_SCORING_FIELDS |= {"best_known_hv", "continuous_front", "reference_kind", "platemo_maximum"}
+_SCORING_FIELDS |= {"reference_file"}
 _BEATS_REFERENCE = "beating reference"
 
 
@@ -141,6 +142,10 @@ class Scorer:
         row |= {
             k: v for k, v in entry["row"].items() if not (cell.external and k in NOT_FROM_FRONT)
         }
+        if entry["feasible-rate"] is not None:
+            scored.has_violations = True
+            if "feasible-rate" not in self.custom_values.descriptions:
+                row["feasible-rate"] = entry["feasible-rate"]
         for quantity in self._cache_keys:
             value = entry["scores"][quantity][1]
             if quantity == _BEATS_REFERENCE:
@@ -190,6 +195,7 @@ def _run_summary(run: StoredRun) -> dict[str, Any]:
             "points": len(F),
             "non_finite": result.non_finite,
         },
+        "feasible-rate": result.violations[-1, 1] if len(result.violations) else None,
         "points": digest(F.tobytes()),
         "dominated": meta.get("dominated", 0),
         "left_out": {cause: count for cause, count in left_out.items() if count},
