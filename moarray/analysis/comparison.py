@@ -181,7 +181,7 @@ class Comparison:
         costs = significance_tests.as_costs(np.where(np.isfinite(values), values, np.nan), higher)
         summary = Summary(len(values), len(finite), float(centre), float(spread), costs)
         summary.approximate, summary.higher_is_better = name in scored.approximate, higher
-        if self.results.problems[problem].constraints and len(values):
+        if len(values) and _has_constraints(self.results, problem):
             rows = [row for row in scored.rows if row["seed"] in sample]
             summary.feasible = sum(bool(row.get("feasible")) for row in rows)
         return summary
@@ -191,9 +191,17 @@ def columns(results: StoredResults, problem: str) -> list[str]:
     """Return a problem's indicators and "seconds", except those that imported fronts lack."""
     names = list(dict.fromkeys([*results.indicators(problem), "seconds"]))
     if all(results.cells[problem, a].external for a in results.algorithms_on(problem)):
-        custom = results.settings.own_indicators
-        return [name for name in names if name not in NOT_FROM_FRONT or name in custom] or names
+        known = {"feasible-rate", *results.settings.own_indicators}
+        return [name for name in names if name not in NOT_FROM_FRONT or name in known] or names
     return names
+
+
+def _has_constraints(results: StoredResults, problem: str) -> bool:
+    """Other tools' files show constraints only by their infeasible rows."""
+    cells = (results.scored[problem, a] for a in results.algorithms_on(problem))
+    return bool(results.problems[problem].constraints) or any(
+        c.left_out["infeasible"] for c in cells
+    )
 
 
 def get_comparison(results: StoredResults) -> Comparison:

@@ -142,10 +142,10 @@ class Scorer:
         row |= {
             k: v for k, v in entry["row"].items() if not (cell.external and k in NOT_FROM_FRONT)
         }
-        if entry["feasible-rate"] is not None:
-            scored.has_violations = True
-            if "feasible-rate" not in self.custom_values.descriptions:
-                row["feasible-rate"] = entry["feasible-rate"]
+        rate = _feasible_share_of_rows(entry) if cell.external else entry["feasible-rate"]
+        if rate is not None and "feasible-rate" not in self.custom_values.descriptions:
+            row["feasible-rate"] = rate
+        scored.has_violations |= entry["feasible-rate"] is not None
         for quantity in self._cache_keys:
             value = entry["scores"][quantity][1]
             if quantity == _BEATS_REFERENCE:
@@ -175,6 +175,13 @@ class Scorer:
                 scored.indicator_errors.setdefault(name, []).append(str(cached["error"]))
             if name == self.leading:
                 scored.add_progress(seed, cached.get("trace"))
+
+
+def _feasible_share_of_rows(entry: Any) -> float:
+    """For a run from another tool's file, whose rows are taken as its last population."""
+    feasible = entry["row"]["points"] + entry["dominated"]
+    others = entry["row"]["non_finite"] + sum(entry["left_out"].values())
+    return float(feasible / max(feasible + others, 1))
 
 
 def _run_summary(run: StoredRun) -> dict[str, Any]:

@@ -279,6 +279,8 @@ def _run_count_notes(results: StoredResults, name: str, summaries: list[Summary]
         is_zero = name in ("hv", "hv-raw") and results.measures[name].kind != "own"
         rule = "count as 0" if is_zero else "are left out of the value, and rank last in the test"
         yield f"[k/n] k of n runs ended feasible; the others {rule}."
+        if not is_zero:
+            yield "The best cell is chosen among those with the most feasible runs."
     if any(k == 0 for k, _ in counts):
         yield "none [0/n]: no run ended feasible. Such cells rank last, and tie with each other."
     if any(k is None and s.defined < s.runs for k, s in counts):
