@@ -27,6 +27,9 @@ class GeneticSettings(Algorithm):
         None, ge=0, le=1, description="probability per variable; 1/n_var if not given"
     )
     mutation_eta: float = Field(20.0, ge=0, description="distribution index of the mutation")
+    child_mutation_probability: float = Field(
+        1.0, ge=0, le=1, description="probability that a child is mutated at all"
+    )
 
     def mutation_rate(self, task: Task) -> float:
         """The probability that a variable is mutated."""
@@ -35,6 +38,10 @@ class GeneticSettings(Algorithm):
     def handling_of_bounds(self) -> Repair:
         """How variation treats a value outside the bounds."""
         return "clip"
+
+    def mutation_repair(self, task: Task) -> Repair:
+        """How the mutation treats a value outside the bounds; by default as the crossover does."""
+        return self.handling_of_bounds()
 
     def vary(
         self, parents: Floats, task: Task, keep: slice | None = None, along_line: bool = False
@@ -52,16 +59,26 @@ class GeneticSettings(Algorithm):
         """
         xl, xu, rng, integers = task.xl, task.xu, task.rng, task.integers
         eta, probability = self.crossover_eta, self.crossover_probability
-        repair, rate = self.handling_of_bounds(), self.mutation_rate(task)
+        repair = self.handling_of_bounds()
         X = sbx_unchecked(parents, xl, xu, rng, eta, probability, along_line, repair)
-        X = X if keep is None else X[keep].copy()
-        eta = self.mutation_eta
-        X = mutate_in_place(X, xl, xu, rng, eta, rate, repair, integers)
+        X = self.mutate(X if keep is None else X[keep].copy(), task)
         if len(integers):  # Many children would be duplicates, which waste evaluations.
             for _ in range(_DUPLICATE_RETRIES):
                 if len(rows := _duplicate_rows(X, parents)) == 0:
                     break
-                X[rows] = mutate_in_place(X[rows], xl, xu, rng, eta, rate, repair, integers)
+                X[rows] = self.mutate(X[rows], task)
+        return X
+
+    def mutate(self, X: Floats, task: Task) -> Floats:
+        """Mutate each child with `child_mutation_probability`. X may be overwritten."""
+        eta, rate, repair = self.mutation_eta, self.mutation_rate(task), self.mutation_repair(task)
+        settings = (task.xl, task.xu, task.rng, eta, rate, repair, task.integers)
+        if self.child_mutation_probability == 1:
+            return mutate_in_place(X, *settings)
+        if len(task.integers):  # The children that are not mutated must be rounded too.
+            X[:, task.integers] = X[:, task.integers].round()
+        chosen = task.rng.random(len(X)) < self.child_mutation_probability
+        X[chosen] = mutate_in_place(X[chosen], *settings)
         return X
 
 

@@ -73,8 +73,10 @@ class DeapAlgorithm(IntegerSettings, GeneticSettings):
                 tools.cxSimulatedBinaryBounded(first, second, self.crossover_eta, low, up)
         crossed, mutated = np.tile(task.xl, (2, len(children), 1))
         crossed[:, free] = children
+        share = self.child_mutation_probability
         for child in children:
-            tools.mutPolynomialBounded(child, self.mutation_eta, low, up, rate)
+            if share == 1 or random.random() < share:  # DEAP's own NSGA-II draws no number here.
+                tools.mutPolynomialBounded(child, self.mutation_eta, low, up, rate)
         mutated[:, free] = children
         return force_integer_steps(crossed, mutated, task) if self.whole_steps else mutated
 
@@ -90,6 +92,7 @@ class DeapNSGA2(DeapAlgorithm):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
     """
 
@@ -119,6 +122,7 @@ class DeapSPEA2(DeapAlgorithm):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
     """
 
@@ -142,6 +146,7 @@ class DeapNSGA3(DeapAlgorithm):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
         random_mates: false pairs neighbours, as DEAP's example does.
     """

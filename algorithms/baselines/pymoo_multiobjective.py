@@ -1,8 +1,8 @@
 """pymoo's multiobjective algorithms (Blank and Deb 2020)."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from moarray import Task
 
@@ -17,8 +17,25 @@ class PymooOperators(PymooAlgorithm, StartSettings, IntegerSettings, GeneticSett
     """A pymoo algorithm that uses SBX and polynomial mutation."""
 
     mutated_share: float = Field(
-        1.0, ge=0, le=1, description="fraction of children that are mutated; pymoo has 0.9"
+        1.0, ge=0, le=1, description="another name for child_mutation_probability; pymoo has 0.9"
     )
+
+    @model_validator(mode="after")
+    def _check_both_names(self) -> Self:
+        if len({self.mutated_share, self.child_mutation_probability} - {1}) > 1:
+            raise ValueError(
+                "mutated_share is another name for child_mutation_probability. Give only one"
+            )
+        return self
+
+    def reported_parameters(self) -> dict[str, Any]:
+        """The parameters, with the value that applies under both of its names."""
+        names = ("child_mutation_probability", "mutated_share")
+        return super().reported_parameters() | dict.fromkeys(names, self._share())
+
+    def _share(self) -> float:
+        """The probability that a child is mutated, under whichever name it was given."""
+        return min(self.mutated_share, self.child_mutation_probability)
 
     def operators(self, task: Task) -> dict[str, Any]:
         """The sampling, crossover and mutation arguments of a pymoo algorithm."""
@@ -37,7 +54,7 @@ class PymooOperators(PymooAlgorithm, StartSettings, IntegerSettings, GeneticSett
         return self.start(task, self.pop_size) | {
             "crossover": SBX(prob=self.crossover_probability, eta=self.crossover_eta),
             # pymoo's `prob` is for each individual; the textbook rate is its `prob_var`.
-            "mutation": mutation(prob=self.mutated_share, prob_var=rate, eta=self.mutation_eta),
+            "mutation": mutation(prob=self._share(), prob_var=rate, eta=self.mutation_eta),
         }
 
 
@@ -63,9 +80,10 @@ class PymooNSGA2(PymooGenetic):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
         first_population: library: its own sampling, without starting designs or a start box.
-        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        mutated_share: Another name for child_mutation_probability; pymoo has 0.9.
         eliminate_duplicates: Breed again in place of a duplicate.
     """
 
@@ -86,9 +104,10 @@ class PymooNSGA3(PymooGenetic):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
         first_population: library: its own sampling, without starting designs or a start box.
-        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        mutated_share: Another name for child_mutation_probability; pymoo has 0.9.
         eliminate_duplicates: Breed again in place of a duplicate.
     """
 
@@ -111,9 +130,10 @@ class PymooSPEA2(PymooGenetic):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
         first_population: library: its own sampling, without starting designs or a start box.
-        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        mutated_share: Another name for child_mutation_probability; pymoo has 0.9.
         eliminate_duplicates: Breed again in place of a duplicate.
     """
 
@@ -136,9 +156,10 @@ class PymooSMSEMOA(PymooGenetic):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
         first_population: library: its own sampling, without starting designs or a start box.
-        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        mutated_share: Another name for child_mutation_probability; pymoo has 0.9.
         eliminate_duplicates: Breed again in place of a duplicate.
     """
 
@@ -161,9 +182,10 @@ class PymooAGEMOEA(PymooGenetic):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
         first_population: library: its own sampling, without starting designs or a start box.
-        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        mutated_share: Another name for child_mutation_probability; pymoo has 0.9.
         eliminate_duplicates: Breed again in place of a duplicate.
     """
 
@@ -187,9 +209,10 @@ class PymooMOEAD(PymooOperators):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
         first_population: library: its own sampling, without starting designs or a start box.
-        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        mutated_share: Another name for child_mutation_probability; pymoo has 0.9.
         neighbours: Size of each subproblem's neighbourhood.
         neighbour_mating: Probability of mating within the neighbourhood.
         decomposition: auto leaves the choice to pymoo.

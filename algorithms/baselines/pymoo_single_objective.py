@@ -23,9 +23,10 @@ class PymooGA(PymooGenetic):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         whole_steps: A mutated integer variable moves by 1 or more.
         first_population: library: its own sampling, without starting designs or a start box.
-        mutated_share: Fraction of children that are mutated; pymoo has 0.9.
+        mutated_share: Another name for child_mutation_probability; pymoo has 0.9.
         eliminate_duplicates: Breed again in place of a duplicate.
     """
 

@@ -25,6 +25,7 @@ class MOEAD(GeneticAlgorithm):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
         neighbours: Size of each subproblem's neighbourhood.
         normalize: Divide each objective by its range; for objectives of different scales.

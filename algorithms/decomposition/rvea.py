@@ -25,6 +25,7 @@ class RVEA(ReferenceDirectionGA):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
         divisions: Divisions of the lattice of directions, or [outer, inner] for two layers.
         alpha: How late in the run the angle starts to count.

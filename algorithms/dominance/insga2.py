@@ -22,6 +22,7 @@ class INSGA2(NSGA2):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
         line_crossover: Cross all variables by one factor.
         duels: What decides a tournament.
@@ -63,6 +64,7 @@ class INSGA2SC(INSGA2, NSGA2SC):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
         line_crossover: Cross all variables by one factor.
         duels: What decides a tournament.

@@ -30,6 +30,7 @@ class NSGA2(GeneticAlgorithm):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
         line_crossover: Cross all variables by one factor.
         duels: What decides before crowding; rank, or dominance with integer variables.
@@ -84,6 +85,7 @@ class NSGA2SC(NSGA2):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
         line_crossover: Cross all variables by one factor.
         duels: What decides before crowding; rank, or dominance with integer variables.

@@ -28,6 +28,7 @@ class IBEA(GeneticAlgorithm):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
         kappa: κ, the scale of the fitness.
     """

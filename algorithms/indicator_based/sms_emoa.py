@@ -31,6 +31,7 @@ class SMSEMOA(GeneticAlgorithm):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
         reference_offset: Reference point's offset, as a fraction of the front's ranges.
         exact_up_to: Most objectives for which contributions are exact.

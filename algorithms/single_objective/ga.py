@@ -24,6 +24,7 @@ class GA(GeneticAlgorithm):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
     """
 
@@ -62,6 +63,7 @@ class MGA(GA):
         crossover_eta: Distribution index of SBX.
         mutation_probability: Probability per variable; 1/n_var if not given.
         mutation_eta: Distribution index of the mutation.
+        child_mutation_probability: Probability that a child is mutated at all.
         repair: The handling of bounds; the libraries' operators are `bounded`.
         walk_steps: Trials in each walk.
         walk_size: First step, as a fraction of the range.
