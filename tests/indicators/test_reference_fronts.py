@@ -117,7 +117,13 @@ def test_a_reference_file_that_gives_a_wrong_scale_gets_a_warning(here, referenc
 
 
 def test_a_correct_reference_file_gets_no_warning(here):
-    assert "Warning" not in all_notes(scored(here, {"a": LINE + 0.1}, LINE * [1, 1e6] - [0, 1e6]))
+    dense = np.linspace([0, 0], [1, -1e6], 200)
+    assert "Warning" not in all_notes(scored(here, {"a": LINE + 0.1}, dense))
+
+
+def test_a_sparse_reference_file_gets_a_warning(here):
+    text = all_notes(scored(here, {"a": LINE + 0.1}, LINE))
+    assert "has only 11 points, which is too sparse for igd" in text
 
 
 @pytest.mark.parametrize("penalty", [9999, 1e10, 1e100])

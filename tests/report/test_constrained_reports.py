@@ -59,13 +59,6 @@ def test_a_run_stores_the_violations_of_its_whole_population(ring):
     assert "hv" in ring.indicators(*ring.problems)
 
 
-def test_the_violation_figure_draws_the_stored_values(ring):
-    drawn = {axes.get_ylabel(): axes.lines[0].get_ydata() for axes in ring.plot("violation").axes}
-    assert np.allclose(drawn["least violation"], [0.05, 0])
-    assert np.allclose(drawn["median violation"], [0.1, 0])
-    assert np.allclose(drawn["feasible share"], [0, 0.75])
-
-
 def test_fronts_lie_over_the_feasible_region_in_the_problems_signs(ring):
     figure = ring.plot("fronts")
     [axes] = figure.axes

@@ -111,6 +111,21 @@ def test_fronts_name_each_axis_after_the_objective_that_it_shows(here, n_obj):
     assert dict(zip(labels, values)) == pytest.approx(dict(zip(names, point)))
 
 
+def test_violation_lines_have_the_values_of_their_algorithm_and_panel(here, chosen):
+    runs = {
+        ("p", name): [result(LINE, violations=np.array([[10, d, d + 1, d + 2]]))]
+        for name, d in DISTANCES.items()
+    }
+    results = write_folder(here, [problem("p", constraints=["g"])], runs)
+    figure = results.plot("violation", algorithms=chosen)
+    for axes in figure.axes:
+        added = ["feasible share", "least violation", "median violation"].index(axes.get_ylabel())
+        drawn = {name: line.get_ydata()[0] for name, line in lines_by_legend(figure, axes).items()}
+        assert drawn == pytest.approx(
+            {name: DISTANCES[name] + added for name in chosen or DISTANCES}
+        )
+
+
 def test_boxes_stand_in_the_row_of_their_algorithm_and_the_panel_of_their_indicator(
     results, chosen
 ):
