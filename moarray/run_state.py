@@ -3,13 +3,16 @@
 import os
 import sys
 import time
+from collections.abc import Callable
 from typing import NoReturn
 
 import numpy as np
 
+from .archive import Archive, ArchiveSize
 from .base.array_types import Floats
 from .base.errors import InputError, describe_exception
 from .evaluation.evaluated_hashes import EvaluatedHashes
+from .evaluation.evaluated_values import EvaluatedValues
 from .evaluation.search_log import SearchLog
 from .evaluator import Evaluator
 from .population import Population
@@ -35,11 +38,18 @@ class RunState:
     Attributes:
         evaluator: Evaluates designs with the problem.
         budget: The largest number of evaluations.
+        seed: The seed of the run.
         bounds: The lower and upper bounds, in arrays that the optimizer cannot change.
         unused_start: The user's starting designs that `task.initial` has not yet returned.
         evaluations: The number of evaluations so far.
         hashes: A hash of each evaluation, to verify what the search yields.
         log: The values given to `task.log`.
+        archive: The nondominated designs so far, as long as they are the result.
+        is_archive_required: Whether the archive is the result, whatever the search yields.
+        on_archived: Called with the archive after each batch that was added to it.
+        values: The values of all evaluations, if the search may give designs alone as its result.
+        program_log: The end of the log of an external program.
+        program_seconds: The CPU time of an external program.
         bounds_error: The message for the last design that was outside the bounds, or None.
         refusals: How often `evaluate` was refused because the run had ended.
         max_refusals: The number of refusals after which `evaluate` raises Overrun.
@@ -47,11 +57,18 @@ class RunState:
     """
 
     def __init__(
-        self, evaluator: Evaluator, budget: int, bounds: tuple[Floats, Floats], start: Floats
+        self,
+        evaluator: Evaluator,
+        budget: int,
+        seed: int,
+        bounds: tuple[Floats, Floats],
+        start: Floats,
+        archive: ArchiveSize | None,
     ) -> None:
         problem = evaluator.problem
         self.evaluator = evaluator
         self.budget = budget
+        self.seed = seed
         self.bounds = bounds
         self.unused_start = start
         self.evaluations = 0
@@ -62,6 +79,18 @@ class RunState:
         self.max_refusals = 20_000
         self.exit_after_seconds = 5.0
         self._overrun_started: float | None = None
+        self.archive: Archive | None = None
+        self.is_archive_required = archive is not None
+        self.on_archived: Callable[[Archive], None] = lambda archive: None
+        self.values: EvaluatedValues | None = None
+        self.program_log, self.program_seconds = "", 0.0
+        if archive is not None:
+            self.start_archive(archive)
+
+    def start_archive(self, size: ArchiveSize) -> None:
+        """Keep an archive from now on. Unless required, it ends when the search yields a result."""
+        problem = self.evaluator.problem
+        self.archive = Archive(size, problem.n_var, problem.n_obj, problem.n_constr)
 
     @property
     def has_overrun(self) -> bool:
@@ -80,6 +109,11 @@ class RunState:
             raise
         self.hashes.add(population.X, population.F, population.G, population.violation)
         self.evaluations += len(X)
+        if self.values:
+            self.values.add(population.X, population.F, population.G)
+        if self.archive and len(X):
+            self.archive.add(population)
+            self.on_archived(self.archive)
         return population
 
     def _check_bounds(self, X: Floats) -> None:

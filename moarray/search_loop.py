@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .algorithm import Algorithm
+from .archive import Archive, ArchiveSize
 from .base.array_types import Floats
 from .base.cpu_time import cpu_seconds
 from .base.errors import InputError
@@ -37,7 +38,8 @@ class SearchResult:
     """The outcome of one run.
 
     It holds the feasible, nondominated members of the last population, or for one objective the
-    best member. If no member is feasible, it holds the one with the least violation.
+    best member. If no member is feasible, it holds the one with the least violation. With an
+    archive, all evaluated designs take the place of the last population.
 
     Attributes:
         X: The designs, one in each row.
@@ -55,6 +57,9 @@ class SearchResult:
         errors: The error messages of the first few evaluations that failed.
         violations: A row for each entry of `trace`: the evaluation count, and the population's
             feasible share, least violation and median violation.
+        archive: The size of the archive that the designs come from, or "all". It is None if they
+            are the optimizer's own result.
+        program_log: The end of the log of an external program.
 
     Examples:
         >>> import moarray
@@ -77,6 +82,8 @@ class SearchResult:
     maximize: tuple[str, ...] = field(default=(), repr=False)
     errors: tuple[str, ...] = field(default=(), repr=False)
     violations: Floats = field(default_factory=lambda: np.empty((0, 4)), repr=False)
+    archive: ArchiveSize | None = field(default=None, repr=False)
+    program_log: str = field(default="", repr=False)
 
     @property
     def values(self) -> Floats:
@@ -91,20 +98,36 @@ def run_search(algorithm: Algorithm, task: Task) -> SearchResult:
     trace: list[tuple[int, Floats]] = []
     violations: dict[int, tuple[float, float, float]] = {}
     last, used, checkpoint = None, 0, 0.0
+
+    def add_to_trace(population: Population) -> None:
+        nonlocal checkpoint
+        count, front = state.evaluations, _best_members(name, population, task)
+        trace.append((count, verify_population(name, front[front.feasible], task).F))
+        violations[count] = _violation_summary(population)
+        checkpoint = (count * TRACE_POINTS // budget + 1) * budget / TRACE_POINTS
+
+    def trace_archive(archive: Archive) -> None:
+        if checkpoint <= state.evaluations < budget:  # The result is the last point of the trace.
+            add_to_trace(archive.result())
+
+    state.on_archived = trace_archive
     with closing(evaluator):
         algorithm.check(task)
         evaluator.first_population = algorithm.first_batch(task)
         started = cpu_seconds()
-        for last in search_steps(algorithm, task):
-            used = state.evaluations
-            if used >= checkpoint:
-                front = _best_members(name, last, task)
-                trace.append((used, verify_population(name, front[front.feasible], task).F))
-                violations[used] = _violation_summary(last)
-                checkpoint = (used * TRACE_POINTS // budget + 1) * budget / TRACE_POINTS
-        seconds = cpu_seconds() - started
+        with closing(search_steps(algorithm, task)) as steps:
+            for last in steps:
+                used = state.evaluations
+                if used >= checkpoint:
+                    add_to_trace(last)
+        seconds = cpu_seconds() - started + state.program_seconds
     evaluator.raise_if_all_failed(state.evaluations)
 
+    if state.archive and state.evaluations == 0:
+        raise InputError(
+            f"{name} evaluated no design within the budget of {budget} evaluations. "
+            "Call task.evaluate, with a first batch that fits the budget."
+        )
     if last is None or len(last) == 0:
         raise InputError(
             f"{name} yielded no design within the budget of {budget} "
@@ -134,6 +157,8 @@ def run_search(algorithm: Algorithm, task: Task) -> SearchResult:
         maximize=tuple(each for each, sign in zip(problem.objectives, signs) if sign < 0),
         errors=tuple(evaluator.causes),
         violations=np.array([(count, *summary) for count, summary in violations.items()]),
+        archive=state.archive.size if state.archive else None,
+        program_log=state.program_log,
     )
 
 
@@ -153,7 +178,7 @@ def verify_population(name: str, yielded: Population, task: Task) -> Population:
     rounded = Population(state.evaluator.problem.with_whole_values(yielded.X), yielded.F, yielded.G)
     if mismatch := state.hashes.find_unknown(rounded.X, rounded.F, rounded.G, rounded.violation):
         row, part = mismatch
-        x, values = _format_row(rounded.X[row]), _format_row(getattr(rounded, part)[row])
+        x, values = format_row(rounded.X[row]), format_row(getattr(rounded, part)[row])
         message = {
             "X": f"the design {x}, which task.evaluate never got. Copy X before you change it",
             "F": f"the objectives F = {values}, which task.evaluate did not give for the design "
@@ -170,8 +195,11 @@ def verify_population(name: str, yielded: Population, task: Task) -> Population:
     return rounded
 
 
-def search_steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
-    """The populations that an algorithm yields, until it returns or its budget is used."""
+def search_steps(algorithm: Algorithm, task: Task) -> Generator[Population, None, None]:
+    """The populations that an algorithm yields, until it returns or its budget is used.
+
+    If the result is the archive, that is the only population, and it comes at the end.
+    """
     name, state = type(algorithm).__name__, run_state(task)
     used, idle_steps = -1, 0
     with suppress(BudgetSpent, Overrun):
@@ -187,7 +215,9 @@ def search_steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
                         f"{name}.search yielded a {type(population).__name__}. "
                         "Yield a Population, such as task.evaluate returns."
                     )
-                yield population
+                if not state.is_archive_required:
+                    state.archive = None
+                    yield population
                 idle_steps = idle_steps + 1 if state.evaluations == used else 0
                 used = state.evaluations
                 if idle_steps == _MAX_IDLE_STEPS:
@@ -204,6 +234,8 @@ def search_steps(algorithm: Algorithm, task: Task) -> Iterator[Population]:
         raise state.evaluator.fatal_error
     if state.has_overrun:
         raise BudgetOverrunError(f"{name}.search {OVERRUN_MESSAGE}")
+    if state.archive:
+        yield state.archive.result()
 
 
 def _best_members(name: str, population: Population, task: Task) -> Population:
@@ -238,5 +270,6 @@ def _check_shapes(name: str, population: Population, task: Task) -> None:
             )
 
 
-def _format_row(values: Floats) -> str:
+def format_row(values: Floats) -> str:
+    """The first few numbers of a row, for a message."""
     return f"[{', '.join(f'{value:.6g}' for value in values[:6])}{', ...' * (len(values) > 6)}]"

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .archive import ArchiveSize, checked_archive_size
 from .base.array_types import Floats, Indices
 from .base.errors import InputError
 from .evaluator import Evaluator
@@ -26,6 +27,7 @@ class Task:
         seed: The seed of `rng`.
         start: Designs that `initial` returns first, one in each row.
         evaluator: Replaces the default evaluator, for example to keep a journal.
+        archive: Makes the result an archive of this many designs, or of "all".
 
     Attributes:
         xl: The lower bounds. Those of integer variables are widened by almost 0.5, so that
@@ -59,6 +61,7 @@ class Task:
         *,
         start: ArrayLike | None = None,
         evaluator: Evaluator | None = None,
+        archive: ArchiveSize | None = None,
     ) -> None:
         problem.check_definition()
         self.xl: Floats = problem.xl.copy()
@@ -83,8 +86,10 @@ class Task:
         self._state = RunState(
             evaluator or Evaluator(problem, budget),
             budget,
+            seed,
             bounds=(self.xl.copy(), self.xu.copy()),
             start=checked_designs(start, problem.xl, problem.xu, self.integers),
+            archive=checked_archive_size(archive),
         )
 
     @property

@@ -67,6 +67,19 @@ class EvaluatedHashes:
         return row, "G" if (differences >> _PART_BITS == 0).any() else "F"
 
 
+def design_hashes(X: Floats) -> Indices:
+    """A 64-bit hash of each row."""
+    hashes = np.empty(len(X), np.int64)
+    _hash_designs(X, _hash_keys(X.shape[1]), hashes)
+    return hashes
+
+
+@nonallocating_kernel
+def _hash_designs(X: Floats, keys: Indices, hashes: Indices) -> None:
+    for i in range(len(X)):
+        hashes[i] = _hash(X, i, keys, 0)
+
+
 @cache
 def _hash_keys(n_columns: int) -> Indices:
     return np.random.default_rng(0).integers(-(2**63), 2**63, n_columns) | 1

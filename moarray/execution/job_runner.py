@@ -86,7 +86,12 @@ class JobRunner:
                     problem = self._problem(job)
                     evaluator = _make_evaluator(job, problem, algorithm, shipped)
                     task = Task(
-                        problem, job.evaluations, job.seed, start=job.start, evaluator=evaluator
+                        problem,
+                        job.evaluations,
+                        job.seed,
+                        start=job.start,
+                        evaluator=evaluator,
+                        archive=job.archive,
                     )
             if not self.debug:  # Ending a worker process loses only this run.
                 run_state(task).exit_after_seconds = 0

@@ -57,8 +57,10 @@ class Worker:
                 return message
             waited = time.monotonic() - since
             if waited > max(seconds_left, SETUP_SECONDS if paused else 0):
-                self.stop()
-                outcome = job.failure("timeout", f"stopped after the timeout of {job.timeout:g} s")
+                error = f"stopped after the timeout of {job.timeout:g} s"
+                if logs := child.stop_after_timeout():
+                    error += f". {logs}"
+                outcome = job.failure("timeout", error)
                 return replace(outcome, seconds=job.timeout or 0)
             if message is not None:  # The child reports whether its clock is now paused.
                 seconds_left -= 0 if paused else waited

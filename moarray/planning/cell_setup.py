@@ -8,6 +8,7 @@ from typing import Any
 from ..base.array_types import Floats
 from ..base.errors import InputError, as_error_message, error_context
 from ..formats import ImportedRun, read_designs
+from ..plugins.adapted_algorithm import AdaptedAlgorithm
 from ..plugins.fingerprint import as_json, class_name, short_hash
 from ..plugins.loading import plugin_imports
 from ..problem_validation import checked_designs
@@ -69,6 +70,7 @@ def plan_cell(
     settings += [] if start is None else [hashlib.sha256(start.tobytes()).hexdigest()]
     journal_key = short_hash(settings)  # Without `on_error`, so that a failed run can resume.
     settings += [problem.options.on_error] if problem.options.on_error else []
+    settings += [{"archive": block.archive}] if block.archive else []
     code, last_seed = short_hash([problem.code_key, variant.code_key]), block.first_seed + runs - 1
     cell = CellRecord(
         problem=record.label,
@@ -85,6 +87,8 @@ def plan_cell(
         latex=algorithm.options.latex,
         family=algorithm.family,
         swept=algorithm.swept,
+        archive=block.archive,
+        has_default_archive=isinstance(variant.plugin, AdaptedAlgorithm),
     )
     notes = []
     if start is not None and len(start) > capacity and hasattr(variant.plugin, "pop_size"):

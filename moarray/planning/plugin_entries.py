@@ -11,8 +11,10 @@ import numpy as np
 
 from ..base import size_limits
 from ..base.errors import InputError, as_error_message, build_validated, error_context
+from ..plugins.adapted_algorithm import AdaptedAlgorithm
 from ..plugins.fingerprint import Fingerprint, as_json, class_name, short_hash
 from ..plugins.loading import plugin_imports
+from ..plugins.program_algorithm import Program
 from ..plugins.registry import (
     BUNDLED_PREFIX,
     build_plugin,
@@ -152,6 +154,8 @@ def _expand_item(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[E
             raise InputError("`results` is for an algorithm, and takes no `use` or `grid`.")
         yield _results_entry(keys, keys.results, given, folder)
         return
+    if kind == "algorithm" and keys.use is None and "command" in item:
+        keys = keys.model_copy(update={"use": Program})
     if keys.use is None:
         raise InputError(f"The key 'use' is missing. Add use = \"NAME\", the {kind} to take.")
     for key in keys.grid.keys() & given.keys():
@@ -251,6 +255,8 @@ def _default_name(kind: str, use: Any, plugin: Any) -> str:
     if isinstance(use, str):
         is_registered = split_use(use)[0] in registered_entry_points(f"{kind}s")
         return use.removeprefix(BUNDLED_PREFIX) if is_registered else use.rpartition(":")[2]
+    if isinstance(plugin, AdaptedAlgorithm):
+        return plugin.program_name if isinstance(plugin, Program) else type(plugin).__name__
     source = getattr(plugin, "function", None) or use
     named = source if hasattr(source, "__name__") else type(source)
     for name, (entry, *_) in registered_entry_points(f"{kind}s").items():

@@ -6,8 +6,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from ..archive import checked_archive_size
 from ..base import size_limits
 from ..base.errors import InputError, unknown_name_error
 from ..formats import read_text
@@ -35,6 +36,8 @@ class Block(Keys):
         first_seed: The seed of the first run.
         journal: Whether to record each evaluation, so that an interrupted run can resume.
         start: Designs for the first population: a file, or a list of rows.
+        archive: Makes each run's result this many of the nondominated designs among all that it
+            evaluated, or "all" of them. In a block, `false` cancels the study's setting.
         title: At the top level, the report's heading. In a block, the name of a track, within
             which algorithms are ranked.
     """
@@ -47,6 +50,7 @@ class Block(Keys):
     first_seed: Count = 1
     journal: bool = False
     start: Any = None
+    archive: Annotated[Any, AfterValidator(checked_archive_size)] = None
     title: str | None = None
 
 
@@ -70,7 +74,8 @@ class EntryKeys(Keys):
 
     Attributes:
         use: A registered name, `file.py:Class` (relative to the study file) or
-            `package.module:Class`. In Python also a class or an object.
+            `package.module:Class`. In Python also a class or an object. An algorithm may be a
+            function. Without `use`, the key `command` names an external program.
         label: The name in tables. By default the name or class, with the parameters that
             distinguish it from other entries of that name.
         evaluations: The entry's own budget. An algorithm's overrides a problem's.

@@ -27,7 +27,7 @@ def load_attribute(use: str, folder: Path) -> Any:
     Files and modules that are not installed are searched in `folder`.
     """
     if use.endswith(".py"):
-        raise InputError(f"{use} names no class. Write {use}:ClassName.")
+        raise InputError(f"{use} names no class or function. Write {use}:ClassName.")
     source, _, name = use.rpartition(":")
     path = folder / Path(source).expanduser()
     is_file = source.endswith(".py")

@@ -6,9 +6,11 @@ one.
 """
 
 import warnings
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import EntryPoint, PackageNotFoundError, distribution, entry_points
+from inspect import isfunction
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,10 @@ from ..algorithm import Algorithm
 from ..base.errors import InputError, build_validated, error_context, unknown_name_error
 from ..plugin_base import Plugin
 from ..problem import Problem, SingleObjective
+from .adapted_algorithm import user_name
+from .function_algorithm import algorithm_class
 from .loading import load_attribute, plugin_imports
+from .program_algorithm import Program
 
 _BASES: dict[str, type[Plugin]] = {"problem": Problem, "algorithm": Algorithm}
 BUNDLED_PREFIX = "moarray:"
@@ -54,7 +59,8 @@ def get_algorithm(use: Any, /, **parameters: Any) -> Algorithm:
 
     Args:
         use: A name from `algorithm_names()`, `"file.py:Class"`, `"package.module:Class"`, an
-            `Algorithm` class or object, or a pymoo algorithm.
+            `Algorithm` class or object, a pymoo algorithm, a function that takes the task (also
+            as `"file.py:function"`), or `{"command": [...]}` for an external program.
         **parameters: The algorithm's parameters, which `moarray show NAME` lists. For an
             object, they replace its values in a copy.
 
@@ -207,15 +213,20 @@ def find_class(use: str, folder: Path = Path()) -> tuple[str, type[Plugin]]:
     if ":" not in use and not use.endswith(".py"):
         raise unknown_name_error("plugin", use, [*problem_names(), *algorithm_names()])
     found = load_attribute(use, folder)
-    model = found if isinstance(found, type) else type(_adapt(found))
+    found = _as_plugin("algorithm", found)
+    model = found if isinstance(found, type) else type(found)
     for kind, base in _BASES.items():
         if issubclass(model, base):
             return kind, model
-    raise InputError(f"{use} is neither a moarray.Problem nor a moarray.Algorithm subclass.")
+    raise InputError(
+        f"{use} is neither a moarray.Problem nor a moarray.Algorithm subclass, nor a function."
+    )
 
 
 def _plugin_class(kind: str, name: str) -> type[Plugin]:
     found = load_registered(f"{kind}s", name)
+    if kind == "algorithm" and isfunction(found):
+        return algorithm_class(found)
     if not (isinstance(found, type) and issubclass(found, _BASES[kind])):
         raise InputError(f"the plugin {name!r} is not a subclass of moarray.{kind.title()}.")
     return found
@@ -231,14 +242,21 @@ def build_plugin(kind: str, use: Any, parameters: dict[str, Any], folder: Path =
         folder: The folder to which paths in `use` and in `parameters` are relative.
     """
     parameters = dict(parameters)
+    if kind == "algorithm" and isinstance(use, Mapping) and "command" in use and "use" not in use:
+        use, parameters = Program, {**use, **parameters}
+    if use is Program:
+        parameters = {"working_folder": Path()} | parameters
     target = _resolve(kind, use, parameters, folder) if isinstance(use, str) else use
-    if not isinstance(target, type | Plugin):
-        target = _adapt(target)
+    target = _as_plugin(kind, target)
     model = target if isinstance(target, type) else type(target)
     if not issubclass(model, _BASES[kind]):
         raise InputError(
             f"{use!r} is not a moarray.{kind.title()}. Subclass that"
-            + (", or wrap a function with moarray.from_function." if kind == "problem" else ".")
+            + (
+                ", or wrap a function with moarray.from_function."
+                if kind == "problem"
+                else ", or give a function that takes the task."
+            )
         )
     reduction = {
         key: parameters.pop(key)
@@ -301,6 +319,14 @@ def _has_name_parameter(kind: str, head: str) -> bool:
     return is_registered and "name" in _plugin_class(kind, head).model_fields
 
 
+def _as_plugin(kind: str, value: Any) -> Any:
+    """The plugin or plugin class for a value, or the value itself if there is none."""
+    if not isinstance(value, type | Plugin):
+        value = _adapt(value)
+    is_function = callable(value) and not isinstance(value, type | Plugin)
+    return algorithm_class(value) if is_function and kind == "algorithm" else value
+
+
 def _adapt(value: Any) -> Any:
     """Wrap an object of another library as a plugin, or return it if no adapter accepts it."""
     # A bundled adapter whose name is taken comes last, for the objects that the others decline.
@@ -325,6 +351,7 @@ def with_instance(problem: Problem, instance: int) -> Problem:
 def parameter_types(kind: str, use: Any, folder: Path) -> dict[str, Any]:
     """The annotation of each parameter of the plugin that `use` names."""
     target = _resolve(kind, use, {}, folder) if isinstance(use, str) else use
+    target = _as_plugin(kind, target) if callable(target) else target
     model = target if isinstance(target, type) else type(target)
     fields = model.model_fields if issubclass(model, Plugin) else {}
-    return {name: field.annotation for name, field in fields.items()}
+    return {user_name(name): field.annotation for name, field in fields.items()}

@@ -22,6 +22,7 @@ import psutil
 
 from ..provenance import input_files
 from . import operating_system
+from .external_program import stop_running_programs
 
 _POLL_SECONDS = 0.1
 # -P keeps a user's own random.py from shadowing the standard module.
@@ -34,6 +35,10 @@ class ChildDied(Exception):
     def __init__(self, exit_code: int) -> None:
         super().__init__(operating_system.describe_exit_code(exit_code))
         self.exit_code = exit_code
+
+
+class _ProgramLogs(str):
+    """A child's last message, if it was running external programs when it was stopped."""
 
 
 class _Connection:
@@ -90,6 +95,8 @@ class Parent(_Connection):
         if not data:
             if self.on_disconnect:
                 self.on_disconnect()
+            if logs := stop_running_programs():
+                self.send(_ProgramLogs(logs))
             _exit(0)
         super()._deliver(data)
 
@@ -181,6 +188,17 @@ class ChildProcess(_Connection):
             self._outgoing.close()
             self._process.wait()
             self._reader.join(1)
+
+    def stop_after_timeout(self) -> str:
+        """Stop a child that is too slow. Return the end of its external program's log, or ""."""
+        has_children = False
+        with suppress(psutil.Error):
+            has_children = bool(self._process.children())
+        self.stop(grace=1 if has_children else 0)
+        while not self._messages.empty() and (data := self._messages.get()):
+            if isinstance(message := pickle.loads(data), _ProgramLogs):
+                return str(message)
+        return ""
 
     def _deliver(self, data: bytes) -> None:
         super()._deliver(data)

@@ -79,6 +79,12 @@ def has_child_processes() -> bool:
     return False
 
 
+def children_cpu_seconds() -> float:
+    """Return the CPU time of the children that this process has waited for. It is 0 on Windows."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def describe_exit_code(code: int) -> str:
     """Return a text such as "signal SIGKILL" or "exit code 3"."""
     with suppress(ValueError):
@@ -123,6 +129,7 @@ class OrphanKiller:
                 os.killpg(self._leader, signal.SIGKILL)
             with self._guard:
                 self._guard.kill()
+            self._guard = None
 
 
 class InterruptDetector:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..archive import ArchiveSize
 from ..base.array_types import Floats
 from ..plugins.serialization import SerializedPlugin
 from ..provenance.input_files import Digests
@@ -31,6 +32,7 @@ class Job:
         on_error: What to do if an evaluation raises.
         start: The starting designs.
         journal: The run's journal file.
+        archive: The study's `archive` setting.
     """
 
     cell: int
@@ -45,6 +47,7 @@ class Job:
     on_error: str | None = None
     start: Floats | None = None
     journal: Path | None = None
+    archive: ArchiveSize | None = None
 
     def failure(self, status: str, error: str, traceback: str | None = None) -> "Outcome":
         """Return the outcome of this job if it ended without a result."""

@@ -15,6 +15,7 @@ from .manifest import FORMAT
 
 _SCALARS = ("feasible", "evaluations", "seconds", "non_finite", "last_improvement")
 _LISTS = ("objectives", "maximize", "errors")  # Format 1 has none of these, and no log.
+_OPTIONAL = ("archive", "program_log")
 
 
 class DamagedRun(Exception):
@@ -44,6 +45,7 @@ def encode_run(meta: dict[str, Any], result: SearchResult | None = None) -> byte
     arrays: dict[str, Any] = {}
     if result is not None:
         meta |= {name: getattr(result, name) for name in (*_SCALARS, *_LISTS)}
+        meta |= {name: getattr(result, name) for name in _OPTIONAL if getattr(result, name)}
         meta["log"] = {name: len(rows) for name, rows in result.log.items()}
         arrays = {
             "X": result.X,
@@ -101,6 +103,7 @@ def _read_result(archive: Any, meta: dict[str, Any]) -> SearchResult:
     rows = np.split(archive["log"], np.cumsum([*logged.values()])[:-1]) if logged else []
     details: dict[str, Any] = {name: meta[name] for name in _SCALARS}
     details |= {name: tuple(meta.get(name, ())) for name in _LISTS}
+    details |= {name: meta[name] for name in _OPTIONAL if name in meta}
     if "violations" in archive:  # Formats 1 and 2 have none.
         details["violations"] = archive["violations"].reshape(-1, 4)
     return SearchResult(

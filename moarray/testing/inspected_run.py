@@ -9,6 +9,7 @@ from ..base.array_types import Floats
 from ..base.errors import InputError, as_error_message, describe_exception
 from ..evaluator import Evaluator
 from ..plugin_base import FrozenPluginError
+from ..plugins.program_algorithm import ProgramError
 from ..population import Population
 from ..problem import Problem
 from ..processes.child_process import ChildDied
@@ -128,6 +129,8 @@ def _run_trial(
         result.failures[PROGRESS] = f"it continued without evaluating. {_IDLE_ADVICE}"
     except BudgetOverrunError:
         result.failures[BUDGET] = f"it {OVERRUN_MESSAGE}"
+    except UnevaluatedDesignError as error:
+        result.failures[HONEST] = str(error)
     except (Exception, SystemExit) as error:
         if state.bounds_error and trial.check == DECLARED:
             result.failures[BOUNDS] = state.bounds_error
@@ -160,15 +163,18 @@ def explain_stop(trial: Trial, error: ChildDied | TimeLimitExceeded) -> TrialRes
     seconds = error.limit.seconds
     if error.limit.is_evaluating:
         return TrialResult({trial.check: f"the problem gave no answer in {seconds:g} s. Check it."})
+    advice = "End each request with a newline, and flush it." if error.logs else _IDLE_ADVICE
     return TrialResult(
         {
             PROGRESS: f"{trial.description}, it continued for {seconds:g} s without evaluating. "
-            f"{_IDLE_ADVICE} If a step does take that long, raise `patience`."
+            f"{advice} If a step does take that long, raise `patience`. {error.logs}".rstrip()
         }
     )
 
 
 def _failure_message(trial: Trial, error: BaseException) -> str:
+    if isinstance(error, ProgramError):
+        return f"{trial.description}, {error}"
     if isinstance(error, FrozenPluginError):
         return describe_exception(error)
     advice = "set min_objectives, max_objectives or handles_constraints"

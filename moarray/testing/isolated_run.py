@@ -30,10 +30,10 @@ SetLimit = Callable[[TimeLimit], None]
 
 
 class TimeLimitExceeded(Exception):
-    """The child process sent nothing within its `limit`."""
+    """The child process sent nothing within its `limit`. `logs` is from its external program."""
 
-    def __init__(self, limit: TimeLimit) -> None:
-        self.limit = limit
+    def __init__(self, limit: TimeLimit, logs: str) -> None:
+        self.limit, self.logs = limit, logs
 
 
 def run_isolated(work: Callable[[SetLimit], Iterable[T]], plugins: list[Plugin]) -> Iterator[T]:
@@ -62,7 +62,7 @@ def run_isolated(work: Callable[[SetLimit], Iterable[T]], plugins: list[Plugin])
             else:
                 yield message
     except TimeoutError:
-        raise TimeLimitExceeded(limit) from None
+        raise TimeLimitExceeded(limit, child.stop_after_timeout()) from None
     finally:
         child.stop()
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from ..archive import checked_archive_size
 from ..base.errors import InputError
 from ..evaluator import Evaluator
 from ..plugins.loading import plugin_folder
@@ -27,12 +28,13 @@ def minimize(
     start: ArrayLike | Path | None = None,
     journal: str | Path | None = None,
     on_error: Literal["raise", "infeasible"] | None = None,
+    archive: int | Literal["all"] | None = None,
 ) -> Result:
     """Run one algorithm on one problem, in this process.
 
     Args:
         problem: A `Problem`, or a name that `get_problem` accepts.
-        algorithm: An `Algorithm`, or a name that `get_algorithm` accepts.
+        algorithm: An `Algorithm`, a function, or anything else that `get_algorithm` accepts.
         evaluations: The budget. A run never exceeds it, and uses less if the algorithm's next
             generation does not fit.
         seed: The random seed, 0 or more. The same seed gives the same result.
@@ -41,6 +43,8 @@ def minimize(
             same call resumes from it.
         on_error: What happens if an evaluation raises an exception: "raise" stops the run, and
             "infeasible" counts the design as infeasible. The default is the problem's setting.
+        archive: Makes the result this many of the feasible, nondominated designs among all that
+            were evaluated, or "all" of them. The default is the algorithm's own result.
 
     Returns:
         The final designs with their objective values, and the history of the run.
@@ -55,6 +59,7 @@ def minimize(
     """
     algorithm, problem = get_algorithm(algorithm), get_problem(problem)
     budget, seed = _check_integer("evaluations", evaluations, 1), _check_integer("seed", seed, 0)
+    archive = checked_archive_size(archive)
     if isinstance(start, str | Path):
         from ..formats import read_designs
 
@@ -70,7 +75,7 @@ def minimize(
             path = Path(journal).expanduser()
             evaluator = journaling_evaluator(path, problem, algorithm, budget, seed, on_error)
         stack.callback(evaluator.close)
-        task = Task(problem, budget, seed, start=start, evaluator=evaluator)
+        task = Task(problem, budget, seed, start=start, evaluator=evaluator, archive=archive)
         if plugin_folder(problem, only_local=True) or plugin_folder(algorithm, only_local=True):
             problem_home, home = plugin_folder(problem), plugin_folder(algorithm)
             evaluator.evaluate = with_own_imports(evaluator.evaluate, problem_home, home)

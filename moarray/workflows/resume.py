@@ -98,7 +98,8 @@ class _OtherRuns:
         ]
         plugins = (meta[kind] for kind in ("problem", "algorithm"))
         then = [{**plugin["parameters"], "class": plugin["class"]} for plugin in plugins]
-        return meta["budget"] == record.evaluations and same_settings(then, now)
+        limits = meta["budget"], meta.get("study_archive")
+        return limits == (record.evaluations, record.archive) and same_settings(then, now)
 
     @cached_property
     def _metadata(self) -> dict[Path, dict[str, Any]]:

@@ -100,6 +100,7 @@ def _make_jobs(plan: Plan, schedule: Schedule, store: Store, is_remote: bool) ->
             "start": start,
             "bundled_code": bundled_key(cell),
         }
+        meta |= {"study_archive": record.archive} if record.archive else {}
         yield Job(
             k,
             seed,
@@ -113,6 +114,7 @@ def _make_jobs(plan: Plan, schedule: Schedule, store: Store, is_remote: bool) ->
             on_error=cell.problem.options.on_error,
             start=cell.start,
             journal=journal,
+            archive=record.archive,
         )
 
 

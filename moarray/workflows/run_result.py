@@ -17,7 +17,8 @@ class Result(search_loop.SearchResult):
     """The result of one run, as `minimize` and `Results.result` return it.
 
     It holds the feasible, nondominated members of the last population, or the best member if there
-    is one objective. If no member is feasible, it holds the least infeasible one.
+    is one objective. If no member is feasible, it holds the least infeasible one. With an
+    archive, all evaluated designs take the place of the last population.
 
     Attributes:
         X: The designs, one in each row.
@@ -35,6 +36,9 @@ class Result(search_loop.SearchResult):
         objectives: The names of the objectives.
         maximize: The names of the maximized objectives.
         errors: The first few error messages of evaluations that failed.
+        archive: The size of the archive that the designs come from, or "all". It is None if they
+            are the optimizer's own result.
+        program_log: The end of the log of an optimizer that is an external program.
 
     Examples:
         >>> import moarray
