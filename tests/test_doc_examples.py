@@ -69,6 +69,18 @@ def test_writing_a_paper(here, cli):
 
 def test_the_tutorial(here, cli):
     text = page("tutorial.md").replace("runs = 10", "runs = 2").replace("5_000", "400")
-    audit = "audit my_search.py:MySearch"
+    audit = "audit my_search.py:my_search"
     follow(text.replace(audit, f"{audit} --runs 5 --evaluations 200"), cli)
-    assert "MySearch" in Path("results/study/report.html").read_text("utf-8")
+    report = Path("results/study/report.html").read_text("utf-8")
+    assert "my_search" in report
+    assert "an archive of at most 100" in report
+
+
+def test_the_examples_with_other_libraries_minimize(here):
+    list(commands(page("any-optimizer.md")))
+    functions = runpy.run_path("libraries.py")
+    sphere = moarray.from_function(lambda x: [x @ x], [-5] * 3, [5] * 3, objectives=1)
+    for name in ("scipy_de", "ask_and_tell"):
+        result = moarray.minimize(sphere, functions[name], evaluations=1000)
+        assert result.F[0, 0] < 1e-3
+        assert len(result.trace) > 10
