@@ -63,7 +63,7 @@ def test_the_archive_has_the_feasible_front_of_all_evaluations(n_obj):
     algorithm = "ga" if n_obj == 1 else "nsga2"
     whole = moarray.minimize(problem, algorithm, evaluations=3000, archive="all")
     values = np.vstack(seen)[-3000:]
-    for count, front in whole.trace[::6] + [(3000, whole.F)]:
+    for count, front in [*whole.trace[::6], (3000, whole.F)]:
         F = values[:count][(values[:count, -1] <= 0) & np.isfinite(values[:count, 0]), :-1]
         assert rows(front) == rows(F[moocore.is_nondominated(F)] if n_obj > 1 else F.min(0)[None])
     few = moarray.minimize(problem, algorithm, evaluations=3000, archive=7)
@@ -104,8 +104,13 @@ def test_the_setting_has_its_own_runs_and_is_reported(here):
     study = {"problems": ["zdt1"], "algorithms": ["nsga2"], "runs": 1, "evaluations": 300}
     plain = moarray.run_study(study, "plain", **QUICK)
     blocks = [{"archive": False}, {"problems": ["zdt2"]}]
-    mixed = moarray.run_study(study | {"algorithms": None}, "mixed", archive=3, **QUICK,
-                              blocks=[b | {"algorithms": ["nsga2"]} for b in blocks])
+    mixed = moarray.run_study(
+        study | {"algorithms": None},
+        "mixed",
+        archive=3,
+        **QUICK,
+        blocks=[b | {"algorithms": ["nsga2"]} for b in blocks],
+    )
     assert mixed.cell("zdt1", "nsga2").folder == plain.cell("zdt1", "nsga2").folder
     assert len(mixed.result("zdt2", "nsga2", 1).F) == 3
     small = moarray.run_study(study, "small", archive=3, **QUICK)

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from ..indicators.by_name import missing_requirement, uses_pooled_front
+from .archive_use import unequal_archive_notes
 from .comparison import Comparison
 from .reference_caveats import reference_notes
 from .results import StoredResults
@@ -24,6 +25,7 @@ def notes(comparison: Comparison) -> list[str]:
         for algorithm in results.algorithms_on(problem):
             for note in _cell_notes(results, problem, algorithm):
                 found.append(f"{algorithm} on {problem}: {note}")
+    found += unequal_archive_notes(results)
     found += [*_custom_indicator_notes(results), *_unlisted_notes(results)]
     summaries = [s for table in comparison.tables for s in table.values()]
     if any(summary.verdict == "too few runs" for summary in summaries):

@@ -112,7 +112,9 @@ def _targets(results: StoredResults, problem: str, instance: int | None) -> tupl
     """Return the targets as costs, and a description of them."""
     name, reference = results.leading(problem), results.scoring_reference(problem, instance)
     if name == "hv-gap":
-        rule = "COCO's 58 values of hv-gap, but for the stored front and not all evaluated points"
+        rule = "COCO's 58 values of hv-gap"
+        if any(results.cells[problem, a].archive != "all" for a in results.algorithms_on(problem)):
+            rule += ", but for the stored front and not all evaluated points"
         return np.concatenate([_PRECISIONS, [0], _COCO_BEYOND]), rule
     if name == "best":
         known = 0.0 if reference.front is None else reference.front.min()

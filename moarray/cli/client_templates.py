@@ -1,8 +1,11 @@
 """The languages of `moarray new algorithm --language`, and how to build and run their clients."""
 
 import shutil
+import sys
 from dataclasses import dataclass
 from enum import StrEnum
+
+from ..base.errors import InputError
 
 
 class Language(StrEnum):
@@ -39,6 +42,8 @@ def client(language: Language, stem: str, class_name: str) -> Client:
     if language is Language.cpp:
         return Client(f"{stem}.cpp", stem, [f"./{stem}"], f"g++ -O2 -o {stem} {stem}.cpp")
     if language is Language.python:
+        if stem in sys.stdlib_module_names:
+            raise InputError(f"{stem}.py would hide Python's module {stem}. Choose another name.")
         python = "python" if shutil.which("python") else "python3"
         return Client(f"{stem}.py", stem, [python, f"{stem}.py"])
     name = stem.replace("-", "_")

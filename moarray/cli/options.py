@@ -6,7 +6,7 @@ from typer import Option
 
 from ..base.errors import InputError
 
-PLUGIN_FORMS = "a name from `moarray list`, file.py:Class or module:Class"
+PLUGIN_FORMS = "a name from `moarray list`, file.py:NAME, module:NAME or '{command = [...]}'"
 
 
 def value(metavar: str, text: str) -> Any:

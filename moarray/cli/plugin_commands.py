@@ -15,6 +15,8 @@ from typer import Argument, Exit, Option
 from ..algorithm import Algorithm
 from ..base.errors import InputError, unknown_name_error
 from ..function_problem import FunctionProblem
+from ..plugins.adapted_algorithm import user_name
+from ..plugins.program_algorithm import Program
 from ..plugins.registry import (
     BUNDLED_PREFIX,
     build_plugin,
@@ -25,6 +27,7 @@ from ..plugins.registry import (
 )
 from ..problem import Problem
 from . import options
+from .client_templates import Language, client
 from .options import PLUGIN_FORMS, count, value
 from .output import print_line, print_rows, warn
 
@@ -92,11 +95,19 @@ def show(
     for key, field in plugin.model_fields.items():
         default = as_json(field.get_default(call_default_factory=True, validated_data={}))
         meaning = "; ".join(filter(None, [field.description, _describe_choices(field.annotation)]))
-        rows.append((key, "required" if field.is_required() else json.dumps(default), meaning))
+        rows.append(
+            (user_name(key), "required" if field.is_required() else json.dumps(default), meaning)
+        )
     print_rows("Parameters", rows, ("name", "default", "meaning"))
 
 
-def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.")]) -> None:
+def new(
+    kind: Kind,
+    name: Annotated[str, Argument(help="Writes the file NAME.py, or one in the --language.")],
+    language: Annotated[
+        Language | None, Option(help="Write an algorithm as an external program in this language.")
+    ] = None,
+) -> None:
     """Create a plugin file from a working template."""
     from ..indicators.by_name import RESERVED_NAMES
     from ..records.report_settings import RESERVED
@@ -114,18 +125,12 @@ def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.
         raise InputError(f"{stem}.py would hide the package {stem}. Choose another name.")
     if kind is Kind.indicator and identifier in (*RESERVED_NAMES, *RESERVED, "cdist"):
         raise InputError(f"the name {identifier!r} is already used. Choose another name.")
-    template = (Path(__file__).parent / "templates" / f"{kind}.txt").read_text("utf-8")
-    try:
-        with Path(f"{stem}.py").open("x", encoding="utf-8") as file:
-            file.write(Template(template).substitute(name=identifier))
-    except FileExistsError:
-        raise InputError(
-            f"{stem}.py already exists, and was not changed. Choose another name."
-        ) from None
-    except OSError as error:
-        raise InputError(f"{stem}.py cannot be written here: {error.strerror}.") from None
+    if language and kind is not Kind.algorithm:
+        raise InputError(f"--language is only for algorithms. Remove it for a new {kind}.")
+    if language:
+        return _new_client(language, stem, identifier)
+    _write_template(kind, f"{stem}.py", identifier)
     use = f"{stem}.py:{identifier}"
-    print_line(f"Wrote {stem}.py. Next:")
     if kind is Kind.indicator:
         print_line(f'  add it to a study, as indicators = ["igd+", "{use}"], or score stored runs:')
         print_line(f"  moarray report DIR --indicators igd+,{use}")
@@ -135,6 +140,38 @@ def new(kind: Kind, name: Annotated[str, Argument(help="Writes the file NAME.py.
         print_line(f"  moarray run quickstart --add {use}")
     else:
         print_line(f'Then add it to a study: problems = ["{use}"]')
+
+
+def _new_client(language: Language, stem: str, class_name: str) -> None:
+    new_client = client(language, stem, class_name)
+    _write_template(f"client-{language}", new_client.file, new_client.name)
+    entry = f"{{command = {json.dumps(new_client.command)}}}"
+    if new_client.build:
+        print_line(f"  {new_client.build}")
+    print_line(f"  moarray check '{entry}'")
+    print_line(f"  moarray run quickstart --add '{entry}'")
+
+
+def _write_template(template: str, file_name: str, name: str) -> None:
+    text = (Path(__file__).parent / "templates" / f"{template}.txt").read_text("utf-8")
+    try:
+        with Path(file_name).open("x", encoding="utf-8") as file:
+            file.write(Template(text).substitute(name=name))
+    except FileExistsError:
+        raise InputError(
+            f"{file_name} already exists, and was not changed. Choose another name."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{file_name} cannot be written here: {error.strerror}.") from None
+    print_line(f"Wrote {file_name}. Next:")
+
+
+def _plugin_argument(use: str) -> Any:
+    """A name as it is, or the table of an external program."""
+    entry = options.as_entry(use)
+    if isinstance(entry, dict) and ("command" not in entry or "use" in entry):
+        raise InputError(f"{use} is not a program. Give a name and --set, or {{command = [...]}}.")
+    return {k: v for k, v in entry.items() if k != "label"} if isinstance(entry, dict) else entry
 
 
 def check(
@@ -162,8 +199,9 @@ def check(
 
     if problem_set and not problem:
         raise InputError("--problem-set needs --problem. For the plugin itself, use --set.")
-    kind, _ = find_class(use)
-    plugin = build_plugin(kind, use, options.as_parameters(parameters))
+    entry = _plugin_argument(use)
+    kind = find_class(entry)[0] if isinstance(entry, str) else "algorithm"
+    plugin = build_plugin(kind, entry, options.as_parameters(parameters))
     time_limit = {} if patience is None else {"patience": patience}
     if kind == "problem" and problem:
         raise InputError(f"--problem is for algorithms, but {use} is a problem. Remove --problem.")
@@ -202,7 +240,9 @@ def audit(
     """
     from ..workflows.audit import audit as run_audit
 
-    algorithm = build_plugin("algorithm", use, options.as_parameters(parameters))
+    algorithm = build_plugin("algorithm", _plugin_argument(use), options.as_parameters(parameters))
+    if isinstance(algorithm, Program):
+        use = options.as_entry(use).get("label", algorithm.program_name)
     findings = run_audit(
         algorithm,
         out,

@@ -120,7 +120,7 @@ def _parameter_fields(function: Any, named: Any, name: str) -> tuple[dict[str, A
 
 
 def _rebuild(function: Callable[..., Any], given: dict[str, Any]) -> FunctionAlgorithm:
-    return algorithm_class(function).model_construct(**given)
+    return algorithm_class(function).model_construct(set(given), **given)
 
 
 def _as_designs(result: Any, n_var: int) -> Any:

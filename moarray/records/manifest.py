@@ -122,6 +122,8 @@ class CellRecord(BaseModel):
         swept: The values from its `grid`.
         tracks: The titles of the blocks that list this pair, with None for a block without a
             title. If empty, the cell belongs to every track of its problem.
+        archive: The study's `archive` setting.
+        has_default_archive: Whether a run's result is an archive if the algorithm gives none.
     """
 
     problem: str
@@ -140,6 +142,8 @@ class CellRecord(BaseModel):
     family: str | None = None
     swept: dict[str, Any] = Field(default_factory=dict)
     tracks: list[str | None] = Field(default_factory=list)
+    archive: int | Literal["all"] | None = None
+    has_default_archive: bool = False
 
     @property
     def seeds(self) -> list[int]:

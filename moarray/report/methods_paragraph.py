@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import chain
 
+from ..analysis.archive_use import algorithms_by_archive, describe_archive
 from ..analysis.caveats import form_notes, is_pooled
 from ..analysis.comparison import Comparison
 from ..analysis.results import StoredResults
@@ -37,6 +38,7 @@ def methods(comparison: Comparison) -> Methods:
     results = comparison.results
     parts = [*_describe_runs(results), *_describe_tracks(comparison), *_describe_settings(results)]
     parts += form_notes(results, list(results.problems))
+    parts += _describe_archives(results)
     parts += [*_describe_scores(comparison), *_describe_tests(comparison)]
     ran = (f"{name} {'/'.join(sorted(found))}" for name, found in results.versions.items())
     if results.versions:
@@ -113,6 +115,18 @@ def _describe_runs(results: StoredResults) -> Iterator[str]:
         yield f"Each seed had its own instance of {names}, the same for all algorithms."
     if imported := [cell.algorithm for cell in cells if cell.external]:
         yield f"The results of {_and_list(imported)} were read from other tools' files."
+
+
+def _describe_archives(results: StoredResults) -> Iterator[str]:
+    groups = algorithms_by_archive(results, results.problems)
+    for size, algorithms in groups.items():
+        whose = f" of {_and_list(algorithms)}" if len(groups) > 1 else ""
+        yield f"The result of each run{whose} was {describe_archive(size)}."
+    if groups.keys() - {None, "all"}:
+        yield (
+            "The archive's designs were chosen by farthest-point sampling with the IGD+ distance, "
+            "without a reference front."
+        )
 
 
 def _describe_tracks(comparison: Comparison) -> Iterator[str]:

@@ -187,6 +187,8 @@ def _cell_difference(first: CellInventory, second: CellInventory) -> str | None:
     a, b = first.cell, second.cell
     if a.evaluations != b.evaluations:
         return f"its budget is {a.evaluations} and {b.evaluations} evaluations"
+    if a.archive != b.archive:
+        return f"its archive is {a.archive or 'not set'} and {b.archive or 'not set'}"
     if a.folder[:KEY_LENGTH] != b.folder[:KEY_LENGTH]:
         if a.external:
             return "it was read from different files"

@@ -36,6 +36,8 @@ class Result(search_loop.SearchResult):
         objectives: The names of the objectives.
         maximize: The names of the maximized objectives.
         errors: The first few error messages of evaluations that failed.
+        violations: A row for each entry of `trace`: the evaluations used, and the feasible share,
+            least violation and median violation of the population.
         archive: The size of the archive that the designs come from, or "all". It is None if they
             are the optimizer's own result.
         program_log: The end of the log of an optimizer that is an external program.

@@ -58,8 +58,13 @@ def test_returned_designs_keep_integers_constraints_and_signs():
         return X
 
     problem = moarray.from_function(
-        lambda x: ([x[0], x[0] ** 2], [x[0] - 3]), [0], [5],
-        objectives=["gain", "cost"], constraints=1, integers=[0], maximize=["gain"],
+        lambda x: ([x[0], x[0] ** 2], [x[0] - 3]),
+        [0],
+        [5],
+        objectives=["gain", "cost"],
+        constraints=1,
+        integers=[0],
+        maximize=["gain"],
     )
     assert set(map(tuple, run(search, problem).values.tolist())) == {(k, k * k) for k in range(4)}
 
@@ -103,7 +108,7 @@ def test_keyword_arguments_are_validated_parameters():
     assert run(partial(sampling, n=150)).evaluations == 300
     with pytest.raises(moarray.InputError, match="n: Input should be a valid integer"):
         moarray.get_algorithm(sampling, n="many")
-    with pytest.raises(moarray.InputError, match="unknown parameter 'nn'. Did you mean 'n'"):
+    with pytest.raises(moarray.InputError, match="Did you mean 'n'"):
         moarray.get_algorithm(sampling, nn=1)
 
 

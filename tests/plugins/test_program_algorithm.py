@@ -73,7 +73,9 @@ while "F" in evaluate(rng.uniform(task["xl"], task["xu"], (20, task["n_var"])).t
         assert np.array_equal(other.X, first.X)
         assert np.array_equal(other.F, first.F)
         assert other.evaluations == 400
-        assert [(n, F.tolist()) for n, F in other.trace] == [(n, F.tolist()) for n, F in first.trace]
+        assert [(n, F.tolist()) for n, F in other.trace] == [
+            (n, F.tolist()) for n, F in first.trace
+        ]
 
 
 @pytest.mark.parametrize(
@@ -127,8 +129,13 @@ print(json.dumps({"population": [low, high]}), end="\\r\\n")
 
 def test_the_program_gets_the_task_and_valid_json_for_failed_designs(here):
     problem = moarray.from_function(
-        lambda x: ([x[0], x[1] or np.nan], [x[0] - 2]), [0, 0], [3, 1],
-        objectives=["gain", "cost"], constraints=1, integers=[0], maximize=["gain"],
+        lambda x: ([x[0], x[1] or np.nan], [x[0] - 2]),
+        [0, 0],
+        [3, 1],
+        objectives=["gain", "cost"],
+        constraints=1,
+        integers=[0],
+        maximize=["gain"],
     )
     code = "print(json.dumps([task, evaluate([[1.2, 0.5], [1, 0]])])); send(population=[1.2, 0.5])"
     algorithm = program(code, step=0.5, search="local")
@@ -208,8 +215,11 @@ def test_each_client_optimizes_a_constrained_problem(cli, language):
     if build:
         subprocess.run(build, check=True)
     problem = moarray.from_function(
-        lambda x: ([x[0], 1 - x[0] + x[1]], [0.5 - x[0]]), [0, 0], [1, 1],
-        objectives=2, constraints=1,
+        lambda x: ([x[0], 1 - x[0] + x[1]], [0.5 - x[0]]),
+        [0, 0],
+        [1, 1],
+        objectives=2,
+        constraints=1,
     )
     algorithm = {"command": expected.command, "pop_size": 15, "step": 0.2}
     result = moarray.minimize(problem, algorithm, evaluations=310)
