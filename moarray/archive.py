@@ -62,7 +62,7 @@ class Archive:
     def result(self) -> Population:
         """The `size` designs that represent the archive best, in the order of their evaluation."""
         self._remove_dominated()
-        rows = np.arange(self._count)
+        rows: Indices = np.arange(self._count)
         if self.size != "all":
             rows = representative_rows(self._parts[1][: self._count], self.size)
         X, F, G, violation = (part[rows] for part in self._parts)

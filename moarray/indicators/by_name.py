@@ -120,7 +120,7 @@ BUNDLED_INDICATORS = {
     ),
     "hv-gap": _convergence(
         convergence.hv_gap,
-        "the best-known hypervolume minus that of the returned set, not of all evaluated points",
+        "the best-known hypervolume minus that of the result, as in COCO only with archive = all",
         takes=("best_known",),
     ),
     "hv-platemo": _convergence(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any, cast, get_type_hints
 
 import numpy as np
 from pydantic import ConfigDict, PrivateAttr, create_model
@@ -83,7 +83,7 @@ def algorithm_class(function: Callable[..., Any]) -> type[FunctionAlgorithm]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about the names of fields
         base = type("FunctionAlgorithm", (FunctionAlgorithm,), namespace)
-        model: type[FunctionAlgorithm] = create_model(
+        model: Any = create_model(
             name,
             __base__=base,
             __module__=getattr(named, "__module__", None) or __name__,
@@ -94,7 +94,7 @@ def algorithm_class(function: Callable[..., Any]) -> type[FunctionAlgorithm]:
         for holder in (named, function):
             if hasattr(holder, key):
                 setattr(model, key, getattr(holder, key))
-    return model
+    return cast(type[FunctionAlgorithm], model)
 
 
 def _parameter_fields(function: Any, named: Any, name: str) -> tuple[dict[str, Any], bool]:
