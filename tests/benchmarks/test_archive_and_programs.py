@@ -8,6 +8,7 @@ import tracemalloc
 import moarray
 
 # It sends one encoded line again and again, and times the trips, so that its start does not count.
+# The least time is used, because on a busy machine the others include waiting for a core.
 CLIENT = """
 import json, random, sys, time
 task = json.loads(input())
@@ -19,7 +20,7 @@ for _ in range(task["budget"] // 100):
     sys.stdout.flush()
     reply = sys.stdin.readline()
     times.append(time.perf_counter() - started)
-open("trips.json", "w").write(json.dumps([sorted(times)[len(times) // 2], line, reply]))
+open("trips.json", "w").write(json.dumps([min(times), line, reply]))
 """
 
 
@@ -49,6 +50,6 @@ def test_a_round_trip_costs_less_than_a_millisecond_beyond_json(here, record):
         started = time.perf_counter()
         json.loads(line), json.dumps(reply)
         times.append(time.perf_counter() - started)
-    coding = sorted(times)[150]
+    coding = min(times)
     name = f"a round trip of 100 designs beyond {coding * 1e3:.2f} ms of JSON, against 1 ms"
     record(name, trip - coding, 1e-3, ("at most", 1))
