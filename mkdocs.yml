@@ -25,6 +25,7 @@ nav:
   - Getting started:
       - tutorial.md
       - writing-a-paper.md
+      - any-optimizer.md
       - own-problems.md
       - glossary.md
   - Running studies:
