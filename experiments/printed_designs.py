@@ -33,6 +33,11 @@ def han_table_5(results: "Results") -> dict[str, float]:
     return moarray.get_problem("moarray:linear-position").describe(_HAN_GAPS)
 
 
+def han_table_5_mean_null(results: "Results") -> dict[str, float]:
+    """The same levels, with null depth as the mean of the nulls."""
+    return moarray.get_problem("moarray:linear-position", null_measure="mean").describe(_HAN_GAPS)
+
+
 def yang_designs(results: "Results") -> dict[tuple[str, str], float]:
     """The starting designs as moarray builds them, and the excitations of Tables III and VI."""
     published = stored_designs("difference-pattern")["published"]

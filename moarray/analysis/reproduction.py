@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -37,6 +37,9 @@ class VerdictRow:
     remark: str = ""
     added: bool = False
     design: Floats | None = None
+
+
+Compared: TypeAlias = list[tuple[Published, list[VerdictRow]]]
 
 
 def compare(
@@ -81,9 +84,22 @@ def _measured_lines(
             higher = _direction(table, results, problem) == "higher"
             best = (max if higher else min)(values.values())
             for algorithm in (a for a in added if (problem, a) in results.cells):
+                if _is_logged_by_others(table, results, problem, algorithm):
+                    continue
                 line = _cell_line(table, results, problem, algorithm, best)
                 remark = "; ".join(filter(None, ["added: against the row's best", line.remark]))
                 yield replace(line, added=True, remark=remark)
+
+
+def _is_logged_by_others(
+    table: Published, results: StoredResults, problem: str, algorithm: str
+) -> bool:
+    """Whether the measure is a log that the table's algorithms have and `algorithm` lacks."""
+    if table.measure in (*results.problems[problem].objectives, *results.indicators(problem)):
+        return False
+    logs = [results.scored[problem, name].logs for name in table.rows()[problem]]
+    is_log = any(table.measure in names for names in logs)
+    return is_log and table.measure not in results.scored[problem, algorithm].logs
 
 
 def _cell_line(
@@ -221,8 +237,11 @@ def _measure(
         raise InputError(f"measure: {name} is text, such as {value!r}. Name a number.")
     if name in design_values:
         return float(design_values[name]), 0
+    if name in result.log:
+        return float(result.log[name][-1, 1]), 0
     usable = [measure for measure in BUNDLED_INDICATORS if applies(measure, record)]
-    raise unknown_name_error("measure", name, [*record.objectives, *usable, *design_values])
+    known = [*record.objectives, *usable, *design_values, *result.log]
+    raise unknown_name_error("measure", name, known)
 
 
 def _direction(table: Published, results: StoredResults, row: str) -> str | float:

@@ -99,11 +99,14 @@ def reproduce(
         size = f"fewer than the paper's {paper_runs}" if paper_runs else "not the study's number"
         remarks.append(f"Only {runs} runs per problem and algorithm (--runs), {size}.")
     reproduction = write_reproduction(plan, results, remarks)
-    for table in reproduction.tables:
+    for table in reproduction.paper_tables:
         print_table(table)
     for note in reproduction.notes:
         print_line(note)
     print_line(f"Verdicts and figures: {reproduction.page}")
+    for sentence in reproduction.summary:
+        print_line()
+        print_line(sentence)
     raise Exit(0 if results.complete else 1)
 
 

@@ -60,12 +60,16 @@ class StudyKeys(Block, ReportKeys):
     Attributes:
         blocks: More groups of problems and algorithms, each with the keys of `Block`.
         published: Values from papers to compare with, each with the keys of `Published`.
+        readings: For each interpretation of the paper that `published` tests, its description.
+        counted_reading: The name of the one whose verdicts are counted.
         skip_unfit: Whether to leave out the pairs in which the algorithm cannot handle the
             problem. By default such a pair is an error.
     """
 
     blocks: list[dict[str, Any]] = Field(default_factory=list)
     published: list[dict[str, Any]] = Field(default_factory=list)
+    readings: dict[str, str] = Field(default_factory=dict)
+    counted_reading: str | None = None
     skip_unfit: bool = False
 
 

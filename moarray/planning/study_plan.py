@@ -9,6 +9,7 @@ from ..algorithm import UnsupportedProblemError
 from ..base import size_limits
 from ..base.errors import InputError, build_validated, error_context, unknown_name_error
 from ..indicators.by_name import uses_pooled_front
+from ..indicators.reference_front_warnings import sparse_front_warnings
 from ..records.manifest import Manifest, ProblemRecord
 from ..records.published_values import Published, read_published
 from .bundled_studies import is_bundled_study, with_bundled_plugins, with_package_labels
@@ -96,9 +97,11 @@ def plan_study(
         )
         if keys.baseline is not None and keys.baseline not in manifest.algorithms:
             raise unknown_name_error("baseline", keys.baseline, manifest.algorithms)
-        published = read_published(keys.published, manifest)
+        published = read_published(keys.published, manifest, keys.readings, keys.counted_reading)
     labels = [str(entry.label) for entry in added]
     remarks += _pooling_warnings(manifest)
+    for problem in manifest.problems:
+        remarks += [f"warning: {line}" for line in sparse_front_warnings(problem, manifest.report)]
     return Plan(name, manifest, cells, published, labels, folder, indicators, remarks)
 
 

@@ -15,7 +15,8 @@ class Published(Keys):
 
     Attributes:
         source: The paper and the table that the values come from.
-        measure: An indicator, "seconds", an objective, or a name in the problem's `describe`.
+        measure: An indicator, "seconds", an objective, a name in the problem's `describe`, or a
+            name given to `task.log`, whose last value is used.
         statistic: How the runs are summarized.
         algorithms: The labels of the algorithms that the values are for.
         values: For each problem's label, a number (or nan) for each of `algorithms`. With
@@ -29,6 +30,12 @@ class Published(Keys):
         targets: For each row, a value to be close to.
         not_comparable: The reason why the values are shown but not judged.
         plot: With the statistic "best", whether to draw that design.
+        label: The name of the values in tables and sentences. By default, the statistic and the
+            measure.
+        reading: The interpretation of the paper that is tested, one of the study's `readings`.
+        counted: Whether the verdicts enter the counts. Of the tables with a `reading`, only those
+            with the study's `counted_reading` can count.
+        note: Text to show below the table, after the description of its reading.
     """
 
     source: str
@@ -45,6 +52,10 @@ class Published(Keys):
     targets: dict[str, float] = Field(default_factory=dict)
     not_comparable: str | None = None
     plot: bool = False
+    label: str | None = Field(None, pattern=r"\S")
+    reading: str | None = None
+    counted: bool = True
+    note: str = ""
 
     def rows(self) -> dict[str, dict[str, float]]:
         """Return the values by row and algorithm, without those that are nan."""
@@ -56,13 +67,45 @@ class Published(Keys):
         }
 
 
-def read_published(items: list[dict[str, Any]], manifest: Manifest) -> list[Published]:
-    """Validate the tables, and check that they name problems and algorithms of the study."""
-    tables = []
+def read_published(
+    items: list[dict[str, Any]],
+    manifest: Manifest,
+    readings: dict[str, str] | None = None,
+    counted_reading: str | None = None,
+) -> list[Published]:
+    """Validate the tables, and check that they name problems and algorithms of the study.
+
+    Args:
+        items: The `[[published]]` tables.
+        manifest: The planned study.
+        readings: The description of each interpretation of the paper, by name.
+        counted_reading: The name of the one whose verdicts are counted.
+    """
+    tables, readings = [], readings or {}
+    if readings and counted_reading is None:
+        raise InputError(
+            "The key 'counted_reading' is missing; name the one of `readings` whose verdicts count."
+        )
     for number, item in enumerate(items, 1):
         with error_context(f"published, item {number}"):
-            tables.append(build_validated(Published, item))
-            _check_table(tables[-1], manifest)
+            table: Published = build_validated(Published, item)
+            _check_table(table, manifest)
+            if table.reading is not None:
+                if table.reading not in readings:
+                    raise InputError(
+                        f"reading: {table.reading!r} is not in the study's [readings]. "
+                        "Correct the name, or describe the reading there."
+                    )
+                counted = table.counted and table.reading == counted_reading
+                note = f"{readings[table.reading]} {table.note}".strip()
+                table = table.model_copy(update={"counted": counted, "note": note})
+            tables.append(table)
+    used = [table.reading for table in tables if table.reading is not None]
+    if counted_reading is not None and counted_reading not in used:
+        raise InputError(
+            f"counted_reading: no [[published]] table has reading = {counted_reading!r}. "
+            "Correct the name, or add it to the tables that count."
+        )
     return tables
 
 

@@ -30,6 +30,7 @@ class Section:
     pictures: list[RenderedFigure] = field(default_factory=list)
     is_detail: bool = False
     paired: list[tuple[Table, RenderedFigure | None]] = field(default_factory=list)
+    paragraphs: list[str] = field(default_factory=list)
 
 
 def render_page(

@@ -1,11 +1,10 @@
 """The tables and the page of `moarray reproduce`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..analysis.reproduction import VerdictRow
+from ..analysis.reproduction import Compared, VerdictRow
 from ..analysis.results import StoredResults
-from ..analysis.verdicts import Estimate
 from ..base.safe_files import write_atomically
 from ..problem import Problem
 from ..records.published_values import Published
@@ -14,21 +13,39 @@ from .figures.rendered_figure import RenderedFigure
 from .figures.style import figure_style, save_figure
 from .html_page import Section, render_page
 from .output_index import replace_index
-from .tables.comparisons import number
+from .reproduction_summary import closing_sentences
+from .tables.published_layout import (
+    LEGEND,
+    format_estimate,
+    format_published,
+    published_layout,
+    quantity,
+    reading_suffix,
+)
 from .tables.table_formats import Table, latex_document, to_csv, to_latex, to_markdown
 
 
 @dataclass(frozen=True)
 class Reproduction:
-    """The tables of verdicts, the notes on them, and the path of their HTML page."""
+    """The comparison of a study with its published values.
+
+    Attributes:
+        tables: For each `[[published]]` table, a row for each verdict.
+        notes: What a reader must know about the verdicts.
+        page: The path of the HTML page.
+        paper_tables: The same values in the layout of the paper.
+        summary: A few sentences on what reproduces.
+    """
 
     tables: list[Table]
     notes: list[str]
     page: Path
+    paper_tables: list[Table] = field(default_factory=list)
+    summary: list[str] = field(default_factory=list)
 
 
 def write_verdicts(
-    compared: list[tuple[Published, list[VerdictRow]]],
+    compared: Compared,
     results: StoredResults,
     problems: dict[str, Problem],
     notes: list[str],
@@ -39,6 +56,8 @@ def write_verdicts(
     """
     folder = results.folder / "reproduction"
     tables = [_table(table, lines, results) for table, lines in compared]
+    layout, summary = published_layout(compared, results), closing_sentences(compared, results)
+    notes = [LEGEND, *notes]
     drawn = [line for table, lines in compared if table.plot for line in lines]
     pictures: list[RenderedFigure] = []
     with figure_style():
@@ -50,24 +69,32 @@ def write_verdicts(
                 pictures.append(save_figure(figure, folder, f"design_{len(pictures) + 1}", caption))
 
     header = ["source", "measure", "statistic", "row", "algorithm", "published", "ours", "margin"]
+    header += ["verdict", "added", "remark", "reading", "counted"]
     rows = [_row(table, line) for table, lines in compared for line in lines]
-    write_atomically(folder / "verdicts.csv", to_csv([*header, "verdict", "added", "remark"], rows))
+    write_atomically(folder / "verdicts.csv", to_csv(header, rows))
     write_atomically(folder / "verdicts.md", "\n".join(map(to_markdown, tables)))
     write_atomically(folder / "verdicts.tex", latex_document(map(to_latex, tables)))
-    sections = [Section("Published values", tables, pictures)]
+    markdown = [*map(to_markdown, layout), LEGEND + "\n"]
+    write_atomically(folder / "paper_tables.md", "\n".join(markdown))
+    with_legend = (replace(table, note=f"{table.note} {LEGEND}".strip()) for table in layout)
+    write_atomically(folder / "paper_tables.tex", latex_document(map(to_latex, with_legend)))
+    sections = [Section("The paper's tables", layout, pictures), Section("Each verdict", tables)]
+    answer = Section("Summary", paragraphs=summary)
     title = f"{results.manifest.title}: what reproduces"
-    write_atomically(folder / "index.html", render_page(results, title, notes, sections))
+    write_atomically(folder / "index.html", render_page(results, title, notes, sections, answer))
     files = ["index.html", "verdicts.csv", "verdicts.md", "verdicts.tex"]
+    files += ["paper_tables.md", "paper_tables.tex"]
     files += [f"{picture.stem}.{end}" for picture in pictures for end in ("pdf", "png")]
     replace_index(results, folder, files)
-    return Reproduction(tables, notes, folder / "index.html")
+    return Reproduction(tables, notes, folder / "index.html", layout, summary)
 
 
 def _row(table: Published, line: VerdictRow) -> list[object]:
     place = [table.source, table.measure, table.statistic, line.row, line.algorithm]
     ours = (line.ours.value, line.ours.margin) if line.ours else (None, None)
     remark = line.remark or table.not_comparable
-    return [*place, line.published, *ours, line.verdict, line.added, remark]
+    counting = (table.reading, table.counted and not line.added)
+    return [*place, line.published, *ours, line.verdict, line.added, remark, *counting]
 
 
 def _table(table: Published, lines: list[VerdictRow], results: StoredResults) -> Table:
@@ -75,27 +102,10 @@ def _table(table: Published, lines: list[VerdictRow], results: StoredResults) ->
     header = ["case", column, "published", "ours", "verdict", "remark"]
     rows = []
     for line in lines:
-        values = [_format_published(line.published), _format_estimate(line.ours)]
+        values = [format_published(line.published), format_estimate(line.ours)]
         rows.append([line.row, line.algorithm, *values, line.verdict, line.remark])
     used = [k for k in range(len(header)) if any(row[k] for row in rows)]
-    what = {"ratio": f"ratio to {table.relative_to} of", "single": "", "rate": "success rate by"}
-    title = f"{table.source}: {what.get(table.statistic, table.statistic)} {table.measure}"
-    records = [results.problems[line.row] for line in lines if line.row in results.problems]
-    maximized = {name for record in records for name in record.maximize}
-    limits = "".join(
-        f", with {name} {'≥' if name in maximized else '≤'} {_format_published(v)}"
-        for name, v in table.where.items()
-    )
     note = f"Not comparable: {table.not_comparable}" if table.not_comparable else ""
     header, *rows = ([row[k] for k in used] for row in (header, *rows))
-    return Table(" ".join(title.split()) + limits, header, rows, note, labels=1 + (1 in used))
-
-
-def _format_published(value: float) -> str:
-    return number(value) if 0 < abs(value) < 1e-3 else f"{value:.6g}".replace("-", "−")
-
-
-def _format_estimate(ours: Estimate | None) -> str:
-    if ours is None:
-        return "–"
-    return number(ours.value) + (f" ± {number(ours.margin, 2)}" if ours.margin else "")
+    title = f"{table.source}: {quantity(table, results)}{reading_suffix(table)}"
+    return Table(title, header, rows, note, labels=1 + (1 in used))

@@ -1,18 +1,17 @@
 """Compares a finished study with its published values, for `moarray reproduce`."""
 
-from collections import Counter
-
 from ..analysis.reproduction import compare
 from ..analysis.results import StoredResults
 from ..analysis.verdicts import RULES, VERDICTS
 from ..planning.study_plan import Plan
 from ..report.reproduction_page import Reproduction, write_verdicts
+from ..report.reproduction_summary import count_verdicts
 
 
 def write_reproduction(plan: Plan, results: StoredResults, notes: list[str]) -> Reproduction:
     """Write the verdict on each published value of the plan, with `notes`, and return them."""
     compared = [(t, compare(t, results, plan.folder, plan.added)) for t in plan.published]
-    counts = Counter(line.verdict for _, lines in compared for line in lines if not line.added)
+    counts = count_verdicts(compared)
     notes = [*notes, RULES, "Verdicts: " + ", ".join(f"{counts[v]} {v}" for v in VERDICTS) + "."]
     problems = {cell.record.problem: cell.problem.plugin for cell in plan.cells}
     return write_verdicts(compared, results, problems, notes)

@@ -65,3 +65,18 @@ def test_reproducing_the_polarized_study_gives_the_expected_verdicts(cli):
     verdicts = pd.read_csv("results/polarized/reproduction/verdicts.csv")
     assert verdicts["ours"][:4].tolist() == pytest.approx([-16.64, -50, -18.02, -60], abs=3)
     assert verdicts["verdict"][:3].tolist() == ["better", "agrees", "not comparable"]
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("zdt-tables", 2 * 5 * 4),
+        ("linear-28", 3 * 4 + 2),
+        ("polarized", 2 + 2 + 72 + 4),
+        ("difference-patterns", 15 + 20 + 33 + 24 + 3 * 15),
+        ("grating-lobes", 4 + 2 * 6),
+    ],
+)
+def test_each_value_of_a_paper_is_counted_once(name, values):
+    tables = [table for table in plan_study(name, {}).published if table.counted]
+    assert sum(len(row) for table in tables for row in table.rows().values()) == values

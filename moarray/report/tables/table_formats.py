@@ -118,6 +118,7 @@ _MATH = {"±": r"\pm", "−": "-", "≈": r"\approx", "†": r"\dagger", "°": r
 _MATH |= {"≤": r"\le", "≥": r"\ge", "∞": r"\infty", "→": r"\to", "<": "<", ">": ">", "|": "|"}
 _MATH |= {"µ": r"\mu", "λ": r"\lambda", "Λ": r"\Lambda", "²": "^2", "₁": "_1", "₂": "_2"}
 _MATH |= {"‡": r"\ddagger", "∼": r"\sim", "∗": r"^\ast", "¶": r"\P"}
+_MATH |= {"▲": r"\bigtriangleup", "▼": r"\bigtriangledown"}
 _LATEX = {symbol: f"${code}$" for symbol, code in _MATH.items()} | {c: f"\\{c}" for c in "&%$#_{}"}
 _LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"[": "{[}", "]": "{]}", "*": "{*}", "`": r"\`{}", '"': r"\texttt{\char34}"}

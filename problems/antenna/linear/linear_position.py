@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -36,6 +36,7 @@ class LinearPosition(Problem):
         main_lobe: The half width of the main lobe in degrees. The default is 4.76 × 28 / elements.
         min_gap: The lower bound of each gap, in wavelengths.
         max_gap: The upper bound of each gap, in wavelengths.
+        null_measure: Whether `null_db` is the level of the sum or of the mean of |AF| at the nulls.
 
     Examples:
         >>> round(LinearPosition().describe([0.5] * 14)["sll_db"], 2)
@@ -56,6 +57,7 @@ class LinearPosition(Problem):
     )
     min_gap: float = Field(0.25, gt=0, description="in wavelengths")
     max_gap: float = Field(1.0, gt=0, le=100, description="in wavelengths")
+    null_measure: Literal["sum", "mean"] = Field("sum", description="of |AF| at the nulls")
 
     @model_validator(mode="after")
     def _check_geometry(self) -> Self:
@@ -87,7 +89,10 @@ class LinearPosition(Problem):
     def compute(self, X: Floats) -> Floats:
         """The objectives of the designs in the rows of X."""
         edge, null_sines = np.sin(np.radians(self.main_lobe_deg)), np.sin(np.radians(self.nulls))
-        return decibels(peak_and_null_levels(X, edge, null_sines, self.max_gap))
+        levels = peak_and_null_levels(X, edge, null_sines, self.max_gap)
+        if self.null_measure == "mean":
+            levels[:, 1] /= len(self.nulls)
+        return decibels(levels)
 
     def best_known(self) -> Floats | None:
         """The best-known designs, one in each row, or None if there are none for this case."""
@@ -102,7 +107,8 @@ class LinearPosition(Problem):
             return None
         # Evaluating the designs would make a study compile the kernels before its workers start.
         designs = stored_designs("linear-position")["best_known"]
-        return resample(np.array([[d["sll_db"], d["null_db"]] for d in designs]), n_points)
+        shift = 20 * np.log10(len(self.nulls)) if self.null_measure == "mean" else 0
+        return resample(np.array([[d["sll_db"], d["null_db"] - shift] for d in designs]), n_points)
 
     def from_printed(self, cells: Sequence[str]) -> Floats | None:
         """Convert positions in wavelengths, of one half or of the whole array, to gaps.

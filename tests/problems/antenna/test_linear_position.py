@@ -108,3 +108,21 @@ def test_evaluate_prints_the_same_for_positions_and_gaps(cli):
         level = moarray.get_problem("linear-position").describe(GAPS)["sll_db"]
         assert code == 0
         assert f"{-level:.7g}" in printed
+
+
+def test_the_mean_null_is_the_sum_divided_by_the_number_of_nulls():
+    mean = moarray.get_problem("linear-position", null_measure="mean")
+    found = mean.describe(np.array(TABLE_5.split(), float))
+    assert found == pytest.approx({"sll_db": -24.08436, "null_db": -59.57800}, abs=2e-4)
+    deepest = mean.evaluate(mean.best_known()).F[:, 1].min()
+    assert mean.reference_front()[:, 1].min() == pytest.approx(deepest, abs=0.01)
+
+
+def test_table_5_reaches_60_db_within_its_rounding_only_as_a_mean(rng):
+    rounding = np.r_[0.001, np.full(13, 0.0005)]  # The first gap is twice the printed 0.170.
+    X = np.array(TABLE_5.split(), float) + rng.uniform(-1, 1, (2000, 14)) * rounding
+    deepest = {
+        name: moarray.get_problem("linear-position", null_measure=name).evaluate(X).F[:, 1].min()
+        for name in ("sum", "mean")
+    }
+    assert deepest["mean"] < -60 < -53 < deepest["sum"]
