@@ -119,3 +119,11 @@ def test_scored_files_have_a_feasible_rate_and_feasible_runs(here):
     results = score_files([here / "a.csv"], here / "out", None, None, settings, "")
     assert [row["feasible-rate"] for row in results.rows()[1]] == [0.8, 0]
     assert results.table("hv").iloc[0, 0].endswith("[1/2]")
+
+
+def test_a_thinned_reference_front_keeps_its_isolated_points(here):
+    arc = np.linspace([0, 1], [0.01, 0.99], 1001)
+    front = np.vstack([arc, [[0.5, 0.5], [1, 0]]])
+    results = write_folder(here, [problem(front=front)], {("line", "a"): [LINE]})
+    drawn = results.plot("fronts").axes[0].lines[0].get_xydata().tolist()
+    assert len(drawn) < 600 and [0.5, 0.5] in drawn and [1, 0] in drawn

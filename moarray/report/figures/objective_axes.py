@@ -14,7 +14,7 @@ from .style import Drawing, wrap_label
 PANEL_SIZE = 1.7, 1.5
 _PANEL_SIZE_3D = 2.35, 2.15
 _REGION_PANEL_SIZE = 2.3, 1.9  # Thin parts of a feasible region need more room.
-_REGION_COLOUR, _UNCONSTRAINED_COLOUR, _FRONT_ON_REGION_COLOUR = "#e3ebf2", "#d9b99b", "0.55"
+_REGION_COLOUR, _UNCONSTRAINED_COLOUR, _FRONT_ON_REGION_COLOUR = "#e3ebf2", "#d9b99b", "0.45"
 FLOORS_REMARK = "Values beyond the problem's floors are drawn at the floors."
 _BEYOND_RANGE = 1.0  # Parallel coordinates extend this multiple of the front's range beyond it.
 
@@ -94,9 +94,11 @@ def _random_subset(points: Floats, size: int) -> Floats:
 def draw_reference_points(
     axes: Any, reference: Floats, colour: str = style.REFERENCE_COLOUR, zorder: float = 1
 ) -> None:
-    """Draw up to 600 points of a front, by default in grey."""
+    """Draw a front, by default in grey. A large one is thinned, but keeps its isolated points."""
     shown = _random_subset(reference, 600) if reference.shape[1] == 3 else reference
-    shown = shown[:: len(shown) // 601 + 1]
+    if len(shown) > 600:  # One point for each cell of a grid.
+        cells = np.round(300 * (shown - shown.min(axis=0)) / np.ptp(shown, axis=0).clip(1e-300))
+        shown = shown[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
     size = 1.5 if len(shown) > 200 else 4
     axes.plot(*shown.T, ".", markersize=size, mew=0.3, color=colour, zorder=zorder)
 
