@@ -1,5 +1,5 @@
 import numpy as np
-import plain
+import numpy_references as plain
 import pytest
 from hypothesis import given
 from hypothesis.extra.numpy import arrays

@@ -2,7 +2,7 @@
 
 import moocore
 import numpy as np
-import plain
+import numpy_references as plain
 import pytest
 from hypothesis import given
 from hypothesis.extra.numpy import arrays

@@ -8,7 +8,7 @@ BLAS product, and design by design, as a fitness function is usually written.
 from functools import partial
 
 import numpy as np
-import plain
+import numpy_references as plain
 import pytest
 
 import moarray

@@ -1,5 +1,5 @@
 import numpy as np
-import plain
+import numpy_references as plain
 import pytest
 from pymoo.indicators.gd import GD
 from pymoo.indicators.hv import HV

@@ -31,7 +31,7 @@ def test_moving_code_keeps_the_keys_and_changing_the_instance_formula_does_not(t
     for folder, package in PACKAGES.items():
         shutil.copytree(ROOT / folder, tmp_path / package)
     sources = list(tmp_path.rglob("*.py"))
-    formula = next(path for path in sources if b"def optimum_shares(" in path.read_bytes())
+    formula = next(path for path in sources if b"def optimum_fractions(" in path.read_bytes())
     for path in sources:
         text = path.read_bytes()
         if f".{formula.stem} import".encode() in text:

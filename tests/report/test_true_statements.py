@@ -114,7 +114,7 @@ def test_a_design_figure_is_kept_only_while_its_runs_are_the_same(here, monkeypa
         return write_report(results, problems, jobs=1).read_text("utf-8")
 
     monkeypatch.setattr(figure_catalog, "kinds_of", lambda *_: [])  # Other figures only cost time.
-    monkeypatch.setattr(figure_catalog.runtimes, "groups", lambda _: {})
+    monkeypatch.setattr(figure_catalog.runtime_ecdf, "groups", lambda _: {})
     assert "design_p.pdf" in report(1, {"p": Own.model_construct()})
     shutil.rmtree(here / ".cache")
     assert "design_p.pdf" in report(1, {})

@@ -8,7 +8,7 @@ import moarray
 from moarray.analysis.bias_audit import PROBES, findings
 from moarray.testing.audit_problems import NEUTRAL, AuditProblem
 
-PLANTED = Path(__file__).with_name("planted.py")
+PLANTED = Path(__file__).with_name("biased_algorithms.py")
 QUICK = {"jobs": 1, "quiet": True, "runs": 8}
 
 

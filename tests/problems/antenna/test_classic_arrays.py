@@ -3,7 +3,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-import plain
+import numpy_references as plain
 import pytest
 
 from moarray import InputError, get_problem

@@ -1,7 +1,7 @@
 import warnings
 
 import numpy as np
-import plain
+import numpy_references as plain
 import pytest
 from scipy.special import jv
 

@@ -1,5 +1,5 @@
 import numpy as np
-import plain
+import numpy_references as plain
 import pytest
 
 import moarray

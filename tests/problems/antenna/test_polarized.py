@@ -1,6 +1,6 @@
 import clarabel
 import numpy as np
-import plain
+import numpy_references as plain
 import pytest
 
 import moarray

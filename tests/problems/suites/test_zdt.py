@@ -1,5 +1,5 @@
 import numpy as np
-import plain
+import numpy_references as plain
 import pytest
 from pymoo.problems import get_problem
 
