@@ -48,6 +48,13 @@ def test_the_measures_of_one_problem_are_rows_and_a_repeated_one_is_kept(results
     assert second.title == "T1: best sll_db"
 
 
+def test_a_reading_is_described_once_below_its_table(results):
+    tables = [table({"p": [-20, -30]}, reading="plain", statistic=s) for s in ("mean", "best")]
+    tables[0]["note"] = "More."
+    [shown] = published_layout(judged(results, tables, READINGS, "plain"), results)
+    assert shown.note == "As printed. More."
+
+
 def test_the_sentences_follow_the_verdicts(results):
     compared = judged(results, [table({"p": [-20, -25], "q": [-20, -35]})])
     assert closing_sentences(compared, results) == [

@@ -89,6 +89,8 @@ def _merged_table(group: Compared, results: StoredResults) -> Table:
     first = group[0][0]
     shared = "" if shared == first.reading else shared
     notes = [table.note for table, _ in group if table.note]
+    # Each note begins with the description of the reading, which is shown once.
+    notes = [a for a in notes if not any(b != a and b.startswith(a) for b in notes)]
     notes += [f"Not comparable: {t.not_comparable}" for t, _ in group if t.not_comparable]
     notes += [f"({k}) {remark}." for k, remark in enumerate(remarks, 1)]
     return Table(
