@@ -159,11 +159,11 @@ def test_a_population_after_stop_counts_and_no_process_is_left(here, monkeypatch
 
 
 def test_a_hanging_program_fails_only_its_own_run(here):
-    algorithms = [program("start_child(); time.sleep(60)", "hangs.py"), program("evaluate(x)")]
+    hangs = {"algorithms": [program("start_child(); time.sleep(60)", "hangs.py")], "timeout": 3}
+    blocks = [hangs, {"algorithms": [program("evaluate(x)")]}]
     results = moarray.run_study(
-        problems=["zdt1"], algorithms=algorithms, runs=1, evaluations=9, timeout=2, jobs=1,
-        report=False, quiet=True,
-    )  # fmt: skip
+        problems=["zdt1"], blocks=blocks, runs=1, evaluations=9, jobs=1, report=False, quiet=True
+    )
     [hung] = results.runs("zdt1", "hangs")
     assert (hung.status, "the last words" in hung.meta["error"]) == ("timeout", True)
     assert results.result("zdt1", "client", 1).program_log == "the last words\n"
