@@ -1,6 +1,7 @@
 """The loop that runs one search to its end, verifies what it yields, and builds its result."""
 
 import warnings
+from bisect import bisect_right
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -13,11 +14,13 @@ from .base.array_types import Floats
 from .base.cpu_time import cpu_seconds
 from .base.errors import InputError
 from .base.objective_signs import objective_signs
-from .population import Population
+from .population import FAILED_VALUE, Population
 from .run_state import OVERRUN_MESSAGE, BudgetSpent, Overrun
 from .task import Task, run_state
 
-TRACE_POINTS = 20
+TRACE_POINTS = 20  # evenly spaced over the budget
+# More checkpoints, as fractions of the budget from 0.001 to 0.18: the ECDF's axis is logarithmic.
+_EARLY_CHECKPOINTS = [10 ** (-k / 12) for k in range(9, 37)]
 _MAX_IDLE_STEPS = 10_000
 
 
@@ -50,7 +53,7 @@ class SearchResult:
         seconds: The CPU time of the search, without imports and compilation.
         non_finite: How many evaluations gave NaN or infinity, or failed.
         last_improvement: For one objective, the evaluation that found the best design.
-        trace: About 20 pairs of an evaluation count and the feasible front at that time.
+        trace: Up to 49 pairs of an evaluation count and the feasible front at that time.
         log: For each name given to `task.log`, rows of an evaluation count and the value.
         objectives: The names of the objectives.
         maximize: The names of the maximized objectives.
@@ -97,14 +100,15 @@ def run_search(algorithm: Algorithm, task: Task) -> SearchResult:
     evaluator, problem, budget = state.evaluator, state.evaluator.problem, state.budget
     trace: list[tuple[int, Floats]] = []
     violations: dict[int, tuple[float, float, float]] = {}
-    last, used, checkpoint = None, 0, 0.0
+    last, used, checkpoint, checkpoints = None, 0, 0.0, _checkpoints(budget)
 
     def add_to_trace(population: Population) -> None:
         nonlocal checkpoint
         count, front = state.evaluations, _best_members(name, population, task)
-        trace.append((count, verify_population(name, front[front.feasible], task).F))
+        front = front if front.feasible.all() else front[front.feasible]
+        trace.append((count, verify_population(name, front, task).F))
         violations[count] = _violation_summary(population)
-        checkpoint = (count * TRACE_POINTS // budget + 1) * budget / TRACE_POINTS
+        checkpoint = checkpoints[bisect_right(checkpoints, count)]
 
     def trace_archive(archive: Archive) -> None:
         if checkpoint <= state.evaluations < budget:  # The result is the last point of the trace.
@@ -238,6 +242,12 @@ def search_steps(algorithm: Algorithm, task: Task) -> Generator[Population, None
         yield state.archive.result()
 
 
+def _checkpoints(budget: int) -> list[float]:
+    """The trace has the first front at or after each of these numbers of evaluations."""
+    even = [k * budget / TRACE_POINTS for k in range(1, TRACE_POINTS + 1)]
+    return sorted([*(round(fraction * budget) for fraction in _EARLY_CHECKPOINTS), *even, np.inf])
+
+
 def _best_members(name: str, population: Population, task: Task) -> Population:
     _check_shapes(name, population, task)
     # Called through the class, so that a subclass cannot change what counts as the result.
@@ -249,9 +259,15 @@ def _violation_summary(population: Population) -> tuple[float, float, float]:
     """The feasible share, the least violation and the median violation."""
     if len(population) == 0:
         return 0.0, np.inf, np.inf
+    if population.G.size == 0 and (np.abs(population.F) < FAILED_VALUE).all():
+        return 1.0, 0.0, 0.0
     # Computed again, because a search may have relaxed the violations of dominated members.
     violation = np.sort(Population(population.X, population.F, population.G).violation)
-    return float(np.mean(violation == 0)), violation[0], violation[(len(violation) - 1) // 2]
+    return (
+        np.count_nonzero(violation == 0) / len(violation),
+        violation[0],
+        violation[(len(violation) - 1) // 2],
+    )
 
 
 def _check_shapes(name: str, population: Population, task: Task) -> None:

@@ -87,9 +87,10 @@ def test_better_than_compares_the_violation_and_then_the_objectives():
         population.better_than(population[:2])
 
 
-def test_the_trace_has_about_twenty_fronts_and_ends_with_the_result():
+def test_the_trace_has_even_and_early_checkpoints_and_ends_with_the_result():
     result = moarray.minimize("zdt1", "nsga2", evaluations=10_000)
-    assert [spent for spent, _ in result.trace] == [100, *range(500, 10_001, 500)]
+    spent = [spent for spent, _ in result.trace]
+    assert spent == [*range(100, 701, 100), 900, 1000, 1300, 1500, 1800, *range(2000, 10_001, 500)]
     assert np.array_equal(result.trace[-1][1], result.F)
 
 
@@ -185,7 +186,9 @@ class Drifting(moarray.Algorithm):
 def test_a_plain_problem_gives_what_the_first_release_gave():
     result = moarray.minimize(Constrained, Drifting, evaluations=305, seed=4)
     assert (result.evaluations, result.non_finite) == (300, 15)
-    assert [len(F) for _, F in result.trace] == [
+    spent = [spent for spent, _ in result.trace]
+    first_release = np.searchsorted(spent, np.arange(21) * 305 / 20).clip(max=len(spent) - 1)
+    assert [len(result.trace[k][1]) for k in first_release] == [
         1,
         1,
         2,

@@ -15,6 +15,7 @@ _PRECISIONS = 10 ** np.linspace(0, -5, 51)
 # Runs start far beyond the range of a front, and a finite set never comes very near all of it.
 _DISTANCES = 10 * _PRECISIONS
 _SINGLE_PRECISIONS = 10 ** np.linspace(2, -8, 51)
+_LINE_POINTS = 120
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Runtimes:
         curves: By algorithm, rows of evaluations and the fraction reached, up to its budget.
         rules: Descriptions of the targets.
         left_out: The algorithms that do not have traces on all the problems.
+        lines: The curves for drawing, in which each run is interpolated between its checkpoints.
+            A target is reached between two of them, and `curves` counts it only at the later one.
     """
 
     problems: list[str]
@@ -33,6 +36,7 @@ class Runtimes:
     rules: list[str]
     left_out: list[str]
     start: float  # the first checkpoint of any run
+    lines: dict[str, Floats]
 
 
 @dataclass(frozen=True)
@@ -71,12 +75,13 @@ def runtimes(
         for problem in problems
         for instance in _instances(results, problem)
     }
-    curves, start = {}, np.inf
+    curves, lines, start = {}, {}, np.inf
     for algorithm in present:
         cells = [results.scored.get((problem, algorithm)) for problem in problems]
         if not all(cell and (cell.progress or cell.failures) for cell in cells):
             continue
         hits, weights, budget = [np.empty(0)], [np.empty(0)], 0.0
+        shares = []
         for problem in problems:
             scored = results.scored[problem, algorithm]
             runs = len(scored.progress) + len(scored.failures)
@@ -87,13 +92,26 @@ def runtimes(
                 first = np.searchsorted(-costs, -levels)
                 hits.append(curve[first[first < len(curve)], 0])
                 weights.append(np.full(len(hits[-1]), 1 / trials))
+                reached = (costs[:, None] <= levels).sum(axis=1)
+                shares.append(np.column_stack([curve[:, 0], reached / trials]))
                 start, budget = min(start, curve[0, 0]), max(budget, curve[-1, 0])
         if budget:
             evaluations, index = np.unique(np.concatenate([*hits, [budget]]), return_inverse=True)
             fractions = np.bincount(index, np.concatenate([*weights, [0]])).cumsum()
             curves[algorithm] = np.column_stack([evaluations, fractions])
+            lines[algorithm] = _interpolated_sum(shares)
     rules = [*dict.fromkeys(rule for _, rule in targets.values())]
-    return Runtimes(problems, curves, rules, [a for a in present if a not in curves], start)
+    left_out = [a for a in present if a not in curves]
+    return Runtimes(problems, curves, rules, left_out, start, lines)
+
+
+def _interpolated_sum(shares: list[Floats]) -> Floats:
+    """Add the runs' shares of all targets, each linear in the logarithm of the evaluations."""
+    counts = [share[:, 0].clip(1) for share in shares]
+    first, last = min(each[0] for each in counts), max(each[-1] for each in counts)
+    grid = np.unique(np.geomspace(first, last, _LINE_POINTS).round())
+    parts = (np.interp(np.log(grid), np.log(n), s[:, 1], left=0) for n, s in zip(counts, shares))
+    return np.column_stack([grid, sum(parts)])
 
 
 def _costs(results: StoredResults, problem: str, curve: Floats) -> Floats:

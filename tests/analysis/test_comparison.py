@@ -223,6 +223,9 @@ def test_the_ecdf_equals_a_direct_count(here):
     targets = np.logspace(2, -8, 51)
     reached = [(targets >= np.array([[1.1e-3], [5]]) + extra).sum() / (3 * 51) for extra in (1, 0)]
     assert found.curves["a"] == pytest.approx(np.column_stack([[50, 100], reached]))
+    evaluations, fractions = found.lines["a"].T
+    assert evaluations.tolist() == list(range(50, 101))
+    assert fractions == pytest.approx(reached[0] + np.diff(reached) * np.log2(evaluations / 50))
 
 
 def test_the_ecdf_of_a_distance_scales_with_the_front(here):

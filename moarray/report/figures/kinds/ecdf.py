@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from ....analysis import runtime_ecdf
 from ....analysis.comparison import Comparison
 from ....base.safe_files import file_stems
@@ -57,16 +55,15 @@ class RuntimeECDF(FigureKind):
         return self.problems[0] if len(self.problems) == 1 else f"{len(self.problems)} problems"
 
     def draw(self) -> "Drawing | None":
-        """Draw a step line for each algorithm."""
-        curves, start = self._runtimes.curves, self._runtimes.start
+        """Draw a line for each algorithm."""
+        curves, start = self._runtimes.lines, self._runtimes.start
         if not curves:
             return None
         figure = new_figure(COLUMN_WIDTH, 2.6)
         axes, lines = figure.subplots(), []
         for algorithm, curve in curves.items():
-            x, y = np.vstack([[0.8 * start, 0], curve]).T
             style = algorithm_style(self.results, algorithm)
-            lines += axes.step(x, y, where="post", markevery=[-1], **style)
+            lines += axes.plot(*curve.T, markevery=[-1], **style)
         set_log_scale(axes, "x", subs=(1, 2, 5) if axes.dataLim.x1 < 300 * start else (1,))
         format_evaluations(axes)
         axes.set(ylabel="fraction of targets reached", ylim=(0, 1.02))
@@ -77,8 +74,9 @@ class RuntimeECDF(FigureKind):
     def caption(self) -> str:
         """State the targets, and the algorithms that are left out."""
         caption = (
-            f"The fraction of targets reached on {self._problems_text}, at the stored checkpoints; "
-            f"a marker shows the budget. The targets are {'; '.join(self._runtimes.rules)}."
+            f"The fraction of targets reached on {self._problems_text}, interpolated between the "
+            "stored checkpoints; a marker shows the budget. "
+            f"The targets are {'; '.join(self._runtimes.rules)}."
         )
         if left_out := self._runtimes.left_out:
             caption += f" Without a trace on every problem, and left out: {', '.join(left_out)}."

@@ -51,7 +51,7 @@ class Violation(ProblemFigure):
         """Say what is measured, and explain the band and the axis."""
         return (
             "The least and the median violation in the population that the algorithm would return, "
-            f"and its feasible share, at about 20 checkpoints. {BAND_CAPTION} The violation is the "
+            f"and its feasible share, at the checkpoints. {BAND_CAPTION} The violation is the "
             "sum of the positive constraint values; its axis is logarithmic above the first tick."
         )
 
