@@ -6,13 +6,14 @@ to these directions, until the solution's continuous value meets the bound.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from moarray import InputError
-from moarray.base.array_types import Complexes, Floats
+from moarray.base.array_types import Complexes, Floats, Indices
 
+from .layouts import distances, mirror_images
 from .measures import MAXIMIZED, Measures
 from .steered_array import decibels
 
@@ -47,18 +48,42 @@ def convex_optimum(measures: Measures, goal: str, limits: Mapping[str, float]) -
     is_discrete = "on" in feed.vary or (feed.phase_bits and "phase" in feed.vary)
     if goal not in ("sll_db", MAXIMIZED) or "amplitude" not in feed.vary or is_discrete:
         return Optimum()
-    if (unknowns := len(feed.bounds()[0])) > MAX_UNKNOWNS:
+    joined = _symmetric_groups(measures, "null_db" in limits)
+    symmetric = replace(measures, feed=replace(feed, groups=joined[feed.groups]))
+    if (unknowns := len(symmetric.feed.bounds()[0])) > MAX_UNKNOWNS:
         return Optimum(
-            reason=f"it has {unknowns} variables, and the solver's limit is {MAX_UNKNOWNS}"
+            reason=f"the cone program has {unknowns} unknowns, and the limit is {MAX_UNKNOWNS}"
         )
     try:
-        design = _ConeProgram(measures, goal, limits).solve()
+        solution = _ConeProgram(symmetric, goal, limits).solve()
     except InputError as error:
         return Optimum(reason=str(error))
+    design = solution.reshape(len(feed.vary), -1)[:, joined].ravel()
     for (name, limit), value in zip(limits.items(), measures(design[None], tuple(limits))[0]):
         if not (value >= limit if name == MAXIMIZED else value <= limit):
             return Optimum(reason=f"the cone program's solution does not meet the limit on {name}")
     return Optimum(design)
+
+
+def _symmetric_groups(measures: Measures, has_nulls: bool) -> Indices:
+    """A new number for each group, which is the same for groups that are mirror images.
+
+    If the problem is symmetric, the mean of an optimum and its mirror image is optimal too, by
+    convexity. So only symmetric designs need to be searched.
+    """
+    array, groups = measures.array, measures.feed.groups
+    centre = (array.positions.min(axis=0) + array.positions.max(axis=0)) / 2
+    directions = np.vstack([array.beam, measures.nulls]) if has_nulls else array.beam[None]
+    joined = np.arange(groups.max() + 1)
+    for axis in () if array.element.is_sampled else (0, 1):
+        images = mirror_images(array.positions, centre, axis, 1e-12)
+        mirrored = directions * np.where(np.arange(3) == axis, -1, 1)
+        is_kept = distances(mirrored, directions).min(axis=1) <= 1e-12
+        if (images >= 0).all() and is_kept.all() and abs(array.beam[axis]) <= 1e-12:
+            image_group = np.empty_like(joined)
+            image_group[groups] = groups[images]
+            joined = np.maximum(joined, joined[image_group])
+    return np.unique(joined, return_inverse=True)[1]
 
 
 class _ConeProgram:
@@ -184,6 +209,9 @@ def _minimize_norm(
         )
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
+    # Fields in nearby directions are nearly dependent, which the default 1e-8 cannot handle.
+    settings.static_regularization_constant = 1e-6
+    settings.tol_gap_abs = settings.tol_gap_rel = 1e-6
     solution = clarabel.DefaultSolver(
         sparse.csc_matrix((n + 2, n + 2)),
         np.eye(n + 2)[-1],

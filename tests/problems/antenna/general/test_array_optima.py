@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import minimize
 
 import moarray
+from moarray_problems.antenna.general import convex_optimum
 
 CASES = json.loads(Path(__file__).with_name("check-values.json").read_text())
 CONVEX = [case for case in CASES if "bound" in case and "mask" not in case["parameters"]]
@@ -91,6 +92,34 @@ def test_a_local_solver_reaches_the_limited_optimum_and_no_more(settings):
     assert best.F.item() == pytest.approx(20 * np.log10(found.fun), abs=0.005)
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"scan": [30, 0]},
+        {"scan": [30, 90], "symmetry": "mirror"},
+        {"nulls": [[50, 0]], "require": {"null_db": -60}},
+        {"nulls": [[50, 0], [-50, 0]], "require": {"null_db": -60}},
+    ],
+)
+def test_using_the_symmetry_of_the_problem_loses_nothing(settings, monkeypatch):
+    settings = settings | {"layout": {"grid": [4, 3], "spacing": 0.5}, "vary": BOTH}
+    reduced = array(**settings, main_lobe_uv=0.6).reference_front()
+    monkeypatch.setattr(
+        convex_optimum, "_symmetric_groups", lambda m, _: np.arange(len(m.feed.sizes))
+    )
+    assert array(**settings, main_lobe_uv=0.6).reference_front() == pytest.approx(
+        reduced, abs=0.002
+    )
+
+
+def test_a_program_with_nearly_dependent_directions_is_solved(monkeypatch):
+    layout, element = {"grid": [8, 8], "spacing": 0.5}, {"cos": 1}
+    limit = {"nulls": [-20], "require": {"null_db": -60}}
+    problem = array(layout=layout, element=element, vary=BOTH, scan=[30, 20], **limit)
+    monkeypatch.setattr(convex_optimum, "_GAP_DB", 1.0)  # One round is enough for this test.
+    assert problem.reference_front().item() == pytest.approx(-31.01 + 0.5, abs=0.5)
+
+
 def test_one_pattern_file_keeps_the_problem_convex(tmp_path):
     def cosine(theta, phi):
         return np.cos(np.radians(theta))[:, None] * (2 + 1j)
@@ -126,7 +155,7 @@ def test_a_problem_that_is_not_convex_has_no_reference(settings):
     [
         ({"require": {"directivity_dbi": 13}}, "no design meets all the limits"),
         ({"require": {"hpbw_deg": 7}}, "does not meet the limit on hpbw_deg"),
-        ({"layout": {"line": 300, "spacing": 0.5}}, "it has 300 variables"),
+        ({"layout": {"line": 300, "spacing": 0.5}, "scan": 9}, "has 300 unknowns"),
     ],
 )
 def test_a_missing_optimum_is_explained(settings, reason):
