@@ -99,8 +99,8 @@ def test_against_a_folded_grid(compare):
 
 def test_a_run_of_the_16_by_16_thinning(record):
     goals = {"goals": ["sll_db", "active"], "require": {"directivity_dbi": 27}}
-    problem, X = designs(THINNING | goals, 1)
-    problem.evaluate(X)
+    problem = moarray.get_problem("array", **THINNING | goals)
+    moarray.minimize(problem.replace(), "nsga2", evaluations=300, seed=1)  # compiles the kernels
     started = time.process_time()
     moarray.minimize(problem, "nsga2", evaluations=20_000, seed=1)
     spent = time.process_time() - started
