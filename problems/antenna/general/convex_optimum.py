@@ -158,9 +158,9 @@ class _ConeProgram:
     @property
     def _mean_power_root(self) -> Floats:
         """One matrix R, with ‖R x‖² the mean power."""
-        values, vectors = np.linalg.eigh(
-            self.feed.by_group(self.feed.by_group(self.array.mean_power_matrix + 0j).conj().T)
-        )
+        columns = self.feed.by_group(self.array.mean_power_matrix.astype(complex))
+        matrix: np.ndarray = self.feed.by_group(columns.conj().T)
+        values, vectors = np.linalg.eigh(matrix)
         root = np.sqrt(np.maximum(values, 0))[:, None] * vectors.conj().T
         return self._real(root[None] / self.scale)
 

@@ -92,7 +92,7 @@ class LevelSearch:
         is_real = "phase" not in self.feed.vary and (
             np.abs(table.imag).max() <= 1e-13 * np.abs(table.real).max()
         )
-        return np.ascontiguousarray(table.real if is_real else table)
+        return np.ascontiguousarray(table.real) if is_real else np.ascontiguousarray(table)
 
     @cached_property
     def _blocks(self) -> list[slice]:

@@ -1,6 +1,7 @@
 """The directions at which a search first samples the sidelobe region or the scan plane."""
 
 from dataclasses import dataclass
+from math import radians
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def cut_samples(
         ranges_deg: The first and the last θ of each range.
         density: The number of samples for each `array.arc_step`.
     """
-    arcs = [(array.scan_plane, *np.radians(ends).tolist()) for ends in ranges_deg]
+    arcs = [(array.scan_plane, radians(start), radians(end)) for start, end in ranges_deg]
     return _join_samples(array, arcs, array.arc_step / density, [])
 
 
@@ -144,7 +145,8 @@ def _disc_boundary(u0: float, v0: float, radius: float, span: Span | None) -> li
     circles = np.array([u0, v0, radius, 0, 0, radius]), _HORIZON
     offset, opposite = np.hypot(u0, v0), np.arctan2(v0, u0) + np.pi
     if offset + radius <= 1 + _BOUNDARY_TOLERANCE:
-        return [(circle, *(span or (opposite - np.pi, opposite + np.pi))) for circle in circles]
+        start, end = span or (opposite - np.pi, opposite + np.pi)
+        return [(circle, start, end) for circle in circles]
     cosines = [(offset**2 + radius**2 - 1) / radius, radius**2 - 1 - offset**2]
     half_angles = np.arccos(np.clip(np.array(cosines) / (2 * offset), -1, 1))
     return [(circle, opposite - a, opposite + a) for circle, a in zip(circles, half_angles)]

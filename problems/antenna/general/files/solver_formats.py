@@ -35,7 +35,7 @@ def parse_ffd(text: str) -> list[FieldSamples]:
     if body and body[0][1][0].lower() == "frequencies":
         announced, body = _value_after_keyword(body[0]), body[1:]
     starts = [k for k, (_, words) in enumerate(body) if words[0].lower() == "frequency"]
-    blocks = [
+    blocks: list[tuple[float | None, list[Line]]] = [
         (_value_after_keyword(body[start]), body[start + 1 : end])
         for start, end in zip(starts, [*starts[1:], len(body)])
     ]
@@ -45,7 +45,8 @@ def parse_ffd(text: str) -> list[FieldSamples]:
     for frequency, block in blocks or [(None, body)]:
         _check_row_count(len(block), n_theta, n_phi)
         values = _parse_numbers(block, 4, "Re Eθ, Im Eθ, Re Eφ and Im Eφ")
-        theta, phi = np.linspace(*ranges[0, :2], n_theta), np.linspace(*ranges[1, :2], n_phi)
+        theta = np.linspace(ranges[0, 0], ranges[0, 1], n_theta)
+        phi = np.linspace(ranges[1, 0], ranges[1, 1], n_phi)
         angles = np.repeat(theta, n_phi), np.tile(phi, n_theta)
         found.append(FieldSamples(frequency, *angles, _as_complex(values)))
     return found
@@ -75,7 +76,8 @@ def parse_ffs(text: str) -> list[FieldSamples]:
     powers = _parse_numbers(
         _required_lines(lines, 6, 4 * count, "the frequencies"), 1, "a power or a frequency"
     )
-    found, start = [], 6 + 4 * count
+    found: list[FieldSamples] = []
+    start = 6 + 4 * count
     for frequency in powers[3::4, 0]:
         sizes = _parse_numbers(
             _required_lines(lines, start, 1, "a pattern"), 2, "the counts of φ and θ"
