@@ -1,6 +1,7 @@
 """Optimizes the amplitudes of a symmetric linear array at half-wavelength spacing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
@@ -8,12 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, field_validator, model_validator
 
-from moarray import InputError, Problem
+from moarray import InputError
 from moarray.base.array_types import Floats
 from moarray.base.polyline import resample
 
 from ..design_parsing import parse_numbers, right_half
-from ..linear.symmetric_factor import WeightedFactor, beamwidth_deg, decibels, half_wave_positions
+from ..general.antenna_problem import AntennaProblem
+from ..general.array_design import ArrayDesign, symmetric_line
+from ..general.elements import unit_vectors
+from ..linear.symmetric_factor import (
+    FLOOR_DB,
+    WeightedFactor,
+    beamwidth_deg,
+    decibels,
+    half_wave_positions,
+)
 from .optimal_tapers import (
     Region,
     chebyshev_fnbw_deg,
@@ -31,7 +41,7 @@ SCORED_DB = (-60.0, -10.0)
 _ROUNDING_DB = -220.0  # Below this level, double precision does not give a level to 0.01 dB.
 
 
-class TaperedArray(Problem):
+class TaperedArray(AntennaProblem):
     """Base class of the taper problems.
 
     The variables are the amplitudes of one half of the array, from the centre outward.
@@ -44,6 +54,10 @@ class TaperedArray(Problem):
     def bounds(self) -> tuple[Floats, Floats]:
         """The lower and the upper bound of each variable."""
         return np.zeros(self.elements // 2), np.ones(self.elements // 2)
+
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        """The array that the design x describes."""
+        return symmetric_line(self._positions, self.as_design(x))
 
     def from_printed(self, cells: Sequence[str]) -> Floats | None:
         """Read the amplitudes of the whole array, or those of one half if some exceed 1.
@@ -128,7 +142,7 @@ class AmplitudeTaper(TaperedArray):
         return (sll_db, self._null_db(X) - self.null_limit) if self.nulls else sll_db
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
-        """The levels in dB and the first-null beamwidth in degrees.
+        """The levels in dB, the beamwidths in degrees, and the directivity.
 
         `sll_db` is the highest level outside `main_lobe`. `beyond_minimum_db` is the highest level
         beyond the first minimum, which some papers call the sidelobe level.
@@ -138,7 +152,18 @@ class AmplitudeTaper(TaperedArray):
         figures = {"sll_db": decibels(self._sidelobes(X)[0])}
         figures |= {"null_db": self._null_db(X)} if self.nulls else {}
         figures |= {"beyond_minimum_db": decibels(level), "fnbw_deg": beamwidth_deg(minimum)}
-        return {name: float(values[0]) for name, values in figures.items()}
+        described = {name: float(values[0]) for name, values in figures.items()}
+        return described | self.array_design(x).beam_measures()
+
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        """The array that the design x describes."""
+        ends = [np.sort(np.resize(null, 2)) * side for null in self.nulls for side in (-1, 1)]
+        return replace(
+            super().array_design(x),
+            main_lobe_deg=(-self.main_lobe_deg, self.main_lobe_deg),
+            nulls=unit_vectors(np.array([a for a, b in ends if a == b]), np.zeros(1)),
+            mask=[(min(pair), max(pair), FLOOR_DB, self.null_limit) for pair in ends],
+        )
 
     def best_known(self) -> Floats | None:
         """The best-known designs, one in each row, or None if there are none for this case."""
@@ -242,6 +267,10 @@ class AmplitudeTradeoff(TaperedArray):
         """The objectives of the designs in the rows of X."""
         level, minimum = self._beyond_minimum(X)
         return np.column_stack([decibels(level), beamwidth_deg(minimum)])
+
+    def describe(self, x: ArrayLike) -> dict[str, float]:
+        """The objectives, the directivity and the half-power beamwidth."""
+        return super().describe(x) | self.array_design(x).beam_measures()
 
     def best_known(self) -> Floats:
         """Optimal designs, one in each row."""

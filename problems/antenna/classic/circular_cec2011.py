@@ -10,6 +10,8 @@ from moarray.base.array_types import Floats
 from moarray.base.jit import kernel
 
 from ..fast_cosine import cos_turns
+from ..general.antenna_problem import AntennaProblem
+from ..general.array_design import ArrayDesign
 from ..pattern_plots import plot_excitations, plot_pattern
 from ..stored_designs import BestKnownFrontProblem, stored_designs
 
@@ -24,7 +26,7 @@ _STEP_DEG = 360 / (_SAMPLES - 1)
 _NULLS_RAD = (50.0, 120.0)  # The competition's code reads these as radians, not as degrees.
 
 
-class CircularCEC2011(BestKnownFrontProblem):
+class CircularCEC2011(AntennaProblem, BestKnownFrontProblem):
     """CEC 2011's circular array of 12 elements: 6 amplitudes, then 6 phases in degrees.
 
     The objective is the sidelobe level in dB, plus penalties for the beamwidth, the nulls and the
@@ -46,7 +48,21 @@ class CircularCEC2011(BestKnownFrontProblem):
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
         """The figures of merit of the design x, by name."""
-        return dict(zip(FIGURES, _figures(self.as_design(x)[None], _field_table())[0].tolist()))
+        figures = _figures(self.as_design(x)[None], _field_table())[0].tolist()
+        return dict(zip(FIGURES, figures)) | self.array_design(x).beam_measures()
+
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        """The ring that the design x describes. Its beam is at `peak_deg` on the horizon."""
+        x, ring = self.as_design(x), 3 / np.pi * np.exp(1j * np.radians(30 * np.arange(12)))
+        steering = np.exp(2j * np.pi * ring.real)  # toward φ = 180°
+        half = x[:6] * np.exp(1j * np.radians(x[6:]))
+        return ArrayDesign(
+            np.column_stack([ring.real, ring.imag, np.zeros(12)]),
+            np.append(half, half.conj()) * steering,
+            beam=(90.0, float(_figures(x[None], _field_table())[0, -1])),
+            is_horizon_cut=True,
+            uniform_weights=steering,
+        )
 
     def best_known(self) -> Floats:
         """The best-known designs, one in each row."""
@@ -60,8 +76,8 @@ class CircularCEC2011(BestKnownFrontProblem):
         amplitudes, phases = np.tile(x[:6], 2), np.append(x[6:], -x[6:])
         axes = figure.subplot_mosaic("PP;ab", height_ratios=[3, 2])
         plot_pattern(axes["P"], phi, power / power.max(), "φ (degrees)", self.describe(x)["sll_db"])
-        ring = np.exp(1j * np.radians(30 * np.arange(12))) * 3 / np.pi
-        axes["a"].scatter(ring.real, ring.imag, s=50 * amplitudes)
+        ring = self.array_design(x).positions
+        axes["a"].scatter(ring[:, 0], ring[:, 1], s=50 * amplitudes)
         axes["a"].set(xlabel="wavelengths; area is amplitude", xlim=(-1.3, 1.3), ylim=(-1.3, 1.3))
         axes["a"].set_aspect("equal")
         plot_excitations(axes["b"], {"": phases}, "phase (degrees)")

@@ -12,6 +12,8 @@ from moarray import InputError
 from moarray.base.array_types import Floats
 
 from ..design_parsing import parse_numbers, right_half
+from ..general.antenna_problem import AntennaProblem
+from ..general.array_design import ArrayDesign, symmetric_line
 from ..linear.symmetric_factor import WeightedFactor, beamwidth_deg, decibels, half_wave_positions
 from ..stored_designs import BestKnownFrontProblem, stored_designs
 from .symmetric_plot import plot_symmetric_array
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 FEWEST_ACTIVE = 4  # One pair has no sidelobe at all, or only lobes as high as its beam.
 
 
-class ThinnedArray(BestKnownFrontProblem):
+class ThinnedArray(AntennaProblem, BestKnownFrontProblem):
     """Base class of the thinning problems.
 
     The variables are the on/off bits of one half of the array, from the centre outward.
@@ -48,14 +50,20 @@ class ThinnedArray(BestKnownFrontProblem):
         return np.zeros(len(self.integers)), np.ones(len(self.integers))
 
     def describe(self, x: ArrayLike) -> dict[str, Any]:
-        """The sidelobe level, the first-null beamwidth and the number of active elements."""
+        """The sidelobe level, the beamwidths, the number of active elements and the directivity."""
         bits = self._bits(np.rint(self.as_design(x))[None])
         level, minimum = self._factor(bits)
         return {
             "sll_db": float(decibels(level)[0]),
             "fnbw_deg": float(beamwidth_deg(minimum)[0]),
             "active": int(2 * bits.sum()),
+            **self.array_design(x).beam_measures(),
         }
+
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        """The array that the design x describes."""
+        bits = self._bits(np.rint(self.as_design(x))[None])[0]
+        return symmetric_line(half_wave_positions(self.elements), bits)
 
     def from_printed(self, cells: Sequence[str]) -> Floats | None:
         """Read bits for one half from the centre outward, or for the whole array.

@@ -11,6 +11,8 @@ from moarray import InputError
 from moarray.base.array_types import Floats
 
 from ..design_parsing import parse_numbers, right_half
+from ..general.antenna_problem import AntennaProblem
+from ..general.array_design import ArrayDesign, symmetric_line
 from ..linear.symmetric_factor import beamwidth_deg, decibels, equal_element_figures
 from ..stored_designs import BestKnownFrontProblem, stored_designs
 from .symmetric_plot import plot_symmetric_array
@@ -22,7 +24,7 @@ MIN_GAP = 0.5
 _USUAL_APERTURES = {17: 9.744, 37: 21.996}
 
 
-class SparseArray(BestKnownFrontProblem):
+class SparseArray(AntennaProblem, BestKnownFrontProblem):
     """Place the elements of a symmetric array within a fixed aperture, for the lowest sidelobes.
 
     One element is at the centre, two are at the ends, and all are at least half a wavelength apart.
@@ -71,19 +73,37 @@ class SparseArray(BestKnownFrontProblem):
         return np.zeros((self.elements - 3) // 2), np.ones((self.elements - 3) // 2)
 
     def positions(self, X: Floats) -> Floats:
-        """For each design, the positions right of the centre in wavelengths, including the end."""
+        """The positions of the elements, in wavelengths.
+
+        Args:
+            X: One design, or a design in each row.
+
+        Returns:
+            For one design, the x, y and z of all elements. For rows of designs, a row for each
+            with the x of the elements right of the centre, including the end.
+        """
+        if np.ndim(X) == 1:
+            return self.array_design(X).positions
         fractions = np.concatenate([np.sort(X, axis=1), np.ones((len(X), 1))], axis=1)
         return MIN_GAP * np.arange(1, fractions.shape[1] + 1) + self._spare_length * fractions
+
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        """The array that the design x describes."""
+        return symmetric_line(np.append(0, self.positions(self.as_design(x)[None])))
 
     def compute(self, X: Floats) -> Floats:
         """The objectives of the designs in the rows of X."""
         return decibels(equal_element_figures(self.positions(X), self.length / 2)[0])
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
-        """The sidelobe level in dB and the first-null beamwidth in degrees."""
+        """The sidelobe level in dB, the beamwidths in degrees, and the directivity."""
         positions = self.positions(self.as_design(x)[None])
         level, minimum = equal_element_figures(positions, self.length / 2)
-        return {"sll_db": float(decibels(level)[0]), "fnbw_deg": float(beamwidth_deg(minimum)[0])}
+        return {
+            "sll_db": float(decibels(level)[0]),
+            "fnbw_deg": float(beamwidth_deg(minimum)[0]),
+            **self.array_design(x).beam_measures(),
+        }
 
     def from_printed(self, cells: Sequence[str]) -> Floats | None:
         """Read positions in wavelengths, of the whole array or of one half.

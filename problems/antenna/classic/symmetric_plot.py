@@ -6,6 +6,7 @@ import numpy as np
 
 from moarray.base.array_types import Floats
 
+from ..general.array_design import symmetric_line
 from ..pattern_plots import plot_pattern
 
 if TYPE_CHECKING:
@@ -31,13 +32,11 @@ def plot_symmetric_array(
         tapered: Whether the layout shows the amplitudes.
         floor_db: The lowest level shown, unless the sidelobes are near it or below it.
     """
-    mirrored = positions > 0
-    positions = np.append(-positions[mirrored], positions)
-    weights = np.append(weights[mirrored], weights)
+    array = symmetric_line(positions, weights)
+    positions, weights = array.positions[:, 0], array.weights.real
     theta = np.linspace(0, 90, max(1801, int(60 * positions.max())))
-    factor = np.cos(2 * np.pi * np.outer(np.sin(np.radians(theta)), positions)) @ weights
     top, bottom = figure.subplots(2, 1, height_ratios=[5, 2 if tapered else 1])
-    power = (factor / (weights.sum() or 1)) ** 2
+    power = 10 ** (array.cut_db(theta) / 10)
     plot_pattern(top, theta, power, "θ (degrees)", sll_db, min(floor_db, sll_db - 15))
     size = float(np.clip(220 / len(positions), 1.2, 4))
     if tapered:

@@ -55,6 +55,13 @@ def power_pattern(x: Floats, table: Floats) -> Floats:
     return np.maximum(power, _FLOOR * power.max())
 
 
+def higher_peak_deg(power: Floats) -> float:
+    """φ of the higher of the two main lobes in a `power_pattern`."""
+    null = _nearest_minimum(power, BORESIGHT)
+    peaks = [_follow_lobe(power, null, null, end)[0] for end in (0, 2 * BORESIGHT)]
+    return float(ANGLES_DEG[max(peaks, key=lambda k: power[k])])
+
+
 def pattern_figures(X: Floats, tables: MirroredTables) -> Floats:
     """The FIGURES of each design; NaN for one that radiates nothing."""
     return _figures(X, *tables)

@@ -1,7 +1,7 @@
 """Asymmetric difference patterns of a linear array (Yang and Kiang 2014)."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,8 @@ from pydantic import Field
 from moarray.base.array_types import Floats
 
 from ..citations import YANG
+from ..general.antenna_problem import AntennaProblem
+from ..general.array_design import ArrayDesign, on_x_axis
 from ..mirrored_power import MirroredTables
 from ..pattern_plots import plot_excitations, plot_pattern
 from ..stored_designs import BestKnownFrontProblem, stored_designs
@@ -19,10 +21,12 @@ from .difference_factor import (
     BORESIGHT,
     FIGURES,
     difference_tables,
+    higher_peak_deg,
     pattern_figures,
     phase_table,
     power_pattern,
 )
+from .pattern_parameter import PatternAttribute
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,7 +37,7 @@ PATTERNS = {1: (0.0, None), 2: (1.0, None), 3: (2.0, None), 4: (4.0, None), 5: (
 Band = tuple[int, float, float]
 
 
-class DifferenceArray(BestKnownFrontProblem):
+class DifferenceArray(AntennaProblem, BestKnownFrontProblem):
     """Base class of the difference-pattern problems.
 
     The variables are the amplitudes, then the phases in radians, each in order of increasing x.
@@ -70,7 +74,15 @@ class DifferenceArray(BestKnownFrontProblem):
     def describe(self, x: ArrayLike) -> dict[str, float]:
         """The figures of merit of one design, in dB and degrees."""
         figures = pattern_figures(self.as_design(x)[None], self._tables)[0]
-        return dict(zip(FIGURES, figures.tolist()))
+        return dict(zip(FIGURES, figures.tolist())) | self.array_design(x).beam_measures()
+
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        """The array of the design x. Its beam is the higher peak, and θ is 90° − the paper's φ."""
+        x, n = self.as_design(x), self.elements
+        places = self.spacing * (np.arange(n) - (n - 1) / 2)
+        peak_deg = higher_peak_deg(power_pattern(x, phase_table(n, self.spacing)))
+        weights = np.sign(places) * x[:n] * np.exp(1j * x[n:])
+        return ArrayDesign(on_x_axis(places), weights, beam=(90 - peak_deg, 0.0))
 
     def plot(self, x: Floats, figure: "Figure") -> None:
         """Draw the pattern and the elements of the design x in `figure`."""
@@ -126,7 +138,8 @@ class DifferencePattern(DifferenceArray):
             The default is 420 / elements.
         max_boresight: The highest level allowed at boresight, in dB.
         start: The taper of the starting design: "bayliss" or "uniform".
-        pattern: Which of the paper's five sets of targets to use.
+        pattern: Which of the paper's five sets of targets to use. The attribute can also be called,
+            as `pattern(x, theta_deg, phi_deg)` of every antenna problem.
         peak_difference: The required difference between the two peaks in dB, or None for that of
             the pattern.
         sidelobe_difference: The minimum difference between the sidelobe levels of the two sides in
@@ -154,6 +167,10 @@ class DifferencePattern(DifferenceArray):
     def constraints(self) -> tuple[str, ...]:
         """The names of the constraints."""
         return () if self.literal else tuple(self.bands())
+
+    def parameters(self) -> dict[str, Any]:
+        """Every parameter with its value. `pattern` is a plain int."""
+        return super().parameters() | {"pattern": vars(self)["pattern"]}
 
     def bands(self) -> dict[str, Band]:
         """The limits of the base class, with those on the differences between the sides."""
@@ -185,6 +202,9 @@ class DifferencePattern(DifferenceArray):
 
     def _targets(self) -> tuple[int, float, dict[str, Band]]:
         return self.elements, self.spacing, self.bands()
+
+
+DifferencePattern.pattern = PatternAttribute()  # type: ignore[assignment]
 
 
 class DifferenceTradeoff(DifferenceArray):

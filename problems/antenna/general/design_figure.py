@@ -1,6 +1,6 @@
 """One design's pattern in the scan plane, with its amplitudes and phases."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -35,7 +35,13 @@ def draw_design(figure: "Figure", measures: Measures, X: Floats) -> None:
             continue
         size = min(30, 3000 / len(x))
         axes[key].scatter(x[~on], y[~on], size / 2, "0.7", marker="x", linewidths=0.5)
-        style = {"cmap": colours, "vmin": low, "vmax": high, "edgecolors": "0.3", "linewidths": 0.3}
+        style: dict[str, Any] = {
+            "cmap": colours,
+            "vmin": low,
+            "vmax": high,
+            "edgecolors": "0.3",
+            "linewidths": 0.3,
+        }
         figure.colorbar(axes[key].scatter(x[on], y[on], size, values[on], **style), label=label)
         axes[key].set(xlabel="x (wavelengths)", ylabel="y (wavelengths)", aspect="equal")
 

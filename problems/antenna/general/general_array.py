@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, field_validator
 
-from moarray import InputError, Problem
+from moarray import InputError
 from moarray.base.array_types import Complexes, Floats
 from moarray.base.cpu_time import untimed
 from moarray.base.errors import build_validated, error_context, unknown_name_error
 
+from .antenna_problem import AntennaProblem
+from .array_design import ArrayDesign
 from .convex_optimum import Optimum, convex_optimum
 from .element_settings import ElementSettings, build_element
 from .elements import Element, unit_vectors
@@ -29,7 +31,7 @@ Angle = Annotated[float, Field(ge=-90, le=90)]
 Direction = tuple[Annotated[float, Field(ge=-180, le=180)], float]
 
 
-class GeneralArray(Problem):
+class GeneralArray(AntennaProblem):
     """Your own antenna array: its layout, elements, variables, goals and limits.
 
     The variables are all amplitudes, then all phases, then all on/off bits, with one of each for
@@ -247,6 +249,36 @@ class GeneralArray(Problem):
             Levels in dB, in the shape to which the angles broadcast. NaN outside a file's angles.
         """
         return self.array.levels_db(self.excitations(x), theta_deg, phi_deg)
+
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        measures, array = self.measures, self.array
+        radius, has_sidelobes = measures.main_lobe_uv, "sll_db" in measures.available
+        edges = np.clip(np.sin(np.radians(self.scan[0])) + np.array([-radius, radius]), -1, 1)
+        rim = array.beam[:2] + radius * unit_vectors(np.array(90), np.linspace(0, 360, 121))[:, :2]
+        weights = self.excitations(x)
+
+        def highest_sidelobe() -> tuple[float, float, float] | None:
+            peaks = measures.sidelobe_peaks(measures.feed.values(self._as_row(x))[0])
+            beam = array.beam_power(weights[None])[0]
+            return next(((u, v, 10 * np.log10(power / beam)) for u, v, _, power in peaks), None)
+
+        # With a mask and no sidelobe level among the goals and limits, the main lobe has no effect.
+        shows_lobe = has_sidelobes and (not self.mask or "sll_db" in (*self.goals, *self.require))
+        return ArrayDesign(
+            self.positions,
+            weights,
+            self.scan,
+            lambda weights, directions: array.power(weights[None], directions)[0],
+            covers_sphere=MAXIMIZED in measures.available,
+            uniform_weights=measures.feed.steering,
+            main_lobe_deg=tuple(np.degrees(np.arcsin(edges))) if shows_lobe else None,
+            main_lobe_rim=rim if shows_lobe else None,
+            nulls=measures.nulls,
+            mask=self.mask,
+            highest_sidelobe=highest_sidelobe
+            if shows_lobe and not is_line(self.positions)
+            else None,
+        )
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
         """All measures of the design `x` that are defined for this array."""

@@ -4,6 +4,7 @@ Both give an array (angles, ports, elements), with phases that refer to the arra
 """
 
 import warnings
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -67,6 +68,7 @@ def position_phases(theta_deg: Floats, positions: Floats) -> Complexes:
     return np.exp(2j * np.pi * np.outer(np.sin(np.radians(theta_deg)), positions))[:, None, :]
 
 
+@lru_cache(maxsize=8)
 def mode_scale(m: int, size: float) -> float:
     """The factor that gives mode m the radiated power of an isotropic source. `size` is k a."""
     nodes, weights = np.polynomial.legendre.leggauss(200)

@@ -14,15 +14,19 @@ from moarray.base.errors import build_validated, error_context
 from moarray.base.polyline import resample
 
 from ..citations import ASLAN
+from ..general.antenna_problem import AntennaProblem
+from ..general.array_design import ArrayDesign, array_factors, on_x_axis
 from ..general.files.pattern_files import with_found_files
 from ..pattern_plots import plot_excitations, plot_pattern
 from ..stored_designs import BestKnownFrontProblem, stored_designs
 from .dual_mode_factor import DualModeFactor
 from .element_patterns import (
     THETA_DEG,
+    cavity_fields,
     cavity_patterns,
     interpolate_patterns,
     is_fine_grid,
+    position_phases,
     read_patterns,
     warn_of_impossible_gain,
 )
@@ -33,7 +37,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class DualModeArray(BestKnownFrontProblem):
+class DualModeArray(AntennaProblem, BestKnownFrontProblem):
     """Base class of the grating-lobe problems.
 
     The variables are each element's mixing angle α, then the phases of the TM11 ports, then those
@@ -110,13 +114,31 @@ class DualModeArray(BestKnownFrontProblem):
             return 10 * np.log10(lobe / beam), 10 * np.log10(beam / self.elements)
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
-        """The lobe in the cut φ = 0, the gain, and the cavity model's lobe in all visible space."""
+        """The lobe, the gain and the beamwidth in the cut φ = 0.
+
+        The cavity model also gives the lobe in all visible space, and the directivity.
+        """
         X = self.as_design(x)[None]
         lobe_db, gain_dbi = self.lobe_and_gain(X)
         figures = {"lobe_db": float(lobe_db[0]), "gain_dbi": float(gain_dbi[0])}
         if self.patterns is None:  # Only the cut is read from files.
             figures["visible_lobe_db"] = self._visible_lobe_db(self._weights(X)[0])
-        return figures
+        return figures | self.array_design(x).beam_measures()
+
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        """The array that the design x describes."""
+        X = np.array([self.as_design(x), self.starting_design()])
+        weights, conventional = self._weights(X).reshape(2, 2, -1).transpose(0, 2, 1)
+        return ArrayDesign(
+            on_x_axis(self._positions),
+            weights,
+            (self.scan, 0.0),
+            self._cavity_power if self.patterns is None else self._power_in_cut,
+            covers_sphere=self.patterns is None,
+            ports=("TM11", "TM21"),
+            uniform_weights=conventional,
+            main_lobe_deg=(self.scan - self.main_lobe, self.scan + self.main_lobe),
+        )
 
     def caveats(self) -> list[str]:
         """Warnings about this problem, which the report shows."""
@@ -141,6 +163,30 @@ class DualModeArray(BestKnownFrontProblem):
         axes["a"].set_ylim(-0.05, 1.1 * self.mode_ratio + 0.05)
         phases = {"TM11": np.degrees(first), "TM21": np.degrees(second)}
         plot_excitations(axes["b"], phases, "phase (degrees)")
+
+    def _cavity_power(self, weights: Complexes, directions: Floats) -> Floats:
+        u, v, w = directions.T
+        theta, phi = np.arctan2(np.hypot(u, v), w), np.arctan2(v, u)
+        fields = cavity_fields(theta, phi, self.radii_mm, self.frequency_ghz)
+        factors = array_factors(on_x_axis(self._positions), weights, directions)
+        return (np.abs((fields * factors.T[:, None]).sum(axis=0)) ** 2).sum(axis=0)
+
+    def _power_in_cut(self, weights: Complexes, directions: Floats) -> Floats:
+        """The power from the files' patterns, or NaN outside the cut φ = 0."""
+        u, v, w = directions.T
+        theta = np.degrees(np.arctan2(u, w))
+        patterns = self._centred_spline(theta) * position_phases(theta, self._positions)[:, None]
+        power = (np.abs((patterns * weights.T).sum(axis=(2, 3))) ** 2).sum(axis=1)
+        return np.where((np.abs(v) < 1e-9) & (w >= 0), power, np.nan)
+
+    @cached_property
+    def _centred_spline(self) -> Any:
+        """The patterns without the phases of the positions, which change too fast for a spline."""
+        from scipy.interpolate import CubicSpline
+
+        theta, patterns, _ = self._patterns
+        patterns = patterns.reshape(len(theta), -1, 2, self.elements)
+        return CubicSpline(theta, patterns / position_phases(theta, self._positions)[:, None])
 
     def _visible_lobe_db(self, weights: Complexes) -> float:
         power = highest_power_around_axis(

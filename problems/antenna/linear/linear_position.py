@@ -2,17 +2,21 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from moarray import Problem
 from moarray.base.array_types import Floats
 from moarray.base.polyline import resample
 
 from ..citations import HAN
 from ..design_parsing import parse_numbers, right_half
+from ..general.antenna_problem import AntennaProblem
+from ..general.array_design import ArrayDesign, symmetric_line
+from ..general.elements import unit_vectors
 from ..pattern_plots import plot_pattern
 from ..stored_designs import stored_designs
 from .array_factor import peak_and_null_levels
@@ -22,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class LinearPosition(Problem):
+class LinearPosition(AntennaProblem):
     """Place a linear array's elements for low sidelobes and deep nulls.
 
     The variables are the gaps of one half in wavelengths, from the centre outward. The first is the
@@ -94,6 +98,19 @@ class LinearPosition(Problem):
             levels[:, 1] /= len(self.nulls)
         return decibels(levels)
 
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        """The array that the design x describes."""
+        gaps = self.as_design(x)
+        return replace(
+            symmetric_line(np.cumsum(gaps) - gaps[0] / 2),
+            main_lobe_deg=(-self.main_lobe_deg, self.main_lobe_deg),
+            nulls=unit_vectors(np.outer([-1, 1], self.nulls).ravel(), np.zeros(1)),
+        )
+
+    def describe(self, x: ArrayLike) -> dict[str, float]:
+        """The objectives, the directivity and the half-power beamwidth."""
+        return super().describe(x) | self.array_design(x).beam_measures()
+
     def best_known(self) -> Floats | None:
         """The best-known designs, one in each row, or None if there are none for this case."""
         case = (self.elements, sorted(map(abs, self.nulls)), self.main_lobe_deg)
@@ -139,15 +156,18 @@ class LinearPosition(Problem):
 
     def plot(self, x: Floats, figure: "Figure") -> None:
         """Draw the pattern and the elements of the design x in `figure`."""
-        positions = np.cumsum(x) - x[0] / 2
-        theta = np.linspace(0, 90, 3601)
-        factor = np.cos(2 * np.pi * np.outer(np.sin(np.radians(theta)), positions)).mean(axis=1)
+        array, theta = self.array_design(x), np.linspace(0, 90, 3601)
+        power = 10 ** (array.cut_db(theta) / 10)
         top, bottom = figure.subplots(2, 1, height_ratios=[5, 1])
-        plot_pattern(top, theta, factor**2, "θ (degrees)", self.describe(x)["sll_db"], floor_db=-90)
+        plot_pattern(top, theta, power, "θ (degrees)", self.describe(x)["sll_db"], floor_db=-90)
         for null in self.nulls:
             top.axvline(abs(null), color="0.5", linewidth=0.7, linestyle=":")
-        bottom.plot(np.append(-positions, positions), np.zeros(self.elements), "o", markersize=4)
+        bottom.plot(*array.positions.T[:2], "o", markersize=4)
         bottom.set(xlabel="element positions (wavelengths)", yticks=[])
+
+    @property
+    def _antenna_positions(self) -> Any:
+        return lambda x: self.array_design(x).positions
 
     def _bound_violation(self, gaps: Floats) -> float:
         """How far the gaps lie outside their bounds, in total."""

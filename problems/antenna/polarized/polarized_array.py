@@ -93,14 +93,18 @@ class PlanarArray(Plugin):
         return visible & (_unit_vectors(ab / m) @ self._axis < np.cos(np.radians(self.cone)))
 
     @cached_property
-    def sidelobe_border(self) -> Floats:
-        """(u, v) on the rim of the main lobe's cone and on the horizon."""
+    def main_lobe_rim(self) -> Floats:
+        """72 unit vectors on the rim of the main lobe's cone."""
         (theta, phi), cone = np.radians(self.beam), np.radians(self.cone)
         down = [np.cos(theta) * np.cos(phi), np.cos(theta) * np.sin(phi), -np.sin(theta)]
         across = [-np.sin(phi), np.cos(phi), 0]
-        rim = np.cos(cone) * self._axis + np.sin(cone) * _circle(72) @ np.array([down, across])
-        horizon = _circle(180)
-        outside = horizon @ self._axis[:2] < np.cos(cone)
+        return np.cos(cone) * self._axis + np.sin(cone) * _circle(72) @ np.array([down, across])
+
+    @cached_property
+    def sidelobe_border(self) -> Floats:
+        """(u, v) on the rim of the main lobe's cone and on the horizon."""
+        rim, horizon = self.main_lobe_rim, _circle(180)
+        outside = horizon @ self._axis[:2] < np.cos(np.radians(self.cone))
         return np.vstack([rim[rim[:, 2] >= 0, :2], horizon[outside]])
 
     def sidelobe_set(self, m: int) -> Floats:

@@ -12,6 +12,9 @@ from moarray.base.cpu_time import untimed
 from moarray.base.jit import kernel
 
 from ..citations import CHEN
+from ..general.antenna_problem import AntennaProblem
+from ..general.array_design import ArrayDesign, array_factors
+from ..general.elements import unit_vectors
 from ..stored_designs import BestKnownFrontProblem, stored_designs
 from .cone_program import Synthesis
 from .planar_factor import PlanarFactor
@@ -22,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class PolarizedThinning(PlanarArray, BestKnownFrontProblem):
+class PolarizedThinning(PlanarArray, AntennaProblem, BestKnownFrontProblem):
     """Thin a polarized planar array for a low polarization error and low sidelobes.
 
     The variables are random keys: the elements with the largest keys stay on. Each element is
@@ -131,14 +134,38 @@ class PolarizedThinning(PlanarArray, BestKnownFrontProblem):
         return np.column_stack([pmse, psll_db]), null_db - self.null_limit
 
     def describe(self, x: ArrayLike) -> dict[str, float]:
-        """The objectives, the null level, and the sidelobe level on a four times finer lattice."""
+        """The objectives and other measures. `dense_psll_db` is on a four times finer lattice."""
         member = self.evaluate(self.as_design(x))
-        dense = self.power(self.weights(x), self.sidelobe_set(10 * self.size)).max()
         return {
             **dict(zip(self.objectives, member.F[0].tolist())),
             "null_db": float(member.G[0, 0]) + self.null_limit,
-            "dense_psll_db": float(10 * np.log10(dense)),
+            "dense_psll_db": self._highest_sidelobe(x)[2],
+            **self.array_design(x).beam_measures(),
         }
+
+    def array_design(self, x: ArrayLike) -> ArrayDesign:
+        """The array that the design x describes.
+
+        Its weights are the conjugates of `weights(x)`, because the paper's phases have the opposite
+        sign to those of the other antenna problems.
+        """
+        positions, theta = self._antenna_positions, self.beam[0]
+
+        def power(weights: Complexes, directions: Floats) -> Floats:
+            sums = array_factors(positions, weights, directions)
+            return (1 - directions[:, 0] ** 2) * (np.abs(sums) ** 2).sum(axis=1)
+
+        return ArrayDesign(
+            positions,
+            self.weights(x).conj(),
+            self.beam,
+            power,
+            ports=("dipole", "loop"),
+            main_lobe_deg=(theta - self.cone, min(theta + self.cone, 90)),
+            main_lobe_rim=self.main_lobe_rim[:, :2][np.arange(73) % 72],
+            nulls=unit_vectors(*np.array([self.null]).T),
+            highest_sidelobe=lambda: self._highest_sidelobe(x),
+        )
 
     def best_known(self) -> Floats | None:
         """The best-known designs, one in each row, or None if there are none for this case."""
@@ -152,6 +179,17 @@ class PolarizedThinning(PlanarArray, BestKnownFrontProblem):
         from .planar_plot import plot_planar_array
 
         plot_planar_array(figure, self, self.weights(x))
+
+    @property
+    def _antenna_positions(self) -> Floats:
+        return np.pad(self.places, [(0, 0), (0, 1)])
+
+    def _highest_sidelobe(self, x: ArrayLike) -> tuple[float, float, float]:
+        """Its u, v and level in dB, on a lattice that is four times finer than the search's."""
+        uv = self.sidelobe_set(10 * self.size)
+        power = self.power(self.weights(x), uv)
+        u, v = uv[power.argmax()].tolist()
+        return u, v, float(10 * np.log10(power.max()))
 
     def _corrected(self, live: Mask) -> Complexes:
         """The weights, changed as little as possible so that the live ones meet the equalities.

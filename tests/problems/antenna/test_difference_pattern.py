@@ -24,7 +24,7 @@ def problem(**keys):
 
 
 def figures(x):
-    return list(problem(elements=len(x) // 2).describe(x).values())
+    return list(problem(elements=len(x) // 2).describe(x).values())[:6]
 
 
 @pytest.mark.parametrize("name", GOLDEN)
@@ -49,7 +49,7 @@ def test_figures_equal_the_numpy_reference(elements):
     expected = numpy_references.difference_figures(
         X, numpy_references.difference_steering(elements)
     )
-    found = [list(case.describe(x).values()) for x in X]
+    found = [list(case.describe(x).values())[:6] for x in X]
     assert np.allclose(found, expected, atol=1e-7)
 
 

@@ -20,7 +20,7 @@ TABLE_5 = ".340 .434 .311 .490 .320 .498 .326 .518 .508 .534 .503 .827 .769 .801
 )
 def test_golden_values(gaps, sll_db, null_db):
     found = moarray.get_problem("linear-position").describe(gaps)
-    assert found == pytest.approx({"sll_db": sll_db, "null_db": null_db}, abs=2e-4)
+    assert (found["sll_db"], found["null_db"]) == pytest.approx((sll_db, null_db), abs=2e-4)
 
 
 @pytest.mark.parametrize("elements", [8, 10, 28, 50, 120, 200])
@@ -113,7 +113,7 @@ def test_evaluate_prints_the_same_for_positions_and_gaps(cli):
 def test_the_mean_null_is_the_sum_divided_by_the_number_of_nulls():
     mean = moarray.get_problem("linear-position", null_measure="mean")
     found = mean.describe(np.array(TABLE_5.split(), float))
-    assert found == pytest.approx({"sll_db": -24.08436, "null_db": -59.57800}, abs=2e-4)
+    assert (found["sll_db"], found["null_db"]) == pytest.approx((-24.08436, -59.57800), abs=2e-4)
     deepest = mean.evaluate(mean.best_known()).F[:, 1].min()
     assert mean.reference_front()[:, 1].min() == pytest.approx(deepest, abs=0.01)
 
