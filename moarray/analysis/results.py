@@ -63,6 +63,8 @@ class StoredResults:
         self.cells = {(cell.problem, cell.algorithm): cell for cell in self.manifest.cells}
         if self.settings.baseline not in (None, *self.algorithms):
             raise unknown_name_error("baseline", self.settings.baseline, self.algorithms)
+        for choice in self.settings.shown_design if settings.get("shown_design") else ():
+            choice.check({label: record.objectives for label, record in self.problems.items()})
         self._references: dict[tuple[str, int | None], ScoringReference] = {}
         self._scored: dict[Pair, CellScores] = {}
         descriptions = self.settings.own_indicators
@@ -163,6 +165,11 @@ class StoredResults:
         if problem not in self.problems:
             raise unknown_name_error("problem", problem, self.problems)
         return self.problems[problem]
+
+    def axis_labels(self, problem: str) -> list[str]:
+        """Return the text for the axis of each of a problem's objectives."""
+        record = self.record(problem)
+        return [record.axis_labels.get(name, name) for name in record.objectives]
 
     def cell(self, problem: str, algorithm: str) -> CellRecord:
         """Return the manifest's record of the runs of one algorithm on one problem."""

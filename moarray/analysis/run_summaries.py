@@ -1,7 +1,7 @@
 """Summarizes many runs for a figure: one design, attainment surfaces, quartiles, rank groups."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,25 +18,37 @@ _CURVE_POINTS = 200
 
 @dataclass(frozen=True)
 class Design:
-    """A design, with the algorithm and the seed of the run that found it."""
+    """A design, with the run that found it.
+
+    Attributes:
+        x: The variables.
+        algorithm: The algorithm's label.
+        seed: The run's seed.
+        values: The objectives, in the problem's own signs.
+    """
 
     x: Floats
     algorithm: str
     seed: int
+    values: Floats = field(default_factory=lambda: np.empty(0))
 
 
 def chosen_design(
-    results: StoredResults, label: str, algorithms: Sequence[str] | None = None
+    results: StoredResults,
+    label: str,
+    algorithms: Sequence[str] | None = None,
+    seeds: Sequence[int] | None = None,
 ) -> Design | None:
     """The best design of these algorithms' runs, or with several objectives the knee of them."""
     reference = results.scoring_reference(label)
     front = np.empty((0, len(reference.problem.objectives)))
     designs: list[Design] = []
     for algorithm in algorithms or results.algorithms_on(label):
-        for run in results.runs(label, algorithm):
+        for run in results.runs(label, algorithm, seeds):
             if run.result and run.result.feasible and run.result.X.size:
                 front = np.vstack([front, reference.floored(run.result.F)])
-                designs += [Design(x, algorithm, run.seed) for x in run.result.X]
+                values = run.result.F * reference.problem.signs
+                designs += [Design(x, algorithm, run.seed, f) for x, f in zip(run.result.X, values)]
                 kept = np.flatnonzero(is_nondominated(front))
                 kept = kept[np.unique(front[kept], axis=0, return_index=True)[1]]
                 kept = kept[:: len(kept) // 5000 + 1]

@@ -16,6 +16,8 @@ def plan_indicators(
     names, custom = resolve(keys.indicators or [], folder)
     for problem in problems:
         check_scorable(problem, names)
+    for choice in keys.shown_design:
+        choice.check({problem.label: problem.objectives for problem in problems})
     values = {key: getattr(keys, key) for key in ReportKeys.model_fields}
     values["indicators"] = None if keys.indicators is None else names
     described = {name: describe(found) for name, found in custom.items()}

@@ -1,5 +1,6 @@
 """Create a problem's record for the manifest, so that a report does not need the plugin."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from ..formats import Columns, FrontReader
 from ..plugins.fingerprint import as_json, class_name
 from ..plugins.loading import plugin_imports
 from ..plugins.registry import with_instance
-from ..problem import Problem
+from ..problem import Problem, SingleObjective
 from ..records.manifest import ProblemRecord
 from .custom_references import set_hv_reference, set_reference_front
 from .external_results import expected_names
@@ -55,6 +56,7 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
             best_known_hv=call(problem, "best_known_hv"),
             bibtex=problem.bibtex,
             caveats=call(problem, "caveats"),
+            axis_labels=_axis_labels(problem),
         )
         add_reference_sets(record, problem)
         if reference:
@@ -64,6 +66,15 @@ def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:
         if entry.options.hv_reference is not None:
             set_hv_reference(record, entry.options.hv_reference)
         return record
+
+
+def _axis_labels(problem: Problem) -> dict[str, str]:
+    """A parameter of this name, or an attribute that is not a mapping, has another meaning."""
+    full = problem.problem if isinstance(problem, SingleObjective) else problem
+    labels = (
+        None if "axis_labels" in type(full).model_fields else getattr(full, "axis_labels", None)
+    )
+    return {str(k): str(v) for k, v in labels.items()} if isinstance(labels, Mapping) else {}
 
 
 def _is_bridged(problem: Problem) -> bool:

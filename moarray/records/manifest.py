@@ -55,6 +55,7 @@ class ProblemRecord(BaseModel):
         why_no_platemo_front: Why that set cannot be rebuilt.
         form: Whose definition it follows, if the tools define its suite differently.
         sampled_front: Whether the reference front is only a sample of the true front.
+        axis_labels: The name with its unit of each objective or measure that has one.
         reference_file: The name of the file in `references/` that holds its `reference_sets`.
         reference_data: The contents of that file, or None if it is missing or damaged.
     """
@@ -88,6 +89,7 @@ class ProblemRecord(BaseModel):
     why_no_platemo_front: str | None = None
     form: str | None = None
     sampled_front: bool = False
+    axis_labels: dict[str, str] = Field(default_factory=dict)
     reference_file: str | None = Field(default=None, pattern=r"^[0-9a-f]+\.npz$")
     reference_data: bytes | None = Field(default=None, exclude=True, repr=False)
 

@@ -1,26 +1,34 @@
 """Write a results folder's CSV, tables, figures and page."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import asdict
 from pathlib import Path
 
 from ..analysis.caveats import notes
 from ..analysis.comparison import Comparison, Ranking, get_comparison
+from ..analysis.design_choice import design_choice, stated_choice
 from ..analysis.results import StoredResults
+from ..analysis.scoring.cache import code_key, digest, scoring_code
+from ..base.errors import as_error_message
 from ..base.safe_files import file_stems
 from ..problem import Problem
 from .draw_figures import Progress, draw_all
 from .drawing_processes import DrawingProcesses
-from .figure_catalog import PlannedFigure, is_bundled, plan_figures
+from .figure_catalog import PlannedFigure, is_bundled, plan_figures, runs_key
 from .figure_kind import ProblemFigure
+from .figures.design_plots import rebuilt_problem
 from .figures.rendered_figure import RenderedFigure
 from .html_page import Section, render_page
 from .methods_paragraph import bibliography, methods
 from .output_index import remove_outdated, replace_index, write_if_changed
-from .tables import comparisons, paper_table
+from .tables import comparisons, design_tables, paper_table
+from .tables.design_tables import DesignTables
 from .tables.paper_table_latex import paper_latex
 from .tables.ranking import answers, ranking_file_suffix, ranking_table
 from .tables.table_formats import latex_document, to_csv, to_latex, to_markdown
+
+_MAX_ROWS_ON_PAGE = 40  # A longer table of variables is only in the files.
 
 
 def write_results_csv(results: StoredResults) -> None:
@@ -64,14 +72,15 @@ def write_report(
     write_results_csv(results)
     remove_outdated(results, report=False)
     comparison, folder = get_comparison(results), results.folder
-    files = _table_files(comparison)
+    remarks = list(notes(comparison))
+    designs = dict(_design_tables(results, problems or {}, remarks))
+    files = _table_files(comparison, designs)
     for name, content in files.items():
         write_if_changed(folder / name, content)
-    remarks = list(notes(comparison))
     planned = list(plan_figures(comparison, remarks))
     with closing(helpers or DrawingProcesses(jobs)) as helping:
         pictures, failures = draw_all(results, planned, problems or {}, helping, progress)
-    answer, *sections = _sections(comparison, planned, pictures)
+    answer, *sections = _sections(comparison, planned, pictures, designs)
     files["report.html"] = render_page(
         results, results.manifest.title, remarks + failures, sections, answer, methods(comparison)
     )
@@ -81,7 +90,34 @@ def write_report(
     return folder / "report.html"
 
 
-def _table_files(comparison: Comparison) -> dict[str, str]:
+def _design_tables(
+    results: StoredResults, problems: Mapping[str, Problem], remarks: list[str]
+) -> Iterator[tuple[str, DesignTables]]:
+    """For each problem that has the method `design_table`, or to which `shown_design` applies."""
+    code = [scoring_code(), code_key(("report", "report/tables"), ())]
+    for label, record in results.problems.items():
+        is_stated = stated_choice(results, label) is not None
+        choice = [is_stated, design_choice(results, label).model_dump(), results.leading(label)]
+        name, key = f"designs-{digest(label)}", digest([code, runs_key(results, label), choice])
+        if (found := results.cache.get(name, key)) is None:
+            try:
+                problem = problems.get(label) or rebuilt_problem(results, label)
+                if record.parameters.get("instance") == "per-run":  # It is only one of them.
+                    problem = None
+                found = {}
+                if record.objectives and (is_stated or design_tables.tabulates_designs(problem)):
+                    found = asdict(design_tables.design_tables(results, label, problem))
+            except Exception as error:  # from the problem's own code
+                remarks.append(f"{label} has no tables of designs: {as_error_message(error)}")
+                continue
+            if problem:
+                results.cache.put(name, key, found)
+        if found:
+            yield label, DesignTables(**found)
+    results.cache.flush()
+
+
+def _table_files(comparison: Comparison, designs: Mapping[str, DesignTables]) -> dict[str, str]:
     files = {}
     # A custom indicator may be called "all", and must not overwrite all.tex.
     stems = file_stems(["all ", *comparison.indicators])
@@ -98,13 +134,20 @@ def _table_files(comparison: Comparison) -> dict[str, str]:
         stem = f"ranks_{ranking_file_suffix(comparison, ranking)}"
         files[f"{stem}.md"], files[f"{stem}.tex"] = to_markdown(table), to_latex(table)
         files[f"{stem}.csv"] = to_csv(table.header, table.rows)
+    stems = file_stems(comparison.results.problems)
+    for label, found in designs.items():
+        for name, text in design_tables.table_files(comparison.results, label, found).items():
+            files.setdefault(name.format(stems[label]), text)
     files["all.tex"] = latex_document([files[name] for name in files if name.endswith(".tex")])
     files["references.bib"] = bibliography(comparison)
     return {f"tables/{name}": content for name, content in files.items()}
 
 
 def _sections(
-    comparison: Comparison, planned: list[PlannedFigure], pictures: Mapping[str, RenderedFigure]
+    comparison: Comparison,
+    planned: list[PlannedFigure],
+    pictures: Mapping[str, RenderedFigure],
+    designs: Mapping[str, DesignTables],
 ) -> list[Section]:
     """The summary, then the sections across problems, then a section for each problem."""
     results = comparison.results
@@ -141,6 +184,10 @@ def _sections(
     ]
     for problem, figures in by_problem.items():
         problem_tables = comparisons.problem_tables(comparison, problem)
+        if problem in designs:
+            measures, variables = design_tables.as_text(results, problem, designs[problem])
+            is_short = 0 < len(variables.rows) <= _MAX_ROWS_ON_PAGE
+            problem_tables = [*problem_tables, measures, *[variables] * is_short]
         sections.append(Section(problem, problem_tables, figures, is_detail=True))
     answer = Section("Summary", paired=[(each.table, diagram(each.ranking)) for each in found])
     return [answer, *(s for s in sections if s.tables or s.pictures or s.paired)]

@@ -96,6 +96,8 @@ def _draw(results: StoredResults, figure: PlannedFigure, problems: Problems) -> 
             drawn = kind.draw_with_caption(results, figure.subject, problem_object=problem)
             if drawn is None:
                 return {"caption": ""}
+            if not results.settings.figure_titles:
+                style.remove_title(drawn[0])
             caption = drawn[1] or kind.title
             comment = _runs_comment(results, figure) if kind.needs_problem else ""
             style.save_figure(drawn[0], folder, figure.stem, caption, comment)

@@ -13,8 +13,9 @@ from ..analysis.scoring.cache import code_key, digest, scoring_code
 from ..base.errors import InputError, unknown_name_error
 from ..base.safe_files import file_stems
 from ..plugins.registry import listed_names, load_registered, registered_entry_points
+from ..problem import Problem
 from .figure_kind import FigureKind, ProblemFigure, check_algorithms
-from .figures.style import Drawing, figure_style
+from .figures.style import Drawing, figure_style, remove_title
 
 _CODE_FOLDERS = ("report", "report/figures", "report/figures/kinds", "report/tables")
 
@@ -69,7 +70,8 @@ def plan_figures(comparison: Comparison, remarks: list[str]) -> Iterator[Planned
     """Yield the report's figures. If another package's kind fails, add that to `remarks`."""
     results, kinds = comparison.results, figure_kinds()
     code = [scoring_code(), code_key(_CODE_FOLDERS, ("matplotlib", "seaborn"))]
-    runs = {problem: _runs_key(results, problem) for problem in results.problems}
+    code.append(str(results.settings.figure_titles))
+    runs = {problem: runs_key(results, problem) for problem in results.problems}
     for name, prefix in file_stems(kinds).items():
         kind = kinds[name]
         try:
@@ -85,7 +87,8 @@ def plan_figures(comparison: Comparison, remarks: list[str]) -> Iterator[Planned
             remarks.append(f"The figure plugin {name} raised {type(error).__name__}: {error}")
 
 
-def _runs_key(results: StoredResults, problem: str) -> str:
+def runs_key(results: StoredResults, problem: str) -> str:
+    """Return a hash of a problem's record, its cells and their runs."""
     cells = [
         [
             results.algorithms.index(algorithm),  # It decides the colour.
@@ -103,6 +106,7 @@ def plot_figure(
     label: str | None,
     algorithms: Sequence[str] | None,
     indicator: str | None,
+    problem_object: Problem | None = None,
 ) -> Drawing:
     """Draw one figure of the kind `name`, for `Results.plot`, whose `problem` is `label`."""
     kind = _load_kind(name)
@@ -110,7 +114,7 @@ def plot_figure(
         warnings.warn(f"The {name} figure uses no indicator, so it is ignored.", stacklevel=3)
     if algorithms is not None:
         algorithms = [algorithms] if isinstance(algorithms, str) else [*dict.fromkeys(algorithms)]
-    figure = kind(results, None, algorithms, indicator)
+    figure = kind(results, None, algorithms, indicator, problem_object)
     figure.select(label)
     check_algorithms(results, figure.only, figure.problems)
     if isinstance(figure, ProblemFigure) and not figure.applies():
@@ -125,4 +129,6 @@ def plot_figure(
         drawing = figure.draw()
     if drawing is None:
         raise InputError(f"these runs give no {name} figure.")
+    if not results.settings.figure_titles:
+        remove_title(drawing)
     return drawing

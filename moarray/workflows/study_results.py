@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..analysis import results as stored
 from ..analysis.comparison import get_comparison
+from ..analysis.design_choice import choice_in_words, shown_design
+from ..analysis.run_summaries import Design
 from ..base.errors import InputError
 from ..planning.custom_references import set_hv_references
+from ..problem import Problem
 from .run_result import Result, as_result
 
 if TYPE_CHECKING:
@@ -25,7 +28,8 @@ def load_results(folder: str | Path, **settings: Any) -> "Results":
         **settings: Report keys that replace those of the study: for example `indicators` (a list of
             names, "file.py:NAME" strings or functions), `baseline` (an algorithm's label) and
             `summary` ("median" or "mean"). `hv_reference` replaces the reference point of `hv` and
-            `hv-raw`: one number for each objective in raw units, or one for all.
+            `hv-raw`: one number for each objective in raw units, or one for all. `shown_design`
+            chooses the design that stands for each algorithm.
 
     Returns:
         The results. Scores are computed when they are first needed.
@@ -113,6 +117,44 @@ class Results(stored.StoredResults):
         algorithms, cells = cells_by_problem(comparison, name)
         return DataFrame.from_dict(cells, "index", columns=algorithms).rename_axis("problem")
 
+    def design(self, problem: str, algorithm: str) -> Design:
+        """Return the design that stands for an algorithm, as the setting `shown_design` says.
+
+        Args:
+            problem: The problem's label.
+            algorithm: The algorithm's label.
+
+        Returns:
+            A record with the variables `x`, the objectives `values`, and the run's `seed`.
+        """
+        self.cell(problem, algorithm)
+        if (found := shown_design(self, problem, algorithm)) is None:
+            wanted = choice_in_words(self, problem)
+            raise InputError(f"{algorithm} has no feasible design on {problem} that is {wanted}.")
+        return found
+
+    def design_tables(
+        self, problem: str, *, problem_object: Problem | None = None
+    ) -> "tuple[DataFrame, DataFrame]":
+        """Return the measures and the variables of each algorithm's `design`, unrounded.
+
+        Args:
+            problem: The problem's label.
+            problem_object: The problem, if it is from your own file. Without it, the tables of
+                such a problem have only the stored objectives and variables.
+
+        Returns:
+            A table with a row for each algorithm, and one with a row for each variable. For an
+            antenna, the second has the position and the excitation of each element.
+        """
+        from pandas import DataFrame
+
+        from ..report.figures.design_plots import rebuilt_problem
+        from ..report.tables.design_tables import design_tables
+
+        tables = design_tables(self, problem, problem_object or rebuilt_problem(self, problem))
+        return DataFrame(tables.measures).set_index("algorithm"), DataFrame(tables.variables)
+
     def plot(
         self,
         kind: str = "fronts",
@@ -120,6 +162,7 @@ class Results(stored.StoredResults):
         *,
         indicator: IndicatorSpec | None = None,
         algorithms: Sequence[str] | None = None,
+        problem_object: Problem | None = None,
     ) -> "Figure":
         """One of the report's figures, by the start of its file's name.
 
@@ -131,6 +174,7 @@ class Results(stored.StoredResults):
                 "fronts" chooses a run. The other kinds use no indicator.
             algorithms: Show only these. A "difference" sets the others against the last one, and
                 a "sweep" of an algorithm's grid takes the label without the grid's values.
+            problem_object: The problem, for a figure of designs if it is from your own file.
 
         Returns:
             The matplotlib figure.
@@ -138,7 +182,7 @@ class Results(stored.StoredResults):
         from ..report.figure_catalog import plot_figure
 
         shown, name = self._with_indicator(indicator, alone=True) if indicator else (self, None)
-        return plot_figure(shown, kind, problem, algorithms, name)
+        return plot_figure(shown, kind, problem, algorithms, name, problem_object)
 
     def _repr_html_(self) -> str:
         from ..report.html_page import notebook_html

@@ -1,5 +1,8 @@
 """Figures of single designs, drawn by the problem itself."""
 
+import numpy as np
+
+from ...analysis.results import StoredResults
 from ...base.array_types import Floats
 from ...base.errors import InputError
 from ...plugins.registry import BUNDLED_PREFIX, get_problem, is_replaced, registered_entry_points
@@ -24,12 +27,30 @@ def installed_problem(record: ProblemRecord) -> Problem | None:
         if package == "moarray":  # A wrapper's class does not identify the package of its problem.
             return None
         use = BUNDLED_PREFIX + use
+    # The study gave the paths of files relative to its own folder. `parameters` has them in full.
+    full = record.parameters.get("problem") if "minimize" in record.given else None
+    full = full if isinstance(full, dict) else record.parameters
+    full = full if package in bundled_packages() else {}  # Others' validators may convert values.
     try:
-        problem = get_problem(use, **record.given)
+        problem = get_problem(use, **{k: full.get(k, value) for k, value in record.given.items()})
     except InputError:
         return None
     is_bundled = type(problem).__module__.partition(".")[0] in bundled_packages()
     return problem if not package or is_bundled == (package in bundled_packages()) else None
+
+
+def rebuilt_problem(results: StoredResults, label: str) -> Problem | None:
+    """Return `installed_problem`, or None if its data files no longer give the stored values."""
+    problem = installed_problem(results.record(label))
+    if problem is None or not problem.data_files():
+        return problem
+    algorithms = [a for a in results.algorithms_on(label) if not results.cells[label, a].external]
+    for run in (run for algorithm in algorithms for run in results.runs(label, algorithm)):
+        if run.result and run.result.feasible and run.result.X.size:
+            X, F = run.result.X[:3], run.result.F[:3]
+            is_same = X.shape[1] == problem.n_var and np.allclose(problem.evaluate(X).F, F)
+            return problem if is_same else None
+    return problem
 
 
 def draws_designs(problem: Problem) -> bool:

@@ -143,6 +143,11 @@ def add_title(figure: "Figure", title: str) -> None:
     figure.suptitle(wrap_label(title, int(0.85 * LETTERS_PER_INCH * figure.get_figwidth())))
 
 
+def remove_title(figure: "Figure") -> None:
+    """Remove the title above all panels, and give its room to them."""
+    figure.suptitle("").set_in_layout(False)
+
+
 def add_legend(figure: "Figure", handles: Sequence[Any], labels: Sequence[str]) -> None:
     """Add a legend below the panels, in as many columns as fit, and enlarge the figure for it."""
     max_letters = int(1.1 * LETTERS_PER_INCH * figure.get_figwidth())

@@ -54,7 +54,8 @@ class Attainment(ProblemFigure):
             if has_points:
                 _draw_surfaces(axes, surfaces, high, signs, self.colour(algorithm))
             set_panel_title(axes, self.label(algorithm), "" if has_points else "no points")
-        objective_axes.share_2d_axes(grid, low * signs, high * signs, reference.problem.objectives)
+        names = self.results.axis_labels(self.problem)
+        objective_axes.share_2d_axes(grid, low * signs, high * signs, names)
         add_title(figure, self.problem)
         if len(front):
             objective_axes.add_front_legend(figure, reference.pooled)

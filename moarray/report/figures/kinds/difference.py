@@ -57,7 +57,7 @@ class AttainmentDifference(Attainment):
             )
             axes.grid(False)
             set_panel_title(axes, self.label(algorithm))
-        share_2d_axes(grid, low, high, record.objectives)
+        share_2d_axes(grid, low, high, self.results.axis_labels(self.problem))
         figure.set_figheight(figure.get_figheight() + 0.4)
         label = wrap_label(f"fraction of runs, minus that of {self._baseline}", 48)
         figure.colorbar(image, ax=grid, location="bottom", aspect=40, ticks=[-1, 0, 1], label=label)

@@ -63,9 +63,8 @@ class Fronts(ProblemFigure):
         if front is not None:
             front = reference.floored(front) * record.signs
         colours = [self.colour(a) for a in self.algorithms]
-        figure = point_sets_figure(
-            sets, record.objectives, colours, front, reference.pooled, self._background
-        )
+        names = self.results.axis_labels(self.problem)
+        figure = point_sets_figure(sets, names, colours, front, reference.pooled, self._background)
         add_title(figure, self.problem)
         return figure
 

@@ -1,0 +1,1 @@
+"""The figures of an array paper. Every report imports these modules, so they import little."""
