@@ -26,6 +26,7 @@ nav:
       - tutorial.md
       - writing-a-paper.md
       - any-optimizer.md
+      - array-paper.md
       - own-problems.md
       - glossary.md
   - Running studies:
