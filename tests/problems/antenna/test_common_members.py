@@ -55,7 +55,7 @@ def test_pattern_directivity_and_beamwidth_agree_with_plain_numpy(name):
     problem, x = case(name)
     beam, found = problem.array_design(x).beam, problem.describe(x)
     in_beam = plain_power(name, problem, x, *beam)
-    nodes, areas = np.polynomial.legendre.leggauss(64)
+    nodes, areas = np.polynomial.legendre.leggauss(80)
     theta, phi = np.degrees(np.arccos(nodes))[:, None], np.arange(0, 360, 2.0)
     power = plain_power(name, problem, x, theta, phi) / in_beam
     np.testing.assert_allclose(10 ** (problem.pattern(x, theta, phi) / 10), power, atol=1e-9)
