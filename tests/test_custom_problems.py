@@ -16,7 +16,8 @@ from moarray import InputError, from_function, get_algorithm
 
 def small(name):
     algorithm = get_algorithm(name)
-    return algorithm.replace(pop_size=12) if hasattr(algorithm, "pop_size") else algorithm
+    size = 110 if name == "optuna-tpe" else 12  # Each later design of TPE takes 10 ms.
+    return algorithm.replace(pop_size=size) if hasattr(algorithm, "pop_size") else algorithm
 
 
 def objectives_for(name):

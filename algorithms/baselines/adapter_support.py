@@ -11,6 +11,8 @@ from moarray import Algorithm, Population, Task
 from moarray.base.array_types import Floats
 from moarray.processes.parallel_rows import seeded_generators
 
+from ..operators import survive_by_crowding
+
 _INFEASIBLE = 1e30
 
 
@@ -103,6 +105,12 @@ def penalized_objectives(population: Population) -> Floats:
         return population.F.copy()
     penalty = _INFEASIBLE * (1 + np.minimum(population.violation, _INFEASIBLE))
     return np.where(population.feasible[:, None], population.F, penalty[:, None])
+
+
+def best_of(kept: Population | None, batch: Population, size: int) -> Population:
+    """The nondominated members of both, or the `size` least crowded of them if there are more."""
+    best = (batch if kept is None else kept + batch).nondominated()
+    return best if len(best) <= size else survive_by_crowding(best, size)[0]
 
 
 class BestSoFar:

@@ -16,6 +16,12 @@ PYSWARMS = (
     "{{PySwarms}: A Research Toolkit for Particle Swarm Optimization in {Python}}, "
     "journal = {Journal of Open Source Software}, year = {2018}}"
 )
+OPTUNA = (
+    "@inproceedings{akiba2019optuna, author = {Akiba, Takuya and Sano, Shotaro and Yanase, "
+    "Toshihiko and Ohta, Takeru and Koyama, Masanori}, title = {{Optuna}: A Next-Generation "
+    "Hyperparameter Optimization Framework}, booktitle = {ACM SIGKDD International Conference "
+    "on Knowledge Discovery and Data Mining}, year = {2019}}"
+)
 AGEMOEA = (
     "@inproceedings{panichella2019age, author = {Panichella, Annibale}, title = {An "
     "Adaptive Evolutionary Algorithm Based on Non-{Euclidean} Geometry for Many-Objective"

@@ -39,7 +39,8 @@ print(int(results.to_frame()["best"].min()))
 
 
 def small(name):
-    return {"pop_size": 12} if "pop_size" in moarray.get_algorithm(name).parameters() else {}
+    size = 126 if name == "optuna-tpe" else 12  # Each later design of TPE takes 10 ms.
+    return {"pop_size": size} if "pop_size" in moarray.get_algorithm(name).parameters() else {}
 
 
 def test_every_algorithm_gives_identical_results_on_one_process_and_on_two(here):

@@ -29,6 +29,7 @@ def test_the_leaderboard_has_each_method_once_at_equal_budgets():
     cells = plan_study("leaderboard", {}).manifest.cells
     names = set(moarray.algorithm_names())
     ours = {name for name in names if not name.startswith(("pymoo-", "deap-", "pyswarms-"))}
+    ours -= {"optuna-tpe", "optuna-nsga2", "random"}  # These are for much smaller budgets.
     only_in_libraries = {"pymoo-cmaes", "pymoo-de", "pyswarms-local"}
     listed = {cell.algorithm.removesuffix("-normalized") for cell in cells}
     assert listed == ours - {"nsga2-sc", "insga2-sc"} | only_in_libraries

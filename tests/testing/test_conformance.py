@@ -358,7 +358,8 @@ def test_a_front_of_the_wrong_shape_fails():
         testing.check_problem(Flat)
 
 
-@pytest.mark.parametrize("name", moarray.algorithm_names())
+# The checks of Optuna's samplers are slow, and are in tests/benchmarks.
+@pytest.mark.parametrize("name", [n for n in moarray.algorithm_names() if "optuna" not in n])
 def test_every_bundled_algorithm_conforms(name):
     is_sized = hasattr(moarray.get_algorithm(name), "pop_size")
     testing.check_algorithm(name, **{"pop_size": 12} if is_sized else {})
