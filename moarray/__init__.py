@@ -24,8 +24,10 @@ if TYPE_CHECKING:
     from .indicators.definition import indicator
     from .workflows.audit import audit
     from .workflows.merge import merge_results
+    from .workflows.pack import pack_results
     from .workflows.run_study import run_study
     from .workflows.study_results import Results, load_results
+    from .workflows.tune import tune_study
 
 __version__ = "0.3.0"
 
@@ -49,10 +51,12 @@ __all__ = [
     "load_results",
     "merge_results",
     "minimize",
+    "pack_results",
     "problem_names",
     "read_journal",
     "run_study",
     "testing",
+    "tune_study",
 ]
 
 # Imported on first use, so that the command line and the workers start fast.
@@ -62,7 +66,9 @@ _DEFERRED = {
     "indicator": ".indicators.definition",
     "load_results": ".workflows.study_results",
     "merge_results": ".workflows.merge",
+    "pack_results": ".workflows.pack",
     "run_study": ".workflows.run_study",
+    "tune_study": ".workflows.tune",
 }
 
 

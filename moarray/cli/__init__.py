@@ -11,6 +11,8 @@ from .. import __version__
 from ..base.errors import InputError
 from . import evaluate_command, plugin_commands, report_commands, score_command, study_commands
 from .output import warn
+from .pack_command import pack
+from .tune_command import tune
 
 app = typer.Typer(
     help="A pluggable testbed for multiobjective optimization.",
@@ -24,6 +26,8 @@ app = typer.Typer(
 app.command()(study_commands.run)
 app.command()(report_commands.report)
 app.command()(study_commands.reproduce)
+app.command()(tune)
+app.command()(pack)
 app.command()(report_commands.export)
 app.command()(report_commands.merge)
 app.command("list")(plugin_commands.list_installed)

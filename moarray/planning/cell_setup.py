@@ -26,6 +26,8 @@ class Cell:
         record: What the manifest stores about it.
         problem: The problem's entry.
         algorithm: The algorithm's entry, for the problem's number of objectives.
+        entry: The algorithm's entry as the study gives it, for all numbers of objectives.
+        block: The keys of its block.
         fronts: The imported runs, if another tool ran the algorithm.
         start: The starting designs.
         journal: The key of its journals, if it keeps any. It does not depend on the budget.
@@ -35,6 +37,8 @@ class Cell:
     record: CellRecord
     problem: Entry
     algorithm: Entry
+    entry: Entry
+    block: Block
     fronts: list[ImportedRun] = field(default_factory=list)
     start: Floats | None = None
     journal: str | None = None
@@ -53,7 +57,7 @@ def plan_cell(
         if found is None:
             return None
         imported = found.record.model_copy(update={"latex": algorithm.options.latex})
-        return Cell(imported, problem, algorithm, found.runs)
+        return Cell(imported, problem, algorithm, algorithm, block, found.runs)
     budget = algorithm.evaluations or problem.evaluations or block.evaluations or 0
     variant, runs = algorithm.for_objectives(len(record.objectives)), block.runs or 0
     try:
@@ -97,7 +101,7 @@ def plan_cell(
             f"the {len(start)} starting designs."
         )
     journal = f"{journal_key}-{code}" if block.journal else None
-    return Cell(cell, problem, variant, start=start, journal=journal, notes=notes)
+    return Cell(cell, problem, variant, algorithm, block, start=start, journal=journal, notes=notes)
 
 
 def starting_designs(problem: Entry, block: Block, folder: Path) -> Floats | None:

@@ -25,6 +25,7 @@ from ..plugins.registry import (
 from ..plugins.serialization import SerializedPlugin
 from ..records.manifest import format_label
 from .external_results import ExternalCell, ReadingKeys
+from .parameter_ranges import Ranges, read_ranges
 from .study_file import AlgorithmOptions, EntryKeys, ProblemOptions
 
 PER_RUN = "per-run"
@@ -53,6 +54,9 @@ class Entry:
         swept: The grid's values for this entry.
         per_run_instance: Whether each seed gets its own instance of the problem.
         by_objectives: One variant for each number of objectives, if parameters depend on that.
+        table: The item of the study that it was built from.
+        files: The user's source files, data and imported results that it uses.
+        ranges: The ranges from its `tune` key, or None if it has no such key.
     """
 
     name: str
@@ -73,6 +77,9 @@ class Entry:
     swept: dict[str, Any] = field(default_factory=dict)
     per_run_instance: bool = False
     by_objectives: dict[int, "Entry"] = field(default_factory=dict)
+    table: Mapping[str, Any] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
+    ranges: Ranges | None = None
 
     @property
     def key(self) -> str:
@@ -115,6 +122,14 @@ def build_entries(kind: str, items: list[Any], folder: Path) -> list[Entry]:
         with error_context(f"{kind}s, item {number}"):
             entries += _expand_item(kind, table, folder)
     return entries
+
+
+def rebuilt_entry(kind: str, entry: Entry, changes: Mapping[str, Any], folder: Path) -> Entry:
+    """Build an entry of a study file again, with other values for some parameters."""
+    table = {k: v for k, v in entry.table.items() if k not in ("grid", "tune")}
+    rebuilt = next(_expand_item(kind, table | {"parameters": {**entry.given, **changes}}, folder))
+    rebuilt.label = entry.label
+    return rebuilt
 
 
 def assign_labels(entries: list[Entry]) -> None:
@@ -164,12 +179,23 @@ def _expand_item(kind: str, item: Mapping[str, Any], folder: Path) -> Iterator[E
     known = (ProblemOptions if kind == "problem" else AlgorithmOptions).model_fields.keys()
     names = (known & given.keys()) - types.keys() - keys.parameters.keys()
     options = build_validated(ProblemOptions, {name: given.pop(name) for name in names})
+    # A plugin's own parameter `tune` keeps the key, unless `parameters` sets that parameter.
+    is_parameter = kind == "problem" or ("tune" in types and "tune" not in keys.parameters)
+    tune = False if is_parameter else item.get("tune", False)
+    if not is_parameter and "tune" not in keys.parameters:
+        given.pop("tune", None)
+    for key in keys.grid.keys() & tune.keys() if isinstance(tune, Mapping) else ():
+        raise InputError(f"{key!r} is both tuned and swept by `grid`. Remove one.")
     for values in product(*keys.grid.values()):
         swept = dict(zip(keys.grid, values))
         entry = _entry_with_variants(kind, keys.use, given | swept, types, folder)
         entry.evaluations, entry.options, entry.swept = keys.evaluations, options, as_json(swept)
         entry.family = (keys.label or entry.name) if swept else None
         entry.label = format_label(entry.family, entry.swept) if entry.family else keys.label
+        entry.table = item
+        if tune is not False:
+            with error_context("tune"):
+                entry.ranges = read_ranges(tune, entry.plugin, types, entry.given)
         yield entry
 
 
@@ -235,6 +261,7 @@ def _build_entry(
         code_key=fingerprint.code,
         serialized=serialized,
         per_run_instance=per_run,
+        files=fingerprint.paths(),
     )
 
 

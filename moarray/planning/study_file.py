@@ -64,6 +64,8 @@ class StudyKeys(Block, ReportKeys):
         counted_reading: The name of the one whose verdicts are counted.
         skip_unfit: Whether to leave out the pairs in which the algorithm cannot handle the
             problem. By default such a pair is an error.
+        tuned: The tuning effort that `moarray tune` records, with the keys of `TuningRecord`.
+        base_folder: The folder at which relative paths start, as a path from the study file.
     """
 
     blocks: list[dict[str, Any]] = Field(default_factory=list)
@@ -71,6 +73,8 @@ class StudyKeys(Block, ReportKeys):
     readings: dict[str, str] = Field(default_factory=dict)
     counted_reading: str | None = None
     skip_unfit: bool = False
+    tuned: list[dict[str, Any]] = Field(default_factory=list)
+    base_folder: Path = Path()
 
 
 class EntryKeys(Keys):

@@ -10,6 +10,7 @@ from ..base import size_limits
 from ..base.errors import InputError, build_validated, error_context, unknown_name_error
 from ..indicators.by_name import uses_pooled_front
 from ..indicators.reference_front_warnings import sparse_front_warnings
+from ..provenance.input_files import recording
 from ..records.manifest import Manifest, ProblemRecord
 from ..records.published_values import Published, read_published
 from .bundled_studies import is_bundled_study, with_bundled_plugins, with_package_labels
@@ -19,6 +20,8 @@ from .indicator_entries import plan_indicators
 from .plugin_entries import Entry, assign_labels, build_entries, count_entries
 from .problem_records import problem_record
 from .study_file import Block, StudyKeys, locate_study, read_study
+from .study_source import add_used_files, describe_source
+from .tuned_study import apply_tuning_records, untuned_warning
 
 
 @dataclass
@@ -76,6 +79,9 @@ def plan_study(
     folder, name = (path.parent, path.stem) if path else (Path(), "study")
     with error_context(study if path else "study"):
         keys: StudyKeys = build_validated(StudyKeys, {**values, **overrides})
+        folder /= keys.base_folder.expanduser()
+        if not folder.is_dir():
+            raise InputError(f"base_folder: {folder} is not a folder. Check the path.")
         blocks = _build_blocks(keys, overrides, folder, len(added))
         assign_labels([entry for block in blocks for entry in block.problems])
         assign_labels([entry for block in blocks for entry in block.algorithms] + added)
@@ -86,6 +92,7 @@ def plan_study(
             block.algorithms = _import_results(block.algorithms, records, remarks)
         added = _import_results(added, list(problems.values()), remarks)
         cells, notes = _plan_cells(blocks, added, keys.skip_unfit, problems, folder)
+        notes += apply_tuning_records(keys.tuned, cells)
         settings, indicators = plan_indicators(keys, folder, list(problems.values()))
         manifest = Manifest(
             title=keys.title or name,
@@ -99,9 +106,11 @@ def plan_study(
             raise unknown_name_error("baseline", keys.baseline, manifest.algorithms)
         published = read_published(keys.published, manifest, keys.readings, keys.counted_reading)
     labels = [str(entry.label) for entry in added]
-    remarks += _pooling_warnings(manifest)
     for problem in manifest.problems:
         remarks += [f"warning: {line}" for line in sparse_front_warnings(problem, manifest.report)]
+    remarks += _pooling_warnings(manifest) + untuned_warning(cells)
+    manifest.sources = [describe_source(path, text, values, overrides, add, folder)]
+    add_used_files(manifest.sources[0], cells, indicators, published, folder)
     return Plan(name, manifest, cells, published, labels, folder, indicators, remarks)
 
 
@@ -195,10 +204,11 @@ def _import_results(
             expanded.append(entry)
             continue
         label, budget = str(entry.label), entry.evaluations
-        with error_context(label):
+        with error_context(label), recording() as read:
             found, lines = expand_results(
                 entry.results, entry.reading, label, entry.is_named, budget, problems
             )
+        entry.files = [Path(name) for name in read.digests if Path(name).is_file()]
         expanded += [replace(entry, label=name, imported=cells) for name, cells in found.items()]
         remarks += lines
     return expanded

@@ -94,6 +94,10 @@ class Fingerprint:
         self.code = short_hash(list(self.parts.values()))
         self.bundled = short_hash([v for k, v in self.parts.items() if k.startswith(_BUNDLED)])
 
+    def paths(self) -> list[Path]:
+        """The data files and folders, and the user's source files."""
+        return [*self.files, *(Path(file) for file, _ in self.user_sources.values())]
+
     def _add_part(self, name: str, part: Any) -> None:
         while name in self.parts:
             name += "'"

@@ -26,9 +26,19 @@ def collect_sources(module: ModuleType) -> Sources:
 
     Import statements are read from the source, so an import inside a method counts too.
     """
+    return _imported_sources(module.__name__, Path(str(module.__file__)), _import_root(module))
+
+
+def sources_of_file(path: Path) -> list[Path]:
+    """Return a Python file and the nearby files that it imports, without running any of them."""
+    return [
+        Path(file) for file, _ in _imported_sources(path.stem, path, ("", path.parent)).values()
+    ]
+
+
+def _imported_sources(name: str, path: Path, root: tuple[str, Path]) -> Sources:
     found: Sources = {}
-    pending = [(module.__name__, Path(str(module.__file__)))]
-    root = _import_root(module)
+    pending = [(name, path)]
     while pending:
         name, path = pending.pop()
         if name not in found:

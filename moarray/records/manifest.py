@@ -8,6 +8,8 @@ from pydantic import BaseModel, Field
 from ..base.objective_signs import objective_signs
 from .reference_sets import ReferenceSets
 from .report_settings import ReportSettings
+from .study_source import StudySource
+from .tuning_record import TuningRecord
 
 FORMAT = 3
 
@@ -126,6 +128,7 @@ class CellRecord(BaseModel):
             title. If empty, the cell belongs to every track of its problem.
         archive: The study's `archive` setting.
         has_default_archive: Whether a run's result is an archive if the algorithm gives none.
+        tuning: How its parameters were tuned, if `moarray tune` chose them.
     """
 
     problem: str
@@ -146,6 +149,7 @@ class CellRecord(BaseModel):
     tracks: list[str | None] = Field(default_factory=list)
     archive: int | Literal["all"] | None = None
     has_default_archive: bool = False
+    tuning: TuningRecord | None = None
 
     @property
     def seeds(self) -> list[int]:
@@ -171,6 +175,7 @@ class Manifest(BaseModel):
         notes: Notes to show in the report.
         problems: The problems.
         cells: The pairs of a problem and an algorithm.
+        sources: How to repeat the study, or each of the merged studies.
     """
 
     format: int = FORMAT
@@ -181,6 +186,7 @@ class Manifest(BaseModel):
     notes: list[str] = Field(default_factory=list)
     problems: list[ProblemRecord]
     cells: list[CellRecord]
+    sources: list[StudySource] = Field(default_factory=list)
 
     @property
     def algorithms(self) -> list[str]:

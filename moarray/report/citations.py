@@ -65,6 +65,12 @@ INDICATORS = {
   volume = {7}, pages = {117--132}, year = {2003}}""",
 }
 
+OPTUNA = (
+    "@inproceedings{akiba2019optuna, author = {Akiba, Takuya and Sano, Shotaro and Yanase, "
+    "Toshihiko and Ohta, Takeru and Koyama, Masanori}, title = {{Optuna}: A Next-Generation "
+    "Hyperparameter Optimization Framework}, booktitle = {ACM SIGKDD International Conference "
+    "on Knowledge Discovery and Data Mining}, year = {2019}}"
+)
 TESTS = {
     "pairs": r"""
 @article{mann1947,

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import chain
+from typing import Any
 
 from ..analysis.archive_use import algorithms_by_archive, describe_archive
 from ..analysis.caveats import form_notes, is_pooled
 from ..analysis.comparison import Comparison
 from ..analysis.results import StoredResults
-from .citations import INDICATORS, TESTS
+from .citations import INDICATORS, OPTUNA, TESTS
 
 _CONVENTIONS = {
     "hv": "The volume of hv is in normalized units, which is not PlatEMO's scale.",
@@ -38,7 +39,7 @@ def methods(comparison: Comparison) -> Methods:
     results = comparison.results
     parts = [*_describe_runs(results), *_describe_tracks(comparison), *_describe_settings(results)]
     parts += form_notes(results, list(results.problems))
-    parts += _describe_archives(results)
+    parts += [*_describe_tuning(results), *_describe_archives(results)]
     parts += [*_describe_scores(comparison), *_describe_tests(comparison)]
     ran = (f"{name} {'/'.join(sorted(found))}" for name, found in results.versions.items())
     if results.versions:
@@ -55,6 +56,7 @@ def bibliography(comparison: Comparison) -> str:
     bundled = [n for n in comparison.indicators if n not in results.settings.own_indicators]
     texts += [INDICATORS.get(name.partition("-")[0], "") for name in bundled]
     texts += [INDICATORS["platemo"]] if any(n.endswith("-platemo") for n in bundled) else []
+    texts += [OPTUNA] if any(cell.tuning for cell in results.cells.values()) else []
     texts += [TESTS["pairs"]] if _baselines(comparison) else []
     texts += [TESTS["ranks"]] if comparison.rankings else []
     entries: dict[str, str] = {}
@@ -115,6 +117,42 @@ def _describe_runs(results: StoredResults) -> Iterator[str]:
         yield f"Each seed had its own instance of {names}, the same for all algorithms."
     if imported := [cell.algorithm for cell in cells if cell.external]:
         yield f"The results of {_and_list(imported)} were read from other tools' files."
+
+
+def _describe_tuning(results: StoredResults) -> Iterator[str]:
+    records = {repr(cell.tuning): cell.tuning for cell in results.cells.values() if cell.tuning}
+    tuned_by_effort = defaultdict(list)
+    for record in records.values():
+        effort = (
+            f"{record.tuner} in {record.trials} trial{'s' * (record.trials > 1)}, of which the "
+            f"first had the starting values. A trial had {record.runs} "
+            f"run{'s' * (record.runs > 1)} on each problem (seeds {format_seeds(record.seeds)}"
+        )
+        if record.other_instances:
+            effort += f", with other instances of {_and_list(record.other_instances)}"
+        effort += f"), and the best mean rank by {_and_list(record.indicators)} won"
+        tuned_by_effort[effort].append(record)
+    for effort, group in tuned_by_effort.items():
+        names = [record.algorithm for record in group]
+        yield f"We tuned {'each of ' * (len(set(names)) > 1)}{_and_list(names)} with {effort}."
+    for record in records.values():
+        ranges = (f"{name} {_describe_range(given)}" for name, given in record.ranges.items())
+        yield (
+            f"The tuning of {record.algorithm} had a budget of {record.evaluations:,} evaluations, "
+            f"and searched {_and_list(ranges)}."
+        )
+    tuned = {record.algorithm for record in records.values()}
+    others = [c.algorithm for c in results.cells.values() if not c.external]
+    if tuned and (others := [label for label in others if label not in tuned]):
+        yield f"We did not tune {_and_list(others)} in this way."
+
+
+def _describe_range(given: Any) -> str:
+    if not isinstance(given, dict):
+        return f"in {json.dumps(given)}"
+    if "choices" in given:
+        return f"among {json.dumps(given['choices'], ensure_ascii=False)}"
+    return f"in {json.dumps(given.get('range'))}" + " on a log scale" * bool(given.get("log"))
 
 
 def _describe_archives(results: StoredResults) -> Iterator[str]:

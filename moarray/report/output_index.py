@@ -58,7 +58,7 @@ def remove_outdated(results: StoredResults, report: bool = True) -> bool:
 
 
 def _study_hash(results: StoredResults) -> str:
-    study = results.manifest.model_dump_json(exclude={"command"})
+    study = results.manifest.model_dump_json(exclude={"command", "sources"})
     return digest([study, list(results.digests.values())])
 
 

@@ -55,6 +55,7 @@ def join(sources: Sequence[Source], store: Store, report: ReportSettings, comman
         first = problems.setdefault(problem.label, problem)
         if (problem.key and not first.key) or (problem.reference_data and not first.reference_data):
             problems[problem.label] = problem
+    is_repeatable = all(each.sources for each in manifests)
     manifest = Manifest(
         title=" + ".join(_distinct(each.title for each in manifests)),
         command="\n".join([*_distinct(each.command for each in manifests), command]),
@@ -63,6 +64,7 @@ def join(sources: Sequence[Source], store: Store, report: ReportSettings, comman
         notes=_distinct(notes),
         problems=list(problems.values()),
         cells=cells,
+        sources=[source for each in manifests for source in each.sources] * is_repeatable,
     )
     store.write_manifest(manifest)
     return manifest

@@ -111,6 +111,8 @@ def run_plan(
     if debug and scheduler:
         raise InputError("--debug runs in this process. Leave out --scheduler.")
     store = Store(out)
+    for source in plan.manifest.sources:
+        source.results_folder = str(out.resolve())
     with store.locked():
         work = remaining_work(plan, store, fresh)
         to_do = f"{work.total:,} runs to do, {work.stored:,} already stored."

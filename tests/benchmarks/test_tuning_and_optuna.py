@@ -1,0 +1,28 @@
+"""Slow checks of results: tuning improves `mode`, and Optuna's samplers conform."""
+
+import pytest
+
+import moarray
+from moarray import testing
+
+STUDY = """
+runs = 10
+evaluations = 10_000
+archive = 100
+indicators = ["igd+"]
+problems = [{ use = "zdt1", instance = "per-run" }]
+algorithms = ["mode", { use = "mode", label = "tuned", tune = true }]
+"""
+
+
+def test_tuned_mode_beats_its_defaults_on_the_seeds_of_the_study(here):
+    (here / "study.toml").write_text(STUDY)
+    moarray.tune_study("study.toml", "tuned.toml", trials=20, runs=3, quiet=True)
+    frame = moarray.run_study("tuned.toml", report=False, quiet=True).to_frame()
+    scores = frame.pivot(index="seed", columns="algorithm", values="igd+")
+    assert (scores["tuned"] < scores["mode"]).all()
+
+
+@pytest.mark.parametrize("name", ["optuna-tpe", "optuna-nsga2"])
+def test_a_sampler_of_optuna_conforms(name):
+    testing.check_algorithm(name)
