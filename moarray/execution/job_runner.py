@@ -39,7 +39,6 @@ from ..task import Task, run_state
 from .process_state import ProcessState
 
 _LIBRARIES = ("moarray", "numpy", "scipy", "numba", "moocore", "pymoo", "deap", "pyswarms", "cma")
-_EXTRAS = ("optuna", "coco-experiment")
 _CACHED_PROBLEMS = 4
 
 
@@ -218,7 +217,7 @@ def _describe_knee_design(problem: Problem, result: SearchResult) -> Any:
 @cache
 def _versions() -> dict[str, str]:
     found = {"python": platform.python_version()}
-    for name in (*_LIBRARIES, *_EXTRAS):
+    for name in (*_LIBRARIES, "optuna"):
         with suppress(PackageNotFoundError):
             found[name] = version(name)
     return found

@@ -15,6 +15,7 @@ from ..plugin_base import Plugin
 from ..plugins.fingerprint import Fingerprint, class_name
 from ..plugins.registry import registered_entry_points
 from ..plugins.source_files import module_file, sources_of_file
+from ..problem import SingleObjective
 from ..provenance.file_hashes import file_digest, parse_source
 from ..provenance.user_code import is_user_path
 from ..records.published_values import Published
@@ -82,6 +83,11 @@ def add_used_files(
     entries = {id(entry): entry for cell in cells for entry in (cell.problem, cell.algorithm)}
     paths = [path for entry in entries.values() for path in entry.files]
     packages = {p for e in entries.values() if e.serialized for p in e.serialized.packages}
+    # An installed plugin may import an optional package, as the problem `coco` does.
+    plugins = (e.plugin for e in entries.values() if e.plugin)
+    inner = (p.problem if isinstance(p, SingleObjective) else p for p in plugins)
+    for code in filter(None, map(module_file, {type(plugin).__module__ for plugin in inner})):
+        packages.update(_imported_packages(code))
     for cell in cells:
         options = cell.problem.options
         named = (options.reference, cell.block.start if options.start is None else options.start)

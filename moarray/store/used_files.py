@@ -147,4 +147,6 @@ def _add_listings(used: UsedFiles, listings: dict[Path, tuple[str, str]], study:
         inside = (p for p in (*used.found, *listings, study) if folder in p.parents and p != path)
         names = {p.relative_to(folder).parts[0] for p in inside if not glob.has_magic(p.name)}
         if names_digest(matching(sorted(names), pattern)) != digest:
-            used.left_out.append(f"The runs listed {name}, but only files that they read are here.")
+            used.left_out.append(
+                f"The runs listed the files in {name}. Only those that they read are packed."
+            )

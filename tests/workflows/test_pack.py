@@ -160,3 +160,20 @@ def test_a_folder_of_an_earlier_version_is_packed_without_a_study(here):
     package = moarray.pack_results(folder, "old.zip")
     assert package.runs and not package.files
     assert any("no command to repeat the runs" in line for line in package.left_out)
+
+
+def test_an_optional_package_is_required_only_if_the_study_uses_it(here):
+    pytest.importorskip("cocoex")
+    for problem in ("coco", "zdt1"):
+        run(
+            None,
+            problem,
+            problems=[problem],
+            algorithms=["random"],
+            runs=1,
+            evaluations=5,
+            debug=True,
+        )
+        with zipfile.ZipFile(moarray.pack_results(problem).path) as file:
+            text = file.read(f"{problem}/requirements.txt").decode()
+        assert ("coco-experiment==" in text) == (problem == "coco")
