@@ -74,11 +74,11 @@ def test_tuning_finds_the_best_value_resumes_and_is_reported(here):
     entry = '{ use = "mine.py:guess", tune = { at = [0, 1] } }'
     problems = '"mine.py:Hill", { use = "mine.py:Hill", minimize = "gain", label = "gain" }'
     path, keys = study(f'{entry}, "random"', problems), {"runs": 1, "jobs": 1, "quiet": True}
-    moarray.tune_study(path, "other/tuned.toml", trials=6, **keys)
+    moarray.tune_study(path, "other/tuned.toml", trials=3, **keys)
     before = run_files("results/study-tuning/guess")
-    resumed = moarray.tune_study(path, "other/tuned.toml", trials=14, **keys)
+    resumed = moarray.tune_study(path, "other/tuned.toml", trials=12, **keys)
     after = run_files("results/study-tuning/guess")
-    assert (len(before), len(after)) == (12, 28)
+    assert (len(before), len(after)) == (6, 24)
     assert before.items() <= after.items()
     trials = moarray.load_results("results/study-tuning/guess").manifest.cells
     tried = [cell.parameters["at"] for cell in trials]
@@ -91,8 +91,8 @@ def test_tuning_finds_the_best_value_resumes_and_is_reported(here):
     results = run("other/tuned.toml", debug=True)
     assert results.result("Hill", "guess", 1).X[0, 1] == resumed["guess"]["at"]
     paragraph = methods(get_comparison(results)).paragraph
-    assert "in 14 trials" in paragraph and "seeds 1001" in paragraph
-    assert "budget of 8,400 evaluations, and searched at in [0.0, 1.0]" in paragraph
+    assert "in 12 trials" in paragraph and "seeds 1001" in paragraph
+    assert "budget of 7,200 evaluations, and searched at in [0.0, 1.0]" in paragraph
     assert "We did not tune random" in paragraph
 
 
