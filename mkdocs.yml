@@ -34,9 +34,11 @@ nav:
       - plugins.md
       - long-studies.md
       - fairness.md
+      - tuning.md
       - indicators.md
       - reports.md
       - files.md
+      - packing.md
   - Optimizers:
       - algorithms.md
       - baselines.md
