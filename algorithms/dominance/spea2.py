@@ -1,19 +1,17 @@
 """SPEA2 (Zitzler, Laumanns and Thiele 2001), with an archive as large as the population."""
 
 from collections.abc import Iterator
-from math import isqrt
 from typing import ClassVar
 
 import numpy as np
 
 from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
-from moarray.base.overflow_scaling import safely_scaled
 
 from ..genetic_settings import GeneticAlgorithm, evolve_by_selection
 from ..operators import Repair
 from ..operators.shape_checks import refuse_large_matrix
-from .spea2_fitness import dominator_strengths, squared_distances, truncate
+from .spea2_fitness import select_by_fitness
 
 
 class SPEA2(GeneticAlgorithm):
@@ -51,11 +49,4 @@ class SPEA2(GeneticAlgorithm):
 
 def select(F: Floats, n: int) -> tuple[Indices, Floats]:
     """The `n` rows of the next archive, and their fitness."""
-    raw, squares = dominator_strengths(F), squared_distances(safely_scaled(F))
-    rows: Indices = np.flatnonzero(raw == 0)
-    rows = truncate(squares, rows, n) if len(rows) >= n else np.arange(len(F))
-    k = isqrt(len(F)) - 1
-    density = 1 / (np.sqrt(np.partition(squares[rows], k, axis=1)[:, k]) + 2)
-    fitness = raw[rows] + density
-    best = fitness.argsort(kind="stable")[:n]
-    return rows[best], fitness[best]
+    return select_by_fitness(F, np.zeros(len(F)), n)

@@ -1,18 +1,52 @@
-"""SPEA2's raw fitness, and its truncation of the archive."""
+"""SPEA2's fitness, and its truncation of the archive."""
+
+from math import isqrt
 
 import numpy as np
 
 from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel
+from moarray.base.overflow_scaling import safely_scaled
 
 
-def dominator_strengths(F: Floats) -> Indices:
-    """For each row, the summed strength of its dominators. Strength counts the rows dominated."""
-    no_worse = np.ones((len(F), len(F)), dtype=bool)
-    for values in np.ascontiguousarray(F.T):
-        no_worse &= values[:, None] <= values
-    dominates = no_worse & ~no_worse.T
-    return np.asarray(np.einsum("a,ab->b", dominates.sum(axis=1), dominates))
+def select_by_fitness(F: Floats, violation: Floats, n: int) -> tuple[Indices, Floats]:
+    """The best `n` rows by SPEA2's fitness and truncation, and their fitness. Lower is better."""
+    raw, squares = dominator_strengths(F, violation), squared_distances(safely_scaled(F))
+    # The density is below 1, so it decides only between rows of equal raw fitness.
+    rows: Indices = np.flatnonzero(raw <= np.sort(raw)[:n][-1])
+    if not raw[rows].any():
+        rows = truncate(squares, rows, n)
+    k = isqrt(len(F)) - 1
+    density = 1 / (np.sqrt(np.partition(squares[rows], k, axis=1)[:, k]) + 2)
+    fitness = raw[rows] + density
+    best = fitness.argsort(kind="stable")[:n]
+    return rows[best], fitness[best]
+
+
+@kernel
+def dominator_strengths(F: Floats, violation: Floats) -> Indices:
+    """For each row, the summed strength of its dominators. Strength counts the rows dominated.
+
+    A row dominates if it has less violation, or as much and a dominating F.
+    """
+    n, columns = len(F), F.T.copy()
+    raw, beats, worse = np.zeros(n, np.int64), np.empty(n, np.bool_), np.empty(n, np.bool_)
+    # Each inner loop does one thing to all rows, so that it can use vector instructions.
+    for a in range(n):
+        own_violation, strength = violation[a], 0
+        for b in range(n):
+            beats[b], worse[b] = False, own_violation != violation[b]
+        for j in range(len(columns)):
+            values, own = columns[j], F[a, j]
+            for b in range(n):
+                beats[b] |= own < values[b]
+                worse[b] |= own > values[b]
+        for b in range(n):
+            beats[b] = (beats[b] & ~worse[b]) | (own_violation < violation[b])
+            strength += beats[b]
+        for b in range(n):
+            raw[b] += strength if beats[b] else 0
+    return raw
 
 
 @kernel
