@@ -1,0 +1,1 @@
+"""The constrained test suites: MW, LIR-CMOP, DAS-CMOP and C-DTLZ."""
