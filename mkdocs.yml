@@ -57,6 +57,7 @@ nav:
   - Published results:
       - reproduction.md
       - many-objective.md
+      - constrained.md
   - Reference:
       - api.md
       - format.md

@@ -13,6 +13,7 @@ FROM_PAPERS = (
     "grating-lobes",
     "uniform-de-tables",
     "li-2015",
+    "constrained",
 )
 
 
@@ -32,7 +33,8 @@ def test_the_leaderboard_has_each_method_once_at_equal_budgets():
     ours -= {"optuna-tpe", "optuna-nsga2", "random"}  # These are for much smaller budgets.
     only_in_libraries = {"pymoo-cmaes", "pymoo-de", "pyswarms-local"}
     listed = {cell.algorithm.removesuffix("-normalized") for cell in cells}
-    assert listed == ours - {"nsga2-sc", "insga2-sc"} | only_in_libraries
+    for_constraints = {"ccmo", "ctaea", "pps"}  # The study `constrained` compares these.
+    assert listed == ours - {"nsga2-sc", "insga2-sc"} - for_constraints | only_in_libraries
     assert len({(cell.problem, cell.evaluations) for cell in cells}) == len(
         {c.problem for c in cells}
     )

@@ -1,0 +1,1 @@
+"""Optimizers made for constrained problems: CCMO, C-TAEA and PPS."""
