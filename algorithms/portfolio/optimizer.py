@@ -10,14 +10,14 @@ from moarray import Algorithm, Population, Task
 from ..operators import Scope, check_scope
 from .archive import FRONT_SIZE, Archive
 from .normalization import normalize_designs
-from .population_search import evolve
 from .restart_searches import RestartSearches
-from .variation_operators import OPERATORS, AdaptiveVariation
+from .unconstrained_phase import PopulationSearch
+from .variation_operators import OPERATORS
 
 # The components that the ablation can switch off. "scouts" means the restart searches.
 PARTS = frozenset(
     {*OPERATORS, "competition", "sizing", "archive", "scouts", "restarts", "polish"}
-    | {"covariance", "differential", "annealing", "memory"}
+    | {"covariance", "differential", "annealing", "memory", "unconstrained"}
 )
 _MAX_COMBINATORIAL_RANGE = 8
 # The evaluations that the population needs per variable, and a restart search per pair of them.
@@ -57,18 +57,18 @@ class Portfolio(Algorithm):
         population = archive.add(task.evaluate(task.initial(self.first_batch(task))))
         yield population
         combinatorial = "annealing" in parts and is_combinatorial(archive, population)
-        variation = AdaptiveVariation(task, parts)
+        evolution = PopulationSearch(archive, parts - {"unconstrained"} if combinatorial else parts)
         if task.n_obj == 1:
             yield from RestartSearches(archive, task.budget, combinatorial, parts).search()
             population = archive.front()
         elif "scouts" in parts:
             first_phase = int((_FIRST_PHASE / 3 if combinatorial else _FIRST_PHASE) * task.budget)
-            population = yield from evolve(archive, variation, population, first_phase, parts)
-            if budget := _restart_budget(task, combinatorial, variation.found_coupling()):
-                until = task.evaluations + budget
+            population = yield from evolution.evolve(population, first_phase)
+            if budget := _restart_budget(task, combinatorial, evolution.variation.found_coupling()):
+                until = task.evaluations + budget - evolution.unconstrained_evaluations
                 yield from RestartSearches(archive, until, combinatorial, parts).search()
                 population = population + archive.front()
-        yield from evolve(archive, variation, population, task.budget, parts)
+        yield from evolution.evolve(population, task.budget)
         if "archive" in parts:
             yield archive.front()
 

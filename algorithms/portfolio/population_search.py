@@ -1,6 +1,8 @@
 """The evolutionary search of portfolio, whose population grows towards the end of a run."""
 
-from collections.abc import Collection, Generator
+from collections.abc import Callable, Collection, Generator
+
+import numpy as np
 
 from moarray import Population
 
@@ -22,8 +24,14 @@ def evolve(
     population: Population,
     until: int,
     parts: Collection[str],
+    stop: Callable[[Population], bool] | None = None,
+    ignore_constraints: bool = False,
 ) -> Generator[Population, None, Population]:
-    """Yield generations up to `until` evaluations. Return the last members and children."""
+    """Yield generations up to `until` evaluations, or until `stop` is true for the members.
+
+    The last members and children are returned. With `ignore_constraints` they have no G, and the
+    archive is yielded in their place.
+    """
     task = archive.task
     affordable = (
         task.budget / (_EVALUATIONS_PER_MEMBER * task.n_var) if "sizing" in parts else FRONT_SIZE
@@ -35,9 +43,19 @@ def evolve(
         size = round(initial_size + grown * (FRONT_SIZE - initial_size))
         preferred = in_scope(population.F, archive.scope, task)
         population = population[survivors(population, size, preferred)]
-        yield population
+        yield archive.latest() if ignore_constraints else population
+        if stop is not None and stop(population):
+            break
         n = min(max(size, smallest_batch), until - task.evaluations)
         children = archive.add(task.evaluate(variation.children(population, n)))
+        if ignore_constraints:
+            children = without_constraints(children)
         variation.learn(population, children)
         population = children + population
     return population
+
+
+def without_constraints(population: Population) -> Population:
+    """The same designs without G. Those that failed keep their infinite violation."""
+    violation = np.where(np.isinf(population.violation), np.inf, 0.0)
+    return Population(population.X, population.F, violation=violation)

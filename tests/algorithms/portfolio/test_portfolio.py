@@ -46,6 +46,13 @@ def test_it_fills_a_scope_and_matches_the_best_known_array():
     assert F[F[:, 1] <= -60, 0].min() < -24.194 + 0.1
 
 
+def test_it_crosses_an_infeasible_region_behind_which_it_stalls():
+    problem = moarray.get_problem("lircmop13", n_var=6)
+    result = run(problem, 10_000)
+    assert result.feasible
+    assert np.median(np.linalg.norm(result.F, axis=1)) < 1.8  # The shell starts at the radius 3.
+
+
 def test_a_scope_on_an_unknown_objective_is_refused():
     with pytest.raises(moarray.InputError, match="null_db"):
         run(moarray.get_problem("linear-position"), 100, scope={"null": (-100, -50)})
@@ -109,10 +116,11 @@ def test_small_budgets_are_used_exactly(name, evaluations):
 
 @pytest.mark.parametrize("part", sorted(PARTS))
 def test_the_ablation_really_takes_out_each_part(part):
-    name = {"annealing": "linear-thinning", "memory": "polarized-thinning"}.get(part, "zdt1")
+    names = {"annealing": "linear-thinning", "memory": "polarized-thinning", "unconstrained": "mw3"}
+    name = names.get(part, "zdt1")
     if part in ("covariance", "differential", "restarts", "polish"):
         name = "sparse-array"
-    problem = moarray.get_problem(name, **{"n_var": 4} if name == "zdt1" else {})
+    problem = moarray.get_problem(name, **{"n_var": 4} if name in ("zdt1", "mw3") else {})
     budget = {"scouts": 30_000, "memory": 4000, "annealing": 150}.get(part, 8000)
     ablated = moarray.minimize(problem, Without(part=part), evaluations=budget, seed=1)
     assert not np.array_equal(ablated.X, run(problem, budget).X)
