@@ -206,7 +206,7 @@ class DASCMOP1(LinkedDASCMOP):
     difficulty: Triplet = Field((0.0, 0.5, 0.5), description=_DIFFICULTY)
 
 
-class DASCMOP2(DASCMOP1):
+class DASCMOP2(LinkedDASCMOP):
     """A convex front, with linked variables.
 
     Source: DAS-CMOP2 of Fan et al. (2020).
@@ -219,6 +219,8 @@ class DASCMOP2(DASCMOP1):
     """
 
     curve = "convex"
+
+    difficulty: Triplet = Field((0.0, 0.5, 0.5), description=_DIFFICULTY)
 
 
 class DASCMOP3(LinkedDASCMOP):

@@ -141,7 +141,7 @@ class CurveFront:
 
 def on_front(F: Floats) -> Mask:
     """Which rows of F hold numbers and are not dominated."""
-    kept = ~np.isnan(F).any(axis=1)
+    kept = np.asarray(~np.isnan(F).any(axis=1))
     kept[kept] = is_nondominated(F[kept])
     return kept
 
