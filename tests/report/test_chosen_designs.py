@@ -1,8 +1,8 @@
-"""The key `shown_design`, the tables of designs, and an objective against evaluations."""
+"""The key `shown_design`, and the tables of designs."""
 
 import numpy as np
 import pytest
-from results_folders import problem, result, write_folder
+from results_folders import problem, write_folder
 
 import moarray
 from moarray.planning.study_plan import plan_study
@@ -80,19 +80,6 @@ def test_the_report_has_both_tables_and_keeps_them_without_the_problems_file(her
         assert r"left\_1 & 3 \\" in (here / "tables/all.tex").read_text()
     _, variables = results.design_tables("p")
     assert variables.to_dict("list") == {"variable": ["x0", "x1"], "a": [3, 6]}
-
-
-def test_the_objective_figure_has_the_problems_sign_its_unit_and_the_reference(here):
-    trace = [(50, np.array([[-9.0, 9], [-1, 2]])), (100, np.array([[-9.0, 9], [-4, 5]]))]
-    keys = {"maximize": ["f1"], "axis_labels": {"f1": "gain (dB)"}, "reference_kind": "proven"}
-    record, runs = problem("p", [[-9, 7], [-5, 6]], **keys), [result(trace[1][1], trace=trace)]
-    results = write_folder(here, [record], {("p", "a"): runs}, shown_design=CHOICE)
-    figure = results.plot("objective")
-    median, reference = figure.axes[0].lines
-    assert (median.get_xydata().tolist(), reference.get_ydata()[0]) == ([[50, 1], [100, 4]], 5)
-    assert (figure.axes[0].get_ylabel(), figure.get_suptitle()) == ("gain (dB)", "")
-    with pytest.raises(moarray.InputError, match="several objectives"):
-        moarray.load_results(here, shown_design=[]).plot("objective")
 
 
 def test_fronts_have_the_axis_labels_and_can_have_no_title(here):

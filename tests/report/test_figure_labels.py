@@ -77,7 +77,8 @@ def colour_of(name):
 
 def test_every_kind_of_figure_has_a_test_here():
     tested = {name.split("_")[1] for name in globals() if name.startswith("test_")}
-    assert tested >= {*figure_kinds(), "audit"}
+    core = [name for name, kind in figure_kinds().items() if kind.__module__.startswith("moarray.")]
+    assert tested >= {*core, "audit"}
 
 
 @pytest.mark.parametrize("label", FRONTS)
@@ -294,6 +295,20 @@ def test_audit_lines_belong_to_their_legend_entries_and_their_probes():
         "bounds\nratio 10, flagged": {"flagged variant": 0.1, "neutral problem": 1},
         "centre\nratio 1.11": {"variant": 0.9, "neutral problem": 1},
     }
+
+
+def test_objective_has_the_problems_sign_its_unit_and_the_reference(here):
+    trace = [(50, np.array([[-9.0, 9], [-1, 2]])), (100, np.array([[-9.0, 9], [-4, 5]]))]
+    keys = {"maximize": ["f1"], "axis_labels": {"f1": "gain (dB)"}, "reference_kind": "proven"}
+    record, runs = problem("p", [[-9, 7], [-5, 6]], **keys), [result(trace[1][1], trace=trace)]
+    choice = {"minimize": "f1", "limits": {"f2": 6}}
+    results = write_folder(here, [record], {("p", "a"): runs}, shown_design=choice)
+    figure = results.plot("objective")
+    median, reference = figure.axes[0].lines
+    assert (median.get_xydata().tolist(), reference.get_ydata()[0]) == ([[50, 1], [100, 4]], 5)
+    assert (figure.axes[0].get_ylabel(), figure.get_suptitle()) == ("gain (dB)", "")
+    with pytest.raises(moarray.InputError, match="several objectives"):
+        moarray.load_results(here, shown_design=[]).plot("objective")
 
 
 def test_one_runs_figures_show_its_own_values_under_their_names(results):

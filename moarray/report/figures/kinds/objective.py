@@ -8,7 +8,7 @@ import numpy as np
 from ....analysis import design_choice
 from ....base.array_types import Floats
 from ....base.errors import InputError
-from ...figure_kind import ProblemFigure
+from ...figure_kind import ProblemFigure, check_algorithms
 from ..curve_axes import BAND_CAPTION, draw_bands
 from ..style import COLUMN_WIDTH, Drawing, add_legend, new_figure, wrap_label
 
@@ -31,6 +31,7 @@ class ObjectiveProgress(ProblemFigure):
     def select(self, label: str | None) -> None:
         """Show the problem `label`, for which an objective must be chosen."""
         super().select(label)
+        check_algorithms(self.results, self.only, self.problems)
         if self.n_obj > 1 and self._choice.minimize is None:
             first = self.results.problems[self.problem].objectives[0]
             raise InputError(
