@@ -4,6 +4,7 @@ import ast
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, time
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from ..records.published_values import Published
 from ..records.study_source import StudySource
 from .bundled_studies import is_bundled_study
 from .cell_setup import Cell
-from .tuned_study import inline_toml
+from .tuned_study import toml_text
 
 _OPTIONS = {"runs": "--runs", "first_seed": "--first-seed"}
 _PLUGIN_LISTS = ("problems", "algorithms")
@@ -64,7 +65,7 @@ def describe_source(
     source.arguments = [word for key, n in options.items() for word in (_OPTIONS[key], str(n))]
     try:
         for item in (_plugin_item(item, Path()) for item in add):
-            source.arguments += ["--add", item if isinstance(item, str) else _one_line(item)]
+            source.arguments += ["--add", item if isinstance(item, str) else toml_text(item)]
         is_unchanged = text is not None and not changed
         source.text = text if is_unchanged else _study_text(keys, changed, Path(source.folder))
     except _NotRepeatable as error:
@@ -141,7 +142,7 @@ def _study_text(keys: Mapping[str, Any], changed: Mapping[str, Any], folder: Pat
         values["blocks"] = [_block_keys(block | forced, folder) for block in values["blocks"]]
     if values.get("indicators"):
         values["indicators"] = [_indicator_name(item, folder) for item in values["indicators"]]
-    return "".join(f"{k} = {_one_line(v)}\n" for k, v in _block_keys(values, folder).items())
+    return "".join(f"{k} = {toml_text(v)}\n" for k, v in _block_keys(values, folder).items())
 
 
 def _block_keys(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
@@ -215,11 +216,7 @@ def _plain(value: Any, folder: Path) -> Any:
     if isinstance(value, Path):
         is_inside = value.is_relative_to(folder.resolve())
         return (value.relative_to(folder.resolve()) if is_inside else value).as_posix()
-    if isinstance(value, str | int | float):
+    if isinstance(value, str | int | float | date | time):
         return value
     name = getattr(value, "__name__", f"a value of the type {type(value).__name__}")
     raise _NotRepeatable(f"{name} was given as a Python object")
-
-
-def _one_line(value: Any) -> str:
-    return str(inline_toml(value).as_string())

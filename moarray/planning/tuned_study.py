@@ -1,8 +1,11 @@
 """Write tuned values into a study's text, and read the `[[tuned]]` tables of such a study."""
 
+import json
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, time
 from pathlib import Path
 from typing import Any
 
@@ -89,19 +92,31 @@ def tuned_study_text(
     return tomlkit.dumps(document).replace("\r\n", "\n").rstrip("\n") + "\n" + tables
 
 
-def inline_toml(value: Any) -> Any:
-    """Convert a value to a tomlkit item that is written on one line."""
+def toml_text(value: Any) -> str:
+    """Write a value as TOML on one line, with the spacing of the study files in the manual.
+
+    >>> print(toml_text({"use": "mode", "pop_size": {3: 92}, "F": [0.1, 1e-05], "a b": True}))
+    { use = "mode", pop_size = { 3 = 92 }, F = [0.1, 1e-05], "a b" = true }
+    """
+    if isinstance(value, Mapping):
+        keys = (
+            k if re.fullmatch(r"[\w-]+", k, re.ASCII) else toml_text(k) for k in map(str, value)
+        )
+        pairs = ", ".join(f"{key} = {toml_text(item)}" for key, item in zip(keys, value.values()))
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_text, value))}]"
+    if isinstance(value, float):
+        return repr(float(value))
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _inline_item(value: Any) -> Any:
     import tomlkit
 
-    if isinstance(value, Mapping):
-        table = tomlkit.inline_table()
-        table.update({key: inline_toml(item) for key, item in value.items()})
-        return table
-    if isinstance(value, list | tuple):
-        array = tomlkit.array()
-        array.extend(map(inline_toml, value))
-        return array
-    return tomlkit.item(value)
+    return tomlkit.value(toml_text(value))
 
 
 def _rewrite_item(
@@ -123,15 +138,15 @@ def _rewrite_item(
         tables = [{**table, **label} for table in _tuned_tables(entries, tuned)]
     is_inline = not hasattr(items, "body")  # Otherwise these are [[algorithms]] tables.
     if is_inline:
-        items[index] = inline_toml(tables[0])
+        items[index] = _inline_item(tables[0])
     else:
         for key in first.table.keys() - tables[0].keys():
             del items[index][key]
         changed = {k: v for k, v in tables[0].items() if first.table.get(k, ...) != v}
-        items[index].update({key: inline_toml(value) for key, value in changed.items()})
+        items[index].update({key: _inline_item(value) for key, value in changed.items()})
     for offset, table in enumerate(tables[1:], 1):
-        values = {key: inline_toml(value) for key, value in table.items()}
-        items.insert(index + offset, inline_toml(table) if is_inline else values)
+        values = {key: _inline_item(value) for key, value in table.items()}
+        items.insert(index + offset, _inline_item(table) if is_inline else values)
 
 
 def _tuned_tables(
@@ -153,7 +168,7 @@ def _tuned_tables(
 
 
 def _as_lines(table: Mapping[str, Any]) -> str:
-    return "".join(f"{key} = {inline_toml(value).as_string()}\n" for key, value in table.items())
+    return "".join(f"{key} = {toml_text(value)}\n" for key, value in table.items())
 
 
 def _relative_path(path: Path, start: Path) -> str:
