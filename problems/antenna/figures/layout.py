@@ -9,7 +9,7 @@ from moarray.base.array_types import Complexes, Floats
 from moarray.report.figures import style
 
 from .antenna_figure import AntennaFigure
-from .uv_map import square_panels
+from .uv_map import add_colour_bar, square_panels
 
 if TYPE_CHECKING:
     from ..general.array_design import ArrayDesign
@@ -133,7 +133,7 @@ class ElementLayout(AntennaFigure):
         xlim, ylim = middle[:, None] + [-side, side]
         style.share_axes(grid, xlim, ylim, "x (wavelengths)", "y (wavelengths)")
         for scale in filter(None, reversed(scales)):
-            figure.colorbar(dots[scale], ax=grid, label=scale, aspect=25, pad=0.02)
+            add_colour_bar(figure, dots[scale], grid, scale)
         return figure
 
 

@@ -59,7 +59,7 @@ class UVMap(AntennaFigure):
             axes.set(xticks=[-1, 0, 1], yticks=[-1, 0, 1])
             style.set_panel_title(axes, self.label(algorithm))
         style.share_axes(grid, (-1.04, 1.04), (-1.04, 1.04), "u = sin θ cos φ", "v = sin θ sin φ")
-        figure.colorbar(image, ax=grid, label="level (dB)", shrink=0.85, aspect=25, pad=0.02)
+        add_colour_bar(figure, image, grid, "level (dB)")
         if entries:
             style.add_legend(figure, list(entries.values()), list(entries))
         return figure
@@ -67,6 +67,12 @@ class UVMap(AntennaFigure):
     def caption(self) -> str:
         """Name the designs."""
         return f"{self.designs_caption()} 0 dB is the level in the beam."
+
+
+def add_colour_bar(figure: style.Drawing, colours: Any, grid: list[Any], label: str) -> None:
+    """Add the scale of `colours` beside the panels. Tick marks would look like minus signs."""
+    bar = figure.colorbar(colours, ax=grid, label=label, aspect=25, pad=0.02)
+    bar.ax.tick_params(length=0, pad=2)
 
 
 def square_panels(count: int, in_pairs: bool = False) -> "tuple[style.Drawing, list[Any]]":
