@@ -79,7 +79,7 @@ def test_the_report_has_both_tables_and_keeps_them_without_the_problems_file(her
         ]
         assert r"left\_1 & 3 \\" in (here / "tables/all.tex").read_text()
     _, variables = results.design_tables("p")
-    assert variables.to_dict("list") == {"variable": ["x0", "x1"], "a": [3, 6]}
+    assert variables.to_dict("list") == {"variable": ["x1", "x2"], "a": [3, 6]}
 
 
 def test_fronts_have_the_axis_labels_and_can_have_no_title(here):

@@ -63,7 +63,7 @@ def _design_columns(problem: Problem | None, design: Design) -> dict[str, list[A
         source: Any = unwrapped(problem)
         columns = source.design_table(design.x)
         return {str(name): [*map(_plain, values)] for name, values in columns.items()}
-    return {"variable": [f"x{k}" for k in range(len(design.x))], "": design.x.tolist()}
+    return {"variable": [f"x{k + 1}" for k in range(len(design.x))], "": design.x.tolist()}
 
 
 def _plain(value: Any) -> Any:
