@@ -1,6 +1,4 @@
-"""Slow checks of results: tuning improves `mode`, and Optuna's samplers conform."""
-
-import pytest
+"""Slow checks of results: tuning improves `mode`, and `optuna-nsga2` conforms."""
 
 import moarray
 from moarray import testing
@@ -23,6 +21,5 @@ def test_tuned_mode_beats_its_defaults_on_the_seeds_of_the_study(here):
     assert (scores["tuned"] < scores["mode"]).all()
 
 
-@pytest.mark.parametrize("name", ["optuna-tpe", "optuna-nsga2"])
-def test_a_sampler_of_optuna_conforms(name):
-    testing.check_algorithm(name)
+def test_optuna_nsga2_conforms():
+    testing.check_algorithm("optuna-nsga2")

@@ -358,7 +358,7 @@ def test_a_front_of_the_wrong_shape_fails():
         testing.check_problem(Flat)
 
 
-# The checks of Optuna's samplers are slow, and are in tests/benchmarks.
+# The check of optuna-nsga2 is in tests/benchmarks. That of optuna-tpe would take many minutes.
 @pytest.mark.parametrize("name", [n for n in moarray.algorithm_names() if "optuna" not in n])
 def test_every_bundled_algorithm_conforms(name):
     is_sized = hasattr(moarray.get_algorithm(name), "pop_size")

@@ -48,3 +48,17 @@ def test_random_search_uses_the_whole_budget_and_returns_its_front(budget):
     F = np.column_stack([X[:, 0] + X[:, 1], (3 - X[:, 0]) ** 2 + X[:, 2]])
     assert result.evaluations == len(X) == budget
     assert {*map(tuple, result.F)} == {*map(tuple, F[is_nondominated(F)])}
+
+
+def test_tpe_moves_towards_the_feasible_region_and_keeps_a_fixed_variable():
+    class Narrow(moarray.Problem):
+        objectives, constraints = ("f",), ("limit",)
+
+        def bounds(self):
+            return [0, 2], [1, 2]
+
+        def compute(self, X):
+            return X[:, :1], 0.9 - X[:, :1]
+
+    x = moarray.minimize(Narrow(), "optuna-tpe", evaluations=40, seed=1).X[0]
+    assert x.tolist() == [pytest.approx(0.91, abs=0.01), 2]
