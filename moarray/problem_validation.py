@@ -10,7 +10,7 @@ import numpy as np
 
 from .base import size_limits
 from .base.array_types import Floats, Indices
-from .base.errors import InputError, error_context, unknown_name_error
+from .base.errors import InputError, error_context, unknown_name_error, variable_label
 from .base.objective_signs import objective_signs
 
 
@@ -38,8 +38,8 @@ def checked_bounds(name: str, given: Any) -> tuple[Floats, Floats]:
     if (lower > upper).any():
         k = int(np.argmax(lower > upper))
         raise InputError(
-            f"{name} is reversed for variable {k}: the lower bound {lower[k]:g} is above "
-            f"the upper bound {upper[k]:g}. Swap them."
+            f"{name} is reversed for {variable_label(k)}: the lower bound {lower[k]:g} is "
+            f"above the upper bound {upper[k]:g}. Swap them."
         )
     lower.flags.writeable = upper.flags.writeable = False
     return lower, upper
@@ -58,14 +58,14 @@ def checked_integers(
             )
         if np.ceil(xl[k]) > xu[k]:
             raise InputError(
-                f"{name}: variable {k} is an integer, but no integer lies in "
+                f"{name}: {variable_label(k)} is an integer, but no integer lies in "
                 f"[{xl[k]:g}, {xu[k]:g}]. Widen its bounds."
             )
     for k, options in choices.items():
         if isinstance(options, str) or (xl[k], xu[k]) != (0, len(options) - 1):
             raise InputError(
-                f"{name}.choices has {len(options)} options for variable {k}, so give it the "
-                f"bounds 0 and {len(options) - 1}, and the options as a list."
+                f"{name}.choices has {len(options)} options for {variable_label(k)}, so give it "
+                f"the bounds 0 and {len(options) - 1}, and the options as a list."
             )
     return np.unique(np.array(given, dtype=np.int64))
 
@@ -121,7 +121,7 @@ def checked_designs(given: Any, xl: Floats, xu: Floats, integers: Indices) -> Fl
     wrong[:, integers] |= X[:, integers] != np.rint(X[:, integers])
     for row, k in np.argwhere(wrong)[:1]:
         raise InputError(
-            f"start: design {row + 1} has {X[row, k]:g} for variable {k}. Give it "
+            f"start: design {row + 1} has {X[row, k]:g} for {variable_label(k)}. Give it "
             f"{'an integer' if k in integers else 'a number'} in [{xl[k]:g}, {xu[k]:g}]."
         )
     return X

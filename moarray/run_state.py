@@ -10,7 +10,7 @@ import numpy as np
 
 from .archive import Archive, ArchiveSize
 from .base.array_types import Floats
-from .base.errors import InputError, describe_exception
+from .base.errors import InputError, describe_exception, variable_label
 from .evaluation.evaluated_hashes import EvaluatedHashes
 from .evaluation.evaluated_values import EvaluatedValues
 from .evaluation.search_log import SearchLog
@@ -122,7 +122,7 @@ class RunState:
         if not inside.all():
             row, k = np.argwhere(~inside)[0]
             self.bounds_error = (
-                f"task.evaluate got {X[row, k]:g} for variable {k}, outside its bounds "
+                f"task.evaluate got {X[row, k]:g} for {variable_label(k)}, outside its bounds "
                 f"[{lower[k]:g}, {upper[k]:g}]. Repair designs first, for example with "
                 "task.clip(X)."
             )

@@ -127,7 +127,7 @@ def test_an_invalid_declaration_is_refused(keys, message):
     ("start", "message"),
     [
         ([[1, 0, 0]], "a design has 2 variables"),
-        ([[1, 0], [9, 0]], "design 2 has 9 for variable 0"),
+        ([[1, 0], [9, 0]], "design 2 has 9 for variable 1"),
         ([[1.5, 0]], "an integer"),
         ([[np.nan, 0]], "has nan"),
         ([["a", 0]], "must hold numbers"),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Any, SupportsIndex
 
 from pydantic import ValidationError
 
@@ -96,3 +96,8 @@ def _last_user_frame(error: BaseException) -> traceback.FrameSummary | None:
         if not f.filename.startswith("<frozen") and is_user_path(str(Path(f.filename).absolute()))
     ]
     return user_frames[-1] if user_frames else None
+
+
+def variable_label(index: SupportsIndex) -> str:
+    """A variable's name in a message: its number from 1, as in exports, and its Python index."""
+    return f"variable {int(index) + 1} (index {int(index)})"

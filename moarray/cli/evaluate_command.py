@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..base.array_types import Floats, Mask
-from ..base.errors import InputError, as_error_message
+from ..base.errors import InputError, as_error_message, variable_label
 from ..plugins.registry import get_problem
 from ..problem import Problem
 from . import options
@@ -30,6 +30,7 @@ def evaluate(
 
     The file has one design in each row, or a single design in one column.
     """
+    from ..analysis.variable_names import describe_for_display
     from ..base.safe_files import file_stems
     from ..formats.designs import is_typed_design, parse_design, read_designs
     from ..report.tables.table_formats import Table
@@ -50,7 +51,8 @@ def evaluate(
     X = _round_integers(built, X)
     outside = _out_of_bounds(built, X)
     try:
-        described, feasible = [built.describe(x) for x in X], built.evaluate(X).feasible
+        described = [describe_for_display(built, x) for x in X]
+        feasible = built.evaluate(X).feasible
     except Exception as error:
         raise InputError(f"{problem}: {as_error_message(error)}") from None
     names = list(dict.fromkeys(name for properties in described for name in properties))
@@ -84,8 +86,9 @@ def _round_integers(problem: Problem, X: Floats) -> Floats:
     changed = rounded != X
     for row, k in list(zip(*changed.nonzero()))[:1]:
         warn(
-            f"warning: design {row + 1} has {X[row, k]:.12g} for x{k}, which is an "
-            f"integer, so it is rounded to {rounded[row, k]:g}. Values rounded: {changed.sum()}."
+            f"warning: design {row + 1} has {X[row, k]:.12g} for {variable_label(k)}, which is "
+            f"an integer, so it is rounded to {rounded[row, k]:g}. "
+            f"Values rounded: {changed.sum()}."
         )
     return rounded
 
@@ -94,7 +97,7 @@ def _out_of_bounds(problem: Problem, X: Floats) -> Mask:
     outside = (problem.xl - 1e-9 > X) | (problem.xu + 1e-9 < X)
     for row, k in list(zip(*outside.nonzero()))[:1]:
         warn(
-            f"warning: design {row + 1} has {X[row, k]:g} for x{k}, outside its "
+            f"warning: design {row + 1} has {X[row, k]:g} for {variable_label(k)}, outside its "
             f"bounds [{problem.xl[k]:g}, {problem.xu[k]:g}]. Values out of bounds: {outside.sum()}."
         )
     return outside

@@ -214,11 +214,13 @@ def read_contents(path: Path) -> JournalContents:
     return contents
 
 
-def read_journal(path: str | Path) -> "DataFrame":
+def read_journal(path: str | Path, *, first_variable: int = 0) -> "DataFrame":
     """Read a journal into a table.
 
     Args:
         path: The journal file.
+        first_variable: The number in the first variable's name. With 1, the variables are `x1`,
+            `x2`, ..., as in exports and reports.
 
     Returns:
         A DataFrame with one row per evaluation, in order. Its columns are `evaluation`, the
@@ -236,7 +238,8 @@ def read_journal(path: str | Path) -> "DataFrame":
 
     contents = read_contents(Path(path).expanduser())
     run = contents.run or {"n_var": 0, "objectives": [], "constraints": []}
-    columns = [*(f"x{k}" for k in range(run["n_var"])), *run["objectives"], *run["constraints"]]
+    variables = [f"x{first_variable + k}" for k in range(run["n_var"])]
+    columns = [*variables, *run["objectives"], *run["constraints"]]
     # Parallel rows finish in any order. The evaluations of an earlier budget come first.
     budgets = list(dict.fromkeys(e.budget for e in contents.evaluations))
     rows = sorted(contents.evaluations, key=lambda e: (budgets.index(e.budget), e.number))

@@ -17,7 +17,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, field_validator
 
 from ..base.array_types import Floats
-from ..base.errors import InputError
+from ..base.errors import InputError, variable_label
 from ..base.size_limits import FAILED_VALUE
 from ..population import Population
 from ..processes.external_program import ExternalProgram
@@ -288,8 +288,8 @@ def _designs(request: dict[str, Any], key: str, task: Task) -> Floats:
     if not (is_inside := np.abs(X - clipped) <= _ROUNDING * np.abs(clipped)).all():
         row, k = np.argwhere(~is_inside)[0]
         message = (
-            f"the program sent the design {format_row(X[row])}, with {X[row, k]:.17g} for variable "
-            f"{k} (counted from 0), outside its bounds [{task.xl[k]:.17g}, {task.xu[k]:.17g}]. "
+            f"the program sent the design {format_row(X[row])}, with {X[row, k]:.17g} for "
+            f"{variable_label(k)}, outside its bounds [{task.xl[k]:.17g}, {task.xu[k]:.17g}]. "
             "Clip designs to xl and xu, and print at least 15 digits."
         )
         run_state(task).bounds_error = message

@@ -185,7 +185,9 @@ def test_a_fraction_for_an_integer_variable_gets_a_warning(cli, here):
     (here / "dish.py").write_text(PLUGIN)
     code, printed = cli("evaluate", "dish.py:Dish", "0 1 0.8", "--no-plot")
     assert code == 0
-    assert "has 0.8 for x2, which is an integer, so it is rounded to 1" in printed
+    assert "has 0.8 for variable 3 (index 2), which is an integer, so it is rounded to 1" in printed
+    assert "variable 2" in printed  # The choice, which `describe` calls x1.
+    assert "x1" not in printed
 
 
 @pytest.mark.parametrize("layout", ["long", "wide"])
@@ -227,7 +229,7 @@ def test_a_papers_positions_are_taken_with_their_signs_and_units(cli, here):
     printed = "±0.5λ, ±1λ, ±1.5λ, ±2λ, ±2.5745λ, ±3.3193λ, ±4.0315λ, ±4.872λ"
     code, table = cli("evaluate", "sparse-array", printed, "--no-plot")
     assert code == 0
-    assert float(table.split()[-3]) == pytest.approx(-19.8975, abs=0.005)
+    assert float(table.split()[-5]) == pytest.approx(-19.8975, abs=0.005)
 
 
 @pytest.mark.parametrize(

@@ -89,6 +89,8 @@ def test_an_interrupted_run_repeats_only_one_call(name, function):
     assert len(Simulator.calls) == undisturbed.evaluations + 1 <= 1001
     assert everything(resumed) == everything(undisturbed)
     assert np.array_equal(moarray.read_journal("run.journal")[["x0", "x1", "x2"]], designs)
+    from_one = moarray.read_journal("run.journal", first_variable=1)
+    assert np.array_equal(from_one[["x1", "x2", "x3"]], designs)
 
 
 @pytest.mark.parametrize(

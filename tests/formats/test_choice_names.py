@@ -63,7 +63,7 @@ def test_a_name_has_the_index_of_its_own_variable(tmp_path):
         ("4,2,pine\n3,1,oak", "line 1: 'pine'"),
         ("4,2,mild steel", "line 1: 'mild steel'"),
         ("1,4,2,stel\n2,3,1,stel", "line 1: 'stel'"),
-        ("oak,4,2", "design 1 has 'oak' for variable 0, which must be a number"),
+        ("oak,4,2", "design 1 has 'oak' for variable 1 .index 0., which must be a number"),
     ],
 )
 def test_a_wrong_or_misplaced_name_is_refused(tmp_path, text, cause):

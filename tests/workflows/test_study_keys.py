@@ -69,7 +69,7 @@ def test_a_problems_table_takes_a_reference_and_starting_designs(results):
         ({"problems": [{"use": "zdt1", "reference": "absent.txt"}]}, "reference: absent.txt"),
         ({"problems": [{"use": "zdt1", "on_error": "ignore"}]}, "on_error"),
         ({"problems": [{"use": "coco", "instance": "per-run"}]}, "different fronts"),
-        ({"start": [[2.0] * 30]}, "design 1 has 2 for variable 0"),
+        ({"start": [[2.0] * 30]}, "design 1 has 2 for variable 1"),
         ({"first_seed": 0}, "first_seed"),
     ],
 )

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...base.array_types import Floats
-from ...base.errors import InputError
+from ...base.errors import InputError, variable_label
 from .cell_table import Table
 from .headings import Role, role_of
 from .numbers import is_number, normalize_text
@@ -105,7 +105,8 @@ class ChoiceNames:
             return lowered.index(name.lower())
         wanted = f"one of {', '.join(options)}" if options else "a number"
         raise InputError(
-            f"{self.path}: design {row + 1} has {name!r} for variable {k}, which must be {wanted}."
+            f"{self.path}: design {row + 1} has {name!r} for {variable_label(k)}, "
+            f"which must be {wanted}."
         )
 
     def _numeric_indices(self, values: Floats, k: int) -> Floats:
@@ -122,7 +123,7 @@ class ChoiceNames:
             return named
         if (named != values).any():
             warnings.warn(
-                f"{self.path}: the values of variable {k} could be its options "
+                f"{self.path}: the values of {variable_label(k)} could be its options "
                 f"({', '.join(options)}) or their indices from 0. They are read as indices.",
                 stacklevel=2,
             )

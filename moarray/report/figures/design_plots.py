@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...analysis.results import StoredResults
+from ...analysis.variable_names import describe_for_display
 from ...base.array_types import Floats
 from ...base.errors import InputError
 from ...plugins.registry import BUNDLED_PREFIX, get_problem, is_replaced, registered_entry_points
@@ -69,4 +70,5 @@ def design_figure(problem: Problem, x: Floats, title: str) -> Drawing:
 
 def describe_design(problem: Problem, x: Floats) -> str:
     """Return the values of the problem's `describe` method for the design `x`, as one line."""
-    return ", ".join(f"{name} {format_value(value)}" for name, value in problem.describe(x).items())
+    described = describe_for_display(problem, x)
+    return ", ".join(f"{name} {format_value(value)}" for name, value in described.items())

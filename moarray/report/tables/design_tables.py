@@ -10,6 +10,7 @@ import numpy as np
 from ...analysis.design_choice import choice_in_words, shown_design
 from ...analysis.results import StoredResults
 from ...analysis.run_summaries import Design
+from ...analysis.variable_names import describe_for_display
 from ...problem import Problem, SingleObjective
 from .comparisons import algorithm_label, format_value
 from .table_formats import Table, to_csv, to_latex
@@ -48,7 +49,7 @@ def design_tables(results: StoredResults, label: str, problem: Problem | None) -
         row: dict[str, Any] = {"algorithm": algorithm}
         if design := shown_design(results, label, algorithm):
             measures = dict(zip(objectives, design.values))
-            measures |= problem.describe(design.x) if problem else {}
+            measures |= describe_for_display(problem, design.x) if problem else {}
             row["seed"] = design.seed
             row |= {f"{name} " if name in row else name: v for name, v in measures.items()}
             parts[algorithm] = _design_columns(problem, design)
