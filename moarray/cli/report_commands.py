@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from ..base.errors import InputError, unknown_name_error
 from . import options
 from .options import value
 from .output import print_line, print_table
 
 if TYPE_CHECKING:
     from ..analysis.results import StoredResults
+
+_EXPORT_FORMATS = ("text", "mat", "xlsx")
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
 
@@ -44,19 +47,37 @@ def export(
         Path | None, value("DIR", "The folder to write to.  [default: DIR/fronts, or DIR/designs]")
     ] = None,
     designs: Annotated[
-        bool, Option("--designs", help="Write the variables and objectives as CSV.")
+        bool, Option("--designs", help="Write the variables too, as CSV or mat.")
     ] = False,
+    file_format: Annotated[
+        str,
+        Option(
+            "--format",
+            metavar="FORMAT",
+            help="text, mat for MATLAB, or xlsx for the paper tables in DIR/paper_tables.xlsx.",
+        ),
+    ] = "text",
 ) -> None:
-    """Write the fronts of a study as text files.
+    """Write the fronts of a study for other tools, or its paper tables as a workbook.
 
-    Each file has one point in each row, and a blank line between runs.
+    Each text file has one point in each row, and a blank line between runs.
     """
     from ..report.export_runs import export_runs
     from ..workflows.study_results import load_results
 
+    if file_format not in _EXPORT_FORMATS:
+        raise unknown_name_error("format", file_format, _EXPORT_FORMATS)
+    if file_format == "xlsx" and designs:
+        raise InputError("--format xlsx writes the paper tables. For --designs, use text or mat.")
     results = load_results(folder)
+    if file_format == "xlsx":
+        from ..report.tables.paper_workbook import write_paper_workbook
+
+        path = (out or results.folder).expanduser() / "paper_tables.xlsx"
+        print_line(f"{path}: {', '.join(write_paper_workbook(results, path))}")
+        return
     target = out or results.folder / ("designs" if designs else "fronts")
-    for line in list(export_runs(results, target.expanduser(), designs)):
+    for line in list(export_runs(results, target.expanduser(), designs, file_format == "mat")):
         print_line(line)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.errors import InputError, unknown_name_error
 from .column_options import Column, Columns
-from .parsing.cell_table import Table, varies_within
+from .parsing.cell_table import Table, same_name, varies_within
 from .parsing.headings import (
     LOGGED_OBJECTIVE,
     OBJECTIVE_PREFIXES,
@@ -51,6 +51,7 @@ class Expected:
         maximize: The names of the objectives that are maximized.
         constraints: The names of its constraints.
         names: Other names that a file may use for the problem.
+        n_var: The number of its variables, if that is known.
     """
 
     label: str
@@ -58,6 +59,11 @@ class Expected:
     maximize: Sequence[str] = ()
     constraints: Sequence[str] = ()
     names: Sequence[str] = ()
+    n_var: int | None = None
+
+    def has_name(self, name: str) -> bool:
+        """Whether `name` is its label or another of its names, whatever the case and spacing."""
+        return any(same_name(known, name) for known in (self.label, *self.names))
 
 
 @dataclass

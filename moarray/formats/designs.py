@@ -10,6 +10,8 @@ import numpy as np
 
 from ..base.array_types import Floats
 from ..base.errors import InputError, error_context
+from .containers.contents import Contents
+from .containers.file_types import read_container
 from .parsing.cell_table import Table
 from .parsing.choice_names import ChoiceNames, Choices
 from .parsing.delimited import parse_table
@@ -23,6 +25,7 @@ from .parsing.text_tables import read_text_table
 
 FromPrinted = Callable[[Sequence[str]], Floats | None]
 
+_DESIGNS_NAME = re.compile("x|designs?|var(iable)?s?|decs?", re.IGNORECASE)
 _TYPED_DESIGN = re.compile(r"(?=.*\d)[\d\s,;.eE+\-\[\](){}±°λ]+", re.DOTALL)
 
 
@@ -32,7 +35,7 @@ def read_designs(
     """The designs in a file. Columns of names or of 1, 2, 3 ... are skipped.
 
     Args:
-        path: A table as text, or a .npy file.
+        path: A table as text, or a .npy, .npz, .mat, .xlsx, JSON or JSON Lines file.
         n_var: The number of variables.
         from_printed: The problem's function that converts a design from its form in papers.
         choices: The problem's options by variable. The file may give their names or indices.
@@ -49,7 +52,7 @@ def read_designs(
         return _one_design_per_row(path, np.atleast_2d(read_array(path)), n_var)
     names = ChoiceNames(path, choices or {})
     try:
-        table = read_text_table(path, one_column=n_var != 2, rewrite=names.with_codes).table
+        table = _read_table(path, n_var, names)
     except InputError as error:
         raise InputError(names.with_names(str(error))) from None
     if names.spellings and table.rows[1:] and table.rows[0] == list(map(str, range(table.width))):
@@ -77,6 +80,19 @@ def parse_design(text: str, n_var: int, from_printed: FromPrinted | None = None)
     table = parse_table(Path("as typed"), lines, find_separator(lines, n_var == 1))
     table.numbers()  # In a file, a cell that is not a number could be a label.
     return _designs_in_table(table, n_var, from_printed)
+
+
+def _read_table(path: Path, n_var: int, names: ChoiceNames) -> Table:
+    contents = Contents(path, for_designs=True, rewrite=names.with_codes)
+    if not read_container(contents):
+        return read_text_table(path, one_column=n_var != 2, rewrite=names.with_codes).table
+    found = list(contents.tables)
+    chosen = [name for name in found if _DESIGNS_NAME.fullmatch(name)] or found
+    if len(chosen) > 1:
+        raise InputError(
+            f"{path} holds several tables: {', '.join(chosen[:6])}. Call that of the designs X."
+        )
+    return contents.tables[chosen[0]].table
 
 
 def _designs_in_table(table: Table, n_var: int, from_printed: FromPrinted | None) -> Floats:

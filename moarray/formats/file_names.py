@@ -8,15 +8,22 @@ from typing import NamedTuple
 
 from ..base.errors import InputError
 from .parsing.cell_table import group_indices
+from .run_folders import names_other_data
 from .run_snapshots import ImportedRun, nondominated_points
 
-_EXTENSIONS = re.compile(r"(\.(txt|csv|tsv|a?dat|out|pf|npy|set|runtime|xz|gz|bz2))+$", re.I)
+_EXTENSIONS = re.compile(
+    r"(\.(txt|csv|tsv|a?dat|out|pf|np[yz]|mat|xls[xm]|jsonl?|ndjson|set|runtime|xz|gz|bz2))+$", re.I
+)
 _RUN = re.compile(r"(?<![a-z])(?:run|seed|rep|trial)[-_=. ]?(\d+)", re.I)
 _SEPARATE_NUMBER = re.compile(r"(?<![^\W_])\d+(?![^\W_])")
 _JMETAL_NAME = re.compile(r"FUN\d*[-_. ](.+)", re.I)
 _COCO_NAME = re.compile(r"(bbob.*_f\d+(_i\d+)?_d\d+)_nondom.*")
 _SNAPSHOT_NUMBER = re.compile(
     r"(?<![a-z])(gen|generation|nfe|evals|evaluations)[-_=. ]?(\d{1,18})", re.I
+)
+_RUN_TABLE = re.compile(
+    r"(run|seed|rep|trial|arr|f|front|sheet|tabelle|feuil|hoja|gen|generation|nfe|evals|[\W_]|\d)*\d",
+    re.I,
 )
 _FIELD = re.compile(r"\{(algorithm|problem|run)\}|\*")
 
@@ -30,6 +37,47 @@ class FileLabel(NamedTuple):
 
 def labels_by_pattern(folder: Path, files: Sequence[Path], pattern: str) -> dict[Path, FileLabel]:
     """The labels of the files that match a pattern such as "{algorithm}_{run}.csv"."""
+    regex, labels = _pattern_regex(pattern), {}
+    for file in files:
+        if match := regex.fullmatch(_stem(file)) or regex.fullmatch(file.name):
+            labels[file] = _label_of(match)
+    if not labels:
+        raise InputError(
+            f"no file in {folder} matches --file-names {pattern!r}. One is called {files[0].name}."
+        )
+    return labels
+
+
+def labels_of_tables(
+    file: Path, names: Sequence[str], pattern: str | None, is_problem: Callable[[str], bool]
+) -> dict[str, FileLabel]:
+    """The labels in the names of a file's sheets or arrays. Those to skip are left out.
+
+    Without a pattern, each name is an algorithm, unless the names are those of runs or problems.
+    """
+    if pattern:
+        matches = {name: _pattern_regex(pattern).fullmatch(name) for name in names}
+        if not any(matches.values()):
+            raise InputError(
+                f"no table in {file} matches --file-names {pattern!r}. One is called {names[0]}."
+            )
+        return {name: _label_of(match) for name, match in matches.items() if match}
+    names = [name for name in names if not names_other_data(name)] or names
+    if len(names) == 1 and not is_problem(names[0]):
+        return {names[0]: FileLabel()}
+    series = {name: " ".join(_RUN.sub("", name).strip("-_. ").split()) for name in names}
+    if any(map(is_problem, series.values())):
+        return {name: FileLabel(problem=rest) for name, rest in series.items()}
+    if len(set(series.values())) == 1 or all(map(_RUN_TABLE.fullmatch, names)):
+        return dict.fromkeys(names, FileLabel())
+    return {name: FileLabel(algorithm=rest or "runs") for name, rest in series.items()}
+
+
+def _label_of(match: re.Match[str]) -> FileLabel:
+    return FileLabel(*(match.groupdict().get(name, "") for name in FileLabel._fields))
+
+
+def _pattern_regex(pattern: str) -> re.Pattern[str]:
     parts = _FIELD.split(pattern)
     texts, fields = parts[::2], parts[1::2]
     named = [field for field in fields if field]
@@ -39,16 +87,7 @@ def labels_by_pattern(folder: Path, files: Sequence[Path], pattern: str) -> dict
             "{run}, each once, and * for any other text."
         )
     groups = [f"(?P<{field}>.+)" if field else ".*" for field in fields]
-    regex = re.compile("".join(re.escape(t) + group for t, group in zip(texts, [*groups, ""])))
-    labels = {}
-    for file in files:
-        if match := regex.fullmatch(_stem(file)) or regex.fullmatch(file.name):
-            labels[file] = FileLabel(*(match.groupdict().get(f, "") for f in FileLabel._fields))
-    if not labels:
-        raise InputError(
-            f"no file in {folder} matches --file-names {pattern!r}. One is called {files[0].name}."
-        )
-    return labels
+    return re.compile("".join(re.escape(t) + group for t, group in zip(texts, [*groups, ""])))
 
 
 def labels_by_convention(

@@ -1,7 +1,7 @@
 """Turns tables into the runs of each problem and algorithm.
 
-Each file is first parsed into a table with optional column names (`FrontReader._read_file`).
-All formats then share one step from that table to fronts (`FrontReader._runs_in_table`).
+Each file is first parsed into tables with optional column names (`FrontReader._read_file`).
+All formats then share one step from a table to fronts (`FrontReader._runs_in_table`).
 """
 
 import re
@@ -20,12 +20,16 @@ from .column_roles import (
     roles_from_headings,
 )
 from .constraint_columns import SignCounts
+from .containers.contents import Contents
+from .containers.file_types import read_container
+from .experiment_folders import experiment_files
 from .file_names import (
     FileLabel,
     check_one_algorithm,
     join_snapshot_files,
     labels_by_convention,
     labels_by_pattern,
+    labels_of_tables,
 )
 from .grouping_columns import refuse_hidden_groups
 from .import_summary import ImportSummary
@@ -33,7 +37,7 @@ from .indicator_tables import Values, indicator_values
 from .parsing.cell_table import Table, group_indices, same_name
 from .parsing.coco_logs import refuse_coco_log
 from .parsing.file_metadata import FileMetadata
-from .parsing.header_detection import without_pandas_header
+from .parsing.header_detection import with_pandas_header
 from .parsing.headings import Role, role_of
 from .parsing.npy_files import read_array_table
 from .parsing.text_tables import read_text_table
@@ -70,24 +74,34 @@ class FrontReader:
     def read(self, path: Path) -> ImportSummary:
         """Read a file or a folder, and return its runs and a description of its layout."""
         summary = ImportSummary(path)
-        files, skipped = front_files(path)
-        labels = self._file_labels(path, files)
-        skipped += [file for file in files if file not in labels]
+        labels, skipped = self._file_labels(path)
         named_problems = {label.problem for label in labels.values()}
         is_one_problem = len(labels) == 1 or (len(named_problems) == 1 and all(named_problems))
         by_file: dict[tuple[str, str], list[tuple[Path, ImportedRun]]] = {}
+        files: dict[tuple[str, str], list[Path]] = {}
         last_error, counts = None, SignCounts()
-        for file, label in labels.items():
-            try:
-                metadata = self._read_file(file)
-                if computed := indicator_values(metadata.table, self.given):
-                    self._add_values(summary, file, label, *computed)
-                    continue
-                found = self._runs_in_table(metadata, label, summary, is_one_problem, counts)
-                for pair, runs in found:
-                    by_file.setdefault(pair, []).extend((file, run) for run in runs)
-            except NoObjectives as error:
-                last_error, skipped = error, [*skipped, file]
+        for file, file_label in labels.items():
+            tables = self._read_tables(file, file_label, summary, skipped)
+            is_only = is_one_problem and len({label.problem for _, label in tables}) == 1
+            label_of_pair: dict[tuple[str, str], FileLabel] = {}
+            for metadata, label in tables:
+                place = metadata.table.path
+                try:
+                    if computed := indicator_values(metadata.table, self.given):
+                        for problem, algorithm in computed[0]:
+                            pair = problem or label.problem, algorithm or label.algorithm
+                            _check_not_merged(file, label_of_pair, pair, label)
+                        self._add_values(summary, place, label, *computed)
+                        continue
+                    for pair, runs in self._runs_in_table(
+                        metadata, label, summary, is_only, counts
+                    ):
+                        _check_not_merged(file, label_of_pair, pair, label)
+                        by_file.setdefault(pair, []).extend((place, run) for run in runs)
+                        files.setdefault(pair, []).append(file)
+                except NoObjectives as error:
+                    last_error, skipped = error, [*skipped, place.name]
+        summary.add_list_remark("Other problems, not scored", summary.other_problems)
         if not by_file and not summary.values:
             wanted = ", ".join(problem.label for problem in self.problems)
             raise last_error or InputError(
@@ -101,10 +115,10 @@ class FrontReader:
             side = "above" if self.given.feasible_if == "nonnegative" else "below"
             summary.remarks.append(f"Constraints are taken as met at 0 or {side}")
         if path.is_dir() and not self.given.file_names:
-            for runs_of_files in by_file.values():
-                check_one_algorithm(path, [file for file, _ in runs_of_files])
+            for files_of_pair in files.values():
+                check_one_algorithm(path, files_of_pair)
         summary.runs = {pair: join_snapshot_files(runs) for pair, runs in by_file.items()}
-        summary.add_list_remark("Skipped", [file.name for file in skipped])
+        summary.add_list_remark("Skipped", skipped)
         return summary
 
     def read_reference(self, path: Path, problem: Expected) -> ImportSummary:
@@ -120,26 +134,58 @@ class FrontReader:
         except InputError:
             return with_objectives.read(path)
 
-    def _file_labels(self, path: Path, files: list[Path]) -> dict[Path, FileLabel]:
-        """The files to read, each with the problem and the algorithm that its name gives."""
+    def _file_labels(self, path: Path) -> tuple[dict[Path, FileLabel], list[str]]:
+        """The files to read with the labels that their names give, and the names of the others."""
         if not path.is_dir():
-            return {path: FileLabel()}
+            return {path: FileLabel()}, []
+        if not self.given.file_names and (labels := experiment_files(path, self.problems)):
+            return labels, []
+        files, skipped = front_files(path)
         if self.given.file_names:
-            return labels_by_pattern(path, files, self.given.file_names)
-        return labels_by_convention(
-            files, lambda word: any(_has_name(problem, word) for problem in self.problems)
-        )
+            labels = labels_by_pattern(path, files, self.given.file_names)
+        else:
+            labels = labels_by_convention(files, self._is_problem)
+        return labels, [file.name for file in (*skipped, *files) if file not in labels]
 
-    def _read_file(self, file: Path) -> FileMetadata:
+    def _is_problem(self, name: str) -> bool:
+        return any(problem.has_name(name) for problem in self.problems)
+
+    def _read_tables(
+        self, file: Path, file_label: FileLabel, summary: ImportSummary, skipped: list[str]
+    ) -> list[tuple[FileMetadata, FileLabel]]:
+        """The file's tables with their labels. The names of unused parts are added to `skipped`."""
+        contents = self._read_file(file)
+        names = list(contents.tables)
+        pattern = self.given.file_names if file == summary.path and names != [""] else None
+        labels = labels_of_tables(file, names, pattern, self._is_problem)
+        skipped += [*contents.skipped, *(name for name in names if name not in labels)]
+        if len(set(labels.values())) > 1 and self._is_reference:
+            raise InputError(f"{file} holds {', '.join(labels)}. Save the reference front alone.")
+        if len(labels) > 1:
+            named = [
+                f"{f}s" for f in FileLabel._fields if any(getattr(x, f) for x in labels.values())
+            ]
+            summary.add_list_remark(f"Tables read as {' and '.join(named) or 'runs'}", labels)
+        return [
+            (
+                contents.tables[name],
+                FileLabel(
+                    problem or file_label.problem, f"{file_label.algorithm} {algorithm}".strip()
+                ),
+            )
+            for name, (problem, algorithm) in labels.items()
+        ]
+
+    def _read_file(self, file: Path) -> Contents:
+        contents = Contents(file, self._n_obj)
         if file.suffix == ".npy":
-            return FileMetadata(read_array_table(file))
-        metadata = read_text_table(file, self._n_obj == 1, self._n_obj)
-        if not self.given.objectives:
-            refuse_coco_log(metadata.table)
-        if with_header := without_pandas_header(metadata.table):
-            source = "pandas' header; if that row is a point, write 0.0 for 0"
-            return FileMetadata(with_header, source)
-        return metadata
+            contents.tables[""] = FileMetadata(read_array_table(file))
+        elif not read_container(contents):
+            metadata = read_text_table(file, self._n_obj == 1, self._n_obj)
+            if not self.given.objectives:
+                refuse_coco_log(metadata.table)
+            contents.tables[""] = with_pandas_header(metadata)
+        return contents
 
     def _runs_in_table(
         self,
@@ -150,12 +196,12 @@ class FrontReader:
         counts: SignCounts,
     ) -> Iterator[tuple[tuple[str, str], list[ImportedRun]]]:
         """Yield the runs of each problem and algorithm, and describe the table in `summary`."""
-        tables, others = _split_by_problem(metadata.table, self.given), []
+        tables = _split_by_problem(metadata.table, self.given)
         for name_in_table, table in tables.items():
             name = name_in_table or file_label.problem
             expected = self._find_problem(name, table.path, is_only_problem and len(tables) == 1)
             if self.problems and expected is None:
-                others.append(name)
+                summary.other_problems.append(name)
                 continue
             label = expected.label if expected else name
             given = self.given if len(tables) == 1 else _without_empty_columns(table, self.given)
@@ -173,26 +219,23 @@ class FrontReader:
             if maximized:
                 layout += f"; maximized = {roles.format_names(maximized)}"
             summary.layouts.append(layout + (f" (by {metadata.source})" if metadata.source else ""))
-            if name and self.problems and not _has_name(self.found[label], name):
+            if name and self.problems and not self.found[label].has_name(name):
                 summary.remarks.append(f"Its problem {name} is scored as {label}")
             for algorithm, found in split_runs(roles, rows).items():
                 yield (label, algorithm or file_label.algorithm), found
-        summary.add_list_remark("Other problems, not scored", others)
 
     def _add_values(
         self, summary: ImportSummary, file: Path, file_label: FileLabel, values: Values, layout: str
     ) -> None:
-        others = []
         for (name_in_table, algorithm), runs in values.items():
             name = name_in_table or file_label.problem
             expected = self._find_problem(name, file, not name)
             if self.problems and expected is None:
-                others.append(name)
+                summary.other_problems.append(name)
                 continue
             pair = expected.label if expected else name, algorithm or file_label.algorithm
             stored = summary.values.setdefault(pair, {})
             stored |= {f"{file} {run}": scores for run, scores in runs.items()}
-        summary.add_list_remark("Other problems, not scored", others)
         summary.layouts.append(layout)
 
     def _find_problem(self, name: str, file: Path, is_only_problem: bool) -> Expected | None:
@@ -206,7 +249,7 @@ class FrontReader:
                 f'problem, as in results = {{ "{self.problems[0].label}" = "FILE" }}.'
             )
         matching = [problem for problem in self.problems if same_name(problem.label, name)]
-        matching = matching or [problem for problem in self.problems if _has_name(problem, name)]
+        matching = matching or [problem for problem in self.problems if problem.has_name(name)]
         if len(matching) > 1:
             labels = " or ".join(problem.label for problem in matching)
             raise InputError(f"{file}: {name!r} could be {labels}. Use the problem's label there.")
@@ -244,6 +287,18 @@ class FrontReader:
         self.found.setdefault(label, expected or Expected(label, names, maximize))
 
 
+def _check_not_merged(
+    file: Path, seen: dict[tuple[str, str], FileLabel], pair: tuple[str, str], label: FileLabel
+) -> None:
+    """A column of algorithms replaces a sheet's name, which may be that of a problem."""
+    if (first := seen.setdefault(pair, label)) != label:
+        raise InputError(
+            f"{file}: the tables {''.join(first)} and {''.join(label)} both hold "
+            f"{' '.join(pair).strip()}. Say what their names mean with --file-names "
+            "(in a study: file_names), as in '{problem}' or '{run}'."
+        )
+
+
 def _split_by_problem(table: Table, given: Columns) -> dict[str, Table]:
     columns = roles_from_headings(table, given).with_role(Role.PROBLEM)
     if not columns:
@@ -258,7 +313,3 @@ def _without_empty_columns(table: Table, given: Columns) -> Columns:
     names = [table.name(k) for k in empty if table.header and table.header[k]]
     objectives = [name for name in given.objectives if table.find(str(name)) not in empty]
     return replace(given, objectives=objectives, ignore=[*given.ignore, *names])
-
-
-def _has_name(problem: Expected, name: str) -> bool:
-    return any(same_name(known, name) for known in (problem.label, *problem.names))

@@ -25,6 +25,7 @@ class ImportSummary:
         values: For a table of indicator values, these values instead of runs.
         layouts: For each table, a description of the roles of its columns.
         remarks: Other sentences for the user.
+        other_problems: The problems in the files that are not among the wanted ones.
     """
 
     path: Path
@@ -32,6 +33,7 @@ class ImportSummary:
     values: Values = field(default_factory=dict)
     layouts: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    other_problems: list[str] = field(default_factory=list)
     _warned: set[str] = field(default_factory=set, init=False)  # once for all files of a folder
 
     @property

@@ -22,17 +22,17 @@ def front_files(path: Path) -> tuple[list[Path], list[Path]]:
     """The files to read, in natural order, and the files to skip."""
     if not path.is_dir():
         return [path], []
-    try:
-        entries = sorted(filter(_is_visible, path.iterdir()), key=_natural_sort_key)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+    entries = visible_entries(path)
     files = [file for file in entries if file.is_file()]
-    kept = _fronts_among(files)
+    kept = fronts_among(files)
     skipped = sorted(set(files) - set(kept), key=_natural_sort_key)
     if not kept:
-        for folder in (f for f in entries if f.is_dir() and _RUN_FOLDER.fullmatch(f.name)):
+        for folder in (f for f in entries if f.is_dir() and is_run_folder(f)):
             fronts, others = front_files(folder)
             kept, skipped = kept + fronts, skipped + others
+    if not kept:  # Beside other files of fronts, JSON files hold settings.
+        kept = [f for f in files if f.suffix.lower() == ".json" and not names_other_data(f.name)]
+        skipped = [file for file in files if file not in kept]
     if not kept:  # Every name has one of the words, so only the suffixes can decide.
         kept = [file for file in files if not _NON_FRONT_SUFFIXES.fullmatch(file.suffix)]
         skipped = [file for file in files if _NON_FRONT_SUFFIXES.fullmatch(file.suffix)]
@@ -43,7 +43,26 @@ def front_files(path: Path) -> tuple[list[Path], list[Path]]:
     return kept, skipped
 
 
-def _fronts_among(files: list[Path]) -> list[Path]:
+def visible_entries(folder: Path) -> list[Path]:
+    """The files and folders in `folder`, in natural order, without the hidden ones."""
+    try:
+        return sorted(filter(_is_visible, folder.iterdir()), key=_natural_sort_key)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be read: {error.strerror}. Check the path.") from None
+
+
+def is_run_folder(folder: Path) -> bool:
+    """Whether the folder has a name such as "run1"."""
+    return _RUN_FOLDER.fullmatch(folder.name) is not None
+
+
+def names_other_data(name: str) -> bool:
+    """Whether the name of a file or a sheet says that it holds variables, times or settings."""
+    return bool(_NON_FRONT_WORDS & set(re.findall("[a-z]+", name.lower())))
+
+
+def fronts_among(files: list[Path]) -> list[Path]:
+    """The files whose names do not show that they hold something else than fronts."""
     if jmetal := [file for file in files if file.name.startswith("FUN")]:
         return jmetal
     names = {file.name for file in files}
@@ -52,7 +71,7 @@ def _fronts_among(files: list[Path]) -> list[Path]:
         file
         for file in files
         if not _NON_FRONT_SUFFIXES.fullmatch(file.suffix)
-        and not _NON_FRONT_WORDS & set(re.findall("[a-z]+", file.name.lower()))
+        and not names_other_data(file.name)
         # These would count one run twice.
         and not (has_final and _BESIDE_FINAL_POP.search(file.name))
         and not (file.suffix == ".runtime" and f"{file.stem}.set" in names)

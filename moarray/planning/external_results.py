@@ -111,7 +111,14 @@ def expand_results(
 def expected_names(problem: ProblemRecord) -> Expected:
     """Return the names that a reader should look for in a file of results on this problem."""
     names = [name for name in (problem.name, problem.use) if name]
-    return Expected(problem.label, problem.objectives, problem.maximize, problem.constraints, names)
+    return Expected(
+        problem.label,
+        problem.objectives,
+        problem.maximize,
+        problem.constraints,
+        names,
+        problem.n_var,
+    )
 
 
 def external_cell_record(

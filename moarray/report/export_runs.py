@@ -1,5 +1,6 @@
-"""Stored runs as text for other tools, in the problem's own signs."""
+"""Stored runs as text or MATLAB files for other tools, in the problem's own signs."""
 
+import io
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,13 +12,17 @@ from ..formats import write_runs
 from .tables.table_formats import to_csv
 
 
-def export_runs(results: StoredResults, target: Path, designs: bool = False) -> Iterator[str]:
+def export_runs(
+    results: StoredResults, target: Path, designs: bool = False, as_mat: bool = False
+) -> Iterator[str]:
     """Write a file for each problem and algorithm in `target`, and yield a message for each.
 
-    The files have the fronts, or with `designs` the variables, objectives and constraints.
+    The files have the fronts, or with `designs` the variables, objectives and constraints. They
+    are text, or with `as_mat` MATLAB files.
     """
     problems, algorithms = file_stems(results.problems), file_stems(results.algorithms)
-    write, extension = (_write_designs, "csv") if designs else (_write_fronts, "txt")
+    extension = "mat" if as_mat else "csv" if designs else "txt"
+    write = _write_designs if designs else _write_fronts
     for (problem, algorithm), cell in results.cells.items():
         path = target / problems[problem] / f"{algorithms[algorithm]}.{extension}"
         if sizes := write(results, problem, algorithm, path):
@@ -30,10 +35,15 @@ def export_runs(results: StoredResults, target: Path, designs: bool = False) -> 
 
 
 def _write_fronts(results: StoredResults, problem: str, algorithm: str, path: Path) -> list[int]:
-    """A failed run keeps its how as an empty one, so that it ranks last in any tool."""
+    """A failed run keeps its place as an empty one, so that it ranks last in any tool."""
     signs = results.problems[problem].signs
     if fronts := [F * signs + 0.0 for F in results.fronts(problem, algorithm, failed=True)]:
-        write_runs(path, fronts)
+        if path.suffix == ".mat":
+            blocks = [F if len(F) else np.full((1, len(signs)), np.nan) for F in fronts]
+            run = np.repeat(np.arange(1.0, len(blocks) + 1), list(map(len, blocks)))
+            _write_mat(path, F=np.vstack(blocks), run=run)
+        else:
+            write_runs(path, fronts)
     return [len(F) for F in fronts]
 
 
@@ -48,12 +58,25 @@ def _write_designs(results: StoredResults, problem: str, algorithm: str, path: P
     if not blocks:
         return []
     table, named = np.vstack(blocks), [*record.objectives, *record.constraints]
+    if path.suffix == ".mat":
+        edges = [1, table.shape[1] - len(named), table.shape[1] - len(record.constraints)]
+        seed, X, F, G = np.split(table, edges, axis=1)
+        _write_mat(path, seed=seed, X=X, F=F, G=G)
+        return sizes
     header = ["seed", *(f"x{k}" for k in range(1, table.shape[1] - len(named))), *named]
     columns = [
         (column.astype(int) if _is_integer(column) else column).tolist() for column in table.T
     ]
     write_atomically(path, to_csv(header, zip(*columns)))
     return sizes
+
+
+def _write_mat(path: Path, **matrices: np.ndarray) -> None:
+    from scipy.io import savemat
+
+    buffer = io.BytesIO()
+    savemat(buffer, {name: m for name, m in matrices.items() if m.size}, oned_as="column")
+    write_atomically(path, buffer.getvalue())
 
 
 def _is_integer(column: np.ndarray) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from .cell_table import Table
+from .file_metadata import FileMetadata
 from .headings import Role, role_of
 from .numbers import is_label, is_number
 from .run_markers import parse_markers
@@ -58,6 +59,13 @@ def without_pandas_header(table: Table) -> Table | None:
             return None
     restarts = [line for line, row in zip(table.lines, table.rows) if row == names]
     return replace(body, header=names, restarts=restarts[1:])
+
+
+def with_pandas_header(metadata: FileMetadata) -> FileMetadata:
+    """The same file with its first row 0,1,... as the header, unless that row is a point."""
+    if table := without_pandas_header(metadata.table):
+        return FileMetadata(table, "pandas' header; if that row is a point, write 0.0 for 0")
+    return metadata
 
 
 def with_comment_header(table: Table, n_obj: int | None) -> Table | None:
