@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from ..processes.operating_system import replace_file, windows_advice
 from .errors import InputError
 
 PARTIAL_SUFFIX = ".partial"
@@ -18,11 +19,12 @@ def write_atomically(path: Path, data: bytes | str) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.write_bytes(data.encode(errors="replace") if isinstance(data, str) else data)
-        partial.replace(path)
+        replace_file(partial, path)
     except OSError as error:
         raise InputError(
             f"{path} cannot be written: {error.strerror}. What is stored is safe; make room or "
-            "fix the folder's permissions, and run the same command again."
+            "fix the folder's permissions, and run the same command again. "
+            f"{windows_advice(error)}".rstrip()
         ) from None
     finally:
         with suppress(OSError):

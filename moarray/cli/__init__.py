@@ -9,6 +9,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import InputError
+from ..processes.operating_system import windows_advice
 from . import evaluate_command, plugin_commands, report_commands, score_command, study_commands
 from .output import warn
 from .pack_command import pack
@@ -69,4 +70,9 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="moarray")
         except InputError as error:
             warn(f"error: {error}")
+            sys.exit(2)
+        except OSError as error:
+            if not (advice := windows_advice(error)):
+                raise
+            warn(f"error: {error.filename}: {error.strerror}. {advice}")
             sys.exit(2)

@@ -1,6 +1,8 @@
 """Define the keys of a study, and find and read study files."""
 
+import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
@@ -19,6 +21,9 @@ from ..plugins.registry import (
     registered_entry_points,
 )
 from ..records.report_settings import Count, Keys, ReportKeys, Seconds
+
+# A file name in double quotes that is valid TOML only by chance, such as "C:\temp\new.py".
+_PATH_WITH_ESCAPE = re.compile(r'("[\w.:/-]{1,99}\\([btnfr])[\w./\\-]{0,200}\.[a-z]\w*(:\w+)?")')
 
 
 class Block(Keys):
@@ -157,7 +162,7 @@ def read_study(path: Path) -> tuple[str, Mapping[str, Any]]:
 def parse_toml(text: str, place: str) -> dict[str, Any]:
     """Parse TOML text. `place` names its source in the error message."""
     try:
-        return tomllib.loads(text)
+        keys = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         advice = "Check the quotes, commas and brackets there."
         if any(sign in text for sign in "“”‘’−–\u00a0"):
@@ -165,3 +170,10 @@ def parse_toml(text: str, place: str) -> dict[str, Any]:
         elif "\\" in text:
             advice += " Write a Windows path with / or in single quotes."
         raise InputError(f"{place} is not valid TOML: {error}. {advice}") from None
+    if found := _PATH_WITH_ESCAPE.search(text):
+        warnings.warn(
+            f"{place}: in {found[1]}, TOML reads \\{found[2]} as a control character. "
+            "Write a Windows path with / or in single quotes.",
+            stacklevel=2,
+        )
+    return keys

@@ -238,6 +238,8 @@ def _is_library(module: str | None) -> bool:
 
 
 def _is_generated_member(name: str, value: Any) -> bool:
+    if name in ("__annotate__", "__annotate_func__"):  # Python 3.14 compiles the annotations.
+        return True
     hidden = name.startswith(("__", "_abc_")) or name in ("model_config", "model_post_init")
     return hidden and not (isinstance(value, FunctionType) and name.startswith("__"))
 

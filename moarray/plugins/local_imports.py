@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -13,6 +13,7 @@ from typing import Any
 
 from ..provenance.file_hashes import source_digest
 from ..provenance.input_files import Digests, unrecorded
+from ..provenance.spawned_processes import pass_to_spawned_processes
 from ..provenance.user_code import bundled_packages, is_user_path, user_module_file
 
 FILE_MODULE_PREFIX = "_moarray_file_"
@@ -22,6 +23,7 @@ Sources = dict[str, tuple[str, bytes]]
 _active_folders: list["PluginFolder"] = []
 _hidden_modules: dict[tuple[str, str], dict[str, ModuleType]] = {}  # by top-level name and folder
 _kernels: dict[tuple[str, str], dict[str, Any]] = {}  # by file and digest
+_until_exit = ExitStack()
 # The digest of each module's file at the time when it was loaded.
 loaded_sources: Digests = {}
 
@@ -57,6 +59,7 @@ def importing_from(home: PluginFolder | None) -> Iterator[None]:
         return
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
+        pass_to_spawned_processes(_current_folders, _keep_importing_from)
     displaced = _activate(home)
     _active_folders.append(home)
     sys.path.append(home.folder)
@@ -70,6 +73,16 @@ def importing_from(home: PluginFolder | None) -> Iterator[None]:
             _switch_module(name, folder)
         if _active_folders:
             _activate(_active_folders[-1])
+
+
+def _current_folders() -> list[PluginFolder]:
+    return list(_active_folders)
+
+
+def _keep_importing_from(folders: list[PluginFolder]) -> None:
+    """Let a process that a plugin has spawned import the plugin's functions."""
+    for home in folders:
+        _until_exit.enter_context(importing_from(home))
 
 
 def with_own_imports(

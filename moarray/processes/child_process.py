@@ -137,7 +137,7 @@ class ChildProcess(_Connection):
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL if quiet else None,
                 env={**os.environ, **(environment or {})},
-                start_new_session=new_group,
+                **(operating_system.new_group_options() if new_group else {}),
             )
             incoming, outgoing = self._process.stdout, self._process.stdin
         super().__init__(incoming, outgoing)

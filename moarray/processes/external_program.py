@@ -40,9 +40,9 @@ class ExternalProgram:
     """
 
     def __init__(self, command: Sequence[str], folder: Path) -> None:
-        pipe = subprocess.PIPE
+        pipe, new_group = subprocess.PIPE, operating_system.new_group_options()
         self._process = psutil.Popen(
-            command, cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+            command, cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe, **new_group
         )
         with input_files.unrecorded():
             self._group = operating_system.OrphanKiller(self._process.pid)

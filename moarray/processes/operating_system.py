@@ -1,13 +1,20 @@
-"""The process control that differs between operating systems: fork, groups, signals and locks."""
+"""What differs between operating systems: fork, process groups, signals, locks and open files.
+
+The code asks whether a function exists, not which system this is, so that
+tests/processes/without_posix can run the branches for Windows on Linux.
+"""
 
 import os
 import signal
 import subprocess
 import sys
+import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO
+from importlib import import_module
+from pathlib import Path
+from typing import IO, Any
 from weakref import WeakSet
 
 from ..provenance import input_files
@@ -16,6 +23,22 @@ from ..provenance import input_files
 _KILL_GROUP_AT_END_OF_INPUT = (
     "import os, sys, time; sys.stdin.read(); time.sleep(0.3); os.killpg(int(sys.argv[1]), 9)"
 )
+_KILL_TREE_AT_END_OF_INPUT = """
+import contextlib, psutil, sys, time
+with contextlib.suppress(psutil.Error):
+    leader = psutil.Process(int(sys.argv[1]))
+    sys.stdin.read()
+    time.sleep(0.3)
+    for process in [leader, *leader.children(recursive=True)]:
+        with contextlib.suppress(psutil.Error):
+            process.kill()
+"""
+# On Windows nobody else can read a locked byte, so the lock is far after the end of the file.
+_LOCKED_BYTE = 2**40
+_WINDOWS_IN_USE = (5, 32, 33)  # access denied, sharing violation, lock violation
+_WINDOWS_INVALID_NAME = 123
+_WINDOWS_MAX_PATH = 260
+_WINDOWS_MAX_FOLDER = 248
 _private_pipes: WeakSet[IO[bytes]] = WeakSet()
 
 
@@ -27,15 +50,22 @@ def available_cores() -> int:
 
 
 def can_fork() -> bool:
-    """Return False on Windows, and after numba has used GNU OpenMP, which aborts after a fork."""
+    """Return whether this process can be forked safely.
+
+    Windows has no fork. The system libraries of macOS can crash after one, and so does GNU OpenMP
+    once numba has used it.
+    """
+    if sys.platform == "darwin" or not hasattr(os, "fork"):
+        return False
     if "numba" in sys.modules and sys.platform == "linux":
         with suppress(ValueError):  # No parallel loop has run yet.
             return bool(sys.modules["numba"].threading_layer() != "omp")
-    return hasattr(os, "fork")
+    return True
 
 
 def fork(main: Callable[[], None], new_group: bool) -> int:
     """Call `main` in a copy of this process, optionally in a new process group. Return its id."""
+    assert sys.platform != "win32"
     flush_output()
     with input_files.unrecorded(), warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # about forking with threads
@@ -48,6 +78,13 @@ def fork(main: Callable[[], None], new_group: bool) -> int:
         main()
     finally:
         os._exit(1)
+
+
+def new_group_options() -> dict[str, Any]:
+    """Return the arguments of `Popen` for a process that does not receive the terminal's Ctrl-C."""
+    if hasattr(subprocess, "CREATE_NEW_PROCESS_GROUP"):
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": hasattr(os, "setsid")}
 
 
 def flush_output() -> None:
@@ -95,38 +132,89 @@ def describe_exit_code(code: int) -> str:
 def try_lock(file: IO[bytes]) -> bool:
     """Lock an open file until it is closed. Return False if another process has locked it."""
     try:
-        import fcntl
-
+        fcntl = import_module("fcntl")
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (ImportError, OSError) as error:  # Windows and some network file systems have no locks.
+    except ImportError:
+        return _try_lock_on_windows(file)
+    except OSError as error:  # Some network file systems have no locks.
         return not isinstance(error, BlockingIOError)
     return True
+
+
+def _try_lock_on_windows(file: IO[bytes]) -> bool:
+    position = file.tell()
+    try:
+        msvcrt = import_module("msvcrt")
+        file.seek(_LOCKED_BYTE)
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    except (ImportError, OSError) as error:
+        return not isinstance(error, PermissionError)
+    finally:
+        file.seek(position)
+    return True
+
+
+def replace_file(source: Path, target: Path) -> None:
+    """Rename `source` to `target`. On Windows, wait up to a second while either is open.
+
+    Virus scanners and search indexers open each new file for a moment.
+    """
+    for _ in range(10):
+        try:
+            source.replace(target)
+            return
+        except OSError as error:
+            if getattr(error, "winerror", None) not in _WINDOWS_IN_USE:
+                raise
+        time.sleep(0.1)
+    source.replace(target)
+
+
+def windows_advice(error: OSError) -> str:
+    """Return what to do about a file error that only Windows has, or "" for any other error."""
+    if not hasattr(error, "winerror") or not isinstance(error.filename, str | Path):
+        return ""
+    if error.winerror in _WINDOWS_IN_USE or isinstance(error, PermissionError):
+        return "If another program has the file open, close it there."
+    if len(str(Path(error.filename).absolute())) >= _WINDOWS_MAX_FOLDER:
+        return (
+            f"Windows limits a path to {_WINDOWS_MAX_PATH} characters. "
+            "Use a folder with a shorter path, or enable long paths in Windows."
+        )
+    if error.winerror == _WINDOWS_INVALID_NAME or set(Path(error.filename).name) & set('<>:"|?*'):
+        return 'On Windows, a name cannot contain < > : " | ? or *.'
+    return ""
 
 
 class OrphanKiller:
     """Kills the process group of the child `leader` when this process ends, even by SIGKILL.
 
     It is a separate process, because compiled code in the child can block all its Python threads.
+    Windows cannot kill a group, so there it kills the leader and the leader's descendants.
     """
 
     def __init__(self, leader: int) -> None:
-        self._leader, self._guard = leader, None
         if hasattr(os, "killpg"):
-            self._guard = subprocess.Popen(
-                [sys.executable, "-I", "-S", "-c", _KILL_GROUP_AT_END_OF_INPUT, str(leader)],
-                bufsize=0,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,
-            )
-            close_after_fork(self._guard.stdin)  # type: ignore[arg-type]
+            program = ["-I", "-S", "-c", _KILL_GROUP_AT_END_OF_INPUT]
+        else:
+            program = ["-P", "-c", _KILL_TREE_AT_END_OF_INPUT]
+        self._leader = leader
+        self._guard: subprocess.Popen[bytes] | None = subprocess.Popen(
+            [sys.executable, *program, str(leader)],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            **new_group_options(),
+        )
+        close_after_fork(self._guard.stdin)  # type: ignore[arg-type]
 
     def kill_group(self) -> None:
         """Kill the group now, including the processes whose parent has already ended."""
         if self._guard:
-            with suppress(OSError):
-                os.killpg(self._leader, signal.SIGKILL)
+            if sys.platform != "win32" and hasattr(os, "killpg"):
+                with suppress(OSError):
+                    os.killpg(self._leader, signal.SIGKILL)
             with self._guard:
                 self._guard.kill()
             self._guard = None
@@ -141,7 +229,8 @@ class InterruptDetector:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        if os.name == "posix" and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        is_posix = hasattr(os, "killpg")
+        if is_posix and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             with input_files.unrecorded(), suppress(OSError):
                 pipe = subprocess.PIPE
                 self._process = subprocess.Popen(["cat"], stdin=pipe, stdout=pipe, bufsize=0)

@@ -39,7 +39,8 @@ def file_digest(path: Path) -> str | None:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
     except (OSError, ValueError):
         return None
-    if time.time_ns() - status.st_ctime_ns > _MIN_CACHE_AGE_NS:
+    now = time.time_ns()  # On Windows, st_ctime is the time of creation.
+    if min(now - status.st_ctime_ns, abs(now - status.st_mtime_ns)) > _MIN_CACHE_AGE_NS:
         _digest_cache[path] = signature, digest
     return digest
 

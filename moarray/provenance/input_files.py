@@ -15,6 +15,7 @@ from urllib.parse import unquote
 from .child_messages import ChildMessages
 from .file_hashes import file_digest, list_names
 from .folder_listings import pattern_digests
+from .spawned_processes import pass_to_spawned_processes
 from .user_code import is_user_path
 
 # For each path, as it was opened: its digest, or None if it was not there.
@@ -57,13 +58,21 @@ class InputRecorder:
         self._listings: dict[str, tuple[str, list[str]]] = {}  # path, and the names first found
         self._globs: set[str] = set()
         self._watched: Digests = {}
-        self._process, self._from_forks = os.getpid(), ChildMessages()
+        self._process, self._messages = os.getpid(), ChildMessages()
+
+    def for_spawned_process(self) -> "InputRecorder":
+        """Return an empty recorder that can be pickled, and sends its calls to this one."""
+        self.expect_output()
+        other = InputRecorder()
+        other._folder, other._process = self._folder, self._process
+        other._messages = self._messages.for_spawned_process()
+        return other
 
     def record(self, action: str, name: str, path: str) -> None:
-        """Call the method named `action`. A forked process also sends the call to its parent."""
+        """Call the method named `action`. A child process also sends the call to its parent."""
         name = name if os.getcwd() == self._folder else path  # noqa: PTH109
         if os.getpid() != self._process:
-            self._from_forks.send([action, name, path])
+            self._messages.send([action, name, path])
         getattr(self, action)(name, path)
 
     def read(self, name: str, path: str) -> None:
@@ -108,7 +117,7 @@ class InputRecorder:
         """Record that the code started a program, or wrote a file that a program may wait for."""
         self.first_output_ns = self.first_output_ns or time.time_ns()
         if forks:
-            self._from_forks.open()
+            self._messages.open()
 
     def watch(self, path: Path) -> None:
         """Notice a change in this file, even if only another program reads it."""
@@ -116,9 +125,9 @@ class InputRecorder:
             self._watched[str(path.absolute())] = file_digest(path)
 
     def current_digests(self) -> Digests:
-        """Return the digests of all inputs up to now, including those of forked processes."""
+        """Return the digests of all inputs up to now, including those of child processes."""
         if os.getpid() == self._process:
-            for action, name, path in self._from_forks.received():
+            for action, name, path in self._messages.received():
                 getattr(self, action)(name, path)
         unwritten = {
             name: digest
@@ -135,7 +144,7 @@ class InputRecorder:
     def close(self) -> None:
         """Store the final digests in `digests`."""
         self.digests = self.current_digests()
-        self._from_forks.close()
+        self._messages.close()
 
     def _partial_listings(self) -> Digests:
         found: Digests = {}
@@ -150,9 +159,12 @@ class InputRecorder:
         return path in self._outputs or self._is_program_output(path)
 
     def _is_program_output(self, path: str) -> bool:
+        if not self.first_output_ns:
+            return False
         with suppress(OSError):
-            since = self.first_output_ns
-            return bool(since and Path(path).stat().st_ctime_ns >= since - _CLOCK_TOLERANCE_NS)
+            since, status = self.first_output_ns - _CLOCK_TOLERANCE_NS, Path(path).stat()
+            # On Windows, st_ctime is the time of creation, and misses a file that was overwritten.
+            return status.st_ctime_ns >= since or since <= status.st_mtime_ns <= time.time_ns()
         return False
 
 
@@ -160,7 +172,8 @@ class InputRecorder:
 def recording() -> Iterator[InputRecorder]:
     """Record the files that are read inside the `with` block."""
     _install_hook()
-    _recorders.append(inputs := InputRecorder())
+    with unrecorded():
+        _recorders.append(inputs := InputRecorder())
     try:
         yield inputs
     finally:
@@ -253,6 +266,18 @@ def changed_inputs(stored: Digests, folder: Path, origin: str | None) -> Iterato
 def _install_hook() -> None:
     is_user_path(os.sep)  # It opens files the first time.
     sys.addaudithook(_audit_hook)
+    pass_to_spawned_processes(_recorders_for_spawned_process, _continue_recording)
+
+
+def _recorders_for_spawned_process() -> list[InputRecorder]:
+    active = [] if getattr(_paused, "on", False) else _recorders
+    with unrecorded():
+        return [inputs.for_spawned_process() for inputs in active]
+
+
+def _continue_recording(recorders: list[InputRecorder]) -> None:
+    _install_hook()
+    _recorders.extend(recorders)
 
 
 def _audit_hook(event: str, arguments: tuple[Any, ...]) -> None:
@@ -296,7 +321,7 @@ def _parse_sqlite_uri(uri: str) -> tuple[str, str]:
     """The file that a `file:` URI names, and the method of InputRecorder for its mode."""
     location, _, query = uri.removeprefix("file:").partition("#")[0].partition("?")
     location = location.removeprefix("//localhost").removeprefix("//")
-    if os.name == "nt" and location[2:3] == ":":
+    if location.startswith("/") and Path(location[1:]).drive:  # /C:/data.db
         location = location[1:]
     is_read_only = {"mode=ro", "immutable=1"} & set(query.split("&"))
     return unquote(location), "read" if is_read_only else "open_writable"

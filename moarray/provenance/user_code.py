@@ -12,6 +12,10 @@ from pathlib import Path
 from types import ModuleType
 
 _SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/var/cache")
+_SYSTEM_FOLDERS += ("/System/Library", "/Library/Fonts", "/private/etc")  # macOS
+_CACHES_IN_HOME = (".cache", ".config/matplotlib", ".matplotlib", "Library/Caches")
+_CACHES_IN_HOME += ("AppData/Local/matplotlib", "AppData/Local/numba")
+_FOLDER_VARIABLES = ("NUMBA_CACHE_DIR", "MPLCONFIGDIR", "SYSTEMROOT")
 _MEMORY_DISK = "/dev/shm/"  # where jobs on a cluster keep their data
 _INSTALLER_FOLDERS = ("site-packages", "dist-packages", "__pycache__", ".egg-info", ".dist-info")
 
@@ -27,6 +31,7 @@ def bundled_packages() -> frozenset[str]:
 @lru_cache(maxsize=8192)
 def is_user_path(path: str) -> bool:
     """Whether an absolute path is outside the folders of the system and of installed packages."""
+    path = os.path.normcase(path)
     is_installed = any(part.endswith(_INSTALLER_FOLDERS) for part in path.split(os.sep))  # noqa: PTH206
     library = max((f for f in _library_folders() if f"{path}{os.sep}".startswith(f)), default="")
     is_on_memory_disk = library == "/dev/" and path.startswith(_MEMORY_DISK)
@@ -41,14 +46,15 @@ def user_module_file(module: ModuleType | None) -> str | None:
 
 @cache
 def _library_folders() -> tuple[str, ...]:
-    folders = list(_SYSTEM_FOLDERS)
+    # On Windows these are not absolute, and /dev would become the user's C:\dev.
+    folders = [folder for folder in _SYSTEM_FOLDERS if Path(folder).is_absolute()]
     folders += map(sysconfig.get_path, ("stdlib", "platstdlib", "purelib", "platlib"))
-    folders += [os.path.expanduser(f"~/{name}") for name in (".cache", ".config/matplotlib")]  # noqa: PTH111
-    folders += [os.environ.get(name, "") for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")]
+    folders += [os.path.expanduser(f"~/{name}") for name in _CACHES_IN_HOME]  # noqa: PTH111
+    folders += [os.environ.get(name, "") for name in _FOLDER_VARIABLES]
     folders += [entry for entry in sys.path if re.search(r"python\d+t?\.zip$", entry)]
     # `pip install --target` puts libraries anywhere.
     folders += [entry for entry in sys.path if entry and any(Path(entry).glob("numpy-*.dist-info"))]
     for package in bundled_packages():
         spec = find_spec(package)
         folders += list(spec.submodule_search_locations or []) if spec else []
-    return tuple(f"{Path(folder).absolute()}{os.sep}" for folder in folders if folder)
+    return tuple(os.path.normcase(f"{Path(each).absolute()}{os.sep}") for each in folders if each)

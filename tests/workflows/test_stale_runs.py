@@ -91,6 +91,36 @@ def test_every_way_of_reading_a_file_or_a_module_is_recorded(here, monkeypatch):
     assert run_files("out") == both
 
 
+SPAWNED_POOL = """
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+def read():
+    return float((HERE / "size.txt").read_text())
+
+def read_in_another_process():
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(read).result()
+"""
+
+
+def test_a_file_that_a_spawned_process_reads_is_recorded(here, monkeypatch):
+    Path("temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(here / "temporary"))
+    problems = [constant("a/p.py", "read_in_another_process()", SPAWNED_POOL)]
+    Path("plugins.py").write_text(PLUGINS)
+    keys = {"problems": problems, "algorithms": ["plugins.py:Sampler"], "journal": True}
+    keys |= {"runs": 1, "evaluations": 20}
+    Path("a/size.txt").write_text("1")
+    assert run(keys).to_frame()["best"].tolist() == [1]
+    before = run_files("out")
+    run(keys)
+    assert run_files("out") == before
+    Path("a/size.txt").write_text("2")
+    assert run(keys).to_frame()["best"].tolist() == [2]
+    assert not list(Path("temporary").iterdir())
+
+
 def test_a_copied_project_checks_its_own_files(here, monkeypatch):
     Path("one").mkdir()
     monkeypatch.chdir("one")
