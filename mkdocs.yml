@@ -33,6 +33,7 @@ nav:
       - studies.md
       - plugins.md
       - long-studies.md
+      - platforms.md
       - fairness.md
       - tuning.md
       - indicators.md

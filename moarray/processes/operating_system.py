@@ -65,7 +65,8 @@ def can_fork() -> bool:
 
 def fork(main: Callable[[], None], new_group: bool) -> int:
     """Call `main` in a copy of this process, optionally in a new process group. Return its id."""
-    assert sys.platform != "win32"
+    if sys.platform == "win32":
+        raise NotImplementedError("Windows has no fork. Check can_fork() first.")
     flush_output()
     with input_files.unrecorded(), warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # about forking with threads

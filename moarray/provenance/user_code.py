@@ -11,10 +11,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-_SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/var/cache")
-_SYSTEM_FOLDERS += ("/System/Library", "/Library/Fonts", "/private/etc")  # macOS
-_CACHES_IN_HOME = (".cache", ".config/matplotlib", ".matplotlib", "Library/Caches")
-_CACHES_IN_HOME += ("AppData/Local/matplotlib", "AppData/Local/numba")
+_SYSTEM_FOLDERS = ["/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/var/cache"]
+_SYSTEM_FOLDERS += ["/System/Library", "/Library/Fonts", "/private/etc"]  # macOS
+_CACHES_IN_HOME = [".cache", ".config/matplotlib", ".matplotlib", "Library/Caches"]
+_CACHES_IN_HOME += ["AppData/Local/matplotlib", "AppData/Local/numba"]
 _FOLDER_VARIABLES = ("NUMBA_CACHE_DIR", "MPLCONFIGDIR", "SYSTEMROOT")
 _MEMORY_DISK = "/dev/shm/"  # where jobs on a cluster keep their data
 _INSTALLER_FOLDERS = ("site-packages", "dist-packages", "__pycache__", ".egg-info", ".dist-info")

@@ -149,7 +149,7 @@ def test_the_permutation_test_agrees_with_scipys_and_ignores_the_order(rng):
         permutation_type="samples",
         alternative="greater",
         n_resamples=4000,
-        rng=rng,
+        random_state=rng,  # SciPy 1.13 has no `rng`.
     )
     assert ours.method == "permutation"
     assert ours.p == pytest.approx(theirs.pvalue, abs=0.025)

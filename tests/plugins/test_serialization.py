@@ -2,6 +2,7 @@
 
 import sys
 import traceback
+import types
 from functools import cached_property
 
 import pytest
@@ -44,3 +45,15 @@ def test_a_local_class_keeps_its_cached_properties(here):
     copy = serialized.unpack(here)
     assert copy.table == [1, 2]
     assert copy.table is copy.table
+
+
+def test_a_class_in_a_notebook_keeps_its_hash_when_its_cell_runs_again(monkeypatch):
+    cell = "import moarray\nclass Mine(moarray.Algorithm):\n    size: int = 5\n"
+    cell += "    def search(self, task): yield task.evaluate(task.sample(self.size))"
+    monkeypatch.setitem(sys.modules, "__main__", notebook := types.ModuleType("__main__"))
+
+    def code_hash(text):
+        exec(text, vars(notebook))
+        return Fingerprint(notebook.Mine()).code
+
+    assert code_hash(cell) == code_hash(f"\n\n{cell}") != code_hash(cell.replace("self.size", "3"))

@@ -43,7 +43,7 @@ class Sampler(moarray.Algorithm):
 
     def search(self, task):
         yield task.evaluate(task.sample(5))
-        if Path("block").exists() and len(list(Path().glob("out/runs/*/*.npz"))) == 2:
+        if Path("block").exists() and os.path.getsize("calls.log") == 25:  # in the third run
             block()
         yield task.evaluate(task.sample(5))
 
