@@ -21,10 +21,7 @@ def notes(comparison: Comparison) -> list[str]:
     results = comparison.results
     found = [*beaten_reference_notes(results), *results.manifest.notes, *_shared_notes(results)]
     for problem in results.problems:
-        found += _problem_notes(results, problem)
-        for algorithm in results.algorithms_on(problem):
-            for note in _cell_notes(results, problem, algorithm):
-                found.append(f"{algorithm} on {problem}: {note}")
+        found += notes_on_problem(results, problem)
     found += unequal_archive_notes(results)
     found += [*_custom_indicator_notes(results), *_unlisted_notes(results)]
     summaries = [s for table in comparison.tables for s in table.values()]
@@ -32,6 +29,16 @@ def notes(comparison: Comparison) -> list[str]:
         found.append("Too few runs for a test where marked ?: no outcome could be significant.")
     if several := [name for name, versions in results.versions.items() if len(versions) > 1]:
         found.append(f"The runs come from different versions of {', '.join(several)}.")
+    return found
+
+
+def notes_on_problem(results: StoredResults, problem: str) -> list[str]:
+    """Return the notes on one problem's reference, budgets and runs."""
+    found = list(_problem_notes(results, problem))
+    for algorithm in results.algorithms_on(problem):
+        found += (
+            f"{algorithm} on {problem}: {n}" for n in _cell_notes(results, problem, algorithm)
+        )
     return found
 
 

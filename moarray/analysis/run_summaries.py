@@ -83,15 +83,22 @@ def selecting_indicator(results: StoredResults, problem: str) -> str:
     return names[0] if names and results.settings.shown_run == "best" else results.leading(problem)
 
 
-def shown_front(
-    results: StoredResults, problem: str, algorithm: str, by: str, best: bool
-) -> Floats:
-    """Return the front of the best or the median run by the indicator `by`. Empty if it failed."""
+def named_seeds(results: StoredResults, problem: str, algorithm: str, by: str) -> dict[str, int]:
+    """Return the seeds of the "best", "median" and "worst" run by `by`. Empty without runs."""
     sample = results.scored[problem, algorithm].sample(by)
     costs = as_costs(np.array([*sample.values()], float), results.higher_is_better(problem, by))
     failed = {run.seed for run in results.scored[problem, algorithm].failures}
     seeds = [seed for *_, seed in sorted((c, s in failed, s) for c, s in zip(costs, sample))]
-    if not seeds or (seed := seeds[0 if best else len(seeds) // 2]) in failed:
+    places = {"best": 0, "median": len(seeds) // 2, "worst": -1}
+    return {name: seeds[place] for name, place in places.items() if seeds}
+
+
+def shown_front(
+    results: StoredResults, problem: str, algorithm: str, by: str, best: bool
+) -> Floats:
+    """Return the front of the best or the median run by the indicator `by`. Empty if it failed."""
+    seed = named_seeds(results, problem, algorithm, by).get("best" if best else "median")
+    if seed is None or seed in {run.seed for run in results.scored[problem, algorithm].failures}:
         return np.empty((0, len(results.problems[problem].objectives)))
     return feasible_F(results.result(problem, algorithm, seed))
 

@@ -108,7 +108,9 @@ def runtimes(
 def _interpolated_sum(shares: list[Floats]) -> Floats:
     """Add the runs' shares of all targets, each linear in the logarithm of the evaluations."""
     counts = [share[:, 0].clip(1) for share in shares]
-    first, last = min(each[0] for each in counts), max(each[-1] for each in counts)
+    starts, last = np.array([each[0] for each in counts]), max(each[-1] for each in counts)
+    # Where first populations differ in size, the line would have a step at each size.
+    first = starts[starts <= 10 * starts.min()].max()
     grid = np.unique(np.geomspace(first, last, _LINE_POINTS).round())
     parts = (np.interp(np.log(grid), np.log(n), s[:, 1], left=0) for n, s in zip(counts, shares))
     return np.column_stack([grid, sum(parts)])

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..analysis.caveats import notes
-from ..analysis.comparison import Comparison, Ranking, get_comparison
+from ..analysis.comparison import Comparison, get_comparison
 from ..analysis.design_choice import design_choice, stated_choice
 from ..analysis.results import StoredResults
 from ..analysis.scoring.cache import code_key, digest, scoring_code
@@ -15,20 +15,26 @@ from ..base.safe_files import file_stems
 from ..problem import Problem
 from .draw_figures import Progress, draw_all
 from .drawing_processes import DrawingProcesses
-from .figure_catalog import PlannedFigure, is_bundled, plan_figures, runs_key
-from .figure_kind import ProblemFigure
+from .figure_catalog import plan_figures, runs_key
 from .figures.design_plots import rebuilt_problem
-from .figures.rendered_figure import RenderedFigure
-from .html_page import Section, render_page
+from .html_page import render_page
 from .methods_paragraph import bibliography, methods
 from .output_index import remove_outdated, replace_index, write_if_changed
+from .page_sections import study_sections
 from .tables import comparisons, design_tables, paper_table
 from .tables.design_tables import DesignTables
 from .tables.paper_table_latex import paper_latex
-from .tables.ranking import answers, ranking_file_suffix, ranking_table
-from .tables.table_formats import latex_document, to_csv, to_latex, to_markdown
+from .tables.ranking import ranking_file_suffix, ranking_table
+from .tables.table_formats import Table, latex_document, to_csv, to_latex, to_markdown
 
 _MAX_ROWS_ON_PAGE = 40  # A longer table of variables is only in the files.
+_DOWNLOADS = {
+    "results.csv": "a row for each run",
+    "tables/all.tex": "every table, in a LaTeX document",
+    "tables/references.bib": "BibTeX for what the study used",
+    "tables/": "each table as LaTeX, Markdown and CSV",
+    "figures/": "each figure as PDF and PNG",
+}
 
 
 def write_results_csv(results: StoredResults) -> None:
@@ -80,9 +86,11 @@ def write_report(
     planned = list(plan_figures(comparison, remarks))
     with closing(helpers or DrawingProcesses(jobs)) as helping:
         pictures, failures = draw_all(results, planned, problems or {}, helping, progress)
-    answer, *sections = _sections(comparison, planned, pictures, designs)
+    more_tables = {p: _shown_design_tables(results, p, found) for p, found in designs.items()}
+    summary, *sections = study_sections(comparison, planned, pictures, more_tables)
+    title, remarks = results.manifest.title, remarks + failures
     files["report.html"] = render_page(
-        results, results.manifest.title, remarks + failures, sections, answer, methods(comparison)
+        results, title, remarks, sections, summary, methods(comparison), _DOWNLOADS
     )
     write_if_changed(folder / "report.html", files["report.html"])
     drawn = [f"figures/{stem}.{end}" for stem in pictures for end in ("pdf", "png")]
@@ -143,51 +151,6 @@ def _table_files(comparison: Comparison, designs: Mapping[str, DesignTables]) ->
     return {f"tables/{name}": content for name, content in files.items()}
 
 
-def _sections(
-    comparison: Comparison,
-    planned: list[PlannedFigure],
-    pictures: Mapping[str, RenderedFigure],
-    designs: Mapping[str, DesignTables],
-) -> list[Section]:
-    """The summary, then the sections across problems, then a section for each problem."""
-    results = comparison.results
-    diagrams: dict[str, RenderedFigure] = {}
-    by_problem: dict[str, list[RenderedFigure]] = {problem: [] for problem in results.problems}
-    by_title: dict[str, list[RenderedFigure]] = {}
-    for figure in planned:
-        if figure.stem not in pictures:
-            continue
-        if issubclass(figure.kind, ProblemFigure):
-            by_problem[figure.label].append(pictures[figure.stem])
-        elif isinstance(figure.subject, Ranking) and is_bundled(figure.kind):
-            # The critical-difference diagram is shown beside its table.
-            diagrams[figure.label] = pictures[figure.stem]
-        else:
-            by_title.setdefault(figure.kind.title, []).append(pictures[figure.stem])
-
-    def diagram(ranking: Ranking | None) -> RenderedFigure | None:
-        return diagrams.get(ranking.title) if ranking else None
-
-    found = answers(comparison)
-    in_answer = {answer.ranking.title for answer in found if answer.ranking}
-    ranks = [
-        (ranking_table(comparison, ranking), diagram(ranking))
-        for ranking in sorted(comparison.rankings, key=lambda r: r.title not in in_answer)
-    ]
-    headlines = set(map(results.headline, results.problems))
-    names = sorted(comparison.indicators, key=lambda name: name not in headlines)
-    tables = [table for name in names for table in paper_table.paper_tables(comparison, name)]
-    sections = [
-        Section("By indicator", [t.as_table() for t in tables if len(results.problems) > 1]),
-        Section("Ranks", paired=ranks),
-        *(Section(title, pictures=figures) for title, figures in by_title.items()),
-    ]
-    for problem, figures in by_problem.items():
-        problem_tables = comparisons.problem_tables(comparison, problem)
-        if problem in designs:
-            measures, variables = design_tables.as_text(results, problem, designs[problem])
-            is_short = 0 < len(variables.rows) <= _MAX_ROWS_ON_PAGE
-            problem_tables = [*problem_tables, measures, *[variables] * is_short]
-        sections.append(Section(problem, problem_tables, figures, is_detail=True))
-    answer = Section("Summary", paired=[(each.table, diagram(each.ranking)) for each in found])
-    return [answer, *(s for s in sections if s.tables or s.pictures or s.paired)]
+def _shown_design_tables(results: StoredResults, problem: str, found: DesignTables) -> list[Table]:
+    measures, variables = design_tables.as_text(results, problem, found)
+    return [measures, variables] if 0 < len(variables.rows) <= _MAX_ROWS_ON_PAGE else [measures]

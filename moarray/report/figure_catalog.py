@@ -15,6 +15,7 @@ from ..base.safe_files import file_stems
 from ..plugins.registry import listed_names, load_registered, registered_entry_points
 from ..problem import Problem
 from .figure_kind import FigureKind, ProblemFigure, check_algorithms
+from .figures.fonts import cjk_font_files
 from .figures.style import Drawing, figure_style, remove_title
 
 _CODE_FOLDERS = ("report", "report/figures", "report/figures/kinds", "report/tables")
@@ -70,7 +71,7 @@ def plan_figures(comparison: Comparison, remarks: list[str]) -> Iterator[Planned
     """Yield the report's figures. If another package's kind fails, add that to `remarks`."""
     results, kinds = comparison.results, figure_kinds()
     code = [scoring_code(), code_key(_CODE_FOLDERS, ("matplotlib", "seaborn"))]
-    code.append(str(results.settings.figure_titles))
+    code += [str(results.settings.figure_titles), *(path.name for path in cjk_font_files())]
     runs = {problem: runs_key(results, problem) for problem in results.problems}
     for name, prefix in file_stems(kinds).items():
         kind = kinds[name]

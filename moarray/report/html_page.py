@@ -1,36 +1,26 @@
 """An HTML page of tables and figures, and the tables for a notebook."""
 
-import base64
-import struct
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from importlib.util import find_spec
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from markupsafe import Markup
 
 from ..analysis.caveats import beaten_reference_notes
 from ..analysis.caveats import notes as notes_on
 from ..analysis.comparison import Comparison
 from ..analysis.results import StoredResults
-from .figures.rendered_figure import RenderedFigure
 from .methods_paragraph import Methods, format_parameters, format_seeds
+from .tables.comparisons import MARKS
 from .tables.paper_table import paper_tables
 from .tables.ranking import answers
 from .tables.table_formats import Best, Table
+from .web.page_tables import plain_table
+from .web.parts import Section
 
-# Up to this many problems, every figure is embedded in the page.
-EMBEDDED_PROBLEMS = 12
-
-
-@dataclass
-class Section:
-    """A part of the page. With `is_detail` it covers one problem. `paired` is side by side."""
-
-    title: str
-    tables: list[Table] = field(default_factory=list)
-    pictures: list[RenderedFigure] = field(default_factory=list)
-    is_detail: bool = False
-    paired: list[tuple[Table, RenderedFigure | None]] = field(default_factory=list)
-    paragraphs: list[str] = field(default_factory=list)
+_ASSETS = Path(__file__).parent / "web" / "assets"
+_PLOTLY_FILE = "package_data/plotly.min.js"
 
 
 def render_page(
@@ -38,11 +28,24 @@ def render_page(
     title: str,
     notes: list[str],
     sections: list[Section],
-    answer: Section | None = None,
+    summary: Section,
     methods: Methods | None = None,
+    downloads: Mapping[str, str] | None = None,
 ) -> str:
-    """Return the HTML page. `answer` is the section that comes before the table of contents."""
-    top_notes = [note for note in beaten_reference_notes(results) if note in notes]
+    """Return an HTML page that needs no other file.
+
+    Args:
+        results: The results whose settings the page states.
+        title: The page's heading.
+        notes: They come at the end. Those on a beaten reference are also in the summary.
+        sections: The sections after the summary.
+        summary: The first screen.
+        methods: The paragraph of methods.
+        downloads: A description of each file to link to, by its path from the page's folder.
+    """
+    beaten = beaten_reference_notes(results)
+    blocks = [block for each in (summary, *sections) for block in (*each.blocks, *each.folded)]
+    pictures = [block.picture for block in blocks] + [p for s in sections for p in s.pictures]
     tracebacks = {
         f"{algorithm} on {problem}, seed {run.seed}": run.meta["traceback"]
         for (problem, algorithm), scored in results.scored.items()
@@ -51,13 +54,15 @@ def render_page(
     }
     return _template("page.jinja").render(
         title=title,
-        answer=answer,
-        methods=methods,
-        claims=top_notes,
-        notes=[note for note in notes if note not in top_notes],
-        linked=sum(section.is_detail for section in sections) > EMBEDDED_PROBLEMS,
+        facts=_facts(results),
+        summary=summary,
         sections=sections,
-        settings=_settings_tables(results),
+        methods=methods,
+        alerts=[note for note in notes if note in beaten],
+        notes=notes,
+        settings=[plain_table(table, has_words=True) for table in _settings_tables(results)],
+        downloads=downloads,
+        plotly=_plotly_script() if any(each and each.chart for each in pictures) else "",
         tracebacks=tracebacks,
         manifest=results.manifest,
         versions={name: ", ".join(sorted(found)) for name, found in results.versions.items()},
@@ -83,18 +88,28 @@ def notebook_html(comparison: Comparison) -> str:
 
 
 def _template(name: str) -> Template:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
-    )
+    loader = FileSystemLoader(_ASSETS)
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     environment.tests["best"] = lambda cell: isinstance(cell, Best)
-    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    environment.filters["shown_size"] = _shown_size
+    environment.globals["marks"] = MARKS
+    environment.globals["asset"] = lambda file: Markup((_ASSETS / file).read_text("utf-8"))
     return environment.get_template(name)
 
 
-def _shown_size(png: bytes) -> list[int]:
-    """The page states the size of each image, so that the layout is stable while they load."""
-    return [round(0.75 * pixels) for pixels in struct.unpack(">II", png[16:24].ljust(8, b"\0"))]
+def _plotly_script() -> Markup:
+    """Read from its file if that is in the usual place, because plotly is slow to import."""
+    spec = find_spec("plotly")
+    if spec and spec.origin and (file := Path(spec.origin).parent / _PLOTLY_FILE).is_file():
+        return Markup(file.read_text("utf-8"))
+    from plotly.offline import get_plotlyjs
+
+    return Markup(get_plotlyjs())
+
+
+def _facts(results: StoredResults) -> str:
+    counts = {"problem": len(results.problems), "algorithm": len(results.algorithms)}
+    counts["run"] = sum(len(scored.rows) for scored in results.scored.values())
+    return " · ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
 
 
 def _settings_tables(results: StoredResults) -> list[Table]:

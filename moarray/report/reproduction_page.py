@@ -11,8 +11,9 @@ from ..records.published_values import Published
 from .figures.design_plots import describe_design, design_figure
 from .figures.rendered_figure import RenderedFigure
 from .figures.style import figure_style, save_figure
-from .html_page import Section, render_page
+from .html_page import render_page
 from .output_index import replace_index
+from .page_pictures import plain_picture
 from .reproduction_summary import closing_sentences
 from .tables.published_layout import (
     LEGEND,
@@ -23,6 +24,8 @@ from .tables.published_layout import (
     reading_suffix,
 )
 from .tables.table_formats import Table, latex_document, to_csv, to_latex, to_markdown
+from .web.page_tables import plain_table
+from .web.parts import Section
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,6 @@ def write_verdicts(
     folder = results.folder / "reproduction"
     tables = [_table(table, lines, results) for table, lines in compared]
     layout, summary = published_layout(compared, results), closing_sentences(compared, results)
-    notes = [LEGEND, *notes]
     drawn = [line for table, lines in compared if table.plot for line in lines]
     pictures: list[RenderedFigure] = []
     with figure_style():
@@ -78,15 +80,19 @@ def write_verdicts(
     write_atomically(folder / "paper_tables.md", "\n".join(markdown))
     with_legend = (replace(table, note=f"{table.note} {LEGEND}".strip()) for table in layout)
     write_atomically(folder / "paper_tables.tex", latex_document(map(to_latex, with_legend)))
-    sections = [Section("The paper's tables", layout, pictures), Section("Each verdict", tables)]
-    answer = Section("Summary", paragraphs=summary)
+    images = [plain_picture(picture) for picture in pictures]
+    sections = [
+        Section("The paper's tables", [*map(plain_table, layout)], images, paragraphs=[LEGEND]),
+        Section("Each verdict", [plain_table(table, has_words=True) for table in tables]),
+    ]
+    answer = Section("Summary", paragraphs=summary, caveats=notes)
     title = f"{results.manifest.title}: what reproduces"
     write_atomically(folder / "index.html", render_page(results, title, notes, sections, answer))
     files = ["index.html", "verdicts.csv", "verdicts.md", "verdicts.tex"]
     files += ["paper_tables.md", "paper_tables.tex"]
     files += [f"{picture.stem}.{end}" for picture in pictures for end in ("pdf", "png")]
     replace_index(results, folder, files)
-    return Reproduction(tables, notes, folder / "index.html", layout, summary)
+    return Reproduction(tables, [LEGEND, *notes], folder / "index.html", layout, summary)
 
 
 def _row(table: Published, line: VerdictRow) -> list[object]:

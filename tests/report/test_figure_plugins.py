@@ -84,8 +84,10 @@ def test_plot_draws_a_plugins_figure(install, results):
 def test_the_report_shows_a_plugins_figures_and_redraws_them_after_an_edit(install, results, here):
     install(counts="RunCounts", overview="Overview")
     page = write_report(results, jobs=1).read_text("utf-8")
-    assert "Runs on &lt;line&gt;. (counts_line.pdf)" in page
+    assert "Runs on &lt;line&gt;." in page
+    assert 'href="figures/counts_line.pdf"' in page
     assert ">The whole study</h2>" in page
+    page = page.partition("<h2>")[2]  # The summary repeats a figure.
     assert page.index("overview_all.pdf") < page.index("boxes_line.pdf") < page.index("counts_line")
     assert [path.name for path in results.folder.glob("figures/counts*.pdf")] == ["counts_line.pdf"]
     (here / "site/myplots.py").write_text(MODULE.replace("Runs on", "Number of runs on"))

@@ -11,7 +11,7 @@ from results_folders import LINE, problem, result, shifted, write_folder
 
 import moarray
 from moarray.analysis.comparison import Comparison
-from moarray.report import html_page, write_report
+from moarray.report import write_report
 from moarray.report.figures.design_plots import describe_design
 from moarray.report.figures.objective_axes import point_sets_figure
 from moarray.report.figures.style import (
@@ -110,14 +110,12 @@ def test_the_paper_table_fits_a_two_column_page(suite, here):
 
 def test_the_page_starts_with_the_summary_and_escapes_labels(results):
     html = (results.folder / "report.html").read_text("utf-8")
-    order = [
-        html.index(words) for words in ("=1+1 wins on", "<nav>", 'id="part-1"', 'id="methods"')
-    ]
+    order = [html.index(words) for words in ("<nav", "against =1+1", 'id="part-1"', 'id="methods"')]
     assert order == sorted(order)
     assert "5 independent runs on each problem (seeds 1 to 5), with a budget of 100" in html
     assert (
         "<script"
-        not in html
+        not in html.partition("<main>")[2].partition("</main>")[0]
         + results._repr_html_()
         + results.result(SPECIAL[1], SPECIAL[0], 1)._repr_html_()
     )
@@ -129,15 +127,6 @@ def test_the_page_starts_with_the_summary_and_escapes_labels(results):
     kinds = [path.stem.partition("_")[0] for path in results.folder.glob("figures/*.pdf")]
     assert [kinds.count(kind) for kind in ("sweep", "log", "ecdf", "difference")] == [3, 1, 1, 1]
     assert all(b"FontFile2" in path.read_bytes() for path in results.folder.glob("figures/*.pdf"))
-
-
-def test_a_page_of_many_problems_links_their_figures(results, monkeypatch):
-    monkeypatch.setattr(html_page, "EMBEDDED_PROBLEMS", 1)
-    links = re.findall('src="(figures/.*?)"', write_report(results).read_text("utf-8"))
-    monkeypatch.undo()
-    assert len(links) == 9
-    assert all((results.folder / link).is_file() for link in links)
-    assert 'src="figures' not in write_report(results).read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -57,6 +57,7 @@ def test_evenness_is_shown_beside_convergence_and_caveats_are_stated(results):
 
 def test_labels_are_escaped_and_cannot_choose_a_path(results):
     page = (results.folder / "report.html").read_text("utf-8")
+    page = page.partition("<main>")[2].partition("</main>")[0]
     assert "<script" not in page
     assert html.escape(SPECIAL[2]) in page
     assert 'src="http' not in page

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from .fonts import cjk_font_names
+
 # Okabe and Ito's palette without its yellow, then Paul Tol's muted one: both colour-blind-safe.
 COLOURS = (
     *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000"),
@@ -11,7 +13,6 @@ COLOURS = (
 )
 
 _SETTINGS = {
-    "font.family": "DejaVu Sans",
     "font.size": 8,
     **dict.fromkeys(("axes.titlesize", "axes.labelsize", "figure.labelsize"), 8),
     **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7),
@@ -38,6 +39,7 @@ def figure_style(reset: bool = True) -> Iterator[None]:
     """Apply moarray's style. With `reset`, ignore the user's matplotlib settings."""
     import matplotlib.style
 
-    with matplotlib.style.context(_SETTINGS, after_reset=reset), warnings.catch_warnings():
+    settings = _SETTINGS | {"font.family": ["DejaVu Sans", *cjk_font_names()]}
+    with matplotlib.style.context(settings, after_reset=reset), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
+from unicodedata import east_asian_width
 
 from ...analysis.results import StoredResults
 from ...base.safe_files import write_atomically
@@ -52,6 +53,7 @@ def wrap_label(label: str, width: int = 28) -> str:
     """Wrap a label to at most three lines of `width` letters, and escape its dollar signs."""
     # Capital letters are wider than the average letter that `width` counts.
     extra = sum(0.7 if letter in "MW" else 0.2 for letter in label if letter.isupper())
+    extra += 0.8 * sum(east_asian_width(letter) in "WF" for letter in label)
     width = max(round(width * len(label) / (len(label) + extra or 1)), 3)
     lines = textwrap.wrap(one_line(label), width)
     if len(lines) > 3:

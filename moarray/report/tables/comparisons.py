@@ -65,7 +65,9 @@ def caveat_notes(results: StoredResults, problems: list[str], brief: bool = Fals
     """Return a footnote for each caveat of the problems. `brief` keeps only its first sentence."""
     found = []
     for full_text, labels in caveats(results, problems).items():
-        caveat = re.split(r"(?<=[a-z]{2}\.) (?=[A-Z])", full_text)[0] if brief else full_text
+        caveat = (
+            re.split(r"(?<=[a-z]{2}\.) (?=[A-Z]|moarray)", full_text)[0] if brief else full_text
+        )
         names = dict.fromkeys(results.problems[label].name or label for label in labels)
         found.append(f"{CAVEAT} {', '.join(names if len(labels) > 3 else labels)}: {caveat}")
     return found
@@ -155,7 +157,8 @@ def _table(comparison: Comparison, title: str, header: list[str], columns: list[
         if any(algorithm in table for table in tables):
             cells = [summary_cell(t.get(algorithm), n, results) for t, n in zip(tables, names)]
             rows.append([algorithm_label(results, algorithm, problems), *cells])
-    note = " ".join([table_note(comparison, columns), *caveat_notes(results, problems)])
+    # The rest of a caveat is advice on using moarray, which does not belong in a paper.
+    note = " ".join([table_note(comparison, columns), *caveat_notes(results, problems, brief=True)])
     return Table(title, ["algorithm", *header], rows, note)
 
 
@@ -187,8 +190,8 @@ def _significant_digits(summary: Summary) -> int:
     return math.ceil(min(max(needed, 4), 8))
 
 
-def table_note(comparison: Comparison, columns: list[Column]) -> str:
-    """The note that explains the cells of these columns."""
+def table_note(comparison: Comparison, columns: list[Column], is_for_page: bool = False) -> str:
+    """The note that explains the cells of these columns. The page's cells have no effect size."""
     results = comparison.results
     problems = list(dict.fromkeys(problem for _, problem, _ in columns))
     tables = [comparison.by_track[track][problem, name] for track, problem, name in columns]
@@ -199,10 +202,12 @@ def table_note(comparison: Comparison, columns: list[Column]) -> str:
         f"{run_counts(tables)}; the best is bold."
     ]
     if baselines := " or ".join(dict.fromkeys(s.baseline for s in summaries if s.baseline)):
-        parts.append(
-            f"In brackets: + better than, ≈ no different from, − worse than {baselines} "
-            "(rank-sum test, Holm's correction, 5 %), then the chance that a run beats it (A12)."
+        marks = (
+            f"+ better than, ≈ no different from, − worse than {baselines} "
+            "(rank-sum test, Holm's correction, 5 %)"
         )
+        in_brackets = f"In brackets: {marks}, then the chance that a run beats it (A12)."
+        parts.append(f"{marks}." if is_for_page else in_brackets)
     if any(summary.verdict == "too few runs" for summary in summaries):
         parts.append("? Too few runs for the test.")
     if any(summary.defined < summary.runs for summary in summaries):

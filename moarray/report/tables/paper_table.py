@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...analysis.caveats import form_notes, is_pooled
 from ...analysis.comparison import Comparison, Summary
@@ -45,16 +45,22 @@ class Score:
             return None
         return self.summary.feasible
 
+    @property
+    def run_counts(self) -> str:
+        """Text such as " [7/10]" if some runs are infeasible or have no value, and else empty."""
+        if (summary := self.summary) is None:
+            return ""
+        counted = summary.defined if self.feasible is None else self.feasible
+        fewer = f"; {summary.defined} with a value" if summary.defined < counted else ""
+        return f" [{counted}/{summary.runs}{fewer}]" if counted < summary.runs or fewer else ""
+
     def value(self, minus: str, approximate: str) -> str:
         """Format the value and its spread, with these symbols for negative and approximate."""
         summary = self.summary
         if summary is None or not summary.runs:
             return "–"
-        counted = summary.defined if self.feasible is None else self.feasible
-        fewer = f"; {summary.defined} with a value" if summary.defined < counted else ""
-        counts = f" [{counted}/{summary.runs}{fewer}]" if counted < summary.runs or fewer else ""
-        if not (summary.defined and counted):
-            return f"none{counts}"
+        if not summary.defined or self.feasible == 0:
+            return f"none{self.run_counts}"
         if self.indicator == "success":
             text = f"{round(summary.centre * summary.runs)}/{summary.runs}"
         else:
@@ -62,7 +68,7 @@ class Score:
             text += minus if -math.inf < summary.centre < 0 else ""
             text += scientific(abs(summary.centre), 4)
             text += "" if math.isnan(summary.spread) else f" ({scientific(summary.spread, 2)})"
-        return text + counts
+        return text + self.run_counts
 
     def text(self, minus: str = "-") -> str:
         """Format the value and the mark as plain text."""
@@ -85,6 +91,7 @@ class PaperTable:
         labels: The number of label columns.
         has_best: Whether any score is highlighted.
         has_approximate: Whether any score is approximate.
+        problems: For each row, the label of its problem.
     """
 
     title: str
@@ -98,6 +105,7 @@ class PaperTable:
     labels: int
     has_best: bool
     has_approximate: bool
+    problems: list[str] = field(default_factory=list)
 
     @property
     def rows(self) -> list[list[str]]:
@@ -220,6 +228,7 @@ def _table(comparison: Comparison, name: str, track: str | None, labels: list[st
         labels=1 + len(sizes),
         has_best=any(summary.best for summary in summaries),
         has_approximate=any(summary.approximate for summary in summaries),
+        problems=[record.label for record in records],
     )
 
 

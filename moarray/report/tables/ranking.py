@@ -19,10 +19,12 @@ _MAX_NAMED = 8
 
 @dataclass(frozen=True)
 class Answer:
-    """A table at the top of the report, and the ranking whose diagram is shown beside it."""
+    """A table at the top of the report, and the ranking, indicator and track that it shows."""
 
     table: Table
     ranking: Ranking | None
+    indicator: str
+    track: str | None
 
 
 def answers(comparison: Comparison) -> list[Answer]:
@@ -38,7 +40,8 @@ def answers(comparison: Comparison) -> list[Answer]:
     for name, track in indicators_and_tracks:
         if name not in UNRANKED_INDICATORS and track in comparison.tracks(name):
             ranking = rankings.get((name, track))
-            found.append(Answer(_summary_table(comparison, name, track, ranking), ranking))
+            table = _summary_table(comparison, name, track, ranking)
+            found.append(Answer(table, ranking, name, track))
     return found
 
 

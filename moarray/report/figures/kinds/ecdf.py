@@ -46,7 +46,8 @@ class RuntimeECDF(FigureKind):
         return [repr(self.subject), self.trace_inputs()]
 
     @cached_property
-    def _runtimes(self) -> runtime_ecdf.Runtimes:
+    def runtimes(self) -> runtime_ecdf.Runtimes:
+        """The curves of the algorithms to show."""
         algorithms = self.only or self.subject[1].algorithms
         return runtime_ecdf.runtimes(self.results, self.problems, algorithms)
 
@@ -56,7 +57,7 @@ class RuntimeECDF(FigureKind):
 
     def draw(self) -> "Drawing | None":
         """Draw a line for each algorithm."""
-        curves, start = self._runtimes.lines, self._runtimes.start
+        curves, start = self.runtimes.lines, self.runtimes.start
         if not curves:
             return None
         figure = new_figure(COLUMN_WIDTH, 2.6)
@@ -76,8 +77,8 @@ class RuntimeECDF(FigureKind):
         caption = (
             f"The fraction of targets reached on {self._problems_text}, interpolated between the "
             "stored checkpoints; a marker shows the budget. "
-            f"The targets are {'; '.join(self._runtimes.rules)}."
+            f"The targets are {'; '.join(self.runtimes.rules)}."
         )
-        if left_out := self._runtimes.left_out:
+        if left_out := self.runtimes.left_out:
             caption += f" Without a trace on every problem, and left out: {', '.join(left_out)}."
         return caption
