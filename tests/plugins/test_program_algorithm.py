@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -39,13 +40,17 @@ def run(code, problem="zdt1", **options):
 
 def are_gone():
     pids = [int(pid) for pid in Path("pids").read_text().split()]
-    alive = []
-    for pid in pids:
-        try:
-            alive += [pid] * (psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
-        except psutil.NoSuchProcess:
-            continue
-    return len(pids) == 2 and not alive
+    deadline = time.monotonic() + 10  # A killed process needs a moment to end on a busy machine.
+    while any(map(is_alive, pids)) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return len(pids) == 2 and not any(map(is_alive, pids))
+
+
+def is_alive(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def test_a_class_a_function_and_a_program_give_the_same_front(here):
