@@ -22,8 +22,12 @@ function fillControls(figure, data) {
   const seeds = new Set(data.series.flatMap((series) => series.runs.map((run) => run.seed)));
   options.push(...[...seeds].sort((a, b) => a - b).map((seed) => [`seed ${seed}`, seed]));
   select.append(...options.map(([text, value]) => new Option(text, value)));
-  if (isFronts) select.value = data.first;
-  else figure.querySelector("input").checked = data.log;
+  if (isFronts) {
+    select.value = data.first;
+  } else {
+    const hasNegative = data.series.some((series) => series.band[2].some((median) => median < 0));
+    Object.assign(figure.querySelector("input"), { checked: data.log, disabled: hasNegative });
+  }
 }
 
 async function draw(figure) {

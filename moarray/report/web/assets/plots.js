@@ -24,6 +24,13 @@ function axis(title, more = {}) {
 
 const evaluationsAxis = (more) => axis("evaluations", { tickformat: "~s", ...more });
 
+// Ticks at 1, 2 and 5 where Plotly would label every digit.
+function logScale(values) {
+  const [low, high] = extent(values.filter((value) => value > 0));
+  const ticks = high > 5 * low && high < 1000 * low ? { dtick: "D2" } : {};
+  return { type: "log", minorloglabels: "complete", tickformat: ".4~g", ...ticks };
+}
+
 function hover(series, run, names, columns) {
   const heading = `<b>${asText(series.label)}</b>${run ? `, ${run}` : ""}`;
   const line = (value, k) => `<br>${asText(names[k])}: ${asNumber(value)}`;
@@ -134,7 +141,7 @@ const PLOTS = {
     const runs = (series) => chosenRuns(series, choice).map((run) =>
       curve(series, run.columns, choice === "all" ? 0.8 : 2, hover(series, `seed ${run.seed}`, data.axes, run.columns)));
     const traces = choice === "band" ? [...visible.map(band), ...visible.map(median)] : visible.flatMap(runs);
-    const yaxis = axis(data.axes[1], isLog ? { type: "log", minorloglabels: "complete", tickformat: ".4~g", nticks: 6 } : { type: "linear" });
+    const yaxis = axis(data.axes[1], isLog ? logScale(traces.flatMap((trace) => trace.y)) : { type: "linear" });
     const remark = choice === "band" ? "" : "Each line is now a single run.";
     return { traces, layout: { xaxis: evaluationsAxis(), yaxis: { ...yaxis, uirevision: String(isLog) } }, remark };
   },
