@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..analysis.reproduction import Compared, VerdictRow
 from ..analysis.results import StoredResults
+from ..analysis.verdicts import RULES
 from ..base.safe_files import write_atomically
 from ..problem import Problem
 from ..records.published_values import Published
@@ -85,7 +86,9 @@ def write_verdicts(
         Section("The paper's tables", [*map(plain_table, layout)], images, paragraphs=[LEGEND]),
         Section("Each verdict", [plain_table(table, has_words=True) for table in tables]),
     ]
-    answer = Section("Summary", paragraphs=summary, caveats=notes)
+    answer = Section(
+        "Summary", paragraphs=summary, caveats=[note for note in notes if note != RULES]
+    )
     title = f"{results.manifest.title}: what reproduces"
     write_atomically(folder / "index.html", render_page(results, title, notes, sections, answer))
     files = ["index.html", "verdicts.csv", "verdicts.md", "verdicts.tex"]
