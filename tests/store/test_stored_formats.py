@@ -61,3 +61,14 @@ def test_format_2_gives_a_report_with_its_custom_indicator_and_no_plugin(cli):
     expected = pd.read_csv(STORES[2] / "expected.csv")["width"]
     assert pd.read_csv("out/results.csv")["width"].tolist() == expected.tolist()
     assert r"$\theta$" in Path("out/tables/paper_width.tex").read_text("utf-8")
+
+
+def test_format_3_opens_with_all_its_data():
+    results = moarray.load_results(STORES[3])
+    mw3 = results.result("mw3", "random", 2)
+    true = moarray.get_problem("mw3", n_var=3).evaluate(mw3.X)
+    assert len(mw3.X) == 5  # The study's archive size
+    assert np.allclose(true.F, mw3.F) and np.allclose(true.G, mw3.G)
+    journal = moarray.read_journal(next(STORES[3].glob("journals/*/seed-1.journal")))
+    assert journal.loc[0, ["x0", "x1"]].tolist() == [3, 0.5]  # The starting design
+    assert set(-results.result("Crate", "nsga2", 1).F[:, 1]) <= set(journal["gain"])
