@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .base.array_types import Floats, Indices
 from .base.errors import InputError, build_validated, unknown_name_error
 from .population import Population
-from .problem_definition import ProblemDefinition
+from .problem_interface import ProblemDefinition
 from .problem_validation import (
     MalformedOutputError,
     checked_bounds,

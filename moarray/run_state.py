@@ -12,8 +12,8 @@ from .archive import Archive, ArchiveSize
 from .base.array_types import Floats
 from .base.errors import InputError, describe_exception, variable_label
 from .evaluation.evaluated_hashes import EvaluatedHashes
-from .evaluation.evaluated_values import EvaluatedValues
-from .evaluation.search_log import SearchLog
+from .evaluation.logged_diagnostics import SearchLog
+from .evaluation.values_by_design import EvaluatedValues
 from .evaluator import Evaluator
 from .population import Population
 

@@ -12,7 +12,7 @@ from ..genetic_settings import GeneticAlgorithm
 from ..operators import Repair
 from ..operators.shape_checks import refuse_large_matrix
 from .hv_contributions import ExactContributions
-from .hv_estimates import EstimatedContributions
+from .hv_r2_approximation import EstimatedContributions
 from .last_front import LastFront
 
 _FIRST_CHILD = slice(1)

@@ -15,7 +15,7 @@ from moarray.base.array_types import Floats, Indices, Mask
 
 from .fronts.crowding import take_least_crowded
 from .fronts.nondominated_sorting import MEMBERS, STARTS, find_fronts
-from .fronts.uniform_front import take_best_matched
+from .fronts.uniform_front_selection import take_best_matched
 
 
 def survive_by_crowding(

@@ -8,8 +8,8 @@ import numpy as np
 from ..base.array_types import Floats, Indices
 from ..records.manifest import ProblemRecord
 from ..records.report_settings import DesignChoice
+from .figure_data import Design, chosen_design, quartiles
 from .results import StoredResults
-from .run_summaries import Design, chosen_design, quartiles
 from .significance_tests import as_costs
 
 

@@ -14,10 +14,10 @@ from ..indicators.by_name import BUNDLED_INDICATORS, SHARED_NAMES, ScoringRefere
 from ..plugins.loading import load_attribute
 from ..records.published_values import Published
 from ..search_loop import SearchResult
-from . import verdicts
+from . import reproduction_verdicts
+from .reproduction_verdicts import Estimate
 from .results import StoredResults
 from .scoring.cell_scores import feasible_F
-from .verdicts import Estimate
 
 _UNITS = {"db": "dB", "dbi": "dB", "deg": "degrees"}
 
@@ -127,19 +127,19 @@ def _cell_line(
         remarks.append(f"{len(values)} runs, the paper {table.runs}")
     design = None
     if table.statistic == "mean":
-        ours = verdicts.mean_estimate(defined, table.runs)
+        ours = reproduction_verdicts.mean_estimate(defined, table.runs)
     elif table.statistic == "median":
         worst = -np.inf if better == "higher" else np.inf
         ranked = np.where(np.isfinite(values), values, worst)
-        ours = verdicts.median_estimate(ranked, published, table.runs)
+        ours = reproduction_verdicts.median_estimate(ranked, published, table.runs)
     elif table.statistic == "ratio":
         base = _samples(table, results, problem, str(table.relative_to))[0]
         if not np.isfinite(base).any():
             return replace(line, remark="no base to divide by")
         published /= table.rows()[problem][str(table.relative_to)]
-        ours = verdicts.mean_estimate(defined / np.nanmean(base), None)
+        ours = reproduction_verdicts.mean_estimate(defined / np.nanmean(base), None)
     elif table.statistic == "best":
-        ours = verdicts.best_estimate(defined, better == "higher")
+        ours = reproduction_verdicts.best_estimate(defined, better == "higher")
         design = designs[int(np.flatnonzero(values == ours.value)[0])]
     else:  # A value of the best run's design.
         fronts = results.fronts(problem, algorithm, failed=True)
@@ -159,7 +159,7 @@ def _judged_rate(table: Published, line: VerdictRow, successes: int, runs: int) 
     published, published_runs = int(line.published), table.runs or runs
     remark = f"{successes} of {runs} runs, the paper {published} of {published_runs}"
     if not table.not_comparable:
-        verdict = verdicts.judge_rate(successes, runs, published, published_runs)
+        verdict = reproduction_verdicts.judge_rate(successes, runs, published, published_runs)
         remark += "; too few runs to confirm a rate" if verdict == "not comparable" else ""
         line = replace(line, verdict=verdict)
     ours = Estimate(successes / runs)
@@ -174,12 +174,18 @@ def _judged(table: Published, results: StoredResults, line: VerdictRow, name: st
     if table.not_comparable:
         return replace(line, remark="")
     if table.statistic == "ratio":
-        verdict = verdicts.judge(Estimate(ours.value), published, 0.25 * published, "lower")
-        if verdict == "agrees" and not verdicts.can_confirm(ours, 0.25 * published):
+        verdict = reproduction_verdicts.judge(
+            Estimate(ours.value), published, 0.25 * published, "lower"
+        )
+        if verdict == "agrees" and not reproduction_verdicts.can_confirm(ours, 0.25 * published):
             verdict = "not comparable"
     else:
-        allowed = verdicts.tolerance(published, table.unit or _UNITS.get(name.rpartition("_")[2]))
-        verdict = verdicts.judge(ours, published, allowed, _direction(table, results, line.row))
+        allowed = reproduction_verdicts.tolerance(
+            published, table.unit or _UNITS.get(name.rpartition("_")[2])
+        )
+        verdict = reproduction_verdicts.judge(
+            ours, published, allowed, _direction(table, results, line.row)
+        )
     remark = "our runs vary too much to tell" if verdict == "not comparable" else ""
     return replace(line, verdict=verdict, remark=remark)
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..base.array_types import Floats
 from ..indicators.by_name import HYPERVOLUMES
+from .ranking_tracks import study_tracks
 from .results import StoredResults
-from .tracks import study_tracks
 
 _COCO_BEYOND = -(10 ** np.linspace(-4, -5, 6))
 _PRECISIONS = 10 ** np.linspace(0, -5, 51)

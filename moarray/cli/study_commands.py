@@ -91,7 +91,7 @@ def reproduce(
 
     from ..analysis.caveats import notes
     from ..analysis.comparison import get_comparison
-    from ..workflows.reproduce import write_reproduction
+    from ..workflows.compare_with_published import write_reproduction
 
     remarks = [] if results.complete else notes(get_comparison(results))
     paper_runs = max(table.runs or 0 for table in plan.published)

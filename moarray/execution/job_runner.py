@@ -24,9 +24,9 @@ from ..base.polyline import knee_index
 from ..evaluation.journal import read_contents
 from ..evaluator import Evaluator
 from ..plugins.fingerprint import as_json
+from ..plugins.globals_hash import GlobalValues, global_values
 from ..plugins.journal_identity import journaling_evaluator
 from ..plugins.local_imports import PluginFolder, importing_from, with_own_imports
-from ..plugins.module_globals import GlobalValues, global_values
 from ..plugins.registry import with_instance
 from ..plugins.serialization import SerializedPlugin
 from ..problem import Problem
@@ -36,7 +36,7 @@ from ..records.job import Job, Outcome
 from ..records.stored_run import encode_run
 from ..search_loop import SearchResult, run_search
 from ..task import Task, run_state
-from .process_state import ProcessState
+from .process_reset import ProcessState
 
 _LIBRARIES = ("moarray", "numpy", "scipy", "numba", "moocore", "pymoo", "deap", "pyswarms", "cma")
 _CACHED_PROBLEMS = 4

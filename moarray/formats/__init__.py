@@ -3,8 +3,8 @@
 from .column_options import Columns
 from .column_roles import Expected
 from .designs import read_designs
+from .front_files import read_runs, write_runs
 from .front_reader import FrontReader
-from .fronts import read_runs, write_runs
 from .import_summary import ImportSummary
 from .parsing.cell_table import Table
 from .parsing.delimited import read_table

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.errors import InputError, unknown_name_error
 from .column_options import Column, Columns
 from .parsing.cell_table import Table, same_name, varies_within
-from .parsing.headings import (
+from .parsing.column_headings import (
     LOGGED_OBJECTIVE,
     OBJECTIVE_PREFIXES,
     Role,

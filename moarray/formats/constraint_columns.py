@@ -12,8 +12,8 @@ from ..base.array_types import Floats, Mask
 from ..base.errors import InputError
 from .column_roles import Roles
 from .parsing.cell_table import MISSING, Table
-from .parsing.file_metadata import Interval
-from .parsing.headings import OPTUNA_CONSTRAINT, Role, normalize_heading, role_of
+from .parsing.column_headings import OPTUNA_CONSTRAINT, Role, normalize_heading, role_of
+from .parsing.parsed_file import Interval
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's
 _BRACKETED_NUMBER = re.compile(r"\(\d*[.,]?\d+([eE][-+]?\d+)?\)")

@@ -12,11 +12,11 @@ from ..base.array_types import Floats
 from ..base.errors import InputError, error_context
 from .containers.contents import Contents
 from .containers.file_types import read_container
+from .parsing.categorical_names import ChoiceNames, Choices
 from .parsing.cell_table import Table
-from .parsing.choice_names import ChoiceNames, Choices
+from .parsing.column_headings import Role, role_of
 from .parsing.delimited import parse_table
 from .parsing.header_detection import without_pandas_header
-from .parsing.headings import Role, role_of
 from .parsing.npy_files import read_array
 from .parsing.numbers import is_number, normalize_text
 from .parsing.printed_lists import split_nested_list

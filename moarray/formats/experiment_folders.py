@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .column_roles import Expected
-from .file_names import FileLabel
+from .labels_from_file_names import FileLabel
 from .run_folders import fronts_among, is_run_folder, visible_entries
 
 _PLATEMO_NAME = re.compile(r"(?P<names>.+_.+)(?P<size>_M(?P<M>\d+)_D(?P<D>\d+))_\d+\.mat")

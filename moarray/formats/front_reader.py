@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import InputError
+from .algorithm_columns_check import refuse_algorithm_columns
 from .column_options import Columns
 from .column_roles import (
     Expected,
@@ -23,7 +24,10 @@ from .constraint_columns import SignCounts
 from .containers.contents import Contents
 from .containers.file_types import read_container
 from .experiment_folders import experiment_files
-from .file_names import (
+from .grouping_columns import refuse_hidden_groups
+from .import_summary import ImportSummary
+from .indicator_tables import Values, indicator_values
+from .labels_from_file_names import (
     FileLabel,
     check_one_algorithm,
     join_snapshot_files,
@@ -31,21 +35,17 @@ from .file_names import (
     labels_by_pattern,
     labels_of_tables,
 )
-from .grouping_columns import refuse_hidden_groups
-from .import_summary import ImportSummary
-from .indicator_tables import Values, indicator_values
 from .parsing.cell_table import Table, group_indices, same_name
 from .parsing.coco_logs import refuse_coco_log
-from .parsing.file_metadata import FileMetadata
+from .parsing.column_headings import Role, role_of
 from .parsing.header_detection import with_pandas_header
-from .parsing.headings import Role, role_of
 from .parsing.npy_files import read_array_table
+from .parsing.parsed_file import FileMetadata
 from .parsing.text_tables import read_text_table
 from .row_feasibility import usable_rows
 from .run_folders import front_files
 from .run_snapshots import ImportedRun
 from .run_splitting import split_runs
-from .wide_table_check import refuse_algorithm_columns
 
 _IOH_PROBLEM = re.compile(r"IOHprofiler_(f\d+_DIM\d+).*")
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.array_types import Floats
 from .column_roles import Roles
 from .parsing.cell_table import group_indices, varies_within
-from .parsing.headings import Role, is_setting, normalize_heading, role_of
+from .parsing.column_headings import Role, is_setting, normalize_heading, role_of
 from .parsing.numbers import is_quantity
 from .run_snapshots import nondominated_points
 

@@ -11,7 +11,7 @@ from ..base.errors import InputError
 from .column_roles import Expected, Roles
 from .constraint_columns import missing_feasibility
 from .indicator_tables import Values
-from .parsing.headings import Role
+from .parsing.column_headings import Role
 from .run_snapshots import ImportedRun
 
 

@@ -7,7 +7,7 @@ from ..base.errors import InputError
 from .column_options import Columns
 from .column_roles import Roles, roles_from_headings
 from .parsing.cell_table import MISSING, Table, group_indices
-from .parsing.headings import Role, normalize_heading
+from .parsing.column_headings import Role, normalize_heading
 from .row_feasibility import refuse_summary
 
 # By problem and algorithm, then by run, then by indicator.

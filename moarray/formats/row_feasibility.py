@@ -13,8 +13,8 @@ from ..base.objective_signs import objective_signs
 from .column_roles import Roles
 from .constraint_columns import SignCounts, violating_rows
 from .parsing.cell_table import MISSING, Table
-from .parsing.file_metadata import Interval
-from .parsing.headings import Role, normalize_heading
+from .parsing.column_headings import Role, normalize_heading
+from .parsing.parsed_file import Interval
 
 _YES = re.compile(r"1(\.0*)?|t|true|y|yes|wahr|vrai|feasible|valid")
 _NO = re.compile(r"0(\.0*)?|f|false|n|no|falsch|faux|infeasible|invalid")

@@ -10,7 +10,7 @@ from ..base.errors import InputError
 from ..population import is_nondominated
 from .column_roles import Roles
 from .parsing.cell_table import Table
-from .parsing.headings import LOGGED_OBJECTIVE, Role, normalize_heading
+from .parsing.column_headings import LOGGED_OBJECTIVE, Role, normalize_heading
 from .parsing.run_markers import marker_values
 from .row_feasibility import Rows
 

@@ -8,7 +8,7 @@ from ..base.array_types import Indices
 from ..base.errors import InputError
 from .column_roles import Roles
 from .parsing.cell_table import Table, group_indices
-from .parsing.headings import Role
+from .parsing.column_headings import Role
 from .parsing.run_markers import marker_values
 from .row_feasibility import Rows
 from .run_snapshots import ImportedRun, TimeColumn, build_run, find_time_column

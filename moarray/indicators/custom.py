@@ -11,8 +11,8 @@ import numpy as np
 from ..base.array_types import Floats
 from ..base.errors import InputError, as_error_message, error_context, unknown_name_error
 from ..plugins.fingerprint import Fingerprint, short_hash
+from ..plugins.globals_hash import constant_globals
 from ..plugins.loading import load_attribute
-from ..plugins.module_globals import constant_globals
 from ..plugins.registry import (
     BUNDLED_PREFIX,
     load_registered,

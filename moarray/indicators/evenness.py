@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.array_types import Floats
+from ..base.greedy_matching import match_even_targets
 from ..base.overflow_scaling import safe_factor
 from ..base.polyline import arc_lengths, resample_pieces, sort_along_front
-from ..base.target_matching import match_even_targets
 from .input_checks import finite_rows, is_collapsed, with_front
 
 _UNDEFINED = np.array([np.nan])

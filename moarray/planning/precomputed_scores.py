@@ -7,7 +7,7 @@ import numpy as np
 from ..base.errors import InputError, unknown_name_error
 from ..formats import ImportSummary
 from ..formats.indicator_tables import is_maximized
-from ..formats.parsing.headings import normalize_heading
+from ..formats.parsing.column_headings import normalize_heading
 from ..records.manifest import CellRecord
 from ..records.report_settings import RESERVED, CustomIndicator, ReportKeys, ReportSettings
 from .external_results import external_cell_record

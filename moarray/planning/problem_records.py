@@ -15,8 +15,8 @@ from ..problem import Problem, SingleObjective
 from ..records.manifest import ProblemRecord
 from .custom_references import set_hv_reference, set_reference_front
 from .external_results import expected_names
+from .optional_reference_sets import add_reference_sets, call, defining_module, minimized_points
 from .plugin_entries import PER_RUN, Entry
-from .reference_sets import add_reference_sets, call, defining_module, minimized_points
 
 
 def problem_record(entry: Entry, folder: Path = Path()) -> ProblemRecord:

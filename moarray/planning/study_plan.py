@@ -13,14 +13,14 @@ from ..indicators.reference_front_warnings import sparse_front_warnings
 from ..provenance.input_files import recording
 from ..records.manifest import Manifest, ProblemRecord
 from ..records.published_values import Published, read_published
-from .bundled_studies import is_bundled_study, with_bundled_plugins, with_package_labels
+from .bundled_plugin_names import is_bundled_study, with_bundled_plugins, with_package_labels
 from .cell_setup import Cell, plan_cell, starting_designs
 from .external_results import expand_results
 from .indicator_entries import plan_indicators
 from .plugin_entries import Entry, assign_labels, build_entries, count_entries
 from .problem_records import problem_record
 from .study_file import Block, StudyKeys, locate_study, read_study
-from .study_source import add_used_files, describe_source
+from .study_source_files import add_used_files, describe_source
 from .tuned_study import apply_tuning_records, untuned_warning
 
 

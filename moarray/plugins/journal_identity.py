@@ -11,8 +11,8 @@ from ..plugin_base import Plugin
 from ..problem import Problem
 from ..provenance.input_files import watch
 from .fingerprint import Fingerprint, as_json, short_hash
+from .globals_hash import constant_globals
 from .loading import plugin_folder
-from .module_globals import constant_globals
 
 # A corrected function may have a new name, and the others do not affect any value.
 _IGNORED_PARAMETERS = ("function", "failures", "workers", "vectorized", "files")

@@ -17,9 +17,9 @@ from ..plugin_base import Plugin
 from ..provenance.file_hashes import file_digest
 from ..provenance.input_files import Digests, changed_files
 from .fingerprint import Fingerprint
+from .globals_hash import GlobalValues, constant_globals
 from .loading import plugin_folder
 from .local_imports import PluginFolder, Sources, importing_from
-from .module_globals import GlobalValues, constant_globals
 
 
 @dataclass(frozen=True)

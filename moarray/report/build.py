@@ -11,7 +11,7 @@ from ..analysis.design_choice import design_choice, stated_choice
 from ..analysis.results import StoredResults
 from ..analysis.scoring.cache import code_key, digest, scoring_code
 from ..base.errors import as_error_message
-from ..base.safe_files import file_stems
+from ..base.file_writing import file_stems
 from ..problem import Problem
 from .draw_figures import Progress, draw_all
 from .drawing_processes import DrawingProcesses

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.run_summaries import named_seeds, progress_quartiles, selecting_indicator
+from ..analysis.figure_data import named_seeds, progress_quartiles, selecting_indicator
 from ..analysis.scoring.cell_scores import feasible_F
 from ..base.array_types import Floats
 from .figure_kind import ProblemFigure

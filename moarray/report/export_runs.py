@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..analysis.results import StoredResults
-from ..base.safe_files import file_stems, write_atomically
+from ..base.file_writing import file_stems, write_atomically
 from ..formats import write_runs
 from .tables.table_formats import to_csv
 

@@ -11,7 +11,7 @@ from ..analysis.comparison import Comparison
 from ..analysis.results import StoredResults
 from ..analysis.scoring.cache import code_key, digest, scoring_code
 from ..base.errors import InputError, unknown_name_error
-from ..base.safe_files import file_stems
+from ..base.file_writing import file_stems
 from ..plugins.registry import listed_names, load_registered, registered_entry_points
 from ..problem import Problem
 from .figure_kind import FigureKind, ProblemFigure, check_algorithms

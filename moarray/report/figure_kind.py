@@ -12,7 +12,7 @@ from ..analysis.results import StoredResults
 from ..analysis.scoring.cache import digest
 from ..analysis.scoring.cell_scores import CellScores
 from ..base.errors import InputError, unknown_name_error
-from ..base.safe_files import file_stems
+from ..base.file_writing import file_stems
 from ..problem import Problem
 from .figures.style import Drawing, algorithm_style
 from .tables.comparisons import algorithm_label

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..analysis.results import StoredResults
 from ..analysis.scoring.cache import digest
-from ..base.safe_files import write_atomically
+from ..base.file_writing import write_atomically
 
 _INDEX = ".report-files"
 _REPORT_FILE_PATTERN = (

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ..analysis.caveats import notes_on_problem
 from ..analysis.comparison import Comparison, Ranking
-from ..base.safe_files import file_stems
+from ..base.file_writing import file_stems
 from .figure_catalog import PlannedFigure, is_bundled
 from .figure_kind import ProblemFigure
 from .figures.rendered_figure import RenderedFigure

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..analysis.reproduction import Compared, VerdictRow
+from ..analysis.reproduction_verdicts import RULES
 from ..analysis.results import StoredResults
-from ..analysis.verdicts import RULES
-from ..base.safe_files import write_atomically
+from ..base.file_writing import write_atomically
 from ..problem import Problem
 from ..records.published_values import Published
 from .figures.design_plots import describe_design, design_figure

@@ -4,8 +4,8 @@ from collections import Counter
 from typing import NamedTuple
 
 from ..analysis.reproduction import Compared
+from ..analysis.reproduction_verdicts import VERDICTS
 from ..analysis.results import StoredResults
-from ..analysis.verdicts import VERDICTS
 from .tables.published_layout import quantity
 
 _LONGEST_LIST = 80  # In characters. Beyond it, an algorithm's values are counted and not named.

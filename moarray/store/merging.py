@@ -6,7 +6,7 @@ from itertools import combinations, count, groupby
 from typing import Any
 
 from ..base.errors import InputError
-from ..base.safe_files import write_atomically
+from ..base.file_writing import write_atomically
 from ..records.manifest import CellRecord, Manifest, ProblemRecord
 from ..records.report_settings import ReportSettings
 from .inventory import CellInventory

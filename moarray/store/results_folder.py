@@ -12,7 +12,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ..base.errors import InputError
-from ..base.safe_files import PARTIAL_SUFFIX, write_atomically
+from ..base.file_writing import PARTIAL_SUFFIX, write_atomically
 from ..records.manifest import CellRecord, Manifest
 from ..records.reference_sets import reference_file_name
 from ..records.stored_run import DamagedRun, StoredRun, decode_run, refuse_newer

@@ -10,7 +10,7 @@ import numpy as np
 from ..analysis.bias_audit import PROBES, Finding, checkpoints, findings, log_distances
 from ..analysis.significance_tests import can_be_significant
 from ..base.errors import InputError, unknown_name_error
-from ..base.safe_files import file_stems, write_atomically
+from ..base.file_writing import file_stems, write_atomically
 from ..plugins.registry import get_algorithm
 from ..report.tables.table_formats import to_csv
 from ..task import Task

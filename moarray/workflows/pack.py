@@ -13,12 +13,12 @@ from pathlib import Path
 from packaging.version import Version
 
 from ..base.errors import InputError
-from ..base.safe_files import PARTIAL_SUFFIX, file_stems
+from ..base.file_writing import PARTIAL_SUFFIX, file_stems
 from ..provenance.package_versions import installed_versions, is_from_source, packages_of_modules
 from ..records.stored_run import DamagedRun
 from ..records.study_source import StudySource
+from ..store.find_input_files import UsedFiles, find_used_files
 from ..store.results_folder import MANIFEST, REFERENCES, Store
-from ..store.used_files import UsedFiles, find_used_files
 
 _ZIP_COMMENT = b"written by moarray pack"
 _SEARCHED_BYTES = 2**20  # Larger files are data, and are not searched for absolute paths.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..analysis import results as stored
 from ..analysis.comparison import get_comparison
 from ..analysis.design_choice import choice_in_words, shown_design
-from ..analysis.run_summaries import Design
+from ..analysis.figure_data import Design
 from ..base.errors import InputError
 from ..planning.custom_references import set_hv_references
 from ..problem import Problem

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.results import StoredResults
-from ..analysis.trial_ranks import TrialRanker
+from ..analysis.tuning_trial_ranks import TrialRanker
 from ..base import size_limits
 from ..base.errors import InputError, error_context
+from ..base.file_writing import file_stems, write_atomically
 from ..base.optional_packages import import_optuna, new_optuna_study
-from ..base.safe_files import file_stems, write_atomically
 from ..execution.local_pool import LocalPool
 from ..planning.parameter_ranges import Choices, Range, Ranges
 from ..planning.study_file import locate_study, read_study

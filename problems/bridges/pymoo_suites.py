@@ -7,7 +7,7 @@ from moarray import InputError
 from moarray.base.array_types import Floats
 
 from ..suites import dtlz, front_sampling, wfg, zdt
-from ..suites.instances import OPTIMUM_CAVEATS
+from ..suites.shifted_instances import OPTIMUM_CAVEATS
 
 # These inherit the front of the problem without constraints, which their constraints cut or move.
 _WRONG_FRONTS = {"C3DTLZ1", "DC1DTLZ1", "DC1DTLZ3", "DC3DTLZ1", "DC3DTLZ3"}

@@ -10,8 +10,8 @@ from moarray.base.array_types import Floats
 from moarray.function_problem import numbered_names
 
 from ..suites import front_sampling
-from ..suites.instances import OPTIMUM_CAVEATS
 from ..suites.platemo_sets import platemo_directions
+from ..suites.shifted_instances import OPTIMUM_CAVEATS
 from .constrained_problem import ConstrainedProblem, form_field
 from .platemo_push import LISTED_POINTS, pushed
 

@@ -15,8 +15,8 @@ from moarray.function_problem import numbered_names
 
 from . import front_sampling
 from .front_sampling import MAX_OBJECTIVES, OPTIMAL_DESIGNS, PARTIAL_FRONT, UNIT_INTERVAL, Pieces
-from .instances import ShiftableProblem
 from .platemo_sets import PLATEMO_POINTS, platemo_directions
+from .shifted_instances import ShiftableProblem
 
 _MOST_GRID_POINTS = 100_000
 _PLATEMO_DTLZ7_PIECES = ((0.0, 0.251412), (0.631627, 0.859401))

@@ -15,8 +15,8 @@ from moarray.base.jit import kernel
 from moarray.population import is_nondominated
 
 from .front_sampling import OPTIMAL_DESIGNS, sample_curve
-from .instances import ShiftableProblem
 from .platemo_sets import PLATEMO_POINTS
+from .shifted_instances import ShiftableProblem
 
 _ZDT6_LOWEST_AT = np.arctan(9 * np.pi) / (6 * np.pi)  # where df1/dx is first 0
 

@@ -20,7 +20,7 @@ from moarray_algorithms.decomposition.nsga3_normalization import Hyperplane
 from moarray_algorithms.decomposition.subproblems import Subproblems
 from moarray_algorithms.dominance import spea2
 from moarray_algorithms.indicator_based.hv_contributions import ExactContributions
-from moarray_algorithms.indicator_based.hv_estimates import EstimatedContributions, estimate
+from moarray_algorithms.indicator_based.hv_r2_approximation import EstimatedContributions, estimate
 from moarray_algorithms.indicator_based.ibea import IBEA
 from moarray_algorithms.indicator_based.last_front import LastFront
 from moarray_algorithms.operators import even_weights, feasible_first

@@ -7,8 +7,8 @@ from results_folders import LINE, problem, result, shifted, write_folder
 
 from moarray.analysis.caveats import beaten_reference_notes, notes
 from moarray.analysis.comparison import Comparison
+from moarray.analysis.figure_data import shown_front
 from moarray.analysis.reproduction import compare
-from moarray.analysis.run_summaries import shown_front
 from moarray.analysis.runtime_ecdf import runtimes
 from moarray.formats import read_runs
 from moarray.records.published_values import Published

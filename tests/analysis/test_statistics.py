@@ -5,14 +5,14 @@ import pytest
 from scipy import stats
 
 from moarray.analysis import significance_tests
-from moarray.analysis.run_summaries import (
+from moarray.analysis.figure_data import (
     attained_fraction,
     attainment_surface,
     cliques,
     quartiles,
     rank_groups,
 )
-from moarray.analysis.verdicts import (
+from moarray.analysis.reproduction_verdicts import (
     Estimate,
     best_estimate,
     judge,

@@ -4,7 +4,7 @@ import pytest
 from results_folders import problem, write_folder
 
 from moarray.analysis.reproduction import compare
-from moarray.analysis.verdicts import Estimate, judge, judge_rate
+from moarray.analysis.reproduction_verdicts import Estimate, judge, judge_rate
 from moarray.records.published_values import Published
 
 

@@ -12,7 +12,7 @@ from moarray_algorithms.operators.fronts.stable_sort import sorted_by
 # The array is a view of a longer one, so the unchecked read is harmless.
 SOURCE = """
 import numpy as np
-from moarray.base.compiled import lean_kernel
+from moarray.base.jit import lean_kernel
 
 @lean_kernel
 def inner(values):

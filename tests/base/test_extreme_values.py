@@ -7,8 +7,8 @@ import pytest
 from extreme_values import extreme_tables
 
 from moarray import Population, indicators
+from moarray.base.greedy_matching import match_even_targets
 from moarray.base.overflow_scaling import safely_scaled
-from moarray.base.target_matching import match_even_targets
 
 LINE = np.column_stack([np.linspace(0, 1, 50), np.linspace(1, 0, 50)])
 POINTS = np.array([[0, 1], [0.1, 0.9], [0.2, 0.8], [1, 0]])

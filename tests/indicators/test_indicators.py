@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 import moarray
 from moarray import indicators
-from moarray.base.target_matching import match_even_targets
+from moarray.base.greedy_matching import match_even_targets
 
 
 def test_golden_expectation_and_variance():

@@ -9,13 +9,13 @@ from results_folders import LINE, problem, result, shifted, write_folder
 
 import moarray
 from moarray.analysis.comparison import Comparison
-from moarray.analysis.run_summaries import score_quartiles
+from moarray.analysis.figure_data import score_quartiles
 from moarray.indicators import expectation, igd_plus
 from moarray.planning.study_plan import plan_study
 from moarray.report import figure_catalog, write_report
 from moarray.report.figures.kinds.attainment import Attainment
+from moarray.report.figures.kinds.attainment_difference import AttainmentDifference
 from moarray.report.figures.kinds.design import ChosenDesign
-from moarray.report.figures.kinds.difference import AttainmentDifference
 from moarray.report.figures.kinds.fronts import Fronts
 from moarray.report.figures.kinds.progress import Progress
 from moarray.report.methods_paragraph import methods

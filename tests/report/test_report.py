@@ -12,7 +12,7 @@ from study_helpers import run, write_study
 import moarray
 from moarray.analysis.caveats import notes
 from moarray.analysis.comparison import Comparison
-from moarray.base.safe_files import file_stems
+from moarray.base.file_writing import file_stems
 from moarray.report.tables.comparisons import indicator_table
 from moarray.report.tables.table_formats import Table, to_markdown
 

@@ -97,7 +97,9 @@ measure = "population_expectation"
 algorithms = ["eq"]
 values.zdt1 = 1000
 """
-    entry = '{ use = "moarray_experiments.han_readings:Equation3", label = "eq", pop_size = 20 }'
+    entry = (
+        '{ use = "moarray_experiments.insga2_equation_3:Equation3", label = "eq", pop_size = 20 }'
+    )
     write_study(here, entry, runs=2, extra=extra)
     code, printed = cli("reproduce", "study.toml", "--add", "nsga2", "--no-report", "--jobs", 1)
     assert code == 0

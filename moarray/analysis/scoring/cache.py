@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...base.errors import InputError
-from ...base.safe_files import write_atomically
+from ...base.file_writing import write_atomically
 
 FOLDER = ".cache"
 

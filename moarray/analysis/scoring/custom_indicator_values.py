@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...base.array_types import Floats
-from ...base.safe_files import write_atomically
+from ...base.file_writing import write_atomically
 from ...indicators import custom
 from ...indicators.by_name import Measures
 from ...indicators.definition import Indicator

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ...indicators.better_than_reference import count_beating
 from ...indicators.by_name import ScoringReference, is_approximate, score, uses_front
-from ...indicators.reference_check import count_beating
 from ...records.manifest import CellRecord
 from ...records.stored_run import DamagedRun, StoredRun
 from ...search_loop import SearchResult

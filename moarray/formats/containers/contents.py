@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...base import size_limits
 from ...base.errors import InputError
-from ..parsing.file_metadata import FileMetadata
+from ..parsing.parsed_file import FileMetadata
 
 
 @dataclass

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...base import size_limits
 from ...base.errors import InputError
-from ..parsing.file_metadata import Interval
-from ..parsing.headings import Role, role_of
+from ..parsing.column_headings import Role, role_of
+from ..parsing.parsed_file import Interval
 from .contents import Contents
 from .nested_values import Pages, add_tables
 

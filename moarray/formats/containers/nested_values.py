@@ -12,9 +12,9 @@ import numpy as np
 
 from ...base.errors import InputError
 from ..parsing.cell_table import Table
-from ..parsing.file_metadata import FileMetadata
-from ..parsing.headings import OBJECTIVE_PREFIXES, Role, normalize_heading, role_of
+from ..parsing.column_headings import OBJECTIVE_PREFIXES, Role, normalize_heading, role_of
 from ..parsing.numbers import is_number, normalize_text
+from ..parsing.parsed_file import FileMetadata
 from .contents import Contents
 
 Row = dict[str, str]

@@ -8,9 +8,9 @@ from contextlib import closing
 from typing import Any
 
 from ..parsing.delimited import parse_table
-from ..parsing.file_metadata import FileMetadata
 from ..parsing.header_detection import with_comment_header, with_pandas_header
 from ..parsing.numbers import is_number, normalize_text
+from ..parsing.parsed_file import FileMetadata
 from ..parsing.run_markers import comment_out_markers
 from .contents import Contents
 

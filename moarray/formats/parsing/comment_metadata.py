@@ -9,8 +9,8 @@ import numpy as np
 
 from ...base.errors import InputError
 from .cell_table import Table
-from .file_metadata import FileMetadata, Interval
 from .numbers import is_number
+from .parsed_file import FileMetadata, Interval
 
 _SIZE = re.compile(
     r"(?:^|# ?)(?:number ?of ?|of )?(objectives|variables|real_var|bits of bin_var|constraints)"

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...base.errors import InputError
 from .cell_table import Table
-from .file_metadata import FileMetadata
-from .headings import Role, role_of
+from .column_headings import Role, role_of
 from .numbers import is_label, is_number
+from .parsed_file import FileMetadata
 from .run_markers import parse_markers
 from .separators import split_cells
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .cell_table import Table
-from .headings import Role, role_of
+from .column_headings import Role, role_of
 
 _NUMBERED_ROLES = (Role.RUN, Role.EVALUATIONS, Role.GENERATION)
 _INTEGER = r"(\d{1,18})(?:\.0*)?(?![\w.]|,\d{3})"

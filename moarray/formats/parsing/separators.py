@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from .headings import Role, role_of
+from .column_headings import Role, role_of
 from .numbers import is_number
 
 # A spreadsheet's #N/A or #DIV/0! starts a row with an error, not a comment.

@@ -9,8 +9,8 @@ from ...base.errors import InputError
 from .coco_logs import coco_archive
 from .comment_metadata import headers_by_width, stated_sizes, with_definitions, with_empty_entries
 from .delimited import parse_table, read_lines
-from .file_metadata import FileMetadata
 from .header_detection import are_units, with_comment_header
+from .parsed_file import FileMetadata
 from .printed_lists import without_brackets
 from .run_markers import comment_out_markers
 from .separators import comment_text, find_separator, is_comment

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from unicodedata import east_asian_width
 
 from ...analysis.results import StoredResults
-from ...base.safe_files import write_atomically
+from ...base.file_writing import write_atomically
 from ..tables.table_formats import one_line
 from .matplotlib_settings import COLOURS
 from .matplotlib_settings import figure_style as figure_style

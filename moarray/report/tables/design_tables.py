@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...analysis.design_choice import choice_in_words, shown_design
+from ...analysis.figure_data import Design
 from ...analysis.results import StoredResults
-from ...analysis.run_summaries import Design
 from ...analysis.variable_names import describe_for_display
 from ...problem import Problem, SingleObjective
 from .comparisons import algorithm_label, format_value

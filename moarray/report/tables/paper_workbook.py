@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 from ...analysis.comparison import get_comparison
 from ...analysis.results import StoredResults
 from ...base.errors import InputError
-from ...base.safe_files import write_atomically
+from ...base.file_writing import write_atomically
 from .paper_table import paper_tables
 from .table_formats import Best, Table, one_line
 

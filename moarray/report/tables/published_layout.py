@@ -3,8 +3,8 @@
 from collections import Counter
 
 from ...analysis.reproduction import Compared, VerdictRow
+from ...analysis.reproduction_verdicts import Estimate
 from ...analysis.results import StoredResults
-from ...analysis.verdicts import Estimate
 from ...records.published_values import Published
 from .comparisons import number
 from .table_formats import Table

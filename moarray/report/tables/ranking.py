@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from ...analysis.caveats import by_family
 from ...analysis.comparison import Comparison, Ranking, Summary, ranking_key
+from ...analysis.ranking_tracks import baseline_among
 from ...analysis.results import StoredResults
 from ...analysis.significance_tests import ALPHA
-from ...analysis.tracks import baseline_among
-from ...base.safe_files import file_stems
+from ...base.file_writing import file_stems
 from ...indicators.by_name import UNRANKED_INDICATORS
 from .comparisons import algorithm_label, direction, summary_cell
 from .table_formats import Table

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...analysis.comparison import Comparison, Summary
 from ...analysis.results import StoredResults
-from ...base.safe_files import file_stems
+from ...base.file_writing import file_stems
 from ..figures.style import algorithm_style
 from ..tables import comparisons
 from ..tables.paper_table import PaperTable, Score

@@ -10,7 +10,7 @@ from pydantic import Field
 from moarray.base.array_types import Floats
 
 from ..citations import YANG
-from ..general.antenna_problem import AntennaProblem
+from ..general.antenna_base_class import AntennaProblem
 from ..general.array_design import ArrayDesign, on_x_axis
 from ..mirrored_power import MirroredTables
 from ..pattern_plots import plot_excitations, plot_pattern
@@ -26,7 +26,7 @@ from .difference_factor import (
     phase_table,
     power_pattern,
 )
-from .pattern_parameter import PatternAttribute
+from .pattern_name_clash import PatternAttribute
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,7 +10,7 @@ import numpy as np
 from moarray.base.array_types import Floats
 from moarray.report.figures import style
 
-from .antenna_figure import AntennaFigure
+from .figure_base_class import AntennaFigure
 
 if TYPE_CHECKING:
     from ..general.array_design import ArrayDesign

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from moarray.base.array_types import Complexes, Floats
 
+from .array_pattern import SteeredArray, decibels, row_slices
 from .elements import unit_vectors
 from .layouts import distances, is_line
-from .steered_array import SteeredArray, decibels, row_slices
 
 _SEARCH_SAMPLES = 64
 

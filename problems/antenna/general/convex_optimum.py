@@ -13,9 +13,9 @@ import numpy as np
 from moarray import InputError
 from moarray.base.array_types import Complexes, Floats, Indices
 
+from .array_pattern import decibels
 from .layouts import distances, mirror_images
 from .measures import MAXIMIZED, Measures
-from .steered_array import decibels
 
 MAX_UNKNOWNS = 256  # The solver's time grows with the cube of this number.
 _GAP_DB = 0.001

@@ -7,9 +7,9 @@ import numpy as np
 from moarray.base.array_types import Floats
 
 from ..pattern_plots import plot_excitations
+from .array_pattern import FLOOR_DB, decibels
 from .layouts import is_line
 from .measures import Measures
-from .steered_array import FLOOR_DB, decibels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

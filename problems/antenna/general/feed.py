@@ -7,7 +7,7 @@ import numpy as np
 
 from moarray.base.array_types import Complexes, Floats, Indices
 
-from .steered_array import FLOOR_DB
+from .array_pattern import FLOOR_DB
 
 VARIABLE_KINDS = ("amplitude", "phase", "on")  # in the order of the variables
 

@@ -9,11 +9,11 @@ from moarray import InputError
 from moarray.base.array_types import Complexes, Floats
 from moarray.base.cpu_time import untimed
 
+from .array_pattern import FLOOR_DB, SteeredArray, check_direction_count, decibels
 from .elements import unit_vectors
 from .feed import Feed
-from .level_search import LevelSearch
+from .peak_search import LevelSearch
 from .sampling import cut_samples, has_sidelobe_region, sidelobe_samples
-from .steered_array import FLOOR_DB, SteeredArray, check_direction_count, decibels
 
 MEASURES = (
     "sll_db",

@@ -7,11 +7,11 @@ import numpy as np
 
 from moarray.base.array_types import Floats, Indices, Mask
 
+from .array_pattern import SteeredArray, check_direction_count
 from .elements import unit_vectors
 from .feed import Feed
 from .layouts import is_line, mirror_images
 from .peak_kernels import Samples
-from .steered_array import SteeredArray, check_direction_count
 
 Arc = tuple[Floats, float, float]  # a row of `Samples.arcs`, and the range of its t
 Patch = tuple[Floats, Mask]  # directions on a grid with two axes, and which of them are used

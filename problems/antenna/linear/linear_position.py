@@ -14,12 +14,12 @@ from moarray.base.polyline import resample
 
 from ..citations import HAN
 from ..design_parsing import parse_numbers, right_half
-from ..general.antenna_problem import AntennaProblem
+from ..general.antenna_base_class import AntennaProblem
 from ..general.array_design import ArrayDesign, symmetric_line
 from ..general.elements import unit_vectors
 from ..pattern_plots import plot_pattern
 from ..stored_designs import stored_designs
-from .array_factor import peak_and_null_levels
+from .highest_sidelobe import peak_and_null_levels
 from .symmetric_factor import decibels
 
 if TYPE_CHECKING:

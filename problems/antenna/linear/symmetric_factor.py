@@ -7,7 +7,7 @@ import numpy as np
 from moarray.base.array_types import Floats
 from moarray.base.jit import kernel
 
-from .array_factor import cosine_sums
+from .highest_sidelobe import cosine_sums
 from .lobe_search import MARGIN, PHASE_STEP, lobe_figures
 
 FLOOR_DB = -320.0

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....analysis.run_summaries import attainment_surface
+from ....analysis.figure_data import attainment_surface
 from ....base.array_types import Floats
 from ...figure_kind import ProblemFigure
 from .. import objective_axes

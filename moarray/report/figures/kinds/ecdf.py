@@ -6,7 +6,7 @@ from typing import Any
 
 from ....analysis import runtime_ecdf
 from ....analysis.comparison import Comparison
-from ....base.safe_files import file_stems
+from ....base.file_writing import file_stems
 from ...figure_kind import FigureKind, only_choice
 from ..curve_axes import check_traced, format_evaluations, set_log_scale
 from ..style import COLUMN_WIDTH, Drawing, add_legend, add_title, algorithm_style, new_figure

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ....analysis.run_summaries import selecting_indicator, shown_front
+from ....analysis.figure_data import selecting_indicator, shown_front
 from ....base.array_types import Floats
 from ....records.reference_sets import ReferenceSets
 from ...figure_kind import ProblemFigure

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any
 
-from ....analysis.run_summaries import log_quartiles
+from ....analysis.figure_data import log_quartiles
 from ...figure_kind import ProblemFigure
 from ..curve_axes import BAND_CAPTION, Curves, draw_bands
 from ..style import Drawing, add_legend, add_title, panel_grid

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....analysis.run_summaries import progress_quartiles
+from ....analysis.figure_data import progress_quartiles
 from ....base.array_types import Floats
 from ...figure_kind import ProblemFigure
 from ..curve_axes import BAND_CAPTION, check_traced, draw_bands

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....analysis.comparison import Comparison, get_comparison
-from ....analysis.run_summaries import rank_groups
+from ....analysis.figure_data import rank_groups
 from ....analysis.significance_tests import ALPHA
 from ...figure_kind import FigureKind, check_algorithms, only_choice
 from ...tables.ranking import ranking_file_suffix

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ....analysis.comparison import Comparison
+from ....analysis.figure_data import score_quartiles
 from ....analysis.parameter_sweeps import Sweep, is_number, sweeps
-from ....analysis.run_summaries import score_quartiles
 from ....base.array_types import Floats
-from ....base.safe_files import file_stems
+from ....base.file_writing import file_stems
 from ....indicators.by_name import UNRANKED_INDICATORS
 from ...figure_kind import FigureKind, only_choice
 from .. import style

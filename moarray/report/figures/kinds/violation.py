@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ....analysis.run_summaries import violation_quartiles
+from ....analysis.figure_data import violation_quartiles
 from ...figure_kind import ProblemFigure
 from ..curve_axes import BAND_CAPTION, Curves, draw_bands
 from ..style import Drawing, add_legend, add_title, panel_grid

@@ -11,7 +11,7 @@ from scipy.signal.windows import chebwin
 
 import moarray
 from moarray import testing
-from moarray_problems.antenna.general import level_search
+from moarray_problems.antenna.general import peak_search
 
 CASES = json.loads(Path(__file__).with_name("check-values.json").read_text())
 BOTH = ["amplitude", "phase"]
@@ -124,8 +124,8 @@ def test_tables_beyond_the_memory_limit_give_the_same_levels(rng, monkeypatch):
     settings = {"layout": {"grid": [6, 5], "spacing": 0.5}, "vary": BOTH, "element": {"cos": 1}}
     X = random_designs(array(**settings), 9, rng)
     expected = array(**settings).evaluate(X).F
-    monkeypatch.setattr(level_search, "_TABLE_BYTES", 0)
-    monkeypatch.setattr(level_search, "_BATCH_SAMPLES", 5000)
+    monkeypatch.setattr(peak_search, "_TABLE_BYTES", 0)
+    monkeypatch.setattr(peak_search, "_BATCH_SAMPLES", 5000)
     assert pytest.approx(expected, abs=1e-4) == array(**settings).evaluate(X).F
 
 

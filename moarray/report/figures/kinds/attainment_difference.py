@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ....analysis.run_summaries import attained_fraction
+from ....analysis.figure_data import attained_fraction
 from ....base.errors import InputError
 from ..objective_axes import PANEL_SIZE, padded_limits, share_2d_axes
 from ..style import Drawing, add_title, panel_grid, set_panel_title, wrap_label

@@ -1,8 +1,8 @@
 """Compares a finished study with its published values, for `moarray reproduce`."""
 
 from ..analysis.reproduction import compare
+from ..analysis.reproduction_verdicts import RULES, VERDICTS
 from ..analysis.results import StoredResults
-from ..analysis.verdicts import RULES, VERDICTS
 from ..planning.study_plan import Plan
 from ..report.reproduction_page import Reproduction, write_verdicts
 from ..report.reproduction_summary import count_verdicts

@@ -7,10 +7,10 @@ import numpy as np
 from moarray.base.array_types import Complexes, Floats
 from moarray.base.cpu_time import untimed
 
+from .array_pattern import SteeredArray, row_slices
 from .feed import Feed
 from .peak_kernels import Samples, refine_extremes
 from .sampling import UVGrid
-from .steered_array import SteeredArray, row_slices
 
 _TABLE_BYTES = 200e6  # The rest of a larger table is computed again for each batch.
 _BATCH_SAMPLES = 4_000_000

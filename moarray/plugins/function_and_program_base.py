@@ -8,7 +8,7 @@ from pydantic import model_validator
 from ..algorithm import Algorithm
 from ..archive import DEFAULT_SIZE
 from ..base.array_types import Floats
-from ..evaluation.evaluated_values import EvaluatedValues
+from ..evaluation.values_by_design import EvaluatedValues
 from ..population import Population
 from ..search_loop import UnevaluatedDesignError, format_row
 from ..task import Task, run_state

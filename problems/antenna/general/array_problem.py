@@ -13,8 +13,9 @@ from moarray.base.array_types import Complexes, Floats
 from moarray.base.cpu_time import untimed
 from moarray.base.errors import build_validated, error_context, unknown_name_error
 
-from .antenna_problem import AntennaProblem
+from .antenna_base_class import AntennaProblem
 from .array_design import ArrayDesign
+from .array_pattern import FLOOR_DB, SteeredArray
 from .convex_optimum import Optimum, convex_optimum
 from .element_settings import ElementSettings, build_element
 from .elements import Element, unit_vectors
@@ -22,7 +23,6 @@ from .feed import VARIABLE_KINDS, Feed
 from .files.pattern_files import find_files, with_found_files
 from .layouts import Layout, Symmetry, is_line, symmetry_groups
 from .measures import MAXIMIZED, MEASURES, MaskRow, Measures
-from .steered_array import FLOOR_DB, SteeredArray
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ..base.array_types import Floats
-from ..base.safe_files import write_atomically
+from ..base.file_writing import write_atomically
 from .column_options import Columns
 from .column_roles import Expected
 from .front_reader import FrontReader

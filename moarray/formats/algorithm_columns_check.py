@@ -11,7 +11,7 @@ from .column_options import Columns
 from .column_roles import Roles, roles_from_headings
 from .indicator_tables import has_indicator_name, number_columns
 from .parsing.cell_table import Table
-from .parsing.headings import Role, normalize_heading
+from .parsing.column_headings import Role, normalize_heading
 from .parsing.numbers import is_number
 
 _ALGORITHM = re.compile(

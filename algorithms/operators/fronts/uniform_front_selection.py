@@ -3,9 +3,9 @@
 import numpy as np
 
 from moarray.base.array_types import Floats, Indices, Mask
+from moarray.base.greedy_matching import match_even_targets
 from moarray.base.jit import nonallocating_kernel
 from moarray.base.overflow_scaling import safe_factor
-from moarray.base.target_matching import match_even_targets
 
 from .nondominated_sorting import MEMBERS, STARTS
 

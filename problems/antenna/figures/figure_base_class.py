@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from moarray import InputError
 from moarray.analysis.design_choice import choice_in_words, design_choice, shown_design
-from moarray.analysis.run_summaries import Design
+from moarray.analysis.figure_data import Design
 from moarray.analysis.scoring.cache import digest
 from moarray.plugins.registry import registered_entry_points
 from moarray.report import ProblemFigure

@@ -14,7 +14,7 @@ import numpy as np
 from ...base.array_types import Floats
 from ...base.errors import InputError, variable_label
 from .cell_table import Table
-from .headings import Role, role_of
+from .column_headings import Role, role_of
 from .numbers import is_number, normalize_text
 
 Choices = Mapping[int, Sequence[Any]]

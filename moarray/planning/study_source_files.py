@@ -21,7 +21,7 @@ from ..provenance.file_hashes import file_digest, parse_source
 from ..provenance.user_code import is_user_path
 from ..records.published_values import Published
 from ..records.study_source import StudySource
-from .bundled_studies import is_bundled_study
+from .bundled_plugin_names import is_bundled_study
 from .cell_setup import Cell
 from .tuned_study import toml_text
 
