@@ -35,7 +35,7 @@ class IntegerSettings(Algorithm):
 
 
 def force_integer_steps(before: Floats, after: Floats, task: Task) -> Floats:
-    """`after`, with a step of 1 for each whole variable whose mutation would round back."""
+    """`after`, with a step of 1 for each integer variable whose mutation would round back."""
     integers = task.integers
     old, new = before[:, integers], after[:, integers]
     lower, upper = task.xl[integers], task.xu[integers]

@@ -30,7 +30,7 @@ class PymooAlgorithm(Algorithm):
         return self.constraints_as_cost
 
     def has_real_operators(self, algorithm: Any) -> bool:
-        """Real operators search a whole variable's widened range; others need its true ends."""
+        """Real operators search an integer's widened range; others need its true ends."""
         return True
 
     def search(self, task: Task) -> Iterator[Population]:

@@ -10,7 +10,7 @@ from .fronts.nondominated_sorting import dynamic_objectives, nondominated_ranks
 from .genetic import sbx, tournament
 from .local_search import random_walk
 from .mutation import polynomial_mutation
-from .objective_scope import Scope, check_scope, in_scope
+from .preferred_front_region import Scope, check_scope, in_scope
 from .repair import Repair, reflect, repaired
 from .survival import feasible_first, survive_by_crowding, survive_by_uniform_front
 from .weight_vectors import even_weights

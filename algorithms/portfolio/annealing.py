@@ -73,7 +73,7 @@ class NeighbourProposer:
         return (np.minimum(i, j) * self.task.n_var + np.maximum(i, j)) % len(self.tries)
 
     def _other_values(self, k: Indices) -> Floats:
-        """Steps of any scale, at least 1 for a whole variable, that wrap around the range."""
+        """Steps of any scale, at least 1 for an integer, that wrap around the range."""
         rng, span, lower = self.task.rng, self.span[k], self.task.xl[k]
         draws, signs = rng.random(len(k)), 2 * rng.integers(2, size=len(k)) - 1
         steps = np.where(self.is_integer[k], np.floor(span**draws), span * draws)

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.array_types import Floats
 from ..indicators.by_name import UNRANKED_INDICATORS
 from . import significance_tests
-from .ranking_tracks import Track, baseline_among, study_tracks
+from .problem_groups import Track, baseline_among, study_tracks
 from .results import StoredResults
 from .scoring.cell_scores import NOT_FROM_FRONT
 from .significance_tests import ALPHA, Friedman

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.array_types import Floats
 from ..indicators.by_name import HYPERVOLUMES
-from .ranking_tracks import study_tracks
+from .problem_groups import study_tracks
 from .results import StoredResults
 
 _COCO_BEYOND = -(10 ** np.linspace(-4, -5, 6))

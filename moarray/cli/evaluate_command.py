@@ -30,7 +30,7 @@ def evaluate(
 
     The file has one design in each row, or a single design in one column.
     """
-    from ..analysis.variable_names import describe_for_display
+    from ..analysis.variable_numbering import describe_for_display
     from ..base.file_writing import file_stems
     from ..formats.designs import is_typed_design, parse_design, read_designs
     from ..report.tables.table_formats import Table

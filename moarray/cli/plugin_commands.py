@@ -15,7 +15,7 @@ from typer import Argument, Exit, Option
 from ..algorithm import Algorithm
 from ..base.errors import InputError, unknown_name_error
 from ..function_problem import FunctionProblem
-from ..plugins.function_and_program_base import user_name
+from ..plugins.algorithm_adapter_base import user_name
 from ..plugins.program_algorithm import Program
 from ..plugins.registry import (
     BUNDLED_PREFIX,

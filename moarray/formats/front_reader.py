@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import InputError
-from .algorithm_columns_check import refuse_algorithm_columns
 from .column_options import Columns
+from .column_per_algorithm_check import refuse_algorithm_columns
 from .column_roles import (
     Expected,
     NoObjectives,

@@ -8,8 +8,8 @@ from typing import Any
 from ..base.array_types import Floats
 from ..base.errors import InputError, as_error_message, error_context
 from ..formats import ImportedRun, read_designs
+from ..plugins.algorithm_adapter_base import AdaptedAlgorithm
 from ..plugins.fingerprint import as_json, class_name, short_hash
-from ..plugins.function_and_program_base import AdaptedAlgorithm
 from ..plugins.loading import plugin_imports
 from ..problem_validation import checked_designs
 from ..records.manifest import CellRecord, ProblemRecord

@@ -14,7 +14,7 @@ _FORMS = "Write [LOW, HIGH], { range = [LOW, HIGH], log = true } or { choices = 
 
 @dataclass(frozen=True)
 class Range:
-    """The numbers from `low` to `high`. They are whole numbers if the two ends are `int`."""
+    """The numbers from `low` to `high`. They are integers if the two ends are `int`."""
 
     low: float
     high: float

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..base import size_limits
 from ..base.errors import InputError, as_error_message, build_validated, error_context
+from ..plugins.algorithm_adapter_base import AdaptedAlgorithm
 from ..plugins.fingerprint import Fingerprint, as_json, class_name, short_hash
-from ..plugins.function_and_program_base import AdaptedAlgorithm
 from ..plugins.loading import plugin_imports
 from ..plugins.program_algorithm import Program
 from ..plugins.registry import (

@@ -15,7 +15,7 @@ from ..base.errors import InputError
 from ..population import Population
 from ..run_state import BudgetSpent
 from ..task import Task, run_state
-from .function_and_program_base import (
+from .algorithm_adapter_base import (
     AdaptedAlgorithm,
     evaluated_population,
     field_name,

@@ -26,13 +26,13 @@ from ..provenance.input_files import unrecorded
 from ..provenance.user_code import is_user_path
 from ..search_loop import format_row
 from ..task import Task, run_state
-from .fingerprint import as_json
-from .function_and_program_base import (
+from .algorithm_adapter_base import (
     AdaptedAlgorithm,
     evaluated_population,
     start_recording,
     user_name,
 )
+from .fingerprint import as_json
 
 # How long a program has after `stop` to send its population and exit.
 STOP_SECONDS = 3.0

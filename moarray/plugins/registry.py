@@ -18,8 +18,8 @@ from ..algorithm import Algorithm
 from ..base.errors import InputError, build_validated, error_context, unknown_name_error
 from ..plugin_base import Plugin
 from ..problem import Problem, SingleObjective
+from .algorithm_adapter_base import user_name
 from .function_algorithm import algorithm_class
-from .function_and_program_base import user_name
 from .loading import load_attribute, plugin_imports
 from .program_algorithm import Program
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...analysis.results import StoredResults
-from ...analysis.variable_names import describe_for_display
+from ...analysis.variable_numbering import describe_for_display
 from ...base.array_types import Floats
 from ...base.errors import InputError
 from ...plugins.registry import BUNDLED_PREFIX, get_problem, is_replaced, registered_entry_points

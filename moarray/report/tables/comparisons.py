@@ -7,7 +7,7 @@ from typing import Any
 
 from ...analysis.caveats import caveats, is_pooled
 from ...analysis.comparison import Comparison, Summary
-from ...analysis.ranking_tracks import Track
+from ...analysis.problem_groups import Track
 from ...analysis.results import StoredResults
 from ...indicators.by_name import UNRANKED_INDICATORS
 from .table_formats import Best, Table, Typeset

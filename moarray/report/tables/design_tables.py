@@ -10,7 +10,7 @@ import numpy as np
 from ...analysis.design_choice import choice_in_words, shown_design
 from ...analysis.figure_data import Design
 from ...analysis.results import StoredResults
-from ...analysis.variable_names import describe_for_display
+from ...analysis.variable_numbering import describe_for_display
 from ...problem import Problem, SingleObjective
 from .comparisons import algorithm_label, format_value
 from .table_formats import Table, to_csv, to_latex

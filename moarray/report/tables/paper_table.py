@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ...analysis.caveats import form_notes, is_pooled
 from ...analysis.comparison import Comparison, Summary
-from ...analysis.ranking_tracks import baseline_among
+from ...analysis.problem_groups import baseline_among
 from ...analysis.results import StoredResults
 from ...indicators.by_name import FEASIBILITY_INDICATORS, uses_front
 from ...records.manifest import ProblemRecord, format_label

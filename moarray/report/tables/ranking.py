@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...analysis.caveats import by_family
 from ...analysis.comparison import Comparison, Ranking, Summary, ranking_key
-from ...analysis.ranking_tracks import baseline_among
+from ...analysis.problem_groups import baseline_among
 from ...analysis.results import StoredResults
 from ...analysis.significance_tests import ALPHA
 from ...base.file_writing import file_stems

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...analysis.archive_use import unequal_archive_notes
 from ...analysis.comparison import Comparison, Summary, ranking_key
-from ...analysis.ranking_tracks import baseline_among
+from ...analysis.problem_groups import baseline_among
 from ...analysis.reference_caveats import reference_notes
 from ...analysis.significance_tests import ALPHA
 from ..tables.comparisons import caveat_notes, direction

@@ -14,7 +14,7 @@ from moarray.base.array_types import Floats
 from moarray.base.polyline import resample
 
 from ..design_parsing import parse_numbers, right_half
-from ..general.antenna_base_class import AntennaProblem
+from ..general.antenna_problem_base import AntennaProblem
 from ..general.array_design import ArrayDesign, symmetric_line
 from ..general.elements import unit_vectors
 from ..linear.symmetric_factor import (

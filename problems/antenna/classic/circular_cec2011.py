@@ -10,7 +10,7 @@ from moarray.base.array_types import Floats
 from moarray.base.jit import kernel
 
 from ..fast_cosine import cos_turns
-from ..general.antenna_base_class import AntennaProblem
+from ..general.antenna_problem_base import AntennaProblem
 from ..general.array_design import ArrayDesign
 from ..pattern_plots import plot_excitations, plot_pattern
 from ..stored_designs import BestKnownFrontProblem, stored_designs

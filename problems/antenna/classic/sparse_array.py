@@ -11,7 +11,7 @@ from moarray import InputError
 from moarray.base.array_types import Floats
 
 from ..design_parsing import parse_numbers, right_half
-from ..general.antenna_base_class import AntennaProblem
+from ..general.antenna_problem_base import AntennaProblem
 from ..general.array_design import ArrayDesign, symmetric_line
 from ..linear.symmetric_factor import beamwidth_deg, decibels, equal_element_figures
 from ..stored_designs import BestKnownFrontProblem, stored_designs

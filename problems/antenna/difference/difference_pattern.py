@@ -10,7 +10,7 @@ from pydantic import Field
 from moarray.base.array_types import Floats
 
 from ..citations import YANG
-from ..general.antenna_base_class import AntennaProblem
+from ..general.antenna_problem_base import AntennaProblem
 from ..general.array_design import ArrayDesign, on_x_axis
 from ..mirrored_power import MirroredTables
 from ..pattern_plots import plot_excitations, plot_pattern

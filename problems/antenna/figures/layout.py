@@ -8,7 +8,7 @@ import numpy as np
 from moarray.base.array_types import Complexes, Floats
 from moarray.report.figures import style
 
-from .figure_base_class import AntennaFigure
+from .antenna_plot_base import AntennaFigure
 from .uv_map import add_colour_bar, square_panels
 
 if TYPE_CHECKING:

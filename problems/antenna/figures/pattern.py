@@ -10,7 +10,7 @@ import numpy as np
 from moarray.base.array_types import Floats
 from moarray.report.figures import style
 
-from .figure_base_class import AntennaFigure
+from .antenna_plot_base import AntennaFigure
 
 if TYPE_CHECKING:
     from ..general.array_design import ArrayDesign

@@ -7,7 +7,7 @@ import numpy as np
 
 from moarray.report.figures import style
 
-from .figure_base_class import AntennaFigure
+from .antenna_plot_base import AntennaFigure
 
 _MARKS = {"markersize": 5, "markeredgewidth": 1, "linestyle": "", "clip_on": False}
 

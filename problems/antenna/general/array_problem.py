@@ -13,7 +13,7 @@ from moarray.base.array_types import Complexes, Floats
 from moarray.base.cpu_time import untimed
 from moarray.base.errors import build_validated, error_context, unknown_name_error
 
-from .antenna_base_class import AntennaProblem
+from .antenna_problem_base import AntennaProblem
 from .array_design import ArrayDesign
 from .array_pattern import FLOOR_DB, SteeredArray
 from .convex_optimum import Optimum, convex_optimum

@@ -14,7 +14,7 @@ from moarray.base.errors import build_validated, error_context
 from moarray.base.polyline import resample
 
 from ..citations import ASLAN
-from ..general.antenna_base_class import AntennaProblem
+from ..general.antenna_problem_base import AntennaProblem
 from ..general.array_design import ArrayDesign, array_factors, on_x_axis
 from ..general.files.pattern_files import with_found_files
 from ..pattern_plots import plot_excitations, plot_pattern

@@ -14,7 +14,7 @@ from moarray.base.polyline import resample
 
 from ..citations import HAN
 from ..design_parsing import parse_numbers, right_half
-from ..general.antenna_base_class import AntennaProblem
+from ..general.antenna_problem_base import AntennaProblem
 from ..general.array_design import ArrayDesign, symmetric_line
 from ..general.elements import unit_vectors
 from ..pattern_plots import plot_pattern

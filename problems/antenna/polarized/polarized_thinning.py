@@ -12,7 +12,7 @@ from moarray.base.cpu_time import untimed
 from moarray.base.jit import kernel
 
 from ..citations import CHEN
-from ..general.antenna_base_class import AntennaProblem
+from ..general.antenna_problem_base import AntennaProblem
 from ..general.array_design import ArrayDesign, array_factors
 from ..general.elements import unit_vectors
 from ..stored_designs import BestKnownFrontProblem, stored_designs
