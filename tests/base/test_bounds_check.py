@@ -12,13 +12,13 @@ from moarray_algorithms.operators.fronts.stable_sort import sorted_by
 # The array is a view of a longer one, so the unchecked read is harmless.
 SOURCE = """
 import numpy as np
-from moarray.base.jit import lean_kernel
+from moarray.base.jit import nonallocating_kernel
 
-@lean_kernel
+@nonallocating_kernel
 def inner(values):
     return values[len(values)]
 
-@lean_kernel
+@nonallocating_kernel
 def outer(values):
     return inner(values)
 
