@@ -145,7 +145,7 @@ FILE_RULES = """
 import os, sys, threading
 from pathlib import Path
 from moarray import InputError
-from moarray.base.safe_files import write_atomically
+from moarray.base.file_writing import write_atomically
 from moarray.processes.operating_system import can_fork, try_lock
 
 def error_of(path):

@@ -224,7 +224,7 @@ def test_table_and_plot_work_and_explain_bad_arguments(results):
 
 
 def test_a_description_may_hold_text():
-    class Named:
+    class Named(moarray.Problem):
         def describe(self, x):
             return {"cost": 1.5, "teeth": 12, "material": "steel"}
 

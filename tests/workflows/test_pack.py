@@ -11,6 +11,7 @@ from study_helpers import ROOT, bits, run
 
 import moarray
 from moarray import InputError
+from moarray.plugins import loading, local_imports
 
 FILES = {
     "mine.py": """
@@ -58,6 +59,9 @@ def project(here, monkeypatch):
         (here / "project" / name).parent.mkdir(parents=True, exist_ok=True)
         (here / "project" / name).write_text(text)
     monkeypatch.chdir(here / "project")
+    # A real command starts in a new process, without the plugins of earlier tests.
+    monkeypatch.setattr(local_imports, "loaded_sources", {})
+    monkeypatch.setattr(loading, "_read_on_import", {})
     return here / "project"
 
 
