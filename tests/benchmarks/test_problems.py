@@ -8,7 +8,7 @@ BLAS product, and design by design, as a fitness function is usually written.
 from functools import partial
 
 import numpy as np
-import plain
+import numpy_references
 import pytest
 
 import moarray
@@ -35,13 +35,15 @@ def half_wave(problem):
 
 
 def taper(problem):
-    table = plain.cosine_table(half_wave(problem), np.sin(np.radians(problem.main_lobe_deg)))
-    return lambda X: plain.highest_db(X, table)
+    table = numpy_references.cosine_table(
+        half_wave(problem), np.sin(np.radians(problem.main_lobe_deg))
+    )
+    return lambda X: numpy_references.highest_db(X, table)
 
 
 def taper_tradeoff(problem):
-    table = plain.cosine_table(half_wave(problem))
-    return lambda X: plain.sidelobe_and_beamwidth(X @ table)[:, 0]
+    table = numpy_references.cosine_table(half_wave(problem))
+    return lambda X: numpy_references.sidelobe_and_beamwidth(X @ table)[:, 0]
 
 
 def thinning(problem):
@@ -50,26 +52,28 @@ def thinning(problem):
 
 
 def sparse(problem):
-    return lambda X: plain.sidelobe_and_beamwidth(plain.sparse_factors(X, problem.length))[:, 0]
+    return lambda X: numpy_references.sidelobe_and_beamwidth(
+        numpy_references.sparse_factors(X, problem.length)
+    )[:, 0]
 
 
 def circular(problem):
-    return partial(plain.circular_f, steering=plain.circular_steering())
+    return partial(numpy_references.circular_f, steering=numpy_references.circular_steering())
 
 
 def difference(problem):
-    steering = plain.difference_steering(problem.elements)
-    return lambda X: plain.difference_figures_at_once(X, steering)[:, 3]
+    steering = numpy_references.difference_steering(problem.elements)
+    return lambda X: numpy_references.difference_figures_at_once(X, steering)[:, 3]
 
 
 def grating(problem):
-    patterns = plain.grating_patterns(problem)
-    return lambda X: plain.grating_figures(X, patterns)[:, 0]
+    patterns = numpy_references.grating_patterns(problem)
+    return lambda X: numpy_references.grating_figures(X, patterns)[:, 0]
 
 
 def polarized(problem):
-    tables = plain.polarized_tables(problem)
-    return lambda X: plain.polarized_figures(X, problem, tables)[:, 0]
+    tables = numpy_references.polarized_tables(problem)
+    return lambda X: numpy_references.polarized_figures(X, problem, tables)[:, 0]
 
 
 @pytest.mark.parametrize(
@@ -96,20 +100,25 @@ def test_an_evaluator(compare, name, keys, make_peer, how):
     size = f" of {keys['elements']}" if keys else ""
     batches = [X] if how == "at once" else X[:, None]
     if how == "in a loop" and name == "difference-pattern":  # A short walk beats masks on one row.
-        peer = partial(plain.difference_figures, steering=plain.difference_steering(20))
+        peer = partial(
+            numpy_references.difference_figures, steering=numpy_references.difference_steering(20)
+        )
     ours, theirs = lambda: problem.evaluate(X), lambda: [peer(batch) for batch in batches]
     compare(f"{name}{size}, 100, against NumPy {how}", ours, theirs, TARGET, rounds=9, repeat=5)
 
 
 def test_linear_position(compare):
     problem, X = designs("linear-position", 400)
-    ours, peer = lambda: problem.evaluate(X), lambda: plain.linear_levels(X)
+    ours, peer = lambda: problem.evaluate(X), lambda: numpy_references.linear_levels(X)
     compare("linear-position, 400, against NumPy", ours, peer, ("faster", 30), repeat=3)
 
 
 @pytest.mark.parametrize(("count", "target"), [(30, TARGET), (1, ("faster", 5))])
 def test_difference_pattern_against_a_loop(compare, count, target):
-    (problem, X), matrix = designs("difference-pattern", count), plain.difference_steering(20)
-    ours, peer = lambda: problem.evaluate(X), lambda: plain.difference_figures(X, matrix)
+    (problem, X), matrix = (
+        designs("difference-pattern", count),
+        numpy_references.difference_steering(20),
+    )
+    ours, peer = lambda: problem.evaluate(X), lambda: numpy_references.difference_figures(X, matrix)
     name = f"difference-pattern, {count}, against one product and a loop"
     compare(name, ours, peer, target, rounds=9, repeat=600 // count)
