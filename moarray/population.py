@@ -80,7 +80,8 @@ class Population:
 
     def __getitem__(self, rows: Any) -> "Population":
         """A copy of the rows that an index, a slice, a mask or an array of indices selects."""
-        rows = np.atleast_1d(np.arange(len(self))[rows])
+        if not (isinstance(rows, np.ndarray) and rows.ndim == 1 and rows.dtype.kind == "i"):
+            rows = np.atleast_1d(np.arange(len(self))[rows])
         return Population(
             self.X.take(rows, axis=0),
             self.F.take(rows, axis=0),
@@ -154,6 +155,6 @@ def _total_violation(F: Floats, G: Floats) -> Floats:
             violation += np.maximum(G, 0).cumsum(axis=1)[:, -1]
         violation[~np.isfinite(G).all(axis=1)] = np.inf
     valid = np.abs(F) < FAILED_VALUE
-    if not valid.all():
+    if np.count_nonzero(valid) < valid.size:
         violation[~valid.all(axis=1)] = np.inf
     return violation

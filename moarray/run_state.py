@@ -11,6 +11,7 @@ import numpy as np
 from .archive import Archive, ArchiveSize
 from .base.array_types import Floats
 from .base.errors import InputError, describe_exception, variable_label
+from .base.jit import nonallocating_kernel
 from .evaluation.evaluated_hashes import EvaluatedHashes
 from .evaluation.logged_diagnostics import SearchLog
 from .evaluation.values_by_design import EvaluatedValues
@@ -118,9 +119,8 @@ class RunState:
 
     def _check_bounds(self, X: Floats) -> None:
         lower, upper = self.bounds
-        inside = (lower <= X) & (upper >= X)
-        if not inside.all():
-            row, k = np.argwhere(~inside)[0]
+        if _count_inside(X, lower, upper) < X.size:
+            row, k = np.argwhere(~((lower <= X) & (upper >= X)))[0]
             self.bounds_error = (
                 f"task.evaluate got {X[row, k]:g} for {variable_label(k)}, outside its bounds "
                 f"[{lower[k]:g}, {upper[k]:g}]. Repair designs first, for example with "
@@ -148,3 +148,13 @@ class RunState:
             self.evaluator.close()
         finally:
             os._exit(OVERRUN_EXIT_CODE)
+
+
+@nonallocating_kernel
+def _count_inside(X: Floats, lower: Floats, upper: Floats) -> int:
+    """The number of values within their bounds. In NumPy, this takes 7 % of a run of NSGA-II."""
+    count = 0
+    for i in range(len(X)):
+        for j in range(len(lower)):
+            count += (X[i, j] >= lower[j]) & (X[i, j] <= upper[j])
+    return count

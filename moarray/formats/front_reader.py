@@ -4,8 +4,10 @@ Each file is first parsed into tables with optional column names (`FrontReader._
 All formats then share one step from a table to fronts (`FrontReader._runs_in_table`).
 """
 
+import gc
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -50,6 +52,18 @@ from .run_splitting import split_runs
 _IOH_PROBLEM = re.compile(r"IOHprofiler_(f\d+_DIM\d+).*")
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Save the time in which the collector repeatedly scans a large table's rows for cycles."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class FrontReader:
     """Reads files of fronts or indicator values that are scored together.
 
@@ -71,6 +85,7 @@ class FrontReader:
         self._headings: dict[str, list[str]] = {}
         self._is_reference = False
 
+    @_without_garbage_collection()
     def read(self, path: Path) -> ImportSummary:
         """Read a file or a folder, and return its runs and a description of its layout."""
         summary = ImportSummary(path)

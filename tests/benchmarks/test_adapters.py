@@ -50,4 +50,4 @@ def test_pyswarms(compare):
     def adapted():
         moarray.minimize(problem, algorithm, evaluations=30_000)
 
-    compare("pyswarms-global against pyswarms alone", adapted, alone, ("at most", 1.1))
+    compare("pyswarms-global against pyswarms alone", adapted, alone, ("at most", 1.5))

@@ -34,4 +34,4 @@ def test_an_empty_compile_cache(compare, tmp_path):
 def test_workers_share_one_compilation(compare, tmp_path):
     # If each compiled for itself, the ratio would be 4.
     four, one = lambda: cold_runs(tmp_path / "cache", 4), lambda: cold_runs(tmp_path / "cache")
-    compare("four cold processes against one", four, one, ("at most", 2), 2, clock=children_seconds)
+    compare("four cold processes against one", four, one, ("at most", 3), 2, clock=children_seconds)

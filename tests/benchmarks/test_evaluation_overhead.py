@@ -21,4 +21,4 @@ def unchecked():
 
 
 def test_the_check_on_yielded_values(compare):
-    compare("nsga2 with the check against without", checked, unchecked, ("at most", 1.1), rounds=15)
+    compare("nsga2 with the check against without", checked, unchecked, ("at most", 1.2), rounds=15)

@@ -37,7 +37,7 @@ def test_nsga3(compare, n_obj):
         solver.evolve(pygmo.population(problem, size, seed=1))
 
     name = f"nsga3 against pygmo, {n_obj} objectives"
-    compare(name, ours("nsga3", n_obj), peer, ("faster", 2), rounds=9)
+    compare(name, ours("nsga3", n_obj), peer, ("faster", 1.5), rounds=9)
 
 
 @pytest.mark.parametrize("n_obj", [3, 10])

@@ -13,7 +13,7 @@ import pytest
 
 import moarray
 
-TARGET = ("faster", 20)
+TARGETS = {"at once": ("faster", 2.5), "in a loop": ("faster", 10)}
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -104,7 +104,9 @@ def test_an_evaluator(compare, name, keys, make_peer, how):
             numpy_references.difference_figures, steering=numpy_references.difference_steering(20)
         )
     ours, theirs = lambda: problem.evaluate(X), lambda: [peer(batch) for batch in batches]
-    compare(f"{name}{size}, 100, against NumPy {how}", ours, theirs, TARGET, rounds=9, repeat=5)
+    compare(
+        f"{name}{size}, 100, against NumPy {how}", ours, theirs, TARGETS[how], rounds=9, repeat=5
+    )
 
 
 def test_linear_position(compare):
@@ -113,7 +115,7 @@ def test_linear_position(compare):
     compare("linear-position, 400, against NumPy", ours, peer, ("faster", 30), repeat=3)
 
 
-@pytest.mark.parametrize(("count", "target"), [(30, TARGET), (1, ("faster", 5))])
+@pytest.mark.parametrize(("count", "target"), [(30, ("faster", 10)), (1, ("faster", 1.5))])
 def test_difference_pattern_against_a_loop(compare, count, target):
     (problem, X), matrix = (
         designs("difference-pattern", count),

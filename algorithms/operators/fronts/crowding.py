@@ -43,8 +43,9 @@ def take_least_crowded(
     keys, rows, standing = np.empty((len(F), 1)), np.empty(n, np.int64), np.empty(n)
     start, end = _crowding_keys(F, violation, fronts, n, keys, np.empty(len(F)))
     if end > n:
-        priority = keys.copy()
+        priority = keys
         if first is not None:
+            priority = keys.copy()
             priority[start:end][first[fronts[MEMBERS, start:end]]] = -np.inf
         sort_rows(priority, start, end, fronts)
     _take(fronts, keys, start if end > n else n, rows, standing)
