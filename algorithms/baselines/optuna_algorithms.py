@@ -1,4 +1,9 @@
-"""Optuna's TPE and NSGA-II samplers (Akiba et al. 2019), for problems with small budgets."""
+"""Optuna's TPE and NSGA-II samplers (Akiba et al. 2019), for problems with small budgets.
+
+The samplers keep their defaults. They see integer and choice variables as integers, the total
+violation as one constraint, and a failed evaluation as infeasible. With `first_population =
+"library"` they propose the same designs as in Optuna alone.
+"""
 
 from collections.abc import Iterator
 from typing import Any, ClassVar

@@ -1,4 +1,9 @@
-"""The one adapter through which every pymoo algorithm runs."""
+"""The one adapter through which every pymoo algorithm runs.
+
+It copies the algorithm for each run, because SPEA2 keeps state. It hands values to pymoo's
+individuals directly, so a cheap run takes less time than in pymoo alone. CMA-ES gets a second,
+unused variable if the problem has only one.
+"""
 
 import copy
 from collections.abc import Iterator

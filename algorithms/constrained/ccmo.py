@@ -1,4 +1,8 @@
-"""CCMO (Tian, Zhang, Xiao, Zhang and Jin 2021), in PlatEMO's form."""
+"""CCMO (Tian, Zhang, Xiao, Zhang and Jin 2021), in PlatEMO's form.
+
+Both populations are selected as in SPEA2. The start costs the evaluations of two populations, and a
+generation those of one, or of two with `variation = "de"`.
+"""
 
 from collections.abc import Iterator
 from typing import ClassVar, Literal

@@ -1,4 +1,9 @@
-"""Binary tournaments and simulated binary crossover (Deb et al. 2002)."""
+"""Binary tournaments and simulated binary crossover (Deb et al. 2002).
+
+SBX crosses each variable with probability 1/2, and then swaps it between the children with
+probability 1/2. A line crossover crosses all variables of a pair by one factor. The children then
+stay on the line through their parents, which suits coupled variables.
+"""
 
 import numpy as np
 from numpy.random import Generator

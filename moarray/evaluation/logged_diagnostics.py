@@ -1,4 +1,7 @@
-"""The numbers that a search logs. Long series are downsampled evenly."""
+"""The numbers that a search logs. Long series are downsampled evenly.
+
+A series keeps at most 1,000 rows, and a run at most 100 names.
+"""
 
 from numbers import Real
 from typing import Any

@@ -1,4 +1,9 @@
-"""Detects a table of indicator values with a column for each algorithm, which is not a front."""
+"""Detects a table of indicator values with a column for each algorithm, which is not a front.
+
+A table is refused if its headings are names of well-known algorithms. It is also refused if it has
+5 to 101 rows that are not a front, or are each a run, and all values lie within a factor of two or
+the file is named after an indicator. `--values-of` or `--objectives` says which it is.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,14 @@
-"""Finds the rows that violate constraints, and checks the sign convention of the values."""
+"""Finds the rows that violate constraints, and checks the sign convention of the values.
+
+Without `feasible_if`, two patterns in a file, or in all files of a folder, are an error. In the
+first, most rows would be infeasible, and more rows would be feasible with the other sign. In the
+second, most rows have only zeros, some have a negative value, and none has a positive one. A file
+in jMetal's convention whose rows are mostly infeasible shows neither.
+
+Some columns have a known meaning. Optuna's are met at 0 or below, or where a trial did not set the
+named constraint. MOEA Framework 5 defines each in `Constraint.N.Definition`, with thresholds and a
+tolerance, and its earlier versions' are met at 0.
+"""
 
 import re
 import warnings

@@ -1,4 +1,8 @@
-"""Reads designs from a file or from text typed on the command line."""
+"""Reads designs from a file or from text typed on the command line.
+
+Of several sheets or arrays, the one called `X` or `designs` is read. Several designs in columns are
+read with a warning.
+"""
 
 import re
 import warnings

@@ -1,4 +1,8 @@
-"""Finds the runs in the folder of a whole experiment of jMetal, jMetalPy or PlatEMO."""
+"""Finds the runs in the folder of a whole experiment of jMetal, jMetalPy or PlatEMO.
+
+The layout of PlatEMO's files follows its `ALGORITHM.m` and `SOLUTION.m`. A file belongs to a given
+problem only if the numbers of objectives and variables match too.
+"""
 
 import re
 from collections.abc import Sequence

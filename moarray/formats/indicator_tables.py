@@ -1,4 +1,10 @@
-"""Reads tables of indicator values that another program computed."""
+"""Reads tables of indicator values that another program computed.
+
+Of values over time, each run's last counts. With `values_of`, a table may have a column for each
+algorithm, in which empty cells at the end mean fewer runs; a row for each algorithm, under the
+heading `algorithm`; or one column without a header. jMetal's `NHV` is minimized, because it is 1 −
+HV/HV of the front.
+"""
 
 import re
 from itertools import chain, compress

@@ -1,4 +1,10 @@
-"""Selects the files of a folder that contain fronts."""
+"""Selects the files of a folder that contain fronts.
+
+Only the `FUN` files count if the folder has any. Files of variables, times and settings are
+recognized by their names (`X_1.txt`, `VAR.csv`, `times.csv`, `config.json`) or headers. If there is
+a `final_pop`, Deb's other population files are skipped. If there is a `.set`, the `.runtime` of the
+same name is skipped.
+"""
 
 import re
 from pathlib import Path

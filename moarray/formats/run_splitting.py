@@ -1,4 +1,8 @@
-"""Splits the rows of a table into algorithms and runs."""
+"""Splits the rows of a table into algorithms and runs.
+
+Blocks of rows with a count of evaluations are runs, and not snapshots of one run, if their counts
+lie within 10 % of each other, or rise and fall without returning to one start.
+"""
 
 import re
 

@@ -1,4 +1,9 @@
-"""Finds defects in a reference front that would distort the scores, and writes warnings."""
+"""Finds defects in a reference front that would distort the scores, and writes warnings.
+
+A value looks like a penalty if the gap between it and the better values of its objective is more
+than 1,000 times their range, and more than 1,000. The warning about a sparse front covers files and
+pymoo's fronts, but not a front that the problem declares to be discrete.
+"""
 
 from collections.abc import Iterator
 

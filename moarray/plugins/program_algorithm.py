@@ -1,4 +1,12 @@
-"""An optimizer in any language: a program that exchanges JSON lines. See docs/any-optimizer.md."""
+"""An optimizer in any language: a program that exchanges JSON lines. See docs/any-optimizer.md.
+
+The files that the command names count in the run key. That includes `--key=FILE`, the entries of a
+class path, and a name without its suffix, such as `MySearch` for `MySearch.class` and its inner
+classes, or `my_search` for `my_search.m`. An installed interpreter does not count.
+
+A message is malformed if its line starts with `{"` and is not JSON, has other text beside a
+request, or has a misspelled key or designs of the wrong shape.
+"""
 
 import json
 import os

@@ -1,4 +1,9 @@
-"""Lets processes that the user's code starts report the files they read to their parent."""
+"""Lets processes that the user's code starts report the files they read to their parent.
+
+This covers forked processes and those of `multiprocessing`, if the same run started them. A
+declared file that only another program reads is not noticed if it is edited and restored within one
+evaluation or, without a journal, within one run.
+"""
 
 import json
 import mmap

@@ -2,6 +2,9 @@
 
 The whole listing cannot be an input, because the run changes it. The input is instead the set of
 names that match a pattern, for each pattern that describes the run's data and none of its output.
+
+So a new file in such a folder is not detected, unless it matches one of the run's glob patterns or
+has the extension of a file that the run read there, and no output of the run matches too.
 """
 
 import fnmatch

@@ -1,4 +1,9 @@
-"""What the constrained suites share: two forms, three kinds of front and a feasible region."""
+"""What the constrained suites share: two forms, three kinds of front and a feasible region.
+
+A front has about 1,000 points on a curve and 3,000 on a surface, and is computed on first use. With
+a diversity of 0.5, a DAS-CMOP front includes x₁ = 1, as PlatEMO's does. That value is feasible in
+exact arithmetic only, so no run reaches it.
+"""
 
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple

@@ -1,4 +1,11 @@
-"""Deterministic, well-spread points on a front whose shape is known."""
+"""Deterministic, well-spread points on a front whose shape is known.
+
+A curve gets points evenly spaced by arc length, piece by piece. A plane, sphere or ellipsoid (DTLZ1
+to 4, WFG4 to 9) gets a Das-Dennis lattice, in two layers where one has no inner point. DTLZ7, UF9,
+WFG1 and WFG2 get their corners, and then the Halton points that lie farthest from those chosen. For
+WFG1 and WFG2 above three objectives, the Halton points give directions, because evenly drawn
+positions would leave the first objectives almost 0.
+"""
 
 from collections.abc import Callable, Sequence
 

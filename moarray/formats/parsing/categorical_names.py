@@ -1,4 +1,8 @@
-"""Reads options that a file of designs gives by name, such as "steel" for option 2."""
+"""Reads options that a file of designs gives by name, such as "steel" for option 2.
+
+Where the options are numbers themselves, a column holds options if all its values are options and
+one of them is no valid index. Otherwise it holds indices, with a warning if both readings fit.
+"""
 
 import re
 import warnings

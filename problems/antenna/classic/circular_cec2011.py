@@ -1,4 +1,9 @@
-"""Problem 10 of the CEC 2011 competition (Das and Suganthan 2010), as its code defines it."""
+"""Problem 10 of the CEC 2011 competition (Das and Suganthan 2010), as its code defines it.
+
+Element n of 12 stands at δₙ = 30°(n − 1), and the opposite one has its amplitude and the negative
+of its phase. The field G(φ) = |Σ aₙ exp(j(6 cos(φ − δₙ) − 6 cos(180° − δₙ) + βₙ))| is sampled at
+300 angles from 0° to 360°, with π as 3.141592654. That grid belongs to the problem.
+"""
 
 from functools import cache
 from typing import TYPE_CHECKING

@@ -1,4 +1,8 @@
-"""Optimizes the positions of equally fed elements within a fixed aperture."""
+"""Optimizes the positions of equally fed elements within a fixed aperture.
+
+The m variables y are sorted, and element i stands at i/2 + yᵢ (aperture − m − 1)/2. So the bounds
+hold exactly the feasible arrays.
+"""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Self

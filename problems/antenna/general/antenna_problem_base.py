@@ -1,4 +1,16 @@
-"""The members that every antenna problem has."""
+"""The members that every antenna problem has.
+
+The bundled lines lie on the x axis, numbered from −x. Their beam is at broadside, and their
+elements are isotropic, except as follows.
+
+`circular-cec2011` has its beam at θ = 90° and φ = `peak_deg`, and its beamwidth and figure in the
+ring's plane. In `difference-pattern` the beam is the higher of the two peaks, and θ is 90° minus
+the paper's φ. `grating-lobe` has its beam at `scan`, the ports TM11 and TM21, and a "uniform" array
+that uses only TM11. With pattern files it has no directivity, and directions outside the cut φ = 0
+are NaN. `polarized-thinning` has its beam at `beam`, and its ports radiate to both sides.
+
+A problem with `minimize` is wrapped, and these members are those of `problem.problem`.
+"""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any

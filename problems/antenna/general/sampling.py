@@ -1,4 +1,9 @@
-"""The directions at which a search first samples the sidelobe region or the scan plane."""
+"""The directions at which a search first samples the sidelobe region or the scan plane.
+
+The pattern is sampled 8 times for each lobe width: in the region, on its boundary, and for cos^q
+elements in a band along the horizon. Sidelobes below −55 dB can be narrower, so they get twice the
+density.
+"""
 
 from dataclasses import dataclass
 from math import radians

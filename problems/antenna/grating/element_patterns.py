@@ -1,6 +1,16 @@
 """Embedded patterns of a dual-mode patch array: from the cavity model, or from a user's file.
 
 Both give an array (angles, ports, elements), with phases that refer to the array's centre.
+
+For mode m, with u = k aₘ sin θ, the cavity model's pattern is (1 + cos θ)/2 × [Jₘ₋₁(u) − Jₘ₊₁(u)],
+scaled to the radiated power of an isotropic source, and TM21 carries a factor j. Outside the cut,
+E_θ is that pattern times cos mφ, and E_φ has −cos θ [Jₘ₋₁(u) + Jₘ₊₁(u)] sin mφ in place of the
+bracket. The first factor stands for the finite ground plane, and was chosen among twelve as nearest
+the paper's single-mode array.
+
+A file's grid is interpolated to 0.25°. For the cavity model at steps of up to 10°, the objectives
+then agree with the model's within 0.02 dB. A file is refused if a spline through every second
+sample misses the others by more than 10 % (root mean square).
 """
 
 import warnings

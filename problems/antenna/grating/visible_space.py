@@ -1,4 +1,8 @@
-"""The cavity model's lobes in all directions in front of the array, not only in the cut φ = 0."""
+"""The cavity model's lobes in all directions in front of the array, not only in the cut φ = 0.
+
+The main lobe is a cone too, so directions with |arcsin(sin θ cos φ) − scan| < main_lobe are left
+out. The cones are 0.25° apart, and each is sampled every 2°.
+"""
 
 from functools import lru_cache
 

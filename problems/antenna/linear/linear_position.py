@@ -1,4 +1,8 @@
-"""Element positions of a symmetric, uniformly fed linear array (Han et al. 2017)."""
+"""Element positions of a symmetric, uniformly fed linear array (Han et al. 2017).
+
+A design may be given as positions. n increasing or decreasing values could also be gaps, so they
+count as positions only if that reading lies less far outside `min_gap` and `max_gap`.
+"""
 
 import warnings
 from collections.abc import Sequence

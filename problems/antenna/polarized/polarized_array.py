@@ -1,4 +1,10 @@
-"""Stage 1 of Chen et al. (2020): weights for a beam and a null, each with its polarization."""
+"""Stage 1 of Chen et al. (2020): weights for a beam and a null, each with its polarization.
+
+The sidelobe set S(m) has the visible points (a, b)/m outside the cone, 72 points on its rim and 180
+on the horizon. Stage 1 minimizes the largest power on S(5 × size), and the thinning's `psll_db` is
+the largest on S(2.5 × size). `PlanarArray(...).solve()` and `LinearArray(...).solve()` give the
+weights.
+"""
 
 from functools import cached_property
 from itertools import product
