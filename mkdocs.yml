@@ -22,45 +22,36 @@ plugins:
             members_order: source
 nav:
   - Home: index.md
-  - Getting started:
+  - First steps:
       - tutorial.md
       - writing-a-paper.md
-      - any-optimizer.md
-      - array-paper.md
-      - own-problems.md
       - glossary.md
-  - Running studies:
-      - studies.md
+  - Your own code:
+      - any-optimizer.md
+      - own-problems.md
       - plugins.md
-      - long-studies.md
-      - platforms.md
+  - Studies:
+      - studies.md
       - fairness.md
-      - tuning.md
-      - indicators.md
+      - long-studies.md
+  - Results:
       - reports.md
+      - indicators.md
       - files.md
-      - packing.md
+      - reproduction.md
   - Optimizers:
+      - leaderboard.md
+      - portfolio.md
       - algorithms.md
       - baselines.md
-      - portfolio.md
-      - uniform-de.md
-      - leaderboard.md
   - Problems:
-      - problems/zdt.md
       - problems/standard-suites.md
       - problems/array.md
       - problems/classic-arrays.md
-      - problems/linear-position.md
-      - problems/polarized-thinning.md
-      - problems/difference-pattern.md
-      - problems/grating-lobe.md
-  - Published results:
-      - reproduction.md
-      - many-objective.md
-      - constrained.md
+      - problems/antenna-papers.md
   - Reference:
       - api.md
       - format.md
       - performance.md
+      - platforms.md
       - architecture.md

@@ -5,6 +5,7 @@ import runpy
 import shutil
 import sys
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ def follow(text, cli):
         if program == "python":
             runpy.run_path(*words)
             continue
-        one_process = ["--jobs", 1] * (words[0] in ("run", "report", "merge"))
+        one_process = ["--jobs", 1] * (words[0] in ("run", "report"))
         code, printed = cli(*words, *one_process)
         assert code == 0, printed
 
@@ -53,18 +54,20 @@ def test_own_problems(here, cli, monkeypatch):
 def test_writing_a_paper(here, cli):
     text = re.sub(r"runs = \d+", "runs = 2", page("writing-a-paper.md"))
     text = re.sub(r'  \{ use = "dtlz1".*\n', "", text.replace("30_000", "600"))
-    # Drawing takes most of the time, and the first report has drawn the same figures.
-    follow(text.replace("--out all", "--out all --no-report"), cli)
+    follow(text, cli)
 
     for folder, rows in re.findall(r"\| in `(\S+)` \|.*\n((?:\|.*\n)+)", text):
         for pattern in re.findall(r"^\| `(\S+)`", rows, re.MULTILINE):
             assert list(Path(folder).glob(pattern)), pattern
     table = Path("results/paper/tables/paper_igd-plus.tex").read_text("utf-8")
-    assert re.search(r"NSGA-III.*RVEA.*\$\\theta\$-Search", table)
-    merged = pd.read_csv("all/results.csv")
-    assert len(merged) == 3 * 3 * 4
-    assert (merged.hole > merged["igd+"]).all()
-    assert set(pd.read_csv("results/sweep/results.csv").theta) == {1, 5, 25}
+    assert re.search(r"NSGA-III.*RVEA.*\$\\sigma\$-Search", table)
+    runs = pd.read_csv("results/paper/results.csv")
+    assert len(runs) == 3 * 3 * 2
+    assert (runs.hole > runs["igd+"]).all()
+    assert set(pd.read_csv("results/sweep/results.csv").step) == {0.01, 0.05, 0.2}
+    assert {"paper.toml", "my_search.py", "hole.py"} <= {
+        Path(name).name for name in ZipFile("paper.zip").namelist()
+    }
 
 
 def test_the_tutorial(here, cli):
@@ -76,7 +79,7 @@ def test_the_tutorial(here, cli):
     assert "an archive of at most 100" in report
 
 
-def test_the_examples_with_other_libraries_minimize(here):
+def test_the_example_functions_and_the_class_minimize(here):
     list(commands(page("any-optimizer.md")))
     functions = runpy.run_path("libraries.py")
     sphere = moarray.from_function(lambda x: [x @ x], [-5] * 3, [5] * 3, objectives=1)
@@ -84,3 +87,5 @@ def test_the_examples_with_other_libraries_minimize(here):
         result = moarray.minimize(sphere, functions[name], evaluations=1000)
         assert result.F[0, 0] < 1e-3
         assert len(result.trace) > 10
+    genetic = runpy.run_path("genetic.py")["Genetic"](pop_size=20)
+    assert moarray.minimize(sphere, genetic, evaluations=1000).F[0, 0] < 0.01

@@ -31,8 +31,14 @@ def test_every_link_has_a_target(page):
     assert broken == []
 
 
-def test_the_readme_lists_every_page_and_every_picture_is_shown():
-    readme = ROOT / "README.md"
-    assert set(PAGES) - {readme} <= {file for file, _ in links(readme)}
+def test_the_contents_list_every_page_once_in_the_order_of_the_site():
+    docs = ROOT / "docs"
+    listed = re.findall(r"^\| \[.*?\]\((.*?)\)", prose(docs / "index.md"), re.MULTILINE)
+    site = re.findall(r"\S+\.md", (ROOT / "mkdocs.yml").read_text("utf-8"))
+    assert site == ["index.md", *listed]
+    assert sorted(docs / name for name in site) == sorted(docs.rglob("*.md"))
+
+
+def test_every_picture_is_shown():
     shown = {file for page in PAGES for file, _ in links(page)}
     assert set((ROOT / "docs/images").iterdir()) <= shown
