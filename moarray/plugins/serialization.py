@@ -2,11 +2,13 @@
 
 import hashlib
 import io
+import marshal
 import pickle
 import threading
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -132,6 +134,9 @@ class _PluginPickler(cloudpickle.Pickler):
         return str(value) if isinstance(value, Path) and str(value) in self.files else None
 
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):
+            # cloudpickle 3.1 replaces the file's name, which error messages and tracebacks need.
+            return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, cached_property):
             # In Python 3.11 it has a lock, which cannot be pickled. The copy creates its own.
             lock_type = type(threading.RLock())

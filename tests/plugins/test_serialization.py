@@ -32,6 +32,16 @@ def test_a_traceback_shows_the_source_although_the_file_is_missing(here):
     assert "# the line in the traceback" in "".join(traceback.format_exception(raised.value))
 
 
+def test_a_traceback_shows_the_source_of_a_local_class(here):
+    class Local(moarray.Algorithm):
+        def search(self, task):
+            raise RuntimeError  # the line in the traceback
+
+    with pytest.raises(RuntimeError) as raised:
+        SerializedPlugin.of(Local(), Fingerprint(Local())).unpack(here).search(None)
+    assert "# the line in the traceback" in "".join(traceback.format_exception(raised.value))
+
+
 def test_a_local_class_keeps_its_cached_properties(here):
     class Local(moarray.Algorithm):
         @cached_property
