@@ -1,6 +1,7 @@
 """Runs the checks of a plugin in a child process, which is killed if it exceeds a time limit."""
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 from ..base.cpu_time import report_pauses
 from ..plugin_base import Plugin
 from ..plugins.fingerprint import Fingerprint
+from ..plugins.loading import plugin_folder
 from ..plugins.local_imports import importing_from
 from ..plugins.serialization import SerializedPlugin
 from ..processes.child_process import ChildProcess, Parent
@@ -51,7 +53,8 @@ def run_isolated(work: Callable[[SetLimit], Iterable[T]], plugins: list[Plugin])
         child = ChildProcess(partial(_serve, work), fork=True, new_group=True)
     else:
         serialized = SerializedPlugin.of(work, Fingerprint(plugins))  # type: ignore[arg-type]
-        child = ChildProcess(partial(_load_and_serve, serialized), new_group=True)
+        folders = [home.folder for home in map(plugin_folder, plugins) if home]
+        child = ChildProcess(partial(_load_and_serve, serialized, folders), new_group=True)
     limit, paused = TimeLimit(math.inf), False
     try:
         while (message := child.receive(math.inf if paused else limit.seconds)) is not None:
@@ -67,7 +70,8 @@ def run_isolated(work: Callable[[SetLimit], Iterable[T]], plugins: list[Plugin])
         child.stop()
 
 
-def _load_and_serve(work: SerializedPlugin, parent: Parent) -> None:
+def _load_and_serve(work: SerializedPlugin, folders: list[str], parent: Parent) -> None:
+    sys.path += folders  # pytest can load a test's module from a folder that is not in sys.path.
     with importing_from(work.home()):
         _serve(work.unpack(Path()), parent)
 

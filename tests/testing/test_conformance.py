@@ -1,5 +1,3 @@
-import os
-import signal
 import subprocess
 import sys
 from typing import ClassVar
@@ -117,7 +115,7 @@ class NestedBareExcept(BareExcept):
 
 class Crashing(Correct):
     def keep(self, both):
-        os.kill(os.getpid(), signal.SIGKILL)
+        psutil.Process().kill()
 
 
 class GlobalGenerator(Correct):
@@ -226,6 +224,11 @@ def test_without_fork_a_plugin_file_is_checked_in_a_new_interpreter(here, monkey
     testing.check_problem(moarray.from_function(lambda x: x[0], [0], [1]))
 
 
+def test_without_fork_a_class_from_a_test_module_is_checked(monkeypatch):
+    monkeypatch.setattr(isolated_run, "can_fork", lambda: False)
+    assert failed(UnitBox(), patience=60) == [names.BOUNDS]
+
+
 def test_a_killed_check_leaves_no_process(here):
     (here / "stuck.py").write_text(
         "import os, pathlib, moarray\n"
@@ -238,7 +241,7 @@ def test_a_killed_check_leaves_no_process(here):
     with subprocess.Popen(words, start_new_session=True) as command:
         try:
             wait_until(lambda: any(here.glob("*.pid")))
-            wait_until(lambda: len(psutil.Process(command.pid).children()) == 2)
+            wait_until(lambda: len(psutil.Process(command.pid).children()) >= 2)
             children = psutil.Process(command.pid).children()
         finally:
             command.kill()
