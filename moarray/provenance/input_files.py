@@ -27,7 +27,9 @@ _LISTS = {"os.listdir", "os.scandir"}
 _GLOBS = {"glob.glob", "pathlib.Path.glob", "pathlib.Path.rglob"}
 _FOLDER_CHANGES = {"os.mkdir", "os.remove", "os.rmdir", "os.rename"}
 _STARTS = {"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.fork"}
-_EVENTS = frozenset(_READS | _LISTS | _GLOBS | _FOLDER_CHANGES | _STARTS)
+# On Windows, from Python 3.12, `shutil.copy2` and `copytree` copy a file without opening it.
+_WINDOWS_COPY = "_winapi.CopyFile2"
+_EVENTS = frozenset(_READS | _LISTS | _GLOBS | _FOLDER_CHANGES | _STARTS | {_WINDOWS_COPY})
 _WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 _CLOCK_TOLERANCE_NS = 20_000_000  # Time stamps of files have a lower resolution.
 
@@ -282,6 +284,10 @@ def _continue_recording(recorders: list[InputRecorder]) -> None:
 
 def _audit_hook(event: str, arguments: tuple[Any, ...]) -> None:
     if event not in _EVENTS or not _recorders or getattr(_paused, "on", False):
+        return
+    if event == _WINDOWS_COPY:
+        _audit_hook("open", (arguments[0], None, os.O_RDONLY))
+        _audit_hook("open", (arguments[1], None, os.O_WRONLY))
         return
     # An exception here would be raised by the user's own call.
     with unrecorded(), suppress(Exception):
