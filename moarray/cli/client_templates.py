@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from ..base.errors import InputError
+from ..processes.operating_system import PROGRAM_SUFFIX
 
 
 class Language(StrEnum):
@@ -40,7 +41,8 @@ def client(language: Language, stem: str, class_name: str) -> Client:
         file = f"{class_name}.java"
         return Client(file, class_name, ["java", "-cp", ".", class_name], f"javac {file}")
     if language is Language.cpp:
-        return Client(f"{stem}.cpp", stem, [f"./{stem}"], f"g++ -O2 -o {stem} {stem}.cpp")
+        program = stem + PROGRAM_SUFFIX  # Python 3.11 does not add it to a path with a folder.
+        return Client(f"{stem}.cpp", stem, [f"./{program}"], f"g++ -O2 -o {program} {stem}.cpp")
     if language is Language.python:
         if stem in sys.stdlib_module_names:
             raise InputError(f"{stem}.py would hide Python's module {stem}. Choose another name.")

@@ -19,6 +19,8 @@ from weakref import WeakSet
 
 from ..provenance import input_files
 
+PROGRAM_SUFFIX = ".exe" if os.name == "nt" else ""
+
 # The delay lets the child process remove its temporary files first.
 _KILL_GROUP_AT_END_OF_INPUT = (
     "import os, sys, time; sys.stdin.read(); time.sleep(0.3); os.killpg(int(sys.argv[1]), 9)"
