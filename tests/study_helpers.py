@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 import moarray
+from moarray.processes.operating_system import can_fork
 
 ROOT = Path(__file__).parents[1]
 
@@ -123,7 +124,8 @@ def wait_until(condition, seconds=120):
         time.sleep(0.02)
 
 
-posix = pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+posix = pytest.mark.skipif(not hasattr(os, "killpg"), reason="needs a POSIX system")
+needs_fork = pytest.mark.skipif(not can_fork(), reason="Windows and macOS do not fork")
 
 
 @contextmanager

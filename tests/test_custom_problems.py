@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from study_helpers import bits, posix, run
+from study_helpers import bits, needs_fork, run
 
 import moarray
 from moarray import InputError, from_function, get_algorithm
@@ -226,7 +226,7 @@ def test_a_wrong_number_of_objectives_is_not_reported_as_a_failed_design(way):
         moarray.minimize(problem, small("nsga2"), evaluations=24, on_error="infeasible")
 
 
-@posix
+@needs_fork
 def test_a_worker_that_dies_costs_one_design():
     def crashing(x):
         return os._exit(3) if x[0] > 0.8 else x[0]
@@ -248,7 +248,7 @@ def meeting(x):
     raise TimeoutError("nobody came")
 
 
-@posix
+@needs_fork
 def test_workers_run_in_parallel_in_a_study_with_the_same_results(here, monkeypatch):
     monkeypatch.setenv("MEETING_PLACE", str(here / "place"))
     (here / "place").mkdir()

@@ -1,10 +1,13 @@
 """What a short run waits for: compilation, and the Python around the kernels."""
 
 import os
-import resource
 import shutil
 import subprocess
 import sys
+
+import pytest
+
+resource = pytest.importorskip("resource")
 
 SHORT_RUN = "import moarray; moarray.minimize('zdt1', 'nsga2', evaluations=2000, seed=1)"
 

@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 import pytest
 from pymoo.core.problem import ElementwiseProblem
-from study_helpers import bits, gone, posix, run, started, wait_until
+from study_helpers import bits, gone, needs_fork, posix, run, started, wait_until
 
 import moarray
 from moarray import InputError
@@ -280,7 +280,9 @@ def test_a_killed_study_resumes_its_run(monkeypatch, workers):
 
 
 @posix
-@pytest.mark.parametrize(("workers", "signal_number"), [(1, "SIGINT"), (2, "SIGKILL")])
+@pytest.mark.parametrize(
+    ("workers", "signal_number"), [(1, "SIGINT"), pytest.param(2, "SIGKILL", marks=needs_fork)]
+)
 def test_a_stopped_script_records_no_failure_and_leaves_no_process(
     monkeypatch, workers, signal_number
 ):

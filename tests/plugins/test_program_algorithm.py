@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+from study_helpers import posix
 
 import moarray
 from moarray.cli.client_templates import Language, client
@@ -155,7 +156,10 @@ def test_the_program_gets_the_task_and_valid_json_for_failed_designs(here):
     assert (result.X.tolist(), result.values.tolist()) == ([[1, 0.5]], [[1, 0.5]])
 
 
-@pytest.mark.parametrize("ending", ["pass", "time.sleep(60)", "while True: send(evaluate=x)"])
+# Without process groups, the child of a program that has already ended cannot be found.
+@pytest.mark.parametrize(
+    "ending", [pytest.param("pass", marks=posix), "time.sleep(60)", "while True: send(evaluate=x)"]
+)
 def test_a_population_after_stop_counts_and_no_process_is_left(here, monkeypatch, ending):
     monkeypatch.setattr(program_algorithm, "STOP_SECONDS", 1.0)
     code = "start_child(); evaluate([x, [0] * 30]); evaluate([x] * 99); send(population=x)\n"

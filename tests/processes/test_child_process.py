@@ -7,7 +7,7 @@ from operator import methodcaller
 
 import psutil
 import pytest
-from study_helpers import gone, posix, wait_until
+from study_helpers import gone, needs_fork, wait_until
 
 from moarray.processes import parallel_rows
 from moarray.processes.child_process import ChildDied, ChildProcess
@@ -22,7 +22,7 @@ def test_a_new_interpreter_sends_a_large_message_and_its_exit_is_reported():
         child.receive()
 
 
-@posix
+@needs_fork
 @pytest.mark.parametrize("new_group", [False, True])
 def test_after_a_timeout_stop_kills_the_child_and_its_children(new_group):
     def start_and_hang(parent):
@@ -39,7 +39,7 @@ def test_after_a_timeout_stop_kills_the_child_and_its_children(new_group):
     assert set(psutil.Process().children(recursive=True)) <= before
 
 
-@posix
+@needs_fork
 def test_a_crash_is_noticed_while_a_grandchild_holds_the_pipe_open():
     def crash(parent):
         os.set_inheritable(parent._outgoing.fileno(), True)
@@ -56,7 +56,7 @@ def test_a_crash_is_noticed_while_a_grandchild_holds_the_pipe_open():
     wait_until(lambda: gone([grandchild]))
 
 
-@posix
+@needs_fork
 def test_a_crash_fails_only_its_row():
     with closing(ParallelRows(lambda x: -x if x else os._exit(3), 2)) as rows:
         results = dict(rows.each([0, 1, 0, 3, 4]))

@@ -29,7 +29,7 @@ def report(folder, runs=RUNS, cells=None, jobs=1, **settings):
 def contents(folder):
     files = (path for path in folder.rglob("*") if path.is_file() and ".cache" not in path.parts)
     return {
-        str(path.relative_to(folder)): path.read_bytes()
+        path.relative_to(folder).as_posix(): path.read_bytes()
         for path in files
         if "runs" not in path.parts
     }

@@ -159,9 +159,9 @@ def test_the_files_of_a_program_are_packed(cli, project):
     assert moarray.pack_results("out").files == ["client.py", "data/table.txt", "study.toml"]
 
 
-def test_a_folder_of_an_earlier_version_is_packed_without_a_study(here):
-    folder = next(ROOT.glob("tests/fixtures/store-*/**/moarray.json")).parent
-    package = moarray.pack_results(folder, "old.zip")
+@pytest.mark.parametrize("store", ["store-1", "store-2"])
+def test_a_folder_of_an_earlier_version_is_packed_without_a_study(here, store):
+    package = moarray.pack_results(ROOT / f"tests/fixtures/{store}", "old.zip")
     assert package.runs and not package.files
     assert any("no command to repeat the runs" in line for line in package.left_out)
 

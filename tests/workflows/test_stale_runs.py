@@ -11,6 +11,7 @@ import pytest
 from study_helpers import PLUGINS, run, run_files
 
 import moarray
+from moarray.processes.operating_system import can_fork
 
 CONSTANT = """
 import runpy
@@ -37,7 +38,8 @@ class P(moarray.Problem):
         {before}
         return 0 * X + {value}
 """
-FORKED_POOL = 'import multiprocessing; Pool = multiprocessing.get_context("fork").Pool'
+START_METHOD = "fork" if can_fork() else "spawn"
+POOL = f"import multiprocessing; Pool = multiprocessing.get_context({START_METHOD!r}).Pool"
 KEYS = {"algorithms": [{"use": "ga", "pop_size": 4}], "runs": 2, "evaluations": 8}
 
 
@@ -64,7 +66,7 @@ def test_every_way_of_reading_a_file_or_a_module_is_recorded(here, monkeypatch):
         constant("f/p.py", 'runpy.run_path(str(HERE / "script.py"))["K"]'),
         constant("g/p.py", 'sum(np.loadtxt(f) for f in (HERE / "parts").glob("*"))'),
         constant("h/p.py", 'int(np.memmap(HERE / "size.txt").tobytes())'),
-        constant("i/p.py", 'Pool(1).apply(np.loadtxt, [HERE / "size.txt"])', FORKED_POOL),
+        constant("i/p.py", 'Pool(1).apply(np.loadtxt, [HERE / "size.txt"])', POOL),
     ]
 
     def write(value):
@@ -228,13 +230,13 @@ def test_a_scripts_lazy_import_is_seen_and_a_patched_module_is_refused(here):
 
 def test_a_file_edited_during_a_study_stops_it(here):
     # The edit is not recorded as the run's output, like an edit in a text editor.
-    edit = "import ctypes; libc = ctypes.CDLL(None); libc.rename(b'next.txt', b'size.txt')"
+    edit = "with unrecorded(): Path('size.txt').write_text('2')"
     problems = [constant("p.py", 'np.loadtxt("size.txt")')]
     Path("edits.py").write_text(
-        f"{PLUGINS}\nclass Editing(Sampler):\n    def step(self, task): {edit}"
+        f"from moarray.provenance.input_files import unrecorded\n{PLUGINS}\n"
+        f"class Editing(Sampler):\n    def step(self, task):\n        {edit}"
     )
     Path("size.txt").write_text("1")
-    Path("next.txt").write_text("2")
     keys = {"algorithms": ["edits.py:Editing"], "evaluations": 20}
     with pytest.raises(moarray.InputError, match=r"size\.txt changed while the study ran"):
         best(problems, **keys)
