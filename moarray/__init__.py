@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from .workflows.study_results import Results, load_results
     from .workflows.tune import tune_study
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Algorithm",
