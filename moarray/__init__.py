@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from . import indicators, testing
     from .indicators.definition import indicator
     from .workflows.audit import audit
+    from .workflows.leaderboard.ranking import run_leaderboard
     from .workflows.merge import merge_results
     from .workflows.pack import pack_results
     from .workflows.run_study import run_study
@@ -54,6 +55,7 @@ __all__ = [
     "pack_results",
     "problem_names",
     "read_journal",
+    "run_leaderboard",
     "run_study",
     "testing",
     "tune_study",
@@ -67,6 +69,7 @@ _DEFERRED = {
     "load_results": ".workflows.study_results",
     "merge_results": ".workflows.merge",
     "pack_results": ".workflows.pack",
+    "run_leaderboard": ".workflows.leaderboard.ranking",
     "run_study": ".workflows.run_study",
     "tune_study": ".workflows.tune",
 }

@@ -37,7 +37,7 @@ def notes_on_problem(results: StoredResults, problem: str) -> list[str]:
     found = list(_problem_notes(results, problem))
     for algorithm in results.algorithms_on(problem):
         found += (
-            f"{algorithm} on {problem}: {n}" for n in _cell_notes(results, problem, algorithm)
+            f"{algorithm} on {problem}: {n}" for n in notes_on_cell(results, problem, algorithm)
         )
     return found
 
@@ -182,7 +182,8 @@ def _zero_hypervolume(results: StoredResults, problem: str, name: str) -> Iterat
     yield f"{problem}: {name} is 0 in {runs}: no point is inside the reference point ({point})."
 
 
-def _cell_notes(results: StoredResults, problem: str, algorithm: str) -> Iterator[str]:
+def notes_on_cell(results: StoredResults, problem: str, algorithm: str) -> Iterator[str]:
+    """Yield the notes on the runs of one algorithm on one problem."""
     cell, scored = results.cells[problem, algorithm], results.scored[problem, algorithm]
     for status, count in Counter(run.status for run in scored.failures).items():
         first = next(run for run in scored.failures if run.status == status)

@@ -12,7 +12,7 @@ from . import significance_tests
 from .problem_groups import Track, baseline_among, study_tracks
 from .results import StoredResults
 from .scoring.cell_scores import NOT_FROM_FRONT
-from .significance_tests import ALPHA, Friedman
+from .significance_tests import ALPHA, Friedman, PairwiseTests
 
 
 @dataclass
@@ -55,13 +55,30 @@ class Summary:
 
 @dataclass(frozen=True)
 class Ranking:
-    """The Friedman test of some algorithms on several problems, for one indicator."""
+    """The ranking of some algorithms on several problems, for one indicator.
+
+    It is by `pairs` if the study has `ranking = "van-elteren"`, and otherwise by Friedman's `test`.
+    """
 
     indicator: str
     algorithms: list[str]
     problems: list[str]
     test: Friedman
     track: str | None = None
+    pairs: PairwiseTests | None = None
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The mean rank or the win probability of each algorithm, from the best to the worst."""
+        if self.pairs:
+            return self.pairs.win_probability
+        ranks = zip(self.algorithms, self.test.mean_ranks.tolist())
+        return dict(sorted(ranks, key=lambda item: item[1]))
+
+    @property
+    def measure(self) -> str:
+        """What `values` holds."""
+        return "win probability" if self.pairs else "mean rank"
 
     @property
     def title(self) -> str:
@@ -141,7 +158,10 @@ class Comparison:
                     keys = [[ranking_key(table[a]) for a in common] for table in tables]
                     orders = [[sorted(row).index(key) for key in row] for row in keys]
                     test = significance_tests.friedman(np.array(orders, dtype=float))
-                    rankings.append(Ranking(name, common, problems, test, track))
+                    pairs = None
+                    if self.results.settings.ranking == "van-elteren":
+                        pairs = PairwiseTests({a: [t[a].costs for t in tables] for a in common})
+                    rankings.append(Ranking(name, common, problems, test, track, pairs))
         return rankings
 
     def _from_first_tracks(self, problem: str, name: str) -> dict[str, Summary]:

@@ -17,12 +17,19 @@ from .scoring.cell_scores import feasible_F
 _NAMED_POINTS = 3
 
 
-def reference_notes(results: StoredResults, problem: str) -> Iterator[str]:
-    """Yield warnings about a given front, or notes on how a front was pooled."""
-    record = results.problems[problem]
+def reference_notes(
+    results: StoredResults, problem: str, only_for: str | None = None
+) -> Iterator[str]:
+    """Yield warnings about a given front, or notes on how a front was pooled.
+
+    With an indicator as `only_for`, a front that is too sparse for the others is not mentioned.
+    """
+    record, settings = results.problems[problem], results.settings
+    if only_for:
+        settings = settings.model_copy(update={"indicators": [only_for]})
     for warning in reference_warnings(record, results.dominated_reference_rows(problem)):
         yield f"Warning: {warning}"
-    for warning in sparse_front_warnings(record, results.settings):
+    for warning in sparse_front_warnings(record, settings):
         yield f"Warning: {warning}"
     if record.reference_file and record.reference_data is None:
         yield (

@@ -181,6 +181,10 @@ class StoredResults:
         """Return the labels of the algorithms that the study runs on a problem."""
         return [label for label in self.algorithms if (problem, label) in self.cells]
 
+    def algorithms_with_runs(self, problem: str) -> list[str]:
+        """Return `algorithms_on` without the leaderboard's rivals, which have no fronts."""
+        return [a for a in self.algorithms_on(problem) if not self.cells[problem, a].shipped_with]
+
     def baseline(self, problem: str) -> str:
         """Return the study's baseline if it runs on the problem, or else the first algorithm."""
         algorithms = self.algorithms_on(problem)

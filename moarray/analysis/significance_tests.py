@@ -1,13 +1,13 @@
-"""Statistical tests: Wilcoxon rank-sum, Holm's correction, A12, Friedman and Nemenyi.
+"""Statistical tests: Wilcoxon rank-sum, van Elteren, Holm's correction, A12, Friedman, Nemenyi.
 
 Samples are costs: lower is better, and infinity is worst. scipy.stats is not used, because it has
 no exact tests with ties, and importing it takes longer than a cached report.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import permutations
+from itertools import combinations, permutations
 from math import comb, erfc, pi, sqrt
 
 import numpy as np
@@ -87,6 +87,67 @@ def a12(a: Floats, b: Floats) -> float:
     """Return Vargha and Delaney's (2000) probability that `a` beats `b`. Ties count half."""
     ranks_of_b = midranks(np.concatenate([a, b]))[len(a) :].sum()
     return float((ranks_of_b - len(b) * (len(b) + 1) / 2) / (len(a) * len(b)))
+
+
+def van_elteren(a: Sequence[Floats], b: Sequence[Floats]) -> tuple[float, float]:
+    """Van Elteren's (1960) rank-sum test, with a sample of `a` and of `b` for each problem.
+
+    Runs are ranked only within their problem, so the problems' scales do not matter.
+
+    Returns:
+        The A12 of `a`, averaged over the problems with the test's weights, and the two-sided
+        p-value from the normal approximation, corrected for ties.
+
+    >>> low, high = np.arange(5), np.arange(5, 10)
+    >>> np.round(van_elteren([low, 100 * low], [high, 100 * high]), 4).tolist()
+    [1.0, 0.0002]
+    """
+    statistic = variance = weight = 0.0
+    for first, second in zip(a, b):
+        ranks = midranks(np.concatenate([first, second]))
+        n, m, total = len(first), len(second), len(ranks)
+        statistic += (ranks[n:].sum() - m * (total + 1) / 2) / (total + 1)
+        variance += n * m / (total - 1) * ranks.var() / (total + 1) ** 2
+        weight += n * m / (total + 1)
+    p = erfc(abs(statistic) / sqrt(2 * variance)) if variance else 1.0
+    return float(0.5 + statistic / weight), p
+
+
+class PairwiseTests:
+    """Van Elteren's test of each pair of algorithms, with Holm's correction over all pairs.
+
+    Args:
+        costs: For each of two or more algorithms, the costs of its runs on each problem.
+
+    Attributes:
+        p_holm: The corrected p-value, by the pair of algorithms.
+        a12: The probability that the first of a pair beats the second.
+        win_probability: Each algorithm's mean A12 against the others, from the best to the worst.
+    """
+
+    def __init__(self, costs: Mapping[str, Sequence[Floats]]) -> None:
+        tests = {(a, b): van_elteren(costs[a], costs[b]) for a, b in combinations(costs, 2)}
+        self.p_holm: dict[tuple[str, str], float] = {}
+        self.a12: dict[tuple[str, str], float] = {}
+        for ((a, b), (effect, _)), p in zip(tests.items(), holm([p for _, p in tests.values()])):
+            self.p_holm[a, b] = self.p_holm[b, a] = float(p)
+            self.a12[a, b], self.a12[b, a] = effect, 1 - effect
+        # Rounded, so that algorithms with equal runs share a place.
+        means = {a: np.mean([self.a12[a, b] for b in costs if b != a]).round(12) for a in costs}
+        self.win_probability = {a: float(means[a]) for a in sorted(means, key=lambda a: -means[a])}
+
+    def place(self, algorithm: str) -> int:
+        """The algorithm's place by its win probability, from 1."""
+        own = self.win_probability[algorithm]
+        return 1 + sum(other > own for other in self.win_probability.values())
+
+    def rivals(self, algorithm: str) -> tuple[list[str], list[str], list[str]]:
+        """The algorithms that it beats, that do not differ significantly, and that beat it."""
+        others = [other for other in self.win_probability if other != algorithm]
+        tied = [other for other in others if self.p_holm[algorithm, other] > ALPHA]
+        differing = [other for other in others if other not in tied]
+        beaten = [other for other in differing if self.a12[algorithm, other] > 0.5]
+        return beaten, tied, [other for other in differing if other not in beaten]
 
 
 @dataclass(frozen=True)

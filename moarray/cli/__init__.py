@@ -11,6 +11,7 @@ from .. import __version__
 from ..base.errors import InputError
 from ..processes.operating_system import windows_advice
 from . import evaluate_command, plugin_commands, report_commands, score_command, study_commands
+from .leaderboard_command import leaderboard
 from .output import warn
 from .pack_command import pack
 from .tune_command import tune
@@ -27,6 +28,7 @@ app = typer.Typer(
 app.command()(study_commands.run)
 app.command()(report_commands.report)
 app.command()(study_commands.reproduce)
+app.command()(leaderboard)
 app.command()(tune)
 app.command()(pack)
 app.command()(report_commands.export)

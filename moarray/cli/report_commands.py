@@ -124,7 +124,7 @@ def print_results(results: "StoredResults") -> None:
     tables = [t for problem in results.problems for t in problem_tables(comparison, problem)]
     columns = [(track, *key) for track, found in comparison.by_track.items() for key in found]
     # rich exits when a pipe closes, as with `| head`, but the report must still be written.
-    with suppress(SystemExit):
+    with suppress(SystemExit, OSError):  # Windows raises the latter.
         for table in tables[:-1]:
             print_table(table, with_note=False)
         print_table(replace(tables[-1], note=table_note(comparison, columns)))

@@ -12,6 +12,7 @@ from ..plugins.algorithm_adapter_base import AdaptedAlgorithm
 from ..plugins.fingerprint import as_json, class_name, short_hash
 from ..plugins.loading import plugin_imports
 from ..problem_validation import checked_designs
+from ..records.leaderboard_scores import ShippedCell
 from ..records.manifest import CellRecord, ProblemRecord
 from ..task import Task
 from .plugin_entries import Entry
@@ -32,6 +33,7 @@ class Cell:
         start: The starting designs.
         journal: The key of its journals, if it keeps any. It does not depend on the budget.
         notes: Notes for the report.
+        shipped: The leaderboard's scores, if they stand in for its runs.
     """
 
     record: CellRecord
@@ -43,6 +45,7 @@ class Cell:
     start: Floats | None = None
     journal: str | None = None
     notes: list[str] = field(default_factory=list)
+    shipped: ShippedCell | None = None
 
 
 def plan_cell(

@@ -11,7 +11,7 @@ from .report_settings import ReportSettings
 from .study_source import StudySource
 from .tuning_record import TuningRecord
 
-FORMAT = 3
+FORMAT = 4
 
 
 def format_label(name: str, settings: dict[str, Any]) -> str:
@@ -129,6 +129,7 @@ class CellRecord(BaseModel):
         archive: The study's `archive` setting.
         has_default_archive: Whether a run's result is an archive if the algorithm gives none.
         tuning: How its parameters were tuned, if `moarray tune` chose them.
+        shipped_with: The version of moarray whose leaderboard scores stand in for its runs.
     """
 
     problem: str
@@ -150,6 +151,7 @@ class CellRecord(BaseModel):
     archive: int | Literal["all"] | None = None
     has_default_archive: bool = False
     tuning: TuningRecord | None = None
+    shipped_with: str | None = None
 
     @property
     def seeds(self) -> list[int]:

@@ -100,6 +100,8 @@ class ReportKeys(Keys):
         baseline: The label of the algorithm to test against. By default the first on each
             problem.
         summary: The statistic that tables show.
+        ranking: How algorithms are ranked across problems. "friedman" ranks their summaries on
+            each problem. "van-elteren" tests each pair on all runs, for these problems only.
         shown_run: The run in the figure of the fronts, chosen by the first indicator.
         shown_design: A table with the keys of `DesignChoice`, or a list of them. A problem gets
             the first that applies to it.
@@ -109,6 +111,7 @@ class ReportKeys(Keys):
     indicators: list[Any] | None = None
     baseline: str | None = None
     summary: Literal["mean", "median"] = "mean"
+    ranking: Literal["friedman", "van-elteren"] = "friedman"
     shown_run: Literal["median", "best"] = "median"
     shown_design: Annotated[list[DesignChoice], BeforeValidator(_design_choices)] = []
     figure_titles: bool = True

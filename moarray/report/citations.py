@@ -88,6 +88,12 @@ TESTS = {
     {McGraw} and {Wong}},
   journal = {Journal of Educational and Behavioral Statistics},
   volume = {25}, pages = {101--132}, year = {2000}}""",
+    "stratified": """
+@article{vanelteren1960,
+  author = {van Elteren, Ph.},
+  title = {On the Combination of Independent Two Sample Tests of {Wilcoxon}},
+  journal = {Bulletin of the International Statistical Institute},
+  volume = {37}, pages = {351--361}, year = {1960}}""",
     "ranks": r"""
 @article{demsar2006,
   author = {Dem{\v{s}}ar, Janez},

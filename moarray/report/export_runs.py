@@ -24,6 +24,8 @@ def export_runs(
     extension = "mat" if as_mat else "csv" if designs else "txt"
     write = _write_designs if designs else _write_fronts
     for (problem, algorithm), cell in results.cells.items():
+        if cell.shipped_with:
+            continue
         path = target / problems[problem] / f"{algorithms[algorithm]}.{extension}"
         if sizes := write(results, problem, algorithm, path):
             how = "with no row" if designs else "as a row of nan"

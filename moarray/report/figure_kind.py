@@ -165,8 +165,8 @@ class ProblemFigure(FigureKind):
 
     @property
     def algorithms(self) -> list[str]:
-        """The labels of the algorithms to show."""
-        return list(self.only or self.results.algorithms_on(self.problem))
+        """The labels of the algorithms to show. By default, those that can have fronts."""
+        return list(self.only or self.results.algorithms_with_runs(self.problem))
 
     @property
     def cells(self) -> dict[str, CellScores]:

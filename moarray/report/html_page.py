@@ -121,7 +121,7 @@ def _settings_tables(results: StoredResults) -> list[Table]:
     for cell in results.cells.values():
         budget = f"{cell.evaluations:,}" if cell.evaluations else "unknown"
         imported = f"{cell.runs} runs from {cell.source}"
-        seeds = imported if cell.external else format_seeds(cell.seeds)
+        seeds = imported if cell.external and not cell.shipped_with else format_seeds(cell.seeds)
         settings = cell.algorithm, budget, seeds, format_parameters(cell.parameters)
         problems_by_settings.setdefault(settings, []).append(cell.problem)
     algorithms = [

@@ -58,7 +58,7 @@ def bibliography(comparison: Comparison) -> str:
     texts += [INDICATORS["platemo"]] if any(n.endswith("-platemo") for n in bundled) else []
     texts += [OPTUNA] if any(cell.tuning for cell in results.cells.values()) else []
     texts += [TESTS["pairs"]] if _baselines(comparison) else []
-    texts += [TESTS["ranks"]] if comparison.rankings else []
+    texts += [TESTS["stratified" if ranking.pairs else "ranks"] for ranking in comparison.rankings]
     entries: dict[str, str] = {}
     for text in dict.fromkeys(texts):
         for entry in filter(str.strip, re.split(r"(?=@\w+\s*\{[^,{}\s]+\s*,)", text)):
@@ -115,7 +115,13 @@ def _describe_runs(results: StoredResults) -> Iterator[str]:
     if per_run := [p.name or p.label for p in records if p.parameters.get("instance") == "per-run"]:
         names = _and_list(per_run)
         yield f"Each seed had its own instance of {names}, the same for all algorithms."
-    if imported := [cell.algorithm for cell in cells if cell.external]:
+    if shipped := [cell for cell in cells if cell.shipped_with]:
+        yield (
+            f"The scores of {_and_list(cell.algorithm for cell in shipped)} are those of the "
+            f"leaderboard of moarray {_and_list(str(cell.shipped_with) for cell in shipped)}, "
+            "with the same seeds, budgets and archive."
+        )
+    if imported := [cell.algorithm for cell in cells if cell.external and not cell.shipped_with]:
         yield f"The results of {_and_list(imported)} were read from other tools' files."
 
 
@@ -250,7 +256,13 @@ def _describe_tests(comparison: Comparison) -> Iterator[str]:
             "; a run that failed or has no value ranks last. The effect size is Vargha and "
             "Delaney's A12."
         )
-    if comparison.rankings:
+    if any(ranking.pairs for ranking in comparison.rankings):
+        yield (
+            "Across problems, each pair of algorithms was compared on all runs by van Elteren's "
+            "rank-sum test, stratified by problem, with Holm's correction over the pairs. The "
+            "algorithms are ranked by their mean A12. This result holds for these problems only."
+        )
+    elif comparison.rankings:
         how = _and_list(ranking.test.method for ranking in comparison.rankings)
         yield (
             f"Ranks across problems were compared by Friedman's test ({how} p-values), followed by "

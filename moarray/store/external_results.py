@@ -7,6 +7,7 @@ import numpy as np
 from ..base.array_types import Floats
 from ..formats import ImportedRun
 from ..population import Population
+from ..records.leaderboard_scores import ShippedCell
 from ..records.manifest import CellRecord
 from ..records.stored_run import encode_run
 from ..search_loop import SearchResult
@@ -43,4 +44,17 @@ def store_scores(store: Store, cell: CellRecord, runs: Sequence[Mapping[str, flo
     """Store runs of which only the indicator values are known."""
     for seed, scores in enumerate(runs, 1):
         meta = {"seed": seed, "status": "scored", "scores": scores}
+        store.write_run(cell, seed, encode_run(meta))
+
+
+def store_shipped(store: Store, cell: CellRecord, shipped: ShippedCell) -> None:
+    """Store the leaderboard's scores of a rival as runs that have no front."""
+    for k, seed in enumerate(cell.seeds):
+        meta = {
+            "seed": seed,
+            "status": "scored",
+            "scores": {name: values[k] for name, values in shipped.scores.items()},
+            "feasible": shipped.feasible[k],
+            "progress": {shipped.indicator: [*zip(shipped.checkpoints[k], shipped.progress[k])]},
+        }
         store.write_run(cell, seed, encode_run(meta))

@@ -13,7 +13,7 @@ from ..execution.job_runner import InlinePool
 from ..execution.local_pool import LocalPool
 from ..planning.study_plan import Plan, plan_study
 from ..processes.operating_system import available_cores
-from ..store.external_results import store_external
+from ..store.external_results import store_external, store_shipped
 from ..store.results_folder import Store
 from .journal_upgrade import copy_earlier_journals
 from .resume import Work, remaining_work
@@ -131,6 +131,8 @@ def run_plan(
             for cell in plan.cells:
                 store.claim(cell.record)
                 store_external(store, cell.record, cell.fronts)
+                if cell.shipped:
+                    store_shipped(store, cell.record, cell.shipped)
             run_and_store(pool, plan, work, store, log, quiet)
         # One instance cannot draw the designs of the others.
         drawable = (cell for cell in plan.cells if not cell.problem.per_run_instance)

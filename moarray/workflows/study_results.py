@@ -77,6 +77,11 @@ class Results(stored.StoredResults):
     def __init__(self, *arguments: Any, hv_reference: Any = None, **settings: Any) -> None:
         super().__init__(*arguments, **settings)
         if hv_reference is not None:  # On copies, so that the folder keeps the study's point.
+            if any(cell.shipped_with for cell in self.cells.values()):
+                raise InputError(
+                    f"{self.folder} holds the leaderboard's scores, which cannot be computed again "
+                    "for another reference point. Use `moarray run leaderboard --add` for that."
+                )
             self.problems = {label: record.model_copy() for label, record in self.problems.items()}
             set_hv_references(self.problems.values(), hv_reference, self.settings)
 

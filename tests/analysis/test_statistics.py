@@ -20,6 +20,7 @@ from moarray.analysis.reproduction_verdicts import (
     mean_estimate,
     median_estimate,
 )
+from moarray.analysis.significance_tests import PairwiseTests, van_elteren
 
 
 def test_rank_sum_equals_a_count_of_all_arrangements():
@@ -185,3 +186,38 @@ def test_a_curve_never_counts_a_value_before_its_time():
     spent, levels = quartiles([early, early, late])
     assert (spent.tolist(), levels[1].tolist()) == ([10, 90, 100, 200], [5, 5, 1, 1])
     assert np.isnan(quartiles([early], worst=[np.inf] * 2)[1][1]).all()
+
+
+def test_van_elteren_on_one_problem_is_the_rank_sum_test(rng):
+    a, b = rng.integers(6, size=20).astype(float), rng.integers(1, 7, size=13).astype(float)
+    b[0] = np.inf
+    expected = stats.mannwhitneyu(b, a, use_continuity=False, method="asymptotic")
+    assert van_elteren([a], [b]) == pytest.approx((expected.statistic / 260, expected.pvalue))
+    assert van_elteren([np.ones(3)], [np.ones(4)]) == (0.5, 1.0)
+
+
+def test_van_elteren_agrees_with_permutations_within_each_problem(rng):
+    sizes = [(12, 12), (30, 8), (5, 9)]
+    a = [10.0**k * rng.normal(size=n).round(1) for k, (n, _) in enumerate(sizes)]
+    b = [10.0**k * rng.normal(0.2, size=m).round(1) for k, (_, m) in enumerate(sizes)]
+    observed, permuted = 0, np.zeros(40_000)
+    for first, second in zip(a, b):
+        scores = stats.rankdata([*first, *second]) / (len(first) + len(second) + 1) - 0.5
+        observed += scores[: len(first)].sum()
+        permuted += rng.permuted(np.tile(scores, (40_000, 1)), axis=1)[:, : len(first)].sum(axis=1)
+    expected = np.mean(np.abs(permuted) >= abs(observed))
+    assert 0.005 < expected < 0.5
+    assert van_elteren(a, b)[1] == pytest.approx(expected, rel=0.1)
+
+
+def test_pairwise_tests_are_corrected_over_all_pairs():
+    runs = np.arange(10.0)
+    shifts = {"worst": 100, "best": 0, "close": 2.5, "copy": 2.5}
+    tests = PairwiseTests({name: [runs + shift] * 2 for name, shift in shifts.items()})
+    assert [tests.place(name) for name in shifts] == [4, 1, 2, 2]
+    # Alone, this pair would differ. It has the fourth smallest of six p-values.
+    _, p = van_elteren([runs] * 2, [runs + 2.5] * 2)
+    assert p < 0.05 < tests.p_holm["close", "best"] == pytest.approx(3 * p)
+    assert tests.rivals("best") == (["worst"], ["close", "copy"], [])
+    assert tests.rivals("worst") == ([], [], ["best", "close", "copy"])
+    assert tests.win_probability["best"] == pytest.approx((1 + 0.72 + 0.72) / 3)

@@ -72,3 +72,14 @@ def test_format_3_opens_with_all_its_data():
     journal = moarray.read_journal(next(STORES[3].glob("journals/*/seed-1.journal")))
     assert journal.loc[0, ["x0", "x1"]].tolist() == [3, 0.5]  # The starting design
     assert set(-results.result("Crate", "nsga2", 1).F[:, 1]) <= set(journal["gain"])
+
+
+def test_format_4_opens_with_the_scores_and_the_progress_of_a_rival():
+    results = moarray.load_results(STORES[4])
+    rival = results.scored["zdt1", "nsga2"]
+    assert results.settings.ranking == "van-elteren"
+    assert results.cells["zdt1", "nsga2"].shipped_with == "0.4.0"
+    assert rival.progress[0][:, 0].tolist() == [10, 20, 30, 40, 50]
+    last = [curve[-1, 1] for curve in rival.progress]
+    assert last == pytest.approx(rival.values("igd+-normalized"), rel=5e-3)
+    assert len(results.result("zdt1", "mode", 1).X) <= 5

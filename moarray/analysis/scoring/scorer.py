@@ -130,11 +130,7 @@ class Scorer:
         row = dict(zip(COLUMNS, (cell.problem, cell.algorithm, seed, entry["status"])))
         scored.rows.append(row)
         if entry["status"] == "scored":
-            row |= {
-                name: v
-                for name, v in entry["given"].items()
-                if name in self.custom_values.descriptions
-            }
+            self._add_given_values(scored, cell, seed, entry)
             return
         if entry["status"] != "ok":
             scored.failures.append(StoredRun(seed, entry["status"], None, entry["meta"]))
@@ -162,6 +158,18 @@ class Scorer:
         scored.logs += [name for name in entry["logs"] if name not in scored.logs]
         scored.versions |= set(entry["versions"].items())
 
+    def _add_given_values(
+        self, scored: CellScores, cell: CellRecord, seed: int, entry: Any
+    ) -> None:
+        """Only the leaderboard's values are known to be those of the bundled indicators."""
+        custom, row = self.custom_values.descriptions.keys(), scored.rows[-1]
+        usable = {*self.names, self.leading} - custom if cell.shipped_with else custom
+        row |= {name: value for name, value in entry["given"].items() if name in usable}
+        if cell.shipped_with:
+            row["feasible"] = entry["feasible"]
+            if self.leading in usable:
+                scored.add_progress(seed, entry["progress"].get(self.leading))
+
     def _add_custom_values(
         self, scored: CellScores, cell: CellRecord, seed: int, points: str
     ) -> None:
@@ -187,7 +195,12 @@ def _feasible_share_of_rows(entry: Any) -> float:
 def _run_summary(run: StoredRun) -> dict[str, Any]:
     result, meta = run.result, run.meta
     if run.status == "scored":
-        return {"status": run.status, "given": {k: float(v) for k, v in meta["scores"].items()}}
+        return {
+            "status": run.status,
+            "given": {name: float(value) for name, value in meta["scores"].items()},
+            "feasible": meta.get("feasible"),
+            "progress": meta.get("progress", {}),
+        }
     if result is None:
         return {"status": run.status, "meta": meta}
     F = feasible_F(result)

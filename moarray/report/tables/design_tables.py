@@ -45,7 +45,7 @@ def design_tables(results: StoredResults, label: str, problem: Problem | None) -
     """Build the tables. Without the `problem` object they have the objectives and the variables."""
     objectives = results.record(label).objectives
     rows, parts = [], {}
-    for algorithm in results.algorithms_on(label):
+    for algorithm in results.algorithms_with_runs(label):
         row: dict[str, Any] = {"algorithm": algorithm}
         if design := shown_design(results, label, algorithm):
             measures = dict(zip(objectives, design.values))

@@ -1,20 +1,25 @@
-"""The tables across problems: the summary at the top of the report, and the mean ranks."""
+"""The tables across problems: the summary at the top of the report, and the rankings."""
 
-import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...analysis.caveats import by_family
 from ...analysis.comparison import Comparison, Ranking, Summary, ranking_key
 from ...analysis.problem_groups import baseline_among
 from ...analysis.results import StoredResults
-from ...analysis.significance_tests import ALPHA
+from ...analysis.significance_tests import ALPHA, PairwiseTests
 from ...base.file_writing import file_stems
 from ...indicators.by_name import UNRANKED_INDICATORS
 from .comparisons import algorithm_label, direction, summary_cell
 from .table_formats import Table
 
 _MAX_NAMED = 8
+PAIRWISE_NOTE = (
+    "The win probability is the chance that a run beats a run of another algorithm on the same "
+    "problem. Each pair is tested on all runs by van Elteren's test, with Holm's correction, at "
+    "5 %. The result holds for these problems only."
+)
 
 
 @dataclass(frozen=True)
@@ -57,9 +62,9 @@ def _summary_table(
         order = sorted(present, key=lambda a: ranking_key(table[a]))
         heading, shown = name, {a: summary_cell(table[a], name, results) for a in present}
     else:
-        ranks = dict(zip(ranking.algorithms, ranking.test.mean_ranks)) if ranking else {}
-        order = sorted(present, key=lambda a: ranks.get(a, math.inf))
-        heading, shown = "mean rank", {a: f"{rank:.2f}" for a, rank in ranks.items()}
+        shown = {a: f"{value:.2f}" for a, value in ranking.values.items()} if ranking else {}
+        order = list(dict.fromkeys([*shown, *present]))
+        heading = ranking.measure if ranking else "mean rank"
     rows = []
     for algorithm in order:
         label = algorithm_label(results, algorithm, problems)
@@ -69,7 +74,8 @@ def _summary_table(
     note = "Wins and losses are by the rank-sum test, with Holm's correction, at 5 %."
     if any(s.verdict == "too few runs" for table in tables.values() for s in table.values()):
         note += " Some problems have too few runs for it."
-    note += f" {_friedman_note(ranking)}" if ranking else ""
+    if ranking:
+        note += f" {PAIRWISE_NOTE if ranking.pairs else _friedman_note(ranking)}"
     on = problems[0] if len(problems) == 1 else f"{len(problems)} problems"
     title = f"{f'{track}: by' if track else 'By'} {name} on {on}"
     title += f" ({direction(results, name, problems)})"
@@ -104,15 +110,20 @@ def ranking_file_suffix(comparison: Comparison, ranking: Ranking) -> str:
 
 
 def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
-    """Return the mean ranks, with the counts of wins and losses against the baseline."""
+    """Return the mean ranks with the wins and losses against the baseline, or `pairwise_table`."""
     results, test = comparison.results, ranking.test
+    if ranking.pairs:
+        title = f"Pairwise tests by {ranking.title}"
+        return pairwise_table(
+            title, ranking.pairs, lambda a: algorithm_label(results, a, ranking.problems)
+        )
     tables = [comparison.by_track[ranking.track][p, ranking.indicator] for p in ranking.problems]
     rows = []
     for rank, algorithm in sorted(zip(test.mean_ranks, ranking.algorithms)):
         verdicts = [table[algorithm].verdict for table in tables]
         counts = [verdicts.count(verdict) for verdict in ("better", "same", "worse")]
         label = algorithm_label(results, algorithm, ranking.problems)
-        rows.append([label, f"{rank:.2f}", " / ".join(map(str, counts)) if any(counts) else ""])
+        rows.append([label, f"{rank:.2f}", " / ".join(map(str, counts)) if any(counts) else "–"])
     note = _friedman_note(ranking)
     if len(ranking.problems) < 5:
         note += " With fewer than 5 problems the test is weak."
@@ -123,6 +134,37 @@ def ranking_table(comparison: Comparison, ranking: Ranking) -> Table:
         note += " This ranks evenness alone; read it beside the ranks for convergence."
     header = ["algorithm", "mean rank", "better / same / worse"]
     return Table(f"Mean ranks by {ranking.title}", header, rows, note)
+
+
+def pairwise_table(title: str, pairs: PairwiseTests, label: Callable[[str], str] = str) -> Table:
+    """Return each algorithm's place, and how many of the others it beats, ties and loses to."""
+    rows = []
+    for algorithm, probability in pairs.win_probability.items():
+        beaten, tied, better = pairs.rivals(algorithm)
+        place, counts = str(pairs.place(algorithm)), f"{len(beaten)} / {len(tied)} / {len(better)}"
+        rows.append([place, label(algorithm), f"{probability:.3f}", counts, ", ".join(tied)])
+    header = ["place", "algorithm", "win probability", "wins / ties / losses", "tied with"]
+    return Table(title, header, rows, PAIRWISE_NOTE, labels=2, keep_together=True, wrap_cells=True)
+
+
+def pairwise_outcome(pairs: PairwiseTests, algorithm: str) -> str:
+    """Return a sentence on how an algorithm compares with all the others."""
+
+    def named(algorithms: list[str]) -> str:
+        if len(algorithms) == len(pairs.win_probability) - 1 > 1:
+            return "all the others"
+        return f"{len(algorithms)} others" if len(algorithms) > 3 else in_words(algorithms)
+
+    beaten, tied, better = pairs.rivals(algorithm)
+    parts = [f"significantly better than {named(beaten)}"] if beaten else []
+    parts += [f"statistically tied with {named(tied)}"] if tied else []
+    parts += [f"significantly worse than {named(better)}"] if better else []
+    return f"It is {'; '.join(parts)}."
+
+
+def in_words(names: list[str]) -> str:
+    """Join names with commas and "and"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _friedman_note(ranking: Ranking) -> str:

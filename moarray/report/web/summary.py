@@ -11,7 +11,7 @@ from ...analysis.reference_caveats import reference_notes
 from ...analysis.significance_tests import ALPHA
 from ..tables.comparisons import caveat_notes, direction
 from ..tables.paper_table import Score
-from ..tables.ranking import Answer
+from ..tables.ranking import Answer, in_words, pairwise_outcome
 from ..tables.table_formats import to_latex
 from .page_tables import algorithm_cell, anchor, score_cell, verdict_in_words
 from .parts import Block, Cell, PageTable, Picture
@@ -25,6 +25,8 @@ class Standings:
     Attributes:
         keys: For each ranked algorithm, from the best: a key that is equal for tied ones.
         leaders: The algorithms in first place. It is empty if none has a value.
+        pairs: The pairwise tests, if the ranking is by them.
+        entrant: The optimizer that is ranked against the leaderboard's scores, if there is one.
     """
 
     def __init__(self, comparison: Comparison, answer: Answer) -> None:
@@ -36,12 +38,15 @@ class Standings:
         self.baseline = baseline_among(self.results, self.present)
         keys: dict[str, tuple[float, ...]] = {}
         if ranking := answer.ranking:
-            keys = {a: (rank,) for a, rank in zip(ranking.algorithms, ranking.test.mean_ranks)}
+            keys = {a: (-value if ranking.pairs else value,) for a, value in ranking.values.items()}
         elif len(tables) == 1:
             keys = {a: ranking_key(summary) for a, summary in tables[0].items() if summary.runs}
         self.keys = dict(sorted(keys.items(), key=lambda item: item[1]))
         first = [a for a, key in self.keys.items() if key == min(keys.values())]
         self.leaders = [a for a in first if any(t[a].defined for t in tables)]
+        self.pairs = ranking.pairs if ranking else None
+        own = [a for a in self.results.algorithms_with_runs(self.problems[0]) if a in self.keys]
+        self.entrant = own[0] if self.pairs and len(own) == 1 else None
 
     def block(self, picture: Picture | None) -> Block:
         """Return the conclusion, the ranking with this picture, and the caveats."""
@@ -57,11 +62,18 @@ class Standings:
         if not self.leaders:
             reason = "no run has a value" if self.keys else "too few ran on all of them"
             return f"The algorithms cannot be ranked {by}: {reason}."
+        if self.pairs and self.entrant:
+            place = self.pairs.place(self.entrant)
+            return f"{self.entrant} is in place {place} of {len(self.keys)} {by}."
         if len(self.leaders) > 1:
             return f"{_listed(self.leaders)} share first place {by}."
         return f"{self.leaders[0]} ranks first of {len(self.keys)} algorithms {by}."
 
     def _evidence(self) -> Iterator[str]:
+        if self.pairs and (self.entrant or len(self.leaders) == 1):
+            yield pairwise_outcome(self.pairs, self.entrant or self.leaders[0])
+            yield "This holds for these problems only."
+            return
         if len(self.leaders) != 1 or len(self.keys) < 2:
             return
         leader, second, *_ = self.keys
@@ -94,7 +106,8 @@ class Standings:
     def _table(self) -> PageTable:
         rows = [self._row(a) for a in dict.fromkeys([*self.keys, *self.present])]
         is_single = len(self.problems) == 1
-        header = ["#", "algorithm", self.name if is_single else "mean rank"]
+        measure = self.answer.ranking.measure if self.answer.ranking else "mean rank"
+        header = ["#", "algorithm", self.name if is_single else measure]
         header.append(f"against {self.baseline}")
         note = f"{self.name}: {direction(self.results, self.name, self.problems)}. "
         if is_single:
@@ -103,6 +116,8 @@ class Standings:
         else:
             note += "A square for each problem: +\xa0better, ≈\xa0no different, −\xa0worse. "
         note += "Rank-sum test with Holm's correction, at 5 %."
+        if self.pairs:
+            note += " Win probability: the chance that a run beats one of another algorithm."
         return PageTable("Ranking", header, rows, note, to_latex(self.answer.table))
 
     def _row(self, algorithm: str) -> list[Cell]:
@@ -114,8 +129,9 @@ class Standings:
         elif key is None:
             value = Cell("–")
         else:
-            bar = 1 - (key[0] - 1) / len(self.keys)
-            value = Cell(f"{key[0]:.2f}", key[0], is_best=algorithm in self.leaders, bar=bar)
+            number = abs(key[0])
+            bar = number if self.pairs else 1 - (number - 1) / len(self.keys)
+            value = Cell(f"{number:.2f}", number, is_best=algorithm in self.leaders, bar=bar)
         label = algorithm_cell(results, algorithm, self.problems)
         return [Cell(str(place or "–"), place), label, value, self._outcomes(algorithm)]
 
@@ -165,12 +181,16 @@ class Standings:
             yield "† Covers part of the front only."
         yield from unequal_archive_notes(results)
         for problem in self.problems:
-            yield from (n for n in reference_notes(results, problem) if n.startswith("Warning: "))
+            notes = reference_notes(results, problem, only_for=self.name)
+            yield from (note for note in notes if note.startswith("Warning: "))
         yield from caveat_notes(results, self.problems, brief=True)
 
 
 def overall_answer(standings: list[Standings]) -> str:
-    """Return one sentence for several rankings: who is first in how many."""
+    """Sum up several rankings: who is first in how many, or where the entrant is."""
+    places = [str(s.pairs.place(s.entrant)) for s in standings if s.pairs and s.entrant]
+    if len(places) == len(standings):
+        return f"{standings[0].entrant} is in places {in_words(places)} in the tracks below."
     firsts = Counter(leader for each in standings for leader in each.leaders).most_common()
     if not firsts:
         return f"None of the {len(standings)} comparisons has a winner."
@@ -185,4 +205,4 @@ def overall_answer(standings: list[Standings]) -> str:
 def _listed(names: list[str]) -> str:
     if len(names) > _MAX_NAMED + 1:
         names = [*names[:_MAX_NAMED], f"{len(names) - _MAX_NAMED} others"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return in_words(names)

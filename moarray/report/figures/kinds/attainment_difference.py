@@ -21,7 +21,7 @@ class AttainmentDifference(Attainment):
 
     def applies(self) -> bool:
         """It needs two objectives and two algorithms."""
-        return super().applies() and len(self.results.algorithms_on(self.problem)) > 1
+        return super().applies() and len(self.results.algorithms_with_runs(self.problem)) > 1
 
     def cache_inputs(self) -> Any:
         """The baseline."""

@@ -19,6 +19,11 @@ class Boxes(ProblemFigure):
     position = 20
     uses_indicator = True
 
+    @property
+    def algorithms(self) -> list[str]:
+        """Also those of which only the scores are known."""
+        return list(self.only or self.results.algorithms_on(self.problem))
+
     def cache_inputs(self) -> Any:
         """The final scores."""
         return self.score_inputs(self.problem, self.results.indicators(self.problem))

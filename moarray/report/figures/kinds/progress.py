@@ -19,6 +19,11 @@ class Progress(ProblemFigure):
     position = 30
     uses_indicator = True
 
+    @property
+    def algorithms(self) -> list[str]:
+        """Also those of which only the scores are known."""
+        return list(self.only or self.results.algorithms_on(self.problem))
+
     def applies(self) -> bool:
         """It needs a run with a trace."""
         return any(cell.progress for cell in self._cells(self.problem))

@@ -23,8 +23,8 @@ class CriticalDifference(FigureKind):
 
     @classmethod
     def subjects(cls, comparison: Comparison) -> Iterator[tuple[str, str, Any]]:
-        """Yield the ranking of each indicator and track."""
-        for ranking in comparison.rankings:
+        """Yield the ranking of each indicator and track, unless another test makes it."""
+        for ranking in (each for each in comparison.rankings if not each.pairs):
             yield ranking.title, ranking_file_suffix(comparison, ranking), ranking
 
     def select(self, label: str | None) -> None:

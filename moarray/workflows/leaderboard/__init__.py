@@ -1,0 +1,1 @@
+"""The leaderboard: rank an optimizer against shipped scores, verify them, and collect them."""
