@@ -33,7 +33,7 @@ def test_every_link_has_a_target(page):
 
 def test_the_contents_list_every_page_once_in_the_order_of_the_site():
     docs = ROOT / "docs"
-    listed = re.findall(r"^\| \[.*?\]\((.*?)\)", prose(docs / "index.md"), re.MULTILINE)
+    listed = re.findall(r"^- \[.*?\]\((.*?)\): ", prose(docs / "index.md"), re.MULTILINE)
     site = re.findall(r"\S+\.md", (ROOT / "mkdocs.yml").read_text("utf-8"))
     assert site == ["index.md", *listed]
     assert sorted(docs / name for name in site) == sorted(docs.rglob("*.md"))
