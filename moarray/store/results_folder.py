@@ -21,6 +21,7 @@ MANIFEST = "moarray.json"
 REFERENCES = "references"
 KEY_LENGTH = 33  # of a cell's folder without its version
 MEMORY_LIMIT = 64 * 2**20  # bytes of run files that one Store keeps in memory
+_MAX_FILES_IN_MEMORY = 2000  # A decoded run takes over 10 kB, however small its file is.
 _LOCK = ".moarray.lock"
 _REPORT_FILES = ("results.csv", "report.html", "tables", "figures", "reproduction")
 
@@ -233,7 +234,7 @@ class Store:
         if path in self._run_files:
             return self._run_files[path]
         file = _RunFile(path)
-        if len(file.data) <= self._free_memory:
+        if len(file.data) <= self._free_memory and len(self._run_files) < _MAX_FILES_IN_MEMORY:
             self._free_memory -= len(file.data)
             self._run_files[path] = file
         return file

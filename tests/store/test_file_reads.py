@@ -53,6 +53,13 @@ def test_runs_beyond_the_memory_limit_are_read_again(results, reads):
     assert reads == {"seed-1.npz": 1, "seed-2.npz": 2}
 
 
+def test_only_a_limited_number_of_small_runs_stays_in_memory(results, reads, monkeypatch):
+    monkeypatch.setattr("moarray.store.results_folder._MAX_FILES_IN_MEMORY", 1)
+    store, cell = Store(results.folder), results.cell("line", "a")
+    assert [store.read_run(cell, seed).seed for seed in (1, 2, 1, 2)] == [1, 2, 1, 2]
+    assert reads == {"seed-1.npz": 1, "seed-2.npz": 2}
+
+
 def test_a_rewritten_run_replaces_the_one_in_memory(results):
     cell = results.cell("line", "a")
     results.store.read_run(cell, 1)
