@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from ...analysis.comparison import Comparison, Summary
 from ...analysis.results import StoredResults
@@ -74,17 +75,24 @@ def verdict_in_words(summary: Summary) -> str:
 
 
 def indicator_table(results: StoredResults, paper: PaperTable, stem: str) -> PageTable:
-    """Return the page's form of a paper table. `stem` is the end of its LaTeX label."""
+    """Return the page's form of a paper table. `stem` is the end of its LaTeX label.
+
+    The baseline, often the user's optimizer, comes first, so that it is in view on any screen.
+    """
+
+    def reordered(row: list[Any]) -> list[Any]:
+        return [*row[: paper.labels], row[-1], *row[paper.labels : -1]]
+
     rows = [
         [score_cell(results, cell) if isinstance(cell, Score) else Cell(cell) for cell in row]
-        for row in paper.cells
+        for row in map(reordered, paper.cells)
     ]
     for row, problem in zip(rows, paper.problems):
         row[0] = replace(row[0], link=anchor(results, problem))
     text = paper.as_table()
     note = text.note.replace("Mean (standard deviation)", "Mean ± standard deviation", 1)
-    footer = text.rows[len(rows) :]
-    return PageTable(paper.title, paper.header, rows, note, paper_latex([paper], stem), footer)
+    header, *footer = map(reordered, [paper.header, *text.rows[len(rows) :]])
+    return PageTable(paper.title, header, rows, note, paper_latex([paper], stem), footer)
 
 
 def problem_tables(comparison: Comparison, problem: str) -> list[PageTable]:
