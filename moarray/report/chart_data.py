@@ -13,26 +13,29 @@ from .figures.objective_axes import FLOORS_REMARK
 
 Data = dict[str, Any]  # It has a list "series", with an entry for each algorithm, and a "caption".
 _MAX_POINTS, _MIN_POINTS = 1000, 8
+_MAX_LISTED_RUNS = 100  # of each algorithm
 _MAX_REFERENCE_POINTS, _MAX_REFERENCE_LINES = 800, 150
 
 
 def fronts(figure: ProblemFigure, max_values: int) -> Data:
-    """Return every run's front. If that is more than `max_values` numbers, they are thinned."""
+    """Return the fronts of the listed and the named runs, thinned to `max_values` numbers."""
     results, problem = figure.results, figure.problem
     reference, by = results.scoring_reference(problem), selecting_indicator(results, problem)
     record, shown_run = reference.problem, results.settings.shown_run
-    n_runs = sum(len(cell.rows) for cell in figure.cells.values())
+    n_runs = sum(len(cell.rows[:_MAX_LISTED_RUNS]) for cell in figure.cells.values())
     limit = int(np.clip(max_values // (figure.n_obj * max(n_runs, 1)), _MIN_POINTS, _MAX_POINTS))
     series, is_floored = [], False
     for algorithm in figure.algorithms:
         named, runs = named_seeds(results, problem, algorithm, by), []
-        for run in results.runs(problem, algorithm):
+        listed = {row["seed"] for row in figure.cells[algorithm].rows[:_MAX_LISTED_RUNS]}
+        for run in results.runs(problem, algorithm, sorted({*listed, *named.values()})):
             if run.result and len(F := feasible_F(run.result)):
                 floored = reference.floored(F)
                 is_floored |= bool((floored != F).any())
                 size = max(limit, 300) if run.seed == named.get(shown_run) else limit
                 columns = _columns(_thinned(floored * record.signs, size))
                 runs.append({"seed": run.seed, "points": len(F), "columns": columns})
+                runs[-1] |= {} if run.seed in listed else {"unlisted": True}
         series.append({"name": algorithm, "named": named, "runs": runs})
 
     sets = record.reference_sets()
@@ -55,31 +58,34 @@ def fronts(figure: ProblemFigure, max_values: int) -> Data:
         polygons = np.split(sets.region_outline * record.signs, sets.region_starts[1:])
         data["region"] = [_columns(polygon) for polygon in polygons]
         caption += " The feasible region is shaded, as far as it is known near the front."
-    caption += f" {FLOORS_REMARK}" * is_floored
+    caption += f" {FLOORS_REMARK}" * is_floored + _listed_runs_remark(figure)
     axes = results.axis_labels(problem)
     return data | {"series": series, "axes": axes, "first": shown_run, "caption": caption}
 
 
-def progress(figure: ProblemFigure, max_values: int) -> Data:
-    """Return the quartiles and each run of the leading indicator, thinned to `max_values`."""
+def progress(figure: Any, max_values: int) -> Data:
+    """Return the leading indicator's quartiles and listed runs, thinned to `max_values`."""
     results, problem = figure.results, figure.problem
     cells = {algorithm: cell for algorithm, cell in figure.cells.items() if cell.progress}
-    limit = max(max_values // sum(len(cell.progress) for cell in cells.values()), _MIN_POINTS)
+    n_runs = sum(len(cell.progress[:_MAX_LISTED_RUNS]) for cell in cells.values())
+    limit = max(max_values // n_runs, _MIN_POINTS)
     series, medians = [], []
     for algorithm, cell in cells.items():
         evaluations, quartiles = progress_quartiles(results, problem, algorithm)
         runs = [
             {"seed": seed, "columns": _curve(curve[_evenly(len(curve), limit)])}
-            for seed, curve in zip(cell.progress_seeds, cell.progress)
+            for seed, curve in zip(cell.progress_seeds, cell.progress[:_MAX_LISTED_RUNS])
         ]
         band = _curve(np.column_stack([evaluations, *quartiles]))
         series.append({"name": algorithm, "band": band, "runs": runs})
         medians.append(quartiles[1])
+    remarks = figure.estimate_remark() + _listed_runs_remark(figure)
     return {
         "series": series,
         "axes": ["evaluations", results.leading(problem)],
         "log": needs_log_scale(np.concatenate(medians)),
         "caption": figure.caption(),
+        "runCaption": f"Each line is one run.{remarks}",
     }
 
 
@@ -91,6 +97,11 @@ def ecdf(figure: Any, max_values: int) -> Data:
         "axes": ["evaluations", "fraction of targets reached"],
         "caption": figure.caption(),
     }
+
+
+def _listed_runs_remark(figure: ProblemFigure) -> str:
+    is_cut = any(len(cell.rows) > _MAX_LISTED_RUNS for cell in figure.cells.values())
+    return f" The seeds to choose from, and “all runs”, are the first {_MAX_LISTED_RUNS}." * is_cut
 
 
 def _evenly(count: int, size: int) -> Any:

@@ -73,7 +73,7 @@ def page_pictures(
 def _chart(results: StoredResults, planned: PlannedFigure, max_values: int) -> dict[str, Any]:
     figure, (function, _) = planned.kind(results, planned.subject), _CHARTS[planned.name]
     data = function(figure, max_values)
-    names, caption = [each["name"] for each in data["series"]], data.pop("caption")
+    names, caption = [each["name"] for each in data["series"]], data["caption"]
     legend = [[name, figure.label(name), figure.colour(name)] for name in names]
     for each, (_, label, colour) in zip(data["series"], legend):
         each |= {"label": label, "colour": colour, "index": results.algorithms.index(each["name"])}

@@ -16,6 +16,7 @@ from moarray.report import chart_data, html_page, page_pictures
 from moarray.report.figure_catalog import plan_figures
 from moarray.report.figures import fonts, style
 from moarray.report.figures.kinds.fronts import Fronts
+from moarray.report.figures.kinds.progress import Progress
 from moarray.report.figures.rendered_figure import RenderedFigure
 from moarray.report.page_sections import study_sections
 from moarray.report.web.readable_numbers import with_spread
@@ -83,6 +84,15 @@ def test_advice_on_moarray_is_on_the_page_and_not_in_latex(here):
     assert "moarray" not in own.tables[0].latex
 
 
+def test_the_baseline_is_first_on_the_page_and_last_in_latex(here):
+    runs = {(p, a): shifted(d) for p in "pq" for a, d in (("a", 0.3), ("mine", 0.1), ("b", 0.2))}
+    table = sections(here, runs, baseline="mine")[1].blocks[0].table
+    assert table.header[-3:] == ["mine", "a", "b"]
+    assert [cell.is_best for cell in table.rows[0][-3:]] == [True, False, False]
+    assert table.footer[0][-3:] == ["", "0/2/0", "0/2/0"]
+    assert "a & b & mine" in table.latex
+
+
 def test_thinned_fronts_keep_their_ends_and_the_sign_of_a_maximized_objective(here):
     front = np.column_stack([np.linspace(0, 1, 101), np.linspace(1, 0, 101)])
     runs = {("line", "a"): [front + 0.2, front + 0.1, front + 0.3]}
@@ -93,6 +103,18 @@ def test_thinned_fronts_keep_their_ends_and_the_sign_of_a_maximized_objective(he
     assert median == pytest.approx((front + 0.2) * [1, -1])
     assert len(best) == 10
     assert best[[0, -1]].tolist() == [[0.1, -1.1], [1.1, -0.1]]
+
+
+def test_charts_of_many_runs_read_only_the_first_and_the_named_ones(here, monkeypatch):
+    monkeypatch.setattr(chart_data, "_MAX_LISTED_RUNS", 2)
+    results = write_folder(here, [problem()], {("line", "a"): shifted(0, 7)}, indicators=["igd+"])
+    fronts = chart_data.fronts(Fronts(results, "line"), max_values=1000)
+    runs = fronts["series"][0]["runs"]
+    assert {run["seed"]: "unlisted" in run for run in runs} == {1: 0, 2: 0, 4: 1, 7: 1}
+    progress = chart_data.progress(Progress(results, "line"), max_values=1000)
+    assert [run["seed"] for run in progress["series"][0]["runs"]] == [1, 2]
+    assert "the first 2." in fronts["caption"]
+    assert "the first 2." in progress["runCaption"]
 
 
 def test_large_images_are_reduced_and_charts_are_valid_json(here, monkeypatch):

@@ -57,7 +57,7 @@ class Progress(ProblemFigure):
 
     def caption(self) -> str:
         """Explain the band, and why a line may be missing or inexact."""
-        results, cells = self.results, [self.cells[algorithm] for algorithm in self._curves]
+        cells = [self.cells[algorithm] for algorithm in self._curves]
         caption = f"{self._reason_if_empty()} {BAND_CAPTION}".lstrip()
         traces = np.vstack([trace for cell in cells for trace in cell.progress])
         if any(cell.failures for cell in cells) or not np.isfinite(traces).all():
@@ -65,12 +65,15 @@ class Progress(ProblemFigure):
                 " A run that failed, or has no feasible point or no value yet, counts as the "
                 "worst. So a line is drawn only where more than half of the runs have a value."
             )
+        return caption + self.estimate_remark()
+
+    def estimate_remark(self) -> str:
+        """Return a sentence to append to a caption if the values are inexact, or else nothing."""
+        results = self.results
         is_custom = results.measures[results.leading(self.problem)].kind == "own"
-        if results.scoring_reference(self.problem).coarse.rough and not is_custom:
-            caption += (
-                " For speed, these values are estimates, from part of the front or few directions."
-            )
-        return caption
+        if is_custom or not results.scoring_reference(self.problem).coarse.rough:
+            return ""
+        return " For speed, these values are estimates, from part of the front or few directions."
 
     def _has_line(self, algorithm: str) -> bool:
         _, (_, median, _) = self._curves[algorithm]

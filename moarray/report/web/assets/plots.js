@@ -40,7 +40,7 @@ function hover(series, run, names, columns) {
 
 function chosenRuns(series, choice) {
   const seed = series.named?.[choice] ?? Number(choice);
-  return series.runs.filter((run) => choice === "all" || run.seed === seed);
+  return series.runs.filter((run) => (choice === "all" ? !run.unlisted : run.seed === seed));
 }
 
 function scatterPlot(data, sets) {
@@ -68,7 +68,8 @@ function scatterPlot(data, sets) {
   if (path) {
     [xaxis, yaxis].forEach((each, k) => {
       const [low, high] = extent(traces.flatMap((trace) => (k ? trace.y : trace.x)));
-      each.range = [low - 0.05 * (high - low), high + 0.05 * (high - low)];
+      // Not a fixed range, because Plotly would drop the reader's zoom whenever it changes.
+      each.autorangeoptions = { minallowed: low - 0.05 * (high - low), maxallowed: high + 0.05 * (high - low) };
     });
   }
   return { traces, layout: { xaxis, yaxis, shapes } };
@@ -97,7 +98,8 @@ function parallelPlot(data, sets) {
     traces.push({ ...lines(run.columns, series.colour), ...label, hovertext: repeated });
   }
   const annotations = ranges.flatMap((range, x) => range.map((value, y) => ({
-    x, y, text: asNumber(Number(value.toPrecision(3))), yanchor: y ? "bottom" : "top", showarrow: false, font: { size: 10 },
+    x, y, text: asNumber(Number(value.toPrecision(3))), yanchor: y ? "bottom" : "top", showarrow: false,
+    font: { size: 10 }, bgcolor: "#fff",
   })));
   const ticks = { tickvals: [...data.axes.keys()], ticktext: data.axes.map(asText) };
   const xaxis = axis("", { ...ticks, gridcolor: "#aab4bf", showline: false, range: [-0.35, data.axes.length - 0.65] });
@@ -130,20 +132,22 @@ const PLOTS = {
     const remarks = [
       plot.remark,
       drawn < total && `To keep the page small, ${drawn} of ${total} points are drawn.`,
-      absent.length && `No feasible point in this run: ${absent.map(({ label }) => label).join(", ")}.`,
+      absent.length && `No feasible point, or no such run: ${absent.map(({ label }) => label).join(", ")}.`,
     ];
     return { ...plot, remark: remarks.filter(Boolean).join(" ") };
   },
 
-  progress(data, visible, { choice, isLog }) {
+  progress(data, visible, { choice, isLog, view }) {
     const names = ["evaluations", "lower quartile", `median ${data.axes[1]}`, "upper quartile"];
     const median = (series) => curve(series, [series.band[0], series.band[2]], 2, hover(series, "", names, series.band));
     const runs = (series) => chosenRuns(series, choice).map((run) =>
       curve(series, run.columns, choice === "all" ? 0.8 : 2, hover(series, `seed ${run.seed}`, data.axes, run.columns)));
     const traces = choice === "band" ? [...visible.map(band), ...visible.map(median)] : visible.flatMap(runs);
     const yaxis = axis(data.axes[1], isLog ? logScale(traces.flatMap((trace) => trace.y)) : { type: "linear" });
-    const remark = choice === "band" ? "" : "Each line is now a single run.";
-    return { traces, layout: { xaxis: evaluationsAxis(), yaxis: { ...yaxis, uirevision: String(isLog) } }, remark };
+    // Plotly would draw a zero as a line that falls out of the figure.
+    if (isLog) traces.filter((trace) => !trace.fill).forEach((trace) => (trace.y = trace.y.map((y) => (y > 0 ? y : null))));
+    const caption = choice === "band" ? data.caption : data.runCaption;
+    return { traces, layout: { xaxis: evaluationsAxis(), yaxis: { ...yaxis, uirevision: `${view} ${isLog}` } }, caption };
   },
 
   ecdf(data, visible) {

@@ -1,4 +1,4 @@
-// Sorts a table by a column, and copies its LaTeX.
+// Sorts a table by a column, copies its LaTeX, and shows the test of a cell.
 
 const collator = new Intl.Collator("en", { numeric: true });
 
@@ -39,6 +39,21 @@ async function copyText(text) {
     return isCopied;
   }
 }
+
+// A touch screen never shows a title, so a click on a cell shows it too.
+function showHint(event) {
+  document.querySelector(".hint")?.remove();
+  const cell = event.target.closest("td[title]");
+  if (!cell) return;
+  const hint = Object.assign(document.createElement("p"), { className: "hint", textContent: cell.title });
+  const box = cell.getBoundingClientRect();
+  Object.assign(hint.style, { top: `${scrollY + box.bottom}px`, left: 0 });
+  document.body.append(hint);
+  const lastLeft = document.documentElement.clientWidth - hint.offsetWidth - 8;
+  hint.style.left = `${Math.max(Math.min(box.left, lastLeft), 8)}px`;
+}
+
+document.querySelector("main").addEventListener("click", showHint);
 
 for (const heading of document.querySelectorAll("thead th")) {
   const button = document.createElement("button");
