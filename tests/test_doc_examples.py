@@ -72,8 +72,9 @@ def test_writing_a_paper(here, cli):
 
 def test_the_tutorial(here, cli):
     text = page("tutorial.md").replace("runs = 10", "runs = 2").replace("5_000", "400")
-    audit = "audit my_search.py:my_search"
-    follow(text.replace(audit, f"{audit} --runs 5 --evaluations 200"), cli)
+    ranked = "leaderboard my_search.py:my_search"
+    follow(text.replace(ranked, f"{ranked} --runs 1 --no-report --jobs 1"), cli)
+    assert len(pd.read_csv("results/leaderboard-my-search/results.csv")) == 12 * 13
     report = Path("results/study/report.html").read_text("utf-8")
     assert "my_search" in report
     assert "an archive of at most 100" in report

@@ -40,7 +40,7 @@ def leaderboard(
     """
     tracks = options.split_names(track)
     if use is None:
-        unused = {"--set": parameters, "--out": out, "--no-report": no_report}
+        unused: dict[str, object] = {"--set": parameters, "--out": out, "--no-report": no_report}
         unused |= {} if verify else {"--runs": runs, "--jobs": jobs}
         for flag in (flag for flag, given in unused.items() if given):
             raise InputError(f"{flag} needs an optimizer: moarray leaderboard mine.py:MySearch")

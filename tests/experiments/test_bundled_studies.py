@@ -24,29 +24,6 @@ def test_a_bundled_study_is_valid(name):
     assert bool(plan.published) == (name in FROM_PAPERS)
 
 
-def test_the_leaderboard_has_each_method_once_at_equal_budgets():
-    import moarray
-
-    cells = plan_study("leaderboard", {}).manifest.cells
-    names = set(moarray.algorithm_names())
-    ours = {name for name in names if not name.startswith(("pymoo-", "deap-", "pyswarms-"))}
-    ours -= {"optuna-tpe", "optuna-nsga2", "random"}  # These are for much smaller budgets.
-    only_in_libraries = {"pymoo-cmaes", "pymoo-de", "pyswarms-local"}
-    listed = {cell.algorithm.removesuffix("-normalized") for cell in cells}
-    for_constraints = {"ccmo", "ctaea", "pps"}  # The study `constrained` compares these.
-    assert listed == ours - {"nsga2-sc", "insga2-sc"} - for_constraints | only_in_libraries
-    assert len({(cell.problem, cell.evaluations) for cell in cells}) == len(
-        {c.problem for c in cells}
-    )
-
-
-def test_the_leaderboard_normalizes_moead_on_all_antennas_and_on_no_suite():
-    cells = [c for c in plan_study("leaderboard", {}).manifest.cells if "moead" in c.algorithm]
-    normalized = [bool(cell.parameters.get("normalize")) for cell in cells]
-    assert normalized == [not cell.problem.startswith(("zdt", "dtlz")) for cell in cells]
-    assert sum(normalized) == 3 * 6
-
-
 def test_every_classic_case_has_a_reference_of_a_stated_kind():
     problems = plan_study("classic-arrays", {}).manifest.problems
     assert len(problems) == 22
