@@ -1,4 +1,8 @@
-"""Counts the points of a run that are better than the problem's reference front."""
+"""Counts the points of a run that are better than the problem's reference front.
+
+Against a proven or best-known reference, the margin is 0.02 for dB and degrees, and otherwise
+0.01 % of the front's range, or of a single value.
+"""
 
 import numpy as np
 

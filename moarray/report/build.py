@@ -1,4 +1,9 @@
-"""Write a results folder's CSV, tables, figures and page."""
+"""Write a results folder's CSV, tables, figures and page.
+
+Scores and figures are kept in the folder's `.cache`, under a key of the runs, settings, code and
+library versions that made them. So adding an algorithm scores only its runs, unless a pooled front
+changes. The design figure of a user's problem is removed, with a note, if its runs have changed.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext

@@ -1,5 +1,9 @@
 """The style of all figures, and functions for their panels, titles, legends and files.
 
+Text has 7 to 9 points. An algorithm keeps one colour throughout, from the colour-blind-safe
+palettes of Okabe and Ito and of Paul Tol. Colours repeat after 14 algorithms; dashes and markers
+still differ.
+
 matplotlib is imported inside the functions, so that an up-to-date report does not load it.
 """
 
