@@ -24,7 +24,8 @@ REGION = ReferenceSets(region_outline=9 * np.tri(3, 2, -1), region_starts=np.arr
 def address(tmp_path_factory):
     def draw_nothing(results, figure, problems):
         (results.folder / "figures").mkdir(exist_ok=True)
-        Image.new("1", (1074, 300)).save(results.folder / f"figures/{figure.stem}.png")
+        width = 1074 if figure.name == "boxes" else 525
+        Image.new("1", (width, 300)).save(results.folder / f"figures/{figure.stem}.png")
         return {"caption": HOSTILE}
 
     problems = [problem(label, front) for label, front in FRONTS.items()]
@@ -148,6 +149,8 @@ def test_the_sidebar_marks_the_last_section(phone):
 def test_a_zoom_outlasts_the_choice_of_a_run_and_reset_lets_the_page_scroll(phone):
     figure, plot = open_chart(phone, "two", "fronts")
     figure.locator("[data-title=Zoom]").tap()
+    name_display = "button => getComputedStyle(button, '::after').display"
+    assert figure.locator("[data-title=Zoom]").evaluate(name_display) == "none"
     swipe(phone, plot)
     phone.wait_for_function("plot => !plot.layout.xaxis.autorange", arg=plot)
     zoomed = plot.evaluate("plot => plot.layout.xaxis.range")
@@ -188,6 +191,14 @@ def test_a_rotation_by_touch_outlasts_hiding_an_algorithm(browser, address):
     figure.locator("[data-title^=Reset]").tap()
     page.wait_for_function("plot => plot.layout.scene.camera.eye.z == 0.8", arg=plot)
     with_webgl.close()
+
+
+def test_in_print_two_narrow_figures_share_a_row(browser, address):
+    page = browser.new_page(java_script_enabled=False, viewport={"width": 680, "height": 800})
+    page.emulate_media(media="print")
+    page.goto(address, timeout=120_000)
+    first, second = page.locator("#problem-two figure[data-chart]").all()
+    assert first.bounding_box()["y"] == second.bounding_box()["y"]
 
 
 def test_a_table_of_twelve_algorithms_fits_a_desktop(browser, tmp_path, monkeypatch):
