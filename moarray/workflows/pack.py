@@ -180,7 +180,13 @@ def _add_results(
 def _has_all_sources(store: Store, package: Package) -> bool:
     manifest = store.manifest
     known = {pair for source in manifest.sources for pair in source.pairs}
-    unknown = [cell for cell in manifest.cells if (cell.problem, cell.algorithm) not in known]
+    own = [cell for cell in manifest.cells if not cell.shipped_with]
+    if len(own) < len(manifest.cells):
+        package.left_out.append(
+            "The study does not repeat the rivals' runs, whose scores are those of moarray's "
+            "leaderboard. `moarray leaderboard --verify` checks them."
+        )
+    unknown = [cell for cell in own if (cell.problem, cell.algorithm) not in known]
     if labels := dict.fromkeys(cell.algorithm for cell in unknown):
         advice = " Run the study with this version, and pack it again."
         package.left_out.append(

@@ -156,6 +156,16 @@ def test_two_optimizers_are_merged_with_each_rival_once(study, no_audit):
     )
 
 
+def test_a_packed_result_repeats_the_users_runs(study, no_audit):
+    found = moarray.run_leaderboard(NSGA2, "out", runs=2, report=False, quiet=True)
+    package = moarray.pack_results("out")
+    assert "does not repeat the rivals' runs" in package.left_out[0]
+    shutil.unpack_archive(package.path, "unpacked")
+    [file] = Path("unpacked").rglob("study.toml")
+    again = moarray.run_study(file, "again", debug=True, report=False, quiet=True).to_frame()
+    assert again.hv.tolist() == found.results.to_frame().hv.tolist()[:4]
+
+
 def test_another_indicator_takes_no_value_or_curve_of_the_rivals(study, no_audit):
     moarray.run_leaderboard(NSGA2, "out", runs=2, report=False, quiet=True)
     results = moarray.load_results("out", indicators=["gd"])

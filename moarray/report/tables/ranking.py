@@ -142,7 +142,10 @@ def pairwise_table(title: str, pairs: PairwiseTests, label: Callable[[str], str]
     for algorithm, probability in pairs.win_probability.items():
         beaten, tied, better = pairs.rivals(algorithm)
         place, counts = str(pairs.place(algorithm)), f"{len(beaten)} / {len(tied)} / {len(better)}"
-        rows.append([place, label(algorithm), f"{probability:.3f}", counts, ", ".join(tied)])
+        named = ", ".join(tied)
+        if len(tied) > 2:  # Their names would not fit on a line.
+            named = f"places {', '.join(str(pairs.place(other)) for other in tied)}"
+        rows.append([place, label(algorithm), f"{probability:.3f}", counts, named])
     header = ["place", "algorithm", "win probability", "wins / ties / losses", "tied with"]
     return Table(title, header, rows, PAIRWISE_NOTE, labels=2, keep_together=True, wrap_cells=True)
 

@@ -156,6 +156,8 @@ class Standings:
 
     def _caveats(self) -> Iterator[str]:
         results = self.results
+        if self.entrant:  # They say which seeds and problems are left out.
+            yield from results.manifest.notes
         pairs = [(p, a) for p, table in self.tables.items() for a in table]
         summaries = [self.tables[p][a] for p, a in pairs]
         for what, counts in {

@@ -76,7 +76,7 @@ class TrackResult:
             own, theirs = _median(summaries[self.label]), _median(summaries[rival])
             rows.append([problem, own, rival, theirs, self.outcome(problem)])
         header = ["problem", self.label, "best rival", "its median", "yours is"]
-        title = f"{self.track}: median {self.indicator} against the best rival on each problem"
+        title = f"{self.track}: your median against that of the best rival on each problem"
         return Table(title, header, rows, "Rank-sum test with Holm's correction, at 5 %.")
 
 
