@@ -18,6 +18,7 @@ from .variation_operators import OPERATORS
 PARTS = frozenset(
     {*OPERATORS, "competition", "sizing", "archive", "scouts", "restarts", "polish"}
     | {"covariance", "differential", "annealing", "memory", "unconstrained"}
+    | {"neighbours", "sectors"}
 )
 _MAX_COMBINATORIAL_RANGE = 8
 # The evaluations that the population needs per variable, and a restart search per pair of them.
@@ -57,7 +58,10 @@ class Portfolio(Algorithm):
         population = archive.add(task.evaluate(task.initial(self.first_batch(task))))
         yield population
         combinatorial = "annealing" in parts and is_combinatorial(archive, population)
-        evolution = PopulationSearch(archive, parts - {"unconstrained"} if combinatorial else parts)
+        unused = {"unconstrained"} if combinatorial else set()
+        if combinatorial and len(task.integers) and task.n_obj > 1:
+            unused.add("sizing")  # A small population soon loses some of the values.
+        evolution = PopulationSearch(archive, parts - unused)
         if task.n_obj == 1:
             yield from RestartSearches(archive, task.budget, combinatorial, parts).search()
             population = archive.front()
@@ -92,7 +96,7 @@ def is_combinatorial(archive: Archive, sample: Population) -> bool:
 def _restart_budget(task: Task, combinatorial: bool, coupled: bool) -> int:
     """The evaluations for the restart searches on a problem with several objectives."""
     if combinatorial:
-        return int((0.5 if len(task.integers) else 0.85) * task.budget)
+        return int((0.25 if len(task.integers) else 0.85) * task.budget)
     surplus = task.budget - _POPULATION_BUDGET * task.n_var
     budget = min(max(surplus, coupled * _COUPLED_FRACTION * task.budget), 0.7 * task.budget)
     return int(budget) if budget >= _RESTART_BUDGET * task.n_var**2 else 0

@@ -6,9 +6,13 @@ from moarray import Population
 from moarray.base.array_types import Floats, Indices, Mask
 from moarray.base.jit import kernel
 from moarray.base.overflow_scaling import safely_scaled
+from moarray.base.size_limits import FAILED_VALUE
 
 from ..operators.fronts.nondominated_sorting import sort_fronts
 from .normalization import objective_ranges
+
+# The distance, as a fraction of the objectives' ranges, over which crowding falls by a factor of e.
+_CROWDING_DISTANCE = 0.12
 
 
 def survivors(candidates: Population, n: int, preferred: Mask | None) -> Indices:
@@ -27,11 +31,40 @@ def survivors(candidates: Population, n: int, preferred: Mask | None) -> Indices
             front = front[inside]
         else:
             accepted, front = np.concatenate([accepted, front[inside]]), front[~inside]
-    truncate = (
-        truncate_by_hypervolume if candidates.F.shape[1] == 2 else truncate_by_shifted_distance
-    )
+    truncate = truncate_by_hypervolume if candidates.F.shape[1] == 2 else truncate_by_crowding
     F = safely_scaled(candidates.F[front])
     return np.concatenate([accepted, front[truncate(F, n - len(accepted))]])
+
+
+def best_in_empty_sectors(candidates: Population, kept: Indices, n_sectors: int) -> Indices:
+    """The best row in each sector that has none of the rows `kept`, for two objectives.
+
+    The sectors divide the directions from the best value of each objective. These rows are often
+    dominated or infeasible. Without them, a part of the front that converges early would replace
+    the members of all other parts.
+    """
+    best = _best_in_sectors(safely_scaled(candidates.F), candidates.violation, kept, n_sectors)
+    return best[best >= 0]
+
+
+@kernel
+def _best_in_sectors(F: Floats, violation: Floats, kept: Indices, n_sectors: int) -> Indices:
+    """A row for each sector, by violation and then by the sum of scaled objectives, or -1."""
+    valid = (violation < np.inf) & (np.abs(F).sum(axis=1) < FAILED_VALUE)
+    best, rows = np.full(n_sectors, -1), np.flatnonzero(valid)
+    if len(rows) == 0:
+        return best
+    ranges = objective_ranges(F[rows])
+    first = (F[:, 0] - F[rows, 0].min()) / ranges[0]
+    sums = first + (F[:, 1] - F[rows, 1].min()) / ranges[1]
+    sectors = np.zeros(len(F), np.int64)
+    for i in rows:
+        sectors[i] = round((n_sectors - 1) * first[i] / sums[i]) if sums[i] > 0 else 0
+        rival = best[sectors[i]]
+        if rival < 0 or (violation[i], sums[i]) < (violation[rival], sums[rival]):
+            best[sectors[i]] = i
+    best[sectors[kept[valid[kept]]]] = -1
+    return best
 
 
 def _without_copies(F: Floats, members: Indices, starts: Indices) -> tuple[Indices, Indices]:
@@ -84,11 +117,29 @@ def shifted_distances(F: Floats) -> Floats:
 
 
 @kernel
+def truncate_by_crowding(F: Floats, n: int) -> Mask:
+    """Keep `n` points, by repeatedly removing the one that the others are nearest to dominating.
+
+    A point's crowding is a sum over all others, as in IBEA (Zitzler and Künzli 2004), of terms that
+    fall with the shifted distance (Li, Yang and Liu 2014). It gives selection pressure even with
+    many objectives, where few points dominate each other.
+    """
+    terms = np.exp(np.sqrt(shifted_distances(F)) / -_CROWDING_DISTANCE)
+    crowding, kept = terms.sum(axis=1), np.ones(len(F), np.bool_)
+    for _ in range(len(F) - n):
+        worst = crowding.argmax()
+        kept[worst], crowding[worst] = False, -np.inf
+        for a in range(len(F)):
+            crowding[a] -= terms[a, worst]
+    return kept
+
+
+@kernel
 def truncate_by_shifted_distance(F: Floats, n: int) -> Mask:
     """Keep `n` points, by repeatedly removing the one that is nearest to being dominated.
 
-    This is shift-based density estimation (Li, Yang and Liu 2014). It gives selection pressure even
-    with many objectives, where few points dominate each other.
+    This is shift-based density estimation (Li, Yang and Liu 2014). Only the nearest point counts,
+    so it keeps more of the middle of a front than `truncate_by_crowding`.
     """
     squares, size = shifted_distances(F), len(F)
     kept, nearest, losses = np.ones(size, np.bool_), np.full(size, -1), np.zeros(size)

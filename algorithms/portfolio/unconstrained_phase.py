@@ -10,10 +10,9 @@ from .archive import Archive
 from .population_search import evolve, without_constraints
 from .variation_operators import AdaptiveVariation, improvements
 
-# The window over which progress is measured, in evaluations per variable.
-_WINDOW = 100
-# A blocked population stalls early. One that stalls after more windows has usually converged.
-_TESTED_WINDOWS = 7
+# The window over which progress is measured, in evaluations per variable. It is longer without
+# the constraints, where the population may first have to leave a local optimum.
+_WINDOW, _UNCONSTRAINED_WINDOW = 100, 300
 # The least progress in a window: in units of the objectives' ranges, or of the violation.
 _LEAST_GAIN, _LEAST_VIOLATION_GAIN = 0.005, 0.05
 # Fractions of the budget.
@@ -23,15 +22,15 @@ _LATEST_START, _LONGEST_PHASE = 0.5, 0.25
 class StallTest:
     """Tests, once in each window up to `until` evaluations, whether the members gained little."""
 
-    def __init__(self, task: Task, until: float) -> None:
-        self.task, self.until, self.next_test = task, until, 0
+    def __init__(self, task: Task, until: float, window: int = _WINDOW) -> None:
+        self.task, self.until, self.window, self.next_test = task, until, window, 0
         self.earlier: Population | None = None
 
     def __call__(self, members: Population) -> bool:
         if not self.next_test <= self.task.evaluations < self.until:
             return False
         earlier, self.earlier = self.earlier, members
-        self.next_test = self.task.evaluations + _WINDOW * self.task.n_var
+        self.next_test = self.task.evaluations + self.window * self.task.n_var
         if earlier is None:
             return False
         if not members.feasible.any():
@@ -42,7 +41,7 @@ class StallTest:
 
 
 class PopulationSearch:
-    """Evolves the population. If it stalls early, a copy continues without the constraints.
+    """Evolves the population. If it stalls, a copy continues without the constraints.
 
     The copy crosses infeasible regions, as in the push stage of Fan et al. (2019). The feasible
     designs that it finds reach the population through the archive. A run that does not stall
@@ -61,8 +60,7 @@ class PopulationSearch:
         """Yield generations up to `until` evaluations. Return the last members and children."""
         archive, task, variation, parts = self.archive, self.task, self.variation, self.parts
         if self.may_ignore:
-            latest = min(_LATEST_START * task.budget, _TESTED_WINDOWS * _WINDOW * task.n_var)
-            stop = StallTest(task, latest)
+            stop = StallTest(task, _LATEST_START * task.budget)
             population = yield from evolve(archive, variation, population, until, parts, stop)
             if task.evaluations < until:
                 yield from self._ignore_constraints(population)
@@ -73,7 +71,7 @@ class PopulationSearch:
         task, start = self.task, self.task.evaluations
         until = start + int(_LONGEST_PHASE * task.budget)
         variation, members = AdaptiveVariation(task, self.parts), without_constraints(population)
-        stop = StallTest(task, until)
+        stop = StallTest(task, until, _UNCONSTRAINED_WINDOW)
         yield from evolve(
             self.archive, variation, members, until, self.parts, stop, ignore_constraints=True
         )

@@ -7,6 +7,7 @@ import numpy as np
 from moarray import Population, Task
 from moarray.base.array_types import Floats, Indices
 from moarray.base.jit import kernel
+from moarray.base.size_limits import FAILED_VALUE
 
 from ..operators.repair import integer_steps
 from .normalization import objective_ranges
@@ -19,6 +20,11 @@ _MIN_PROBABILITY = (0.2, 0.1, 0.1, 0.1, 0.0)
 _SLIDE_FROM = 0.93
 _DECAY = 0.95
 _EXTREME_PARENT_RATE = 0.1
+# Where the best designs lie on a curve, only the differences between neighbours follow it. So some
+# children get partners that are each the nearest of several members.
+_NEIGHBOUR_RATE, _CANDIDATES = 0.5, 6
+# Some jumps draw a new value from the whole range, which can recover a lost part of the front.
+_REDRAW_RATE = 0.3
 # The columns of a child's random numbers. One more for each variable follows them.
 _OPERATOR, _PARENT, _MATE, _FIRST, _SECOND = range(5)
 _VARIABLE, _SIZE, _WEIGHT, _SIGN, _REPAIR, _DRAWS = range(5, 11)
@@ -31,6 +37,8 @@ class AdaptiveVariation:
         self.task, self.adaptive = task, "competition" in parts
         self.enabled = np.array([operator in parts for operator in OPERATORS], dtype=float)
         self.slides, self.enabled[_SLIDE] = "slide" in parts and task.n_obj == 2, 0
+        self.uses_neighbours = "neighbours" in parts and task.n_obj > 1
+        self.redraw_rate = _REDRAW_RATE if task.n_obj > 1 else 0.0
         self.minimum = self.enabled * _MIN_PROBABILITY
         self.tried, self.gain = np.ones(len(OPERATORS)), np.zeros(len(OPERATORS))
         self.total_gain = np.zeros(len(OPERATORS))
@@ -53,9 +61,14 @@ class AdaptiveVariation:
         draws = task.rng.random((n, _DRAWS + task.n_var))
         thresholds = self.probabilities().cumsum()[:-1]
         self.used = thresholds.searchsorted(draws[:, _OPERATOR], side="right")
-        X, parents = _children(population.X, population.F, self.used, draws, task.xl, task.xu)
+        parents = _random_parents(population.F, self.used, draws)
+        if self.uses_neighbours:
+            rows = np.flatnonzero((task.rng.random(n) < _NEIGHBOUR_RATE) & (self.used != _SLIDE))
+            candidates = task.rng.random((len(rows), 3, _CANDIDATES))
+            parents[rows, 1:] = nearby_partners(population.F, parents[rows, 0], candidates)
+        X = _children(population.X, parents, self.used, draws, self.redraw_rate, task.xl, task.xu)
         if len(integers := task.integers):
-            before = population.X[parents][:, integers]
+            before = population.X[parents[:, 0]][:, integers]
             X[:, integers] = integer_steps(
                 before, X[:, integers], task.xl[integers], task.xu[integers]
             )
@@ -95,17 +108,48 @@ def improvements(F: Floats, violation: Floats, new_F: Floats, new_violation: Flo
 
 
 @kernel
+def _random_parents(F: Floats, used: Indices, draws: Floats) -> Indices:
+    """Four members for each child: its parent, the mate, and the two whose difference DE adds."""
+    n, rows = len(F), np.empty((len(draws), 4), np.int64)
+    for c in range(len(draws)):
+        u, row = draws[c], rows[c]
+        row[0] = _choose_parent(F, u[_PARENT])
+        row[1] = _neighbour(F, row[0], u[_MATE]) if used[c] == _SLIDE else int(u[_MATE] * n)
+        row[2] = int(u[_FIRST] * n)
+        row[3] = (row[2] + 1 + int(u[_SECOND] * (n - 1))) % n
+    return rows
+
+
+@kernel
+def nearby_partners(F: Floats, parents: Indices, draws: Floats) -> Indices:
+    """Three members near each parent, of which the last two differ.
+
+    `draws[c, k]` has a random number for each candidate for partner k of parent c.
+    """
+    units, rows = 1 / objective_ranges(F), np.empty((len(parents), 3), np.int64)
+    for c in range(len(parents)):
+        for k in range(3):
+            excluded = rows[c, 1] if k == 2 else parents[c]
+            rows[c, k] = _nearest_candidate(F, units, parents[c], excluded, draws[c, k])
+    return rows
+
+
+@kernel
 def _children(
-    X: Floats, F: Floats, used: Indices, draws: Floats, xl: Floats, xu: Floats
-) -> tuple[Floats, Indices]:
-    n, n_var = X.shape
-    children, parents = np.empty((len(draws), n_var)), np.empty(len(draws), np.int64)
+    X: Floats,
+    parents: Indices,
+    used: Indices,
+    draws: Floats,
+    redraw_rate: float,
+    xl: Floats,
+    xu: Floats,
+) -> Floats:
+    n_var = X.shape[1]
+    children = np.empty((len(draws), n_var))
     for c in range(len(draws)):
         operator, u, v, child = (used[c], draws[c], draws[c, _DRAWS:], children[c])
-        parents[c] = _choose_parent(F, u[_PARENT])
-        k = _neighbour(F, parents[c], u[_MATE]) if operator == _SLIDE else int(u[_MATE] * n)
-        parent, mate, first = X[parents[c]], X[k], int(u[_FIRST] * n)
-        plus, minus = X[first], X[(first + 1 + int(u[_SECOND] * (n - 1))) % n]
+        parent, mate = X[parents[c, 0]], X[parents[c, 1]]
+        plus, minus = X[parents[c, 2]], X[parents[c, 3]]
         mutated, size, sign = (int(u[_VARIABLE] * n_var), u[_SIZE], 1 if u[_SIGN] < 0.5 else -1)
 
         for j in range(n_var):
@@ -121,6 +165,8 @@ def _children(
             child[j] = x
         if operator == _GENETIC:  # Without a mutation, copying would soon leave all members equal.
             child[mutated] += sign * 0.05 * np.log(1 - size) * (xu[mutated] - xl[mutated])
+        elif operator == _JUMP and u[_WEIGHT] < redraw_rate:
+            child[mutated] = xl[mutated] + size * (xu[mutated] - xl[mutated])
         elif operator == _JUMP:
             child[mutated] += sign * 1e-4**size * (xu[mutated] - xl[mutated])
 
@@ -129,7 +175,7 @@ def _children(
             bound = min(max(child[j], xl[j]), xu[j])
             if bound != child[j]:
                 child[j] = bound if u[_REPAIR] < 0.5 else (bound + parent[j]) / 2
-    return children, parents
+    return children
 
 
 @kernel
@@ -152,6 +198,22 @@ def _choose_parent(F: Floats, draw: float) -> int:
     for i in range(len(F)):
         best = i if F[i, j] < F[best, j] else best
     return best
+
+
+@kernel
+def _nearest_candidate(F: Floats, units: Floats, parent: int, excluded: int, draws: Floats) -> int:
+    """Each draw picks a member other than `excluded`. Of these, the nearest to `parent`."""
+    nearest, minimum = -1, np.inf
+    for draw in draws:
+        i, square = (excluded + 1 + int(draw * (len(F) - 1))) % len(F), 0.0
+        for j in range(F.shape[1]):
+            is_valid = abs(F[i, j]) < FAILED_VALUE and abs(F[parent, j]) < FAILED_VALUE
+            square += ((F[i, j] - F[parent, j]) * units[j]) ** 2 if is_valid else np.inf
+        if i == parent:
+            square = np.inf
+        if nearest < 0 or square < minimum:
+            nearest, minimum = i, square
+    return nearest
 
 
 @kernel

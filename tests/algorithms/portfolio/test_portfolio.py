@@ -53,6 +53,11 @@ def test_it_crosses_an_infeasible_region_behind_which_it_stalls():
     assert np.median(np.linalg.norm(result.F, axis=1)) < 1.8  # The shell starts at the radius 3.
 
 
+def test_it_keeps_the_whole_front_where_constraints_make_one_end_converge_first():
+    problem = moarray.get_problem("dascmop1", n_var=15)
+    assert igd_plus(run(problem, 20_000).F, problem.reference_front()) < 0.02
+
+
 def test_a_scope_on_an_unknown_objective_is_refused():
     with pytest.raises(moarray.InputError, match="null_db"):
         run(moarray.get_problem("linear-position"), 100, scope={"null": (-100, -50)})
@@ -117,7 +122,7 @@ def test_small_budgets_are_used_exactly(name, evaluations):
 @pytest.mark.parametrize("part", sorted(PARTS))
 def test_the_ablation_really_takes_out_each_part(part):
     names = {"annealing": "linear-thinning", "memory": "polarized-thinning", "unconstrained": "mw3"}
-    name = names.get(part, "zdt1")
+    name = {**names, "sectors": "mw3"}.get(part, "zdt1")
     if part in ("covariance", "differential", "restarts", "polish"):
         name = "sparse-array"
     problem = moarray.get_problem(name, **{"n_var": 4} if name in ("zdt1", "mw3") else {})

@@ -14,8 +14,10 @@ from moarray_algorithms.portfolio.cma_es import cma_es, from_unit_box, to_unit_b
 from moarray_algorithms.portfolio.optimizer import PARTS, is_combinatorial
 from moarray_algorithms.portfolio.scalarization import PenalizedObjective
 from moarray_algorithms.portfolio.survival import (
+    best_in_empty_sectors,
     shifted_distances,
     survivors,
+    truncate_by_crowding,
     truncate_by_hypervolume,
     truncate_by_shifted_distance,
 )
@@ -23,6 +25,7 @@ from moarray_algorithms.portfolio.variation_operators import (
     OPERATORS,
     AdaptiveVariation,
     improvements,
+    nearby_partners,
 )
 
 
@@ -50,6 +53,23 @@ def test_shifted_distance_truncation_matches_a_plain_loop():
     while len(rows) > 12:
         del rows[squares[np.ix_(rows, rows)].min(axis=1).argmin()]
     assert np.flatnonzero(truncate_by_shifted_distance(F, 12)).tolist() == rows
+
+
+def test_crowding_truncation_matches_a_plain_loop():
+    F, rows = sphere_front(40, 5) * [1, 10, 100, 1000, 0.1], list(range(40))
+    terms = np.exp(-np.sqrt(plain_shifted_distances(F)) / 0.12)
+    while len(rows) > 12:
+        del rows[terms[np.ix_(rows, rows)].sum(axis=1).argmax()]
+    assert np.flatnonzero(truncate_by_crowding(F, 12)).tolist() == rows
+
+
+@pytest.mark.parametrize("unit", [1, 1e-200, 1e200])
+def test_an_empty_sector_keeps_its_best_design_by_violation_then_objectives(unit):
+    F = np.array([[0, 4], [0, 9], [3, 3], [5, 5], [7, 7], [9, 0], [8, 0], [np.nan, 1]]) * [1, unit]
+    violation = np.array([0, 0, 1, 0, 0, 1, 2, np.inf])
+    candidates = Population(np.zeros((8, 1)), F, violation=violation)
+    assert best_in_empty_sectors(candidates, np.array([0, 7]), 3).tolist() == [3, 5]
+    assert best_in_empty_sectors(candidates[7:], np.array([0]), 3).tolist() == []
 
 
 def test_survival_goes_by_violation_then_rank_then_scope():
@@ -106,6 +126,20 @@ def test_a_successful_operator_gets_a_higher_probability():
     F = np.where(variation.used[:, None] == OPERATORS.index("jump"), [-1, -1], [99, 99])
     variation.learn(members, Population(X, F))
     assert variation.probabilities() == pytest.approx([0.2, 0.1, 0.6, 0.1, 0])
+
+
+def test_partners_from_several_candidates_are_nearer_to_the_parent():
+    F, rng = sphere_front(50, 2) * [1, 1000], np.random.default_rng(0)
+    parents = np.tile(np.arange(50), 4)[:, None]
+    one, six = (nearby_partners(F, parents[:, 0], rng.random((200, 3, k))) for k in (1, 6))
+    assert np.abs(six - parents).mean() < 6 and np.abs(one - parents).mean() > 15
+    assert (six != parents).all() and (six[:, 1] != six[:, 2]).all()
+
+
+def test_jumps_often_reach_the_far_end_of_a_range():
+    task = Task(moarray.get_problem("zdt1", n_var=2), 10_000, 1)
+    X = AdaptiveVariation(task, {"jump"}).children(task.evaluate(np.zeros((5, 2))), 4000)
+    assert np.mean(X.max(axis=1) > 0.9) > 0.02  # Steps of random scale alone give 0.006.
 
 
 def test_the_box_map_covers_the_bounds_and_has_an_inverse():
