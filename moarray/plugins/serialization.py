@@ -12,6 +12,7 @@ from types import CodeType
 from typing import Any
 
 import cloudpickle
+from pydantic import BaseModel
 
 from ..base.errors import InputError
 from ..formats.parsing.text_decoding import read_raw
@@ -142,4 +143,10 @@ class _PluginPickler(cloudpickle.Pickler):
             lock_type = type(threading.RLock())
             state = {k: v for k, v in vars(value).items() if not isinstance(v, lock_type)}
             return cached_property, (value.func,), state
-        return super().reducer_override(value)
+        reduced = super().reducer_override(value)
+        is_copied = isinstance(value, type) and reduced is not NotImplemented
+        # A model that has never had an instance holds placeholders for its validator, and
+        # pydantic 2.12 and earlier cannot unpickle those.
+        if is_copied and issubclass(value, BaseModel) and value.model_rebuild(raise_errors=False):
+            return super().reducer_override(value)
+        return reduced

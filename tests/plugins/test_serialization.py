@@ -42,6 +42,19 @@ def test_a_traceback_shows_the_source_of_a_local_class(here):
     assert "# the line in the traceback" in "".join(traceback.format_exception(raised.value))
 
 
+def test_a_local_base_class_without_instances_is_sent_and_keeps_its_hash(here):
+    class Base(moarray.Algorithm):
+        size: int = 5
+
+    class Local(Base):
+        def search(self, task):
+            yield task.evaluate(task.sample(self.size))
+
+    before = Fingerprint(Local())
+    assert SerializedPlugin.of(Local(size=7), before).unpack(here).size == 7
+    assert Fingerprint(Local()).code == before.code
+
+
 def test_a_local_class_keeps_its_cached_properties(here):
     class Local(moarray.Algorithm):
         @cached_property
