@@ -26,7 +26,8 @@ class ExactContributions:
         if not 1e-150 < math.prod((box[1] - box[0]).tolist()) < 1e290:  # overflow or underflow
             # A new factor changes every row, which discards the remembered volumes.
             factors = np.array([safe_factor(column, power=len(box.T)) for column in box.T])
-            F, box = F * factors, box * factors
+            with np.errstate(over="ignore"):  # Only rows of other fronts can, and they are unused.
+                F, box = F * factors, box * factors
         state = (self.previous_F, self.corners, self.reference, self.volumes, self.is_exact)
         return _least_contributor(F, rows, box, *state)
 

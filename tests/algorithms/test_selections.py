@@ -176,3 +176,12 @@ def test_remembered_estimates_equal_fresh_ones(rng):
         assert np.allclose(
             memory.sums, estimate(F, box[1], memory.inverse_directions), rtol=1e-9, atol=0
         )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_tiny_front_beside_an_ordinary_point_gives_no_overflow_warning():
+    front = np.array([[1, 5, 3], [2, 2, 4], [2.1, 1.9, 4.2], [5, 1, 1]])
+    expected = moocore.hv_contributions(front, ref=[6, 6, 6]).argmin()
+    scale = np.array([1, 1e-308, 1])
+    F, box = np.vstack([front * scale, [9, 100, 9]]), np.array([[1, 1, 1], [6, 6, 6]]) * scale
+    assert ExactContributions(5, 3).least(F, np.arange(4), box) == expected
