@@ -13,7 +13,7 @@ _EMPTY_RUN = "nan"
 
 
 def read_runs(
-    path: Path, objectives: Sequence[str] | None = None, *, feasible_if: str | None = None
+    path: str | Path, objectives: Sequence[str] | None = None, *, feasible_if: str | None = None
 ) -> list[Floats]:
     """An array of objectives for each run of one algorithm, in the signs that the file has.
 
@@ -28,10 +28,10 @@ def read_runs(
     """
     problems = [Expected("", objectives)] if objectives else []
     reader = FrontReader(Columns(feasible_if=feasible_if), problems)
-    return [run.F * run.signs for run in reader.read(path).only_runs()]
+    return [run.F * run.signs for run in reader.read(Path(path)).only_runs()]
 
 
-def write_runs(path: Path, runs: Iterable[Floats]) -> None:
+def write_runs(path: str | Path, runs: Iterable[Floats]) -> None:
     """Write the multi-run format: a row for each point, and a blank line between runs.
 
     Args:
@@ -40,8 +40,8 @@ def write_runs(path: Path, runs: Iterable[Floats]) -> None:
 
     Examples:
         >>> import numpy as np
-        >>> write_runs(Path("runs.txt"), [np.array([[1.0, 2.0]]), np.array([[3.0, 0.5]])])
-        >>> [F.tolist() for F in read_runs(Path("runs.txt"))]
+        >>> write_runs("runs.txt", [np.array([[1.0, 2.0]]), np.array([[3.0, 0.5]])])
+        >>> [F.tolist() for F in read_runs("runs.txt")]
         [[[1.0, 2.0]], [[3.0, 0.5]]]
     """
     blocks = []
@@ -49,4 +49,4 @@ def write_runs(path: Path, runs: Iterable[Floats]) -> None:
         # A run without a feasible point must still count as a run.
         rows = [list(map(repr, row)) for row in F.tolist()] or [[_EMPTY_RUN] * F.shape[1]]
         blocks.append(f"# run {number}\n" + "".join(" ".join(row) + "\n" for row in rows))
-    write_atomically(path, "\n".join(blocks))
+    write_atomically(Path(path), "\n".join(blocks))
